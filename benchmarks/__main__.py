@@ -6,7 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks import coverage, frames, ports, sbc, sizes, waits
-from pierrel_bayes.threads import core_count
+from pierrel_bayes.support.threads import core_count
 
 SPEED = {"frames": frames.run, "port": ports.run, "readings": sizes.readings, "waits": waits.run}
 BENCHMARKS = SPEED | {"scaling": sizes.berths, "sbc": sbc.run, "coverage": coverage.run}

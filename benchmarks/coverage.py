@@ -19,7 +19,7 @@ from pierrel_bayes.mechanics.fender import force_curve
 from pierrel_bayes.reliability.curves import BAND, berth_curves, first_age_below, threshold_age_chances
 from pierrel_bayes.reliability.expected import average_loss_mm
 from pierrel_bayes.reliability.variables import AGES, Variables
-from pierrel_bayes.seeds import stream
+from pierrel_bayes.support.seeds import stream
 
 BERTHS = 200
 _AHEAD_YEARS, _SURVEYED = 20, slice(4)

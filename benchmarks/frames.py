@@ -9,7 +9,6 @@ from scipy.special import ndtri
 import pierrel_bayes as pb
 from benchmarks import opensees
 from benchmarks.measure import Finding, faster, require_agreement, timed
-from pierrel_bayes.files import bundled
 from pierrel_bayes.inference.beliefs import Beliefs
 from pierrel_bayes.inference.ships import ship_laws
 from pierrel_bayes.mechanics.fender import force_curve
@@ -19,7 +18,8 @@ from pierrel_bayes.reliability import monte_carlo
 from pierrel_bayes.reliability.estimate import Estimate, density, pf_of
 from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.variables import AGES, Variables
-from pierrel_bayes.threads import limit_threads
+from pierrel_bayes.support.files import bundled
+from pierrel_bayes.support.threads import limit_threads
 
 _PAPERS_DRAWS, _TARGET_SE = 200_000, 0.01
 _TIMED_AGES = (0, 50, 100)

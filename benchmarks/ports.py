@@ -15,13 +15,13 @@ import pierrel_bayes as pb
 from benchmarks.frames import papers_curve
 from benchmarks.measure import Finding, command, faster, require_agreement, timed
 from benchmarks.truth import YEAR, draw_berth, write_berth
-from pierrel_bayes.defaults import BETA_LIMIT
 from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.corrosion.cells import summarise
 from pierrel_bayes.inference.corrosion.model import plain_likelihood
 from pierrel_bayes.inference.corrosion.readings import reduce_readings
 from pierrel_bayes.inference.sampler import build_model
-from pierrel_bayes.seeds import stream
+from pierrel_bayes.support.defaults import BETA_LIMIT
+from pierrel_bayes.support.seeds import stream
 
 BERTHS, _TIMED_FOR_PEER = 100, 10
 

@@ -20,7 +20,7 @@ from pierrel_bayes.inference.corrosion.readings import reduce_readings
 from pierrel_bayes.inference.corrosion.update import update_corrosion
 from pierrel_bayes.inference.ground import ground_prior, update_ground
 from pierrel_bayes.inference.steel import update_steel
-from pierrel_bayes.seeds import stream
+from pierrel_bayes.support.seeds import stream
 
 REPLICATIONS = 200
 LEVEL = 0.01  # the chance that a right model fails, shared between its quantities

@@ -11,7 +11,7 @@ import pierrel_bayes as pb
 from benchmarks.measure import Finding, command, require_agreement, timed
 from benchmarks.truth import YEAR, draw_berth, write_berth
 from pierrel_bayes import synthetic
-from pierrel_bayes.seeds import stream
+from pierrel_bayes.support.seeds import stream
 
 _READINGS_PER_FRAME = 3 * 4 * 4 * 3 * 2  # rows, levels, spots, repeats, surveys
 

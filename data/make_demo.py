@@ -20,7 +20,7 @@ from pierrel_bayes import synthetic
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.model import overlay
 from pierrel_bayes.berth.toml import read_toml
-from pierrel_bayes.seeds import stream
+from pierrel_bayes.support.seeds import stream
 
 DATA = Path(__file__).parent
 SEED = 931

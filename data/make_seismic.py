@@ -5,9 +5,9 @@ Run: python data/make_seismic.py
 
 from pathlib import Path
 
-from pierrel_bayes.seeds import stream
-from pierrel_bayes.seismic import synthetic
-from pierrel_bayes.seismic.spectra import Motion
+from pierrel_bayes.studies.seismic import synthetic
+from pierrel_bayes.studies.seismic.spectra import Motion
+from pierrel_bayes.support.seeds import stream
 
 FOLDER = Path(__file__).parent.parent / "models" / "seismic"
 EVENTS, DESIGN_PEAK_M_S2 = 8, 2.0

@@ -6,7 +6,8 @@ Each public name is imported on first use, so that `import pierrel_bayes` is qui
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pierrel_bayes.errors import ConvergenceError, InputError
+from pierrel_bayes.support import aliases
+from pierrel_bayes.support.errors import ConvergenceError, InputError
 from pierrel_bayes.version import __version__
 
 if TYPE_CHECKING:
@@ -15,10 +16,7 @@ if TYPE_CHECKING:
     from pierrel_bayes.assessment.forces import Forces, forces
     from pierrel_bayes.assessment.result import Assessment, load_result
     from pierrel_bayes.assessment.run import assess
-    from pierrel_bayes.bearing import BearingResult, assess_bearing
     from pierrel_bayes.berth import Berth, load_berth
-    from pierrel_bayes.breakwater import BreakwaterResult, assess_breakwater
-    from pierrel_bayes.calibration import Calibration, Design, SurfaceFit, calibrate, design, fit_surface, study_section
     from pierrel_bayes.portfolio.demo import demo_folder, run_demo
     from pierrel_bayes.portfolio.planning import Plan
     from pierrel_bayes.portfolio.port import assess_port, load_port_result, plan, rank
@@ -33,7 +31,20 @@ if TYPE_CHECKING:
     from pierrel_bayes.report.studies.breakwater import plot_breakwater
     from pierrel_bayes.report.studies.seismic import plot_seismic
     from pierrel_bayes.report.write import write_report
-    from pierrel_bayes.validation import Validation, untraced_sheets, validate
+    from pierrel_bayes.studies.bearing import BearingResult, assess_bearing
+    from pierrel_bayes.studies.breakwater import BreakwaterResult, assess_breakwater
+    from pierrel_bayes.studies.calibration import (
+        Calibration,
+        Design,
+        SurfaceFit,
+        calibrate,
+        design,
+        fit_surface,
+        study_section,
+    )
+    from pierrel_bayes.studies.validation import Validation, untraced_sheets, validate
+
+aliases.install()
 
 _HOMES = {
     "assessment.check": ("check",),
@@ -41,10 +52,18 @@ _HOMES = {
     "assessment.forces": ("Forces", "forces"),
     "assessment.result": ("Assessment", "load_result"),
     "assessment.run": ("assess",),
-    "bearing": ("BearingResult", "assess_bearing"),
+    "studies.bearing": ("BearingResult", "assess_bearing"),
     "berth": ("Berth", "load_berth"),
-    "breakwater": ("BreakwaterResult", "assess_breakwater"),
-    "calibration": ("Calibration", "Design", "SurfaceFit", "calibrate", "design", "fit_surface", "study_section"),
+    "studies.breakwater": ("BreakwaterResult", "assess_breakwater"),
+    "studies.calibration": (
+        "Calibration",
+        "Design",
+        "SurfaceFit",
+        "calibrate",
+        "design",
+        "fit_surface",
+        "study_section",
+    ),
     "portfolio.demo": ("demo_folder", "run_demo"),
     "portfolio.planning": ("Plan",),
     "portfolio.port": ("assess_port", "load_port_result", "plan", "rank"),
@@ -59,7 +78,7 @@ _HOMES = {
     "report.studies.breakwater": ("plot_breakwater",),
     "report.studies.seismic": ("plot_seismic",),
     "report.write": ("write_report",),
-    "validation": ("Validation", "untraced_sheets", "validate"),
+    "studies.validation": ("Validation", "untraced_sheets", "validate"),
 }
 
 __all__ = [

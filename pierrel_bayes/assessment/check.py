@@ -8,8 +8,8 @@ from typing import Any
 from pierrel_bayes.assessment.inputs import read_inputs
 from pierrel_bayes.assessment.plausibility import unit_warnings
 from pierrel_bayes.berth import Berth, load_berth
-from pierrel_bayes.errors import InputError
 from pierrel_bayes.records.folder import list_berths
+from pierrel_bayes.support.errors import InputError
 
 
 def check(path: str | PathLike[str]) -> dict[str, Any]:

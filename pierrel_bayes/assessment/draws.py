@@ -15,7 +15,7 @@ from pierrel_bayes.inference.corrosion.update import CorrosionBelief
 from pierrel_bayes.inference.ground import GroundBelief
 from pierrel_bayes.inference.sampler import CHAINS
 from pierrel_bayes.inference.steel import Delivery, SteelBelief
-from pierrel_bayes.seeds import stream
+from pierrel_bayes.support.seeds import stream
 
 
 def labelled_draws(berth: Berth, beliefs: Beliefs, count: int, seed: int) -> xr.Dataset:
@@ -99,8 +99,9 @@ def pack_beliefs(beliefs: Beliefs, most_draws: int) -> xr.Dataset:
     return packed
 
 
-def unpack_beliefs(berth: Berth, packed: xr.Dataset) -> Beliefs:
-    """The beliefs that were packed, without their sampler's health."""
+def stored_beliefs(berth: Berth, result: xr.DataTree) -> Beliefs:
+    """The beliefs that a result was made from, without their sampler's health."""
+    packed = result["beliefs"].to_dataset()
 
     def belief(name: str) -> Belief:
         centres = packed[f"{name}_centres"].to_numpy()

@@ -8,7 +8,6 @@ import pandas as pd
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.ground_tests import LoadTest, PeriodTest
-from pierrel_bayes.defaults import Progress
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.beliefs import Beliefs
 from pierrel_bayes.inference.corrosion.law import RatePrior
@@ -24,6 +23,7 @@ from pierrel_bayes.mechanics.vibration import natural_period_s
 from pierrel_bayes.records.reading import Records
 from pierrel_bayes.reliability.expected import expected_loss_mm
 from pierrel_bayes.reliability.variables import Variables
+from pierrel_bayes.support.defaults import Progress
 
 STEPS = 4
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, LAST_AGE, ZONES, Berth, load_berth
 from pierrel_bayes.berth.history import use_at
-from pierrel_bayes.errors import InputError
 from pierrel_bayes.mechanics import kernel
 from pierrel_bayes.mechanics.code_check import CodeCheck, code_check
 from pierrel_bayes.mechanics.fender import ForceCurve, force_curve
 from pierrel_bayes.mechanics.frame import line_load_kn_m, section_at
+from pierrel_bayes.support.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.records.reading import Records, read_records
-from pierrel_bayes.seismic.demand import SeismicDemand, seismic_demand
+from pierrel_bayes.studies.seismic.demand import SeismicDemand, seismic_demand
 
 
 @dataclass(frozen=True)

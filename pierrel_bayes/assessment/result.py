@@ -14,7 +14,8 @@ import xarray as xr
 from pierrel_bayes.assessment.store import read_tree, write_tree
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.model import check_year
-from pierrel_bayes.defaults import BASIS
+from pierrel_bayes.support.defaults import BASIS
+from pierrel_bayes.support.messages import restored
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,7 +43,7 @@ class Assessment:
 
     def fact(self, name: str) -> Any:
         """A stored fact: `berth`, `priors`, `versions`, `files`, `sampler`, `checks`, `evidence` or `survey_years`."""
-        return json.loads(self.tree.attrs[name])
+        return json.loads(self.tree.attrs[name], object_hook=restored)
 
     @cached_property
     def berth(self) -> Berth:

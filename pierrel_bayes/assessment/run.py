@@ -6,14 +6,13 @@ from importlib.metadata import version
 from os import PathLike
 from typing import Any
 
-import numpy as np
-import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from pierrel_bayes.assessment import cautions
 from pierrel_bayes.assessment.design_case import GROUND_TESTS, design_curve, design_variables
-from pierrel_bayes.assessment.draws import labelled_draws, pack_beliefs, table_variables
 from pierrel_bayes.assessment.evidence import STEPS, Evidence, weigh_evidence
+from pierrel_bayes.assessment.evidence_cautions import evidence_warnings
+from pierrel_bayes.assessment.findings import evidence_facts, evidence_groups, fit_warnings
 from pierrel_bayes.assessment.inputs import Inputs, read_inputs
 from pierrel_bayes.assessment.plausibility import unit_warnings
 from pierrel_bayes.assessment.result import Assessment
@@ -23,8 +22,6 @@ from pierrel_bayes.assessment.timeline import Stage, earlier_stages, survey_year
 from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.model import check_year
 from pierrel_bayes.berth.priors import resolve_priors
-from pierrel_bayes.defaults import DEFAULT_SEED, Progress, no_progress
-from pierrel_bayes.inference.beliefs import Beliefs
 from pierrel_bayes.inference.corrosion.law import RatePrior
 from pierrel_bayes.mechanics.fender import ForceCurve, force_curve
 from pierrel_bayes.records.reading import Records
@@ -33,11 +30,11 @@ from pierrel_bayes.reliability.expected import expected_loss_mm, first_thinnings
 from pierrel_bayes.reliability.monte_carlo import MARGIN, standing_se
 from pierrel_bayes.reliability.repeated import repeated_curves
 from pierrel_bayes.reliability.variables import Variables
-from pierrel_bayes.seismic.curve import seismic_curve
+from pierrel_bayes.studies.seismic.curve import seismic_curve
+from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.version import LIBRARIES, __version__
 
 _ALL_STEPS = STEPS + 4
-_PRIOR_DRAWS = 2000
 # An error this far over its target is more than the noise in the error itself.
 _CLEAR_MISS = 1.2
 
@@ -116,13 +113,11 @@ def assess_inputs(
         tables = curve_tables(variables, curves, others, threshold, expected_mm, seed)
         slender, gone = first_thinnings(variables, expected_mm)
 
-    health = [*evidence.beliefs.health, *(fit for stage in stages for fit in stage.health)]
     warnings = [
-        *(fit.warning for fit in health if fit.warning),
-        *(check.warning for check in evidence.beliefs.checks if check.warning),
+        *fit_warnings(evidence, stages),
         *unit_warnings(berth),
         *records.warnings,
-        *cautions.evidence_warnings(variables, evidence, records, pooled=rates is not None),
+        *evidence_warnings(variables, evidence, records, pooled=rates is not None),
         *cautions.result_warnings(berth, curves, threshold, slender, gone),
         *seismic_warnings,
     ]
@@ -133,14 +128,7 @@ def assess_inputs(
         },
         "versions": {"pierrel_bayes": __version__, **{name: version(name) for name in LIBRARIES}},
         "files": [asdict(report) for report in records.files],
-        "sampler": [{**asdict(fit), "ok": fit.ok} for fit in health],
-        "checks": [
-            {"subject": c.subject, "kind": c.kind, "p_value": c.p_value, "ok": not c.warning}
-            for c in evidence.beliefs.checks
-        ],
-        "evidence": cautions.evidence_used(berth, evidence) | ({"corrosion": "port"} if rates and not surveys else {}),
-        "survey_years": surveys,
-        "kh_kn_m3": _kh_moments(berth, evidence.beliefs),
+        **evidence_facts(berth, evidence, stages, pooled=rates is not None),
         "seismic": seismic,
         "warnings": warnings,
     }
@@ -155,10 +143,7 @@ def assess_inputs(
     groups = {
         "curves": tables,
         "timeline": timeline_table(stages, berth.built),
-        "posterior": labelled_draws(berth, evidence.beliefs, berth.analysis.posterior_draws, seed),
-        "prior": labelled_draws(berth, Beliefs.prior(berth), _PRIOR_DRAWS, seed),
-        "beliefs": pack_beliefs(evidence.beliefs, berth.analysis.posterior_draws),
-        "records": _records_tables(records, evidence),
+        **evidence_groups(berth, evidence, records, seed),
     }
     return Assessment(new_tree(groups, facts, numbers))
 
@@ -187,21 +172,3 @@ def _updated_curves(
         )
         curves = berth_curves(Variables(berth, evidence.beliefs, curve), seed)
     return evidence, curves
-
-
-def _kh_moments(berth: Berth, beliefs: Beliefs) -> dict[str, dict[str, float]]:
-    """Exact for the lognormal part, which draws would get wrong by a few per cent."""
-    belief = beliefs.ground.parameters
-    variance = (belief.factor**2).sum(axis=1)
-    mean, square = (np.exp(power * belief.centres + power**2 * variance / 2).mean(axis=0) for power in (1, 2))
-    cov = np.sqrt(square / mean**2 - 1)
-    return {layer.name: {"mean": float(mean[i]), "cov": float(cov[i])} for i, layer in enumerate(berth.layers)}
-
-
-def _records_tables(records: Records, evidence: Evidence) -> xr.Dataset:
-    tables = {"mill": records.mill, "boring": records.boring, "berthings": records.berthings}
-    if evidence.rings is not None:
-        tables["thickness"] = evidence.rings.readings.drop(columns=["index", "age"])
-    if records.fender_curve is not None:
-        tables["fender"] = records.fender_curve
-    return xr.Dataset({k: v for name, table in tables.items() for k, v in table_variables(table, name).items()})

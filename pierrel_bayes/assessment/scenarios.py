@@ -9,14 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from pierrel_bayes.assessment.draws import unpack_beliefs
+from pierrel_bayes.assessment.draws import stored_beliefs
 from pierrel_bayes.assessment.evidence import load_test_measurement
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.ground_tests import LoadTest
-from pierrel_bayes.defaults import BETA_LIMIT
 from pierrel_bayes.inference.belief import Array
-from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.corrosion.update import with_planned_works
 from pierrel_bayes.mechanics.fender import force_curve
 from pierrel_bayes.reliability.estimate import beta_of
@@ -24,7 +22,8 @@ from pierrel_bayes.reliability.importance import fit_proposal
 from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.points import Points, SobolPoints
 from pierrel_bayes.reliability.variables import Pile, Variables
-from pierrel_bayes.seeds import stream
+from pierrel_bayes.support.defaults import BETA_LIMIT
+from pierrel_bayes.support.seeds import stream
 
 INSPECTIONS = ("survey", "tracing", "load_test")
 _DRAWS, _MOST_PILES = 512, 2
@@ -50,7 +49,7 @@ def run_scenarios(
     """Follow each option, given as works to append to the berth's tables, from the result's year on."""
     berth, seed = result.berth, int(result.tree.attrs["seed"])
     fender = result.records("fender") if berth.fender.curve else None
-    beliefs = unpack_beliefs(berth, result.tree["beliefs"].to_dataset())
+    beliefs = stored_beliefs(berth, result.tree)
     base = Variables(berth, beliefs, force_curve(berth.fender, fender), draw_heats=True)
     ages = int(result.now["age"]) + np.arange(len(discounts))
     rng = stream(seed, "scenarios")
@@ -118,14 +117,11 @@ def _signals(
 ) -> dict[str, Array]:
     berth: Berth = variables.berth
     prior, exposed = berth.prior("corrosion"), slice(ZONES.index("buried"))
-    parameters = variables.corrosion_parameters(points)
-    pile_scatter, spot_scatter = (
-        np.exp(parameters[:, part][:, exposed]) for part in (law.PILE_SCATTER, law.SPOT_SCATTER)
-    )
+    pile_scatter, spot_scatter = prior["pile_scatter"], prior["spot_scatter"]
     ring_cov = spot_scatter / np.sqrt(_SURVEYED_SPOTS)
     seen = [
         (
-            variables.mean_loss_mm(parameters, age)[:, 0].mean(axis=1),
+            variables.mean_loss_mm(points, age)[:, 0].mean(axis=1),
             np.hypot(pile_scatter, ring_cov) / np.sqrt(_SURVEYED_PILES),
         )
     ]

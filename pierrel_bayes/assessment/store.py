@@ -8,8 +8,9 @@ from typing import Any
 
 import xarray as xr
 
-from pierrel_bayes.errors import InputError
-from pierrel_bayes.files import writing
+from pierrel_bayes.support import messages
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.files import writing
 
 RESULT_FORMAT = 1
 _TITLE = "Pierrel Bayes assessment"
@@ -19,7 +20,7 @@ _COMPRESS_FROM = 5000  # values; the small arrays are quicker left plain
 def new_tree(groups: Mapping[str, xr.Dataset], facts: Mapping[str, Any], numbers: Mapping[str, float]) -> xr.DataTree:
     """A result. `numbers` become attributes as they are, and `facts` as JSON text."""
     tree = xr.DataTree.from_dict(dict(groups))
-    texts = {name: json.dumps(fact, allow_nan=False) for name, fact in facts.items()}
+    texts = {name: json.dumps(messages.stored(fact), allow_nan=False) for name, fact in facts.items()}
     tree.attrs = {"title": _TITLE, "format_version": RESULT_FORMAT, **numbers, **texts}
     return tree
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
-from pierrel_bayes.errors import InputError, suggest
+from pierrel_bayes.support.errors import InputError, suggest
 
 _UNITS = {
     "_mm_per_year": "millimetres a year",

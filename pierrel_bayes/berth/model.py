@@ -16,7 +16,7 @@ from pierrel_bayes.berth.settings import Analysis, Threshold
 from pierrel_bayes.berth.sources import Inspections
 from pierrel_bayes.berth.structure import ZONES, Deck, Grade, Layer, Row, Site, Zone
 from pierrel_bayes.berth.works import CathodicProtection, Coating, Corrosion, Repair
-from pierrel_bayes.errors import InputError, suggest
+from pierrel_bayes.support.errors import InputError, suggest
 
 BERTH_FORMAT = 1
 LAST_AGE = 100

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from pierrel_bayes.berth.base import KeyFault
-from pierrel_bayes.errors import suggest
-from pierrel_bayes.files import bundled
+from pierrel_bayes.support.errors import suggest
+from pierrel_bayes.support.files import bundled
 
 Overrides = Mapping[str, Mapping[str, float]]
 

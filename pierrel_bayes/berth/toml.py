@@ -10,7 +10,7 @@ from typing import Any
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.model import BERTH_FORMAT, Berth, overlay
 from pierrel_bayes.berth.port import Port
-from pierrel_bayes.errors import InputError
+from pierrel_bayes.support.errors import InputError
 
 PORT_FILE = "port.toml"
 _LARGEST_BYTES = 5_000_000

@@ -8,7 +8,7 @@ import typer
 
 from pierrel_bayes.cli import assess, bearing, breakwater, calibration, port, records, seismic
 from pierrel_bayes.cli.console import complain
-from pierrel_bayes.errors import ConvergenceError, InputError
+from pierrel_bayes.support.errors import ConvergenceError, InputError
 from pierrel_bayes.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)

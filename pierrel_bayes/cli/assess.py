@@ -7,10 +7,10 @@ import typer
 
 from pierrel_bayes.cli import console
 from pierrel_bayes.cli.options import BerthFile, Json, Lang, Language, Out, Report, Seed, Year
-from pierrel_bayes.defaults import BASIS, DEFAULT_OUT, DEFAULT_SEED
-from pierrel_bayes.files import safe_stem
 from pierrel_bayes.report import sentences
 from pierrel_bayes.report.words import Words, beta_text
+from pierrel_bayes.support.defaults import BASIS, DEFAULT_OUT, DEFAULT_SEED
+from pierrel_bayes.support.files import safe_stem
 
 
 class Method(StrEnum):

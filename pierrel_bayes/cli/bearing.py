@@ -7,11 +7,11 @@ import typer
 
 from pierrel_bayes.cli.console import complain, print_json, print_table, say, warn
 from pierrel_bayes.cli.options import DEFAULT_OUT, Json, Out, Seed
-from pierrel_bayes.defaults import DEFAULT_SEED
-from pierrel_bayes.files import bundled, safe_stem
+from pierrel_bayes.support.defaults import DEFAULT_SEED
+from pierrel_bayes.support.files import bundled, safe_stem
 
 if TYPE_CHECKING:
-    from pierrel_bayes.bearing import BearingResult
+    from pierrel_bayes.studies.bearing import BearingResult
 
 StudyFile = Annotated[
     Path | None, typer.Argument(metavar="[FILE]", help="A file of piles.", show_default="the bundled example")
@@ -21,10 +21,10 @@ _VARIABLES = ("tip", "shaft", "total", "dead", "live", "earthquake")
 
 def bearing(file: StudyFile = None, as_json: Json = False, seed: Seed = DEFAULT_SEED, out: Out = DEFAULT_OUT) -> None:
     """Reliability of piles in push and pull, partial factors, and updating by load tests."""
-    from pierrel_bayes.bearing import assess_bearing
-    from pierrel_bayes.bearing.model import EXAMPLE
     from pierrel_bayes.report.studies.bearing import plot_bearing
     from pierrel_bayes.report.style import save_figure
+    from pierrel_bayes.studies.bearing import assess_bearing
+    from pierrel_bayes.studies.bearing.model import EXAMPLE
 
     if file is None:
         file = bundled(EXAMPLE)

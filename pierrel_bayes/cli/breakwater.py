@@ -8,12 +8,12 @@ import typer
 from pierrel_bayes.cli import console
 from pierrel_bayes.cli.console import print_table, say
 from pierrel_bayes.cli.options import DEFAULT_OUT, Json, Out, Seed
-from pierrel_bayes.defaults import DEFAULT_SEED
-from pierrel_bayes.files import bundled, safe_stem
+from pierrel_bayes.support.defaults import DEFAULT_SEED
+from pierrel_bayes.support.files import bundled, safe_stem
 
 if TYPE_CHECKING:
-    from pierrel_bayes.breakwater.study import BreakwaterResult, CaseResult
     from pierrel_bayes.reliability.form import CheckedBeta
+    from pierrel_bayes.studies.breakwater.study import BreakwaterResult, CaseResult
 
 
 def breakwater(
@@ -25,9 +25,9 @@ def breakwater(
     out: Out = DEFAULT_OUT,
 ) -> None:
     """Wave forces, reliability and width of caisson breakwaters; partial factors over several."""
-    from pierrel_bayes.breakwater import assess_breakwater, model
     from pierrel_bayes.report import style
     from pierrel_bayes.report.studies.breakwater import plot_breakwater
+    from pierrel_bayes.studies.breakwater import assess_breakwater, model
 
     source = file or bundled(model.EXAMPLE)
     if file is None:

@@ -8,13 +8,13 @@ import typer
 
 from pierrel_bayes.cli.console import complain, print_json, print_table, progress_bar, say, warn
 from pierrel_bayes.cli.options import BerthFile, Json, Seed
-from pierrel_bayes.defaults import BASIS, DEFAULT_SEED
-from pierrel_bayes.errors import InputError
-from pierrel_bayes.files import bundled
+from pierrel_bayes.support.defaults import BASIS, DEFAULT_SEED
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.files import bundled
 
 if TYPE_CHECKING:
-    from pierrel_bayes.calibration import Calibration
-    from pierrel_bayes.validation import Validation
+    from pierrel_bayes.studies.calibration import Calibration
+    from pierrel_bayes.studies.validation import Validation
 
 Sections = Annotated[
     Path | None, typer.Argument(metavar="[DIR]", help="A folder of berth files.", show_default="the 16 study sections")
@@ -40,7 +40,7 @@ def design(
     seed: Seed = DEFAULT_SEED,
 ) -> None:
     """The least wall of each row, in 0.1 mm steps, for the code check or for a target β."""
-    from pierrel_bayes import calibration
+    from pierrel_bayes.studies import calibration
 
     result = calibration.design(
         berth, target_beta=target_beta, gamma_s=gamma_s, gamma_r=gamma_r, allowance_mm=allowance_mm, age=age, seed=seed
@@ -78,9 +78,9 @@ def calibrate(
     seed: Seed = DEFAULT_SEED,
 ) -> None:
     """Partial factors for a target failure probability, and the β of sections designed with them."""
-    from pierrel_bayes import calibration
-    from pierrel_bayes.calibration.sections import STUDY_FOLDER
-    from pierrel_bayes.calibration.study import PUBLISHED_TARGET_PF
+    from pierrel_bayes.studies import calibration
+    from pierrel_bayes.studies.calibration.sections import STUDY_FOLDER
+    from pierrel_bayes.studies.calibration.study import PUBLISHED_TARGET_PF
 
     if folder is None:
         folder = bundled(STUDY_FOLDER)
@@ -146,7 +146,7 @@ def _show_factors(result: "Calibration") -> None:
 
 def fit_surface(berth: BerthFile, as_json: Json = False, seed: Seed = DEFAULT_SEED) -> None:
     """Fit the papers' form of response surface to a berth, and give its error against the frame."""
-    from pierrel_bayes import calibration
+    from pierrel_bayes.studies import calibration
 
     result = calibration.fit_surface(berth, seed=seed)
     if as_json:
@@ -175,7 +175,7 @@ def validate(
     seed: Seed = DEFAULT_SEED,
 ) -> None:
     """Recompute every published figure. The exit status is 1 if any is outside its tolerance."""
-    from pierrel_bayes import validation
+    from pierrel_bayes.studies import validation
 
     if markdown and as_json:
         raise InputError("both --markdown and --json are given", remedy="Choose one.")
@@ -194,7 +194,7 @@ def validate(
 
 
 def _show_validation(result: "Validation") -> None:
-    from pierrel_bayes.validation.page import blocks, summary
+    from pierrel_bayes.studies.validation.page import blocks, summary
 
     for block in (*blocks(result), summary(result)):
         say(f"\n{block.title}\n")

@@ -14,7 +14,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
-from pierrel_bayes.files import as_text
+from pierrel_bayes.support.files import as_text
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _PLAIN_SIGNS = {"β": "beta", "γ": "gamma", "α": "alpha", "σ": "sigma", "≥": ">=", "≤": "<=", "−": "-"}

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pierrel_bayes.defaults import DEFAULT_OUT as DEFAULT_OUT
+from pierrel_bayes.support.defaults import DEFAULT_OUT as DEFAULT_OUT
 
 
 class Language(StrEnum):

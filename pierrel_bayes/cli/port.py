@@ -9,9 +9,9 @@ import typer
 
 from pierrel_bayes.cli import console
 from pierrel_bayes.cli.options import Json, Lang, Language, Out, Report, Seed, Year
-from pierrel_bayes.defaults import BASIS, DEFAULT_OUT, DEFAULT_SEED
 from pierrel_bayes.report import sentences
 from pierrel_bayes.report.words import Words, amount_text, beta_text
+from pierrel_bayes.support.defaults import BASIS, DEFAULT_OUT, DEFAULT_SEED
 
 if TYPE_CHECKING:
     from pierrel_bayes.portfolio.planning import Plan

@@ -12,7 +12,7 @@ import typer
 
 from pierrel_bayes.cli import console
 from pierrel_bayes.cli.options import Json
-from pierrel_bayes.errors import InputError
+from pierrel_bayes.support.errors import InputError
 
 Kind = StrEnum("Kind", ["thickness", "mill", "boring", "berthings", "fender", "amplification", "motion"])
 Settings = Annotated[

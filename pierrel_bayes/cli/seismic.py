@@ -7,9 +7,9 @@ import typer
 
 from pierrel_bayes.cli import console
 from pierrel_bayes.cli.options import Json, Out, Seed, Year
-from pierrel_bayes.defaults import DEFAULT_OUT, DEFAULT_SEED
-from pierrel_bayes.files import bundled, safe_stem
 from pierrel_bayes.report.words import Words, beta_text
+from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED
+from pierrel_bayes.support.files import bundled, safe_stem
 
 SeismicBerth = Annotated[
     Path | None,

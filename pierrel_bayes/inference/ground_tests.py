@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from pierrel_bayes.errors import ConvergenceError
 from pierrel_bayes.inference.belief import Array, Belief, Check, Fit
 from pierrel_bayes.inference.sampler import sample
-from pierrel_bayes.seeds import stream
+from pierrel_bayes.support.errors import ConvergenceError
+from pierrel_bayes.support.seeds import stream
 
 # These are assumed.
 _N_FEATURES, _N_TRAINING = 120, 4000

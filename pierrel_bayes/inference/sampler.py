@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 
-from pierrel_bayes.errors import ConvergenceError
 from pierrel_bayes.inference.belief import Array, Fit, Health
-from pierrel_bayes.seeds import stream
+from pierrel_bayes.support.errors import ConvergenceError
+from pierrel_bayes.support.seeds import stream
 
 # Adds the observations to the open PyMC model, given the parameters and the data as tensors.
 Likelihood = Callable[[Any, Mapping[str, Any]], None]

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.structure import Row
-from pierrel_bayes.compiled import in_threads
 from pierrel_bayes.mechanics import kernel
 from pierrel_bayes.mechanics.kernel import Array, Indices
 from pierrel_bayes.mechanics.surface import Surface, published_surface
+from pierrel_bayes.support.compiled import in_threads
 
 # The reduction of axial strength with slenderness s is 1 up to `full`, falls by `slope` up to `knee`, and
 # is scale / (offset + s²) beyond. As (full, slope, knee, offset, scale); NILIM Technical Note 931.

@@ -13,7 +13,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from pierrel_bayes.compiled import hot_kernel, inline_kernel
+from pierrel_bayes.support.compiled import hot_kernel, inline_kernel
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]

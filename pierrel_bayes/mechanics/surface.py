@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.errors import InputError
 from pierrel_bayes.mechanics.kernel import Array
+from pierrel_bayes.support.errors import InputError
 
 # a1 to a8, then b1 to b8, for each row of section 1; NILIM Technical Note 1216, Table B-2.
 # fmt: off

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.model import check_year
-from pierrel_bayes.defaults import Progress
-from pierrel_bayes.errors import ConvergenceError, InputError
-from pierrel_bayes.files import safe_stem, write_bytes
 from pierrel_bayes.portfolio.jobs import AssessJob, assess_job
 from pierrel_bayes.portfolio.keys import berth_key, code_key, key_of
 from pierrel_bayes.portfolio.workers import Workers
+from pierrel_bayes.support.defaults import Progress
+from pierrel_bayes.support.errors import ConvergenceError, InputError
+from pierrel_bayes.support.files import safe_stem, write_bytes
 
 if TYPE_CHECKING:
     from pierrel_bayes.inference.corrosion.law import RatePrior

@@ -4,9 +4,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pierrel_bayes.defaults import DEFAULT_OUT
-from pierrel_bayes.files import bundled
 from pierrel_bayes.portfolio.port import plan
+from pierrel_bayes.support.defaults import DEFAULT_OUT
+from pierrel_bayes.support.files import bundled
 
 if TYPE_CHECKING:
     from pierrel_bayes.portfolio.planning import Plan

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from pierrel_bayes.errors import ConvergenceError
+from pierrel_bayes.support.errors import ConvergenceError
 
 # A limit on nodes, not seconds, so that a plan does not depend on the machine's speed.
 _MOST_NODES = 2000

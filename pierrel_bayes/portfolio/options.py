@@ -15,10 +15,10 @@ from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.history import CATHODIC_ZONES
 from pierrel_bayes.berth.port import Economics, Planning
 from pierrel_bayes.berth.toml import read_toml
-from pierrel_bayes.files import bundled, write_bytes
 from pierrel_bayes.portfolio.batch import Batch, Entry
 from pierrel_bayes.portfolio.jobs import require_same_code, result_from_bytes
 from pierrel_bayes.portfolio.keys import code_key, key_of
+from pierrel_bayes.support.files import bundled, write_bytes
 
 WORKS = ("cathodic_protection", "lining", "jacketing")
 

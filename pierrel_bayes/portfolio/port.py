@@ -15,13 +15,13 @@ from typing import TYPE_CHECKING, Any
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.port import Order, Port, RankingSettings
 from pierrel_bayes.berth.toml import load_port
-from pierrel_bayes.defaults import DEFAULT_OUT, DEFAULT_SEED, Progress, no_progress
-from pierrel_bayes.errors import InputError
-from pierrel_bayes.files import write_bytes
 from pierrel_bayes.portfolio.batch import Batch, Entry
 from pierrel_bayes.portfolio.ranking import Ranking, order_berths
 from pierrel_bayes.portfolio.workers import Workers
 from pierrel_bayes.records.folder import list_berths
+from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED, Progress, no_progress
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.files import write_bytes
 
 if TYPE_CHECKING:
     import pandas as pd

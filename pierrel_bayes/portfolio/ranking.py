@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pierrel_bayes.berth.port import RankingSettings
-from pierrel_bayes.defaults import BASIS
-from pierrel_bayes.errors import InputError
 from pierrel_bayes.portfolio.batch import Entry
-from pierrel_bayes.seeds import stream
+from pierrel_bayes.support.defaults import BASIS
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.seeds import stream
 
 if TYPE_CHECKING:
     import pandas as pd

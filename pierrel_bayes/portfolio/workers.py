@@ -8,8 +8,8 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
-from pierrel_bayes.errors import InputError
-from pierrel_bayes.threads import core_count, limit_threads
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.threads import core_count, limit_threads
 
 Label = TypeVar("Label")
 _TRIES = 3  # for a job whose worker dies under it

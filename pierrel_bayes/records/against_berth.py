@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, Berth
-from pierrel_bayes.errors import InputError
 from pierrel_bayes.records.table import SET_OFFSET
 from pierrel_bayes.records.tidy import Tidy
+from pierrel_bayes.support.errors import InputError
 
 # These are assumed. A delivered wall may be a tenth or so over its nominal, and a diver's level a little off.
 _THICKEST_RATIO, _THICKEST_MARGIN_MM = 1.25, 1.0

@@ -13,11 +13,11 @@ from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.model import BERTH_FORMAT, overlay
 from pierrel_bayes.berth.sources import Source
 from pierrel_bayes.berth.toml import read_toml
-from pierrel_bayes.errors import InputError
 from pierrel_bayes.records import limits, values
 from pierrel_bayes.records.dates import parse_date
 from pierrel_bayes.records.grid import Cell, Grid, file_grids
 from pierrel_bayes.records.notes import Notes
+from pierrel_bayes.support.errors import InputError
 
 _STEP = re.compile(r"[^.\[\]]+")
 _FILES = re.compile(r"inspections\.(mill_sheets|thickness|borings|berthings)")

@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 
 from pierrel_bayes.berth.sources import Source
-from pierrel_bayes.errors import InputError
 from pierrel_bayes.records import limits, units, values
 from pierrel_bayes.records.boring import DRIVE_MM, drive_columns
 from pierrel_bayes.records.notes import Notes
 from pierrel_bayes.records.table import PLACE
 from pierrel_bayes.records.text import decode, plain
+from pierrel_bayes.support.errors import InputError
 
 _TEST = "標準貫入試験"
 _VERSIONS, _IN_MM_FROM = (1.10, 4.00), 4.00

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.toml import PORT_FILE, load_port
-from pierrel_bayes.errors import InputError
+from pierrel_bayes.support.errors import InputError
 
 Listed = tuple[str, Berth | InputError]
 

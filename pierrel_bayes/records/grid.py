@@ -17,10 +17,10 @@ import numpy as np
 import pandas as pd
 
 from pierrel_bayes.berth.sources import Source
-from pierrel_bayes.errors import InputError, suggest
 from pierrel_bayes.records import limits
 from pierrel_bayes.records.notes import Notes
 from pierrel_bayes.records.text import decode, plain
+from pierrel_bayes.support.errors import InputError, suggest
 
 # A cell is text, a number or a date. A blank one is "", and has code 0.
 Cell = str | float | datetime.date

@@ -5,7 +5,7 @@ import re
 import zipfile
 from pathlib import Path
 
-from pierrel_bayes.errors import InputError
+from pierrel_bayes.support.errors import InputError
 
 FILE_BYTES = 200_000_000
 UNPACKED_BYTES = 1_000_000_000

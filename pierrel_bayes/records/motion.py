@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from pierrel_bayes.berth.seismic import MotionFile
-from pierrel_bayes.errors import InputError
 from pierrel_bayes.records import limits, units
 from pierrel_bayes.records.notes import Notes
 from pierrel_bayes.records.text import decode, plain
+from pierrel_bayes.support.errors import InputError
 
 _KNET_HEADER_LINES, _KNET_LABEL_WIDTH = 17, 18
 _EARTH_RADIUS_KM = 6371.0

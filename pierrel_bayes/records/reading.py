@@ -12,12 +12,12 @@ from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.seismic import MotionFile
 from pierrel_bayes.berth.sources import Source
-from pierrel_bayes.errors import InputError, suggest
 from pierrel_bayes.records import against_berth
 from pierrel_bayes.records.motion import read_motion
 from pierrel_bayes.records.notes import FileReport, Notes
 from pierrel_bayes.records.table import PLACE
 from pierrel_bayes.records.tidy import KINDS, Tidy, joined, place_of, read_tidy
+from pierrel_bayes.support.errors import InputError, suggest
 
 # The berth file's lists, with the kind of each. Surveys come first, as they tell the mill sheets' rows.
 _LISTS = {"thickness": "thickness", "mill_sheets": "mill", "borings": "boring", "berthings": "berthings"}

@@ -4,8 +4,8 @@ import io
 from os import PathLike
 from pathlib import Path
 
-from pierrel_bayes.errors import InputError
-from pierrel_bayes.files import bundled, write_bytes
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.files import bundled, write_bytes
 
 _SHEETS = {
     "thickness": (

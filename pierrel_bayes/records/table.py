@@ -13,7 +13,6 @@ import pandas as pd
 
 from pierrel_bayes.berth.sources import Source
 from pierrel_bayes.berth.structure import Site
-from pierrel_bayes.errors import InputError
 from pierrel_bayes.records import dates, units, values
 from pierrel_bayes.records.grid import Cell, Grid
 from pierrel_bayes.records.layout import Column, Layout, find_tables
@@ -21,6 +20,7 @@ from pierrel_bayes.records.notes import Notes
 from pierrel_bayes.records.text import plain
 from pierrel_bayes.records.values import BadValue
 from pierrel_bayes.records.vocabulary import Meaning, Vocabulary
+from pierrel_bayes.support.errors import InputError
 
 # Where each record came from. Every tidy table carries these until its checks are done.
 PLACE = ["_sheet", "_line", "_column"]

@@ -4,8 +4,8 @@ import codecs
 import re
 import unicodedata
 
-from pierrel_bayes.errors import InputError
 from pierrel_bayes.records.notes import Notes
+from pierrel_bayes.support.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

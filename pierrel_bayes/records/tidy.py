@@ -11,13 +11,13 @@ import pandas as pd
 
 from pierrel_bayes.berth.sources import Source
 from pierrel_bayes.berth.structure import Site
-from pierrel_bayes.errors import InputError
 from pierrel_bayes.records import boring, limits, loads, mill, thickness
 from pierrel_bayes.records.boring_logs import read_log
 from pierrel_bayes.records.grid import file_grids, frame_grid, place_name
 from pierrel_bayes.records.notes import FileReport, Notes
 from pierrel_bayes.records.table import PLACE, Table, tables_in
 from pierrel_bayes.records.vocabulary import Vocabulary
+from pierrel_bayes.support.errors import InputError
 
 _TEXT, _REAL = "object", "float64"
 # Each kind's reader, and its columns with their types.

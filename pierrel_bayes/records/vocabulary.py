@@ -8,11 +8,11 @@ from functools import cache
 from pathlib import Path
 
 from pierrel_bayes.berth.sources import Source
-from pierrel_bayes.errors import InputError, suggest
 from pierrel_bayes.records.grid import Cell
 from pierrel_bayes.records.text import plain
 from pierrel_bayes.records.units import unit_name
 from pierrel_bayes.records.values import datum_name, shown
+from pierrel_bayes.support.errors import InputError, suggest
 
 _BRACKETS = re.compile(r"[(\[{【〔<]([^)\]}】〕>]*)[)\]}】〕>]")
 _SIDE = re.compile(

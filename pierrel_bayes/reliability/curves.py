@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pierrel_bayes.defaults import BETA_LIMIT
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.mechanics import kernel as frame_kernel
 from pierrel_bayes.reliability import monte_carlo
@@ -13,6 +12,7 @@ from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.monte_carlo import Run
 from pierrel_bayes.reliability.points import Points
 from pierrel_bayes.reliability.variables import AGES, Pile, Variables
+from pierrel_bayes.support.defaults import BETA_LIMIT
 
 BAND = (0.05, 0.95)
 # A named pile governs only if its β is under every row's by more than this; at age 0 they all tie.

@@ -6,9 +6,9 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pierrel_bayes.defaults import BETA_LIMIT
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.reliability.points import REPLICATES
+from pierrel_bayes.support.defaults import BETA_LIMIT
 
 
 def beta_of(pf: Any) -> Any:

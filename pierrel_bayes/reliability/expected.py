@@ -9,7 +9,7 @@ from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.mechanics import kernel
 from pierrel_bayes.reliability.points import Points, Proposal, SobolPoints
 from pierrel_bayes.reliability.variables import AGES, Pile, Variables
-from pierrel_bayes.seeds import stream
+from pierrel_bayes.support.seeds import stream
 
 _DRAWS, _DRAWS_PER_PILE = 2048, 32
 # Assumed: beyond this diameter over wall, a pipe may buckle locally before it yields.
@@ -24,7 +24,7 @@ def even_points(variables: Variables, count: int = _DRAWS) -> Points:
 
 def average_loss_mm(variables: Variables) -> Array:
     """Draws of the berth's average loss, as draw × age × zone. It is not cut off at the wall."""
-    return variables.mean_loss_mm(variables.corrosion_parameters(even_points(variables)), AGES).mean(axis=2)
+    return variables.mean_loss_mm(even_points(variables), AGES).mean(axis=2)
 
 
 def expected_loss_mm(variables: Variables) -> Array:

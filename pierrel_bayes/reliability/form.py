@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtr, ndtri, ndtri_exp
 
-from pierrel_bayes.errors import ConvergenceError
 from pierrel_bayes.reliability.design_values import Array, Variable
+from pierrel_bayes.support.errors import ConvergenceError
 
 Values = Mapping[str, Array]
 Variables = Mapping[str, Variable]

@@ -7,11 +7,11 @@ maximisation, to the density that would make the summed variance of all their β
 import numpy as np
 from scipy.special import softmax
 
-from pierrel_bayes.defaults import BETA_LIMIT
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.reliability.estimate import beta_of, density
 from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.points import Points, Proposal, SobolPoints
+from pierrel_bayes.support.defaults import BETA_LIMIT
 
 # These set the effort, not the answer: the weights make any mixture unbiased.
 _SEARCH_AGES = np.array([0, 2, 4, 7, 10, 14, 19, 25, 32, 40, 50, 63, 80, 100])

@@ -8,8 +8,8 @@ import math
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from pierrel_bayes.compiled import hot_kernel, inline_kernel
 from pierrel_bayes.mechanics.kernel import Array, Indices
+from pierrel_bayes.support.compiled import hot_kernel, inline_kernel
 
 LANES = 128
 # Beyond this many standard deviations, Φ is 0 or 1 to within 1e-13.

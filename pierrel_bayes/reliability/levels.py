@@ -7,9 +7,9 @@ of interpolating it, and it goes through the replicates, so the standard errors 
 
 import numpy as np
 
-from pierrel_bayes.defaults import BETA_LIMIT
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.reliability.estimate import Estimate
+from pierrel_bayes.support.defaults import BETA_LIMIT
 
 # These set the effort, not the answer: the years between the ages that get further draws first, and how much
 # of an age's error its neighbours must share for their draws to be worth more than its own.

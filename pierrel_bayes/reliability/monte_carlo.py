@@ -7,8 +7,6 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtri
 
-from pierrel_bayes.compiled import in_threads
-from pierrel_bayes.defaults import BETA_LIMIT
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.reliability.estimate import Estimate, by_replicate
 from pierrel_bayes.reliability.importance import PRECISE_UP_TO, fit_proposal, refine_proposal
@@ -16,7 +14,9 @@ from pierrel_bayes.reliability.levels import Levels
 from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.points import REPLICATES, Points, Proposal, SobolPoints, random_points, widened
 from pierrel_bayes.reliability.variables import AGES
-from pierrel_bayes.seeds import stream
+from pierrel_bayes.support.compiled import in_threads
+from pierrel_bayes.support.defaults import BETA_LIMIT
+from pierrel_bayes.support.seeds import stream
 
 # Gives the chance of failure for each of some points and ages, and the chance that it is conditioned on (or
 # None). The last argument is the number of the first point, from which any further randomness is seeded.

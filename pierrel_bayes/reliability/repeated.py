@@ -9,7 +9,7 @@ from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.reliability.limit_state import REPEATED, LimitState
 from pierrel_bayes.reliability.points import Points
 from pierrel_bayes.reliability.variables import AGES, Pile, Variables
-from pierrel_bayes.seeds import stream
+from pierrel_bayes.support.seeds import stream
 
 # Each draw needs its whole history solved, and these curves only stand beside the answer.
 _FEWER_DRAWS = 4

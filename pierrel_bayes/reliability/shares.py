@@ -9,7 +9,7 @@ from pierrel_bayes.reliability.curves import Curves
 from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.points import GROUPS, random_points
 from pierrel_bayes.reliability.variables import AGES, Variables
-from pierrel_bayes.seeds import stream
+from pierrel_bayes.support.seeds import stream
 
 _DRAWS, _AGE_STEP = 1024, 10
 # Assumed: beyond twice the yield stress a pile has simply failed. This also keeps a lost ring finite.

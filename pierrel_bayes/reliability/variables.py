@@ -1,22 +1,20 @@
 """From standard normal values and posterior draws to walls, ground, steel and ships."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
-from itertools import product
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr
 
-from pierrel_bayes.berth import LAST_AGE, ZONES, Berth
-from pierrel_bayes.berth.history import added_steel, protections, use_at
+from pierrel_bayes.berth import LAST_AGE, Berth
+from pierrel_bayes.berth.history import use_at
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.beliefs import Beliefs
-from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.ships import ShipLaws, log_energy_law, ship_laws
 from pierrel_bayes.mechanics.fender import ForceCurve
 from pierrel_bayes.mechanics.frame import Frame, build_frame, line_load_kn_m
 from pierrel_bayes.reliability.points import GROUPS, Points
+from pierrel_bayes.reliability.walls import Walls
 
 # A named pile, as (row from 1, name). None stands for a frame of piles that no one has measured.
 Pile = tuple[int, str] | None
@@ -40,17 +38,20 @@ class Variables:
         return build_frame(self.berth)
 
     @cached_property
+    def walls(self) -> Walls:
+        """The wall loss of its piles."""
+        return Walls(self.berth, self.beliefs.corrosion, self.frame.thinnest_wall_mm)
+
+    @cached_property
     def columns(self) -> dict[str, slice]:
         """Which normal values each part takes, keyed `group` or `group.part`; the weightiest come first."""
-        beliefs, n_rows = self.beliefs, len(self.berth.rows)
-        fixed_rate = self.berth.corrosion.fixed_rate_mm_per_year is not None
+        beliefs = self.beliefs
         sizes = {f"steel.{grade}": each.parameters.n_normals for grade, each in beliefs.steel.deliveries.items()}
         sizes["ground"] = beliefs.ground.parameters.n_normals
         sizes["steel.heats"] = len(self.frame.members) * (
             self.draw_heats or self.berth.inspections.mill_sheets_complete
         )
-        sizes["corrosion.rings"] = 0 if fixed_rate else n_rows * len(ZONES)
-        sizes["corrosion"] = 0 if fixed_rate else beliefs.corrosion.parameters.n_normals
+        sizes["corrosion"] = self.walls.n_normals
         stops = np.cumsum(list(sizes.values()))
         return {name: slice(stop - size, stop) for (name, size), stop in zip(sizes.items(), stops, strict=True)}
 
@@ -63,14 +64,7 @@ class Variables:
     def piles(self) -> list[tuple[int, str]]:
         """The piles that were measured or traced."""
         traced = {(row, pile) for row, pile, _ in self.beliefs.steel.traced_mpa}
-        return sorted(traced | set(self._measured_rings))
-
-    @cached_property
-    def _measured_rings(self) -> dict[tuple[int, str], list[dict]]:
-        rings: dict[tuple[int, str], list[dict]] = {}
-        for ring in self.beliefs.corrosion.rings.to_dict("records"):
-            rings.setdefault((int(ring["row"]), str(ring["pile"])), []).append(ring)
-        return rings
+        return sorted(traced | set(self.walls.measured))
 
     @property
     def turning_ages(self) -> np.ndarray:
@@ -135,66 +129,13 @@ class Variables:
             mean[:, member] -= prior["mill_offset_mpa"]
         return mean, sd
 
-    def corrosion_parameters(self, points: Points) -> Array:
-        """The parameters of the law of loss; with a fixed rate, those of a certain, linear law."""
-        belief, fixed = self.beliefs.corrosion.parameters, self.berth.corrosion.fixed_rate_mm_per_year
-        if fixed is None:
-            return belief.at(points.place[:, _CORROSION], points.normals[:, self.columns["corrosion"]])
-        parameters = belief.centres[:1].copy()
-        parameters[:, law.RATE] = np.log([max(getattr(fixed, zone), 1e-300) for zone in ZONES])
-        parameters[:, law.EXPONENT] = 0.0
-        return parameters
-
-    @cached_property
-    def _tracks(self) -> Callable[[Pile], tuple[Array, np.ndarray]]:
-        """For a pile's frame: the distinct sets of works that act on a ring, and which set each ring has."""
-        works, rings = protections(self.berth), list(product(range(1, len(self.berth.rows) + 1), ZONES))
-
-        @cache
-        def tracks(pile: Pile) -> tuple[Array, np.ndarray]:
-            covers = [[w.covers(zone, row, _name(pile, row)) for w in works] for row, zone in rings]
-            return np.unique(np.array(covers, float), axis=0, return_inverse=True)
-
-        return tracks
-
-    def mean_loss_mm(self, parameters: Array, ages: np.ndarray, pile: Pile = None) -> Array:
-        """The mean loss of piles under each row's works, as draw × age × row × zone."""
-        n_rows, (tracks, track) = len(self.berth.rows), self._tracks(pile)
-        growth = law.growth_years(self.berth, parameters, tracks, ages).transpose(0, 2, 1)
-        rate = np.tile(np.exp(parameters[:, None, law.RATE]), n_rows)
-        # Rings run along one axis, as NumPy is slow over a short last one.
-        by_ring = growth if len(tracks) == 1 else growth.take(track.ravel(), axis=-1)
-        return np.multiply(rate, by_ring, order="C").reshape(len(rate), len(ages), n_rows, len(ZONES))
+    def mean_loss_mm(self, points: Points, ages: np.ndarray) -> Array:
+        """The mean loss of each row's piles, as draw × age × row × zone. It is not cut off at the wall."""
+        return self.walls.mean_loss_mm(*self._corrosion(points), ages)
 
     def loss_mm(self, points: Points, ages: np.ndarray, pile: Pile = None) -> Array:
         """Each ring's loss less any steel added, as draw × age × row × zone."""
-        parameters = self.corrosion_parameters(points)
-        rings = self._measured_rings.get(pile, []) if pile else []
-        repairs = sorted(
-            (age, row, zone, added_mm)
-            for row in range(len(self.berth.rows))
-            for zone, name in enumerate(ZONES)
-            for age, added_mm in added_steel(self.berth, name, row + 1, _name(pile, row + 1))
-            if age <= LAST_AGE
-        )
-        needed = np.unique([*ages, *(ring["age"] for ring in rings), *(repair[0] for repair in repairs)])
-        loss_mm = self.mean_loss_mm(parameters, needed, pile)
-        if self.berth.corrosion.fixed_rate_mm_per_year is None:
-            normals = points.normals[:, self.columns["corrosion.rings"]].reshape(len(points), len(ZONES), -1)
-            normals = normals.transpose(0, 2, 1)
-            scatter = np.exp(parameters[:, None, law.PILE_SCATTER])
-            log_factor = scatter * normals - scatter**2 / 2
-            for ring in rings:
-                at = slice(None), ring["row"] - 1, ring["zone"]
-                log_loss = np.log(loss_mm[:, np.searchsorted(needed, ring["age"])][at])
-                log_factor[at] = ring["intercept"] + ring["slope"] * log_loss + ring["sd"] * normals[at]
-            loss_mm *= np.exp(log_factor, order="C")[:, None]
-        for age, row, zone, added_mm in repairs:
-            # Rust cannot take more than the wall that was there, so a jacket starts whole.
-            after = loss_mm[:, np.searchsorted(needed, age) :, row, zone]
-            after -= np.maximum(after[:, :1] - self.frame.thinnest_wall_mm[row, zone], 0) + added_mm
-        return loss_mm if len(needed) == len(ages) else loss_mm[:, np.searchsorted(needed, ages)]
+        return self.walls.loss_mm(*self._corrosion(points), ages, pile)
 
-
-def _name(pile: Pile, row: int) -> str | None:
-    return pile[1] if pile and pile[0] == row else None
+    def _corrosion(self, points: Points) -> tuple[Array, Array]:
+        return points.place[:, _CORROSION], points.normals[:, self.columns["corrosion"]]

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pierrel_bayes.defaults import BASIS
-from pierrel_bayes.files import as_text, write_bytes
 from pierrel_bayes.report.words import Words, japanese
+from pierrel_bayes.support.defaults import BASIS
+from pierrel_bayes.support.files import as_text, write_bytes
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment

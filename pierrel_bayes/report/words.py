@@ -8,10 +8,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pierrel_bayes.defaults import BETA_LIMIT
-from pierrel_bayes.errors import InputError
+from pierrel_bayes.support import messages
+from pierrel_bayes.support.defaults import BETA_LIMIT
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import LANGUAGES, Message, show
 
-LANGUAGES = ("en", "ja")
 _FIELD = re.compile(r"\\\{(\w+)\\\}")
 # Names in the data, as they are shown.
 _TERMS = {
@@ -27,6 +28,11 @@ _TERMS = {
 def japanese() -> dict[str, dict[str, str]]:
     """The tables `phrases`, for the report's own words, and `messages`, for stored warnings and notes."""
     return tomllib.loads(Path(__file__).with_name("ja.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def _phrases() -> dict[str, str]:
+    return japanese()["phrases"] | messages.japanese()
 
 
 @cache
@@ -46,7 +52,7 @@ class Words:
             raise InputError(f"{self.lang!r} is not a language of the report", place="lang", remedy="Use en or ja.")
 
     def __call__(self, phrase: str, /, **values: Any) -> str:
-        return (phrase if self.lang == "en" else japanese()["phrases"][phrase]).format(**values)
+        return (phrase if self.lang == "en" else _phrases()[phrase]).format(**values)
 
     def term(self, name: str) -> str:
         """A zone, a work or the like, from its name in the data."""
@@ -57,6 +63,8 @@ class Words:
 
         A field whose name starts with `part` is itself a message; the others are left as they are.
         """
+        if isinstance(english, Message):
+            return show(english, self.lang)
         for pattern, text in _message_patterns() if self.lang == "ja" else ():
             if found := pattern.fullmatch(english):
                 fields = found.groupdict()

@@ -5,9 +5,6 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pierrel_bayes.defaults import DEFAULT_OUT, Progress, no_progress
-from pierrel_bayes.errors import InputError
-from pierrel_bayes.files import safe_stem, write_bytes
 from pierrel_bayes.portfolio.keys import code_key, key_of
 from pierrel_bayes.portfolio.planning import Plan
 from pierrel_bayes.portfolio.port import PORT_RESULT, load_port_result
@@ -15,6 +12,9 @@ from pierrel_bayes.portfolio.ranking import Ranking
 from pierrel_bayes.portfolio.workers import Workers
 from pierrel_bayes.report import pages, sheets
 from pierrel_bayes.report.words import Words
+from pierrel_bayes.support.defaults import DEFAULT_OUT, Progress, no_progress
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.files import safe_stem, write_bytes
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment

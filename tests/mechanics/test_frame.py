@@ -4,7 +4,7 @@ import pytest
 import pierrel_bayes as pb
 from benchmarks import opensees
 from pierrel_bayes.mechanics.frame import buckling_length_m, build_frame, characteristic_kh_kn_m3, line_load_kn_m, solve
-from pierrel_bayes.threads import limit_threads
+from pierrel_bayes.support.threads import limit_threads
 from tests.builders import section_1
 
 

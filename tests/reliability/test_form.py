@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from pierrel_bayes.errors import ConvergenceError
 from pierrel_bayes.reliability.design_values import predictive, variable
 from pierrel_bayes.reliability.form import DesignPoint, checked_form, find_design_point, series_beta
+from pierrel_bayes.support.errors import ConvergenceError
 
 UNIT = {name: variable("normal", 0, 1, 1) for name in "xy"}
 

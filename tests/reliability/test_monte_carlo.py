@@ -8,7 +8,7 @@ from pierrel_bayes.reliability.curves import berth_curves, governing_places, thr
 from pierrel_bayes.reliability.kernel import normal_cdf
 from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.shares import uncertainty_shares
-from pierrel_bayes.threads import limit_threads
+from pierrel_bayes.support.threads import limit_threads
 from tests.builders import on_priors, section_1, uncertain, with_yield
 
 AGES = np.array([0, 20, 50])

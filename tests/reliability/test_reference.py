@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import pierrel_bayes as pb
-from pierrel_bayes.defaults import DEFAULT_SEED
 from pierrel_bayes.reliability import monte_carlo
 from pierrel_bayes.reliability.limit_state import LimitState
+from pierrel_bayes.support.defaults import DEFAULT_SEED
 from tests.builders import ROOT, on_priors
 
 RESULTS = pd.read_csv(ROOT / "data" / "published" / "section-results.csv")

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from pierrel_bayes.compiled import kernel
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.corrosion.law import EFFICIENCY, EXPONENT, LEAST_EXPOSURE_YEARS, NEARLY_ALL
+from pierrel_bayes.support.compiled import kernel
 
 # The data arrays, in the order in which `log_likelihood` takes them.
 ARGUMENTS = (

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from pierrel_bayes.errors import InputError
 from pierrel_bayes.report import style
 from pierrel_bayes.report.style import BLUE, GREY, INK, RED, chart, new_figure
 from pierrel_bayes.report.words import Words, beta_text
+from pierrel_bayes.support.errors import InputError
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment

@@ -4,8 +4,8 @@ import textwrap
 
 from matplotlib.figure import Figure
 
-from pierrel_bayes.bearing import BearingResult
 from pierrel_bayes.report.style import BLUE, GREEN, INK, MARKERS, ORANGE, PALETTE, chart, new_figure
+from pierrel_bayes.studies.bearing import BearingResult
 
 
 @chart

@@ -5,8 +5,8 @@ import textwrap
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pierrel_bayes.breakwater import BreakwaterResult
 from pierrel_bayes.report.style import INK, MARKERS, PALETTE, chart, new_figure
+from pierrel_bayes.studies.breakwater import BreakwaterResult
 
 _LONGEST_LABEL = 24
 

@@ -1,0 +1,71 @@
+"""What the evidence puts into a result: its draws, its records, and how well it was fitted."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pierrel_bayes.assessment.draws import labelled_draws, pack_beliefs, table_variables
+from pierrel_bayes.assessment.evidence import Evidence
+from pierrel_bayes.assessment.evidence_cautions import evidence_used
+from pierrel_bayes.assessment.timeline import Stage, survey_years
+from pierrel_bayes.berth import Berth
+from pierrel_bayes.inference.belief import Health
+from pierrel_bayes.inference.beliefs import Beliefs
+from pierrel_bayes.records.reading import Records
+
+_PRIOR_DRAWS = 2000
+
+
+def _health(evidence: Evidence, stages: Sequence[Stage]) -> list[Health]:
+    return [*evidence.beliefs.health, *(fit for stage in stages for fit in stage.health)]
+
+
+def fit_warnings(evidence: Evidence, stages: Sequence[Stage]) -> list[str]:
+    """Poor fits, and evidence that contradicts a prior or a model."""
+    return [each.warning for each in (*_health(evidence, stages), *evidence.beliefs.checks) if each.warning]  # type: ignore[attr-defined]
+
+
+def evidence_facts(berth: Berth, evidence: Evidence, stages: Sequence[Stage], *, pooled: bool) -> dict[str, Any]:
+    """The result's facts about the fits."""
+    health, surveys = _health(evidence, stages), survey_years(evidence)
+    return {
+        "sampler": [{**asdict(fit), "ok": fit.ok} for fit in health],
+        "checks": [
+            {"subject": c.subject, "kind": c.kind, "p_value": c.p_value, "ok": not c.warning}
+            for c in evidence.beliefs.checks
+        ],
+        "evidence": evidence_used(berth, evidence) | ({"corrosion": "port"} if pooled and not surveys else {}),
+        "survey_years": surveys,
+        "kh_kn_m3": _kh_moments(berth, evidence.beliefs),
+    }
+
+
+def evidence_groups(berth: Berth, evidence: Evidence, records: Records, seed: int) -> dict[str, xr.Dataset]:
+    """The result's groups of draws and records."""
+    return {
+        "posterior": labelled_draws(berth, evidence.beliefs, berth.analysis.posterior_draws, seed),
+        "prior": labelled_draws(berth, Beliefs.prior(berth), _PRIOR_DRAWS, seed),
+        "beliefs": pack_beliefs(evidence.beliefs, berth.analysis.posterior_draws),
+        "records": _records_tables(records, evidence),
+    }
+
+
+def _kh_moments(berth: Berth, beliefs: Beliefs) -> dict[str, dict[str, float]]:
+    """Exact for the lognormal part, which draws would get wrong by a few per cent."""
+    belief = beliefs.ground.parameters
+    variance = (belief.factor**2).sum(axis=1)
+    mean, square = (np.exp(power * belief.centres + power**2 * variance / 2).mean(axis=0) for power in (1, 2))
+    cov = np.sqrt(square / mean**2 - 1)
+    return {layer.name: {"mean": float(mean[i]), "cov": float(cov[i])} for i, layer in enumerate(berth.layers)}
+
+
+def _records_tables(records: Records, evidence: Evidence) -> xr.Dataset:
+    tables = {"mill": records.mill, "boring": records.boring, "berthings": records.berthings}
+    if evidence.rings is not None:
+        tables["thickness"] = evidence.rings.readings.drop(columns=["index", "age"])
+    if records.fender_curve is not None:
+        tables["fender"] = records.fender_curve
+    return xr.Dataset({k: v for name, table in tables.items() for k, v in table_variables(table, name).items()})

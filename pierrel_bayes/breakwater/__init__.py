@@ -1,6 +1,0 @@
-"""Caisson breakwaters: wave forces, sliding, overturning and bearing, widths, and partial factors."""
-
-from pierrel_bayes.breakwater.model import BreakwaterStudy
-from pierrel_bayes.breakwater.study import BreakwaterResult, assess_breakwater
-
-__all__ = ["BreakwaterResult", "BreakwaterStudy", "assess_breakwater"]

@@ -1,0 +1,1 @@
+"""The side studies. Each stands on the shared parts, and the main path needs none of them."""

@@ -1,0 +1,63 @@
+"""The bundled study sections, a user's folder of sections, and a berth as a designer takes it."""
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+from pierrel_bayes.assessment.design_case import GROUND_TESTS
+from pierrel_bayes.berth import Berth, load_berth
+from pierrel_bayes.berth.toml import PORT_FILE
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.files import bundled
+
+STUDY_FOLDER = "models/sections"
+STUDY_SECTIONS = range(1, 17)
+BerthOrFile = Berth | str | PathLike[str]
+
+
+def study_section(number: int) -> Berth:
+    """One of the 16 sections of NILIM Technical Note 931, with a fender overload ratio of 1.32."""
+    if number not in STUDY_SECTIONS:
+        raise InputError(f"there is no study section {number!r}", remedy="Give a number from 1 to 16.")
+    return load_berth(bundled(f"{STUDY_FOLDER}/section-{int(number):02}.toml"))
+
+
+def as_berth(source: BerthOrFile) -> Berth:
+    """A berth, read from its file if need be."""
+    return source if isinstance(source, Berth) else load_berth(source)
+
+
+def load_sections(source: BerthOrFile | Iterable[BerthOrFile]) -> list[Berth]:
+    """Every berth file of a folder in order of name, or the berths given."""
+    if isinstance(source, str | PathLike) and Path(source).is_dir():
+        files = [
+            file
+            for file in sorted(Path(source).iterdir())
+            if file.suffix.lower() == ".toml" and file.name.lower() != PORT_FILE and file.name[0] not in ".~"
+        ]
+        if not files:
+            raise InputError("holds no berth file", file=source, remedy="Give a folder of .toml berth files.")
+        return [load_berth(file) for file in files]
+    berths = [as_berth(each) for each in ([source] if isinstance(source, Berth | str | PathLike) else source)]
+    if not berths:
+        raise InputError("no section was given", remedy="Give a folder, or a list of berths.")
+    return berths
+
+
+def new_build(berth: Berth) -> tuple[Berth, list[str]]:
+    """The berth before it is built, with a warning that names whatever was set aside.
+
+    Its priors, ship laws and protection stay. Records, known yield stresses, repairs and limits belong to
+    the piles that stand there now. The published response surface holds for one set of walls only.
+    """
+    keys = berth.to_dict()
+    aside = [table for table in (*GROUND_TESTS, "repairs", "limits") if keys.pop(table)]
+    if keys.pop("inspections") != type(berth.inspections)().model_dump(mode="json", exclude_none=True):
+        aside.append("inspections")
+    if any([row.pop("yield_mpa", None) for row in keys["rows"]]):  # noqa: C419  (every row must be popped)
+        aside.append("yield_mpa")
+    if berth.analysis.structure != "frame":
+        aside.append("analysis.structure")
+    keys["analysis"] |= {"structure": "frame", "survived_until": None}
+    warning = f"{berth.name} is solved as a new frame on its design statistics, without its {', '.join(aside)}."
+    return Berth.from_dict(keys, berth.path), [warning] * bool(aside)

@@ -1,0 +1,165 @@
+"""`design`: the least walls for the code check or for a target β."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pierrel_bayes.assessment.forces import forces
+from pierrel_bayes.berth import LAST_AGE, Berth
+from pierrel_bayes.mechanics.code_check import published_factors
+from pierrel_bayes.mechanics.kernel import Array
+from pierrel_bayes.reliability.estimate import Estimate
+from pierrel_bayes.studies.calibration.sections import BerthOrFile, as_berth, new_build
+from pierrel_bayes.studies.calibration.trials import Trials, design_variables, walls_for_beta
+from pierrel_bayes.studies.calibration.walls import STEPS_PER_MM, least_walls, wall_limits, walls_of, with_walls
+from pierrel_bayes.support.defaults import BASIS, DEFAULT_SEED
+from pierrel_bayes.support.errors import InputError
+
+# Assumed: outside these a figure is more likely a slip than a wish.
+TARGET_BETAS = (0.5, 5.5)
+_FACTORS, _ALLOWANCES_MM = (0.3, 3.0), (0.0, 50.0)
+# Past this D/t a wall buckles locally before it yields.
+_THIN_WALL = 100
+
+
+@dataclass(frozen=True)
+class DesignedRow:
+    """One row's least wall at the head, and the walls of its `sections` further down.
+
+    `ratio` is γS·Sk / (γR·σyk), and `beta` is on design statistics; both are after the corrosion allowed for.
+    """
+
+    row: int
+    thickness_mm: float
+    sections_mm: tuple[float, ...]
+    given_thickness_mm: float
+    ratio: float | None
+    beta: float
+    beta_se: float
+
+
+@dataclass(frozen=True)
+class Design:
+    """The least walls. `berth` is the berth as it was given, with those walls."""
+
+    name: str
+    target_beta: float | None
+    gamma_s: float
+    gamma_r: float
+    allowance_mm: float
+    age: int
+    rows: tuple[DesignedRow, ...]
+    warnings: tuple[str, ...]
+    berth: Berth = field(repr=False)
+    basis: str = BASIS
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `pierrel design --json` prints."""
+        keys = {key: value for key, value in vars(self).items() if key != "berth"}
+        return keys | {"rows": [asdict(row) for row in self.rows], "warnings": list(self.warnings)}
+
+
+def design(
+    berth: BerthOrFile,
+    *,
+    target_beta: float | None = None,
+    gamma_s: float | None = None,
+    gamma_r: float | None = None,
+    allowance_mm: float = 0.0,
+    age: int = 0,
+    seed: int = DEFAULT_SEED,
+) -> Design:
+    """The least wall of each row, in 0.1 mm steps, for the code check or else for `target_beta`.
+
+    `gamma_s` and `gamma_r` replace the published factors. The piles are judged new, or after losing
+    `allowance_mm` from every zone, or after `age` years under the berth's own corrosion and protection.
+    """
+    given = as_berth(berth)
+    factors = _factors(given, gamma_s, gamma_r)
+    new, warnings = new_build(given)
+    judged, at_age = _corroding(new, allowance_mm, age)
+    if target_beta is None:
+        designed = least_walls(judged, lambda trial: _ratios(trial, at_age, factors) <= 1)
+        trials = Trials.aimed(design_variables(designed), at_age, seed)
+    else:
+        require_within("target_beta", target_beta, TARGET_BETAS)
+        designed, trials = walls_for_beta(judged, target_beta, at_age, seed)
+    beta, ratios = trials.beta(designed), _ratios(designed, at_age, factors)
+    rows = tuple(
+        DesignedRow(
+            index + 1,
+            row.thickness_mm,
+            tuple(part.thickness_mm for part in row.sections),
+            given.rows[index].thickness_mm,
+            float(ratios[index]) if np.isfinite(ratios[index]) else None,
+            float(beta.beta[index]),
+            float(beta.se[index]),
+        )
+        for index, row in enumerate(designed.rows)
+    )
+    warnings += wall_warnings(designed, at_age, beta)
+    rebuilt = with_walls(given, walls_of(designed)).replace(analysis={"structure": "frame"})
+    return Design(given.name, target_beta, *factors, allowance_mm, age, rows, tuple(warnings), rebuilt)
+
+
+def require_within(name: str, value: float, limits: tuple[float, float]) -> None:
+    """Raise InputError for a value outside the limits, or one that is not a number."""
+    if not limits[0] <= value <= limits[1]:
+        raise InputError(f"{value} is out of range", place=name, remedy="Give {:g} to {:g}.".format(*limits))
+
+
+def uncorroded(berth: Berth) -> Berth:
+    """The berth with walls that never thin."""
+    return _corroding(berth, 0.0, 0)[0]
+
+
+def wall_warnings(designed: Berth, age: int, beta: Estimate) -> list[str]:
+    """Walls that first yield does not cover, and β that are less sure than was asked for."""
+    warnings, least = [], wall_limits(designed)[0]
+    for index, (row, check) in enumerate(zip(designed.rows, forces(designed, age=age).rows, strict=True)):
+        where = f"{designed.name}, row {index + 1}"
+        left_mm = min([row.thickness_mm, *(part.thickness_mm for part in row.sections)])
+        left_mm = min(left_mm, check.at.wall_mm) if check.at else left_mm
+        if round(row.thickness_mm * STEPS_PER_MM) <= least[index]:
+            warnings.append(f"{where}: the wall is the thinnest that a berth file takes; less would pass.")
+        if row.diameter_mm > _THIN_WALL * left_mm:
+            warnings.append(
+                f"{where}: D/t reaches {row.diameter_mm / left_mm:.0f}. Past {_THIN_WALL} a wall buckles "
+                "locally before it yields, which this design does not check."
+            )
+        if beta.bound[index]:
+            warnings.append(f"{where}: β is too far out for the sample to measure; the figure shown is only its cap.")
+        elif beta.se[index] > designed.analysis.target_se:
+            warnings.append(f"{where}: β has a standard error of {beta.se[index]:.3f}. Raise analysis.max_draws.")
+    return warnings
+
+
+def _factors(berth: Berth, gamma_s: float | None, gamma_r: float | None) -> tuple[float, float]:
+    if gamma_s is None and gamma_r is None:
+        return published_factors(berth.site.design_depth_m)
+    if gamma_s is None or gamma_r is None:
+        raise InputError("only one of gamma_s and gamma_r is given", remedy="Give both, or neither.")
+    require_within("gamma_s", gamma_s, _FACTORS)
+    require_within("gamma_r", gamma_r, _FACTORS)
+    return gamma_s, gamma_r
+
+
+def _corroding(berth: Berth, allowance_mm: float, age: int) -> tuple[Berth, int]:
+    """A berth, and the age at which it has lost what the design allows for."""
+    require_within("allowance_mm", allowance_mm, _ALLOWANCES_MM)
+    require_within("age", age, (0, LAST_AGE))
+    if age != int(age):
+        raise InputError(f"{age} is not a whole number of years", place="age")
+    if age and allowance_mm:
+        raise InputError("both allowance_mm and age are given", remedy="Allow for corrosion in one way only.")
+    if age:
+        return berth, int(age)
+    rate = {"fixed_rate_mm_per_year": allowance_mm / LAST_AGE}
+    return berth.replace(corrosion=rate, coatings=[], cathodic_protection=[]), LAST_AGE if allowance_mm else 0
+
+
+def _ratios(berth: Berth, age: int, factors: tuple[float, float]) -> Array:
+    rows = forces(berth, age=age).rows
+    usage = [np.inf if row.stress_mpa is None else row.stress_mpa / row.yield_mpa for row in rows]
+    return factors[0] / factors[1] * np.array(usage)

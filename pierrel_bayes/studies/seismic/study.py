@@ -1,0 +1,181 @@
+"""From a family of motions to the demand, with the three-point law checked against every motion."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth.seismic import Seismic
+from pierrel_bayes.berth.structure import CHARACTERISTIC_YIELD_MPA
+from pierrel_bayes.mechanics import kernel
+from pierrel_bayes.mechanics.frame import Frame, build_frame, characteristic_kh_kn_m3, line_load_kn_m
+from pierrel_bayes.studies.seismic import sections
+from pierrel_bayes.studies.seismic.demand import MomentLaw, SeismicDemand, Spectrum
+from pierrel_bayes.studies.seismic.family import Family
+from pierrel_bayes.studies.seismic.law import Lognormal, three_point_law
+from pierrel_bayes.studies.seismic.reading import read_family
+from pierrel_bayes.studies.seismic.response import peak_accelerations_m_s2
+from pierrel_bayes.studies.seismic.spectra import Array
+from pierrel_bayes.support.errors import InputError
+
+# Steps of 3 %, from all but rigid to softer than any frame that still stands.
+_PERIODS_S = np.geomspace(0.05, 12, 184)
+# Assumed limits, beyond which the user is warned.
+_FEW_MOTIONS, _SHORT_SCATTER, _NEAR_PLASTIC, _FAR_FROM_LINEAR = 30, 0.8, 0.95, 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class LinearCheck:
+    """The new frame at characteristic values: the sway's peak moment in its most bent pile, under each motion."""
+
+    period_s: float
+    row: int
+    every_knm: Array
+    three_knm: Array
+    three_point: Lognormal | None
+
+    @property
+    def every_motion(self) -> Lognormal:
+        """The law fitted to the logarithms of all the moments."""
+        logs = np.log(self.every_knm)
+        return Lognormal(float(logs.mean()), float(logs.std(ddof=1)))
+
+    @property
+    def errors(self) -> dict[str, float] | None:
+        """The three-point law's mean, sd and 95 % point over those of every motion's law, less 1."""
+        if self.three_point is None:
+            return None
+        every = self.every_motion.to_dict()
+        return {name: value / every[name] - 1 for name, value in self.three_point.to_dict().items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The check as JSON."""
+        return {
+            "period_s": self.period_s,
+            "row": self.row,
+            "peak_knm": self.three_knm.tolist(),
+            "three_point_knm": self.three_point and self.three_point.to_dict(),
+            "every_motion_knm": self.every_motion.to_dict(),
+            "error": self.errors,
+        }
+
+
+@dataclass(frozen=True)
+class MotionStudy:
+    """A berth's family of motions, what its linear frame makes of them, and the demand."""
+
+    family: Family
+    linear: LinearCheck
+    demand: SeismicDemand
+
+
+def study_motions(berth: Berth) -> MotionStudy:
+    """Read the records that `[seismic]` names, and work out the demand."""
+    return study_family(berth, read_family(berth, seismic_table(berth)))
+
+
+def seismic_table(berth: Berth) -> Seismic:
+    """The berth's `[seismic]`, which must be there."""
+    if berth.seismic is None:
+        remedy = "Add one that names the design motion and the pairs of records."
+        raise InputError("has no [seismic] table", file=berth.path, remedy=remedy)
+    return berth.seismic
+
+
+def study_family(berth: Berth, family: Family) -> MotionStudy:
+    """The demand of a family already made. The screening is cheap, so it analyses every motion, not three."""
+    table = seismic_table(berth)
+    frame = build_frame(berth.replace(analysis={"structure": "frame"}))
+    linear = linear_check(berth, frame, family, table.damping_ratio)
+    warnings: tuple[str, ...] = ()
+    if len(family) < _FEW_MOTIONS:
+        warnings += (
+            f"The scatter of the motion rests on {len(family)} pairs of records, so it is known only to about "
+            f"{(2 * (len(family) - 1)) ** -0.5:.0%}. The seismic β's standard error does not include that.",
+        )
+    if table.moments:
+        laws = tuple(_moment_law(berth, frame, family, index) for index in range(len(table.moments)))
+        warnings += tuple(_analysis_warnings(berth, frame, linear))
+        return MotionStudy(family, linear, SeismicDemand(laws, None, table.threshold_beta, warnings))
+    logs = np.log(peak_accelerations_m_s2(family.motions(), _PERIODS_S, table.damping_ratio))
+    spectrum = Spectrum(*(tuple(each.tolist()) for each in (_PERIODS_S, logs.mean(0), logs.std(0, ddof=1))))
+    warnings += (
+        "The seismic β is a linear screening: it leaves out ground movement and liquefaction, which can bend "
+        "a pile more than the deck's inertia does.",
+    )
+    return MotionStudy(family, linear, SeismicDemand((), spectrum, table.threshold_beta, warnings))
+
+
+def linear_check(berth: Berth, frame: Frame, family: Family, damping_ratio: float) -> LinearCheck:
+    """Analyse every motion and the three, on the frame as built."""
+    load_kn_m = sections.seismic_load_kn_m(berth, line_load_kn_m(berth, berth.deck.surcharge_kpa))
+    forces = sections.segment_forces(frame, characteristic_kh_kn_m3(berth), 0.0, load_kn_m)
+    mass_t, period_s = sections.mass_and_period(berth, load_kn_m, forces.flexibility_m_kn[0])
+    every_knm, three_knm = (
+        mass_t * forces.moment_per_kn.max() * peak_accelerations_m_s2(motions, period_s, damping_ratio)[:, 0]
+        for motions in (family.motions(), family.three_motions.values())
+    )
+    row = int(sections.segment_rows(frame)[forces.moment_per_kn.argmax()]) + 1
+    law = three_point_law(family.three_positions, three_knm.tolist())
+    return LinearCheck(float(period_s[0]), row, every_knm, three_knm, law)
+
+
+def _moment_law(berth: Berth, frame: Frame, family: Family, index: int) -> MomentLaw:
+    entry, place = seismic_table(berth).moments[index], f"seismic.moments[{index + 1}]"
+    if entry.row is not None and entry.row > frame.n_rows:
+        cause = f"there is no row {entry.row}: the berth has {frame.n_rows}"
+        raise InputError(cause, file=berth.path, place=f"{place}.row")
+    reached = sections.segment_rows(frame)[sections.segments_at(frame, entry.row, entry.level_m)]
+    if len(set(reached)) < (1 if entry.row else frame.n_rows):
+        raise InputError(
+            f"{entry.level_m} m is not between the soffit and the tip of {'that' if entry.row else 'every'} row",
+            file=berth.path,
+            place=f"{place}.level_m",
+            remedy="Levels are upward positive, so a level under chart datum is negative.",
+        )
+    law = three_point_law(family.three_positions, entry.per_pile_knm(berth.deck.frame_spacing_m))
+    if law is None:
+        raise InputError(
+            "the line through the three moments does not rise from a positive mean",
+            file=berth.path,
+            place=place,
+            remedy="Check that they are of the low, mean and high motions that `pierrel seismic` writes.",
+        )
+    return MomentLaw(law, entry.row, entry.level_m, entry.axial_kn)
+
+
+def _analysis_warnings(berth: Berth, frame: Frame, linear: LinearCheck) -> Iterator[str]:
+    entries = seismic_table(berth).moments
+    named = {entry.row for entry in entries}
+    if missing := [str(row) for row in range(1, frame.n_rows + 1) if not named & {None, row}]:
+        yield f"The seismic β leaves out row {', '.join(missing)}, for which [seismic] gives no moments."
+    if all(entry.level_m is not None for entry in entries):
+        yield "The seismic β looks only at the levels that [seismic] gives; a thinner wall elsewhere is not checked."
+    yield_mpa = [CHARACTERISTIC_YIELD_MPA[frame.members[m][1]] for m in frame.indices[:, kernel.MEMBER]]
+    diameter_m, wall_mm = frame.numbers[:, [kernel.DIAMETER, kernel.WALL]].T
+    plastic_knm = sections.plastic_section(diameter_m, wall_mm, 0.0)[1] * yield_mpa
+    greatest_knm = 0.0
+    for number, entry in enumerate(entries, 1):
+        peaks_knm = entry.per_pile_knm(berth.deck.frame_spacing_m)
+        greatest_knm = max(greatest_knm, peaks_knm[1])
+        holds_knm = plastic_knm[sections.segments_at(frame, entry.row, entry.level_m)].min()
+        if max(peaks_knm) >= _NEAR_PLASTIC * holds_knm:
+            yield (
+                f"seismic.moments[{number}] reaches {max(peaks_knm):,.0f} kN·m, against a nominal plastic moment "
+                f"of {holds_knm:,.0f}. If your analysis caps the moment there, the scatter is too small and the "
+                "seismic β too high."
+            )
+    if not 1 / _FAR_FROM_LINEAR < greatest_knm / linear.three_knm[1] < _FAR_FROM_LINEAR:
+        yield (
+            f"Your greatest moment under the mean motion is {greatest_knm:,.0f} kN·m a pile, where the linear frame "
+            f"gives {linear.three_knm[1]:,.0f}. Check the unit: peak_knm is for a pile, peak_knm_per_m for a metre."
+        )
+    errors = linear.errors
+    if errors is None or 1 + errors["sd"] < _SHORT_SCATTER:
+        share = 1 + errors["sd"] if errors else 0.0
+        yield (
+            f"On the linear frame, three analyses find only {share:.0%} of the scatter that all "
+            f"{len(linear.every_knm)} motions give. If that holds for your analysis too, the seismic β is too high."
+        )

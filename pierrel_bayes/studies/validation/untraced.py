@@ -1,0 +1,91 @@
+"""Mill sheets that cannot be traced to their piles: β over every way of placing them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+
+from pierrel_bayes.assessment.forces import berth_force_curve
+from pierrel_bayes.berth import Berth, load_berth
+from pierrel_bayes.inference.beliefs import Beliefs
+from pierrel_bayes.mechanics.kernel import Array
+from pierrel_bayes.reliability import monte_carlo
+from pierrel_bayes.reliability.estimate import Estimate
+from pierrel_bayes.reliability.limit_state import LimitState
+from pierrel_bayes.reliability.variables import Variables
+from pierrel_bayes.studies.validation.tables import published_table
+from pierrel_bayes.support.defaults import DEFAULT_SEED
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.files import bundled
+
+LEVELS = (0.0, 0.05, 0.25, 0.5, 0.75, 0.95, 1.0)
+
+
+@dataclass(frozen=True)
+class Placements:
+    """β of the sea pile, and the least β of the three, for each placement of three sheets on the three rows.
+
+    `by_value` is β as distinct yield stress × row, for the stresses in `yield_mpa`.
+    """
+
+    structure: str
+    yield_mpa: Array
+    by_value: Estimate
+    sea_beta: Array
+    least_beta: Array
+
+    def quantiles(self) -> dict[str, list[float]]:
+        """Both distributions at `LEVELS`, from the least to the greatest."""
+        both = {"sea_pile": self.sea_beta, "least_of_three": self.least_beta}
+        return {name: np.quantile(beta, LEVELS, method="inverted_cdf").tolist() for name, beta in both.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """Each distribution as its distinct β, and the count of placements at each."""
+        keys: dict[str, Any] = {"structure": self.structure, "placements": len(self.sea_beta)}
+        for name, beta in (("sea_pile", self.sea_beta), ("least_of_three", self.least_beta)):
+            values, counts = np.unique(beta, return_counts=True)
+            bounds = np.isin(values, self.by_value.beta[self.by_value.bound != 0])
+            keys[name] = {"beta": values.tolist(), "count": counts.tolist(), "is_bound": bounds.tolist()}
+        return keys
+
+
+def updating_section(structure: str, yield_mpa: float | None = None) -> Berth:
+    """Section 1 as NILIM Technical Note 1216 uses it, with every pile's yield stress known if one is given."""
+    berth = load_berth(bundled("models/section-01.toml"))
+    rows = [row | {"yield_mpa": yield_mpa} for row in berth.to_dict()["rows"]]
+    return berth.replace(rows=rows, analysis={"structure": structure})
+
+
+def row_betas(berth: Berth, seed: int, age: int = 0) -> Estimate:
+    """Each row's β at one age with no evidence, by the Monte Carlo that an assessment runs."""
+    if age == 0:  # with no corrosion, no effort goes to the later years
+        berth = berth.replace(corrosion={"fixed_rate_mm_per_year": 0.0})
+    state = LimitState(Variables(berth, Beliefs.prior(berth), berth_force_curve(berth)))
+    found = monte_carlo.run(state, seed).estimate
+    return Estimate(found.beta[age, :-1], found.departures[:, age, :-1], found.bound[age, :-1])
+
+
+def untraced_sheets(
+    structure: str = "response_surface", *, sheets_mpa: Sequence[float] | None = None, seed: int = DEFAULT_SEED
+) -> Placements:
+    """The study of NILIM Technical Note 1216, section 3.2: its 42 sheets make 68,880 placements.
+
+    Each pile's yield stress is then known exactly. The frame is elastic, so a row's β depends on its own
+    sheet alone, and one run for each distinct value serves every placement.
+    """
+    if sheets_mpa is None:
+        sheets_mpa = [float(line["yield_mpa"]) for line in published_table("mill-sheets")]
+    if not 3 <= len(sheets_mpa) <= 200:
+        raise InputError(f"{len(sheets_mpa)} sheets are given", place="sheets_mpa", remedy="Give 3 to 200.")
+    values_mpa, value_of_sheet = np.unique(np.asarray(sheets_mpa, float), return_inverse=True)
+    runs = [row_betas(updating_section(structure, value), seed) for value in values_mpa.tolist()]
+    by_value = Estimate(
+        np.array([run.beta for run in runs]),
+        np.stack([run.departures for run in runs], axis=1),
+        np.array([run.bound for run in runs]),
+    )
+    placed: np.ndarray = np.fromiter(permutations(value_of_sheet.tolist(), 3), np.dtype((np.int16, 3)))
+    beta = by_value.beta[placed, np.arange(3)]
+    return Placements(structure, values_mpa, by_value, beta[:, 0], beta.min(axis=1))
