@@ -28,6 +28,8 @@ class Source(Table):
     # The level on chart datum of the file's own zero.
     datum_offset_m: Annotated[Number, Field(ge=-5000, le=5000)] | None = None
     steel: Grade | None = None
+    # What is added to a potential to put it against seawater silver/silver chloride.
+    electrode_offset_mv: Annotated[Number, Field(ge=-1500, le=1500)] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -69,11 +71,13 @@ class Inspections(Table):
     thickness: tuple[Source, ...] = ()
     borings: tuple[Source, ...] = ()
     berthings: tuple[Source, ...] = ()
+    potentials: tuple[Source, ...] = ()
+    anodes: tuple[Source, ...] = ()
     rows: RowMap = Field(default_factory=dict)
     # The mill sheets list every heat that was delivered.
     mill_sheets_complete: bool = False
 
-    @field_validator("mill_sheets", "thickness", "borings", "berthings", mode="before")
+    @field_validator("mill_sheets", "thickness", "borings", "berthings", "potentials", "anodes", mode="before")
     @classmethod
     def _one_file(cls, files: Any) -> Any:
         return [files] if isinstance(files, str | dict) else files

@@ -9,6 +9,7 @@ from typing import Any
 
 import pierrel_bayes
 from pierrel_bayes.berth import Berth
+from pierrel_bayes.records.kinds import record_files
 from pierrel_bayes.studies.seismic.demand import seismic_files
 from pierrel_bayes.support.files import bundled
 from pierrel_bayes.version import LIBRARIES
@@ -32,10 +33,7 @@ def code_key() -> str:
 
 def berth_key(berth: Berth, seed: int) -> str:
     """The berth's keys, the bytes of every file that it names, the seed and the code."""
-    inspections = berth.inspections
-    sources = (*inspections.mill_sheets, *inspections.thickness, *inspections.borings, *inspections.berthings)
-    files = [berth.locate(name) for name in filter(None, (berth.fender.curve, *(source.file for source in sources)))]
-    files += seismic_files(berth)
+    files = [*record_files(berth), *seismic_files(berth)]
     return key_of(berth.to_dict(), [_file_key(file) for file in files], seed, code_key())
 
 

@@ -1,5 +1,6 @@
 """Checking records against the berth that they are said to be of."""
 
+from collections.abc import Mapping
 from datetime import date
 
 import numpy as np
@@ -16,17 +17,11 @@ _LEVEL_SLACK_M = 0.1
 _OTHER_NOMINAL_MM = 0.25
 
 
-def check_thickness(tidy: Tidy, berth: Berth) -> None:
+def check_thickness(tidy: Tidy, berth: Berth, earlier: Mapping[str, pd.DataFrame]) -> None:
     """Refuse readings that cannot be of this berth."""
     table = tidy.table
     _check_rows(tidy, berth)
-    tidy.refuse(
-        table["date"].dt.year < berth.built,
-        lambda line: f"the survey of {line['date']:%Y-%m-%d} is before the berth was built ({berth.built})",
-        "Check the date, and built in the berth file.",
-    )
-    if (table["date"] > pd.Timestamp(date.today())).any():
-        tidy.notes.warn(f"A survey is dated {table['date'].max():%Y-%m-%d}, which is in the future.")
+    _check_dates(tidy, berth)
     tips_m, soffit_m = np.array([row.tip_level_m for row in berth.rows]), berth.deck.soffit_level_m
     tidy.refuse(
         (table["level_m"] > soffit_m + _LEVEL_SLACK_M) | (table["level_m"] < tips_m[table["row"] - 1]),
@@ -72,11 +67,16 @@ def _check_rows(tidy: Tidy, berth: Berth) -> None:
     )
 
 
-def check_mill(tidy: Tidy, berth: Berth, surveyed: pd.DataFrame) -> None:
+def check_mill(tidy: Tidy, berth: Berth, earlier: Mapping[str, pd.DataFrame]) -> None:
     """Give each sheet its grade, and each named pile its row, which the surveys may know."""
     _check_rows(tidy, berth)
     table = tidy.table
-    rows = surveyed[["pile", "row"]].drop_duplicates().drop_duplicates("pile", keep=False).set_index("pile")["row"]
+    rows = (
+        earlier["thickness"][["pile", "row"]]
+        .drop_duplicates()
+        .drop_duplicates("pile", keep=False)
+        .set_index("pile")["row"]
+    )
     table["row"] = table["row"].fillna(table["pile"].map(rows).astype("Int64"))
     if lost := int(((table["pile"] != "") & table["row"].isna()).sum()):
         tidy.notes.warn(
@@ -122,7 +122,7 @@ def check_repairs(berth: Berth, thickness: pd.DataFrame, mill: pd.DataFrame) -> 
                     raise InputError(cause, file=berth.path, place=place, remedy=remedy)
 
 
-def check_boring(tidy: Tidy) -> None:
+def check_boring(tidy: Tidy, berth: Berth, earlier: Mapping[str, pd.DataFrame]) -> None:
     """A log's levels are on its own datum, which only the user knows."""
     if tidy.table["level_m"].isna().any():
         example = f'{{ file = "{tidy.source.file}", datum_offset_m = 1.05 }}'
@@ -131,3 +131,25 @@ def check_boring(tidy: Tidy) -> None:
             file=tidy.file,
             remedy=f"{SET_OFFSET} For example: {example}",
         )
+
+
+def check_potentials(tidy: Tidy, berth: Berth, earlier: Mapping[str, pd.DataFrame]) -> None:
+    """Refuse potentials that cannot be of this berth."""
+    _check_rows(tidy, berth)
+    _check_dates(tidy, berth)
+
+
+def check_anodes(tidy: Tidy, berth: Berth, earlier: Mapping[str, pd.DataFrame]) -> None:
+    """Refuse weighings that cannot be of this berth."""
+    _check_dates(tidy, berth)
+
+
+def _check_dates(tidy: Tidy, berth: Berth) -> None:
+    table = tidy.table
+    tidy.refuse(
+        table["date"].dt.year < berth.built,
+        lambda line: f"the survey of {line['date']:%Y-%m-%d} is before the berth was built ({berth.built})",
+        "Check the date, and built in the berth file.",
+    )
+    if (table["date"] > pd.Timestamp(date.today())).any():
+        tidy.notes.warn(f"A survey is dated {table['date'].max():%Y-%m-%d}, which is in the future.")

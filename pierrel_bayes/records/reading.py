@@ -1,7 +1,7 @@
 """Reading records: one file, or all of a berth's."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,14 +13,14 @@ from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.seismic import MotionFile
 from pierrel_bayes.berth.sources import Source
 from pierrel_bayes.records import against_berth
+from pierrel_bayes.records.kinds import KINDS, LISTED
 from pierrel_bayes.records.motion import read_motion
 from pierrel_bayes.records.notes import FileReport, Notes
+from pierrel_bayes.records.one_file import read_tidy
 from pierrel_bayes.records.table import PLACE
-from pierrel_bayes.records.tidy import KINDS, Tidy, joined, place_of, read_tidy
+from pierrel_bayes.records.tidy import Tidy, place_of
 from pierrel_bayes.support.errors import InputError, suggest
 
-# The berth file's lists, with the kind of each. Surveys come first, as they tell the mill sheets' rows.
-_LISTS = {"thickness": "thickness", "mill_sheets": "mill", "borings": "boring", "berthings": "berthings"}
 _FRAME = "DataFrame"
 
 
@@ -36,6 +36,8 @@ class Records:
     files: tuple[FileReport, ...]
     warnings: tuple[str, ...]
     places: pd.DataFrame
+    potentials: pd.DataFrame = field(default_factory=lambda: KINDS["potential"].joined([]).drop(columns=PLACE))
+    anodes: pd.DataFrame = field(default_factory=lambda: KINDS["anode"].joined([]).drop(columns=PLACE))
 
     def place_of(self, index: int) -> str:
         """The file and cell of a line of `thickness`."""
@@ -72,7 +74,7 @@ def read_table(
 def _listed_settings(berth: Berth | None, given: Path | pd.DataFrame) -> dict[str, Any]:
     if berth is None or isinstance(given, pd.DataFrame):
         return {}
-    sources = (source for name in _LISTS for source in getattr(berth.inspections, name))
+    sources = (source for kind in LISTED for source in kind.sources(berth))
     return next((s.model_dump() for s in sources if berth.locate(s.file).resolve() == given.resolve()), {})
 
 
@@ -83,28 +85,38 @@ def _read(kind: str, given: Path | pd.DataFrame, source: Source, berth: Berth | 
 
 
 def read_records(
-    berth: Berth, *, thickness: Any = None, mill_sheets: Any = None, borings: Any = None, berthings: Any = None
+    berth: Berth,
+    *,
+    thickness: Any = None,
+    mill_sheets: Any = None,
+    borings: Any = None,
+    berthings: Any = None,
+    potentials: Any = None,
+    anodes: Any = None,
 ) -> Records:
     """Read a berth's records, and check them against it.
 
     Each keyword takes a DataFrame, a path, a dict of a file's settings, or a list of those, in place of the
     berth file's own list.
     """
-    given = dict(zip(_LISTS, (thickness, mill_sheets, borings, berthings), strict=True))
+    given = {
+        "thickness": thickness,
+        "mill_sheets": mill_sheets,
+        "borings": borings,
+        "berthings": berthings,
+        "potentials": potentials,
+        "anodes": anodes,
+    }
     tables: dict[str, pd.DataFrame] = {}
     read: list[Tidy] = []
-    for name, kind in _LISTS.items():
-        for data, source in _sources(berth, name, given[name]):
-            tidy = _read(kind, data, source, berth)
-            if kind == "thickness":
-                against_berth.check_thickness(tidy, berth)
-            elif kind == "mill":
-                against_berth.check_mill(tidy, berth, tables["thickness"])
-            elif kind == "boring":
-                against_berth.check_boring(tidy)
+    for kind in LISTED:
+        for data, source in _sources(berth, kind.listed_as, given[kind.listed_as]):
+            tidy = _read(kind.name, data, source, berth)
+            if kind.check:
+                kind.check(tidy, berth, tables)
             _drop_if_repeated(tidy, read)
             read.append(tidy)
-        tables[kind] = joined(kind, [tidy.table for tidy in read if tidy.kind == kind])
+        tables[kind.held_as] = kind.joined([tidy.table for tidy in read if tidy.kind == kind.name])
     against_berth.check_repairs(berth, tables["thickness"], tables["mill"])
     surveys = [tidy for tidy in read if tidy.kind == "thickness"]
     files = pd.Series([tidy.source.file for tidy in surveys], dtype="category").repeat(

@@ -56,6 +56,7 @@ def read_thickness(table: Table) -> pd.DataFrame:
             "position": np.where((spots != "") & (sides != ""), spots + " " + sides, spots + sides),
             "nominal_mm": _nominal_mm(table)[line],
             "hole": hole[used],
+            "at_most": False if (bounds := table.find("at_most")) is None else bounds.map(values.flag, bool)[line],
             **table.places(readings[used]),
         }
     )

@@ -12,12 +12,28 @@ STRESS: Units = {"mpa": 1, "n/mm2": 1, "kgf/mm2": GRAVITY_M_S2, "kgf/cm2": GRAVI
 STRESS |= {"ksi": 1000 * _PSI_MPA, "psi": _PSI_MPA}
 SPEED: Units = {"m/s": 1, "cm/s": 0.01, "mm/s": 0.001, "kt": 1852 / 3600}
 MASS: Units = {"t": 1, "kg": 0.001}
+KILOGRAMS: Units = {"kg": 1, "t": 1000, "lb": 0.45359237}
+# A column headed "-mV" leaves out its minus signs.
+POTENTIAL: Units = {"mv": 1, "v": 1000, "-mv": -1, "-v": -1000}
 FORCE: Units = {"kn": 1, "mn": 1000, "tf": GRAVITY_M_S2}
 ACCELERATION: Units = {"m/s2": 1, "cm/s2": 0.01, "gal": 0.01, "g": GRAVITY_M_S2}
 TIME: Units = {"s": 1}
 FREQUENCY: Units = {"hz": 1}
 
-_KNOWN = {*MILLIMETRES, *STRESS, *SPEED, *MASS, *FORCE, *ACCELERATION, *TIME, *FREQUENCY, "%", "回"}
+_KNOWN = {
+    *MILLIMETRES,
+    *STRESS,
+    *SPEED,
+    *MASS,
+    *KILOGRAMS,
+    *POTENTIAL,
+    *FORCE,
+    *ACCELERATION,
+    *TIME,
+    *FREQUENCY,
+    "%",
+    "回",
+}
 _SPELLINGS = {"inch": "in", "inches": "in", '"': "in", "′′": "in", "インチ": "in", "ミリ": "mm", "feet": "ft"}
 _SPELLINGS |= {"um": "μm", "mils": "mil", "kg/mm2": "kgf/mm2", "kg/cm2": "kgf/cm2", "knot": "kt", "knots": "kt"}
 _SPELLINGS |= {"ton": "t", "tonnes": "t", "トン": "t", "sec": "s", "秒": "s", "m/sec": "m/s", "cm/sec": "cm/s"}

@@ -54,7 +54,7 @@ class Vocabulary:
 
     def __init__(self, kind: str, source: Source) -> None:
         table = _tables()[kind]
-        names = table["names"] | (_tables()["shared"] if kind in ("thickness", "mill") else {})
+        names = table["names"] | {field: _tables()["shared"][field] for field in table.get("shared", ())}
         self.kind = kind
         self.anchors: list[str] = table["anchors"]
         self.values: list[str] = table["values"]
