@@ -27,7 +27,7 @@ def check(path: str | PathLike[str]) -> dict[str, Any]:
                 raise berth
             berths.append(_checked(file, berth))
         except InputError as error:
-            failed.append({"file": file, "error": str(error)})
+            failed.append({"file": file, "error": error.message})
     return {"berths": berths, "failed": failed}
 
 

@@ -1,21 +1,42 @@
 """The list of commands, and the exit statuses."""
 
+import inspect
 import io
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
 
 import typer
 
-from pierrel_bayes.cli import assess, bearing, breakwater, calibration, port, records, seismic
-from pierrel_bayes.cli.console import complain
-from pierrel_bayes.support.errors import ConvergenceError, InputError
+from pierrel_bayes.cli import assess, bearing, breakwater, calibration, console, port, records, seismic
+from pierrel_bayes.cli.options import Lang, Language
+from pierrel_bayes.support.errors import ConvergenceError, InputError, message_of
 from pierrel_bayes.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
+
+def _with_language(command: Callable[..., None]) -> Callable[..., None]:
+    """The command with `--lang`, which sets the console's language. One that declares `lang` is also given it."""
+    signature = inspect.signature(command)
+    wanted = "lang" in signature.parameters
+
+    @wraps(command)
+    def run(*, lang: Language, **options: Any) -> None:
+        console.set_language(lang.value)
+        command(**options, **({"lang": lang} if wanted else {}))
+
+    if not wanted:
+        option = inspect.Parameter("lang", inspect.Parameter.KEYWORD_ONLY, default=Language.en, annotation=Lang)
+        run.__signature__ = signature.replace(parameters=[*signature.parameters.values(), option])  # type: ignore[attr-defined]
+        run.__annotations__ = command.__annotations__ | {"lang": Lang}
+    return run
+
+
 for _module in (records, assess, port, calibration, seismic, bearing, breakwater):
     for _command in _module.COMMANDS:
-        app.command()(_command)
+        app.command()(_with_language(_command))
 
 
 def _show_version(asked: bool) -> None:
@@ -42,5 +63,5 @@ def main() -> None:
     try:
         app()
     except (InputError, ConvergenceError) as error:
-        complain(f"Error: {error}")
+        console.show_error(message_of(error))
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -15,26 +15,45 @@ from rich.table import Table
 from rich.text import Text
 
 from pierrel_bayes.support.files import as_text
+from pierrel_bayes.support.messages import Message, labelled, show
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _PLAIN_SIGNS = {"β": "beta", "γ": "gamma", "α": "alpha", "σ": "sigma", "≥": ">=", "≤": "<=", "−": "-"}
-_PLAIN_SIGNS |= {"–": "-", "·": ".", "²": "2", "³": "3", "±": "+/-", "×": "x", "…": "..."}
+_PLAIN_SIGNS |= {"–": "-", "·": ".", "²": "2", "³": "3", "±": "+/-", "×": "x", "…": "...", "—": "-", "µ": "u"}
 _PIPED_WIDTH = 200
 _LONGEST_SILENCE_S = 15
 
+_language = "en"
+
+
+def set_language(lang: str) -> None:
+    """Show every message from now on in this language."""
+    global _language
+    _language = lang
+
+
+def language() -> str:
+    """The language of this run: `--lang`, or else `PIERREL_LANG`, or else English."""
+    return _language
+
+
+def translated(text: str) -> str:
+    """A message in the language of this run. Anything else may be a user's own text, and is left as it is."""
+    return show(text, _language) if isinstance(text, Message) else text
+
 
 def _printable(text: str) -> str:
-    """Text that cannot steer the terminal, with plain stand-ins for signs that its encoding lacks."""
-    encoding = sys.stdout.encoding or "utf-8"
+    """Text in the run's language that cannot steer the terminal, with stand-ins for signs that its encoding lacks."""
+    text, encoding = translated(text), sys.stdout.encoding or "utf-8"
     for sign, stand_in in _PLAIN_SIGNS.items():
         if sign in text and not sign.encode(encoding, "ignore"):
             text = text.replace(sign, stand_in)
     return _CONTROL.sub("?", text)
 
 
-def say(text: str = "") -> None:
-    """Print a line of results."""
-    print(_printable(text))
+def say(*lines: str, indent: int = 0) -> None:
+    """Print results, a line for each text given; with none, an empty line."""
+    print("\n".join(" " * indent + _printable(line) for line in lines))
 
 
 def complain(text: str) -> None:
@@ -45,14 +64,20 @@ def complain(text: str) -> None:
 def warn(warnings: Iterable[str]) -> None:
     """Print each warning to standard error."""
     for warning in warnings:
-        complain(f"Warning: {warning}")
+        complain(Message("Warning: {text}", text=warning))
+
+
+def show_error(text: str) -> None:
+    """Print an error, or several on a line each, to standard error."""
+    for line in translated(text).splitlines():
+        complain(Message("Error: {text}", text=line))
 
 
 def fail_if_any(failed: Sequence[dict[str, str]]) -> None:
     """Name each berth that failed, and then exit with status 2."""
     for failure in failed:
         named = failure["file"].split(",")[0] in failure["error"]
-        complain(f"Error: {failure['error']}" if named else f"Error: {failure['file']}: {failure['error']}")
+        show_error(failure["error"] if named else labelled(failure["file"], failure["error"]))
     if failed:
         sys.exit(2)
 
@@ -91,7 +116,7 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
             nonlocal next_line_s
             description = _printable(step)
             if not console.is_terminal and (description != bar.tasks[0].description or time.monotonic() > next_line_s):
-                complain(f"[{done}/{total}] {step}")
+                print(f"[{done}/{total}] {description}", file=sys.stderr)
                 next_line_s = time.monotonic() + _LONGEST_SILENCE_S
             bar.update(task, description=description, completed=done, total=total)
 

@@ -12,9 +12,11 @@ from pierrel_bayes.berth.model import check_year
 from pierrel_bayes.portfolio.jobs import AssessJob, assess_job
 from pierrel_bayes.portfolio.keys import berth_key, code_key, key_of
 from pierrel_bayes.portfolio.workers import Workers
+from pierrel_bayes.support import messages
 from pierrel_bayes.support.defaults import Progress
-from pierrel_bayes.support.errors import ConvergenceError, InputError
+from pierrel_bayes.support.errors import InputError, message_of
 from pierrel_bayes.support.files import safe_stem, write_bytes
+from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
     from pierrel_bayes.inference.corrosion.law import RatePrior
@@ -49,8 +51,7 @@ class Batch:
 
     def fail(self, file: str, error: BaseException) -> None:
         """List a berth as failed."""
-        expected = isinstance(error, InputError | ConvergenceError)
-        self.failed.append({"file": file, "error": str(error) if expected else f"{type(error).__name__}: {error}"})
+        self.failed.append({"file": file, "error": message_of(error)})
 
     def assess(self, berths: Sequence[tuple[str, Berth]], *, pooling: bool) -> list[Entry]:
         """The berths that could be assessed, with their digests, in an order that depends only on their content."""
@@ -61,9 +62,13 @@ class Batch:
                 entries.append(Entry(file, berth, berth_key(_without_money(berth), self.seed)))
             except InputError as error:
                 self.fail(file, error)
-        entries = self._complete(sorted(entries, key=lambda entry: (entry.key, entry.file)), "Assessing the berths")
+        entries = self._complete(
+            sorted(entries, key=lambda entry: (entry.key, entry.file)), Message("Assessing the berths")
+        )
         return (
-            self._complete(_pooled(entries), "Assessing again, with the neighbours") if pooling and entries else entries
+            self._complete(_pooled(entries), Message("Assessing again, with the neighbours"))
+            if pooling and entries
+            else entries
         )
 
     def _complete(self, entries: list[Entry], step: str) -> list[Entry]:
@@ -111,7 +116,9 @@ class Batch:
 
     def _stored_digest(self, entry: Entry) -> dict[str, Any] | None:
         try:
-            digest = json.loads(self.cached(f"{entry.key}-{self.year}.json").read_bytes())
+            digest = json.loads(
+                self.cached(f"{entry.key}-{self.year}.json").read_bytes(), object_hook=messages.restored
+            )
         except (OSError, ValueError):
             return None
         return digest if self._stored_result(entry) is not None else None
@@ -120,7 +127,8 @@ class Batch:
         if result is not None:
             write_bytes(self.out / entry.result_file, result)
             write_bytes(self.cached(f"{entry.key}.sha256"), _checksum(result))
-        write_bytes(self.cached(f"{entry.key}-{self.year}.json"), json.dumps(digest, allow_nan=False).encode())
+        text = json.dumps(messages.stored(digest), allow_nan=False)
+        write_bytes(self.cached(f"{entry.key}-{self.year}.json"), text.encode())
         return digest
 
 
@@ -129,8 +137,8 @@ def _checksum(data: bytes) -> bytes:
 
 
 def _without_money(berth: Berth) -> Berth:
-    """Costs do not change β, so new costs must not cause a new assessment."""
-    return berth.model_copy(update={"economics": type(berth.economics)()})
+    """Costs do not change β, so new costs must not cause a new assessment. The number of frames does change it."""
+    return berth.model_copy(update={"economics": type(berth.economics)(frames=berth.economics.frames)})
 
 
 def _pooled(entries: list[Entry]) -> list[Entry]:

@@ -17,10 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from pierrel_bayes.assessment.result import Assessment
-    from pierrel_bayes.portfolio.planning import Plan
-    from pierrel_bayes.portfolio.ranking import Ranking
-
-_SPARK_WIDTH, _SPARK_HEIGHT, _SPARK_SPAN = 100, 28, 2.0
 
 
 @cache
@@ -30,29 +26,20 @@ def _environment() -> Environment:
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["amount"] = amount_text
-    environment.globals |= {"beta_text": beta_text, "sentences": sentences, "spark": _spark, "version": __version__}
+    environment.globals |= {"beta_text": beta_text, "sentences": sentences, "version": __version__}
     return environment
 
 
-def _render(template: str, lang: str, **values: Any) -> str:
+def render(template: str, lang: str, **values: Any) -> str:
+    """A template of `templates/`, filled in. `_` is its words."""
     return _environment().get_template(template).render(_=Words(lang), lang=lang, **values)
 
 
-def _image(figure: "Figure") -> str:
+def image(figure: "Figure") -> str:
     """A chart as a data address. Its letters are outlines, so it needs no font."""
     svg = io.BytesIO()
     figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
     return f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
-
-
-def _spark(berth: dict[str, Any], year: int) -> dict[str, Any]:
-    """A small curve by age, drawn about the threshold."""
-
-    def height(beta: float) -> float:
-        return _SPARK_HEIGHT / 2 * (1 - min(max((beta - berth["threshold_beta"]) / _SPARK_SPAN, -0.95), 0.95))
-
-    points = " ".join(f"{age},{height(beta):.1f}" for age, beta in enumerate(berth["curve"]) if age % 2 == 0)
-    return {"points": points, "now": year - berth["built"], "width": _SPARK_WIDTH, "height": _SPARK_HEIGHT}
 
 
 def berth_article(result: "Assessment", lang: str) -> str:
@@ -70,27 +57,17 @@ def berth_article(result: "Assessment", lang: str) -> str:
         plots["timeline"] = reliability.plot_timeline
     if result.seismic:
         plots["seismic"] = reliability.plot_seismic_beta
-    charts = {name: _image(plot(result, lang=lang)) for name, plot in plots.items()}
-    return _render("berth.html", lang, result=result, facts=result.to_dict(), forces=result.forces(), charts=charts)
+    charts = {name: image(plot(result, lang=lang)) for name, plot in plots.items()}
+    return render("berth.html", lang, result=result, facts=result.to_dict(), forces=result.forces(), charts=charts)
 
 
 def document(title: str, lang: str, articles: Sequence[str], *, back: str | None = None) -> str:
     """A whole page from articles that are already HTML. `back` links to the port's page."""
-    return _render("document.html", lang, title=title, articles=articles, back=back)
-
-
-def port_article(ranking: "Ranking", plan: "Plan | None", links: Sequence[str], lang: str) -> str:
-    """The port's page. `links` leads to each berth's."""
-    from pierrel_bayes.report.charts import port
-
-    charts = {"years": _image(port.plot_threshold_years(ranking, lang=lang))} if ranking.berths else {}
-    if plan is not None:
-        charts["plan"] = _image(port.plot_plan(plan, lang=lang))
-    return _render("port.html", lang, ranking=ranking, plan=plan, links=links, charts=charts)
+    return render("document.html", lang, title=title, articles=articles, back=back)
 
 
 def notebook_html(result: "Assessment") -> str:
     """What Jupyter shows for a result."""
     from pierrel_bayes.report.charts.reliability import plot_beta
 
-    return _render("notebook.html", "en", facts=result.to_dict(), chart=_image(plot_beta(result)))
+    return render("notebook.html", "en", facts=result.to_dict(), chart=image(plot_beta(result)))

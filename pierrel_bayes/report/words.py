@@ -1,4 +1,4 @@
-"""The report's words. English is written in place, and `ja.toml` gives the Japanese for each phrase."""
+"""The report's words. English is written in place, and `locale/ja` gives the Japanese for each phrase."""
 
 import re
 import tomllib
@@ -8,10 +8,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pierrel_bayes.support import messages
 from pierrel_bayes.support.defaults import BETA_LIMIT
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.messages import LANGUAGES, Message, show
+from pierrel_bayes.support.messages import LANGUAGES, Message, fill, show
 
 _FIELD = re.compile(r"\\\{(\w+)\\\}")
 # Names in the data, as they are shown.
@@ -26,13 +25,8 @@ _TERMS = {
 
 @cache
 def japanese() -> dict[str, dict[str, str]]:
-    """The tables `phrases`, for the report's own words, and `messages`, for stored warnings and notes."""
+    """The tables `columns`, for headers, and `messages`, for the warnings and notes of format-1 results."""
     return tomllib.loads(Path(__file__).with_name("ja.toml").read_text(encoding="utf-8"))
-
-
-@cache
-def _phrases() -> dict[str, str]:
-    return japanese()["phrases"] | messages.japanese()
 
 
 @cache
@@ -49,10 +43,11 @@ class Words:
 
     def __post_init__(self) -> None:
         if self.lang not in LANGUAGES:
-            raise InputError(f"{self.lang!r} is not a language of the report", place="lang", remedy="Use en or ja.")
+            cause = Message("{lang} is not a language of the report", lang=repr(self.lang))
+            raise InputError(cause, place="lang", remedy=Message("Use en or ja."))
 
     def __call__(self, phrase: str, /, **values: Any) -> str:
-        return (phrase if self.lang == "en" else _phrases()[phrase]).format(**values)
+        return fill(phrase, values, self.lang)
 
     def term(self, name: str) -> str:
         """A zone, a work or the like, from its name in the data."""

@@ -15,6 +15,7 @@ from pierrel_bayes.report.words import Words
 from pierrel_bayes.support.defaults import DEFAULT_OUT, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import safe_stem, write_bytes
+from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
@@ -37,7 +38,7 @@ def write_report(
     from pierrel_bayes.report.style import save_figure
 
     _, folder, stem = Words(lang), Path(out), safe_stem(result.name)
-    progress("Drawing the report", 0, 1)
+    progress(Message("Drawing the report"), 0, 1)
     save_figure(result.plot(lang=lang), folder / f"{stem}-beta.png")
     sheets.write_tables(sheets.berth_tables(result, _), folder, stem, _)
     page = pages.document(result.name, lang, [pages.berth_article(result, lang)])
@@ -51,14 +52,14 @@ def stored_results(path: str | PathLike[str]) -> "Iterator[Assessment | Ranking 
     place = Path(path)
     files = [*place.glob(PORT_RESULT), *sorted(place.glob("[!.]*.nc"))] if place.is_dir() else [place]
     if not files:
-        raise InputError("holds no stored result", file=place, remedy="Give a .nc file, or the --out folder of a run.")
+        remedy = Message("Give a .nc file, or the --out folder of a run.")
+        raise InputError(Message("holds no stored result"), file=place, remedy=remedy)
     for file in files:
         yield load_port_result(file.parent) if file.name == PORT_RESULT else load_result(file)
 
 
 def _write_port(result: Ranking | Plan, out: Path, _: Words, jobs: int | None, progress: Progress) -> Path:
-    from pierrel_bayes.report.charts.port import plot_threshold_years
-    from pierrel_bayes.report.style import save_figure
+    from pierrel_bayes.report.port_page import write_port_part
 
     ranking, plan = (result.ranking, result) if isinstance(result, Plan) else (result, None)
     articles = _berth_articles(ranking, out, _.lang, jobs, progress)
@@ -70,10 +71,7 @@ def _write_port(result: Ranking | Plan, out: Path, _: Words, jobs: int | None, p
         for berth, link, file in zip(ranking.berths, links, articles, strict=True):
             page = pages.document(berth["name"], _.lang, [file.read_text(encoding="utf-8")], back="../report.html")
             write_bytes(out / link, page.encode())
-    sheets.write_tables(sheets.port_tables(ranking, plan, _), out, "port", _)
-    if ranking.berths:
-        save_figure(plot_threshold_years(ranking, lang=_.lang), out / "port-threshold-years.png")
-    page = pages.document(ranking.name, _.lang, [pages.port_article(ranking, plan, links, _.lang), *parts])
+    page = pages.document(ranking.name, _.lang, [write_port_part(ranking, plan, links, out, _.lang), *parts])
     return write_bytes(out / "report.html", page.encode())
 
 
@@ -85,13 +83,13 @@ def _berth_articles(ranking: Ranking, out: Path, lang: str, jobs: int | None, pr
         for file, berth in zip(files, ranking.berths, strict=True)
         if not file.is_file()
     }
-    progress("Drawing the report", 0, len(missing) + 1)
+    progress(Message("Drawing the report"), 0, len(missing) + 1)
     with Workers(jobs) as workers:
         for done, (file, article) in enumerate(workers.run(_article_job, missing.items(), len(missing)), 1):
             if isinstance(article, BaseException):
                 raise article
             write_bytes(file, article.encode())
-            progress("Drawing the report", done, len(missing) + 1)
+            progress(Message("Drawing the report"), done, len(missing) + 1)
     return files
 
 

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message
 
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
 _LONGEST_STEM = 60  # characters; at four bytes each this stays inside every file system's 255
@@ -51,9 +52,9 @@ def writing(path: str | os.PathLike[str]) -> Iterator[Path]:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
-            f"cannot be written ({error.strerror or error})",
+            Message("cannot be written ({reason})", reason=error.strerror or error),
             file=target,
-            remedy="Close it if it is open in another program, or choose another folder with --out.",
+            remedy=Message("Close it if it is open in another program, or choose another folder with --out."),
         ) from error
 
 

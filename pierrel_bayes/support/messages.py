@@ -24,7 +24,7 @@ class Message(str):
 
     def __new__(cls, key: str, /, **values: Any) -> Self:
         plain = {name: _plain(value) for name, value in values.items()}
-        message = super().__new__(cls, _filled(key, plain, "en"))
+        message = super().__new__(cls, fill(key, plain, "en"))
         message.key, message.values = key, plain
         return message
 
@@ -40,12 +40,15 @@ def _plain(value: Any) -> Any:
     return value if isinstance(value, str | int | float) else str(value)
 
 
-def _filled(wording: str, values: dict[str, Any], lang: str) -> str:
+def fill(key: str, values: dict[str, Any], lang: str) -> str:
+    """A key's wording in a language, with its values put in."""
+
     def shown(value: Any) -> Any:
         if isinstance(value, list):
             return ("、" if lang == "ja" else ", ").join(str(shown(each)) for each in value)
         return show(value, lang) if isinstance(value, Message) else value
 
+    wording = key if lang == "en" else japanese().get(key, key)
     return wording.format(**{name: shown(value) for name, value in values.items()})
 
 
@@ -61,7 +64,7 @@ def show(text: str, lang: str) -> str:
     if lang == "en":
         return str(text)
     if isinstance(text, Message):
-        return _filled(japanese().get(text.key, text.key), text.values, lang)
+        return fill(text.key, text.values, lang)
     return japanese().get(text, text)
 
 
@@ -83,3 +86,15 @@ def sentences(parts: Iterable[str]) -> str:
     """Messages one after another, as one."""
     first, *rest = parts
     return Message("{first} {rest}", first=first, rest=sentences(rest)) if rest else first
+
+
+def lines(parts: Iterable[str]) -> str:
+    """Messages on a line each, as one."""
+    first, *rest = parts
+    return Message("{first}\n{rest}", first=first, rest=lines(rest)) if rest else first
+
+
+def labelled(*parts: str | None) -> str:
+    """`file: place: text`, leaving out the parts that are empty."""
+    first, *rest = [part for part in parts if part] or [""]
+    return Message("{label}: {text}", label=first, text=labelled(*rest)) if rest else first

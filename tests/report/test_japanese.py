@@ -32,8 +32,8 @@ def test_every_phrase_is_translated_with_the_same_fields():
     for template in PACKAGE.glob("report/templates/*.html"):
         used |= set(re.findall(r'\b_\("([^"]+)"', template.read_text(encoding="utf-8")))
     assert len(used) > 150
-    assert used - set(japanese()["phrases"]) - set(messages.japanese()) == set()
-    for english, translated in (japanese()["phrases"] | japanese()["messages"]).items():
+    assert used - set(messages.japanese()) == set()
+    for english, translated in japanese()["messages"].items():
         fields = [{name for _, name, *_ in Formatter().parse(text) if name} for text in (english, translated)]
         assert fields[0] == fields[1], english
 
