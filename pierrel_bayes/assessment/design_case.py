@@ -1,9 +1,11 @@
 """The berth as its designers saw it, which sets the threshold."""
 
+from typing import NamedTuple
+
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.inference.beliefs import Beliefs
 from pierrel_bayes.mechanics.fender import ForceCurve
-from pierrel_bayes.reliability.curves import berth_curves
+from pierrel_bayes.reliability.curves import case_curves
 from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.reliability.variables import Variables
 
@@ -31,6 +33,20 @@ def design_variables(berth: Berth, curve: ForceCurve) -> Variables:
     return Variables(designed, Beliefs.prior(designed), curve)
 
 
-def design_curve(berth: Berth, curve: ForceCurve, seed: int) -> Estimate:
-    """The berth's β by age on design assumptions alone."""
-    return berth_curves(design_variables(berth, curve), seed).berth
+def design_curves(berth: Berth, curve: ForceCurve, seed: int) -> dict[str, Estimate]:
+    """The berth's β by age in each load case, on design assumptions alone."""
+    return {name: curves.berth for name, curves in case_curves(design_variables(berth, curve), seed).items()}
+
+
+class Threshold(NamedTuple):
+    """Berthing's β once the design allowance is used up, and its standard error."""
+
+    beta: float
+    se: float
+
+
+def threshold_of(berth: Berth, design: Estimate) -> Threshold:
+    """The user's figure, or else the design curve at the end of the design life; NILIM Technical Note 1216."""
+    if berth.threshold.beta is not None:
+        return Threshold(berth.threshold.beta, 0.0)
+    return Threshold(float(design.beta[berth.design_life_years]), float(design.se[berth.design_life_years]))

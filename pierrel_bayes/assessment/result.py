@@ -11,11 +11,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pierrel_bayes.assessment.case_result import CaseResult, case_group, first_year
 from pierrel_bayes.assessment.store import read_tree, write_tree
 from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth.cases import BERTHING, load_cases
 from pierrel_bayes.berth.model import check_year
 from pierrel_bayes.support.defaults import BASIS
-from pierrel_bayes.support.messages import restored
+from pierrel_bayes.support.messages import Message, restored
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -141,32 +143,46 @@ class Assessment:
         reached = self.curves["threshold_chance"].to_numpy().cumsum()
         return {name: self._first_year(reached >= level) for name, level in _QUANTILES.items()}
 
+    @cached_property
+    def cases(self) -> dict[str, CaseResult]:
+        """Each load case's result by name, with berthing first."""
+        return {
+            name: CaseResult(case, self.tree[case_group(name)].to_dataset().set_xindex("year"), self.year)
+            for name, case in load_cases(self.berth).items()
+        }
+
+    @property
+    def limit_beta(self) -> float:
+        """The β to keep berthing above. Each other case has its own."""
+        return self.cases[BERTHING].limit_beta
+
+    @property
+    def limit_year(self) -> int | None:
+        """The first year, from the one judged on, in which any case is under its limit; None if none is by age 100."""
+        return self.cases[self.governing_case].limit_year
+
+    @property
+    def governing_case(self) -> str:
+        """The name of the case that is first under its limit, or else of the one that is now nearest to it."""
+        return min(self.cases.values(), key=lambda case: (case.limit_year or np.inf, case.margin_when_due)).name
+
     @property
     def code_check_year(self) -> int | None:
-        """The first year in which the code check fails with the expected loss; None if it holds to age 100."""
-        return self._first_year(self.curves["code_ratio"].to_numpy().max(axis=1) > 1)
+        """The first year in which berthing's code check fails with the expected loss; None if it holds to age 100."""
+        return self.cases[BERTHING].code_check_year
 
     def _first_year(self, happens: np.ndarray) -> int | None:
-        return self.berth.built + int(happens.argmax()) if happens.any() else None
+        return first_year(self.curves, happens)
 
     @property
     def governing(self) -> dict[str, Any]:
-        """The row, pile (None for one that no one has measured), zone and level that set β in the year."""
-        place = {key: self.now[f"governing_{key}"].item() for key in ("row", "pile", "zone", "level_m")}
-        return place | {"pile": place["pile"] or None}
+        """The row, pile (None for one that no one has measured), zone and level that set berthing's β in the year."""
+        return self.cases[BERTHING].governing
 
     @property
     def piles(self) -> pd.DataFrame:
-        """Each measured or traced pile's β in the year, worst first."""
-        names = {
-            "pile_name": "pile",
-            "pile_row": "row",
-            "piles": "beta",
-            "piles_se": "beta_se",
-            "piles_bound": "beta_bound",
-        }
-        table = pd.DataFrame({column: np.asarray(self.now.get(name, [])) for name, column in names.items()})
-        return table.sort_values("beta", kind="stable", ignore_index=True)
+        """Each measured or traced pile's β in berthing in the year, worst first."""
+        return self.cases[BERTHING].piles
 
     @property
     def flagged(self) -> bool:
@@ -176,10 +192,20 @@ class Assessment:
     @property
     def warnings(self) -> list[str]:
         """What must be read beside the numbers."""
-        beta = float(self.now["beta"])
+        values = {"year": self.year, "beta": float(self.now["beta"])}
         bounds = {
-            1: [f"β in {self.year} is a lower bound: failure is too rare to resolve, and β is at least {beta:.2f}."],
-            -1: [f"β in {self.year} is an upper bound: a pile has all but surely yielded or rusted through."],
+            1: [
+                Message(
+                    "β in {year} is a lower bound: failure is too rare to resolve, and β is at least {beta:.2f}.",
+                    **values,
+                )
+            ],
+            -1: [
+                Message(
+                    "β in {year} is an upper bound: a pile has all but surely yielded or rusted through.",
+                    year=self.year,
+                )
+            ],
         }
         return self.fact("warnings") + bounds.get(int(self.now["beta_bound"]), [])
 
@@ -208,6 +234,10 @@ class Assessment:
             "threshold_beta": self.threshold_beta,
             "threshold_year": self.threshold_year,
             "due_year": self.due_year,
+            "limit_beta": self.limit_beta,
+            "limit_year": self.limit_year,
+            "governing_case": self.governing_case,
+            "cases": {name: case.to_dict() for name, case in self.cases.items()},
             "threshold_year_range": self.threshold_year_range,
             "code_check_year": self.code_check_year,
             "governing": self.governing,

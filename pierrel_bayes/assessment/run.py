@@ -1,15 +1,17 @@
 """The main job: update one berth from its records, and follow its β year by year."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from datetime import date
 from importlib.metadata import version
 from os import PathLike
 from typing import Any
 
+import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from pierrel_bayes.assessment import cautions
-from pierrel_bayes.assessment.design_case import GROUND_TESTS, design_curve, design_variables
+from pierrel_bayes.assessment.case_result import case_group
+from pierrel_bayes.assessment.design_case import GROUND_TESTS, Threshold, design_curves, design_variables, threshold_of
 from pierrel_bayes.assessment.evidence import STEPS, Evidence, weigh_evidence
 from pierrel_bayes.assessment.evidence_cautions import evidence_warnings
 from pierrel_bayes.assessment.findings import evidence_facts, evidence_groups, fit_warnings
@@ -17,21 +19,25 @@ from pierrel_bayes.assessment.inputs import Inputs, read_inputs
 from pierrel_bayes.assessment.plausibility import unit_warnings
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.assessment.store import new_tree
-from pierrel_bayes.assessment.tables import curve_tables, timeline_table
+from pierrel_bayes.assessment.tables import berth_table, case_table, timeline_table
 from pierrel_bayes.assessment.timeline import Stage, earlier_stages, survey_years
 from pierrel_bayes.berth import Berth, load_berth
+from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.berth.model import check_year
 from pierrel_bayes.berth.priors import resolve_priors
+from pierrel_bayes.berth.settings import Analysis
+from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.corrosion.law import RatePrior
 from pierrel_bayes.mechanics.fender import ForceCurve, force_curve
-from pierrel_bayes.records.reading import Records
-from pierrel_bayes.reliability.curves import Curves, berth_curves
+from pierrel_bayes.reliability.curves import Curves, case_curves
+from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.reliability.expected import expected_loss_mm, first_thinnings
 from pierrel_bayes.reliability.monte_carlo import MARGIN, standing_se
 from pierrel_bayes.reliability.repeated import repeated_curves
 from pierrel_bayes.reliability.variables import Variables
-from pierrel_bayes.studies.seismic.curve import seismic_curve
+from pierrel_bayes.studies.seismic.curve import SeismicCurve, seismic_curve
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
+from pierrel_bayes.support.messages import Message
 from pierrel_bayes.version import LIBRARIES, __version__
 
 _ALL_STEPS = STEPS + 4
@@ -52,11 +58,25 @@ def assess(
     berthings: Any = None,
     progress: Progress = no_progress,
 ) -> Assessment:
-    """Update a berth from its records, and give β for ages 0 to 100.
+    """Update a berth from its records, and give each load case's β for ages 0 to 100.
 
-    `year` is the year to judge in; by default, this one. `prior_only` ignores every record and ground test.
-    `timeline` also gives β as it was known at each earlier date. `thickness`, `mill_sheets`, `borings` and
-    `berthings` each take a DataFrame, a path or a list of them, in place of the berth file's list.
+    Args:
+        berth: A berth, or the path of its file.
+        year: The year to judge in; by default, this one.
+        seed: The same seed gives the same numbers.
+        prior_only: Ignore every record and ground test.
+        timeline: Also give berthing's β as it was known at each earlier date.
+        thickness: Wall surveys in place of the berth file's list: a DataFrame, a path or a list of them.
+        mill_sheets: Mill sheets, likewise.
+        borings: Boring logs, likewise.
+        berthings: Logged berthings, likewise.
+        progress: Called with each step's description, the steps done and the steps in all.
+
+    Returns:
+        The result, which can be shown, saved and planned from.
+
+    Raises:
+        InputError: The berth file, a record or the year is at fault.
     """
     berth = berth if isinstance(berth, Berth) else load_berth(berth)
     year = check_year(berth, date.today().year if year is None else year)
@@ -78,97 +98,134 @@ def assess_inputs(
     progress: Progress = no_progress,
 ) -> Assessment:
     """Assess from records already read; it opens no file. `rates` is a prior learnt from the berth's neighbours."""
-    records = inputs.records
+    job = _Job(berth, inputs, force_curve(berth.fender, inputs.records.fender_curve), seed, rates, progress)
     # The matrices are small, and a BLAS pool would only fight the kernel's threads.
     with threadpool_limits(1):
-        curve = force_curve(berth.fender, records.fender_curve)
-        evidence, curves = _updated_curves(berth, records, curve, seed, rates, progress)
-        variables = Variables(berth, evidence.beliefs, curve)
-        progress("Simulating the design case", STEPS + 1, _ALL_STEPS)
-        design = design_curve(berth, curve, seed)
-        by_rule = berth.threshold.beta is None
-        threshold = (
-            float(design.beta[berth.design_life_years]) if berth.threshold.beta is None else berth.threshold.beta
-        )
-        others = {"design": design, **repeated_curves(variables, curves, seed)}
-        seismic, seismic_warnings = None, []
-        if inputs.seismic is not None:
-            progress("Simulating the earthquake", STEPS + 1, _ALL_STEPS)
-            shaken = seismic_curve(variables, inputs.seismic, seed, design_variables(berth, curve))
-            others["seismic"], seismic_warnings = shaken.beta, [*inputs.seismic.warnings, *shaken.warnings]
-            seismic = {
-                "basis": inputs.seismic.basis,
-                "screening": inputs.seismic.screening,
-                "threshold_beta": shaken.threshold_beta,
-                "governing": [shaken.places[column] for column in shaken.governing],
-            }
-        stages = [Stage("design", berth.built, design)]
-        surveys = survey_years(evidence)
-        if timeline and surveys:
-            progress("Going back over the earlier surveys", STEPS + 2, _ALL_STEPS)
-            stages += earlier_stages(variables, evidence, records, seed, rates)
-        stages.append(Stage("survey" if surveys else "construction", max([berth.built, *surveys]), curves.berth))
-        progress("Summing up", STEPS + 3, _ALL_STEPS)
-        expected_mm = expected_loss_mm(variables)
-        tables = curve_tables(variables, curves, others, threshold, expected_mm, seed)
-        slender, gone = first_thinnings(variables, expected_mm)
-
-    warnings = [
-        *fit_warnings(evidence, stages),
-        *unit_warnings(berth),
-        *records.warnings,
-        *evidence_warnings(variables, evidence, records, pooled=rates is not None),
-        *cautions.result_warnings(berth, curves, threshold, slender, gone),
-        *seismic_warnings,
-    ]
-    facts = {
-        "berth": berth.to_dict(),
-        "priors": {
-            group: {k: asdict(p) for k, p in table.items()} for group, table in resolve_priors(berth.priors).items()
-        },
-        "versions": {"pierrel_bayes": __version__, **{name: version(name) for name in LIBRARIES}},
-        "files": [asdict(report) for report in records.files],
-        **evidence_facts(berth, evidence, stages, pooled=rates is not None),
-        "seismic": seismic,
-        "warnings": warnings,
-    }
+        found = _simulate(job)
+        stages = _stages(job, found, timeline)
+        progress(Message("Summing up"), STEPS + 3, _ALL_STEPS)
+        expected_mm = expected_loss_mm(found.variables)
+        groups = _groups(job, found, stages, expected_mm)
+        facts = _facts(job, found, stages) | {"warnings": _warnings(job, found, stages, expected_mm)}
     numbers = {
         "year": year,
         "seed": seed,
-        "draws": curves.draws,
-        "threshold_beta": threshold,
-        "threshold_beta_se": float(design.se[berth.design_life_years]) if by_rule else 0.0,
-        "berthing_force_kn": curve.characteristic_kn,
-    }
-    groups = {
-        "curves": tables,
-        "timeline": timeline_table(stages, berth.built),
-        **evidence_groups(berth, evidence, records, seed),
+        "draws": found.cases[BERTHING].draws,
+        "threshold_beta": found.threshold.beta,
+        "threshold_beta_se": found.threshold.se,
+        "berthing_force_kn": job.fender.characteristic_kn,
     }
     return Assessment(new_tree(groups, facts, numbers))
 
 
-def _updated_curves(
-    berth: Berth, records: Records, curve: ForceCurve, seed: int, rates: RatePrior | None, progress: Progress
-) -> tuple[Evidence, Curves]:
+@dataclass(frozen=True)
+class _Job:
+    """What is asked for."""
+
+    berth: Berth
+    inputs: Inputs
+    fender: ForceCurve
+    seed: int
+    rates: RatePrior | None
+    progress: Progress
+
+
+@dataclass(frozen=True)
+class _Found:
+    """What the records and the Monte Carlo give. `cases` and `design` are by load case."""
+
+    evidence: Evidence
+    variables: Variables
+    cases: dict[str, Curves]
+    design: dict[str, Estimate]
+    threshold: Threshold
+    seismic: SeismicCurve | None
+
+
+def _simulate(job: _Job) -> _Found:
+    evidence, cases = _updated_curves(job)
+    variables = Variables(job.berth, evidence.beliefs, job.fender)
+    job.progress(Message("Simulating the design case"), STEPS + 1, _ALL_STEPS)
+    design = design_curves(job.berth, job.fender, job.seed)
+    seismic = None
+    if job.inputs.seismic is not None:
+        job.progress(Message("Simulating the earthquake"), STEPS + 1, _ALL_STEPS)
+        seismic = seismic_curve(variables, job.inputs.seismic, job.seed, design_variables(job.berth, job.fender))
+    return _Found(evidence, variables, cases, design, threshold_of(job.berth, design[BERTHING]), seismic)
+
+
+def _updated_curves(job: _Job) -> tuple[Evidence, dict[str, Curves]]:
     """The beliefs and their β; from a larger posterior sample if the first leaves β short of its target error."""
-    analysis = berth.analysis
-    evidence = weigh_evidence(
-        berth, records, curve, seed, rates, lambda step, done, _: progress(step, done, _ALL_STEPS)
-    )
-    progress("Simulating berthings, year by year", STEPS, _ALL_STEPS)
-    curves = berth_curves(Variables(berth, evidence.beliefs, curve), seed)
+    evidence = _weigh(job, job.berth, lambda step, done, _: job.progress(step, done, _ALL_STEPS))
+    job.progress(Message("Simulating the loads, year by year"), STEPS, _ALL_STEPS)
+    cases = case_curves(Variables(job.berth, evidence.beliefs, job.fender), job.seed)
+    if evidence.beliefs.health and (draws := _larger_sample(job.berth.analysis, cases[BERTHING])):
+        job.progress(Message("Drawing a larger posterior sample, for a surer β"), STEPS, _ALL_STEPS)
+        evidence = _weigh(job, job.berth.replace(analysis={"posterior_draws": draws}), no_progress)
+        cases = case_curves(Variables(job.berth, evidence.beliefs, job.fender), job.seed)
+    return evidence, cases
+
+
+def _weigh(job: _Job, berth: Berth, progress: Progress) -> Evidence:
+    return weigh_evidence(berth, job.inputs.records, job.fender, job.seed, job.rates, progress)
+
+
+def _larger_sample(analysis: Analysis, curves: Curves) -> int | None:
+    """The posterior draws that would meet the target error, which falls as their root; None if no more are due."""
     excess = standing_se(curves.berth).max() / analysis.target_se
     draws = min(int(analysis.posterior_draws * (excess / MARGIN) ** 2), analysis.max_posterior_draws)
-    if (
-        excess > _CLEAR_MISS
-        and draws > analysis.posterior_draws
-        and evidence.beliefs.health
-        and analysis.method != "plain"
-    ):
-        progress("Drawing a larger posterior sample, for a surer β", STEPS, _ALL_STEPS)
-        evidence = weigh_evidence(
-            berth.replace(analysis={"posterior_draws": draws}), records, curve, seed, rates, no_progress
-        )
-        curves = berth_curves(Variables(berth, evidence.beliefs, curve), seed)
-    return evidence, curves
+    return draws if excess > _CLEAR_MISS and draws > analysis.posterior_draws and analysis.method != "plain" else None
+
+
+def _stages(job: _Job, found: _Found, timeline: bool) -> list[Stage]:
+    """Berthing's β as it was known at design, at each earlier survey if asked for, and now."""
+    built, surveys = job.berth.built, survey_years(found.evidence)
+    stages = [Stage("design", built, found.design[BERTHING])]
+    if timeline and surveys:
+        job.progress(Message("Going back over the earlier surveys"), STEPS + 2, _ALL_STEPS)
+        stages += earlier_stages(found.variables, found.evidence, job.inputs.records, job.seed, job.rates)
+    return [
+        *stages,
+        Stage("survey" if surveys else "construction", max([built, *surveys]), found.cases[BERTHING].berth),
+    ]
+
+
+def _groups(job: _Job, found: _Found, stages: list[Stage], expected_mm: Array) -> dict[str, xr.Dataset]:
+    """The result's arrays, by group."""
+    variables, berthing = found.variables, found.cases[BERTHING]
+    groups = {
+        case_group(name): case_table(variables, case, found.cases[name], found.design[name], expected_mm)
+        for name, case in variables.cases.items()
+    }
+    others = repeated_curves(variables, berthing, job.seed) | ({"seismic": found.seismic.beta} if found.seismic else {})
+    groups[case_group(BERTHING)].update(
+        berth_table(variables, berthing, others, found.threshold.beta, expected_mm, job.seed)
+    )
+    groups["timeline"] = timeline_table(stages, job.berth.built)
+    return groups | evidence_groups(job.berth, found.evidence, job.inputs.records, job.seed)
+
+
+def _facts(job: _Job, found: _Found, stages: list[Stage]) -> dict[str, Any]:
+    """The result's plain data."""
+    priors = resolve_priors(job.berth.priors)
+    return {
+        "berth": job.berth.to_dict(),
+        "priors": {group: {key: asdict(prior) for key, prior in table.items()} for group, table in priors.items()},
+        "versions": {"pierrel_bayes": __version__, **{name: version(name) for name in LIBRARIES}},
+        "files": [asdict(report) for report in job.inputs.records.files],
+        **evidence_facts(job.berth, found.evidence, stages, pooled=job.rates is not None),
+        "seismic": found.seismic and found.seismic.facts(),
+    }
+
+
+def _warnings(job: _Job, found: _Found, stages: list[Stage], expected_mm: Array) -> list[str]:
+    records = job.inputs.records
+    slender, gone = first_thinnings(found.variables, expected_mm)
+    return [
+        *fit_warnings(found.evidence, stages),
+        *unit_warnings(job.berth),
+        *records.warnings,
+        *evidence_warnings(found.variables, found.evidence, records, pooled=job.rates is not None),
+        *cautions.result_warnings(job.berth, found.cases, found.threshold.beta, slender, gone),
+        *(found.seismic.warnings if found.seismic else ()),
+    ]

@@ -15,6 +15,7 @@ class Ship(Table):
     """The design ship. It follows the cargo-ship laws, except where a key here replaces one."""
 
     dwt: Tonnes
+    gt: Annotated[Number, Field(gt=0, le=500_000)] | None = None
     berthings_per_year: Annotated[Number, Field(gt=0, le=20_000)] | None = None
     mass_t: Tonnes | None = None
     mass_cov: Scatter | None = None

@@ -9,6 +9,7 @@ from pydantic import Field, PrivateAttr, model_validator
 from pierrel_bayes.berth.base import KeyFault, Number, Table, Whole, Year, validate
 from pierrel_bayes.berth.ground_tests import KhTest, LoadTest, PeriodTest
 from pierrel_bayes.berth.loading import Fender, Limit, Ship
+from pierrel_bayes.berth.loads import BOLLARD_PULL_KN, Loads, bollard_pull_kn
 from pierrel_bayes.berth.port import Economics
 from pierrel_bayes.berth.priors import resolve_priors
 from pierrel_bayes.berth.seismic import Seismic
@@ -17,6 +18,7 @@ from pierrel_bayes.berth.sources import Inspections
 from pierrel_bayes.berth.structure import ZONES, Deck, Grade, Layer, Row, Site, Zone
 from pierrel_bayes.berth.works import CathodicProtection, Coating, Corrosion, Repair
 from pierrel_bayes.support.errors import InputError, suggest
+from pierrel_bayes.support.messages import Message
 
 BERTH_FORMAT = 1
 LAST_AGE = 100
@@ -37,6 +39,7 @@ class Berth(Table):
     layers: Annotated[tuple[Layer, ...], Field(min_length=1)]
     ship: Ship
     fender: Fender
+    loads: Loads = Loads()
     corrosion: Corrosion = Corrosion()
     threshold: Threshold = Threshold()
     inspections: Inspections = Inspections()
@@ -97,6 +100,7 @@ class Berth(Table):
     def _consistent(self) -> Self:
         _check_rows(self)
         _check_layers(self)
+        _check_mooring(self)
         _check_history(self)
         _check_ground_tests(self)
         resolve_priors(self.priors)
@@ -164,6 +168,24 @@ def _check_layers(berth: Berth) -> None:
             f"layers[{len(berth.layers)}].bottom_level_m",
             f"the layers stop at {berth.layers[-1].bottom_level_m} m, above a pile's tip_level_m ({deepest_tip_m} m)",
             "Describe the ground down to the deepest tip.",
+        )
+
+
+def _check_mooring(berth: Berth) -> None:
+    if berth.loads.mooring is None or berth.loads.mooring.traction_kn is not None:
+        return
+    if berth.ship.gt is None:
+        remedy = Message("Give it, or the ship's gross tonnage as gt under [ship].")
+        raise KeyFault("loads.mooring.traction_kn", Message("is missing"), remedy)
+    if bollard_pull_kn(berth.ship.gt) is None:
+        raise KeyFault(
+            "ship.gt",
+            Message(
+                "{gt:,.0f} is beyond the table of bollard pulls, which ends at {most:,} GT",
+                gt=berth.ship.gt,
+                most=BOLLARD_PULL_KN[-1][0],
+            ),
+            Message("Give traction_kn under [loads.mooring]."),
         )
 
 

@@ -5,12 +5,14 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from pierrel_bayes.berth.base import Number, Table, Whole, Year
+from pierrel_bayes.berth.loads import CaseName, LimitBeta
 
 
 class Threshold(Table):
-    """A β to keep to, in place of the design-life rule."""
+    """A β to keep to, in place of the design-life rule. `limits` replaces the load cases' default limits."""
 
-    beta: Annotated[Number, Field(ge=-2, le=5.5)] | None = None
+    beta: LimitBeta | None = None
+    limits: dict[CaseName, LimitBeta] = Field(default_factory=dict)
     # The design rate behind the design-life rule; NILIM Technical Note 1216.
     design_rate_mm_per_year: Annotated[Number, Field(ge=0, le=1)] = 0.03
 

@@ -8,9 +8,17 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import Field, model_validator
 
 from pierrel_bayes.berth.base import KeyFault, Level, Number, Table
+from pierrel_bayes.support.messages import Message
 
 Zone = Literal["splash", "tidal", "low_water", "submerged", "buried"]
 ZONES: tuple[Zone, ...] = get_args(Zone)
+ZONE_TITLES = {
+    "splash": Message("splash"),
+    "tidal": Message("tidal"),
+    "low_water": Message("low water"),
+    "submerged": Message("submerged"),
+    "buried": Message("buried"),
+}
 Grade = Literal["SKK400", "SKK490"]
 # NILIM Technical Note 931.
 CHARACTERISTIC_YIELD_MPA: dict[str, float] = {"SKK400": 235.0, "SKK490": 315.0}

@@ -1,5 +1,6 @@
 """One transverse frame: cutting it into segments, and solving it for many draws and years."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pierrel_bayes.berth import ZONES, Berth
+from pierrel_bayes.berth.cases import LANDWARD, PointLoad
 from pierrel_bayes.berth.structure import Row
 from pierrel_bayes.mechanics import kernel
 from pierrel_bayes.mechanics.kernel import Array, Indices
@@ -43,6 +45,15 @@ class Frame:
     def member_rows(self) -> Indices:
         """Each member's row, from 0."""
         return np.array([row for row, _ in self.members], np.int64)
+
+    @property
+    def head_members(self) -> Indices:
+        """Each row's first member."""
+        return np.searchsorted(self.member_rows, range(self.n_rows))
+
+    def members_of(self, row: int) -> slice:
+        """The members of a row, from 0."""
+        return slice(*np.searchsorted(self.member_rows, [row, row + 1]))
 
     @property
     def thinnest_wall_mm(self) -> Array:
@@ -184,6 +195,49 @@ def solve(
     in_threads(work, -(-n_frames // kernel.LANES), least=_LEAST_BLOCKS_PER_THREAD)
     by_draw = (array.reshape(*array.shape[:2], n_draws, n_years) for array in (stress, details))
     return Solution(next(by_draw).transpose(2, 3, 0, 1), next(by_draw).transpose(1, 2, 3, 0))
+
+
+@dataclass(frozen=True)
+class Loading:
+    """One case's loads, as `solve` takes them. The force acts in the worse of `directions`."""
+
+    load_kn_m: ArrayLike
+    force_kn: ArrayLike
+    phase: ArrayLike = 0
+    directions: tuple[int, ...] = (LANDWARD,)
+    point_loads: tuple[PointLoad, ...] = ()
+
+
+def solve_together(
+    frame: Frame,
+    kh_kn_m3: ArrayLike,
+    loss_mm: ArrayLike,
+    loadings: Sequence[Loading],
+    *,
+    only_row: int = -1,
+    detailed: bool = True,
+) -> list[Solution]:
+    """Solve the frame under each loading."""
+    solutions = []
+    for each in loadings:
+        one, *others = (
+            solve(
+                frame,
+                kh_kn_m3,
+                loss_mm,
+                each.load_kn_m,
+                way * np.asarray(each.force_kn),
+                phase=each.phase,
+                only_row=only_row,
+                detailed=detailed,
+            )
+            for way in each.directions
+        )
+        for other in others:
+            worse = other.stress_mpa[..., -1] > one.stress_mpa[..., -1]
+            one = Solution(np.maximum(one.stress_mpa, other.stress_mpa), np.where(worse, other.details, one.details))
+        solutions.append(one)
+    return solutions
 
 
 def _scratch(frame: Frame, n_forces: int) -> tuple[Array, Array, Array, Array, Array, Indices, Indices]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.mechanics import kernel as frame_kernel
 from pierrel_bayes.reliability import monte_carlo
@@ -64,40 +65,68 @@ class Curves:
 
 
 def berth_curves(variables: Variables, seed: int) -> Curves:
-    """β for every row and named pile at every age."""
-    n_rows, piles = variables.frame.n_rows, variables.piles
-    frame_run = monte_carlo.run(LimitState(variables), seed)
-    by_plain_method = variables.berth.analysis.method == "plain"
-    frame = monte_carlo.plain(LimitState(variables), seed) if by_plain_method else frame_run.estimate
-    rows = frame.column(slice(n_rows))
-    by_pile = [_first_look(LimitState(variables, pile), frame_run, len(piles)) for pile in piles]
+    """β in berthing, for every row and named pile at every age."""
+    return state_curves(LimitState(variables), seed)[0]
 
+
+def case_curves(variables: Variables, seed: int) -> dict[str, Curves]:
+    """The same for every load case, by name. All rest on the same draws."""
+    state = LimitState(variables, cases=tuple(variables.cases.values()))
+    return dict(zip(variables.cases, state_curves(state, seed), strict=True))
+
+
+def state_curves(state: LimitState, seed: int) -> list[Curves]:
+    """The curves of each case of a limit state."""
+    variables, analysis = state.variables, state.variables.berth.analysis
+    frame_run = monte_carlo.run(state, seed)
+    frame = monte_carlo.plain(state, seed) if analysis.method == "plain" else frame_run.estimate
+    draws = analysis.plain_draws if analysis.method == "plain" else frame_run.draws
+    first_looks = [_first_look(state.narrowed(pile), frame_run) for pile in variables.piles]
+    n_rows, by_case = variables.frame.n_rows, []
+    for case in range(len(state.cases)):
+        first_row = case * (n_rows + 1)
+        rows = slice(first_row, first_row + n_rows)
+        members = Estimate.side_by_side([frame.column(rows), *(look.column(case) for look in first_looks)])
+        members = _refined(state.narrowed(None, [case]), members, seed)
+        governing = _least(members, variables)
+        deciding = deciding_piles(governing, members.column(governing).beta, n_rows)
+        pile_states = [state.narrowed(variables.piles[member - n_rows], [case]) for member in deciding]
+        given = _beta_given_draws(
+            frame_run.pf[..., rows][..., variables.unmeasured_rows], pile_states, frame_run.points
+        )
+        by_case.append(
+            Curves(members, frame.column(rows.stop), variables.piles, governing, given, frame_run.points, draws)
+        )
+    return by_case
+
+
+def _refined(state: LimitState, members: Estimate, seed: int) -> Estimate:
+    """Run the named piles that govern a case to the target error, the longest governing first."""
+    variables, analysis = state.variables, state.variables.berth.analysis
+    n_rows, by_plain_method = variables.frame.n_rows, analysis.method == "plain"
     refined: set[int] = set()
-    while True:
-        members = Estimate.side_by_side([rows, *by_pile])
-        governing = _least(members, n_rows)
+    while len(refined) < _MOST_REFINED:
+        governing = _least(members, variables)
         berth = members.column(governing)
-        rough = berth.se > variables.berth.analysis.target_se
-        waiting = governing[(berth.beta >= 0) & monte_carlo.matters(berth.beta) & (rough | by_plain_method)] - n_rows
-        waiting = [index for index in waiting if index >= 0 and index not in refined]
-        if not waiting or len(refined) >= _MOST_REFINED:
+        rough = (
+            (berth.beta >= 0) & monte_carlo.matters(berth.beta) & ((berth.se > analysis.target_se) | by_plain_method)
+        )
+        waiting = [member for member in governing[rough] if member >= n_rows and member not in refined]
+        if not waiting:
             break
-        index = int(np.bincount(waiting).argmax())
-        state = LimitState(variables, piles[index])
-        if by_plain_method:
-            by_pile[index] = monte_carlo.plain(state, seed)
-        else:
-            ages = _contested_ages(by_pile[index], berth)
-            by_pile[index] = by_pile[index].with_ages(ages, monte_carlo.run(state, seed, ages=ages).estimate.column(0))
-        refined.add(index)
+        member = int(np.bincount(waiting).argmax())
+        own = state.narrowed(variables.piles[member - n_rows])
+        ages = AGES if by_plain_method else _contested_ages(members.column(member), berth)
+        better = monte_carlo.plain(own, seed) if by_plain_method else monte_carlo.run(own, seed, ages=ages).estimate
+        members = members.with_column(member, ages, better.column(0))
+        refined.add(member)
+    return members
 
-    given_pf = frame_run.pf[..., :n_rows].max(axis=-1)
-    for member in deciding_piles(governing, berth.beta, n_rows):
-        state = LimitState(variables, piles[member - n_rows])
-        own = monte_carlo.evaluate(monte_carlo.chance_of_failure(state), frame_run.points, keep=True)
-        given_pf = np.maximum(given_pf, own[2][..., 0])
-    draws = variables.berth.analysis.plain_draws if by_plain_method else frame_run.draws
-    return Curves(members, frame.column(n_rows), piles, governing, beta_of(given_pf), frame_run.points, draws)
+
+def _beta_given_draws(rows_pf: Array, piles: list[LimitState], points: Points) -> Array:
+    """The berth's β given each draw, as draw × age: the least over some rows and some named piles."""
+    piles_pf = [monte_carlo.evaluate(monte_carlo.chance_of_failure(pile), points, keep=True)[2] for pile in piles]
+    return beta_of(np.concatenate([rows_pf, *piles_pf], axis=-1).max(axis=-1))
 
 
 def _contested_ages(pile: Estimate, berth: Estimate) -> np.ndarray:
@@ -114,8 +143,10 @@ def deciding_piles(governing: np.ndarray, beta: Array, n_rows: int) -> list[int]
     return sorted({int(member) for member in chosen})
 
 
-def _least(members: Estimate, n_rows: int) -> np.ndarray:
-    governing = (members.beta + _TIE * (np.arange(members.beta.shape[1]) >= n_rows)).argmin(axis=1)
+def _least(members: Estimate, variables: Variables) -> np.ndarray:
+    """The column that governs at each age. A row whose piles all have their own β stands for no pile."""
+    handicap = np.r_[np.where(variables.unmeasured_rows, 0.0, np.inf), np.full(len(variables.piles), _TIE)]
+    governing = (members.beta + handicap).argmin(axis=1)
     # Once several are certain to fail, the one that failed first goes on governing.
     for age in AGES[1:]:
         if members.beta[age, governing[age - 1]] <= -BETA_LIMIT:
@@ -123,14 +154,14 @@ def _least(members: Estimate, n_rows: int) -> np.ndarray:
     return governing
 
 
-def _first_look(state: LimitState, frame_run: Run, n_piles: int) -> Estimate:
-    """A named pile on the frame's first draws: directly, or as a difference from its row where that is surer."""
+def _first_look(state: LimitState, frame_run: Run) -> Estimate:
+    """A named pile on the frame's first draws, by case: directly, or as a difference from its row if surer."""
     assert state.pile is not None
-    count = next(draws for most, draws in _FIRST_LOOK if n_piles <= most)
-    points, row = frame_run.points[:count], state.pile[0] - 1
+    count = next(draws for most, draws in _FIRST_LOOK if len(state.variables.piles) <= most)
+    points, row = frame_run.points[:count], slice(state.pile[0] - 1, None, state.variables.frame.n_rows + 1)
     failed, base, _ = monte_carlo.evaluate(monte_carlo.chance_of_failure(state), points)
-    direct = Estimate.from_sums(failed, base).column(0)
-    rough = Estimate.from_sums(by_replicate(frame_run.pf[:count, :, row : row + 1], points.weight), base).column(0)
+    direct = Estimate.from_sums(failed, base)
+    rough = Estimate.from_sums(by_replicate(frame_run.pf[:count, :, row], points.weight), base)
     precise = frame_run.estimate.column(row)
     shifted = Estimate(
         np.clip(precise.beta + direct.beta - rough.beta, -BETA_LIMIT, BETA_LIMIT),
@@ -141,15 +172,15 @@ def _first_look(state: LimitState, frame_run: Run, n_piles: int) -> Estimate:
     return shifted.where(all_estimates & (shifted.se < direct.se), direct)
 
 
-def governing_places(variables: Variables, curves: Curves) -> tuple[np.ndarray, Array]:
+def governing_places(variables: Variables, curves: Curves, case: LoadCase | None = None) -> tuple[np.ndarray, Array]:
     """The zone, and the level in m, where the governing pile most likely yields at each age."""
     frame, points = variables.frame, curves.points[:_LOCATING_DRAWS]
     zone, level_m = np.zeros(len(AGES), int), np.zeros(len(AGES))
     for member in np.unique(curves.governing):
         ages, pile = AGES[curves.governing == member], curves.pile_of(member)
-        state = LimitState(variables, pile)
-        pf, greatest_kn = state.pf(points, ages), state.nodes(points, 1.0)[0][..., -1:]
-        solution = state.solve(points, ages, greatest_kn, variables.ships[1][ages], detailed=True)
+        state = LimitState(variables, pile, cases=(case,) if case else ())
+        pf = state.pf(points, ages)
+        [solution] = state.solve(points, ages, [state.force_laws[0].failing_kn(points)], detailed=True)
         votes = (pf[..., 0 if pile else member] + 1e-30) * points.weight[:, None]
         utilisation = solution.stress_mpa[..., -1] / variables.yield_law_mpa(points, pile)[0][:, None]
         utilisation[..., frame.member_rows != curves.row_of(member) - 1] = -1

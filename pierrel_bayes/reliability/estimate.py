@@ -63,10 +63,10 @@ class Estimate:
         pairs = (self.beta, other.beta), (self.departures, other.departures), (self.bound, other.bound)
         return type(self)(*(np.where(keep, mine, theirs) for mine, theirs in pairs))
 
-    def with_ages(self, ages: np.ndarray, other: "Estimate") -> Self:
-        """This estimate, with another in its place at some ages."""
+    def with_column(self, column: int, ages: np.ndarray, other: "Estimate") -> Self:
+        """This estimate, with another in one column at some ages."""
         beta, departures, bound = self.beta.copy(), self.departures.copy(), self.bound.copy()
-        beta[ages], departures[:, ages], bound[ages] = other.beta, other.departures, other.bound
+        beta[ages, column], departures[:, ages, column], bound[ages, column] = other.beta, other.departures, other.bound
         return type(self)(beta, departures, bound)
 
     @classmethod

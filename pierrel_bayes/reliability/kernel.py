@@ -4,6 +4,7 @@ As in the frame's kernel, a block of frames goes side by side through loops that
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
@@ -36,51 +37,96 @@ def normal_cdf(z: float) -> float:
     return tail if z < 0 else 1 - tail
 
 
-@hot_kernel
-def yield_chances(
-    stress: Array,
-    first_node: int,
-    floor: Array,
+class _Terms(NamedTuple):
+    """A frame is one year of one draw. The arguments of `chances_of_yield`, with the frames last."""
+
+    stress_mpa: Array  # node × member × frame
+    floor_mpa: Array  # member × frame
+    weight: Array
+    phase: Indices
+    mean_mpa: Array
+    per_sd: Array
+    member_rows: Indices
+
+
+class _Block(NamedTuple):
+    """Room for one block of frames, which run along the last axis."""
+
+    weight: Array  # by node
+    mean_mpa: Array  # by member
+    per_sd: Array  # by member
+    in_row: Array
+    in_frame: Array
+
+
+def chances_of_yield(
+    stress_mpa: Array,
+    floor_mpa: Array,
     weight: Array,
     phase: Indices,
-    law: tuple[Array, Array],
+    *,
+    mean_mpa: Array,
+    sd_mpa: Array,
     member_rows: Indices,
-    out: Array,
-    scratch: tuple[Array, Array, Array],
-) -> None:
-    """Add to `out` (rows + 1 × frame) the chance that each row yields, and last that any does.
+) -> Array:
+    """The chance that each row yields, and last that any does, as draw × year × (rows + 1).
 
-    `stress` is member × force × frame, and counts as at least `floor` (member × frame). `weight` is draw × phase
-    × node, for the forces from `first_node` on. `law` is the yield stress's mean and 1/sd, as draw × member.
-    A frame is one year of one draw.
+    `stress_mpa` is draw × year × member × node, and counts as at least `floor_mpa` (draw × year × member).
+    `weight` is draw × phase × node, and `phase` is by year. The yield stress's law is draw × member.
     """
-    (mean, per_sd), (laws, chances, running) = law, scratch
-    n_members, n_years = len(member_rows), len(phase)
-    in_row, in_frame = running[0], running[1]
-    for first in range(0, stress.shape[2], LANES):
-        n = min(LANES, stress.shape[2] - first)
-        draw, year = divmod(first, n_years)
+    n_draws, n_years, n_members, n_nodes = stress_mpa.shape
+    arrays = (
+        stress_mpa.transpose(3, 2, 0, 1).reshape(n_nodes, n_members, -1),
+        floor_mpa.transpose(2, 0, 1).reshape(n_members, -1),
+        *(weight, phase, mean_mpa, 1 / np.maximum(sd_mpa, 1e-12), member_rows),
+    )
+    terms = _Terms(*(np.require(array, requirements=["C", "W"]) for array in arrays))
+    block = _Block(np.empty((n_nodes, LANES)), *np.empty((2, n_members, LANES)), *np.zeros((2, LANES)))
+    chances = np.zeros((member_rows[-1] + 2, n_draws * n_years))
+    _add_chances(terms, block, chances)
+    return chances.reshape(-1, n_draws, n_years).transpose(1, 2, 0)
+
+
+@hot_kernel
+def _add_chances(terms: _Terms, block: _Block, chances: Array) -> None:
+    for first in range(0, chances.shape[1], LANES):
+        n = min(LANES, chances.shape[1] - first)
+        _gather(terms, block, first, n)
+        for node in range(len(block.weight)):
+            _add_node(terms, block, node, chances, first, n)
+
+
+@hot_kernel
+def _gather(terms: _Terms, block: _Block, first: int, n: int) -> None:
+    """Give each frame of the block its draw's weights and yield law."""
+    draw, year = divmod(first, len(terms.phase))
+    for i in range(n):
+        for node in range(len(block.weight)):
+            block.weight[node, i] = terms.weight[draw, terms.phase[year], node]
+        for member in range(len(terms.member_rows)):
+            block.mean_mpa[member, i], block.per_sd[member, i] = (
+                terms.mean_mpa[draw, member],
+                terms.per_sd[draw, member],
+            )
+        draw, year = (draw + 1, 0) if year == len(terms.phase) - 1 else (draw, year + 1)
+
+
+@hot_kernel
+def _add_node(terms: _Terms, block: _Block, node: int, chances: Array, first: int, n: int) -> None:
+    """Given the force, members yield independently: P(a or b) = P(a) + P(b)·(1 − P(a))."""
+    rows, weight, in_row, in_frame = terms.member_rows, block.weight[node], block.in_row, block.in_frame
+    for member in range(len(rows)):
+        stress, floor = terms.stress_mpa[node, member, first:], terms.floor_mpa[member, first:]
+        mean, per_sd = block.mean_mpa[member], block.per_sd[member]
         for i in range(n):
-            for node in range(weight.shape[2]):
-                chances[node, i] = weight[draw, phase[year], node]
-            for member in range(n_members):
-                laws[member, i], laws[member, LANES + i] = mean[draw, member], per_sd[draw, member]
-            draw, year = (draw + 1, 0) if year == n_years - 1 else (draw, year + 1)
-        in_row[:], in_frame[:] = 0.0, 0.0
-        for node in range(weight.shape[2]):
-            chance = chances[node]
-            for member in range(n_members):
-                under, least, own = (stress[member, first_node + node, first:], floor[member, first:], laws[member])
-                for i in range(n):
-                    fails = normal_cdf((max(under[i], least[i]) - own[i]) * own[LANES + i])
-                    in_row[i] += fails * (1 - in_row[i])
-                if member == n_members - 1 or member_rows[member + 1] != member_rows[member]:
-                    total = out[member_rows[member], first:]
-                    for i in range(n):
-                        total[i] += chance[i] * in_row[i]
-                        in_frame[i] += in_row[i] * (1 - in_frame[i])
-                        in_row[i] = 0.0
-            total = out[-1, first:]
+            in_row[i] += normal_cdf((max(stress[i], floor[i]) - mean[i]) * per_sd[i]) * (1 - in_row[i])
+        if member == len(rows) - 1 or rows[member + 1] != rows[member]:
+            total = chances[rows[member], first:]
             for i in range(n):
-                total[i] += chance[i] * in_frame[i]
-                in_frame[i] = 0.0
+                total[i] += weight[i] * in_row[i]
+                in_frame[i] += in_row[i] * (1 - in_frame[i])
+                in_row[i] = 0.0
+    total = chances[-1, first:]
+    for i in range(n):
+        total[i] += weight[i] * in_frame[i]
+        in_frame[i] = 0.0

@@ -1,21 +1,128 @@
-"""The law of the berthing force, cut into strata for integration.
+"""The law of each load case's horizontal force: as nodes to integrate over, and as single draws.
 
-Where the fender's curve is flat, one node carries the stratum exactly. Elsewhere each draw places the node
-at random within its stratum, which is unbiased however sharply the pile's strength is known.
+Each draw places its nodes at random, so the integral is unbiased however sharply the pile's strength is known.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
+from pierrel_bayes.berth.cases import LoadCase, Scatter
 from pierrel_bayes.inference.belief import Array
-from pierrel_bayes.mechanics.fender import ForceCurve
+from pierrel_bayes.inference.ships import log_energy_law
+from pierrel_bayes.mechanics.fender import ForceCurve, berthing_energy_kj
+from pierrel_bayes.reliability.design_values import log_moments
+from pierrel_bayes.reliability.estimate import density
+from pierrel_bayes.reliability.points import Points
+from pierrel_bayes.reliability.variables import Variables
 
-# These set the effort, not the answer: the most that a stratum spans of the greatest force, and of the
-# upper tail of ln energy in standard deviations.
+# How many standard normal values one simulated force takes: a berthing's M, V, Cm and Ce.
+FORCE_NORMALS = 4
+# These set the effort, not the answer: the most that a stratum of the fender's curve spans of the greatest
+# force, and of the upper tail of ln energy in standard deviations.
 _FORCE_STEP, _TAIL_STEP = 0.25, 1.0
 _TAIL_SDS = 6.0
+# A lognormal force's nodes, in standard deviations: the lowest place, the step, and how many there are.
+_LOWEST_SD, _NODE_STEP, _N_NODES = -3.0, 1.2, 8
+
+
+class Nodes(NamedTuple):
+    """Rising forces and their probabilities, each as draw × phase × node. A phase is a state of the berth's use."""
+
+    force_kn: Array
+    weight: Array
+
+
+@dataclass(frozen=True)
+class ShipForce:
+    """The force of the hardest of so many berthings, through the fender."""
+
+    variables: Variables
+    berthings: float = 1.0
+
+    @property
+    def phase(self) -> np.ndarray:
+        """Which phase holds at each age."""
+        return self.variables.ships[1]
+
+    @cached_property
+    def _edges_kj(self) -> Array:
+        parameters = self.variables.beliefs.ships.parameters.centres.mean(axis=0)
+        log_mean, log_sd = log_energy_law(self.variables.ships[0][-1], parameters)
+        return strata_edges_kj(self.variables.force_curve, float(log_mean), float(log_sd))
+
+    def nodes(self, points: Points) -> Nodes:
+        """One force in each stratum of the energy. Where the fender's curve is flat, that is exact."""
+        log_mean, log_sd = self.variables.log_energy(points)
+        law = log_mean[..., None], log_sd[..., None], self.berthings
+        above = chance_above(self._edges_kj, *law)
+        weight = above[..., :-1] - above[..., 1:]
+        chance = above[..., 1:] + points.jitter[:, None, None] * weight
+        return Nodes(force_exceeded_kn(self.variables.force_curve, chance, *law), weight)
+
+    def failing_kn(self, points: Points) -> Array:
+        """A force like those under which piles fail, as draw × phase × 1: the fender's greatest."""
+        return self.nodes(points).force_kn[..., -1:]
+
+    def simulated_kn(self, points: Points, normals: Array) -> Array:
+        """One berthing for each draw, as draw × phase."""
+        variables = self.variables
+        speed_shift, log_speed_sd, mass_shift, log_mass_sd = variables.ship_parameters(points).T
+        z_mass, z_speed, z_cm, z_ce = normals.T
+        energy_kj = []
+        for laws in variables.ships[0]:
+            mass_t, cm, ce = (
+                mean * (1 + cov * z) for (mean, cov), z in ((laws.mass_t, z_mass), (laws.cm, z_cm), (laws.ce, z_ce))
+            )
+            if variables.beliefs.ships.mass_logged:
+                mass_t = laws.mass_t[0] * np.exp(mass_shift - laws.mass_t[1] ** 2 / 2 + np.exp(log_mass_sd) * z_mass)
+            speed_m_s = laws.speed_median_m_s * np.exp(speed_shift + np.exp(log_speed_sd) * z_speed)
+            energy_kj.append(berthing_energy_kj(mass_t, speed_m_s, cm, ce))
+        return variables.force_curve(np.transpose(energy_kj))
+
+
+@dataclass(frozen=True)
+class LognormalForce:
+    """A force that scatters about its characteristic value, which is given by phase."""
+
+    characteristic_kn: Array
+    phase: np.ndarray
+    scatter: Scatter
+
+    def _at_kn(self, normal: Array) -> Array:
+        log_mean, log_sd = log_moments(self.scatter.bias, self.scatter.bias * self.scatter.cov)
+        return self.characteristic_kn[:, None] * np.exp(log_mean + log_sd * normal)[:, None]
+
+    def nodes(self, points: Points) -> Nodes:
+        """The trapezoid rule over the standard normal value. The first node also stands for the tail below it."""
+        normal = _LOWEST_SD + _NODE_STEP * (np.arange(_N_NODES) + points.jitter[:, None])
+        weight = _NODE_STEP * density(normal)
+        weight[:, 0] = 1 - weight[:, 1:].sum(axis=1)
+        force_kn = self._at_kn(normal)
+        return Nodes(force_kn, np.broadcast_to(weight[:, None], force_kn.shape))
+
+    def failing_kn(self, points: Points) -> Array:
+        """A force like those under which piles fail, as draw × phase × 1: two standard deviations up."""
+        return self._at_kn(np.full((len(points), 1), 2.0))
+
+    def simulated_kn(self, points: Points, normals: Array) -> Array:
+        """One force for each draw, as draw × phase."""
+        return self._at_kn(normals[:, :1])[..., 0]
+
+
+ForceLaw = ShipForce | LognormalForce
+
+
+def force_law(variables: Variables, case: LoadCase, berthings: float = 1.0) -> ForceLaw:
+    """The law of a case's force on this berth."""
+    if case.scatter is None:
+        return ShipForce(variables, berthings)
+    characteristic_kn, phase = np.unique(variables.characteristic_kn(case), return_inverse=True)
+    return LognormalForce(characteristic_kn, phase.astype(np.int64), case.scatter)
 
 
 def strata_edges_kj(curve: ForceCurve, log_mean: float, log_sd: float) -> Array:
@@ -43,16 +150,3 @@ def force_exceeded_kn(curve: ForceCurve, chance: Array, log_mean: Array, log_sd:
     """The force that the hardest of so many berthings passes with the given chance."""
     with np.errstate(divide="ignore"):
         return curve(np.exp(log_mean + log_sd * ndtri_exp(np.log1p(-chance) / berthings)))
-
-
-def force_nodes(
-    curve: ForceCurve, edges_kj: Array, log_mean: Array, log_sd: Array, jitter: Array, berthings: float = 1.0
-) -> tuple[Array, Array]:
-    """A force in each stratum, and the stratum's probability, as draw × phase × stratum.
-
-    `log_mean` and `log_sd` are draw × phase.
-    """
-    law = log_mean[..., None], log_sd[..., None], berthings
-    above = chance_above(edges_kj, *law)
-    weight = above[..., :-1] - above[..., 1:]
-    return force_exceeded_kn(curve, above[..., 1:] + jitter[:, None, None] * weight, *law), weight

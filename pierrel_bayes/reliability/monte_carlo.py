@@ -12,6 +12,7 @@ from pierrel_bayes.reliability.estimate import Estimate, by_replicate
 from pierrel_bayes.reliability.importance import PRECISE_UP_TO, fit_proposal, refine_proposal
 from pierrel_bayes.reliability.levels import Levels
 from pierrel_bayes.reliability.limit_state import LimitState
+from pierrel_bayes.reliability.load import FORCE_NORMALS
 from pierrel_bayes.reliability.points import REPLICATES, Points, Proposal, SobolPoints, random_points, widened
 from pierrel_bayes.reliability.variables import AGES
 from pierrel_bayes.support.compiled import in_threads
@@ -182,9 +183,9 @@ def plain(state: LimitState, seed: int, ages: np.ndarray = AGES) -> Estimate:
 
     def measure(points: Points, ages: np.ndarray, first: int) -> tuple[Array, None]:
         normals = stream(seed, f"plain berthings {first}").standard_normal(
-            (len(points), 4 + len(variables.frame.members))
+            (len(points), FORCE_NORMALS + len(variables.frame.members))
         )
-        return (state.utilisation(points, ages, normals[:, :4], normals[:, 4:]) > 1).astype(float), None
+        return (state.utilisation(points, ages, *np.split(normals, [FORCE_NORMALS], axis=1)) > 1).astype(float), None
 
     rng, batch = stream(seed, "plain"), 256 * CHUNK
     sums = [

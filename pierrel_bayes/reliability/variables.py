@@ -1,5 +1,7 @@
 """From standard normal values and posterior draws to walls, ground, steel and ships."""
 
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,12 +9,13 @@ import numpy as np
 from scipy.special import ndtr
 
 from pierrel_bayes.berth import LAST_AGE, Berth
+from pierrel_bayes.berth.cases import BERTHING, LoadCase, load_cases
 from pierrel_bayes.berth.history import use_at
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.beliefs import Beliefs
 from pierrel_bayes.inference.ships import ShipLaws, log_energy_law, ship_laws
 from pierrel_bayes.mechanics.fender import ForceCurve
-from pierrel_bayes.mechanics.frame import Frame, build_frame, line_load_kn_m
+from pierrel_bayes.mechanics.frame import Frame, build_frame
 from pierrel_bayes.reliability.points import GROUPS, Points
 from pierrel_bayes.reliability.walls import Walls
 
@@ -66,6 +69,12 @@ class Variables:
         traced = {(row, pile) for row, pile, _ in self.beliefs.steel.traced_mpa}
         return sorted(traced | set(self.walls.measured))
 
+    @cached_property
+    def unmeasured_rows(self) -> np.ndarray:
+        """Whether each row has a pile with no β of its own. It has, unless `frames` says that all are named."""
+        named, frames = Counter(row for row, _ in self.piles), self.berth.economics.frames
+        return np.array([frames is None or named[row] < frames for row in range(1, len(self.berth.rows) + 1)])
+
     @property
     def turning_ages(self) -> np.ndarray:
         """The ages on each side of a repair or a limit, where β turns or jumps."""
@@ -74,18 +83,32 @@ class Variables:
         return np.clip(np.r_[ages - 1, ages], 0, LAST_AGE)
 
     @cached_property
-    def _use(self) -> Array:
-        return np.array([use_at(self.berth, age) for age in AGES.tolist()])
+    def cases(self) -> dict[str, LoadCase]:
+        """The berth's load cases by name, with berthing first."""
+        return load_cases(self.berth)
+
+    def _by_age(self, value_at: Callable[[int], float]) -> Array:
+        """Something that changes only where a limit on the berth's use begins."""
+        starts = sorted({0, *(limit.year - self.berth.built for limit in self.berth.limits)})
+        return np.array([value_at(age) for age in starts])[np.searchsorted(starts, AGES, "right") - 1]
+
+    def line_load_kn_m(self, case: LoadCase) -> Array:
+        """A case's even load on the beam, by age."""
+        return self._by_age(lambda age: case.line_load_kn_m(self.berth, age))
+
+    def characteristic_kn(self, case: LoadCase) -> Array:
+        """A case's characteristic horizontal force, by age."""
+        return self._by_age(lambda age: case.force_kn(self.berth, age, self.force_curve.characteristic_kn))
 
     @cached_property
     def load_kn_m(self) -> Array:
-        """The line load on the beam, by age."""
-        return np.array([line_load_kn_m(self.berth, surcharge_kpa) for surcharge_kpa in self._use[:, 1]])
+        """The even load on the beam during a berthing, by age."""
+        return self.line_load_kn_m(self.cases[BERTHING])
 
     @cached_property
     def ships(self) -> tuple[list[ShipLaws], np.ndarray]:
         """The laws of each ship size that is ever in force, and which of these phases holds at each age."""
-        sizes, phase = np.unique(self._use[:, 0], return_inverse=True)
+        sizes, phase = np.unique(self._by_age(lambda age: use_at(self.berth, age)[0]), return_inverse=True)
         return [ship_laws(self.berth.ship, dwt) for dwt in sizes], phase.astype(np.int64)
 
     def kh_kn_m3(self, points: Points) -> Array:

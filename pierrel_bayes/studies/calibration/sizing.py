@@ -7,7 +7,7 @@ import numpy as np
 
 from pierrel_bayes.assessment.forces import forces
 from pierrel_bayes.berth import LAST_AGE, Berth
-from pierrel_bayes.mechanics.code_check import published_factors
+from pierrel_bayes.berth.cases import published_factors
 from pierrel_bayes.mechanics.kernel import Array
 from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.studies.calibration.sections import BerthOrFile, as_berth, new_build

@@ -1,6 +1,7 @@
 """The seismic β by age, and its own threshold."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class SeismicCurve:
     `members` has a column for each of `places`: a row (from 1) with None, or with a pile's name.
     """
 
+    demand: SeismicDemand
     members: Estimate
     places: tuple[tuple[int, str | None], ...]
     threshold_beta: float
@@ -44,6 +46,15 @@ class SeismicCurve:
         """The berth's seismic β at ages 0 to 100."""
         return self.members.column(self.governing)
 
+    def facts(self) -> dict[str, Any]:
+        """What a result keeps beside the curve."""
+        return {
+            "basis": self.demand.basis,
+            "screening": self.demand.screening,
+            "threshold_beta": self.threshold_beta,
+            "governing": [self.places[column] for column in self.governing],
+        }
+
 
 def seismic_curve(
     variables: Variables, demand: SeismicDemand, seed: int, design: Variables | None = None
@@ -58,7 +69,7 @@ def seismic_curve(
     by_pile = [_estimate(replace(state, pile=pile), run.points, AGES) for pile in piles]
     places = (*((int(row) + 1, None) for row in state.rows), *piles)
     threshold, threshold_se, warnings = _threshold(demand, design, seed)
-    curve = SeismicCurve(Estimate.side_by_side([run.estimate, *by_pile]), places, threshold, threshold_se, ())
+    curve = SeismicCurve(demand, Estimate.side_by_side([run.estimate, *by_pile]), places, threshold, threshold_se, ())
 
     se, target_se = monte_carlo.standing_se(curve.beta), state.variables.berth.analysis.target_se
     if se.max() > 2 * target_se:
@@ -66,7 +77,7 @@ def seismic_curve(
             f"The seismic β's standard error reaches {se.max():.2f} in {variables.berth.built + se.argmax()}. "
             "Raise max_draws under [analysis] to lower it."
         )
-    return replace(curve, warnings=tuple(warnings))
+    return replace(curve, warnings=(*demand.warnings, *warnings))
 
 
 def _with_less_effort(variables: Variables) -> Variables:
