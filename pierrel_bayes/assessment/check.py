@@ -5,34 +5,59 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pierrel_bayes.assessment.inputs import read_inputs
+from pierrel_bayes.assessment.inputs import Inputs, read_inputs
 from pierrel_bayes.assessment.plausibility import unit_warnings
 from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.records.folder import list_berths
-from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.errors import InputError, check_language
+from pierrel_bayes.support.files import claim_stem
 
 
-def check(path: str | PathLike[str]) -> dict[str, Any]:
-    """What was read, skipped and assumed for a berth file, or for each berth of a folder.
+def check(path: str | PathLike[str], *, out: str | PathLike[str] | None = None, lang: str = "en") -> dict[str, Any]:
+    """Check berths and their records, with no sampling.
 
-    A bad berth file raises InputError; in a folder, it is listed under `failed` and stops no other.
+    Args:
+        path: A berth file, a form, or a folder of them.
+        out: A folder in which to draw each berth's cross-section, with the surveyed levels on it.
+        lang: The language of the drawings, "en" or "ja".
+
+    Returns:
+        `berths`, each with what was read, skipped and assumed, and with its `drawing` if `out` is given;
+        and `failed`, the berths of a folder that have errors. Those stop no other.
+
+    Raises:
+        InputError: With every error found, if `path` is one berth and it is not valid.
     """
+    check_language(lang)
     place = Path(path)
-    if not place.is_dir():
-        return {"berths": [_checked(place.name, load_berth(place))], "failed": []}
-    berths, failed = [], []
-    for file, berth in list_berths(place):
+    berths: list[dict[str, Any]] = []
+    failed = []
+    for file, berth in list_berths(place) if place.is_dir() else [(place.name, load_berth(place))]:
         try:
             if isinstance(berth, InputError):
                 raise berth
-            berths.append(_checked(file, berth))
+            inputs = read_inputs(berth)
         except InputError as error:
+            if not place.is_dir():
+                raise
             failed.append({"file": file, "error": error.message})
+            continue
+        berths.append(_account(file, berth, inputs))
+        if out is not None:
+            repeated = any(earlier["name"] == berth.name for earlier in berths[:-1])
+            stem = claim_stem(out, f"{berth.name} {file}" if repeated else berth.name)
+            berths[-1]["drawing"] = str(_draw(berth, inputs, Path(out) / f"{stem}-section.png", lang))
     return {"berths": berths, "failed": failed}
 
 
-def _checked(file: str, berth: Berth) -> dict[str, Any]:
-    inputs = read_inputs(berth)
+def _draw(berth: Berth, inputs: Inputs, file: Path, lang: str) -> Path:
+    from pierrel_bayes.report.charts.section import plot_understood
+    from pierrel_bayes.report.style import save_figure
+
+    return save_figure(plot_understood(berth, inputs.records.thickness, lang=lang), file)
+
+
+def _account(file: str, berth: Berth, inputs: Inputs) -> dict[str, Any]:
     records = inputs.records
     tested = berth.load_tests or berth.kh_tests or berth.period_tests
     known = {

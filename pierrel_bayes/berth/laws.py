@@ -9,6 +9,7 @@ from pydantic import Field
 
 from pierrel_bayes.berth.base import KeyFault, Number, Table, TableT, validate
 from pierrel_bayes.berth.toml import read_toml, refuse_newer_format
+from pierrel_bayes.support.messages import Message
 
 LawName = Literal["normal", "lognormal", "gumbel"]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
@@ -37,7 +38,8 @@ def refuse_repeated_names(names: Iterable[str]) -> None:
     seen = set()
     for number, name in enumerate(names, 1):
         if name in seen:
-            raise KeyFault(f"cases[{number}].name", f"{name!r} is used twice", "Give each case its own name.")
+            cause = Message("{name} is used twice", name=repr(name))
+            raise KeyFault(f"cases[{number}].name", cause, Message("Give each case its own name."))
         seen.add(name)
 
 

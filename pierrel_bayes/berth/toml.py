@@ -1,40 +1,70 @@
-"""Reading TOML as people save it."""
+"""Reading TOML as people save it, and loading a berth from it or from the Excel form."""
 
 import codecs
+import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pierrel_bayes.berth import form
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.model import BERTH_FORMAT, Berth, overlay
 from pierrel_bayes.berth.port import Port
-from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.errors import MOST_ERRORS, InputError
+from pierrel_bayes.support.files import os_reason
+from pierrel_bayes.support.messages import Message
 
 PORT_FILE = "port.toml"
 _LARGEST_BYTES = 5_000_000
+_QUOTED = r""""{3}(?:\\.|[^\\])*?"{3}|'{3}.*?'{3}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*"""
+# No-break, thin, zero-width and full-width spaces, which come with text pasted from mail, Word or a web page.
+_QUOTED_OR_ODD_SPACE = re.compile(rf"({_QUOTED})|[\u00a0\u2000-\u200b\u202f\u3000\ufeff]", re.DOTALL)
+_ONE_LINE_ENTRY = re.compile(r"\s*[\w.-]+\s*[=＝][^\[{]*(\[.*\]|\{.*\})?[^\[{]*")
+_MOST_QUOTED = 60  # characters of a faulty line
 
 
 def read_toml(path: str | PathLike[str]) -> dict[str, Any]:
-    """The keys of a TOML file in UTF-8, UTF-16 or CP932, with any line ends."""
+    """The keys of a TOML file in UTF-8, UTF-16 or CP932, with any line ends and any kind of space."""
     file = Path(path)
     try:
         with file.open("rb") as stream:
             data = stream.read(_LARGEST_BYTES + 1)
     except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror})", file=file, remedy="Check the path.") from None
+        cause = Message("cannot be read ({reason})", reason=os_reason(error))
+        raise InputError(cause, file=file, remedy=Message("Check the path.")) from None
     if len(data) > _LARGEST_BYTES:
-        raise InputError("is over 5 MB, which is too large for a TOML file of settings", file=file)
-    text = _decode(data, file).replace("\r\n", "\n").replace("\r", "\n")
+        raise InputError(Message("is over 5 MB, which is too large for a TOML file of settings"), file=file)
+    text = _decode(data, file).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    text = _QUOTED_OR_ODD_SPACE.sub(lambda found: found[1] or " ", text)
     try:
         return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"is not valid TOML: {error}",
-            file=file,
-            remedy="Use half-width signs and digits, a point for decimals, straight quotes round text, and / in paths.",
-        ) from None
+    except (ValueError, RecursionError):
+        raise InputError.of(_syntax_errors(text.split("\n"), file)) from None
+
+
+def _syntax_errors(lines: list[str], file: Path) -> Iterator[InputError]:
+    """Each line that is not TOML, for as long as setting it aside cannot change what the later ones mean."""
+    for _ in range(MOST_ERRORS):
+        try:
+            tomllib.loads("\n".join(lines))
+            return
+        except (ValueError, RecursionError) as error:
+            reason = str(error)
+        at = re.search(r"at line (\d+)", reason)
+        number = int(at[1]) if at else len("\n".join(lines).rstrip().split("\n"))
+        line, lines[number - 1] = lines[number - 1], ""
+        if reason.startswith("Cannot"):  # "overwrite a value", or "declare … twice"
+            remedy = Message("A key or a [heading] is given twice: keep one.")
+        else:
+            remedy = Message(
+                "Use half-width signs and digits, a point for decimals, straight quotes round text, and / in paths."
+            )
+        cause = Message("is not valid TOML: {text}", text=repr(line.strip()[:_MOST_QUOTED]))
+        yield InputError(cause, file=file, place=Message("line {line}", line=number), remedy=remedy)
+        if not at or not _ONE_LINE_ENTRY.fullmatch(line):
+            return
 
 
 def _decode(data: bytes, file: Path) -> str:
@@ -44,33 +74,76 @@ def _decode(data: bytes, file: Path) -> str:
             return data.decode(encoding)
         except UnicodeDecodeError:
             continue
-    raise InputError("is not text in UTF-8, UTF-16 or CP932", file=file, remedy="Save it as UTF-8.")
+    raise InputError(Message("is not text in UTF-8, UTF-16 or CP932"), file=file, remedy=Message("Save it as UTF-8."))
 
 
 def refuse_newer_format(data: Mapping[str, Any], file: Path) -> None:
     """Raise InputError for a file that a later release wrote."""
     if isinstance(data.get("format"), int) and data["format"] > BERTH_FORMAT:
-        raise InputError(
-            f"is format {data['format']}, and this version reads up to format {BERTH_FORMAT}",
-            file=file,
-            place="format",
-            remedy="Upgrade Pierrel Bayes.",
+        cause = Message(
+            "is format {found}, and this version reads up to format {known}", found=data["format"], known=BERTH_FORMAT
         )
+        raise InputError(cause, file=file, place="format", remedy=Message("Upgrade Pierrel Bayes."))
+
+
+def read_keys(file: Path) -> dict[str, Any]:
+    """The keys of a berth file or of a form, not yet checked against each other."""
+    if not form.is_workbook(file):
+        return read_toml(file)
+    filled = form.read_form(file)
+    filled.faults.raise_any()
+    return filled.keys
 
 
 def load_berth(path: str | PathLike[str]) -> Berth:
-    """Read and check a berth file. The `[defaults]` of a `port.toml` beside it fill in what it leaves out."""
+    """Read and check a berth. The `[defaults]` of a `port.toml` beside it fill in what it leaves out.
+
+    Args:
+        path: A berth file in TOML, or the Excel form that `init` writes.
+
+    Returns:
+        The berth. Its records are not yet read.
+
+    Raises:
+        InputError: With every error found, each naming its key, and in a form its sheet and cell.
+    """
     file = Path(path)
-    data = read_toml(file)
-    refuse_newer_format(data, file)
-    return Berth.from_dict(overlay(load_port(file.parent).defaults, data), file)
+    if not form.is_workbook(file):
+        return _berth(read_toml(file), file)
+    filled = form.read_form(file)
+    with filled.naming_cells():
+        berth = _berth(filled.keys, file)
+    filled.faults.raise_any()
+    return berth
+
+
+def _berth(keys: dict[str, Any], file: Path) -> Berth:
+    refuse_newer_format(keys, file)
+    return Berth.from_dict(overlay(load_port(file.parent).defaults, keys), file)
+
+
+def berth_files(folder: Path) -> list[Path]:
+    """The berth files and forms of a folder, by name."""
+    # Editors, Excel and macOS leave hidden copies beside a file.
+    files = [file for file in sorted(folder.iterdir()) if not file.name.startswith((".", "~$"))]
+    return [
+        file
+        for file in files
+        if (file.suffix.lower() == ".toml" and file.name.lower() != PORT_FILE) or form.is_form(file)
+    ]
 
 
 def load_port(folder: Path) -> Port:
-    """A folder's `port.toml`, or the default settings if it has none."""
-    file = folder / PORT_FILE
-    if not file.is_file():
+    """A folder's `port.toml`, in any case of letters as on Windows, or the default settings if it has none."""
+    files = sorted(folder.glob("".join(f"[{letter}{letter.upper()}]" for letter in PORT_FILE)))
+    if not files:
         return Port()
-    data = read_toml(file)
-    refuse_newer_format(data, file)
-    return validate(Port, data, file)
+    if len(files) > 1:
+        cause = Message("{names} are one file on Windows and macOS", names=[file.name for file in files])
+        raise InputError(cause, file=folder, remedy=Message("Keep one for the port's settings, and rename the other."))
+    data = read_toml(files[0])
+    refuse_newer_format(data, files[0])
+    if "rows" in data and "built" in data:
+        cause = Message("describes a berth, but this name is kept for the port's settings")
+        raise InputError(cause, file=files[0], remedy=Message("Rename it."))
+    return validate(Port, data, files[0])

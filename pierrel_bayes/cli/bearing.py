@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pierrel_bayes.cli.console import complain, print_json, print_table, say, warn
+from pierrel_bayes.cli.console import basis_line, complain, language, print_json, print_table, say, warn
 from pierrel_bayes.cli.options import DEFAULT_OUT, Json, Out, Seed
 from pierrel_bayes.support.defaults import DEFAULT_SEED
-from pierrel_bayes.support.files import bundled, safe_stem
+from pierrel_bayes.support.files import bundled, claim_stem
+from pierrel_bayes.support.messages import Message, listed, term
 
 if TYPE_CHECKING:
     from pierrel_bayes.studies.bearing import BearingResult
@@ -28,22 +29,25 @@ def bearing(file: StudyFile = None, as_json: Json = False, seed: Seed = DEFAULT_
 
     if file is None:
         file = bundled(EXAMPLE)
-        complain(f"No file was given, so this is the bundled example: {file}")
+        complain(Message("No file was given, so this is the bundled example: {file}", file=file))
     result = assess_bearing(file, seed=seed)
-    chart = save_figure(plot_bearing(result), out / f"{safe_stem(file.stem)}-bearing.png")
+    chart = save_figure(plot_bearing(result, lang=language()), out / f"{claim_stem(out, file.stem)}-bearing.png")
     if as_json:
         print_json(result.to_dict())
     else:
         _show(result)
     warn(result.warnings)
-    complain(f"Chart: {chart}")
+    complain(Message("Chart: {file}", file=chart))
 
 
 def _show(result: "BearingResult") -> None:
     rows = [
-        (case.name, f"{name}{stage}", check)
+        (case.name, listed(term(name), *stage), check)
         for case in result.cases
-        for stage, checks in (("", case.checks), (", after tests", case.updated.checks if case.updated else {}))
+        for stage, checks in (
+            ([], case.checks),
+            ([Message("after tests")], case.updated.checks if case.updated else {}),
+        )
         for name, check in checks.items()
     ]
     names = [name for name in _VARIABLES if any(name in check.alpha for *_, check in rows)]
@@ -51,9 +55,15 @@ def _show(result: "BearingResult") -> None:
     def cells(values: dict[str, float], columns: list[str], digits: int) -> list[str]:
         return [f"{values[name]:.{digits}f}" if name in values else "" for name in columns]
 
-    say(f"{result.name}\nβ is for {result.basis}.\n")
+    say(result.name, basis_line(result.basis), "")
     print_table(
-        ["Case", "Check", "β FORM", "β sampled", *(f"α {name}" for name in names)],
+        [
+            Message("Case"),
+            Message("Check"),
+            Message("β FORM"),
+            Message("β sampled"),
+            *(Message("α {name}", name=term(name)) for name in names),
+        ],
         (
             [case, name, f"{c.beta:.2f}", f"{c.beta_sampled:.2f} ± {c.beta_sampled_se:.3f}", *cells(c.alpha, names, 3)]
             for case, name, c in rows
@@ -62,16 +72,46 @@ def _show(result: "BearingResult") -> None:
     )
     for case in result.cases:
         if case.updated:
-            laws = (f"{key} {law['mean']:.0f} ± {law['sd']:.0f}" for key, law in case.updated.resistance.items())
-            say(f"\n{case.name}, an untested pile after the tests ({result.force_unit}): {', '.join(laws)}")
-    say(f"\nPartial factors on characteristic values, from {len(result.cases)} case(s) before any load test\n")
+            laws = [
+                Message("{name} {mean:.0f} ± {sd:.0f}", name=term(key), mean=law["mean"], sd=law["sd"])
+                for key, law in case.updated.resistance.items()
+            ]
+            say(
+                "",
+                Message(
+                    "{name}, an untested pile after the tests ({unit}): {laws}",
+                    name=case.name,
+                    unit=result.force_unit,
+                    laws=laws,
+                ),
+            )
+    say(
+        "",
+        Message(
+            "Partial factors on characteristic values, from {count} case(s) before any load test",
+            count=len(result.cases),
+        ),
+        "",
+    )
     factored = [name for name in names if name != "total"]
     table = []
     for name, factors in result.factors.items():
         reached = [check.beta for check in factors.redesigned.values() if check]
-        span = f"{min(reached):.2f} to {max(reached):.2f}" if reached else "no ground needed"
-        table.append([name, f"{factors.target_beta:.2f}", *cells(factors.gamma, factored, 2), span])
-    print_table(["Check", "Target β", *(f"γ {name}" for name in factored), "β designed by them"], table)
+        span = (
+            Message("{low} to {high}", low=f"{min(reached):.2f}", high=f"{max(reached):.2f}")
+            if reached
+            else Message("no ground needed")
+        )
+        table.append([term(name), f"{factors.target_beta:.2f}", *cells(factors.gamma, factored, 2), span])
+    print_table(
+        [
+            Message("Check"),
+            Message("Target β"),
+            *(Message("γ {name}", name=term(name)) for name in factored),
+            Message("β designed by them"),
+        ],
+        table,
+    )
 
 
 COMMANDS = (bearing,)

@@ -9,7 +9,8 @@ from pierrel_bayes.cli import console
 from pierrel_bayes.cli.console import print_table, say
 from pierrel_bayes.cli.options import DEFAULT_OUT, Json, Out, Seed
 from pierrel_bayes.support.defaults import DEFAULT_SEED
-from pierrel_bayes.support.files import bundled, safe_stem
+from pierrel_bayes.support.files import bundled, claim_stem
+from pierrel_bayes.support.messages import Message, sentences, term
 
 if TYPE_CHECKING:
     from pierrel_bayes.reliability.form import CheckedBeta
@@ -31,10 +32,14 @@ def breakwater(
 
     source = file or bundled(model.EXAMPLE)
     if file is None:
-        console.complain(f"No file was given, so this is the bundled example, which is synthetic: {source}")
+        console.complain(
+            Message("No file was given, so this is the bundled example, which is synthetic: {file}", file=source)
+        )
     with console.progress_bar() as progress:
         result = assess_breakwater(source, seed=seed, progress=progress)
-    chart = style.save_figure(plot_breakwater(result), out / f"{safe_stem(source.stem)}-breakwater.png")
+    chart = style.save_figure(
+        plot_breakwater(result, lang=console.language()), out / f"{claim_stem(out, source.stem)}-breakwater.png"
+    )
     if as_json:
         console.print_json(result.to_dict())
     else:
@@ -43,7 +48,7 @@ def breakwater(
             _show_case(case)
         _show_factors(result)
     console.warn(result.warnings)
-    console.complain(f"Chart: {chart}")
+    console.complain(Message("Chart: {file}", file=chart))
 
 
 def _betas(check: "CheckedBeta") -> tuple[str, str]:
@@ -51,29 +56,54 @@ def _betas(check: "CheckedBeta") -> tuple[str, str]:
 
 
 def _show_statistics(result: "BreakwaterResult") -> None:
-    say(f"{result.name} ({result.type})\nβ is for {result.basis}. The target is {result.target_beta:.2f}.\n")
+    target = Message("The target is {beta:.2f}.", beta=result.target_beta)
+    say(f"{result.name} ({result.type})", sentences([console.basis_line(result.basis), target]), "")
     rows = []
     for name, law in result.statistics.items():
-        rows.append([name, law["source"], law["law"], f"{law['bias']:.2f}", f"{law['cov']:.2f}"])
+        rows.append([term(name), law["source"], law["law"], f"{law['bias']:.2f}", f"{law['cov']:.2f}"])
         if new := law["updated"]:
-            rows.append(["", f"after {new['tests']} flume test(s)", "", f"{new['bias']:.2f}", f"{new['cov']:.2f}"])
-    print_table(["Variable", "Source", "Law", "Bias", "CoV"], rows, text_columns=3)
+            rows.append(
+                [
+                    "",
+                    Message("after {count} flume test(s)", count=new["tests"]),
+                    "",
+                    f"{new['bias']:.2f}",
+                    f"{new['cov']:.2f}",
+                ]
+            )
+    print_table(
+        [Message("Variable"), Message("Source"), Message("Law"), Message("Bias"), Message("CoV")], rows, text_columns=3
+    )
 
 
 def _show_case(case: "CaseResult") -> None:
     forces, p = case.forces, case.forces.pressures
-    say(f"\n{case.name}, {case.width_m:.2f} m wide")
+    say("", Message("{name}, {width:.2f} m wide", name=case.name, width=case.width_m))
     if case.assumed:
-        say(f"Assumed: {', '.join(f'{key} {value:g}' for key, value in case.assumed.items())}")
-    say(f"Pressures: p1 {p.p1_kpa:.1f}, p3 {p.p3_kpa:.1f}, uplift {p.pu_kpa:.1f} kPa")
-    slope = f"; slope {forces.slope_horizontal_kn_m:.0f} level and {forces.slope_downward_kn_m:.0f} down"
-    say(f"Forces in kN/m: wall {forces.wall_kn_m:.0f}{slope if forces.slope_horizontal_kn_m else ''}\n")
-    modes = [[mode, f"{case.safety_factors[mode]:.2f}", *_betas(check)] for mode, check in case.modes.items()]
-    print_table(["Mode", "Safety factor", "β FORM", "β sampled"], [*modes, ["system", "", *_betas(case.system)]])
+        say(Message("Assumed: {text}", text=[f"{key} {value:g}" for key, value in case.assumed.items()]))
+    say(Message("Pressures: p1 {p1:.1f}, p3 {p3:.1f}, uplift {pu:.1f} kPa", p1=p.p1_kpa, p3=p.p3_kpa, pu=p.pu_kpa))
+    slope = Message(
+        "; slope {level:.0f} level and {down:.0f} down",
+        level=forces.slope_horizontal_kn_m,
+        down=forces.slope_downward_kn_m,
+    )
+    say(
+        Message(
+            "Forces in kN/m: wall {wall:.0f}{slope}",
+            wall=forces.wall_kn_m,
+            slope=slope if forces.slope_horizontal_kn_m else "",
+        ),
+        "",
+    )
+    modes = [[term(mode), f"{case.safety_factors[mode]:.2f}", *_betas(check)] for mode, check in case.modes.items()]
+    print_table(
+        [Message("Mode"), Message("Safety factor"), Message("β FORM"), Message("β sampled")],
+        [*modes, [term("system"), "", *_betas(case.system)]],
+    )
     say()
     print_table(
-        ["Width by", "m", "System β FORM", "Sampled"],
-        ([rule.replace("_", " "), f"{d.width_m:.2f}", *_betas(d.system)] for rule, d in case.designs.items()),
+        [Message("Width by"), "m", Message("System β FORM"), Message("Sampled")],
+        ([term(rule), f"{d.width_m:.2f}", *_betas(d.system)] for rule, d in case.designs.items()),
     )
 
 
@@ -81,16 +111,22 @@ def _show_factors(result: "BreakwaterResult") -> None:
     if result.factors is None:
         return
     gamma = result.factors.gamma
-    say(f"\nPartial factors on characteristic values, for β {result.factors.mode_beta:.2f} in each mode\n")
+    say(
+        "",
+        Message(
+            "Partial factors on characteristic values, for β {beta:.2f} in each mode", beta=result.factors.mode_beta
+        ),
+        "",
+    )
     print_table(
-        ["Variable", *(f"γ {mode}" for mode in gamma)],
-        ([name, *(f"{g[name]:.2f}" if name in g else "" for g in gamma.values())] for name in result.statistics),
+        [Message("Variable"), *(Message("γ {name}", name=term(mode)) for mode in gamma)],
+        ([term(name), *(f"{g[name]:.2f}" if name in g else "" for g in gamma.values())] for name in result.statistics),
     )
     say()
     print_table(
-        ["Design by", "Mean system β", "sd", "RMS from target"],
+        [Message("Design by"), Message("Mean system β"), Message("sd"), Message("RMS from target")],
         (
-            [rule.replace("_", " "), f"{s.mean:.2f}", f"{s.sd:.3f}", f"{s.rms_from_target:.3f}"]
+            [term(rule), f"{s.mean:.2f}", f"{s.sd:.3f}", f"{s.rms_from_target:.3f}"]
             for rule, s in result.scatter.items()
         ),
     )

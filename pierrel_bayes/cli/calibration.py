@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pierrel_bayes.cli.console import complain, print_json, print_table, progress_bar, say, warn
+from pierrel_bayes.cli.console import basis_line, complain, print_json, print_table, progress_bar, say, warn
 from pierrel_bayes.cli.options import BerthFile, Json, Seed
-from pierrel_bayes.support.defaults import BASIS, DEFAULT_SEED
+from pierrel_bayes.support.defaults import DEFAULT_SEED
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import bundled
+from pierrel_bayes.support.messages import Message, sentences, term
 
 if TYPE_CHECKING:
     from pierrel_bayes.studies.calibration import Calibration
@@ -48,23 +49,27 @@ def design(
     if as_json:
         print_json(result.to_dict())
     else:
-        goal = "the code check" if target_beta is None else f"β ≥ {target_beta:g}"
-        when = f"at age {age}" if age else f"after a loss of {allowance_mm:g} mm" if allowance_mm else "when new"
-        say(f"{result.name}: the least walls for {goal}, {when}\n")
+        goal = Message("the code check") if target_beta is None else f"β ≥ {target_beta:g}"
+        when = Message("after a loss of {loss:g} mm", loss=allowance_mm) if allowance_mm else Message("when new")
+        when = Message("at age {age}", age=age) if age else when
+        say(Message("{name}: the least walls for {goal}, {when}", name=result.name, goal=goal, when=when), "")
         print_table(
-            ["Row", "Least wall (mm)", "In the file (mm)", "Check ratio", "β"],
+            [Message("Row"), Message("Least wall (mm)"), Message("In the file (mm)"), Message("Check ratio"), "β"],
             (
                 [
                     str(row.row),
                     " / ".join(f"{wall:.1f}" for wall in (row.thickness_mm, *row.sections_mm)),
                     f"{row.given_thickness_mm:.1f}",
-                    _figure(row.ratio, ".3f") or "rusted through",
+                    _figure(row.ratio, ".3f") or Message("rusted through"),
                     f"{row.beta:.2f} ± {row.beta_se:.3f}",
                 ]
                 for row in result.rows
             ),
         )
-        say(f"\nThe check uses γS {result.gamma_s:g} and γR {result.gamma_r:g}. β is for {BASIS}.")
+        factors = Message(
+            "The check uses γS {load:g} and γR {resistance:g}.", load=result.gamma_s, resistance=result.gamma_r
+        )
+        say("", sentences([factors, basis_line()]))
     warn(result.warnings)
 
 
@@ -84,7 +89,7 @@ def calibrate(
 
     if folder is None:
         folder = bundled(STUDY_FOLDER)
-        complain(f"No folder was given, so these are the bundled study sections: {folder}")
+        complain(Message("No folder was given, so these are the bundled study sections: {folder}", folder=folder))
     with progress_bar() as progress:
         result = calibration.calibrate(
             folder,
@@ -102,9 +107,20 @@ def calibrate(
 
 
 def _show_piles(result: "Calibration") -> None:
-    say(f"Target Pf {result.target_pf:.3g} (β {result.target_beta:.3f}), for {BASIS}.")
-    say("\nThe walls that meet it, their failure points, and the redesign in format C\n")
-    headers = ["Section", "Row", "Wall (mm)", "β", "H (kN)", "S = R (MPa)", "γS", "γR", "Redesign (mm)", "Its β"]
+    say(Message("Target Pf {pf:.3g} (β {beta:.3f}).", pf=result.target_pf, beta=result.target_beta), basis_line())
+    say("", Message("The walls that meet it, their failure points, and the redesign in format C"), "")
+    headers = [
+        Message("Section"),
+        Message("Row"),
+        Message("Wall (mm)"),
+        "β",
+        "H (kN)",
+        "S = R (MPa)",
+        "γS",
+        "γR",
+        Message("Redesign (mm)"),
+        Message("Its β"),
+    ]
     rows = []
     for pile in result.piles:
         point, again = pile.failure_point.values, pile.redesigned.get("C")
@@ -126,13 +142,26 @@ def _show_factors(result: "Calibration") -> None:
         for position, each in (*depth.positions.items(), ("mean", depth.mean)):
             figures = each.gamma_h, *map(each.gamma_kh.get, layers), each.gamma_n, each.gamma_m
             figures += each.gamma_s, each.gamma_r, each.ratio
-            rows.append([f"{depth.design_depth_m:g}", position, *map(_figure, figures)])
-    say("\nPartial factors. γR, on the yield stress, belongs to all three formats\n")
+            rows.append([f"{depth.design_depth_m:g}", term(position), *map(_figure, figures)])
+    say("", Message("Partial factors. γR, on the yield stress, belongs to all three formats"), "")
     in_a = ["A: γH", *(f"A: γkh {layer}" for layer in layers)]
-    print_table(["Depth (m)", "Pile", *in_a, "B: γN", "B: γM", "C: γS", "γR", "γS/γR"], rows, text_columns=2)
-    say("\nThe scatter of the factors between piles of one depth, and β after redesign by the mean factors\n")
     print_table(
-        ["Format", "Greatest CoV", "Mean β", "sd", "Least", "Greatest"],
+        [Message("Depth (m)"), Message("Pile"), *in_a, "B: γN", "B: γM", "C: γS", "γR", "γS/γR"], rows, text_columns=2
+    )
+    say(
+        "",
+        Message("The scatter of the factors between piles of one depth, and β after redesign by the mean factors"),
+        "",
+    )
+    print_table(
+        [
+            Message("Format"),
+            Message("Greatest CoV"),
+            Message("Mean β"),
+            Message("sd"),
+            Message("Least"),
+            Message("Greatest"),
+        ],
         (
             [
                 each.format,
@@ -152,19 +181,29 @@ def fit_surface(berth: BerthFile, as_json: Json = False, seed: Seed = DEFAULT_SE
     if as_json:
         print_json(result.to_dict())
     else:
-        say(f"{result.name}: M = X1 + X2·H and N = X3 + X4·M, in kN and m")
+        say(Message("{name}: M = X1 + X2·H and N = X3 + X4·M, in kN and m", name=result.name))
         say("Xi = a(2i−1)·k2^b(2i−1) · k1^(a(2i)·k2^b(2i))")
-        say(f"k1: {result.k1_layer or 'none'}; k2: {result.k2_layer}")
-        say("H from {:.0f} to {:.0f} kN\n".format(*result.force_range_kn))
+        say(f"k1: {result.k1_layer or '-'}; k2: {result.k2_layer}")
+        say(
+            Message("H from {low:.0f} to {high:.0f} kN", low=result.force_range_kn[0], high=result.force_range_kn[1]),
+            "",
+        )
         lines = [
             [name, *(f"{row.coefficients[name]:.8g}" for row in result.rows)] for name in result.rows[0].coefficients
         ]
         for label in ("moment", "axial", "stress"):
             errors = [getattr(row, f"{label}_error") for row in result.rows]
-            lines.append([f"{label} error, rms / largest", *(f"{e.rms:.1%} / {e.largest:.1%}" for e in errors)])
-        lines.append(["β, frame / surface", *(f"{r.beta_frame:.2f} / {r.beta_surface:.2f}" for r in result.rows)])
-        print_table(["", *(f"Row {row.row}" for row in result.rows)], lines)
-        say(f"\nβ is for {BASIS}.")
+            lines.append(
+                [
+                    Message("{name} error, rms / largest", name=term(label)),
+                    *(f"{e.rms:.1%} / {e.largest:.1%}" for e in errors),
+                ]
+            )
+        lines.append(
+            [Message("β, frame / surface"), *(f"{r.beta_frame:.2f} / {r.beta_surface:.2f}" for r in result.rows)]
+        )
+        print_table(["", *(Message("Row {row}", row=row.row) for row in result.rows)], lines)
+        say("", basis_line())
     warn(result.warnings)
 
 
@@ -178,7 +217,7 @@ def validate(
     from pierrel_bayes.studies import validation
 
     if markdown and as_json:
-        raise InputError("both --markdown and --json are given", remedy="Choose one.")
+        raise InputError(Message("both --markdown and --json are given"), remedy=Message("Choose one."))
     with progress_bar() as progress:
         result = validation.validate(only=only, seed=seed, progress=progress)
     if as_json:
@@ -189,7 +228,7 @@ def validate(
     else:
         _show_validation(result)
     if result.misses:
-        complain(f"{len(result.misses)} figure(s) lie outside their tolerance.")
+        complain(Message("{count} figure(s) lie outside their tolerance.", count=len(result.misses)))
         raise typer.Exit(1)
 
 
@@ -197,7 +236,7 @@ def _show_validation(result: "Validation") -> None:
     from pierrel_bayes.studies.validation.page import blocks, summary
 
     for block in (*blocks(result), summary(result)):
-        say(f"\n{block.title}\n")
+        say("", block.title, "")
         print_table(block.headers, block.rows)
         for line in block.notes:
             say(line)

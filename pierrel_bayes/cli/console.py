@@ -14,6 +14,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
+from pierrel_bayes.support.defaults import BASIS
 from pierrel_bayes.support.files import as_text
 from pierrel_bayes.support.messages import Message, labelled, show
 
@@ -54,6 +55,11 @@ def _printable(text: str) -> str:
 def say(*lines: str, indent: int = 0) -> None:
     """Print results, a line for each text given; with none, an empty line."""
     print("\n".join(" " * indent + _printable(line) for line in lines))
+
+
+def basis_line(basis: str = BASIS) -> str:
+    """The line that says what a β is for."""
+    return Message("β is for {basis}.", basis=show(basis, _language))
 
 
 def complain(text: str) -> None:

@@ -16,7 +16,9 @@ class Language(StrEnum):
     ja = "ja"
 
 
-BerthFile = Annotated[Path, typer.Argument(metavar="BERTH", help="A berth file.", show_default=False)]
+BerthFile = Annotated[
+    Path, typer.Argument(metavar="BERTH", help="A berth file, or the Excel form.", show_default=False)
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, help="The same seed gives the same numbers.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]

@@ -13,8 +13,11 @@ import typer
 from pierrel_bayes.cli import console
 from pierrel_bayes.cli.options import Json
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message, clauses, labelled, term
 
-Kind = StrEnum("Kind", ["thickness", "mill", "boring", "berthings", "fender", "amplification", "motion"])
+Kind = StrEnum(
+    "Kind", ["thickness", "mill", "boring", "berthings", "potential", "anode", "fender", "amplification", "motion"]
+)
 Settings = Annotated[
     list[str] | None,
     typer.Option(
@@ -26,17 +29,19 @@ Settings = Annotated[
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make.")], as_json: Json = False
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make.")],
+    excel: Annotated[bool, typer.Option("--excel", help="Write one Excel form, berth.xlsx, in place of TOML.")] = False,
+    as_json: Json = False,
 ) -> None:
-    """Start a berth: a commented berth file and blank sheets, ready to edit."""
+    """Start a berth: an Excel form, or a commented berth file and blank sheets, ready to edit."""
     import pierrel_bayes as pb
 
-    files = pb.init(folder)
+    files = pb.init(folder, excel=excel, lang=console.language())
     if as_json:
         console.print_json({"files": [str(file) for file in files]})
-    else:
-        console.say("\n".join(map(str, files)))
-        console.say(f'\nEdit the berth file and fill in the sheets. Then run: pierrel check "{files[0]}"')
+        return
+    advice = Message('Replace the example and fill in the sheets. Then run: pierrel check "{file}"', file=files[0])
+    console.say(*map(str, files), "", advice)
 
 
 def read(
@@ -78,9 +83,9 @@ def _settings(pairs: list[str]) -> dict[str, Any]:
         name, dot, entry = key.partition(".")
         if not equals or name in ("kind", "file", "berth") or isinstance(settings.get(name), str):
             raise InputError(
-                f"{pair!r} is not a setting, or is given twice",
+                Message("{setting} is not a setting, or is given twice", setting=repr(pair)),
                 place="--set",
-                remedy="Write such as --set date_order=dmy.",
+                remedy=Message("Write such as --set date_order=dmy."),
             )
         if name == "sheets":
             settings.setdefault(name, []).append(value)
@@ -95,36 +100,47 @@ def _settings(pairs: list[str]) -> dict[str, Any]:
 
 def _account(account: dict[str, Any]) -> Iterator[str]:
     for skipped in account["skipped"]:
-        more = "; …" * (skipped["count"] > len(skipped["places"]))
-        yield f"Skipped {skipped['count']}: {skipped['reason']} ({'; '.join(skipped['places'])}{more})"
-    yield from (f"Assumed: {assumption}" for assumption in account["assumptions"])
+        places = [*skipped["places"], *["…"] * (skipped["count"] > len(skipped["places"]))]
+        yield Message(
+            "Skipped {count}: {reason} ({places})",
+            count=skipped["count"],
+            reason=skipped["reason"],
+            places=clauses(places),
+        )
+    yield from (Message("Assumed: {text}", text=assumption) for assumption in account["assumptions"])
 
 
 def check(
-    path: Annotated[Path, typer.Argument(metavar="PATH", help="A berth file, or a folder of them.")],
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="A berth file, a form, or a folder of them.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Draw each cross-section, with its surveyed levels, here.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Validate berths and their records, and say what was read, skipped and assumed. Nothing is sampled."""
     import pierrel_bayes as pb
 
-    found = pb.check(path)
+    found = pb.check(path, out=out, lang=console.language())
     if as_json:
         console.print_json(found)
     for berth in found["berths"]:
         if not as_json:
             _show_check(berth)
-        console.warn(f"{berth['name']}: {warning}" for warning in berth["warnings"])
+        console.warn(labelled(berth["name"], warning) for warning in berth["warnings"])
     console.fail_if_any(found["failed"])
 
 
 def _show_check(berth: dict[str, Any]) -> None:
-    console.say(f"{berth['name']} ({berth['file']}): valid")
+    console.say(Message("{name} ({file}): valid", name=berth["name"], file=berth["file"]))
     for file in berth["files"]:
-        console.say(f"  {file['file']}: {file['used']:,} {file['kind']} records")
+        used = Message("{count:,} {kind} records", count=file["used"], kind=term(file["kind"]))
+        console.say(labelled(file["file"], used), indent=2)
         for line in _account(file):
-            console.say(f"    {line}")
-    if berth["on_priors"]:
-        console.say(f"  With no records, these rest on their priors: {', '.join(berth['on_priors'])}")
+            console.say(line, indent=4)
+    if names := [term(name) for name in berth["on_priors"]]:
+        console.say(Message("With no records, these rest on their priors: {names}", names=names), indent=2)
+    if "drawing" in berth:
+        console.say(Message("Drawing: {file}", file=berth["drawing"]), indent=2)
 
 
 COMMANDS = (init, read, check)

@@ -12,15 +12,17 @@ import numpy as np
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.model import BERTH_FORMAT, overlay
 from pierrel_bayes.berth.sources import Source
-from pierrel_bayes.berth.toml import read_toml
+from pierrel_bayes.berth.toml import read_keys
 from pierrel_bayes.records import limits, values
 from pierrel_bayes.records.dates import parse_date
 from pierrel_bayes.records.grid import Cell, Grid, file_grids
+from pierrel_bayes.records.kinds import LISTED
 from pierrel_bayes.records.notes import Notes
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message, listed
 
 _STEP = re.compile(r"[^.\[\]]+")
-_FILES = re.compile(r"inspections\.(mill_sheets|thickness|borings|berthings)")
+_FILES = re.compile(rf"inspections\.({'|'.join(kind.listed_as for kind in LISTED)})")
 _LISTS = re.compile(rf"{_FILES.pattern}|.+\.(zones|rows|piles)")
 _TEXTS = re.compile(r"(.+\.)?(name|note|file|curve|layer)")
 
@@ -36,7 +38,9 @@ def sheet_berths(folder: Path, name: str, defaults: Mapping[str, Any]) -> Iterat
     ]
     if not headed:
         raise InputError(
-            "has no column headed name", file=path, remedy="Head each column with a key of the berth file."
+            Message("has no column headed name"),
+            file=path,
+            remedy=Message("Head each column with a key of the berth file."),
         )
     for grid, header in headed:
         for line in header + 1 + np.flatnonzero(grid.codes[header + 1 :].any(axis=1)):
@@ -44,18 +48,22 @@ def sheet_berths(folder: Path, name: str, defaults: Mapping[str, Any]) -> Iterat
             try:
                 yield label, Berth.from_dict(_keys(grid, header, line, path, defaults), path)
             except InputError as error:
-                place = ", ".join(filter(None, (grid.place(line), error.place)))
-                yield (label, InputError(error.cause, file=error.file or path, place=place, remedy=error.remedy))
+                yield label, InputError.of(_on_line(each, path, grid.place(line)) for each in error.errors)
+
+
+def _on_line(error: InputError, path: Path, line: str) -> InputError:
+    place = listed(line, error.place) if error.place else line
+    return InputError(error.cause, file=error.file or path, place=place, remedy=error.remedy)
 
 
 def _keys(grid: Grid, header: int, line: int, path: Path, defaults: Mapping[str, Any]) -> dict[str, Any]:
     cells = {values.shown(grid.at(header, c)): grid.at(line, c) for c in np.flatnonzero(grid.codes[line]).tolist()}
     if len(cells) < np.count_nonzero(grid.codes[line]) or "" in cells:
-        raise InputError("a value stands under no header, or under one that is used twice")
+        raise InputError(Message("a value stands under no header, or under one that is used twice"))
     cells = {"note" if key == "備考" else key: cell for key, cell in cells.items()}
     template = values.shown(cells.pop("template", "")).replace("\\", "/")
     keys = deepcopy(
-        overlay({"format": BERTH_FORMAT, **defaults}, read_toml(path.parent / template) if template else {})
+        overlay({"format": BERTH_FORMAT, **defaults}, read_keys(path.parent / template) if template else {})
     )
     # A template lends its structure; another berth's records and name are never inherited.
     keys = {key: value for key, value in keys.items() if key not in ("name", "inspections")}
@@ -67,6 +75,8 @@ def _keys(grid: Grid, header: int, line: int, path: Path, defaults: Mapping[str,
 
 
 def _value(key: str, cell: Cell) -> Any:
+    if isinstance(cell, getattr(values, "Unreadable", ())):
+        raise InputError(cell.cause, place=key, remedy=cell.remedy)
     text = values.shown(cell)
     if _LISTS.fullmatch(key):
         return [part.strip() for part in re.split(";" if _FILES.fullmatch(key) else "[;,、]", text) if part.strip()]
@@ -96,9 +106,9 @@ def _set(keys: dict[str, Any], key: str, value: Any) -> None:
             holder.setdefault(step, fresh)
         else:
             raise InputError(
-                "is not a key of the berth file",
+                Message("is not a key of the berth file"),
                 place=key,
-                remedy="Write such as rows[1].thickness_mm, counting in order from 1.",
+                remedy=Message("Write such as rows[1].thickness_mm, counting in order from 1."),
             )
         if following is None:
             holder[index] = value

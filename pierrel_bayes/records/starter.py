@@ -1,44 +1,69 @@
-"""A new berth's folder: a commented berth file, and blank sheets in both languages."""
+"""A new berth's folder: the Excel form, or a commented berth file with blank sheets in both languages."""
 
 import io
+import tomllib
 from os import PathLike
 from pathlib import Path
 
-from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.berth.form.layout import wording
+from pierrel_bayes.support.errors import InputError, check_language
 from pierrel_bayes.support.files import bundled, write_bytes
+from pierrel_bayes.support.messages import Message, show
 
-_SHEETS = {
-    "thickness": (
-        ["date", "pile", "row", "level_m", "position", "thickness_mm"],
-        ["測定日", "杭番号", "列", "標高(m)", "測定位置", "現有肉厚(mm)"],
-    ),
-    "mill": (["heat", "yield_mpa", "pile", "row"], ["溶鋼番号", "降伏点(N/mm²)", "杭番号", "列"]),
-    "borings": (["hole", "level_m", "n"], ["孔名", "標高(m)", "N値"]),
-}
-# Held as text, or a spreadsheet would turn pile 1-2 and N 5/30 into dates.
-_TEXT_COLUMNS = ("pile", "heat", "hole", "n")
+_STARTER = "models/starter.toml"
+# The blank sheets that the starter names, with their lists under [inspections].
+_SHEETS = {"thickness": "thickness", "mill": "mill_sheets", "borings": "borings"}
+_EXAMPLE_NAMES = {name: name for name in (Message("Example berth"), Message("rubble"), Message("sand"))}
 
 
-def init(folder: str | PathLike[str]) -> list[Path]:
-    """Write `berth.toml` and blank sheets into a folder, and return their paths. Nothing is overwritten."""
-    files = {Path(folder) / "berth.toml": bundled("models/starter.toml").read_bytes()}
-    for name, (english, japanese) in _SHEETS.items():
-        for suffix, headers in (("", english), ("-ja", japanese)):
-            files[Path(folder) / "records" / f"{name}{suffix}.xlsx"] = _workbook(headers, english)
+def init(folder: str | PathLike[str], *, excel: bool = False, lang: str = "en") -> list[Path]:
+    """Start a berth from an example. Nothing is overwritten.
+
+    Args:
+        folder: Where to write; it is made if it is not there.
+        excel: Write the one workbook `berth.xlsx`, in place of `berth.toml` and blank sheets.
+        lang: The language of the workbook, "en" or "ja".
+
+    Returns:
+        The files written, the berth's first.
+
+    Raises:
+        InputError: If one of them is already there, or cannot be written.
+    """
+    check_language(lang)
+    files = {Path(folder) / name: data for name, data in (_form(lang) if excel else _toml_and_sheets()).items()}
     for file in files:
         if file.exists():
-            raise InputError("is already there, and nothing was written", file=file, remedy="Choose a new folder.")
+            cause = Message("is already there, and nothing was written")
+            raise InputError(cause, file=file, remedy=Message("Choose a new folder."))
     return [write_bytes(file, data) for file, data in files.items()]
+
+
+def _form(lang: str) -> dict[str, bytes]:
+    from pierrel_bayes.berth.form.writing import form_bytes
+
+    keys = tomllib.loads(bundled(_STARTER).read_text(encoding="utf-8"))
+    del keys["inspections"]  # the form has its own sheets
+    for table in (keys, *keys["layers"]):
+        table["name"] = show(_EXAMPLE_NAMES.get(table["name"], table["name"]), lang)
+    return {"berth.xlsx": form_bytes(keys, lang)}
+
+
+def _toml_and_sheets() -> dict[str, bytes]:
+    files = {"berth.toml": bundled(_STARTER).read_bytes()}
+    for name, listed_as in _SHEETS.items():
+        english, japanese, _ = wording()["headers"][listed_as]
+        for suffix, headers in (("", english), ("-ja", japanese)):
+            files[f"records/{name}{suffix}.xlsx"] = _workbook(headers, english)
+    return files
 
 
 def _workbook(headers: list[str], fields: list[str]) -> bytes:
     import xlsxwriter
 
+    from pierrel_bayes.berth.form.writing import rule_record_sheet
+
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
-        sheet, text = book.add_worksheet(), book.add_format({"num_format": "@"})
-        for column, field in enumerate(fields):
-            sheet.set_column(column, column, 16, text if field in _TEXT_COLUMNS else None)
-        sheet.write_row(0, 0, headers, book.add_format({"bold": True, "bottom": 1}))
-        sheet.freeze_panes(1, 0)
+        rule_record_sheet(book, book.add_worksheet(), headers, fields)
     return data.getvalue()

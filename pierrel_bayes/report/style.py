@@ -4,18 +4,17 @@ import io
 import threading
 import unicodedata
 from collections.abc import Callable
-from functools import cache, wraps
-from importlib.util import find_spec
+from functools import wraps
 from os import PathLike
 from pathlib import Path
 from typing import Any, ParamSpec
 
 import matplotlib as mpl
-from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from pierrel_bayes.support.files import writing
+from pierrel_bayes.support.fonts import font_families
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
@@ -38,18 +37,6 @@ class Chart(Figure):
         return image.getvalue()
 
 
-@cache
-def _font_families() -> list[str]:
-    """DejaVu Sans, then a Japanese font that comes with a dependency, for machines that have none."""
-    # Found, not imported: importing that package would change the user's own Matplotlib settings.
-    package = find_spec("matplotlib_fontja")
-    if package is None or package.origin is None:
-        raise ModuleNotFoundError("matplotlib-fontja, which holds the Japanese font, is not installed")
-    file = next(Path(package.origin).parent.rglob("*.ttf"))
-    font_manager.fontManager.addfont(file)
-    return ["DejaVu Sans", font_manager.FontProperties(fname=file).get_name()]
-
-
 def new_figure(width_in: float = 8.0, height_in: float = 4.5) -> Figure:
     """An empty figure; draw on it inside a function marked `@chart`."""
     return Chart(figsize=(width_in, height_in), layout="constrained")
@@ -61,7 +48,7 @@ def chart(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     @wraps(draw)
     def styled(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Figure:
         style: Any = {
-            "font.family": _font_families(),
+            "font.family": font_families(),
             "font.size": 10,
             "text.parse_math": False,
             "axes.spines.top": False,

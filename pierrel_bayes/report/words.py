@@ -9,15 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from pierrel_bayes.support.defaults import BETA_LIMIT
-from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.messages import LANGUAGES, Message, fill, show
+from pierrel_bayes.support.errors import check_language
+from pierrel_bayes.support.messages import Message, fill, show, term
 
 _FIELD = re.compile(r"\\\{(\w+)\\\}")
 # Names in the data, as they are shown.
 _TERMS = {
-    "low_water": "low water",
-    "cathodic_protection": "cathodic protection",
-    "load_test": "load test",
     "survey": "thickness survey",
     "tracing": "tracing the mill sheets",
 }
@@ -42,16 +39,14 @@ class Words:
     lang: str
 
     def __post_init__(self) -> None:
-        if self.lang not in LANGUAGES:
-            cause = Message("{lang} is not a language of the report", lang=repr(self.lang))
-            raise InputError(cause, place="lang", remedy=Message("Use en or ja."))
+        check_language(self.lang)
 
     def __call__(self, phrase: str, /, **values: Any) -> str:
         return fill(phrase, values, self.lang)
 
     def term(self, name: str) -> str:
         """A zone, a work or the like, from its name in the data."""
-        return self(_TERMS.get(name, name))
+        return show(term(_TERMS.get(name, name)), self.lang)
 
     def message(self, english: str) -> str:
         """A stored warning or note. One that is not in the catalogue stays in English, and is never dropped.

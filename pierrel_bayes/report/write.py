@@ -14,7 +14,7 @@ from pierrel_bayes.report import pages, sheets
 from pierrel_bayes.report.words import Words
 from pierrel_bayes.support.defaults import DEFAULT_OUT, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.files import safe_stem, write_bytes
+from pierrel_bayes.support.files import claim_stem, write_bytes
 from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def write_report(
         return _write_port(result, Path(out), Words(lang), jobs, progress)
     from pierrel_bayes.report.style import save_figure
 
-    _, folder, stem = Words(lang), Path(out), safe_stem(result.name)
+    _, folder, stem = Words(lang), Path(out), claim_stem(out, result.name)
     progress(Message("Drawing the report"), 0, 1)
     save_figure(result.plot(lang=lang), folder / f"{stem}-beta.png")
     sheets.write_tables(sheets.berth_tables(result, _), folder, stem, _)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from os import PathLike
 
-from pierrel_bayes.support.messages import Message, labelled, lines, sentences
+from pierrel_bayes.support.messages import LANGUAGES, Message, labelled, lines, sentences
 
 # One run lists this many errors, and counts the rest.
 MOST_ERRORS = 20
@@ -103,11 +103,23 @@ def message_of(error: BaseException) -> str:
     return text if isinstance(error, ConvergenceError) else labelled(type(error).__name__, text)
 
 
+def check_language(lang: str) -> None:
+    """Raise InputError for a language that there are no words in."""
+    if lang not in LANGUAGES:
+        cause = Message("{lang} is not a language of the report", lang=repr(lang))
+        raise InputError(cause, place="lang", remedy=Message("Use en or ja."))
+
+
+def nearest(name: str, valid: Iterable[str]) -> str | None:
+    """The valid name that was probably meant, if one is near."""
+    names = list(valid)
+    # A key typed without its unit is nearer to the full key than spelling alone would say.
+    with_unit = [key for key in names if key.startswith(f"{name.lower()}_")]
+    return next(iter(with_unit or get_close_matches(name.lower(), names, n=1)), None)
+
+
 def suggest(name: str, valid: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest valid one, or else the list of them."""
     names = list(valid)
-    # A key typed without its unit is nearer to the full key than spelling alone would say.
-    nearest = [key for key in names if key.startswith(f"{name.lower()}_")] or get_close_matches(
-        name.lower(), names, n=1
-    )
-    return Message("Did you mean {name}?", name=nearest[0]) if nearest else Message("Use one of: {names}.", names=names)
+    meant = nearest(name, names)
+    return Message("Did you mean {name}?", name=meant) if meant else Message("Use one of: {names}.", names=names)

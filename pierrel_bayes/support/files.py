@@ -1,12 +1,13 @@
 """Finding the bundled files, and writing files so that a crash never leaves half of one."""
 
+import errno
 import os
 import re
 import unicodedata
 import uuid
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from pierrel_bayes.support.errors import InputError
@@ -14,6 +15,20 @@ from pierrel_bayes.support.messages import Message
 
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
 _LONGEST_STEM = 60  # characters; at four bytes each this stays inside every file system's 255
+_PORT_STEMS = ("port", "report")
+_REASONS = {
+    errno.ENOENT: Message("no such file or folder"),
+    errno.EACCES: Message("permission denied"),
+    errno.EISDIR: Message("it is a folder"),
+    errno.ENOTDIR: Message("part of the path is not a folder"),
+    errno.EEXIST: Message("a file of that name is in the way"),
+    errno.ENOSPC: Message("the disk is full"),
+}
+
+
+def os_reason(error: OSError) -> str:
+    """Why the system refused, as a message where the reason is a usual one."""
+    return _REASONS.get(error.errno or 0, error.strerror or str(error))
 
 
 def bundled(relative: str) -> Path:
@@ -29,6 +44,23 @@ def safe_stem(name: str) -> str:
     if stem != name.replace(" ", "-"):  # two such names must not end up in one file
         stem = f"{stem}-{zlib.crc32(name.encode(errors='replace')):08x}".strip("-")
     return f"berth-{stem}" if _WINDOWS_DEVICE.fullmatch(stem) else stem
+
+
+def claim_stem(folder: str | os.PathLike[str], name: str) -> str:
+    """The stem of a name's files in an output folder: its safe stem, unless another name has that one already.
+
+    "Quay A", "Quay-A" and, on Windows and macOS, "quay a" would share one. The folder's `.names` says whose it is.
+    """
+    stem, owner = safe_stem(name), name.encode(errors="replace")
+    claim = Path(folder) / ".names" / stem.casefold()
+    if stem.casefold() not in _PORT_STEMS:
+        with suppress(OSError):  # it is claimed already; or nothing can be written, which the next write reports
+            claim.parent.mkdir(parents=True, exist_ok=True)
+            with claim.open("xb") as stream:
+                stream.write(owner)
+        if not claim.is_file() or claim.read_bytes() in (owner, b""):
+            return stem
+    return f"{stem}-{zlib.crc32(owner):08x}"
 
 
 def as_text(text: str) -> str:
@@ -52,7 +84,7 @@ def writing(path: str | os.PathLike[str]) -> Iterator[Path]:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
-            Message("cannot be written ({reason})", reason=error.strerror or error),
+            Message("cannot be written ({reason})", reason=os_reason(error)),
             file=target,
             remedy=Message("Close it if it is open in another program, or choose another folder with --out."),
         ) from error

@@ -94,6 +94,22 @@ def lines(parts: Iterable[str]) -> str:
     return Message("{first}\n{rest}", first=first, rest=lines(rest)) if rest else first
 
 
+def clauses(parts: Iterable[str]) -> str:
+    """Messages with semicolons between them, as one."""
+    first, *rest = [*parts] or [""]
+    return Message("{first}; {rest}", first=first, rest=clauses(rest)) if rest else first
+
+
+def listed(*parts: str) -> str:
+    """Messages with commas between them, as one."""
+    return Message("{parts}", parts=parts)
+
+
+def term(name: str) -> str:
+    """A name in the data, such as `low_water`, as words that can be translated."""
+    return Message(name.replace("_", " ").replace("{", "{{").replace("}", "}}"))
+
+
 def labelled(*parts: str | None) -> str:
     """`file: place: text`, leaving out the parts that are empty."""
     first, *rest = [part for part in parts if part] or [""]

@@ -22,7 +22,7 @@ def test_assess_prints_one_json_value_with_equally_long_curves(tmp_path):
     assert [len(values) for values in (*by_age, *curve["rows"])] == [101] * 9
     assert facts["beta"] == curve["beta"][50] == min(row[50] for row in curve["rows"]) == facts["threshold_beta"]
     assert facts["loss_mm"]["tidal"] == pytest.approx({"mean": 1.5, "q05": 1.5, "q95": 1.5})
-    assert [file.name for file in tmp_path.iterdir()] == ["Section-1.nc"]
+    assert [file.name for file in tmp_path.glob("[!.]*")] == ["Section-1.nc"]
 
 
 @pytest.mark.parametrize(

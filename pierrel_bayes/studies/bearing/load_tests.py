@@ -14,6 +14,7 @@ from pierrel_bayes.inference.belief import LEAST_ESS, Check, Health, two_sided
 from pierrel_bayes.inference.normal_sample import extreme_p_value, fit_normal_sample
 from pierrel_bayes.reliability.design_values import Array, Variable, predictive
 from pierrel_bayes.studies.bearing.model import PileCase, Updating
+from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.seeds import stream
 
 # What each measured quantity takes of (tip, shaft).
@@ -94,15 +95,20 @@ def update_site(case: PileCase, settings: Updating, seed: int) -> SitePosterior:
     effective = 1 / (weights.reshape(-1, _COMPLETIONS).sum(axis=1) ** 2).sum()
     if effective < LEAST_ESS:
         warnings.append(
-            f"The kinds of load test fit together poorly ({effective:.0f} effective draws). "
-            "Do not rely on these figures."
+            Message(
+                "The kinds of load test fit together poorly ({draws:.0f} effective draws). "
+                "Do not rely on these figures.",
+                draws=effective,
+            )
         )
     shift = np.abs((weights @ means - prior_means) / np.sqrt(site_variances)).max()
-    finding = f"a site mean moved by {shift:.1f} prior standard deviations."
-    warnings.append(Check("pile resistance", "prior", two_sided(shift), finding).warning)
+    finding = Message("a site mean moved by {shift:.1f} prior standard deviations.", shift=shift)
+    warnings.append(Check(Message("pile resistance"), "prior", two_sided(shift), finding).warning)
     if (fitted & failed).any():
         chance = extreme_p_value(fit, loads[fitted & failed])
-        warnings.append(Check("pile resistance", "posterior", chance, "a test lies far from the rest.").warning)
+        warnings.append(
+            Check(Message("pile resistance"), "posterior", chance, Message("a test lies far from the rest.")).warning
+        )
     return SitePosterior(
         means, sds, weights, fit.health, bool(effective >= LEAST_ESS), [text for text in warnings if text]
     )

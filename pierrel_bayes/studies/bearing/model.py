@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from pierrel_bayes.berth.base import KeyFault, Number, Table
 from pierrel_bayes.berth.laws import Law, Name, TargetBeta, refuse_repeated_names
 from pierrel_bayes.support.errors import suggest
+from pierrel_bayes.support.messages import Message
 
 EXAMPLE = "models/bearing/bridge-pile.toml"
 # Assumed: a test this many times off the predicted resistance is a slip of unit, not evidence.
@@ -52,17 +53,21 @@ class PileCase(Table):
         for key in ("tip", "shaft"):
             law = getattr(self, key)
             if law.sd < 1e-3 * law.mean:
-                raise KeyFault(f"{key}.sd", "is too small for a ground resistance", "Give the sd as a force.")
+                raise KeyFault(
+                    f"{key}.sd", Message("is too small for a ground resistance"), Message("Give the sd as a force.")
+                )
             if self.load_tests and law.law != "normal":
-                raise KeyFault(f"{key}.law", "load tests update normal resistances only", 'Use "normal".')
+                raise KeyFault(
+                    f"{key}.law", Message("load tests update normal resistances only"), Message('Use "normal".')
+                )
         predicted = {"push": self.tip.mean + self.shaft.mean, "tip": self.tip.mean}
         for number, test in enumerate(self.load_tests, 1):
             ratio = self.ground_share(test) / predicted.get(test.kind, self.shaft.mean)
             if ratio > _WILD_RATIO or ratio <= (1 / _WILD_RATIO if test.failed else 0):
                 raise KeyFault(
                     f"load_tests[{number}].load",
-                    f"puts {ratio:.2f} times the predicted resistance on the ground",
-                    "Check that it is in the file's force_unit.",
+                    Message("puts {ratio:.2f} times the predicted resistance on the ground", ratio=ratio),
+                    Message("Check that it is in the file's force_unit."),
                 )
         return self
 
@@ -94,5 +99,5 @@ class BearingStudy(Table):
         refuse_repeated_names(case.name for case in self.cases)
         for check in self.target_beta:
             if check not in self.checks:
-                raise KeyFault(f"target_beta.{check}", "no case has this check", suggest(check, self.checks))
+                raise KeyFault(f"target_beta.{check}", Message("no case has this check"), suggest(check, self.checks))
         return self

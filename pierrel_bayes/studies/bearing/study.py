@@ -10,9 +10,10 @@ from pierrel_bayes.studies.bearing.checks import Check, build_check
 from pierrel_bayes.studies.bearing.factors import Factors, calibrate
 from pierrel_bayes.studies.bearing.model import BearingStudy, PileCase, Updating
 from pierrel_bayes.support.defaults import DEFAULT_SEED
+from pierrel_bayes.support.messages import Message, labelled, listed, term
 from pierrel_bayes.support.seeds import stream
 
-BASIS = "one pile, under the loads as the file gives their laws; not an annual figure"
+BASIS = Message("one pile, under the loads as the file gives their laws; not an annual figure")
 
 
 @dataclass(frozen=True)
@@ -63,19 +64,24 @@ def assess_bearing(study: BearingStudy | str | PathLike[str], *, seed: int = DEF
             stream(seed, f"redesign {name}"),
         )
         for case_name, redesigned in found.redesigned.items():
-            warnings += redesigned.warnings(f"{case_name}, {name}, redesigned") if redesigned else []
+            warnings += redesigned.warnings(listed(case_name, term(name), Message("redesigned"))) if redesigned else []
         if min(found.gamma.values()) <= 0:
             warnings.append(
-                f"{name}: a partial factor is not positive, as a normal law passes zero at β "
-                f"{found.target_beta:.2f}. Lower the target or use a lognormal law."
+                Message(
+                    "{check}: a partial factor is not positive, as a normal law passes zero at β {beta:.2f}. "
+                    "Lower the target or use a lognormal law.",
+                    check=term(name),
+                    beta=found.target_beta,
+                )
             )
     return BearingResult(model.name, BASIS, model.force_unit, cases, factors, warnings)
 
 
 def _assess_case(case: PileCase, settings: Updating, seed: int, warnings: list[str]) -> PileResult:
-    def solve(check: Check, subject: str) -> Reliability:
-        result = checked_form(check.margin, check.variables, f"{case.name}, {subject}", stream(seed, subject))
-        warnings.extend(result.warnings(f"{case.name}, {subject}"))
+    def solve(check: Check, name: str, *stage: str) -> Reliability:
+        subject = listed(case.name, term(name), *stage)
+        result = checked_form(check.margin, check.variables, subject, stream(seed, listed(name, *stage)))
+        warnings.extend(result.warnings(subject))
         return result
 
     checks = {name: build_check(case, name) for name in case.checks}
@@ -86,12 +92,12 @@ def _assess_case(case: PileCase, settings: Updating, seed: int, warnings: list[s
     from pierrel_bayes.studies.bearing.load_tests import update_site
 
     site = update_site(case, settings, seed)
-    warnings.extend(f"{case.name}: {warning}" for warning in site.warnings)
+    warnings.extend(labelled(case.name, warning) for warning in site.warnings)
     # A push test ties tip and shaft together, so their sum becomes the one variable.
     laws = {quantity: site.resistance(quantity) for quantity in ("total", "shaft")}
     after = {}
     for name, check in checks.items():
         quantity = "total" if "tip" in check.resistances else "shaft"
-        after[name] = solve(replace(check, resistances={quantity: laws[quantity]}), f"{name}, after tests")
+        after[name] = solve(replace(check, resistances={quantity: laws[quantity]}), name, Message("after tests"))
     fit = asdict(site.health) | {"ok": site.health.ok and site.enough_draws}
     return PileResult(case.name, before, Updated(after, site.summary(), fit))

@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 
 from pierrel_bayes.reliability.design_values import Array
 from pierrel_bayes.support.errors import ConvergenceError
+from pierrel_bayes.support.messages import Message
 
 # The slices are Gauss points between the arc's corners, which keeps the result smooth enough for FORM.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
@@ -155,4 +156,4 @@ def safety_factor(footing: Footing) -> float:
     try:
         return float(np.exp(brentq(lambda x: np.log(least_ratio(footing, np.exp(x))), -12, 8, xtol=1e-5)))
     except ValueError:
-        raise ConvergenceError("Bishop's method found no safety factor for this load.") from None
+        raise ConvergenceError(Message("Bishop's method found no safety factor for this load.")) from None

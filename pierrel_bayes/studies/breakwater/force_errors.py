@@ -11,6 +11,7 @@ from pierrel_bayes.berth.laws import Ratio
 from pierrel_bayes.reliability.design_values import Variable, log_moments, predictive, variable
 from pierrel_bayes.studies.breakwater.model import BreakwaterStudy
 from pierrel_bayes.support.files import bundled
+from pierrel_bayes.support.messages import Message, term
 
 
 @cache
@@ -87,7 +88,7 @@ def update_error(part: str, prior: Ratio, ratios: list[float], prior_tests: floa
     # n tests fix a mean to sd/√n, and ln sd to 1/√(2n).
     scatter, doubt = spread * np.sqrt(prior_tests / (prior_tests + 1)), 1 / np.sqrt(2 * prior_tests)
     mean = centre, scatter / np.sqrt(prior_tests)
-    subject = part.replace("_", " ")
+    subject = term(part)
     log_sd = np.log(scatter) - doubt**2, doubt
     fit = fit_normal_sample(values, mean=mean, log_sd=log_sd, name=subject, seed=seed)
     means, sds = fit.flat[:, 0], np.exp(fit.flat[:, 1])
@@ -100,10 +101,19 @@ def update_error(part: str, prior: Ratio, ratios: list[float], prior_tests: floa
         "tests": len(ratios),
         "fit": asdict(fit.health) | {"ok": fit.health.ok},
     }
-    finding = f"the tests average {np.mean(ratios):.2f}, against {prior.bias:.2f}. Consider fewer prior_tests."
+    finding = Message(
+        "the tests average {mean:.2f}, against {bias:.2f}. Consider fewer prior_tests.",
+        mean=np.mean(ratios),
+        bias=prior.bias,
+    )
     warnings = (
         fit.health.warning,
-        Check(f"the {subject}", "prior", prior_p_value(fit, mean), finding).warning,
-        Check(f"the {subject}", "posterior", extreme_p_value(fit, values), "a test lies far out.").warning,
+        Check(Message("the {subject}", subject=subject), "prior", prior_p_value(fit, mean), finding).warning,
+        Check(
+            Message("the {subject}", subject=subject),
+            "posterior",
+            extreme_p_value(fit, values),
+            Message("a test lies far out."),
+        ).warning,
     )
     return UpdatedError(predictive(means, sds, 1.0, logs=logs), summary, [text for text in warnings if text])

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 
 from pierrel_bayes.berth.base import KeyFault, Number, Table
 from pierrel_bayes.berth.laws import Name, Ratio, TargetBeta, refuse_repeated_names
+from pierrel_bayes.support.messages import Message, labelled
 
 EXAMPLE = "models/breakwater/caisson.toml"
 
@@ -31,7 +32,9 @@ class Wave(Table):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.max_height_m < self.significant_height_m:
-            raise KeyFault("max_height_m", "is below significant_height_m", "Check that they are not swapped.")
+            raise KeyFault(
+                "max_height_m", Message("is below significant_height_m"), Message("Check that they are not swapped.")
+            )
         return self
 
 
@@ -52,8 +55,8 @@ class Site(Table):
         if not self.berm_depth_m <= self.base_depth_m <= self.depth_m:
             raise KeyFault(
                 "base_depth_m",
-                "must lie between berm_depth_m and depth_m",
-                "All three are measured down from the design water level.",
+                Message("must lie between berm_depth_m and depth_m"),
+                Message("All three are measured down from the design water level."),
             )
         return self
 
@@ -76,13 +79,15 @@ class Caisson(Table):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.cap_base_m > self.crest_m:
-            raise KeyFault("cap_base_m", "is above crest_m")
+            raise KeyFault("cap_base_m", Message("is above crest_m"))
         if self.slope_foot_m is None and "slope_deg" in self.model_fields_set and self.slope_deg != 45:
-            raise KeyFault("slope_deg", "has no meaning without slope_foot_m")
+            raise KeyFault("slope_deg", Message("has no meaning without slope_foot_m"))
         if self.slope_foot_m is not None and not self.cap_base_m <= self.slope_foot_m < self.crest_m:
-            raise KeyFault("slope_foot_m", "must lie from cap_base_m up to below crest_m")
+            raise KeyFault("slope_foot_m", Message("must lie from cap_base_m up to below crest_m"))
         if self.width_m is not None and self.width_m < self.least_width_m - 1e-9:
-            raise KeyFault("width_m", f"is less than the {self.least_width_m:.2f} m that the slope takes")
+            raise KeyFault(
+                "width_m", Message("is less than the {width:.2f} m that the slope takes", width=self.least_width_m)
+            )
         return self
 
 
@@ -106,7 +111,9 @@ class Materials(Table):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.seabed_cohesion_kpa < 1 and self.seabed_friction_deg < 5:
-            raise KeyFault("seabed_friction_deg", "leaves the sea bed with no strength", "Give its cohesion.")
+            raise KeyFault(
+                "seabed_friction_deg", Message("leaves the sea bed with no strength"), Message("Give its cohesion.")
+            )
         return self
 
 
@@ -133,9 +140,13 @@ class BreakwaterCase(Table):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.caisson.cap_base_m <= -self.site.berm_depth_m:
-            raise KeyFault("caisson.cap_base_m", "is not above the berm", "It is a height above the water.")
+            raise KeyFault(
+                "caisson.cap_base_m", Message("is not above the berm"), Message("It is a height above the water.")
+            )
         if self.wave.max_height_m > 1.5 * self.site.depth_m:
-            raise KeyFault("wave.max_height_m", "is more than this depth can carry", "Give it after breaking.")
+            raise KeyFault(
+                "wave.max_height_m", Message("is more than this depth can carry"), Message("Give it after breaking.")
+            )
         return self
 
 
@@ -176,7 +187,11 @@ class FlumeResult(Table):
     def _check(self) -> Self:
         ratio = self.measured / self.computed
         if not 0.1 <= ratio <= 5:
-            raise KeyFault("measured", f"is {ratio:.3g} times computed", "Give both in one unit and scale.")
+            raise KeyFault(
+                "measured",
+                Message("is {ratio:.3g} times computed", ratio=ratio),
+                Message("Give both in one unit and scale."),
+            )
         return self
 
 
@@ -203,28 +218,30 @@ class BreakwaterStudy(Table):
         refuse_repeated_names(case.name for case in self.cases)
         sloping = self.type.endswith("sloping_top")
         if self.force_error == "by_part" and not sloping:
-            raise KeyFault("force_error", f"a {self.type} caisson has only one part", 'Use "overall".')
+            raise KeyFault(
+                "force_error", Message("a {type} caisson has only one part", type=self.type), Message('Use "overall".')
+            )
+        unused = Message("is not used for a {type} caisson", type=self.type)
         for number, case in enumerate(self.cases, 1):
             if sloping == (case.caisson.slope_foot_m is None):
-                cause = f"is {'needed' if sloping else 'not used'} for a {self.type} caisson"
-                raise KeyFault(f"cases[{number}].caisson.slope_foot_m", cause, "Check it and the type.")
+                cause = Message("is needed for a {type} caisson", type=self.type) if sloping else unused
+                raise KeyFault(f"cases[{number}].caisson.slope_foot_m", cause, Message("Check it and the type."))
             if case.materials.block_reduction and not self.type.startswith("block"):
-                cause = f"is not used for a {self.type} caisson"
-                raise KeyFault(f"cases[{number}].materials.block_reduction", cause, "Check the type.")
+                raise KeyFault(f"cases[{number}].materials.block_reduction", unused, Message("Check the type."))
         return self
 
     @model_validator(mode="after")
     def _check_force_errors(self) -> Self:
-        unused = f'is not used with force_error = "{self.force_error}"'
-        remedy = f"Use {' or '.join(self.force_parts)}."
+        unused = Message('is not used with force_error = "{kind}"', kind=self.force_error)
+        remedy = Message("Use one of: {names}.", names=self.force_parts)
         for part in ("wave_force", "wall_force", "slope_force"):
             if getattr(self.statistics, part) and part not in self.force_parts:
                 raise KeyFault(f"statistics.{part}", unused, remedy)
         for number, result in enumerate(self.flume, 1):
             if result.part not in self.force_parts:
-                raise KeyFault(f"flume[{number}].part", f"{result.part} {unused}", remedy)
+                raise KeyFault(f"flume[{number}].part", labelled(result.part, unused), remedy)
             prior = getattr(self.statistics, result.part)
             if prior and (prior.law == "gumbel" or prior.cov == 0):
-                cause = "flume results update only a normal or lognormal error with some scatter"
+                cause = Message("flume results update only a normal or lognormal error with some scatter")
                 raise KeyFault(f"statistics.{result.part}", cause)
         return self

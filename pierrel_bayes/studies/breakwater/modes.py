@@ -21,6 +21,7 @@ from pierrel_bayes.reliability.form import (
 from pierrel_bayes.studies.breakwater import bishop
 from pierrel_bayes.studies.breakwater.section import MODES, Section
 from pierrel_bayes.support.errors import ConvergenceError
+from pierrel_bayes.support.messages import Message, term
 from pierrel_bayes.support.seeds import stream
 
 _DRAWS, _DRAWS_WITH_CIRCLES = 20_000, 3000
@@ -43,8 +44,13 @@ class Modes:
     section: Section
     variables: Variables
 
-    def _subject(self, mode: str) -> str:
-        return f"{self.section.case.name}, {self.section.width_m:.2f} m wide, {mode}"
+    def subject(self, mode: str) -> str:
+        return Message(
+            "{name}, {width:.2f} m wide, {mode}",
+            name=self.section.case.name,
+            width=self.section.width_m,
+            mode=term(mode),
+        )
 
     def _footing_at(self, standard: Array) -> bishop.Footing:
         return self.section.footing(values_at(self.variables, standard))
@@ -69,7 +75,7 @@ class Modes:
         The least ratio over all circles is too rough to differentiate, so each FORM run holds the circle
         and the strip still, and takes the strip's effect as a line through the last point.
         """
-        subject, start, last_beta = self._subject("bearing"), self._first_guess(band), np.inf
+        subject, start, last_beta = self.subject("bearing"), self._first_guess(band), np.inf
         for turn in range(_MOST_CIRCLES):
             footing = self._footing_at(start)
             _, circle = bishop.critical_circle(footing, band)
@@ -79,7 +85,7 @@ class Modes:
                 return _Slip(band, circle, point)
             # Later steps are shortened, in case two circles take turns.
             start, last_beta = start + (point.standard - start) / max(turn - 2, 1), point.beta
-        raise ConvergenceError(f"{subject}: the critical slip circle did not settle.")
+        raise ConvergenceError(Message("{subject}: the critical slip circle did not settle.", subject=subject))
 
     def _held_margin(self, circle: Array, strip_m: Array, strip_effect: float, values: Values) -> Array:
         footing = self.section.footing(values)
@@ -88,7 +94,7 @@ class Modes:
 
     @cached_property
     def _overturning(self) -> DesignPoint:
-        return find_design_point(self.section.overturning, self.variables, self._subject("overturning"))
+        return find_design_point(self.section.overturning, self.variables, self.subject("overturning"))
 
     @cached_property
     def _slips(self) -> list[_Slip]:
@@ -100,7 +106,7 @@ class Modes:
             return min((slip.point for slip in self._slips), key=lambda point: point.beta)
         if mode == "overturning":
             return self._overturning
-        return find_design_point(self.section.sliding, self.variables, self._subject(mode))
+        return find_design_point(self.section.sliding, self.variables, self.subject(mode))
 
     @cached_property
     def _points(self) -> dict[str, DesignPoint]:
@@ -129,7 +135,7 @@ class Modes:
 
     def checked_mode(self, mode: str, seed: int) -> Reliability:
         """One mode's β, checked by sampling. For bearing, each draw searches for its own circle."""
-        point, subject = self._points[mode], self._subject(mode)
+        point, subject = self._points[mode], self.subject(mode)
         margin, points, draws = getattr(self.section, mode), [point], _DRAWS
         if mode == "bearing":
             margin, points, draws = self._bearing_margin, [s.point for s in self._slips], _DRAWS_WITH_CIRCLES
@@ -144,7 +150,7 @@ class Modes:
             self._system_margin,
             self.variables,
             points,
-            self._subject("system"),
+            self.subject("system"),
             stream(seed, "system"),
             _DRAWS_WITH_CIRCLES,
         )

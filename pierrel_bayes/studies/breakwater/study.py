@@ -15,8 +15,9 @@ from pierrel_bayes.studies.breakwater.model import BreakwaterCase, BreakwaterStu
 from pierrel_bayes.studies.breakwater.modes import Modes
 from pierrel_bayes.studies.breakwater.section import MODES, Section
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
+from pierrel_bayes.support.messages import Message, listed, term
 
-BASIS = "one cross-section, given that the design wave occurs; not an annual figure"
+BASIS = Message("one cross-section, given that the design wave occurs; not an annual figure")
 
 
 @dataclass(frozen=True)
@@ -73,13 +74,14 @@ def assess_breakwater(
     variables, statistics = _variables(model, seed, warnings)
 
     def design(section: Section) -> Design:
-        system = Modes(section, variables).checked_system(seed)
-        warnings.extend(system.warnings(f"{section.case.name}, {section.width_m:.2f} m wide, system"))
+        analysis = Modes(section, variables)
+        system = analysis.checked_system(seed)
+        warnings.extend(system.warnings(analysis.subject("system")))
         return Design(section.width_m, system)
 
     cases, on_target = [], []
     for done, case in enumerate(model.cases):
-        progress(f"Analysing {case.name}", done, steps)
+        progress(Message("Analysing {name}", name=case.name), done, steps)
         trial = Section(case, wave_forces(case, model.type), 2 * case.wave.max_height_m)
         usual = widths.by_safety_factors(trial, model.targets)
         on_target.append(widths.by_system_beta(usual, variables, target))
@@ -88,7 +90,7 @@ def assess_breakwater(
         system = (designs["safety_factors"] if built == usual else design(built)).system
         analysis = Modes(built, variables)
         modes = {mode: analysis.checked_mode(mode, seed) for mode in MODES}
-        warnings += [text for mode in MODES for text in modes[mode].warnings(f"{case.name}, {mode}")]
+        warnings += [text for mode in MODES for text in modes[mode].warnings(listed(case.name, term(mode)))]
         warnings += _cautions(case, built.forces)
         cases.append(
             CaseResult(
@@ -98,7 +100,7 @@ def assess_breakwater(
 
     factors, scatters = None, {}
     if len(cases) > 1:
-        progress("Calibrating the partial factors", steps - 1, steps)
+        progress(Message("Calibrating the partial factors"), steps - 1, steps)
         factors = calibrate_factors(on_target, variables)
         for result, section in zip(cases, on_target, strict=True):
             result.designs["partial_factors"] = design(widths.by_partial_factors(section, factors.gamma))
@@ -113,9 +115,9 @@ def _variables(
     errors = prior_errors(model)
     variables, statistics = {}, {}
     for name, ratio in (errors | {name: ratio for name, ratio in model.statistics if ratio}).items():
-        source = "Miyawaki and Nagao" if name in errors else "assumed"
+        source = "Miyawaki and Nagao" if name in errors else Message("assumed")
         if name in model.statistics.model_fields_set and getattr(model.statistics, name):
-            source = "the file"
+            source = Message("the file")
         variables[name] = ratio_variable(ratio)
         statistics[name] = ratio.model_dump() | {"source": source, "updated": None}
         if measured := [test.measured / test.computed for test in model.flume if test.part == name]:
@@ -131,9 +133,15 @@ def _cautions(case: BreakwaterCase, forces: WaveForces) -> list[str]:
     # Assumed: from about 0.5 the coefficient marks a mound that throws breakers at the wall.
     if pressures.impulsive_governs and pressures.impulsive_coefficient > 0.5:
         cautions.append(
-            f"{case.name}: the mound invites impulsive breaking (coefficient "
-            f"{pressures.impulsive_coefficient:.2f}), where the force is least certain. Test it in a flume."
+            Message(
+                "{name}: the mound invites impulsive breaking (coefficient {coefficient:.2f}), "
+                "where the force is least certain. Test it in a flume.",
+                name=case.name,
+                coefficient=pressures.impulsive_coefficient,
+            )
         )
     if case.wave.max_height_m > pressures.wavelength_m / 7:
-        cautions.append(f"{case.name}: the wave is steeper than 1 in 7. Check its height and period.")
+        cautions.append(
+            Message("{name}: the wave is steeper than 1 in 7. Check its height and period.", name=case.name)
+        )
     return cautions

@@ -11,6 +11,7 @@ from pierrel_bayes.studies.breakwater.model import Targets
 from pierrel_bayes.studies.breakwater.modes import Modes
 from pierrel_bayes.studies.breakwater.section import MODES, Section
 from pierrel_bayes.support.errors import ConvergenceError
+from pierrel_bayes.support.messages import Message, term
 
 _WIDEST_M = 150.0
 _PRECISION_M = 0.005
@@ -25,8 +26,13 @@ def _least_width(section: Section, margin: Callable[[Section], float], aim: str)
     while at(high) < 0:
         if high >= _WIDEST_M:
             raise ConvergenceError(
-                f"{section.case.name}: no width up to {_WIDEST_M:.0f} m meets {aim}. "
-                "Lower the target, or give the section more weight or firmer ground."
+                Message(
+                    "{name}: no width up to {width:.0f} m meets {aim}. "
+                    "Lower the target, or give the section more weight or firmer ground.",
+                    name=section.case.name,
+                    width=_WIDEST_M,
+                    aim=aim,
+                )
             )
         low, high = high, min(high * _GROWTH, _WIDEST_M)
     while at(low) >= 0:
@@ -44,13 +50,15 @@ def _meeting_every_mode(section: Section, margin: Callable[[Section, str], float
 def by_safety_factors(section: Section, targets: Targets) -> Section:
     """The narrowest section with every safety factor at or above its target."""
     return _meeting_every_mode(
-        section, lambda trial, mode: getattr(trial, mode)({}, getattr(targets, mode)), "the safety factors"
+        section, lambda trial, mode: getattr(trial, mode)({}, getattr(targets, mode)), Message("the safety factors")
     )
 
 
 def by_partial_factors(section: Section, gamma: Mapping[str, Mapping[str, float]]) -> Section:
     """The narrowest section that stands in each mode with that mode's factors on its variables."""
-    return _meeting_every_mode(section, lambda trial, mode: getattr(trial, mode)(gamma[mode]), "the partial factors")
+    return _meeting_every_mode(
+        section, lambda trial, mode: getattr(trial, mode)(gamma[mode]), Message("the partial factors")
+    )
 
 
 def by_system_beta(section: Section, variables: Variables, beta: float) -> Section:
@@ -61,5 +69,7 @@ def by_system_beta(section: Section, variables: Variables, beta: float) -> Secti
 def by_mode_beta(section: Section, variables: Variables, mode: str, beta: float) -> Section:
     """The narrowest section that reaches `beta` in one mode."""
     return _least_width(
-        section, lambda trial: Modes(trial, variables).point(mode).beta - beta, f"β {beta:.2f} in {mode}"
+        section,
+        lambda trial: Modes(trial, variables).point(mode).beta - beta,
+        Message("β {beta:.2f} in {mode}", beta=beta, mode=term(mode)),
     )

@@ -1,0 +1,141 @@
+"""The form's lines, worked out from the berth's models so that the form and the TOML cannot differ.
+
+A line has a label, a key, a unit and then its value. A key under a list, such as `rows[].x_m`, has a value for
+each entry, running to the right. A list within a list starts with a line that says whose each entry is.
+"""
+
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal
+
+from pierrel_bayes.berth.model import Berth
+from pierrel_bayes.berth.sources import Inspections
+from pierrel_bayes.support.messages import LANGUAGES
+
+# Counted from 0.
+LABEL_COLUMN, KEY_COLUMN, UNIT_COLUMN, VALUE_COLUMN = range(4)
+# Heads the column of keys, and tells a sheet of the form from any other.
+MARK = "pierrel-form-key"
+# Stands in a key for the name that the user is to give.
+UNNAMED = "…"
+
+Schema = dict[str, Any]
+Kind = Literal["number", "integer", "boolean", "string", "date", "owner", "switch"]
+
+
+@dataclass(frozen=True)
+class Line:
+    """One key. With `several`, a cell holds a list; with `named`, the user adds a name to the key, as for a prior."""
+
+    key: str
+    kind: Kind
+    several: bool = False
+    named: int = 0
+    required: bool = False
+    default: Any = None
+    choices: tuple[Any, ...] = ()
+    low: float | None = None
+    high: float | None = None
+
+    @property
+    def table(self) -> str:
+        """The key of the table or the list that holds it."""
+        return self.key if self.kind in ("owner", "switch") else self.key.rpartition(".")[0]
+
+    @property
+    def entries(self) -> str:
+        """The key of the innermost list that it is under, such as `rows[]`; empty if there is none."""
+        return self.key[: self.key.rfind("[]") + 2] if "[]" in self.key else ""
+
+
+@cache
+def lines() -> tuple[Line, ...]:
+    """Every key of the berth file, in the models' order, with a table's own keys before the tables within it."""
+    schema = Berth.model_json_schema()
+    return tuple(_table_lines(schema, "", schema["$defs"], needed=True))
+
+
+def _resolved(schema: Schema, models: dict[str, Schema]) -> Schema:
+    """A key's own schema, without its references and its choice of being left out."""
+    options = [each for each in schema.get("anyOf", schema.get("allOf", ())) if each.get("type") != "null"]
+    if options:
+        return schema | _resolved(options[0], models)
+    return models[schema["$ref"].rpartition("/")[2]] | schema if "$ref" in schema else schema
+
+
+def _table_lines(table: Schema, prefix: str, models: dict[str, Schema], *, needed: bool) -> Iterator[Line]:
+    within: list[Line] = []
+    for name, given in table["properties"].items():
+        key, schema = prefix + name, _resolved(given, models)
+        entry = _resolved(schema.get("items", {}), models)
+        required = needed and name in table.get("required", ())
+        if "properties" in schema:
+            # An optional table that needs no key could not otherwise be asked for.
+            if "anyOf" in given and not schema.get("required"):
+                within.append(Line(key, "switch", choices=(True,)))
+            within += _table_lines(schema, f"{key}.", models, needed=required)
+        elif "properties" in entry:
+            within += [Line(f"{key}[]", "owner", low=1)] * ("[]" in prefix)
+            within += _table_lines(entry, f"{key}[].", models, needed=required)
+        else:
+            yield _value_line(key, schema, required, models)
+    yield from within
+
+
+def _value_line(key: str, schema: Schema, required: bool, models: dict[str, Schema]) -> Line:
+    default, named = schema.get("default"), 0
+    while isinstance(schema.get("additionalProperties"), dict):
+        schema, named = _resolved(schema["additionalProperties"], models), named + 1
+    several = schema.get("type") == "array"
+    one = _resolved(schema.get("items", {}), models) if several else schema
+    kind: Any = "date" if one.get("format") == "date" else one.get("type", "string")
+    choices = (True, False) if kind == "boolean" else tuple(one.get("enum", ()))
+    low = next((one[name] for name in ("minimum", "exclusiveMinimum", "ge", "gt") if name in one), None)
+    high = next((one[name] for name in ("maximum", "exclusiveMaximum", "le", "lt") if name in one), None)
+    return Line(key, kind, several, named, required, default, choices, low, high)
+
+
+def record_lists() -> list[str]:
+    """The lists of files under `inspections`. Each has a sheet of the form to type its records in."""
+    return [name for name in Inspections.model_fields if any(x.key == f"inspections.{name}[].file" for x in lines())]
+
+
+@cache
+def wording() -> dict[str, dict[str, Any]]:
+    """The tables of `labels.toml`."""
+    return tomllib.loads(Path(__file__).with_name("labels.toml").read_text(encoding="utf-8"))
+
+
+def entry_for(part: str, key: str) -> list[str] | None:
+    """A key's entry in one table of `labels.toml`: that of the longest ending of the key that has one."""
+    steps = key.replace("[]", "").split(".")
+    endings = (".".join(steps[start:]) for start in range(len(steps)))
+    return next((wording()[part][ending] for ending in endings if ending in wording()[part]), None)
+
+
+def label(part: str, key: str, lang: str) -> str:
+    """What the form calls a key. One that has no label yet goes by its own name."""
+    entry = entry_for(part, key)
+    return entry[LANGUAGES.index(lang)] if entry else key.replace("[]", "").rpartition(".")[2]
+
+
+def hint(part: str, key: str, lang: str) -> str:
+    """The note beside a label, if it has one."""
+    notes = (entry_for(part, key) or [])[len(LANGUAGES) :]
+    return notes[LANGUAGES.index(lang)] if notes else ""
+
+
+def unit(line: Line, lang: str) -> str:
+    """The unit that a key carries, or else the one that its table's key does."""
+    names = [f"_{step}" for step in line.key.split(".")[:-3:-1]] if line.kind in ("number", "integer") else []
+    units = (shown for name in names for ending, shown in wording()["units"].items() if name.endswith(ending))
+    return next(units, [""] * len(LANGUAGES))[LANGUAGES.index(lang)]
+
+
+def choice_text(choice: Any, lang: str) -> str:
+    """A choice as its drop-down list shows it."""
+    name = str(choice).lower() if isinstance(choice, bool) else str(choice)
+    return wording()["choices"].get(name, [name] * len(LANGUAGES))[LANGUAGES.index(lang)]

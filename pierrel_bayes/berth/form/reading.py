@@ -1,0 +1,207 @@
+"""A filled form as the keys of a berth file, remembering the cell of each."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from pierrel_bayes.berth.form import layout
+from pierrel_bayes.berth.form.layout import KEY_COLUMN, VALUE_COLUMN, Line
+from pierrel_bayes.berth.form.values import value_of
+from pierrel_bayes.berth.form.workbook import Cell, Sheet, read_sheets
+from pierrel_bayes.support.errors import Faults, InputError, suggest
+from pierrel_bayes.support.messages import LANGUAGES, Message
+
+# Other keys and the records name these entries by number, so a gap would shift them.
+_NUMBERED = ("rows[]",)
+_ASIDE = ("memo", "メモ")
+
+
+@dataclass(frozen=True)
+class _Found:
+    """A line of the form where it was found, with the cells that are filled, by column."""
+
+    line: Line
+    names: tuple[str, ...]
+    sheet: str
+    number: int
+    cells: dict[int, Cell]
+
+    def place(self, column: int) -> str:
+        from openpyxl.utils import get_column_letter
+
+        cell = f"{get_column_letter(column + 1)}{self.number}"
+        return Message("sheet '{sheet}', cell {cell}", sheet=self.sheet, cell=cell)
+
+
+@dataclass
+class Filled:
+    """The `keys` of a form, the `faults` of its cells, and the cell of each key such as `rows[2].x_m`."""
+
+    file: Path
+    keys: dict[str, Any] = field(default_factory=dict)
+    faults: Faults = field(default_factory=Faults)
+    places: dict[str, str] = field(default_factory=dict)
+    unread: set[str] = field(default_factory=set)
+
+    def refuse(self, place: str, cause: str, remedy: str = "") -> None:
+        """Keep an error about a place."""
+        self.faults.add(InputError(cause, file=self.file, place=place, remedy=remedy))
+
+    def place_of(self, key: str) -> str:
+        """A key with its cell. A whole table is placed at its first cell, and an item of a list at the list's."""
+        tables = (f"{key}.", f"{key}[")
+        near = (cell for name, cell in self.places.items() if name.startswith(tables) or key.startswith(f"{name}["))
+        cell = self.places.get(key) or next(near, None)
+        return Message("{cell} ({key})", cell=cell, key=key) if cell else key
+
+    @contextmanager
+    def naming_cells(self) -> Iterator[None]:
+        """Keep the errors of the block with the form's own, each with its cell."""
+        try:
+            yield
+        except InputError as raised:
+            for error in raised.errors:
+                if error.file is None or Path(error.file).absolute() != self.file.absolute():
+                    self.faults.add(error)
+                # A cell that could not be read would be reported again, as missing.
+                elif not any(key == error.place or key.startswith(f"{error.place}.") for key in self.unread):
+                    self.refuse(self.place_of(error.place), error.cause, error.remedy)
+
+
+def read_form(file: Path) -> Filled:
+    """The keys of a form. Each record sheet that has lines is listed under `inspections`."""
+    sheets, filled = read_sheets(file), Filled(file)
+    if all(sheet.cells is None for sheet in sheets):
+        remedy = Message(
+            "Start one with `pierrel init --excel`. A survey's workbook is named in a berth's form or file."
+        )
+        raise InputError(Message("is not the form of a berth"), file=file, remedy=remedy)
+    by_list: dict[str, list[_Found]] = defaultdict(list)
+    for found in _found_lines(sheets, filled):
+        by_list[found.line.entries].append(found)
+    for found in by_list.pop("", []):
+        _put(filled, found, VALUE_COLUMN, filled.keys, found.line.key, "")
+        for column in found.cells.keys() - {VALUE_COLUMN}:
+            remedy = Message("Clear this cell. Notes go in column A, or on a sheet named Memo.")
+            filled.refuse(found.place(column), Message("this line takes one value, in column D"), remedy)
+    for entries in sorted(by_list, key=len):  # a list before the lists within it
+        _put_entries(filled, entries, by_list[entries])
+    _list_record_sheets(filled, [sheet for sheet in sheets if sheet.cells is None])
+    return filled
+
+
+def _found_lines(sheets: list[Sheet], filled: Filled) -> Iterator[_Found]:
+    seen: dict[str, _Found] = {}
+    for sheet in sheets:
+        for number, cells in (sheet.cells or {}).items():
+            key = str(cells[KEY_COLUMN].value).strip() if KEY_COLUMN in cells else ""
+            if key.startswith("["):  # a heading
+                continue
+            line, names = _line_of(key)
+            values = {column: cell for column, cell in cells.items() if column >= VALUE_COLUMN}
+            found = _Found(line or Line(key, "string"), names, sheet.name, number, values)
+            if line and key not in seen:
+                seen[key] = found
+                yield found
+            elif line and values:
+                cause = Message("{key} is also at {place}", key=key, place=seen[key].place(KEY_COLUMN))
+                filled.refuse(found.place(KEY_COLUMN), cause, Message("Keep one."))
+            elif key and values:
+                known = [each.key for each in layout.lines()]
+                filled.refuse(found.place(KEY_COLUMN), Message("unknown key"), suggest(key, known))
+            elif values:
+                remedy = Message("Clear this cell. Notes go in column A, or on a sheet named Memo.")
+                filled.refuse(found.place(min(values)), Message("this line has no key in column B"), remedy)
+
+
+def _line_of(key: str) -> tuple[Line | None, tuple[str, ...]]:
+    """The line that a key is of, and the names that the user has added to it."""
+    for line in layout.lines():
+        if key == line.key and not line.named:
+            return line, ()
+        if line.named and key.startswith(f"{line.key}.") and not key.endswith(layout.UNNAMED):
+            return line, tuple(key.removeprefix(f"{line.key}.").split(".", line.named - 1))
+    return None, ()
+
+
+def _put(filled: Filled, found: _Found, column: int, table: dict[str, Any], key: str, prefix: str) -> None:
+    """Put one cell at `key` below `table`, which is itself at `prefix` in the berth."""
+    *steps, last = *key.split("."), *found.names
+    whole = prefix + ".".join([*steps, last])
+    filled.places[whole] = found.place(column)
+    if column in found.cells:
+        try:
+            value = value_of(found.cells[column], found.line)
+            _table_at(table, steps).setdefault(last, value)
+        except InputError as error:
+            filled.unread.add(whole)
+            filled.refuse(filled.place_of(whole), error.cause, error.remedy)
+
+
+def _table_at(table: dict[str, Any], steps: list[str]) -> dict[str, Any]:
+    for step in steps:
+        table = table.setdefault(step, {})
+    return table
+
+
+def _put_entries(filled: Filled, entries: str, block: list[_Found]) -> None:
+    """Make an entry of a list from each column that has anything in it."""
+    columns = sorted({column for found in block for column in found.cells})
+    own = [found for found in block if found.line.kind != "owner"]
+    if own:
+        filled.places[entries.removesuffix("[]")] = own[0].place(VALUE_COLUMN)
+    if entries in _NUMBERED and (gaps := set(range(VALUE_COLUMN, max(columns, default=0))) - set(columns)):
+        remedy = Message("Fill the columns from the left, with no gap.")
+        filled.refuse(block[0].place(min(gaps)), Message("this column is empty, and a later one is not"), remedy)
+    for column in columns:
+        if owner := _owner(filled, entries, block, column):
+            table, prefix = owner
+            *steps, name = entries.removesuffix("[]").rpartition("[].")[2].split(".")
+            listed = _table_at(table, steps).setdefault(name, [])
+            listed.append({})
+            where = f"{prefix}{'.'.join([*steps, name])}[{len(listed)}]."
+            for found in own:
+                _put(filled, found, column, listed[-1], found.line.key.removeprefix(f"{entries}."), where)
+
+
+def _owner(filled: Filled, entries: str, block: list[_Found], column: int) -> tuple[dict[str, Any], str] | None:
+    """The table that holds a list's entry, and its key: the berth, or the entry of an outer list that it names."""
+    outer = entries.removesuffix("[]").rpartition("[]")[0]
+    if not outer:
+        return filled.keys, ""
+    *steps, name = outer.split(".")
+    owners = _table_at(filled.keys, steps).get(name, [])
+    found = next((each for each in block if each.line.kind == "owner"), replace(block[0], cells={}))
+    given = re.sub(r"\.0$", "", str(found.cells[column].value).strip()) if column in found.cells else ""
+    if given.isdecimal() and 1 <= int(given) <= len(owners):
+        return owners[int(given) - 1], f"{outer}[{int(given)}]."
+    cause = Message("should say which of the {count} {key} this belongs to", count=len(owners), key=outer)
+    filled.refuse(found.place(column), cause, Message("Give its number, counting from 1."))
+    return None
+
+
+def _list_record_sheets(filled: Filled, sheets: list[Sheet]) -> None:
+    """A sheet is of the kind that its name starts with. One of no kind is refused, or records could go unread."""
+    inspections = filled.keys.setdefault("inspections", {})
+    named = set()
+    for source in (source for name in layout.record_lists() for source in inspections.get(name, ())):
+        if source.get("sheets") and source.setdefault("file", filled.file.name) == filled.file.name:
+            named |= set(source["sheets"])
+    kinds = {layout.label("records", name, lang): name for lang in LANGUAGES for name in layout.record_lists()}
+    aside = (*_ASIDE, *(layout.label("sheets", "guide", lang).casefold() for lang in LANGUAGES))
+    for sheet in sheets:
+        title = sheet.name.casefold()
+        if not sheet.has_lines or sheet.name in named or title.startswith(aside):
+            continue
+        if kind := next((kind for start, kind in kinds.items() if title.startswith(start.casefold())), None):
+            inspections.setdefault(kind, []).append({"file": filled.file.name, "sheets": [sheet.name]})
+        else:
+            filled.refuse(
+                Message("sheet '{sheet}'", sheet=sheet.name),
+                Message("is no sheet of the form, so it would not be read"),
+                Message("Start its name with that of a record sheet, such as Thickness, or with Memo to set it aside."),
+            )

@@ -1,0 +1,132 @@
+"""Opening a form's workbook, within limits on its size."""
+
+import io
+import warnings
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pierrel_bayes.berth.form.layout import KEY_COLUMN, MARK
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.files import os_reason
+from pierrel_bayes.support.messages import Message
+
+_READABLE, _OTHERS = (".xlsx", ".xlsm"), (".xls", ".ods")
+# All assumed, and far above real use. Larger records go in files of their own.
+_LARGEST_BYTES, _MOST_UNPACKED_BYTES, _MOST_SHARED_BYTES = 50_000_000, 500_000_000, 20_000_000
+_MOST_LINES, _MOST_COLUMNS = 2000, 300
+_MARK_LINES = 10
+_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A cell that holds something. A formula whose result was never saved has the value None."""
+
+    value: Any
+    number_format: str = "General"
+    struck: bool = False
+    is_error: bool = False
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A sheet of the form has its `cells` below the mark, by line (from 1) and column (from 0); another has None."""
+
+    name: str
+    cells: dict[int, dict[int, Cell]] | None
+    has_lines: bool = True
+
+
+def is_workbook(file: Path) -> bool:
+    """Whether a file is named as a spreadsheet."""
+    return file.suffix.lower() in (*_READABLE, *_OTHERS)
+
+
+def is_form(file: Path) -> bool:
+    """Whether a file is the form, and not some other workbook. One that cannot be looked into may be."""
+    if not (is_workbook(file) and file.is_file()):
+        return False
+    try:
+        if not zipfile.is_zipfile(file):
+            with file.open("rb") as stream:
+                data = stream.read(_LARGEST_BYTES)
+            locked = "EncryptedPackage".encode("utf-16-le") in data
+            return locked or any(MARK.encode(encoding) in data for encoding in ("ascii", "utf-16-le"))
+        with zipfile.ZipFile(file) as archive:
+            texts = [name for name in archive.namelist() if name.endswith(("sharedStrings.xml", "content.xml"))]
+            texts = texts or [name for name in archive.namelist() if "worksheets/" in name]
+            return any(MARK.encode() in archive.open(name).read(_MOST_SHARED_BYTES) for name in texts)
+    except (OSError, *_DAMAGED):
+        return True
+
+
+def read_sheets(file: Path) -> list[Sheet]:
+    """Every sheet of a workbook."""
+    import openpyxl
+
+    data = _bytes(file)
+    try:
+        _check_size(data, file)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about parts of a workbook that openpyxl would lose on saving
+            saved, typed = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
+            )
+            return [_sheet(sheet, typed[sheet.title], file) for sheet in saved.worksheets]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl has no error of its own for a damaged file
+        cause = Message("is not a workbook that can be read ({reason})", reason=error)
+        raise InputError(cause, file=file, remedy=Message("Save it as xlsx, with no password.")) from None
+
+
+def _bytes(file: Path) -> bytes:
+    try:
+        with file.open("rb") as stream:
+            data = stream.read(_LARGEST_BYTES + 1)
+    except OSError as error:
+        cause = Message("cannot be read ({reason})", reason=os_reason(error))
+        raise InputError(cause, file=file, remedy=Message("Check the path.")) from None
+    if file.suffix.lower() in _OTHERS:
+        cause = Message("a form is read only as xlsx")
+        raise InputError(cause, file=file, remedy=Message("Save it as xlsx, with no password."))
+    return data
+
+
+def _check_size(data: bytes, file: Path) -> None:
+    members = zipfile.ZipFile(io.BytesIO(data)).infolist() if len(data) <= _LARGEST_BYTES else []
+    # Sheets are read a line at a time; the other XML is held whole.
+    held = sum(m.file_size for m in members if m.filename.endswith(".xml") and "worksheets/" not in m.filename)
+    if not members or held > _MOST_SHARED_BYTES or sum(m.file_size for m in members) > _MOST_UNPACKED_BYTES:
+        remedy = Message("Move the records to files of their own, and name those in the form.")
+        raise InputError(Message("is too large for a form"), file=file, remedy=remedy)
+
+
+def _sheet(saved: Any, typed: Any, file: Path) -> Sheet:
+    for sheet in (saved, typed):
+        sheet.reset_dimensions()  # some programs state a wrong extent
+    top = list(saved.iter_rows(max_row=_MARK_LINES, max_col=KEY_COLUMN + 1, values_only=True))
+    marked = next((number for number, line in enumerate(top, 1) if line[KEY_COLUMN] == MARK), None)
+    if marked is None:
+        filled = (line for line in typed.iter_rows(values_only=True) if any(value is not None for value in line))
+        return Sheet(saved.title, None, has_lines=bool(next(filled, None) and next(filled, None)))
+    cells: dict[int, dict[int, Cell]] = {}
+    for number, (shown, written) in enumerate(zip(saved.iter_rows(), typed.iter_rows(), strict=True), 1):
+        pairs = enumerate(zip(shown, written, strict=True))
+        line = {column: cell for column, pair in pairs if (cell := _cell(*pair))}
+        if line and (number > _MOST_LINES or max(line) > _MOST_COLUMNS):
+            remedy = Message("Delete stray cells far from the table.")
+            raise InputError(Message("is too large for a form"), file=file, place=saved.title, remedy=remedy)
+        if line and number > marked:
+            cells[number] = line
+    return Sheet(saved.title, cells)
+
+
+def _cell(saved: Any, typed: Any) -> Cell | None:
+    never_calculated = saved.value is None and typed.data_type == "f" and saved.data_type == "n"
+    if not never_calculated and (saved.value is None or not str(saved.value).strip()):
+        return None
+    return Cell(saved.value, saved.number_format, bool(saved.font and saved.font.strike), saved.data_type == "e")

@@ -1,0 +1,91 @@
+"""A berth's cross-section, drawn from its description alone."""
+
+from itertools import pairwise
+from math import radians, tan
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pierrel_bayes.berth import Berth
+from pierrel_bayes.report import style
+from pierrel_bayes.report.style import BLUE, INK, chart, new_figure
+from pierrel_bayes.report.words import Words
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SOILS = ("#EFE3C6", "#D2BF95", "#E0D8C8", "#BFAE8E", "#E8D2A6", "#C9C2B2")
+DECK_DEPTH_M = 1.5  # for the drawing only
+
+
+def pile_x_m(berth: Berth, row: int, level_m: float) -> float:
+    """Where the axis of a row's pile (counted from 1) passes a level."""
+    pile = berth.rows[row - 1]
+    return pile.x_m + (berth.deck.soffit_level_m - level_m) * tan(radians(getattr(pile, "rake_deg", 0.0)))
+
+
+def draw_section(axes: Axes, berth: Berth, _: Words) -> None:
+    """Water, layers, deck and piles, with room on the left for a force. Water and layers have legend labels."""
+    rows, site, deck = berth.rows, berth.site, berth.deck
+    tips_x_m = [pile_x_m(berth, number, row.tip_level_m) for number, row in enumerate(rows, 1)]
+    left_m, right_m = min(-0.3 * deck.width_m, min(tips_x_m) - 1), max(1.08 * deck.width_m, max(tips_x_m) + 1)
+    bottom_m = min(row.tip_level_m for row in rows) - 1.5
+    _draw_ground(axes, berth, np.linspace(left_m, right_m, 200), bottom_m)
+    axes.axhline(site.hwl_m, color=BLUE, linewidth=1, label=f" H.W.L. {site.hwl_m:+.2f} m")
+    axes.axhline(site.lwl_m, color=BLUE, linewidth=1, linestyle="--", label=f" L.W.L. {site.lwl_m:+.2f} m")
+    axes.bar(0, DECK_DEPTH_M, deck.width_m, deck.soffit_level_m, align="edge", color="#B8BEC7", edgecolor=INK, zorder=3)
+    for row, tip_x_m in zip(rows, tips_x_m, strict=True):
+        axis_m, radius_m = np.array([row.x_m, tip_x_m]), row.diameter_mm / 2000
+        levels_m = deck.soffit_level_m, row.tip_level_m
+        axes.fill_betweenx(levels_m, axis_m - radius_m, axis_m + radius_m, color="#4B5563", linewidth=0, zorder=3)
+    ticks = [f"{number}\nφ{row.diameter_mm:g}\nt{row.thickness_mm:g}" for number, row in enumerate(rows, 1)]
+    axes.set_xticks([row.x_m for row in rows], ticks, fontsize=9)
+    axes.set(xlim=(left_m, right_m), ylim=(bottom_m, max(deck.soffit_level_m + DECK_DEPTH_M, site.hwl_m) + 2))
+    axes.set(xlabel=_("Row from the sea, diameter and wall at the head (mm)"), ylabel=_("Level on chart datum (m)"))
+
+
+def _draw_ground(axes: Axes, berth: Berth, x_m: np.ndarray, bottom_m: float) -> None:
+    entries = sorted(
+        (pile_x_m(berth, number, row.ground_level_m), row.ground_level_m) for number, row in enumerate(berth.rows, 1)
+    )
+    ground_m = np.interp(x_m, *zip(*entries, strict=True))
+    water_m = np.maximum(ground_m, berth.site.hwl_m)
+    axes.fill_between(x_m, ground_m, water_m, color=style.SKY, alpha=0.15, linewidth=0)
+    levels_m = pairwise([np.inf, *(layer.bottom_level_m for layer in berth.layers[:-1]), bottom_m])
+    for index, (layer, (high_m, low_m)) in enumerate(zip(berth.layers, levels_m, strict=True)):
+        label = f" {style.shorten(layer.name, 18)}, kh {layer.characteristic_kh_kn_m3:,.0f} kN/m³"
+        tops_m, colour = np.clip(ground_m, low_m, max(high_m, low_m)), _SOILS[index % len(_SOILS)]
+        axes.fill_between(x_m, low_m, tops_m, facecolor=colour, edgecolor="#9C8C68", linewidth=0.5, label=label)
+
+
+@chart
+def plot_understood(berth: Berth, thickness: "pd.DataFrame", *, lang: str = "en") -> Figure:
+    """The cross-section, with a mark beside a pile at each level that a year's survey measured in that row."""
+    _, figure = Words(lang), new_figure(9, 6)
+    axes = figure.subplots()
+    draw_section(axes, berth, _)
+    surveys = list(thickness.groupby(thickness["date"].dt.year))
+    step_m = min(0.025 * berth.deck.width_m, 0.12 * berth.deck.width_m / max(len(surveys), 1))
+    for index, (year, readings) in enumerate(surveys):
+        places = readings[["row", "level_m"]].round(2).drop_duplicates().to_numpy()
+        beside_m = [
+            pile_x_m(berth, int(row), level_m) + berth.rows[int(row) - 1].diameter_mm / 2000 + step_m * (index + 0.7)
+            for row, level_m in places
+        ]
+        counts = {"year": year, "readings": len(readings), "piles": readings["pile"].nunique()}
+        axes.plot(
+            beside_m,
+            places[:, 1],
+            style.MARKERS[index % len(style.MARKERS)],
+            color=style.PALETTE[-1 - index % len(style.PALETTE)],
+            markersize=5,
+            label=" " + _("{year}: {readings:,} readings on {piles:,} piles", **counts),
+            zorder=4,
+        )
+    if not surveys:
+        axes.plot([], [], " ", label=" " + _("No thickness survey was read"))
+    axes.set_title(_("{name}: as it was understood", name=style.shorten(berth.name, 50)))
+    figure.legend(loc="outside right center", fontsize=9, handleheight=1.8, labelspacing=1)
+    return figure
