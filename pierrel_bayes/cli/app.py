@@ -11,7 +11,7 @@ import typer
 
 from pierrel_bayes.cli import assess, bearing, breakwater, calibration, console, port, records, seismic
 from pierrel_bayes.cli.options import Lang, Language
-from pierrel_bayes.support.errors import ConvergenceError, InputError, message_of
+from pierrel_bayes.support.errors import ClusterError, ConvergenceError, InputError, message_of
 from pierrel_bayes.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -62,6 +62,6 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         app()
-    except (InputError, ConvergenceError) as error:
+    except (InputError, ConvergenceError, ClusterError) as error:
         console.show_error(message_of(error))
         sys.exit(2 if isinstance(error, InputError) else 1)

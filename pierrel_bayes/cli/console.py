@@ -19,8 +19,8 @@ from pierrel_bayes.support.files import as_text
 from pierrel_bayes.support.messages import Message, labelled, show
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_PLAIN_SIGNS = {"β": "beta", "γ": "gamma", "α": "alpha", "σ": "sigma", "≥": ">=", "≤": "<=", "−": "-"}
-_PLAIN_SIGNS |= {"–": "-", "·": ".", "²": "2", "³": "3", "±": "+/-", "×": "x", "…": "...", "—": "-", "µ": "u"}
+PLAIN_SIGNS = {"β": "beta", "γ": "gamma", "α": "alpha", "σ": "sigma", "≥": ">=", "≤": "<=", "−": "-"}
+PLAIN_SIGNS |= {"–": "-", "·": ".", "²": "2", "³": "3", "±": "+/-", "×": "x", "…": "...", "—": "-", "µ": "u"}
 _PIPED_WIDTH = 200
 _LONGEST_SILENCE_S = 15
 
@@ -46,7 +46,7 @@ def translated(text: str) -> str:
 def _printable(text: str) -> str:
     """Text in the run's language that cannot steer the terminal, with stand-ins for signs that its encoding lacks."""
     text, encoding = translated(text), sys.stdout.encoding or "utf-8"
-    for sign, stand_in in _PLAIN_SIGNS.items():
+    for sign, stand_in in PLAIN_SIGNS.items():
         if sign in text and not sign.encode(encoding, "ignore"):
             text = text.replace(sign, stand_in)
     return _CONTROL.sub("?", text)

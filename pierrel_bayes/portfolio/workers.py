@@ -5,15 +5,17 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
+from pierrel_bayes.portfolio.cluster import Cluster
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.threads import core_count, limit_threads
 
 Label = TypeVar("Label")
 _TRIES = 3  # for a job whose worker dies under it
-_CONNECT_SECONDS = 20
 # glibc would hand each chunk's arrays back to the system, and fault them in again for the next.
 _KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 
@@ -25,11 +27,12 @@ class Workers:
     jobs: int | None = None
     scheduler: str | None = None
     _executor: Executor | None = None
-    _client: Any = None
+    _cluster: Cluster | None = None
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 1:
-            raise InputError(f"{self.jobs} is out of range", place="jobs", remedy="Give 1 or more.")
+            cause = Message("{given} is out of range", given=self.jobs)
+            raise InputError(cause, place="jobs", remedy=Message("Give 1 or more."))
 
     def __enter__(self) -> Self:
         return self
@@ -43,6 +46,7 @@ class Workers:
         """Yield each job's label with its result, or with the exception that it raised, as they finish.
 
         Jobs are taken from `jobs` only a few at a time, so that memory does not grow with their `count`.
+        If a cluster is lost, ClusterError is raised once all that had finished has been yielded.
         """
         if self.scheduler is None and self._executor is None and min(self._size, count) <= 1:
             for label, job in jobs:
@@ -61,7 +65,8 @@ class Workers:
                 running[self._submit(function, entry[1])] = entry
             if not running:
                 return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            cluster = self._cluster
+            for future in cluster.finished(running) if cluster else wait(running, return_when=FIRST_COMPLETED).done:
                 label, job, tries = running.pop(future)
                 error = future.exception()
                 if isinstance(error, BrokenExecutor) and tries < _TRIES:
@@ -71,12 +76,15 @@ class Workers:
 
     @property
     def _size(self) -> int:
-        if self._client is not None:
-            return max(1, sum(self._client.nthreads().values()))
+        if self._cluster is not None:
+            return max(1, self._cluster.threads)
         return self.jobs or core_count()
 
     def _submit(self, function: Callable[[Any], Any], job: Any) -> Future[Any]:
-        threads = 1 if self.scheduler else max(1, core_count() // self._size)
+        if self.scheduler is not None:
+            self._cluster = self._cluster or Cluster(self.scheduler)
+            return self._cluster.submit(_guarded, function, job, 1)
+        threads = max(1, core_count() // self._size)
         try:
             return self._started().submit(_guarded, function, job, threads)
         except BrokenExecutor:
@@ -84,10 +92,7 @@ class Workers:
             return self._started().submit(_guarded, function, job, threads)
 
     def _started(self) -> Executor:
-        if self._executor is None and self.scheduler is not None:
-            self._client = _connect(self.scheduler)
-            self._executor = self._client.get_executor(pure=False)
-        elif self._executor is None:
+        if self._executor is None:
             # Unlike multiprocessing's, loky's workers do not run the user's script again.
             from loky import ProcessPoolExecutor
 
@@ -98,11 +103,11 @@ class Workers:
         return self._executor
 
     def _stop(self) -> None:
-        if self._client is not None:
-            self._client.close()
+        if self._cluster is not None:
+            self._cluster.close()
         elif self._executor is not None:
             self._executor.shutdown(kill_workers=True)  # type: ignore[call-arg]
-        self._executor = self._client = None
+        self._executor = self._cluster = None
 
 
 def _guarded(function: Callable[[Any], Any], job: Any, threads: int) -> Any:
@@ -113,33 +118,18 @@ def _guarded(function: Callable[[Any], Any], job: Any, threads: int) -> Any:
         return error
 
 
-def _die_with(parent: int) -> None:
-    """End this worker if the command is killed, rather than leave it to spin."""
+def _die_with(parent_id: int) -> None:
+    """End this worker if the command is killed, rather than leave it to spin.
+
+    It asks after the parent itself, since on Windows `os.getppid()` goes on giving a dead parent's id.
+    """
+    import psutil
 
     def watch() -> None:
-        started_under = os.getppid()
-        while os.getppid() in (parent, started_under) and os.getppid() != 1:
-            time.sleep(1)
+        with suppress(psutil.NoSuchProcess):
+            parent = psutil.Process(parent_id)  # holds its time of creation, so a reused id does not pass for it
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(1)
         os._exit(1)
 
-    if parent != 1:
-        threading.Thread(target=watch, daemon=True).start()
-
-
-def _connect(address: str) -> Any:
-    from distributed import Client
-
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        remedy = "Start one with `dask scheduler`, and give its address, such as tcp://127.0.0.1:8786."
-        raise InputError(
-            f"no Dask scheduler answers at {address} ({error})", place="scheduler", remedy=remedy
-        ) from None
-    try:
-        client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
-    except Exception:
-        client.close()
-        remedy = f"Start one with `dask worker {address}`."
-        raise InputError(f"the scheduler at {address} has no worker", place="scheduler", remedy=remedy) from None
-    return client
+    threading.Thread(target=watch, daemon=True).start()

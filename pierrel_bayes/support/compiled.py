@@ -1,10 +1,15 @@
 """Compiling kernels with Numba, and spreading them over threads."""
 
-from collections.abc import Callable
+import hashlib
+import sys
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from types import FunctionType, ModuleType
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 
 from pierrel_bayes.support.threads import limit_threads, thread_count
 
@@ -12,10 +17,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, and keep the code on disk: beside the source, or in the user's cache folder.
-
-    Numba notices a change only in the kernel's own file, so kernels that call each other share one.
-    """
+    """Compile on first use, and keep the code on disk: beside the source, or in the user's cache folder."""
     return _compile(function)
 
 
@@ -31,10 +33,42 @@ def inline_kernel(function: Function) -> Function:
 
 def _compile(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy"}
+    # Numba notices a change only in the kernel's own file. It names the cache after the function, so a name
+    # that carries what the file takes from others gives changed code a cache of its own.
+    name, taken = function.__qualname__, _taken_by(sys.modules[function.__module__], set())
+    function.__qualname__ = f"{name}_{hashlib.sha256(repr(sorted(taken)).encode()).hexdigest()[:10]}"
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder at all can be written
         return numba.njit(**options)(function)
+    finally:
+        function.__qualname__ = name
+
+
+def _taken_by(module: ModuleType, seen: set[ModuleType]) -> Iterator[str]:
+    """What a module's kernels can have compiled into them: its constants, and the code that it imports."""
+    seen.add(module)
+    package = module.__name__.partition(".")[0]
+    for name, value in list(vars(module).items()):
+        if not name.startswith("__") and (constant := _constant(value)) is not None:
+            yield f"{module.__name__}.{name} = {constant}"
+        function = getattr(value, "py_func", value)
+        home = sys.modules.get(function.__module__) if isinstance(function, FunctionType) else value
+        if isinstance(home, ModuleType) and home not in seen and home.__name__.partition(".")[0] == package:
+            yield Path(home.__file__).read_text(encoding="utf-8") if home.__file__ else ""
+            if function is not value or home is value:  # a kernel, or a whole module, may lead to further ones
+                yield from _taken_by(home, seen)
+
+
+def _constant(value: Any) -> str | None:
+    """A value that Numba would freeze into a kernel, as text that is the same in every process."""
+    if isinstance(value, np.ndarray):
+        return f"{value.shape} {value.dtype} {hashlib.sha256(value.tobytes()).hexdigest()}"
+    if isinstance(value, tuple):
+        return repr([_constant(each) for each in value])
+    if isinstance(value, type) and issubclass(value, tuple):
+        return repr(getattr(value, "_fields", ()))
+    return repr(value) if isinstance(value, int | float | complex | str | np.generic) else None
 
 
 def in_threads(work: Callable[[int, int], None], count: int, *, least: int) -> None:

@@ -95,12 +95,16 @@ class ConvergenceError(RuntimeError):
     """A search or an iteration ended without an answer; the command exits with status 1."""
 
 
+class ClusterError(RuntimeError):
+    """The Dask cluster was lost in mid-run. Finished berths are kept; the command exits with status 1."""
+
+
 def message_of(error: BaseException) -> str:
     """Any error's text, for `messages.show`. One that was not raised on purpose is named by its type."""
     if isinstance(error, InputError):
         return error.message
     text = error.args[0] if len(error.args) == 1 and isinstance(error.args[0], Message) else str(error)
-    return text if isinstance(error, ConvergenceError) else labelled(type(error).__name__, text)
+    return text if isinstance(error, ConvergenceError | ClusterError) else labelled(type(error).__name__, text)
 
 
 def check_language(lang: str) -> None:

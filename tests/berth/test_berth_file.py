@@ -88,3 +88,39 @@ def test_priors_are_laid_over_the_defaults():
 )
 def test_zones(level_m, zone):
     assert section_1().zone_at(1, level_m) == zone
+
+
+@pytest.mark.parametrize("space", ["\u00a0", "\u3000", "\u202f"])
+def test_an_odd_space_is_a_space_except_within_text(tmp_path, space):
+    text = TEXT.replace(" = ", f"{space}={space}").replace("Section 1", f"Quay{space}1 # it's") + f"{space}\n"
+    assert load(tmp_path, text).to_dict() == section_1(name=f"Quay{space}1 # it's").to_dict()
+
+
+@pytest.mark.parametrize(
+    ("changes", "places"),
+    [
+        (
+            {"surcharge_kpa": "surchage_kpa", "= 5000": '= "many"', "diameter_mm = 600": "diameter_mm = 0.6"},
+            ["deck.surchage_kpa", *(f"rows[{row}].diameter_mm" for row in (1, 2, 3)), "ship.dwt"],
+        ),
+        ({"built = 2000": "built = ２０００", '"Section 1"': "“Section 1”"}, ["line 4", "line 5"]),
+    ],
+)
+def test_one_run_reports_every_error_and_none_twice(tmp_path, changes, places):
+    text = TEXT
+    for old, new in changes.items():
+        text = text.replace(old, new)
+    with pytest.raises(pb.InputError) as raised:
+        load(tmp_path, text)
+    assert [error.place for error in raised.value.errors] == places
+    assert len(str(raised.value).splitlines()) == len(places)
+
+
+def test_the_ports_file_is_known_in_any_case_of_letters(tmp_path):
+    (tmp_path / "Port.TOML").write_text("[defaults]\ndesign_life_years = 30")
+    assert load(tmp_path, TEXT).design_life_years == 30
+    found = pb.check(tmp_path)
+    assert (len(found["berths"]), found["failed"]) == (1, [])
+    (tmp_path / "Port.TOML").write_text(TEXT, encoding="utf-8")
+    with pytest.raises(pb.InputError, match="kept for the port's settings"):
+        pb.check(tmp_path)

@@ -11,7 +11,9 @@ import psutil
 import pytest
 
 import pierrel_bayes as pb
-from tests.builders import imports_pymc, pierrel, rusting, strict_json, survey, uncertain, write_berth
+from pierrel_bayes.portfolio.workers import Workers
+from pierrel_bayes.support.errors import ClusterError
+from tests.builders import ROOT, imports_pymc, pierrel, rusting, strict_json, survey, uncertain, write_berth
 
 RANK = "rank", "port", "--year", 2026, "--no-report", "--json"
 SURVEYED = uncertain(
@@ -40,9 +42,9 @@ def wait_for(condition):
     pytest.fail("it never happened")
 
 
-def start(*arguments, cwd):
+def start(*arguments, cwd, stderr=subprocess.DEVNULL):
     line = [sys.executable, "-m", *map(str, arguments)]
-    return psutil.Popen(line, cwd=cwd, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    return psutil.Popen(line, cwd=cwd, stdout=subprocess.PIPE, stderr=stderr)
 
 
 def stop(process):
@@ -109,19 +111,71 @@ def test_a_kill_in_mid_run_loses_nothing(first, tmp_path, victim):
     assert strict_json(printed) == first[1]
 
 
-def test_a_dask_cluster_gives_the_same_numbers_though_it_loses_a_worker(first, tmp_path):
+@pytest.fixture
+def cluster(tmp_path):
+    """Starts a scheduler with workers on this machine, and gives its address and their processes."""
+    started = []
+
+    def begin(workers):
+        (elsewhere := tmp_path / f"elsewhere-{len(started)}").mkdir()
+        local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+        local += "--scheduler-file", (file := elsewhere / "s.json")
+        started.append(start("dask", "scheduler", "--port", 0, *local, cwd=elsewhere))
+        for _ in range(workers):
+            started.append(start("dask", "worker", "--nthreads", 1, "--no-nanny", *local, cwd=elsewhere))
+        return json.loads(wait_for(lambda: file.exists() and file.read_text()))["address"], *started[-workers - 1 :]
+
+    yield begin
+    for process in reversed(started):
+        stop(process)
+
+
+def test_a_dask_cluster_may_lose_a_worker_and_then_its_scheduler_and_the_rerun_agrees(first, tmp_path, cluster):
     shutil.copytree(first[0] / "port", tmp_path / "port")
-    (elsewhere := tmp_path / "elsewhere").mkdir()
-    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", "s.json"
-    started = [start("dask", "scheduler", "--port", 0, *local, cwd=elsewhere)]
+    address, scheduler, worker, _ = cluster(2)
+    running = start("pierrel_bayes", *RANK, "--scheduler", address, cwd=tmp_path, stderr=subprocess.PIPE)
     try:
-        started += [start("dask", "worker", "--nthreads", 1, "--no-nanny", *local, cwd=elsewhere) for _ in range(2)]
-        file = elsewhere / "s.json"
-        address = json.loads(wait_for(lambda: file.exists() and file.read_text()))["address"]
-        started.append(start("pierrel_bayes", *RANK, "--scheduler", address, cwd=tmp_path))
-        wait_for(lambda: results(tmp_path) or started[-1].poll() is not None)
-        started[1].kill()
-        assert strict_json(started[-1].stdout.read()) == first[1]
+        wait_for(lambda: results(tmp_path) or running.poll() is not None)
+        worker.kill()
+        wait_for(lambda: len(results(tmp_path)) > 2 or running.poll() is not None)
+        scheduler.kill()
+        printed, complaint = running.communicate(timeout=100)
     finally:
-        for process in reversed(started):
-            stop(process)
+        if running.poll() is None:
+            stop(running)
+    assert (running.returncode, printed) == (1, b"")
+    assert b"run the same command again" in complaint.splitlines()[-1]
+    assert b"Traceback" not in complaint
+    kept = results(tmp_path)
+    assert 2 < len(kept) < 7
+    assert strict_json(pierrel(*RANK, "--jobs", 1, cwd=tmp_path).stdout) == first[1]
+    assert kept.items() <= results(tmp_path).items()
+
+
+def test_a_silent_scheduler_or_the_loss_of_the_last_worker_ends_the_wait(cluster, monkeypatch):
+    monkeypatch.setattr("pierrel_bayes.portfolio.cluster.PATIENCE_SECONDS", 1)
+    address, scheduler, worker = cluster(1)
+    for mishap, words in ((scheduler.suspend, "has not answered for 1 s"), (worker.kill, "has had no worker for 1 s")):
+        with Workers(scheduler=address) as workers:
+            finished = workers.run(time.sleep, ((number, 0.2) for number in range(9)), 9)
+            assert next(finished)[1] is None
+            mishap()
+            with pytest.raises(ClusterError, match=words):
+                list(finished)
+        scheduler.resume()
+
+
+def test_a_worker_ends_with_its_parent_though_it_keeps_the_parents_id_as_on_windows():
+    parent = psutil.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE)
+    script = (
+        f"import os, time; os.getppid = lambda: {parent.pid}; from pierrel_bayes.portfolio.workers import _die_with;"
+        f"_die_with({parent.pid}); time.sleep(1.2); print('alive', flush=True); time.sleep(600)"
+    )
+    worker = psutil.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, cwd=ROOT)
+    try:
+        assert worker.stdout.readline().strip() == b"alive"
+        parent.kill()
+        assert worker.wait(timeout=60) == 1
+    finally:
+        stop(worker)
+        stop(parent)

@@ -54,7 +54,8 @@ def is_form(file: Path) -> bool:
             with file.open("rb") as stream:
                 data = stream.read(_LARGEST_BYTES)
             locked = "EncryptedPackage".encode("utf-16-le") in data
-            return locked or any(MARK.encode(encoding) in data for encoding in ("ascii", "utf-16-le"))
+            cut_short = data.startswith(b"PK")
+            return locked or cut_short or any(MARK.encode(encoding) in data for encoding in ("ascii", "utf-16-le"))
         with zipfile.ZipFile(file) as archive:
             texts = [name for name in archive.namelist() if name.endswith(("sharedStrings.xml", "content.xml"))]
             texts = texts or [name for name in archive.namelist() if "worksheets/" in name]
