@@ -136,7 +136,7 @@ def test_whatever_is_said_to_a_user_is_a_message():
     [
         'raise InputError("is wrong")',
         'raise InputError(Message("x"), remedy=f"Give {n} more.")',
-        'cause = "bad " + name; raise KeyFault("key", cause)',
+        'cause = "wrong " + name; raise KeyFault("key", cause)',
         'raise ConvergenceError(Message("{a}", a="did not settle"))',
         'progress(f"Analysing {name}", 0, 1)',
         'console.print_table(["berth"], [])',
