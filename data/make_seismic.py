@@ -5,8 +5,8 @@ Run: python data/make_seismic.py
 
 from pathlib import Path
 
+from pierrel_bayes.motions.spectra import Motion
 from pierrel_bayes.studies.seismic import synthetic
-from pierrel_bayes.studies.seismic.spectra import Motion
 from pierrel_bayes.support.seeds import stream
 
 FOLDER = Path(__file__).parent.parent / "models" / "seismic"

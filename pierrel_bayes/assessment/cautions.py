@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.cases import load_cases
 from pierrel_bayes.berth.structure import ZONE_TITLES
+from pierrel_bayes.mechanics.section import SLENDER_WALL_RATIO
 from pierrel_bayes.reliability.curves import Curves
-from pierrel_bayes.reliability.expected import SLENDER_WALL_RATIO, Thinning
+from pierrel_bayes.reliability.expected import Thinning
 from pierrel_bayes.reliability.importance import PRECISE_UP_TO
 from pierrel_bayes.reliability.monte_carlo import standing_se
 from pierrel_bayes.support.messages import Message

@@ -14,8 +14,8 @@ from pierrel_bayes.assessment.run import assess_inputs
 from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.model import check_year
 from pierrel_bayes.berth.seismic import CASES
+from pierrel_bayes.motions.study import MotionStudy, study_motions
 from pierrel_bayes.records.reading import read_records
-from pierrel_bayes.studies.seismic.study import MotionStudy, study_motions
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.files import safe_stem, write_bytes
 

@@ -1,23 +1,28 @@
 """The frame at characteristic values, and the code check."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
+from pierrel_bayes.assessment.plausibility import slender_warning, unchecked_capacities
 from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, LAST_AGE, ZONES, Berth, load_berth
-from pierrel_bayes.berth.history import use_at
-from pierrel_bayes.mechanics import kernel
+from pierrel_bayes.berth.cases import BERTHING, case_named, shaken_weight_kn
+from pierrel_bayes.berth.structure import Row
 from pierrel_bayes.mechanics.code_check import CodeCheck, code_check
 from pierrel_bayes.mechanics.fender import ForceCurve, force_curve
-from pierrel_bayes.mechanics.frame import line_load_kn_m, section_at
+from pierrel_bayes.mechanics.frame import Frame
+from pierrel_bayes.mechanics.section import SLENDER_WALL_RATIO, corroded
+from pierrel_bayes.mechanics.vibration import period_of_weight_s
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message, labelled
 
 
 @dataclass(frozen=True)
 class StressTerms:
-    """S = N/(A·red) + M/Z at the level where a pile's check is worst."""
+    """S = N/(A·red) + M/Z at the level where a pile's check is worst. `chi` is the wall's local buckling there."""
 
     level_m: float
     zone: str
@@ -26,13 +31,27 @@ class StressTerms:
     area_mm2: float
     modulus_mm3: float
     red: float
+    chi: float
+    stress_mpa: float
 
 
 @dataclass(frozen=True)
 class RowForces:
-    """One row's head moment (absolute), axial force (compression positive), stress and code check.
+    """One row's forces, in the direction that stresses it most. Where a ring has rusted through, they are None.
 
-    `ratio` is γS·Sk / (γR·σyk). Where a ring has rusted through, the figures are None.
+    Attributes:
+        row: Counted from the sea, from 1.
+        yield_mpa: The characteristic yield stress σyk where the check is worst.
+        passes: Whether `ratio`, and `capacity_ratio` if there is one, are at most 1.
+        rusted_through: Whether a ring of wall is gone.
+        moment_knm: At the head; absolute.
+        axial_kn: Compression is positive.
+        stress_mpa: The greatest S along the pile.
+        ratio: γS·Sk / (γR·χ·σyk).
+        at: The terms of that ratio.
+        push_kn: The greatest compression in the case, in either direction or at rest; 0 if there is none.
+        pull_kn: The greatest tension, likewise.
+        capacity_ratio: Push or pull over the row's capacity; None where none is given, so that it is not checked.
     """
 
     row: int
@@ -44,11 +63,29 @@ class RowForces:
     stress_mpa: float | None = None
     ratio: float | None = None
     at: StressTerms | None = None
+    push_kn: float | None = None
+    pull_kn: float | None = None
+    capacity_ratio: float | None = None
 
 
 @dataclass(frozen=True)
 class Forces:
-    """The forces in each row at an age. `corrosion` says where the wall loss comes from."""
+    """The forces in each row at an age, in one load case.
+
+    Attributes:
+        name: The berth's name.
+        age: Years since it was built.
+        corrosion: Where the wall loss comes from.
+        berthing_force_kn: What the fenders put on one frame.
+        gamma_s: The code check's factor on the stress.
+        gamma_r: Its factor on the yield stress.
+        rows: From the sea.
+        case: The load case's name.
+        force_kn: Its characteristic horizontal force on one frame.
+        period_s: The frame's natural period with the weight that an earthquake moves; None on a response surface.
+        warnings: What must be read beside the numbers.
+        unchecked: What the check leaves out.
+    """
 
     name: str
     age: int
@@ -57,10 +94,16 @@ class Forces:
     gamma_s: float
     gamma_r: float
     rows: tuple[RowForces, ...]
+    case: str = BERTHING
+    force_kn: float | None = None
+    period_s: float | None = None
+    warnings: tuple[str, ...] = ()
+    unchecked: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """What `pierrel forces --json` prints."""
-        return {**asdict(self), "rows": [asdict(row) for row in self.rows]}
+        lists = {"rows": map(asdict, self.rows), "warnings": self.warnings, "unchecked": self.unchecked}
+        return vars(self) | {name: list(entries) for name, entries in lists.items()}
 
 
 def berth_force_curve(berth: Berth) -> ForceCurve:
@@ -72,14 +115,27 @@ def berth_force_curve(berth: Berth) -> ForceCurve:
     return force_curve(berth.fender, read_fender_curve(berth))
 
 
-def forces(berth: Berth | str | PathLike[str], *, age: int = 0) -> Forces:
-    """Solve the frame at characteristic values. The loss is at the fixed or the prior mean rate; no record is read."""
+def forces(berth: Berth | str | PathLike[str], *, age: int = 0, case: str = BERTHING) -> Forces:
+    """Solve the frame at characteristic values, and make the code check. No record is read.
+
+    Args:
+        berth: A berth, or the path of its file.
+        age: Years since it was built. The wall loss is at the fixed rates, or else at the prior's mean rates.
+        case: `berthing`, or the name of a case under `[loads]`.
+
+    Returns:
+        Each row's forces and check.
+
+    Raises:
+        InputError: The berth file is at fault, the age is out of range, or the berth has no such case.
+    """
     berth = berth if isinstance(berth, Berth) else load_berth(berth)
     if not 0 <= age <= LAST_AGE:
-        raise InputError(f"{age} is out of range", place="age", remedy=f"Give 0 to {LAST_AGE} years.")
-    curve = berth_force_curve(berth)
-    basis = "the fixed rates" if berth.corrosion.fixed_rate_mm_per_year else "the prior mean rates, without the surveys"
-    return forces_with_loss(berth, age, curve.characteristic_kn, _loss_at_mean_rates_mm(berth, curve, age), basis)
+        remedy = Message("Give 0 to {last} years.", last=LAST_AGE)
+        raise InputError(Message("{value} is out of range", value=age), place="age", remedy=remedy)
+    curve, fixed = berth_force_curve(berth), berth.corrosion.fixed_rate_mm_per_year
+    basis = Message("the fixed rates") if fixed else Message("the prior mean rates, without the surveys")
+    return forces_with_loss(berth, age, curve.characteristic_kn, _loss_at_mean_rates_mm(berth, curve, age), basis, case)
 
 
 def _loss_at_mean_rates_mm(berth: Berth, curve: ForceCurve, age: int) -> Any:
@@ -98,31 +154,75 @@ def _loss_at_mean_rates_mm(berth: Berth, curve: ForceCurve, age: int) -> Any:
     return variables.loss_mm(points, np.array([age]))[0, 0]
 
 
-def forces_with_loss(berth: Berth, age: int, force_kn: float, loss_mm: Any, basis: str) -> Forces:
+def forces_with_loss(
+    berth: Berth, age: int, fender_kn: float, loss_mm: Any, basis: str, case: str = BERTHING
+) -> Forces:
     """The forces for a given loss, as row × zone."""
-    check = code_check(berth, force_kn, loss_mm, line_load_kn_m(berth, use_at(berth, age)[1]))
-    rows = tuple(_row_forces(check, row, loss_mm[row]) for row in range(len(berth.rows)))
-    return Forces(berth.name, age, basis, force_kn, *check.factors, rows)
-
-
-def _row_forces(check: CodeCheck, row: int, loss_mm: Any) -> RowForces:
-    frame, solution, ratio = check.frame, check.solution, float(check.ratio[0, row])
-    worst, head = (0, 0, check.member[0, row]), (0, 0, int(np.argmax(frame.member_rows == row)))
-    yield_mpa = CHARACTERISTIC_YIELD_MPA[frame.members[worst[-1]][1]]
-    if np.isinf(ratio):
-        return RowForces(row + 1, yield_mpa, passes=False, rusted_through=True)
-    segment, axial_kn = int(solution.segment[worst]), float(solution.axial_kn[worst])
-    zone = frame.indices[segment, kernel.ZONE]
-    wall_mm, area_mm2, modulus_mm3, red = section_at(frame, segment, float(loss_mm[zone]))
-    level_m, moment_knm = float(solution.level_m[worst]), float(solution.moment_knm[worst])
-    return RowForces(
-        row + 1,
-        yield_mpa,
-        passes=ratio <= 1,
-        rusted_through=False,
-        moment_knm=float(solution.head_moment_knm[head]),
-        axial_kn=axial_kn,
-        stress_mpa=float(solution.stress_mpa[worst][0]),
-        ratio=ratio,
-        at=StressTerms(level_m, ZONES[zone], wall_mm, moment_knm, area_mm2, modulus_mm3, red if axial_kn > 0 else 1.0),
+    chosen = case_named(berth, case)
+    force_kn = chosen.force_kn(berth, age, fender_kn)
+    check = code_check(berth, force_kn, loss_mm, chosen.line_load_kn_m(berth, age), case=chosen)
+    sway_m_per_kn = check.solution.sway_m_per_kn[0, 0, 0]
+    return Forces(
+        berth.name,
+        age,
+        basis,
+        fender_kn,
+        *check.factors,
+        rows=tuple(_row_forces(check, index, row, loss_mm[index]) for index, row in enumerate(berth.rows)),
+        case=case,
+        force_kn=force_kn,
+        period_s=None
+        if check.frame.surface
+        else float(period_of_weight_s(shaken_weight_kn(berth, age), sway_m_per_kn)),
+        warnings=tuple(_slender_rows(check.frame, loss_mm)),
+        unchecked=tuple(unchecked_capacities(berth)),
     )
+
+
+def _row_forces(check: CodeCheck, index: int, row: Row, loss_mm: Any) -> RowForces:
+    member, ratio = check.member[0, index], float(check.ratio[0, index])
+    yield_mpa = CHARACTERISTIC_YIELD_MPA[check.frame.members[member][1]]
+    if np.isinf(ratio):
+        return RowForces(index + 1, yield_mpa, passes=False, rusted_through=True)
+    worst = check.solution.details[0, 0, member]
+    push_kn, pull_kn = float(check.push_kn[0, index]), float(check.pull_kn[0, index])
+    in_ground = row.capacity_ratio(push_kn, pull_kn)
+    return RowForces(
+        index + 1,
+        yield_mpa,
+        passes=max(ratio, in_ground or 0.0) <= 1,
+        rusted_through=False,
+        moment_knm=float(worst["head_moment_knm"]),
+        axial_kn=float(worst["axial_kn"]),
+        stress_mpa=float(check.stress_mpa[0, index]),
+        ratio=ratio,
+        at=_stress_terms(check.frame, worst, loss_mm),
+        push_kn=push_kn,
+        pull_kn=pull_kn,
+        capacity_ratio=in_ground,
+    )
+
+
+def _stress_terms(frame: Frame, worst: Any, loss_mm: Any) -> StressTerms:
+    segment = frame.segments[worst["segment"]]
+    section = corroded(segment, loss_mm[segment["zone"]])
+    return StressTerms(
+        level_m=float(worst["level_m"]),
+        zone=ZONES[segment["zone"]],
+        wall_mm=float(section.wall_mm),
+        moment_knm=float(worst["moment_knm"]),
+        area_mm2=1e6 * float(section.area_m2),
+        modulus_mm3=1e9 * float(section.modulus_m3),
+        red=float(section.red) if worst["axial_kn"] > 0 else 1.0,
+        chi=float(section.chi),
+        stress_mpa=float(section.stress_mpa(worst["axial_kn"], worst["moment_knm"])),
+    )
+
+
+def _slender_rows(frame: Frame, loss_mm: Any) -> Iterator[str]:
+    segments = frame.segments
+    section = corroded(segments, np.asarray(loss_mm)[segments.row, segments.zone])
+    standing = np.where(section.wall_mm > 0, section.diameter_over_wall, 0.0)
+    for row, ratio in enumerate(np.maximum.reduceat(standing, frame.piles.first_segment), 1):
+        if ratio > SLENDER_WALL_RATIO:
+            yield labelled(Message("Row {row}", row=row), slender_warning(ratio))

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from pierrel_bayes.berth import Berth
+from pierrel_bayes.motions.demand import SeismicDemand, seismic_demand
 from pierrel_bayes.records.reading import Records, read_records
-from pierrel_bayes.studies.seismic.demand import SeismicDemand, seismic_demand
 
 
 @dataclass(frozen=True)

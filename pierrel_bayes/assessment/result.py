@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pierrel_bayes.assessment.axial import capacity_warnings, greatest_axial
 from pierrel_bayes.assessment.case_result import CaseResult, case_group, first_year
+from pierrel_bayes.assessment.plausibility import unchecked_capacities, unchecked_earthquake
 from pierrel_bayes.assessment.store import read_tree, write_tree
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.cases import BERTHING, load_cases
@@ -207,14 +209,40 @@ class Assessment:
                 )
             ],
         }
-        return self.fact("warnings") + bounds.get(int(self.now["beta_bound"]), [])
+        return (
+            self.fact("warnings")
+            + bounds.get(int(self.now["beta_bound"]), [])
+            + list(capacity_warnings(self.berth, self.axial))
+        )
 
-    def forces(self) -> "Forces":
-        """The frame at characteristic values in the year, with the expected wall loss."""
+    @property
+    def unchecked(self) -> list[str]:
+        """What the assessment leaves out, beyond what the warnings say."""
+        left_out = [*unchecked_earthquake(self.berth), *unchecked_capacities(self.berth)]
+        return [text for text in left_out if text not in self.fact("warnings")]
+
+    @property
+    def period_s(self) -> float | None:
+        """The frame's natural period in the year, at characteristic values and with the expected wall loss."""
+        return float(self.now["period_s"]) if "period_s" in self.now else self.forces().period_s
+
+    @cached_property
+    def axial(self) -> list[dict[str, Any]]:
+        """Each row's greatest push and pull in the year, in kN, with their cases and the ratio to its capacity."""
+        if "push_kn" in self.now:
+            return greatest_axial(self.berth, {name: case.now for name, case in self.cases.items()})
+        rows = self.forces().rows  # format 1 did not store them
+        found = {key: [getattr(row, key) or 0.0 for row in rows] for key in ("push_kn", "pull_kn")}
+        return greatest_axial(self.berth, {BERTHING: found})
+
+    def forces(self, case: str = BERTHING) -> "Forces":
+        """The frame under a load case at characteristic values in the year, with the expected wall loss."""
         from pierrel_bayes.assessment.forces import forces_with_loss
 
-        force_kn, loss_mm = (float(self.tree.attrs["berthing_force_kn"]), self.now["expected_loss_mm"].to_numpy())
-        return forces_with_loss(self.berth, int(self.now["age"]), force_kn, loss_mm, "the expected loss")
+        fender_kn, loss_mm = float(self.tree.attrs["berthing_force_kn"]), self.now["expected_loss_mm"].to_numpy()
+        return forces_with_loss(
+            self.berth, int(self.now["age"]), fender_kn, loss_mm, Message("the expected loss"), case
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What `pierrel assess --json` prints."""
@@ -239,6 +267,9 @@ class Assessment:
             "governing_case": self.governing_case,
             "cases": {name: case.to_dict() for name, case in self.cases.items()},
             "threshold_year_range": self.threshold_year_range,
+            "period_s": self.period_s,
+            "axial": self.axial,
+            "unchecked": self.unchecked,
             "code_check_year": self.code_check_year,
             "governing": self.governing,
             "seismic": self.seismic,

@@ -16,7 +16,7 @@ from pierrel_bayes.assessment.evidence import STEPS, Evidence, weigh_evidence
 from pierrel_bayes.assessment.evidence_cautions import evidence_warnings
 from pierrel_bayes.assessment.findings import evidence_facts, evidence_groups, fit_warnings
 from pierrel_bayes.assessment.inputs import Inputs, read_inputs
-from pierrel_bayes.assessment.plausibility import unit_warnings
+from pierrel_bayes.assessment.plausibility import unchecked_earthquake, unit_warnings
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.assessment.store import new_tree
 from pierrel_bayes.assessment.tables import berth_table, case_table, timeline_table
@@ -29,13 +29,13 @@ from pierrel_bayes.berth.settings import Analysis
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.corrosion.law import RatePrior
 from pierrel_bayes.mechanics.fender import ForceCurve, force_curve
+from pierrel_bayes.motions.curve import SeismicCurve, seismic_curve
 from pierrel_bayes.reliability.curves import Curves, case_curves
 from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.reliability.expected import expected_loss_mm, first_thinnings
 from pierrel_bayes.reliability.monte_carlo import MARGIN, standing_se
 from pierrel_bayes.reliability.repeated import repeated_curves
 from pierrel_bayes.reliability.variables import Variables
-from pierrel_bayes.studies.seismic.curve import SeismicCurve, seismic_curve
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.version import LIBRARIES, __version__
@@ -228,4 +228,5 @@ def _warnings(job: _Job, found: _Found, stages: list[Stage], expected_mm: Array)
         *evidence_warnings(found.variables, found.evidence, records, pooled=job.rates is not None),
         *cautions.result_warnings(job.berth, found.cases, found.threshold.beta, slender, gone),
         *(found.seismic.warnings if found.seismic else ()),
+        *unchecked_earthquake(job.berth),
     ]

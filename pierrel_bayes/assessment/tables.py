@@ -7,10 +7,12 @@ import numpy as np
 import xarray as xr
 
 from pierrel_bayes.assessment.timeline import Stage
-from pierrel_bayes.berth import ZONES
-from pierrel_bayes.berth.cases import LoadCase
+from pierrel_bayes.berth import ZONES, Berth
+from pierrel_bayes.berth.cases import LoadCase, shaken_weight_kn
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.mechanics.code_check import code_check
+from pierrel_bayes.mechanics.frame import build_frame, characteristic_kh_kn_m3, solve
+from pierrel_bayes.mechanics.vibration import period_of_weight_s
 from pierrel_bayes.reliability.curves import BAND, Curves, governing_places, threshold_age_chances
 from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.reliability.expected import average_loss_mm
@@ -31,6 +33,9 @@ _MEANINGS = {
     "rows": "beta of a pile that no one has measured",
     "has_unmeasured_pile": "0 for a row whose piles all have their own beta, which then does not enter the berth's",
     "force_kn": "the characteristic horizontal force on one frame",
+    "push_kn": "the greatest compression at characteristic values, with the expected loss",
+    "pull_kn": "the greatest tension, likewise",
+    "period_s": "the natural period, likewise, with the weight that an earthquake moves",
     "piles": "beta of each measured or traced pile",
     "series": "beta of any pile of one unmeasured frame yielding",
     "design": "the berth's beta on design assumptions alone",
@@ -72,6 +77,8 @@ def case_table(
         "governing_zone": ("age", np.array(ZONES, object)[zone]),
         "governing_level_m": ("age", level_m),
         "force_kn": ("age", force_kn),
+        "push_kn": (("age", "row"), check.push_kn),
+        "pull_kn": (("age", "row"), check.pull_kn),
         "code_ratio": (("age", "row"), np.minimum(check.ratio, _GREATEST_RATIO)),
     }
     coords: dict[str, Any] = {"age": AGES, "year": ("age", berth.built + AGES), "row": np.arange(1, n_rows + 1)}
@@ -99,6 +106,7 @@ def berth_table(
         "loss_mm": (("statistic", "age", "zone"), [loss_mm.mean(axis=0), *np.quantile(loss_mm, BAND, axis=0)]),
         "expected_loss_mm": (("age", "row", "zone"), expected_mm),
         "share": (("age", "source"), uncertainty_shares(variables, berthing, seed)),
+        "period_s": ("age", _period_s(variables.berth, expected_mm)),
         "overrun": ("age", overrun_chance(variables, berthing.points)),
     }
     for name, estimate in others.items():
@@ -107,6 +115,12 @@ def berth_table(
         arrays["overrun_annual"] = ("age", overrun_chance(variables, berthing.points, berthings))
     coords = {"zone": list(ZONES), "statistic": list(LOSS_STATISTICS), "source": list(GROUPS)}
     return _explained(xr.Dataset(arrays, coords))
+
+
+def _period_s(berth: Berth, loss_mm: Array) -> Array:
+    frame = build_frame(berth.replace(analysis={"structure": "frame"}))
+    sway_m_per_kn = solve(frame, characteristic_kh_kn_m3(berth), loss_mm, 0.0, 1.0).sway_m_per_kn[0, :, 0]
+    return period_of_weight_s(np.array([shaken_weight_kn(berth, age) for age in AGES.tolist()]), sway_m_per_kn)
 
 
 def _explained(table: xr.Dataset) -> xr.Dataset:

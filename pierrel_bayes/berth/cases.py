@@ -119,6 +119,11 @@ def case_named(berth: Berth, name: str) -> LoadCase:
     raise InputError(Message("there is no load case {name!r}", name=name), file=berth.path, place="case", remedy=remedy)
 
 
+def shaken_weight_kn(berth: Berth, age: int) -> float:
+    """The weight on one frame that an earthquake moves, whether or not the berth has that case."""
+    return _earthquake(berth, berth.loads.earthquake or Earthquake(coefficient=1)).weight_kn(berth, age)
+
+
 def published_factors(design_depth_m: float) -> Factors:
     """Those of berthing; NILIM Technical Note 1216, Table 2.1."""
     return Factors(1.34, 0.97) if design_depth_m < 12 else Factors(1.29, 1.01)

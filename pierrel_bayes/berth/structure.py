@@ -3,33 +3,49 @@
 The bounds are assumed. They are wide of any real wharf, and are there to catch a wrong unit.
 """
 
-from typing import Annotated, Literal, Self, get_args
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from pierrel_bayes.berth.base import KeyFault, Level, Number, Table
-from pierrel_bayes.support.messages import Message
+from pierrel_bayes.berth.base import KeyFault, Level, Number, Table, raise_all
+from pierrel_bayes.support.messages import Message, term
 
 Zone = Literal["splash", "tidal", "low_water", "submerged", "buried"]
 ZONES: tuple[Zone, ...] = get_args(Zone)
-ZONE_TITLES = {
-    "splash": Message("splash"),
-    "tidal": Message("tidal"),
-    "low_water": Message("low water"),
-    "submerged": Message("submerged"),
-    "buried": Message("buried"),
-}
+ZONE_TITLES = {zone: term(zone) for zone in ZONES}
 Grade = Literal["SKK400", "SKK490"]
 # NILIM Technical Note 931.
 CHARACTERISTIC_YIELD_MPA: dict[str, float] = {"SKK400": 235.0, "SKK490": 315.0}
 # For sand; NILIM Technical Note 1216, equation A-1.
 KH_PER_BLOW_KN_M3 = 1500.0
+# Assumed: clay has N = 60·qu, with qu in N/mm²; and a layer with N = 0 has the least kh that a berth file takes.
+BLOWS_PER_MPA, LEAST_KH_KN_M3 = 60.0, 100.0
 LOW_WATER_BAND_M = 1.0
+STEEPEST_RAKE_DEG = 45
+# The names on older drawings, and those of structural tube, for steels of the same yield stress.
+_SAME_GRADE = {
+    "SKK41": "SKK400",
+    "STK41": "SKK400",
+    "STK400": "SKK400",
+    "SKK50": "SKK490",
+    "STK50": "SKK490",
+    "STK490": "SKK490",
+}
+LEVELS_ARE_UPWARD = Message("Levels are upward positive, so a level under chart datum is negative.")
 
+
+def _todays_grade(given: Any) -> Any:
+    return _SAME_GRADE.get(given.strip(), given) if isinstance(given, str) else given
+
+
+Steel = Annotated[Grade, BeforeValidator(_todays_grade)]
+Capacity = Annotated[Number, Field(ge=1, le=200_000)]
 Wall = Annotated[Number, Field(ge=2, le=150)]
 KnownYield = Annotated[Number, Field(ge=100, le=900)]
 Pressure = Annotated[Number, Field(ge=0, le=500)]
-Stiffness = Annotated[Number, Field(ge=100, le=2e6)]
+Stiffness = Annotated[Number, Field(ge=LEAST_KH_KN_M3, le=2e6)]
 
 
 class Site(Table):
@@ -42,7 +58,9 @@ class Site(Table):
     @model_validator(mode="after")
     def _tides_in_order(self) -> Self:
         if self.hwl_m < self.lwl_m:
-            raise KeyFault("hwl_m", f"high water ({self.hwl_m} m) is below low water ({self.lwl_m} m)")
+            raise KeyFault(
+                "hwl_m", Message("high water ({high} m) is below low water ({low} m)", high=self.hwl_m, low=self.lwl_m)
+            )
         return self
 
     @property
@@ -67,48 +85,85 @@ class PileSection(Table):
 
     top_level_m: Level
     thickness_mm: Wall
-    steel: Grade | None = None
+    steel: Steel | None = None
 
 
 class Row(Table):
-    """One row of like piles. `thickness_mm` and `steel` hold from the head down to the first section."""
+    """One row of like piles. `thickness_mm` and `steel` hold from the head down to the first section.
+
+    `rake_deg` is from the vertical, and positive when the tip lies landward of the head. `kh_factor` scales
+    every layer's kh for this row. Steel above `encased_to_level_m` is in concrete, and does not rust.
+    """
 
     x_m: Annotated[Number, Field(ge=0, le=200)]
     diameter_mm: Annotated[Number, Field(ge=150, le=5000)]
     thickness_mm: Wall
-    steel: Grade
+    steel: Steel
     ground_level_m: Level
     tip_level_m: Level
     yield_mpa: KnownYield | None = None
     sections: tuple[PileSection, ...] = ()
+    rake_deg: Annotated[Number, Field(ge=-STEEPEST_RAKE_DEG, le=STEEPEST_RAKE_DEG)] = 0.0
+    kh_factor: Annotated[Number, Field(ge=0.1, le=5)] = 1.0
+    encased_to_level_m: Level | None = None
+    push_capacity_kn: Capacity | None = None
+    pull_capacity_kn: Capacity | None = None
 
     @model_validator(mode="after")
     def _possible_pile(self) -> Self:
+        raise_all(self._faults())
+        return self
+
+    def _faults(self) -> Iterator[KeyFault]:
         if self.tip_level_m > self.ground_level_m - 1:
-            raise KeyFault(
-                "tip_level_m",
-                f"the tip ({self.tip_level_m} m) is not at least 1 m below the ground ({self.ground_level_m} m)",
-                "Levels are upward positive, so a level under chart datum is negative.",
+            cause = Message(
+                "the tip ({tip} m) is not at least 1 m below the ground ({ground} m)",
+                tip=self.tip_level_m,
+                ground=self.ground_level_m,
             )
+            yield KeyFault("tip_level_m", cause, LEVELS_ARE_UPWARD)
         walls = {"thickness_mm": self.thickness_mm}
         walls |= {f"sections[{i}].thickness_mm": s.thickness_mm for i, s in enumerate(self.sections, 1)}
         for key, wall_mm in walls.items():
             if wall_mm >= self.diameter_mm / 2:
-                raise KeyFault(
-                    key, f"a wall of {wall_mm} mm is not thinner than the radius ({self.diameter_mm / 2} mm)"
+                yield KeyFault(
+                    key,
+                    Message(
+                        "a wall of {wall} mm is not thinner than the radius ({radius} mm)",
+                        wall=wall_mm,
+                        radius=self.diameter_mm / 2,
+                    ),
                 )
-        above_m = float("inf")
+        above_m = math.inf
         for number, section in enumerate(self.sections, 1):
             if not self.tip_level_m < section.top_level_m < above_m:
-                raise KeyFault(
+                yield KeyFault(
                     f"sections[{number}].top_level_m",
-                    f"{section.top_level_m} m is out of order, or not above the tip",
-                    "List the sections from the top down.",
+                    Message("{level} m is out of order, or not above the tip", level=section.top_level_m),
+                    Message("List the sections from the top down."),
                 )
             above_m = section.top_level_m
         if self.yield_mpa is not None and len(self.grades) > 1:
-            raise KeyFault("yield_mpa", "one yield stress cannot stand for two grades", "Use mill sheets for this row.")
-        return self
+            yield KeyFault(
+                "yield_mpa",
+                Message("one yield stress cannot stand for two grades"),
+                Message("Use mill sheets for this row."),
+            )
+        if self.encased_to_level_m is not None and self.encased_to_level_m < self.ground_level_m:
+            yield KeyFault("encased_to_level_m", Message("is below that row's ground_level_m"))
+        if (self.push_capacity_kn is None) != (self.pull_capacity_kn is None):
+            yield KeyFault("", Message("needs both of push_capacity_kn and pull_capacity_kn, or neither"))
+
+    @property
+    def slant(self) -> float:
+        """The length of pile in a metre of level."""
+        return 1 / math.cos(math.radians(self.rake_deg))
+
+    def capacity_ratio(self, push_kn: float, pull_kn: float) -> float | None:
+        """The greater of push and pull over the design capacity for it; None where the row gives none."""
+        if self.push_capacity_kn is None or self.pull_capacity_kn is None:
+            return None
+        return max(push_kn / self.push_capacity_kn, pull_kn / self.pull_capacity_kn)
 
     def make_at(self, level_m: float) -> tuple[float, Grade]:
         """The nominal wall in mm, and the grade, at a level."""
@@ -130,15 +185,26 @@ class Layer(Table):
     name: Annotated[str, Field(min_length=1)]
     bottom_level_m: Level
     kh_kn_m3: Stiffness | None = None
-    spt_n: Annotated[Number, Field(gt=0, le=300)] | None = None
+    spt_n: Annotated[Number, Field(ge=0, le=300)] | None = None
+    # Clay's unconfined compressive strength, and the blows that each N/mm² of it stands for.
+    qu_kpa: Annotated[Number, Field(ge=2, le=3000)] | None = None
+    blows_per_mpa: Annotated[Number, Field(ge=10, le=200)] | None = None
 
     @model_validator(mode="after")
     def _one_stiffness(self) -> Self:
-        if (self.kh_kn_m3 is None) == (self.spt_n is None):
-            raise KeyFault("", "needs exactly one of kh_kn_m3 and spt_n")
+        if [self.kh_kn_m3, self.spt_n, self.qu_kpa].count(None) != 2:
+            raise KeyFault("", Message("needs exactly one of kh_kn_m3, spt_n and qu_kpa"))
+        if self.blows_per_mpa is not None and self.qu_kpa is None:
+            raise KeyFault("blows_per_mpa", Message("is only for a layer that is given by qu_kpa"))
         return self
+
+    @property
+    def n_value(self) -> float | None:
+        """N as given or from qu, and never quite 0; None where kh is given."""
+        blows = self.spt_n if self.qu_kpa is None else (self.blows_per_mpa or BLOWS_PER_MPA) * self.qu_kpa / 1000
+        return None if blows is None else max(blows, LEAST_KH_KN_M3 / KH_PER_BLOW_KN_M3)
 
     @property
     def characteristic_kh_kn_m3(self) -> float:
         """kh as given, or 1500·N."""
-        return self.kh_kn_m3 or KH_PER_BLOW_KN_M3 * (self.spt_n or 0.0)
+        return self.kh_kn_m3 or KH_PER_BLOW_KN_M3 * (self.n_value or 0.0)

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.mechanics.kernel import Array
+from pierrel_bayes.berth.structure import Row
+from pierrel_bayes.mechanics.layout import Array
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message
 
 # a1 to a8, then b1 to b8, for each row of section 1; NILIM Technical Note 1216, Table B-2.
 # fmt: off
@@ -22,7 +24,7 @@ _PUBLISHED = (
 # What the published surface has built into it.
 _SECTION_1 = {
     "deck": (1.0, 15.0, 5.0, 41.0),
-    "rows": ((2.5, 600, 10.6, -7.5, ()), (7.5, 600, 12.6, -7.0, ()), (12.5, 600, 18.8, -5.75, ())),
+    "rows": ((2.5, 600, 10.6, -7.5), (7.5, 600, 12.6, -7.0), (12.5, 600, 18.8, -5.75)),
     "layers": (-7.5,),
     "limits": (),
 }
@@ -49,21 +51,28 @@ class Surface:
         return np.stack([x3 + x4 * x1, x4 * x2, x1, x2], axis=-1)
 
 
+def _is_plain(row: Row) -> bool:
+    return not row.sections and not row.rake_deg and row.kh_factor == 1
+
+
 def published_surface(berth: Berth) -> Surface:
     """The surface of section 1. Any other frame is refused, since the fit would be silently wrong for it."""
     deck = berth.deck
     given = {
         "deck": (deck.soffit_level_m, deck.width_m, deck.frame_spacing_m, deck.self_weight_kpa + deck.surcharge_kpa),
-        "rows": tuple((r.x_m, r.diameter_mm, r.thickness_mm, r.ground_level_m, r.sections) for r in berth.rows),
+        "rows": tuple(_is_plain(r) and (r.x_m, r.diameter_mm, r.thickness_mm, r.ground_level_m) for r in berth.rows),
         "layers": tuple(layer.bottom_level_m for layer in berth.layers[:-1]),
         "limits": tuple(limit for limit in berth.limits if limit.surcharge_kpa is not None),
     }
     for table, fitted in _SECTION_1.items():
         if given[table] != fitted:
             raise InputError(
-                f"the published response surface holds only for section 1, and this berth differs in its {table}",
+                Message(
+                    "the published response surface holds only for section 1, and this berth differs in its {table}",
+                    table=table,
+                ),
                 file=berth.path,
                 place="analysis.structure",
-                remedy='Use "frame".',
+                remedy=Message('Use "frame".'),
             )
     return Surface(np.array(_PUBLISHED))

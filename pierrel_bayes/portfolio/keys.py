@@ -9,8 +9,8 @@ from typing import Any
 
 import pierrel_bayes
 from pierrel_bayes.berth import Berth
+from pierrel_bayes.motions.demand import seismic_files
 from pierrel_bayes.records.kinds import record_files
-from pierrel_bayes.studies.seismic.demand import seismic_files
 from pierrel_bayes.support.files import bundled
 from pierrel_bayes.version import LIBRARIES
 

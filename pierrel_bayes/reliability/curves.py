@@ -6,7 +6,6 @@ import numpy as np
 
 from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.inference.belief import Array
-from pierrel_bayes.mechanics import kernel as frame_kernel
 from pierrel_bayes.reliability import monte_carlo
 from pierrel_bayes.reliability.estimate import Estimate, beta_of, by_replicate, weighted_quantiles
 from pierrel_bayes.reliability.limit_state import LimitState
@@ -22,6 +21,7 @@ _TIE = 0.002
 # are then run to the target error.
 _FIRST_LOOK = ((24, 256), (96, 128), (np.inf, 64))
 _MOST_REFINED = 6
+_LOOK_STEP_YEARS, _STRAIGHT_ENOUGH = 4, 0.004
 _LOCATING_DRAWS = 128
 
 
@@ -155,14 +155,34 @@ def _least(members: Estimate, variables: Variables) -> np.ndarray:
 
 
 def _first_look(state: LimitState, frame_run: Run) -> Estimate:
-    """A named pile on the frame's first draws, by case: directly, or as a difference from its row if surer."""
+    """A named pile by case. It is solved every few years, and in every year only where its β bends."""
+    knots = np.union1d(AGES[::_LOOK_STEP_YEARS], state.variables.turning_ages)
+    look = _look(state, frame_run, knots)
+    if len(between := _ages_in_bends(knots, look)):
+        look, knots = look.joined(knots, _look(state, frame_run, between), between), np.union1d(knots, between)
+    return look.interpolated(knots, AGES)
+
+
+def _ages_in_bends(knots: np.ndarray, look: Estimate) -> np.ndarray:
+    """The ages between knots where a straight line could miss β by more than is allowed."""
+    years = np.diff(knots)[:, None]
+    bend = np.pad(np.abs(np.diff(np.diff(look.beta, axis=0) / years, axis=0)), ((1, 1), (0, 0)))
+    miss = np.maximum(bend[:-1], bend[1:]) * years / 8
+    matters = monte_carlo.matters(look.beta[:-1]) | monte_carlo.matters(look.beta[1:])
+    allowed = np.where(matters & (look.beta[:-1] > 0), _STRAIGHT_ENOUGH, 10 * _STRAIGHT_ENOUGH)
+    bent = ((miss > allowed) | (np.diff(look.bound, axis=0) != 0)).any(axis=1)
+    return np.setdiff1d(AGES[:-1][bent[np.searchsorted(knots, AGES[:-1], "right") - 1]], knots)
+
+
+def _look(state: LimitState, frame_run: Run, ages: np.ndarray) -> Estimate:
+    """A named pile on the frame's first draws: directly, or as a difference from its row where that is surer."""
     assert state.pile is not None
     count = next(draws for most, draws in _FIRST_LOOK if len(state.variables.piles) <= most)
     points, row = frame_run.points[:count], slice(state.pile[0] - 1, None, state.variables.frame.n_rows + 1)
-    failed, base, _ = monte_carlo.evaluate(monte_carlo.chance_of_failure(state), points)
+    failed, base, _ = monte_carlo.evaluate(monte_carlo.chance_of_failure(state), points, ages)
     direct = Estimate.from_sums(failed, base)
-    rough = Estimate.from_sums(by_replicate(frame_run.pf[:count, :, row], points.weight), base)
-    precise = frame_run.estimate.column(row)
+    rough = Estimate.from_sums(by_replicate(frame_run.pf[:count, ages, row], points.weight), base)
+    precise = frame_run.estimate.column(row).at_ages(ages)
     shifted = Estimate(
         np.clip(precise.beta + direct.beta - rough.beta, -BETA_LIMIT, BETA_LIMIT),
         precise.departures + direct.departures - rough.departures,
@@ -187,9 +207,9 @@ def governing_places(variables: Variables, curves: Curves, case: LoadCase | None
         worst = utilisation.argmax(axis=-1)[..., None]
         segment = np.take_along_axis(solution.segment, worst, -1)[..., 0].astype(int)
         levels_m = np.take_along_axis(solution.level_m, worst, -1)[..., 0]
-        in_segment = segment[..., None] == np.arange(len(frame.indices))
+        in_segment = segment[..., None] == np.arange(len(frame.segments))
         chosen = np.einsum("da,das->as", votes, in_segment).argmax(axis=1)
-        zone[ages] = frame.indices[chosen, frame_kernel.ZONE]
+        zone[ages] = frame.segments.zone[chosen]
         for index, age in enumerate(ages):
             weight = votes[:, index] * (segment[:, index] == chosen[index])
             level_m[age] = weighted_quantiles(levels_m[:, index, None], weight, [0.5])[0, 0]

@@ -58,6 +58,26 @@ class Estimate:
         years = np.arange(len(self.beta)) if isinstance(index, np.ndarray) else slice(None)
         return type(self)(self.beta[years, index], self.departures[:, years, index], self.bound[years, index])
 
+    def at_ages(self, places: np.ndarray) -> Self:
+        """The estimate at some places along its ages."""
+        return type(self)(self.beta[places], self.departures[:, places], self.bound[places])
+
+    def joined(self, ages: np.ndarray, other: "Estimate", other_ages: np.ndarray) -> Self:
+        """This estimate at its ages and another at other ages, in order of age."""
+        departures = np.concatenate([self.departures, other.departures], axis=1)
+        both = type(self)(
+            np.concatenate([self.beta, other.beta]), departures, np.concatenate([self.bound, other.bound])
+        )
+        return both.at_ages(np.argsort(np.r_[ages, other_ages]))
+
+    def interpolated(self, known: np.ndarray, ages: np.ndarray) -> Self:
+        """From age × column at the known ages, along straight lines to all the ages."""
+        before, after = np.searchsorted(known, ages, "right") - 1, np.searchsorted(known, ages)
+        share = ((ages - known[before]) / np.maximum(known[after] - known[before], 1))[:, None]
+        low, high = self.at_ages(before), self.at_ages(after)
+        departures = low.departures + share * (high.departures - low.departures)
+        return type(self)(low.beta + share * (high.beta - low.beta), departures, low.bound * (low.bound == high.bound))
+
     def where(self, keep: np.ndarray, other: "Estimate") -> Self:
         """This estimate where `keep` holds, and the other elsewhere."""
         pairs = (self.beta, other.beta), (self.departures, other.departures), (self.bound, other.bound)

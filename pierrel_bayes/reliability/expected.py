@@ -6,14 +6,12 @@ import numpy as np
 
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.inference.belief import Array
-from pierrel_bayes.mechanics import kernel
+from pierrel_bayes.mechanics.section import SLENDER_WALL_RATIO
 from pierrel_bayes.reliability.points import Points, Proposal, SobolPoints
 from pierrel_bayes.reliability.variables import AGES, Pile, Variables
 from pierrel_bayes.support.seeds import stream
 
 _DRAWS, _DRAWS_PER_PILE = 2048, 32
-# Assumed: beyond this diameter over wall, a pipe may buckle locally before it yields.
-SLENDER_WALL_RATIO = 100
 
 
 def even_points(variables: Variables, count: int = _DRAWS) -> Points:
@@ -45,8 +43,8 @@ class Thinning:
 def first_thinnings(variables: Variables, expected_mm: Array) -> tuple[Thinning | None, Thinning | None]:
     """When the expected wall first passes the slender ratio, and when it is first gone, in a row or a named pile."""
     frame, points = variables.frame, even_points(variables, _DRAWS_PER_PILE)
-    rows, zones = np.repeat(np.arange(frame.n_rows), np.diff(frame.starts)), frame.indices[:, kernel.ZONE]
-    nominal_mm, diameter_mm = frame.numbers[:, kernel.WALL], 1000 * frame.numbers[:, kernel.DIAMETER]
+    rows, zones = frame.segments.row, frame.segments.zone
+    nominal_mm, diameter_mm = frame.segments.wall_mm, 1000 * frame.segments.diameter_m
     slender: list[Thinning] = []
     gone: list[Thinning] = []
     piles: list[Pile] = [None, *variables.piles]
@@ -54,7 +52,7 @@ def first_thinnings(variables: Variables, expected_mm: Array) -> tuple[Thinning 
         loss_mm = (variables.loss_mm(points, AGES, pile).mean(axis=0) if pile else expected_mm)[:, rows, zones]
         own, wall_mm = rows == pile[0] - 1 if pile else True, nominal_mm - loss_mm
         for found, thin in ((slender, diameter_mm - 2 * loss_mm > SLENDER_WALL_RATIO * wall_mm), (gone, wall_mm <= 0)):
-            for age, segment in np.argwhere(thin & own)[:1]:
+            for age, segment in np.argwhere(thin & own & ~frame.segments.encased)[:1]:
                 found.append(Thinning(int(age), int(rows[segment]) + 1, pile and pile[1], ZONES[zones[segment]]))
     return min(slender, key=_age, default=None), min(gone, key=_age, default=None)
 

@@ -107,6 +107,7 @@ class LimitState:
                 law.phase[ages] if phase is None else phase,
                 case.directions,
                 case.point_loads,
+                guide=max(law.failing_node, -force_kn.shape[2]),
             )
             for case, law, force_kn in zip(self.cases, self.force_laws, forces_kn, strict=True)
         ]

@@ -43,6 +43,8 @@ class ShipForce:
 
     variables: Variables
     berthings: float = 1.0
+    # The node under which piles most likely fail, counted from the greatest: the fender's ceiling.
+    failing_node = -1
 
     @property
     def phase(self) -> np.ndarray:
@@ -92,6 +94,7 @@ class LognormalForce:
     characteristic_kn: Array
     phase: np.ndarray
     scatter: Scatter
+    failing_node = -4  # two to three standard deviations up
 
     def _at_kn(self, normal: Array) -> Array:
         log_mean, log_sd = log_moments(self.scatter.bias, self.scatter.bias * self.scatter.cov)

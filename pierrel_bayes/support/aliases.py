@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
+_MOTIONS = "curve demand family kernel law limit_state reading response sections spectra study".split()  # noqa: SIM905
 # Within the package, old to new. Whatever lies under an old name follows it.
 MOVED = {
     "bearing": "studies.bearing",
@@ -17,13 +18,17 @@ MOVED = {
     "validation": "studies.validation",
     "published": "studies.published",
     "errors": "support.errors",
+    **{f"{old}.{name}": f"motions.{name}" for old in ("seismic", "studies.seismic") for name in _MOTIONS},
 }
 _PACKAGE = "pierrel_bayes"
 
 
 def _new_name(name: str) -> str | None:
-    package, first, *rest = [*name.split("."), ""]
-    return ".".join([package, MOVED[first], *rest[:-1]]) if package == _PACKAGE and first in MOVED else None
+    package, *parts = name.split(".")
+    for count in range(len(parts) if package == _PACKAGE else 0, 0, -1):  # the longest old name counts
+        if new := MOVED.get(".".join(parts[:count])):
+            return ".".join([package, new, *parts[count:]])
+    return None
 
 
 class _Aliases(MetaPathFinder, Loader):

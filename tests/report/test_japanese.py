@@ -42,7 +42,7 @@ def test_every_stored_warning_and_note_is_translated():
     texts = calls({"assume", "warn", "skip"}, "records/*.py")
     yielded = [
         node
-        for node in nodes("assessment/*cautions.py", "assessment/plausibility.py", "studies/seismic/study.py")
+        for node in nodes("assessment/*cautions.py", "assessment/plausibility.py", "motions/study.py")
         if isinstance(node, ast.Yield)
     ]
     texts |= {text_of(node.value) for node in yielded} - {None}

@@ -12,8 +12,9 @@ from typing import Literal, Self, get_args
 import numpy as np
 
 from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, Berth
-from pierrel_bayes.mechanics.frame import build_frame, line_load_kn_m, section_at, solve
+from pierrel_bayes.mechanics.frame import build_frame, line_load_kn_m, solve
 from pierrel_bayes.mechanics.kernel import Array
+from pierrel_bayes.mechanics.section import corroded
 from pierrel_bayes.studies.calibration.failure_point import FailurePoint
 
 Format = Literal["A", "B", "C"]
@@ -105,8 +106,8 @@ def check_ratios(berth: Berth, force_kn: float, factors: Factors, form: Format) 
     for member, (row, grade) in enumerate(frame.members):
         stress_mpa = solution.stress_mpa[0, 0, member, 0]
         if form == "B":
-            modulus_mm3 = section_at(frame, int(solution.segment[0, 0, member]), 0.0)[2]
-            bending_mpa = 1e6 * solution.moment_knm[0, 0, member] / modulus_mm3
+            section = corroded(frame.segments[solution.segment[0, 0, member]], 0.0)
+            bending_mpa = section.stress_mpa(0.0, solution.moment_knm[0, 0, member]) / section.chi
             stress_mpa = factors.gamma_n * (stress_mpa - bending_mpa) + factors.gamma_m * bending_mpa
         elif form == "C":
             stress_mpa *= factors.gamma_s

@@ -6,28 +6,29 @@ from typing import Any
 import numpy as np
 
 from pierrel_bayes.assessment.forces import forces
+from pierrel_bayes.assessment.plausibility import slender_warning
 from pierrel_bayes.berth import LAST_AGE, Berth
 from pierrel_bayes.berth.cases import published_factors
 from pierrel_bayes.mechanics.kernel import Array
+from pierrel_bayes.mechanics.section import SLENDER_WALL_RATIO
 from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.studies.calibration.sections import BerthOrFile, as_berth, new_build
 from pierrel_bayes.studies.calibration.trials import Trials, design_variables, walls_for_beta
 from pierrel_bayes.studies.calibration.walls import STEPS_PER_MM, least_walls, wall_limits, walls_of, with_walls
 from pierrel_bayes.support.defaults import BASIS, DEFAULT_SEED
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message, labelled
 
 # Assumed: outside these a figure is more likely a slip than a wish.
 TARGET_BETAS = (0.5, 5.5)
 _FACTORS, _ALLOWANCES_MM = (0.3, 3.0), (0.0, 50.0)
-# Past this D/t a wall buckles locally before it yields.
-_THIN_WALL = 100
 
 
 @dataclass(frozen=True)
 class DesignedRow:
     """One row's least wall at the head, and the walls of its `sections` further down.
 
-    `ratio` is γS·Sk / (γR·σyk), and `beta` is on design statistics; both are after the corrosion allowed for.
+    `ratio` is γS·Sk / (γR·χ·σyk), and `beta` is on design statistics; both are after the corrosion allowed for.
     """
 
     row: int
@@ -118,16 +119,13 @@ def wall_warnings(designed: Berth, age: int, beta: Estimate) -> list[str]:
     """Walls that first yield does not cover, and β that are less sure than was asked for."""
     warnings, least = [], wall_limits(designed)[0]
     for index, (row, check) in enumerate(zip(designed.rows, forces(designed, age=age).rows, strict=True)):
-        where = f"{designed.name}, row {index + 1}"
+        where = Message("{name}, row {row}", name=designed.name, row=index + 1)
         left_mm = min([row.thickness_mm, *(part.thickness_mm for part in row.sections)])
         left_mm = min(left_mm, check.at.wall_mm) if check.at else left_mm
         if round(row.thickness_mm * STEPS_PER_MM) <= least[index]:
             warnings.append(f"{where}: the wall is the thinnest that a berth file takes; less would pass.")
-        if row.diameter_mm > _THIN_WALL * left_mm:
-            warnings.append(
-                f"{where}: D/t reaches {row.diameter_mm / left_mm:.0f}. Past {_THIN_WALL} a wall buckles "
-                "locally before it yields, which this design does not check."
-            )
+        if row.diameter_mm > SLENDER_WALL_RATIO * left_mm:
+            warnings.append(labelled(where, slender_warning(row.diameter_mm / left_mm)))
         if beta.bound[index]:
             warnings.append(f"{where}: β is too far out for the sample to measure; the figure shown is only its cap.")
         elif beta.se[index] > designed.analysis.target_se:
@@ -161,5 +159,5 @@ def _corroding(berth: Berth, allowance_mm: float, age: int) -> tuple[Berth, int]
 
 def _ratios(berth: Berth, age: int, factors: tuple[float, float]) -> Array:
     rows = forces(berth, age=age).rows
-    usage = [np.inf if row.stress_mpa is None else row.stress_mpa / row.yield_mpa for row in rows]
+    usage = [row.at.stress_mpa / (row.at.chi * row.yield_mpa) if row.at else np.inf for row in rows]
     return factors[0] / factors[1] * np.array(usage)

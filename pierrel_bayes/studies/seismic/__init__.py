@@ -1,1 +1,1 @@
-"""Earthquakes: from paired records to a law of the piles' moment, and a seismic β by year."""
+"""Checks of the method for recorded motions, on synthetic records."""

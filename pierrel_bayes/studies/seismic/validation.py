@@ -3,11 +3,11 @@
 import numpy as np
 
 from pierrel_bayes.berth import load_berth
+from pierrel_bayes.motions.response import peak_accelerations_m_s2
+from pierrel_bayes.motions.spectra import Motion
+from pierrel_bayes.motions.study import study_family
 from pierrel_bayes.studies.published import Comparison
 from pierrel_bayes.studies.seismic import synthetic
-from pierrel_bayes.studies.seismic.response import peak_accelerations_m_s2
-from pierrel_bayes.studies.seismic.spectra import Motion
-from pierrel_bayes.studies.seismic.study import study_family
 from pierrel_bayes.support.files import bundled
 from pierrel_bayes.support.seeds import stream
 

@@ -6,13 +6,13 @@ from scipy import signal
 from scipy.special import ndtr, ndtri
 
 import pierrel_bayes as pb
+from pierrel_bayes.motions.curve import seismic_curve
+from pierrel_bayes.motions.demand import MomentLaw, SeismicDemand
+from pierrel_bayes.motions.family import Pair, family_about_mean, site_ratios
+from pierrel_bayes.motions.law import Lognormal, three_point_law
+from pierrel_bayes.motions.response import sway_history_m
+from pierrel_bayes.motions.spectra import Motion
 from pierrel_bayes.studies.seismic import synthetic
-from pierrel_bayes.studies.seismic.curve import seismic_curve
-from pierrel_bayes.studies.seismic.demand import MomentLaw, SeismicDemand
-from pierrel_bayes.studies.seismic.family import Pair, family_about_mean, site_ratios
-from pierrel_bayes.studies.seismic.law import Lognormal, three_point_law
-from pierrel_bayes.studies.seismic.response import sway_history_m
-from pierrel_bayes.studies.seismic.spectra import Motion
 from tests.builders import ROOT, on_priors, rusting, section_1, write_berth
 
 EXAMPLE = ROOT / "models" / "seismic" / "wharf.toml"

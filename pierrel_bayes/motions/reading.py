@@ -4,11 +4,11 @@ import numpy as np
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.seismic import MotionFile, Seismic
+from pierrel_bayes.motions.family import Family, Pair, family_about_mean, site_ratios
+from pierrel_bayes.motions.spectra import Array, Motion
 from pierrel_bayes.records.motion import MotionRecord, read_motion
 from pierrel_bayes.records.notes import Notes
 from pierrel_bayes.records.reading import read_table
-from pierrel_bayes.studies.seismic.family import Family, Pair, family_about_mean, site_ratios
-from pierrel_bayes.studies.seismic.spectra import Array, Motion
 from pierrel_bayes.support.errors import InputError
 
 # Assumed: events that differ by less than this, in the logarithm, are copies of one another.

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.linalg import expm
 
-from pierrel_bayes.studies.seismic.spectra import Array, Motion
+from pierrel_bayes.motions.spectra import Array, Motion
 from pierrel_bayes.support.compiled import kernel
 
 # Peaks are looked for at steps no longer than this, which misses under 0.6 % at a period of 0.3 s.

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.mechanics import kernel
-from pierrel_bayes.mechanics.frame import Frame, solve
-from pierrel_bayes.mechanics.kernel import Array, Indices
+from pierrel_bayes.mechanics.frame import Frame, Loading, solve_together
+from pierrel_bayes.mechanics.layout import Array, Records
+from pierrel_bayes.mechanics.section import corroded
 from pierrel_bayes.mechanics.vibration import GRAVITY_M_S2
 
 # So great that each segment's peak stands where the sway puts it. Forces are linear in it, so it cancels.
@@ -21,7 +21,7 @@ class SegmentForces:
     """At the level where sway bends each segment most, as draw × age × segment; compression is positive.
 
     Under a landward force H on the deck, negative for seaward, the moment is `moment_knm + H·moment_per_kn`
-    and the axial force likewise. `flexibility_m_kn` is draw × age. All are 0 for a pile with a ring gone.
+    and the axial force likewise. `flexibility_m_kn` is draw × age. The forces are 0 in a pile with a ring gone.
     """
 
     moment_knm: Array
@@ -31,18 +31,11 @@ class SegmentForces:
     flexibility_m_kn: Array
 
 
-def segment_rows(frame: Frame) -> Indices:
-    """Each segment's row, from 0."""
-    return np.repeat(np.arange(frame.n_rows), np.diff(frame.starts))
-
-
 def segments_at(frame: Frame, row: int | None, level_m: float | None) -> np.ndarray:
     """Which segments lie in a row (from 1) and at a level; None is any. A boundary takes both its sides."""
-    chosen = np.ones(len(frame.numbers), bool) if row is None else segment_rows(frame) == row - 1
-    if level_m is None:
-        return chosen
-    top_m, length_m = frame.numbers[:, kernel.TOP], frame.numbers[:, kernel.LENGTH]
-    return chosen & (np.abs(top_m - length_m / 2 - level_m) <= length_m / 2 + 1e-9)
+    segments = frame.segments
+    chosen = np.ones(len(segments), bool) if row is None else segments.row == row - 1
+    return chosen if level_m is None else chosen & (segments.bottom_m <= level_m) & (level_m <= segments.top_m)
 
 
 def segment_forces(
@@ -50,31 +43,27 @@ def segment_forces(
 ) -> SegmentForces:
     """Solve the frame for sway to each side. The arguments are those of `solve`."""
     # The solver reports the worst level of each member, so each segment is made a member.
-    indices = frame.indices.copy()
-    indices[:, kernel.MEMBER] = np.arange(len(indices))
-    members = tuple(frame.members[member] for member in frame.indices[:, kernel.MEMBER])
-    apart = replace(frame, indices=indices, members=members, surface=None)
-    land, sea = (
-        solve(apart, kh_kn_m3, loss_mm, load_kn_m, force_kn, only_row=only_row) for force_kn in (_PROBE_KN, -_PROBE_KN)
-    )
+    segments = frame.segments.copy()
+    segments.member = np.arange(len(segments))
+    members = tuple(frame.members[member] for member in frame.segments.member)
+    apart = replace(frame, segments=segments, members=members, surface=None)
+    each_way = [Loading(load_kn_m, force_kn) for force_kn in (_PROBE_KN, -_PROBE_KN)]
+    land, sea = solve_together(apart, kh_kn_m3, loss_mm, each_way, only_row=only_row)
     return SegmentForces(
         (land.moment_knm - sea.moment_knm) / 2,
         (land.moment_knm + sea.moment_knm) / (2 * _PROBE_KN),
         (land.axial_kn + sea.axial_kn) / 2,
         (land.axial_kn - sea.axial_kn) / (2 * _PROBE_KN),
-        land.sway_m_per_kn[..., frame.starts[:-1]].max(axis=-1),
+        land.sway_m_per_kn[..., frame.piles.first_segment].max(axis=-1),
     )
 
 
-def plastic_section(diameter_m: Any, nominal_mm: Any, loss_mm: Any) -> tuple[Any, Any]:
-    """A pipe's squash load in kN and its plastic moment in kN·m, each per MPa; both 0 once the wall is gone."""
-    inner_m = diameter_m / 2 - nominal_mm / 1000
-    outer_m = inner_m + np.maximum(nominal_mm - loss_mm, 0.0) / 1000
-    wall_m = outer_m - inner_m
-    return (
-        1000 * np.pi * wall_m * (outer_m + inner_m),
-        4000 / 3 * wall_m * (outer_m * (outer_m + inner_m) + inner_m * inner_m),
-    )
+def plastic_section(segments: Records, loss_mm: Any) -> tuple[Any, Any]:
+    """A pipe's squash load in kN and its plastic moment in kN·m, each per MPa and lowered by local buckling."""
+    section = corroded(segments, loss_mm)
+    inner_m = segments["diameter_m"] / 2 - segments["wall_mm"] / 1000
+    outer_m = section.inertia_m4 / section.modulus_m3
+    return 1000 * section.chi * section.area_m2, 1000 * section.chi * 4 / 3 * (outer_m**3 - inner_m**3)
 
 
 def seismic_load_kn_m(berth: Berth, load_kn_m: Any) -> Any:

@@ -8,16 +8,14 @@ import numpy as np
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.seismic import Seismic
-from pierrel_bayes.berth.structure import CHARACTERISTIC_YIELD_MPA
-from pierrel_bayes.mechanics import kernel
 from pierrel_bayes.mechanics.frame import Frame, build_frame, characteristic_kh_kn_m3, line_load_kn_m
-from pierrel_bayes.studies.seismic import sections
-from pierrel_bayes.studies.seismic.demand import MomentLaw, SeismicDemand, Spectrum
-from pierrel_bayes.studies.seismic.family import Family
-from pierrel_bayes.studies.seismic.law import Lognormal, three_point_law
-from pierrel_bayes.studies.seismic.reading import read_family
-from pierrel_bayes.studies.seismic.response import peak_accelerations_m_s2
-from pierrel_bayes.studies.seismic.spectra import Array
+from pierrel_bayes.motions import sections
+from pierrel_bayes.motions.demand import MomentLaw, SeismicDemand, Spectrum
+from pierrel_bayes.motions.family import Family
+from pierrel_bayes.motions.law import Lognormal, three_point_law
+from pierrel_bayes.motions.reading import read_family
+from pierrel_bayes.motions.response import peak_accelerations_m_s2
+from pierrel_bayes.motions.spectra import Array
 from pierrel_bayes.support.errors import InputError
 
 # Steps of 3 %, from all but rigid to softer than any frame that still stands.
@@ -117,7 +115,7 @@ def linear_check(berth: Berth, frame: Frame, family: Family, damping_ratio: floa
         mass_t * forces.moment_per_kn.max() * peak_accelerations_m_s2(motions, period_s, damping_ratio)[:, 0]
         for motions in (family.motions(), family.three_motions.values())
     )
-    row = int(sections.segment_rows(frame)[forces.moment_per_kn.argmax()]) + 1
+    row = int(frame.segments.row[forces.moment_per_kn.argmax()]) + 1
     law = three_point_law(family.three_positions, three_knm.tolist())
     return LinearCheck(float(period_s[0]), row, every_knm, three_knm, law)
 
@@ -127,7 +125,7 @@ def _moment_law(berth: Berth, frame: Frame, family: Family, index: int) -> Momen
     if entry.row is not None and entry.row > frame.n_rows:
         cause = f"there is no row {entry.row}: the berth has {frame.n_rows}"
         raise InputError(cause, file=berth.path, place=f"{place}.row")
-    reached = sections.segment_rows(frame)[sections.segments_at(frame, entry.row, entry.level_m)]
+    reached = frame.segments.row[sections.segments_at(frame, entry.row, entry.level_m)]
     if len(set(reached)) < (1 if entry.row else frame.n_rows):
         raise InputError(
             f"{entry.level_m} m is not between the soffit and the tip of {'that' if entry.row else 'every'} row",
@@ -153,9 +151,7 @@ def _analysis_warnings(berth: Berth, frame: Frame, linear: LinearCheck) -> Itera
         yield f"The seismic β leaves out row {', '.join(missing)}, for which [seismic] gives no moments."
     if all(entry.level_m is not None for entry in entries):
         yield "The seismic β looks only at the levels that [seismic] gives; a thinner wall elsewhere is not checked."
-    yield_mpa = [CHARACTERISTIC_YIELD_MPA[frame.members[m][1]] for m in frame.indices[:, kernel.MEMBER]]
-    diameter_m, wall_mm = frame.numbers[:, [kernel.DIAMETER, kernel.WALL]].T
-    plastic_knm = sections.plastic_section(diameter_m, wall_mm, 0.0)[1] * yield_mpa
+    plastic_knm = sections.plastic_section(frame.segments, 0.0)[1] * frame.segments.yield_mpa
     greatest_knm = 0.0
     for number, entry in enumerate(entries, 1):
         peaks_knm = entry.per_pile_knm(berth.deck.frame_spacing_m)

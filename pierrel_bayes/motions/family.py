@@ -8,8 +8,8 @@ import numpy as np
 from scipy import fft
 
 from pierrel_bayes.berth.seismic import CASES
-from pierrel_bayes.studies.seismic import spectra
-from pierrel_bayes.studies.seismic.spectra import Array, Motion
+from pierrel_bayes.motions import spectra
+from pierrel_bayes.motions.spectra import Array, Motion
 
 _NODES_PER_BANDWIDTH = 4
 # A change of amplitudes that are smoothed over b Hz spreads a motion by about this over b at each end.

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.studies.seismic.law import Lognormal
+from pierrel_bayes.motions.law import Lognormal
 
 _LIMIT = "a full plastic hinge in a pile, given the design motion; not an annual figure"
 _OWN = "The moments are from your own analysis of three motions."
@@ -77,6 +77,6 @@ def seismic_demand(berth: Berth) -> SeismicDemand | None:
     """Read a berth's motions and give the law of the moment; None for a berth without `[seismic]`."""
     if berth.seismic is None:
         return None
-    from pierrel_bayes.studies.seismic.study import study_motions
+    from pierrel_bayes.motions.study import study_motions
 
     return study_motions(berth).demand

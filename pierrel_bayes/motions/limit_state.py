@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pierrel_bayes.mechanics import kernel as frame_kernel
 from pierrel_bayes.mechanics.kernel import Array, Indices
+from pierrel_bayes.mechanics.section import remaining_wall_mm
+from pierrel_bayes.motions import sections
+from pierrel_bayes.motions.demand import SeismicDemand
+from pierrel_bayes.motions.kernel import motion_margins
 from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.points import Points
 from pierrel_bayes.reliability.variables import AGES
-from pierrel_bayes.studies.seismic import sections
-from pierrel_bayes.studies.seismic.demand import SeismicDemand
-from pierrel_bayes.studies.seismic.kernel import motion_margins
 
 # A pile's second grade takes its yield stress from the later digits of the same uniform value.
 _LATER_DIGITS = 1009
@@ -22,7 +22,7 @@ _WIDEST_SHIFT = 5.0
 
 @dataclass(frozen=True)
 class HingeState(LimitState):
-    """The outputs are the rows that the demand covers, or the one named pile.
+    """The outputs are laid out as a LimitState's are. A row that the demand leaves out never fails.
 
     The motion is integrated out. The yield stress is drawn, from a law moved towards where failures come from.
     """
@@ -31,14 +31,15 @@ class HingeState(LimitState):
 
     @cached_property
     def rows(self) -> Indices:
-        """The row, from 0, of each output."""
-        return np.array([self.pile[0] - 1] if self.pile else self.demand.rows(self.variables.frame.n_rows))
+        """The rows, from 0, that are checked."""
+        covered = self.demand.rows(self.variables.frame.n_rows)
+        return np.array([row for row in covered if not self.pile or row == self.pile[0] - 1], np.int64)
 
     @cached_property
     def _checks(self) -> tuple[Indices, Indices]:
         """The segment of each check, and the entry of the user's moments that loads it."""
         frame = self.variables.frame
-        own = np.isin(sections.segment_rows(frame), self.rows)
+        own = np.isin(frame.segments.row, self.rows)
         if self.demand.screening:
             return np.flatnonzero(own), np.zeros(own.sum(), np.int64)
         loaded = [own & sections.segments_at(frame, law.row, law.level_m) for law in self.demand.moments]
@@ -63,8 +64,8 @@ class HingeState(LimitState):
             return [*moments, axial_kn, axial_per_kn, (log_mean + np.log(mass_t))[..., None], log_sd[..., None]]
         # With no axial force given, take that of the sway that would put this peak moment in the pile.
         frame, laws = variables.frame, [demand.moments[index] for index in entry]
-        peak_per_kn = np.maximum.reduceat(forces.moment_per_kn, frame.starts[:-1], axis=-1)
-        per_knm = axial_per_kn / np.maximum(peak_per_kn[..., sections.segment_rows(frame)[segment]], 1e-12)
+        peak_per_kn = np.maximum.reduceat(forces.moment_per_kn, frame.piles.first_segment, axis=-1)
+        per_knm = axial_per_kn / np.maximum(peak_per_kn[..., frame.segments.row[segment]], 1e-12)
         given = np.array([each.axial_kn is not None for each in laws])
         return [
             np.zeros(1),
@@ -80,18 +81,24 @@ class HingeState(LimitState):
 
         No blur is needed: the motion's own scatter lets a search feel failures from afar.
         """
+        by_row = np.zeros((len(points), len(ages), self.variables.frame.n_rows + 1))
+        if len(self.rows):
+            by_row[..., self.rows] = self._checked_pf(points, ages)
+        by_row[..., -1] = by_row.max(axis=-1)  # one motion shakes them all, so the worst stands for the frame
+        return by_row[..., self._outputs]
+
+    def _checked_pf(self, points: Points, ages: np.ndarray) -> Array:
         frame, segment = self.variables.frame, self._checks[0]
-        segment_rows = sections.segment_rows(frame)
+        segment_rows = frame.segments.row
         loss_mm = self.variables.loss_mm(points, ages, self.pile)
-        by_segment_mm = loss_mm[:, :, segment_rows, frame.indices[:, frame_kernel.ZONE]]
-        diameter_m, wall_mm = frame.numbers[:, [frame_kernel.DIAMETER, frame_kernel.WALL]].T
-        strength = sections.plastic_section(diameter_m[segment], wall_mm[segment], by_segment_mm[..., segment])
+        by_segment_mm = loss_mm[:, :, segment_rows, frame.segments.zone]
+        strength = sections.plastic_section(frame.segments[segment], by_segment_mm[..., segment])
         *forces, log_mean, log_sd = self._loading(points, ages, loss_mm)
         by_check = [
             np.require(np.broadcast_to(values, (len(points), len(ages), len(segment))), float, ["C", "W"])
             for values in (*forces, *strength, log_mean, log_sd)
         ]
-        member = frame.indices[segment, frame_kernel.MEMBER]
+        member = frame.segments.member[segment]
         output = np.searchsorted(self.rows, segment_rows[segment])
         mean_mpa, sd_mpa = (law[:, None] for law in self.variables.yield_law_mpa(points, self.pile))
 
@@ -114,5 +121,7 @@ class HingeState(LimitState):
         normals = ndtri(uniform.clip(1e-12, 1 - 1e-12))[:, None]
         log_weight = -shift * (normals + shift / 2) @ (frame.member_rows[:, None] == self.rows)
         pf = ndtr(-margins(normals + shift)) * np.exp(log_weight)
-        gone = np.logical_or.reduceat(by_segment_mm >= wall_mm, frame.starts[:-1], axis=-1)
+        gone = np.logical_or.reduceat(
+            remaining_wall_mm(frame.segments, by_segment_mm) <= 0, frame.piles.first_segment, axis=-1
+        )
         return np.where(gone[..., self.rows], 1.0, pf)
