@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pierrel_bayes.berth.history import use_at
-from pierrel_bayes.berth.loads import Earthquake, Mooring, bollard_pull_kn
+from pierrel_bayes.berth.loads import Crane, Earthquake, Mooring, bollard_pull_kn
 from pierrel_bayes.berth.model import Berth
 from pierrel_bayes.support.errors import InputError, suggest
 from pierrel_bayes.support.messages import Message
@@ -12,7 +12,8 @@ from pierrel_bayes.support.messages import Message
 BERTHING = "berthing"
 LANDWARD, SEAWARD = 1, -1
 # The least β at age 50 of study sections that only just pass the case's code check: see studies/calibration/limits.py.
-DEFAULT_LIMITS = {BERTHING: 2.3, "earthquake": 1.0, "mooring": 3.4}
+# A crane is assumed to take mooring's.
+DEFAULT_LIMITS = {BERTHING: 2.3, "earthquake": 1.0, "mooring": 3.4, "crane": 3.4}
 
 
 class Scatter(NamedTuple):
@@ -105,6 +106,7 @@ def load_cases(berth: Berth) -> dict[str, LoadCase]:
         _berthing(berth),
         loads.earthquake and _earthquake(berth, loads.earthquake),
         loads.mooring and _mooring(berth, loads.mooring),
+        loads.crane and _crane(berth, loads.crane),
     ]
     return {case.name: case for case in cases if case}
 
@@ -156,7 +158,15 @@ def _earthquake(berth: Berth, table: Earthquake) -> LoadCase:
         coefficient=table.coefficient,
         surcharge_share=_EARTHQUAKE_SURCHARGE_SHARE,
         own_surcharge_kpa=table.surcharge_kpa,
+        point_loads=_standing_crane(berth.loads.crane),
     )
+
+
+def _standing_crane(crane: Crane | None) -> tuple[PointLoad, ...]:
+    """Its own weight, assumed to be shared equally by its rails."""
+    if crane is None or not crane.weight_kn:
+        return ()
+    return tuple(PointLoad(rail.x_m, crane.weight_kn / len(crane.rails)) for rail in crane.rails)
 
 
 def _mooring(berth: Berth, table: Mooring) -> LoadCase:
@@ -171,4 +181,18 @@ def _mooring(berth: Berth, table: Mooring) -> LoadCase:
         scatter=_MOORING_SCATTER,
         directions=(SEAWARD,),
         horizontal_kn=pull_kn / (table.frames_sharing or berth.fender.frames_per_block),
+    )
+
+
+def _crane(berth: Berth, table: Crane) -> LoadCase:
+    return LoadCase(
+        "crane",
+        Message("crane"),
+        Message("first yield of a pile under one design load of the crane; not an annual figure"),
+        limit_beta=_limit(berth, "crane", table.limit_beta),
+        factors=_WORKING_FACTORS,
+        scatter=_MOORING_SCATTER,
+        directions=(LANDWARD, SEAWARD),
+        horizontal_kn=table.horizontal_kn,
+        point_loads=tuple(PointLoad(rail.x_m, rail.vertical_kn) for rail in table.rails),
     )

@@ -52,11 +52,28 @@ class Mooring(Table):
     limit_beta: LimitBeta | None = None
 
 
+class Rail(Table):
+    """The load that one rail puts on one frame."""
+
+    x_m: Annotated[Number, Field(ge=0, le=200)]
+    vertical_kn: Force
+
+
+class Crane(Table):
+    """A working crane, on one frame. `weight_kn` is its own weight on that frame, which an earthquake shakes."""
+
+    horizontal_kn: Force
+    rails: Annotated[tuple[Rail, ...], Field(min_length=1)]
+    weight_kn: Force | None = None
+    limit_beta: LimitBeta | None = None
+
+
 class Loads(Table):
     """Each case acts alone."""
 
     earthquake: Earthquake | None = None
     mooring: Mooring | None = None
+    crane: Crane | None = None
 
 
 def bollard_pull_kn(gross_tonnage: float) -> float | None:

@@ -211,6 +211,9 @@ def _load_faults(berth: Berth) -> Iterator[KeyFault]:
         yield KeyFault(
             "analysis.structure", Message("the response surface holds for berthing alone"), Message('Use "frame".')
         )
+    for number, rail in enumerate(loads.crane.rails if loads.crane else (), 1):
+        if rail.x_m > berth.deck.width_m:
+            yield KeyFault(f"loads.crane.rails[{number}].x_m", _beyond_the_deck(berth, rail.x_m))
     if loads.mooring is not None and loads.mooring.traction_kn is None:
         if berth.ship.gt is None:
             remedy = Message("Give it, or the ship's gross tonnage as gt under [ship].")
