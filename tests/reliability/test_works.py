@@ -45,5 +45,5 @@ def test_the_prior_has_the_stated_mean_rates():
 def test_the_years_in_which_a_wall_grows_slender_and_is_gone():
     variables = on_priors(section_1(corrosion={"fixed_rate_mm_per_year": 0.2}))
     slender, gone = first_thinnings(variables, expected_loss_mm(variables))
-    # (600 - 0.4·t) / (10.6 - 0.2·t) passes 100 at t = 23.5.
-    assert (slender.age, slender.row, gone.age) == (24, 1, 53)
+    # (600 - 0.4·t) / (10.6 - 0.2·t) passes 120 at t = 28.5.
+    assert (slender.age, slender.row, gone.age) == (29, 1, 53)
