@@ -1,7 +1,5 @@
 """HTML pages. They hold everything they show, and ask the network for nothing."""
 
-import base64
-import io
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -36,29 +34,10 @@ def render(template: str, lang: str, **values: Any) -> str:
 
 
 def image(figure: "Figure") -> str:
-    """A chart as a data address. Its letters are outlines, so it needs no font."""
-    svg = io.BytesIO()
-    figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
-    return f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
+    """A chart as the address of an image in a page."""
+    from pierrel_bayes.report.svg import svg_address
 
-
-def berth_article(result: "Assessment", lang: str) -> str:
-    """A berth's page, without the document round it."""
-    from pierrel_bayes.report.charts import evidence, frame, reliability
-
-    plots = {
-        "beta": reliability.plot_beta,
-        "frame": frame.plot_frame,
-        "thickness": evidence.plot_thickness,
-        "updates": evidence.plot_updates,
-        "shares": reliability.plot_shares,
-    }
-    if result.timeline.sizes["stage"] > 2:
-        plots["timeline"] = reliability.plot_timeline
-    if result.seismic:
-        plots["seismic"] = reliability.plot_seismic_beta
-    charts = {name: image(plot(result, lang=lang)) for name, plot in plots.items()}
-    return render("berth.html", lang, result=result, facts=result.to_dict(), forces=result.forces(), charts=charts)
+    return svg_address(figure)
 
 
 def document(title: str, lang: str, articles: Sequence[str], *, back: str | None = None) -> str:

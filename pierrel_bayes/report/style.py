@@ -25,7 +25,7 @@ MARKERS = ("o", "s", "^", "D", "v", "P")
 
 Arguments = ParamSpec("Arguments")
 # Matplotlib's settings belong to the whole process.
-_one_at_a_time = threading.RLock()
+one_at_a_time = threading.RLock()
 
 
 class Chart(Figure):
@@ -54,11 +54,12 @@ def chart(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
             "axes.spines.top": False,
             "axes.spines.right": False,
             "axes.titlelocation": "left",
+            "axes.titley": 1.0,  # spares a search for room above the axes at every pass of the layout
             "axes.axisbelow": True,
             "grid.color": PALE,
             "legend.frameon": False,
         }
-        with _one_at_a_time, mpl.rc_context(style):
+        with one_at_a_time, mpl.rc_context(style):
             figure = draw(*args, **kwargs)
             # This also makes the ticks now, while the style holds.
             for text in figure.findobj(Text):

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import pierrel_bayes as pb
-from pierrel_bayes.report import write
+from pierrel_bayes.report import write_port
 from tests.builders import pierrel, rusting, write_berth
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "[bold]x", "$x_$", "../x"]
@@ -50,7 +50,7 @@ def texts(browser, selector):
 
 @pytest.mark.parametrize(("lang", "most_inline"), [("en", 30), ("ja", 2)])
 def test_sorting_and_following_a_link_with_no_error_and_no_network(run, browser, monkeypatch, lang, most_inline):
-    monkeypatch.setattr(write, "_MOST_INLINE", most_inline)
+    monkeypatch.setattr(write_port, "_MOST_INLINE", most_inline)
     page = pb.write_report(pb.load_port_result(run[0]), run[0], lang=lang, jobs=1)
     browser.get("about:blank")
     browser.get_log("performance")
