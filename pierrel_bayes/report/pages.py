@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
 
 from pierrel_bayes.report import sentences
 from pierrel_bayes.report.words import Words, amount_text, beta_text
@@ -37,7 +38,7 @@ def image(figure: "Figure") -> str:
     """A chart as the address of an image in a page."""
     from pierrel_bayes.report.svg import svg_address
 
-    return svg_address(figure)
+    return Markup(svg_address(figure))  # it is percent-encoded, and escaping its apostrophes would swell it
 
 
 def document(title: str, lang: str, articles: Sequence[str], *, back: str | None = None) -> str:

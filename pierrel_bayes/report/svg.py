@@ -18,6 +18,7 @@ _TAG = re.compile(r"<[^>]+>")
 # A hundredth of a point is finer than any printer draws.
 _FINE_DIGITS = re.compile(r"(?<=\d\.\d\d)\d+")
 _LIKE_MARKERS = re.compile(r"<use [^>]*?( style='[^']*')/>(?:<use [^>]*?\1/>)+")
+_NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _OWN_FONTS = re.compile(r"font-family: [^;\"]*;? ?")
 
 
@@ -56,6 +57,6 @@ def _lighter(svg: str) -> str:
         text = re.sub(r' id="[a-z0-9.]+_\d+"', "", _OWN_FONTS.sub("", " ".join(text.split())))
         return text if "'" in text else text.replace('"', "'")
 
-    svg = re.sub(r">\n\s*<", "><", svg[svg.index("<svg") :])
+    svg = re.sub(r">\n\s*<", "><", _NOT_XML.sub("?", svg[svg.index("<svg") :]))
     svg = _LIKE_MARKERS.sub(lambda run: f"<g{run[1]}>{run[0].replace(run[1], '')}</g>", _TAG.sub(tightened, svg))
     return svg.replace("</style>", f"{_FONTS}</style>", 1)
