@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from pierrel_bayes.assessment.inputs import Inputs, read_inputs
-from pierrel_bayes.assessment.plausibility import unit_warnings
+from pierrel_bayes.assessment.plausibility import thin_wall_warnings, unchecked_earthquake, unit_warnings
 from pierrel_bayes.berth import Berth, load_berth
+from pierrel_bayes.berth.cases import load_cases
 from pierrel_bayes.records.folder import list_berths
 from pierrel_bayes.support.errors import InputError, check_language
 from pierrel_bayes.support.files import claim_stem
@@ -69,7 +70,14 @@ def _account(file: str, berth: Berth, inputs: Inputs) -> dict[str, Any]:
     return {
         "file": file,
         "name": berth.name,
+        "cases": list(load_cases(berth)),
         "files": [asdict(report) for report in records.files],
         "on_priors": [name for name, evidence in known.items() if not evidence],
-        "warnings": [*unit_warnings(berth), *records.warnings, *(inputs.seismic.warnings if inputs.seismic else ())],
+        "warnings": [
+            *unit_warnings(berth),
+            *thin_wall_warnings(berth, records.thickness),
+            *records.warnings,
+            *(inputs.seismic.warnings if inputs.seismic else ()),
+            *unchecked_earthquake(berth),
+        ],
     }

@@ -132,6 +132,7 @@ def check(
 
 def _show_check(berth: dict[str, Any]) -> None:
     console.say(Message("{name} ({file}): valid", name=berth["name"], file=berth["file"]))
+    console.say(Message("Load cases: {names}", names=[term(name) for name in berth["cases"]]), indent=2)
     for file in berth["files"]:
         used = Message("{count:,} {kind} records", count=file["used"], kind=term(file["kind"]))
         console.say(labelled(file["file"], used), indent=2)

@@ -1,6 +1,6 @@
 """A berth's cross-section, drawn from its description alone."""
 
-from itertools import pairwise
+from itertools import groupby, pairwise
 from math import radians, tan
 from typing import TYPE_CHECKING
 
@@ -23,7 +23,7 @@ DECK_DEPTH_M = 1.5  # for the drawing only
 def pile_x_m(berth: Berth, row: int, level_m: float) -> float:
     """Where the axis of a row's pile (counted from 1) passes a level."""
     pile = berth.rows[row - 1]
-    return pile.x_m + (berth.deck.soffit_level_m - level_m) * tan(radians(getattr(pile, "rake_deg", 0.0)))
+    return pile.x_m + (berth.deck.soffit_level_m - level_m) * tan(radians(pile.rake_deg))
 
 
 def draw_section(axes: Axes, berth: Berth, _: Words) -> None:
@@ -40,10 +40,29 @@ def draw_section(axes: Axes, berth: Berth, _: Words) -> None:
         axis_m, radius_m = np.array([row.x_m, tip_x_m]), row.diameter_mm / 2000
         levels_m = deck.soffit_level_m, row.tip_level_m
         axes.fill_betweenx(levels_m, axis_m - radius_m, axis_m + radius_m, color="#4B5563", linewidth=0, zorder=3)
-    ticks = [f"{number}\nφ{row.diameter_mm:g}\nt{row.thickness_mm:g}" for number, row in enumerate(rows, 1)]
-    axes.set_xticks([row.x_m for row in rows], ticks, fontsize=9)
+    _draw_sleeves(axes, berth)
+    ticks = _row_ticks(berth)
+    axes.set_xticks(list(ticks), ticks.values(), fontsize=9)
     axes.set(xlim=(left_m, right_m), ylim=(bottom_m, max(deck.soffit_level_m + DECK_DEPTH_M, site.hwl_m) + 2))
     axes.set(xlabel=_("Row from the sea, diameter and wall at the head (mm)"), ylabel=_("Level on chart datum (m)"))
+
+
+def _row_ticks(berth: Berth) -> dict[float, str]:
+    """Number, diameter and wall at each head. Coupled rows share a head, and so a tick."""
+    ticks = {}
+    for x_m, group in groupby(enumerate(berth.rows, 1), key=lambda numbered: numbered[1].x_m):
+        labels = [(str(number), f"φ{row.diameter_mm:g}", f"t{row.thickness_mm:g}") for number, row in group]
+        ticks[x_m] = "\n".join(", ".join(dict.fromkeys(line)) for line in zip(*labels, strict=True))
+    return ticks
+
+
+def _draw_sleeves(axes: Axes, berth: Berth) -> None:
+    """The concrete round a pile's head."""
+    for number, row in enumerate(berth.rows, 1):
+        if row.encased_to_level_m is not None:
+            levels_m, radius_m = (berth.deck.soffit_level_m, row.encased_to_level_m), row.diameter_mm / 1200
+            axis_m = np.array([pile_x_m(berth, number, level_m) for level_m in levels_m])
+            axes.fill_betweenx(levels_m, axis_m - radius_m, axis_m + radius_m, fc="#B8BEC7", ec=INK, zorder=3)
 
 
 def _draw_ground(axes: Axes, berth: Berth, x_m: np.ndarray, bottom_m: float) -> None:
