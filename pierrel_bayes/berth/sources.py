@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from pierrel_bayes.berth.base import Number, Table, Whole
 from pierrel_bayes.berth.structure import Grade
+from pierrel_bayes.support.messages import Message
 
 RowMap = dict[str, Annotated[Whole, Field(ge=1)]]
 
@@ -25,6 +26,8 @@ class Source(Table):
     units: dict[str, str] = Field(default_factory=dict)
     rows: RowMap = Field(default_factory=dict)
     positive: Literal["up", "down"] | None = None
+    # Whether a survey's figures are the remaining walls, or what has been lost of them.
+    readings: Literal["wall", "loss"] | None = None
     # The level on chart datum of the file's own zero.
     datum_offset_m: Annotated[Number, Field(ge=-5000, le=5000)] | None = None
     steel: Grade | None = None
@@ -60,7 +63,9 @@ class Source(Table):
             if encoding is not None:
                 "a".encode(codecs.lookup(encoding).name)
         except LookupError:
-            raise ValueError(f"{encoding!r} is not an encoding, such as utf-8, cp932 or cp1252") from None
+            raise ValueError(
+                Message("{encoding!r} is not an encoding, such as utf-8, cp932 or cp1252", encoding=encoding)
+            ) from None
         return encoding
 
 

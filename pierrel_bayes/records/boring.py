@@ -1,114 +1,171 @@
 """Standard penetration tests, from a table."""
 
-from typing import Any
+import re
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from pierrel_bayes.records import units, values
-from pierrel_bayes.records.grid import Cell
-from pierrel_bayes.records.table import Cells, Table, names
+from pierrel_bayes.records import drives, quantities, units, values
+from pierrel_bayes.records.cells import FILL_IT, Cells
+from pierrel_bayes.records.piles import names
+from pierrel_bayes.records.table import Table
+from pierrel_bayes.records.values import BadValue, BlowCount, Cell
+from pierrel_bayes.support.messages import Message
 
-DRIVE_MM = 300.0
-# Assumed: a drive shorter than this counts as this long, so that N stays finite.
-_LEAST_DRIVE_MM = 10.0
 # Assumed: no drive is longer than this in cm unless the rods sank, and few are shorter in mm.
 _LONGEST_DRIVE_CM = 60.0
-_MOST_BLOWS = 10_000
+_BLANK = BlowCount(np.nan)
 
 
-def drive_columns(blows: Any, penetration_mm: Any, refusal: Any = False, n: Any = np.nan) -> dict[str, np.ndarray]:
-    """N per 300 mm from whatever a log gives. A drive that was stopped short is a refusal."""
-    blows, penetration_mm, n = np.broadcast_arrays(*(np.asarray(each, float) for each in (blows, penetration_mm, n)))
-    refusal = refusal | ((penetration_mm < DRIVE_MM) & (np.fmax(blows, n) > 0))
-    penetration_mm = np.where(np.isnan(penetration_mm) & ~refusal, DRIVE_MM, penetration_mm)
-    scaled = blows * DRIVE_MM / np.maximum(np.nan_to_num(penetration_mm, nan=DRIVE_MM), _LEAST_DRIVE_MM)
-    n = np.where(np.isnan(blows), n, scaled.round(9))
-    blows = np.where(np.isnan(blows) & (penetration_mm == DRIVE_MM), n, blows)
-    return {"n": n, "blows": blows, "penetration_mm": penetration_mm, "refusal": refusal}
+@dataclass(frozen=True)
+class _Counts:
+    """What one column gives of each line's test."""
+
+    blows: np.ndarray
+    penetration_mm: np.ndarray
+    refusal: np.ndarray
 
 
 def read_boring(table: Table) -> pd.DataFrame:
     """One line for each test."""
-    n_cells, blow_cells = table.find("n"), table.find("blows")
-    cells = n_cells or table.need("blows")
-    n, typed_mm, refusal = _counts(table, n_cells)
-    blows, blows_mm, stopped = _counts(table, blow_cells)
-    penetration_mm = np.fmax(typed_mm, blows_mm)
-    if (drives := table.find("penetration_mm")) is not None:
-        given = drives.map(lambda c: (np.nan, None) if values.is_missing(c) else values.number(c))
-        penetration_mm = np.where(np.isnan(penetration_mm), _drives_mm(table, drives, given), penetration_mm)
-    # What is typed as 50/20 or >50 is the blows struck, whatever its column is called.
-    blows = np.where(np.isnan(blows) & (~np.isnan(typed_mm) | refusal), n, blows)
-    if (flags := table.find("refusal")) is not None:
-        stopped = stopped | flags.map(values.flag, bool)
-    tests = drive_columns(blows, penetration_mm, refusal | stopped, n)
+    cells = table.find("n") or table.need("blows")
+    tests = _tests(table, cells)
     used = ~np.isnan(tests["n"])
-    table.skip("lines with no N", cells, ~used)
-    cells.require(~((tests["n"] < 0) | (tests["n"] > _MOST_BLOWS) | (penetration_mm < 0)), "is not a possible N")
+    table.skip(Message("lines with no N"), cells, ~used)
+    impossible = (tests["n"] < 0) | (tests["n"] > drives.MOST_BLOWS) | (tests["penetration_mm"] < 0)
+    cells.require(~impossible, Message("is not a possible N"))
     holes = table.find("hole", merged=True)
     if holes is None:
-        table.notes.assume("No hole is named, so each sheet is taken as one hole.")
-    hole = names(holes or table.constant("hole", table.grid.name or "1"), len(n))
-    columns = {"hole": hole} | tests | table.places(cells)
-    return pd.DataFrame(columns)[used].assign(**_levels(table, used))
+        table.notes.assume(Message("No hole is named, so each sheet is taken as one hole."))
+        holes = table.constant("hole", table.grid.name or "1")
+    frame = pd.DataFrame({"hole": names(holes, len(table))} | tests | table.places(cells))[used]
+    frame = frame.assign(depth_m=_depths_m(table, used), collar_m=_collars_m(table, holes, used))
+    frame["level_m"] = _levels_m(table, frame, holes, used)
+    return _with_levels(table, frame, cells[used], used)
 
 
-def _counts(table: Table, cells: Cells | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    if cells is None:
-        blank = np.full(len(table.layout.lines), np.nan)
-        return blank, blank, np.zeros(len(blank), bool)
-    counts = cells.map(lambda cell: values.BlowCount(np.nan) if values.is_missing(cell) else values.blow_count(cell))
-    drives_mm = _drives_mm(
-        table, cells, [(count.penetration, count.unit) for count in counts], [c.blows for c in counts]
+def _tests(table: Table, cells: Cells) -> dict[str, np.ndarray]:
+    reported, struck = _counts(table, "n"), _counts(table, "blows")
+    penetration_mm = np.fmax(reported.penetration_mm, struck.penetration_mm)
+    if (lengths := table.find("penetration_mm")) is not None:
+        given = lengths.map(
+            lambda c: _BLANK if values.is_missing(c) else BlowCount(np.nan, *values.number(c)), object, _BLANK
+        )
+        penetration_mm = np.where(np.isnan(penetration_mm), _drives_mm(table, lengths, given), penetration_mm)
+    differing = drives.disagrees(reported.blows, struck.blows, penetration_mm)
+    drives.warn_of_disagreement(table.notes, [cells.place(index) for index in np.flatnonzero(differing).tolist()])
+    # What is typed as 50/20 or >50 is the blows struck, whatever its column is called.
+    as_blows = np.isnan(struck.blows) & (~np.isnan(reported.penetration_mm) | reported.refusal)
+    blows = np.where(as_blows, reported.blows, struck.blows)
+    refusal = reported.refusal | struck.refusal | (_remarks_say_refusal(table) & ~(np.fmax(blows, reported.blows) > 0))
+    if (flags := table.find("refusal")) is not None:
+        refusal |= flags.flags()
+    return drives.drive_columns(blows, penetration_mm, refusal, reported.blows)
+
+
+def _remarks_say_refusal(table: Table) -> np.ndarray:
+    said = np.zeros(len(table), bool)
+    for column in table.columns(None):
+        said |= table.cells_of(column).where(lambda cell: values.says_no_penetration(values.shown(cell)))
+    return said
+
+
+def _counts(table: Table, field: str) -> _Counts:
+    cells = table.find(field) or table.constant(field, "")
+    counts = cells.map(lambda cell: _BLANK if values.is_missing(cell) else values.blow_count(cell), object, _BLANK)
+    return _Counts(
+        blows=np.array([count.blows for count in counts]),
+        penetration_mm=_drives_mm(table, cells, counts),
+        refusal=np.array([count.refusal for count in counts]),
     )
-    return (np.array([count.blows for count in counts]), drives_mm, np.array([count.refusal for count in counts]))
 
 
-def _drives_mm(table: Table, cells: Cells, drives: Any, blows: Any = None) -> np.ndarray:
-    lengths = np.array([length for length, _ in drives], float)
+def _drives_mm(table: Table, cells: Cells, counts: np.ndarray) -> np.ndarray:
     unit = units.unit_name(table.source.units.get("penetration_mm", "")) or cells.meaning.unit
-    bare = lengths[[own is None for _, own in drives] & ~np.isnan(lengths) & (np.asarray(blows) != 0)]
     if unit not in units.MILLIMETRES:
-        unit = "mm" if len(bare) and np.median(bare) > _LONGEST_DRIVE_CM else "cm"
-        if len(bare):
-            table.notes.assume(f"No unit is given for the penetration; by its size it is in {unit}.")
-    factors = np.array([units.MILLIMETRES.get(own or unit, np.nan) for _, own in drives], float)
-    cells.require(~np.isnan(factors), "has a penetration that is not a length")
-    return lengths * factors
+        bare = [count.penetration for count in counts if count.unit is None and count.blows and count.penetration > 0]
+        unit = "mm" if bare and np.median(bare) > _LONGEST_DRIVE_CM else "cm"
+        if bare:
+            table.notes.assume(Message("No unit is given for the penetration; by its size it is in {unit}.", unit=unit))
+    factors = np.array([units.MILLIMETRES.get(count.unit or unit, np.nan) for count in counts], float)
+    cells.require(~np.isnan(factors), Message("has a penetration that is not a length"))
+    return np.array([count.penetration for count in counts], float) * factors
 
 
-def _levels(table: Table, used: np.ndarray) -> dict[str, np.ndarray]:
-    given, depths = table.find("level_m"), table.find("depth_m")
-    collars = table.find("collar_m", merged=True)
-    found = dict.fromkeys(("level_m", "depth_m", "collar_m"), np.full(used.sum(), np.nan))
-    if depths is not None:
-        found["depth_m"] = table.numbers(depths[used], units.METRES, (0, 150), prepare=_top_of_drive)
-        if not (found["depth_m"] > 0).any():  # typed as GL-1.15
-            found["depth_m"] = np.abs(found["depth_m"])
-        depths[used].require(~(found["depth_m"] < 0), "is a negative depth among positive ones")
-    if collars is not None:
-        found["collar_m"] = table.levels(collars[used])
-    if given is None:
-        depths = table.need("depth_m", otherwise=", or give level_m")
-        table.need("collar_m", otherwise=", or give level_m")
-    else:
-        found["level_m"] = table.levels(given[used])
-    found["level_m"] = np.where(
-        np.isnan(found["level_m"]), (found["collar_m"] - found["depth_m"]).round(9), found["level_m"]
-    )
-    if depths is not None:
-        placed = ~np.isnan(found["level_m"])
-        depths[used].require(placed | np.isnan(found["depth_m"]), "has no collar level", "Fill it in.")
-    (given or table.need("depth_m"))[used].require(
-        ~np.isnan(found["level_m"]), "does not say where the test was made", "Fill it in."
-    )
-    return found
+def _depths_m(table: Table, used: np.ndarray) -> np.ndarray | float:
+    if (cells := table.find("depth_m")) is None:
+        return np.nan
+    depth_m = quantities.numbers(table, cells[used], units.METRES, quantities.USUAL_LEVEL_M, prepare=_top_of_drive)
+    if not (depth_m > 0).any():  # typed as GL-1.15
+        depth_m = np.abs(depth_m)
+    cells[used].require(~(depth_m < 0), Message("is a negative depth among positive ones"))
+    return depth_m
 
 
 def _top_of_drive(cell: Cell) -> Cell:
     """From `1.15`, `GL-1.15` or `1.15~1.45`."""
     datum, rest = values.split_datum(cell)
     if datum not in (None, "GL"):
-        raise values.BadValue(f"{cell!r} is a level, not a depth", "Head the column level_m.")
+        raise BadValue(Message("{cell!r} is a level, not a depth", cell=cell), Message("Head the column level_m."))
     return rest.replace("〜", "~").split("~")[0].strip() if isinstance(rest, str) else rest
+
+
+def _of_another_hole(table: Table, cells: Cells, holes: Cells) -> np.ndarray:
+    """One title over a column of holes is of them all; otherwise what is stated for one hole is of no other."""
+    is_for_all = table.columns("hole") and not table.columns(cells.field) and len(cells.cells) == 1
+    return (
+        np.zeros(len(table), bool)
+        if is_for_all
+        else table.borrowed(cells, holes) | _above_own_title(table, cells, holes)
+    )
+
+
+def _above_own_title(table: Table, cells: Cells, holes: Cells) -> np.ndarray:
+    """Where holes have a table each, a title that is nearer to an earlier hole's title belongs to that hole."""
+    if table.columns("hole") or table.columns(cells.field) or len(holes.cells) < 2:
+        return np.zeros(len(table), bool)
+    title_lines = np.array([title.line for title in table.layout.titles if title.meaning.field == "hole"])
+    return np.abs(cells.lines[:, None] - title_lines).min(axis=1) < np.abs(cells.lines - holes.lines)
+
+
+def _collars_m(table: Table, holes: Cells, used: np.ndarray) -> np.ndarray | float:
+    if (cells := table.find("collar_m", merged=True)) is None:
+        return np.nan
+    return np.where(_of_another_hole(table, cells, holes)[used], np.nan, quantities.levels_m(table, cells[used]))
+
+
+def _levels_m(table: Table, frame: pd.DataFrame, holes: Cells, used: np.ndarray) -> pd.Series:
+    """As given, or else down the hole from its collar."""
+    drop: np.ndarray | float = 1.0
+    if (cells := table.find("angle_deg", merged=True)) is not None:
+        angles = np.where(_of_another_hole(table, cells, holes)[used], np.nan, cells[used].map(_angle_deg, float, 0.0))
+        drop = np.array([drives.drop_per_metre(*each, table.notes) for each in zip(angles, frame["hole"], strict=True)])
+    from_collar_m = (frame["collar_m"] - frame["depth_m"] * drop).round(9)
+    if (given := table.find("level_m")) is None:
+        table.need("depth_m", otherwise=Message("Or give level_m."))
+        table.need("collar_m", otherwise=Message("Or give level_m."))
+        return from_collar_m
+    return pd.Series(quantities.levels_m(table, given[used]), frame.index).fillna(from_collar_m)
+
+
+def _angle_deg(cell: Cell) -> float:
+    text = re.sub(r" ?(°|度|deg)$", "", values.shown(cell))
+    return np.nan if values.is_missing(text) or text in ("鉛直", "vertical") else values.number(text)[0]
+
+
+def _with_levels(table: Table, frame: pd.DataFrame, cells: Cells, used: np.ndarray) -> pd.DataFrame:
+    """A whole hole with no level costs a warning; one test with none is a mistake."""
+    placed = frame["level_m"].notna()
+    known = (placed | frame["collar_m"].notna()).groupby(frame["hole"]).transform("any")
+    lost = (~known & frame["depth_m"].notna()).to_numpy(bool)
+    places = [cells.place(index) for index in np.flatnonzero(lost).tolist()]
+    drives.warn_of_holes_with_no_level(table.notes, frame["hole"][lost].tolist(), places)
+    if not table.grid.faults:
+        if (depths := table.find("depth_m")) is not None:
+            depths[used].require(
+                (placed | frame["depth_m"].isna()).to_numpy() | lost, Message("has no collar level"), FILL_IT
+            )
+        where = (table.find("level_m") or table.need("depth_m"))[used]
+        where.require(placed.to_numpy() | lost, Message("does not say where the test was made"), FILL_IT)
+    return frame[~lost]

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 
-from pierrel_bayes.records.grid import Cell
-from pierrel_bayes.records.values import BadValue, shown
+from pierrel_bayes.records.values import BadValue, Cell, readable, shown
+from pierrel_bayes.support.messages import Message
 
 # The first year of each Japanese era, and its last.
 _ERAS = {"大正": (1912, 1926), "昭和": (1926, 1989), "平成": (1989, 2019), "令和": (2019, 2300)}
@@ -21,8 +21,8 @@ _TIME_OR_WEEKDAY = re.compile(
 _SEPARATED = re.compile(r"(\d{1,2}) ?[-/.] ?(\d{1,2}) ?[-/.] ?(\d{4}|\d{1,2})")
 _YEAR_FIRST = re.compile(r"(\d{4})(?: ?[-/.年] ?(\d{1,2})(?: ?[-/.月] ?(\d{1,2}))?)? ?[年月日]?")
 _YEARS, _SERIALS = (1850, 2200), (10_000, 80_000)
-_EXCEL_DAY_0 = date(1899, 12, 30)
-_SET_ORDER = 'Set date_order = "dmy", "mdy" or "ymd", or write dates as 2023-04-01.'
+_EXCEL_DAY_0, _EXCEL_1904_DAY_0 = date(1899, 12, 30), date(1904, 1, 1)
+_SET_ORDER = Message('Set date_order = "dmy", "mdy" or "ymd", or write dates as 2023-04-01.')
 
 
 def order_shown(cells: Iterable[Cell]) -> str | None:
@@ -37,13 +37,16 @@ def order_shown(cells: Iterable[Cell]) -> str | None:
     return orders.pop() if len(orders) == 1 else None
 
 
-def parse_date(cell: Cell, order: str | None = None) -> date:
-    """A year alone is taken as 1 July, a fiscal year (年度) as 1 October, and a month as its 15th."""
-    if isinstance(cell, date):
+def parse_date(cell: Cell, order: str | None = None, *, from_1904: bool = False) -> date:
+    """A year alone is taken as 1 July, a fiscal year (年度) as 1 October, and a month as its 15th.
+
+    A count of days is Excel's, which some workbooks count `from_1904`.
+    """
+    if isinstance(cell := readable(cell), date):
         return _checked(cell.year, cell.month, cell.day, cell)
     text = _western(_TIME_OR_WEEKDAY.sub("", shown(cell)).strip())
     if re.fullmatch(r"\d{5}([.,]\d+)?", text) and _SERIALS[0] <= int(text[:5]) <= _SERIALS[1]:
-        return _EXCEL_DAY_0 + timedelta(int(text[:5]))
+        return (_EXCEL_1904_DAY_0 if from_1904 else _EXCEL_DAY_0) + timedelta(int(text[:5]))
     if found := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text) or _YEAR_FIRST.fullmatch(text.removesuffix(".0")):
         # In a cell that holds a number, 2015.1 may once have been 2015.10.
         if not (isinstance(cell, float) and cell % 1):
@@ -56,11 +59,13 @@ def parse_date(cell: Cell, order: str | None = None) -> date:
         return _checked(*_in_order(found, order), cell)
     elif named := _with_month_name(text):
         return _checked(*named, cell)
-    raise BadValue(f"{shown(cell)!r} is not a date", "Write it as 2023-04-01.")
+    raise BadValue(Message("{cell!r} is not a date", cell=shown(cell)), Message("Write it as 2023-04-01."))
 
 
 def is_date(cell: Cell) -> bool:
     """Whether a cell can be read as a date."""
+    if cell == "":
+        return False
     try:
         parse_date(cell)
     except BadValue:
@@ -75,7 +80,7 @@ def _western(text: str) -> str:
     year = first - 1 + (1 if found[2] == "元" else int(found[2]))
     # Forms printed before a change of era stay in use for a few years.
     if not first <= year <= last + 5:
-        raise BadValue(f"{text!r} is not a year of that era")
+        raise BadValue(Message("{cell!r} is not a year of that era", cell=text))
     return f"{year}{text[found.end() :]}"
 
 
@@ -85,8 +90,13 @@ def _in_order(parts: re.Match[str], order: str | None) -> tuple[int, int, int]:
     if order is None and not short_year and first == second:
         order = "dmy"
     if order is None or (order == "ymd" and not short_year):
-        doubt = "which number is the year, or of which era" if short_year else "which is the day and which the month"
-        raise BadValue(f"{parts[0]!r} does not show {doubt}", _SET_ORDER)
+        if short_year:
+            raise BadValue(
+                Message("{cell!r} does not show which number is the year, or of which era", cell=parts[0]), _SET_ORDER
+            )
+        raise BadValue(
+            Message("{cell!r} does not show which is the day and which the month", cell=parts[0]), _SET_ORDER
+        )
     year, month, day = {"dmy": (third, second, first), "mdy": (third, first, second), "ymd": (first, second, third)}[
         order
     ]
@@ -102,7 +112,7 @@ def _full_year(year: int) -> int:
 def _with_month_name(text: str) -> tuple[int, int, int] | None:
     words = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text.lower()))
     numbers, names = [word for word in words if word.isdigit()], [word for word in words if word.isalpha()]
-    if len(names) != 1 or names[0][:3] not in _MONTHS or not 1 <= len(numbers) <= 2:
+    if len(names) != 1 or names[0][:3] not in _MONTHS or not 1 <= len(numbers) <= 2 or max(map(len, numbers)) > 4:
         return None
     month = _MONTHS.index(names[0][:3]) + 1
     if len(numbers) == 1:
@@ -113,5 +123,7 @@ def _with_month_name(text: str) -> tuple[int, int, int] | None:
 
 def _checked(year: int, month: int, day: int, cell: Cell) -> date:
     if not (_YEARS[0] <= year <= _YEARS[1] and 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]):
-        raise BadValue(f"{shown(cell)!r} is not a possible date", "Correct it, or check date_order.")
+        raise BadValue(
+            Message("{cell!r} is not a possible date", cell=shown(cell)), Message("Correct it, or check date_order.")
+        )
     return date(year, month, day)

@@ -4,14 +4,13 @@ import csv
 import datetime
 import io
 import re
-import zipfile
-import zlib
 from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain, islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -20,10 +19,13 @@ from pierrel_bayes.berth.sources import Source
 from pierrel_bayes.records import limits
 from pierrel_bayes.records.notes import Notes
 from pierrel_bayes.records.text import decode, plain
-from pierrel_bayes.support.errors import InputError, suggest
+from pierrel_bayes.records.values import ERROR_VALUE, Cell, Unreadable, error_value
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message
 
-# A cell is text, a number or a date. A blank one is "", and has code 0.
-Cell = str | float | datetime.date
+if TYPE_CHECKING:
+    from pierrel_bayes.records.workbook import Sheet
+
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SEPARATORS = ",\t;|"
 _LINES_TO_JUDGE = 300
@@ -31,7 +33,10 @@ _LINES_TO_JUDGE = 300
 
 @dataclass
 class Grid:
-    """One sheet. Each distinct cell is held, and parsed, once: `codes` is line × column, into `cells`."""
+    """One sheet. Each distinct cell is held, and parsed, once: `codes` is line × column, into `cells`.
+
+    A blank cell has code 0.
+    """
 
     file: str
     name: str
@@ -42,6 +47,28 @@ class Grid:
     spans: dict[tuple[int, int], int] = field(default_factory=dict)
     # For text: where each line starts in the file, as a quoted cell may hold line breaks.
     line_numbers: Sequence[int] = ()
+    hidden_lines: Sequence[int] = ()
+    hidden_columns: Sequence[int] = ()
+    counts_from_1904: bool = False
+    # The errors found in its cells so far, by line and column.
+    faults: dict[tuple[int, int], InputError] = field(default_factory=dict)
+
+    @cached_property
+    def refused(self) -> np.ndarray:
+        """Which cells have been found wrong, as line × column."""
+        return np.zeros(self.codes.shape, bool)
+
+    @cached_property
+    def decimal(self) -> str | None:
+        """The decimal sign, if the sheet shows it."""
+        texts = (cell for cell in self.cells if isinstance(cell, str))
+        found = filter(None, (re.fullmatch(r"-?(?:0([.,])\d+|\d+([.,])(?:\d{1,2}|\d{4,}))", text) for text in texts))
+        signs = {each[1] or each[2] for each in found} or ({"."} if self.separator in ("", ",") else set())
+        return signs.pop() if len(signs) == 1 else None
+
+    def line(self, line: int) -> list[Cell]:
+        """One line's cells."""
+        return [self.cells[code] for code in self.codes[line].tolist()]
 
     def at(self, line: int, column: int) -> Cell:
         """One cell, counted from 0."""
@@ -70,15 +97,24 @@ def place_name(sheet: str, line: int, column: int | None) -> str:
     while rest:
         rest, letter = divmod(rest - 1, 26)
         letters = chr(ord("A") + letter) + letters
+    if sheet and letters:
+        return Message("sheet '{sheet}', cell {cell}", sheet=sheet, cell=f"{letters}{line}")
     if sheet:
-        return f"sheet '{sheet}', " + (f"cell {letters}{line}" if letters else f"line {line}")
-    return f"line {line}" + (f", column {letters}" if letters else "")
+        return Message("sheet '{sheet}', line {line}", sheet=sheet, line=line)
+    return (
+        Message("line {line}, column {column}", line=line, column=letters)
+        if letters
+        else Message("line {line}", line=line)
+    )
 
 
 def file_grids(data: bytes, file: str, source: Source, notes: Notes, is_header: Callable[[str], Any]) -> list[Grid]:
     """The sheets of a file. Its content tells its type, whatever its name; `is_header` helps find a separator."""
     if data.startswith((_ZIP, _OLD_EXCEL)):
-        return _workbook_grids(data, file, source, notes)
+        # Imported here, as its libraries take longer to load than most text files take to read.
+        from pierrel_bayes.records.workbook import read_workbook
+
+        return [_sheet_grid(sheet, file) for sheet in read_workbook(data, file, source, notes)]
     return [_text_grid(decode(data, file, source.encoding, notes), file, is_header)]
 
 
@@ -94,11 +130,13 @@ def frame_grid(frame: pd.DataFrame, file: str) -> Grid:
 def _cell(value: Any) -> Cell:
     if isinstance(value, datetime.datetime):
         return value.date()
-    if isinstance(value, datetime.date):
+    if isinstance(value, datetime.date | Unreadable):
         return value
     if isinstance(value, int | float | np.number):
         return float(str(value))  # by way of text, so that a float32 keeps its short form
     text = plain(str(value))
+    if ERROR_VALUE.fullmatch(text):
+        return error_value(text)
     # A spreadsheet writes ="0012" or '0012 to keep text as text.
     return text[2:-1] if re.fullmatch(r'=".*"', text) else re.sub(r"^'(?=[-+=@\d])", "", text)
 
@@ -125,38 +163,12 @@ def _coded(lines: Iterable[Iterable[Any]], file: str, name: str) -> Grid:
     return Grid(file, name, grid, list(cells))
 
 
-def _workbook_grids(data: bytes, file: str, source: Source, notes: Notes) -> list[Grid]:
-    import python_calamine as calamine
-
-    try:
-        if data.startswith(_ZIP):
-            limits.check_archive(data, file)
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = {plain(name): name for name in book.sheet_names}
-        for wanted in source.sheets:
-            if plain(wanted) not in names:
-                raise InputError(f"has no sheet named {wanted!r}", file=file, remedy=suggest(wanted, names))
-        chosen = [names[plain(wanted)] for wanted in source.sheets] or [
-            sheet.name for sheet in book.sheets_metadata if sheet.visible == calamine.SheetVisibleEnum.Visible
-        ]
-        notes.skip("sheets that are hidden or not chosen", [name for name in book.sheet_names if name not in chosen])
-        return [_sheet_grid(book.get_sheet_by_name(name), file) for name in dict.fromkeys(chosen)]
-    except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
-        reason = str(error)
-    except BaseException as error:
-        # The reader is compiled from Rust, and a panic there is not an Exception.
-        if type(error).__name__ != "PanicException":
-            raise
-        reason = str(error)
-    remedy = "Open it in a spreadsheet program, remove any password, and save it again as xlsx or CSV."
-    raise InputError(f"is not a workbook that can be read ({reason})", file=file, remedy=remedy)
-
-
-def _sheet_grid(sheet: Any, file: str) -> Grid:
-    limits.check_extent(sheet.total_height + 1, sheet.total_width + 1, file)
-    grid = _coded(sheet.to_python(skip_empty_area=False), file, sheet.name)
+def _sheet_grid(sheet: "Sheet", file: str) -> Grid:
+    grid = _coded(sheet.lines, file, sheet.name)
+    grid.hidden_lines, grid.hidden_columns = sheet.hidden_lines, sheet.hidden_columns
+    grid.counts_from_1904 = sheet.counts_from_1904
     lines, columns = grid.codes.shape
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+    for (top, left), (bottom, right) in sheet.merged:
         if top < lines and left < columns:
             grid.codes[top : bottom + 1, left] = grid.codes[top, left]
             grid.spans |= {(line, left): right for line in range(top, min(bottom + 1, lines)) if right > left}
@@ -191,7 +203,7 @@ def _separator(text: str, is_header: Callable[[str], Any]) -> str:
 def _text_grid(text: str, file: str, is_header: Callable[[str], Any]) -> Grid:
     separator = _separator(text, is_header)
     reader, starts = _split(text, separator), array("i", [1])
-    unclosed = "Close the quotation mark, or remove it."
+    unclosed = Message("Close the quotation mark, or remove it.")
 
     def lines() -> Iterator[list[str]]:
         for line in reader:
@@ -201,14 +213,19 @@ def _text_grid(text: str, file: str, is_header: Callable[[str], Any]) -> Grid:
                 or (len(line) == 1 and re.search(r"\n\s*\d", cell))
                 for cell in line
             ):
-                cause = "a quotation mark opens a cell that swallows the next lines"
-                raise InputError(cause, file=file, place=f"line {starts[-1]}", remedy=unclosed)
+                cause = Message("a quotation mark opens a cell that swallows the next lines")
+                raise InputError(cause, file=file, place=place_name("", starts[-1], None), remedy=unclosed)
             starts.append(reader.line_num + 1)
             yield line
 
     try:
         grid = _coded(lines(), file, "")
     except csv.Error as error:
-        raise InputError(f"is not a table ({error})", file=file, place=f"line {starts[-1]}", remedy=unclosed) from None
+        raise InputError(
+            Message("is not a table ({reason})", reason=error),
+            file=file,
+            place=place_name("", starts[-1], None),
+            remedy=unclosed,
+        ) from None
     grid.separator, grid.line_numbers = separator, starts
     return grid

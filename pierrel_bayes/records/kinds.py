@@ -11,10 +11,20 @@ import pandas as pd
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.sources import Source
-from pierrel_bayes.records import against_berth, boring, boring_logs, loads, mill, protection, thickness
+from pierrel_bayes.records import (
+    against_berth,
+    boring,
+    boring_logs,
+    loads,
+    mill,
+    protection,
+    same_pile,
+    subject,
+    thickness,
+)
 from pierrel_bayes.records.notes import Notes
-from pierrel_bayes.records.table import Table
-from pierrel_bayes.records.tidy import PLACE_TYPES, Tidy
+from pierrel_bayes.records.table import PLACE_TYPES, Table
+from pierrel_bayes.records.tidy import Tidy
 
 _TEXT, _REAL, _DATE, _FLAG = "object", "float64", "datetime64[ns]", "bool"
 
@@ -32,6 +42,12 @@ class Kind:
     held_as: str = ""
     # Checks one file against the berth, given the tables of the kinds before it.
     check: Callable[[Tidy, Berth, Mapping[str, pd.DataFrame]], None] | None = None
+    # The columns that say what a record is of, and what was found there: two files that share both overlap.
+    about: tuple[str, ...] = ()
+    finding: tuple[str, ...] = ()
+    # Which of a file's tables to read; and what becomes of those that speak of the same things.
+    choose: Callable[[list[Table]], list[Table]] = lambda tables: tables
+    reconcile: Callable[[list[Table], list[pd.DataFrame]], list[pd.DataFrame]] = lambda tables, frames: frames
     # Reads a format of its own, and gives None for a file that is an ordinary table.
     read_exchange: Callable[[bytes, str, Source, Notes], pd.DataFrame | None] | None = None
 
@@ -60,6 +76,10 @@ _ENTRIES = (
         listed_as="thickness",
         held_as="thickness",
         check=against_berth.check_thickness,
+        about=("date", "pile", "row", "level_m"),
+        finding=("thickness_mm",),
+        choose=subject.choose_tables,
+        reconcile=same_pile.refuse_if_tables_share_piles,
     ),
     Kind(
         "mill",
@@ -68,6 +88,8 @@ _ENTRIES = (
         listed_as="mill_sheets",
         held_as="mill",
         check=against_berth.check_mill,
+        about=("heat", "pile"),
+        finding=("yield_mpa",),
     ),
     Kind(
         "boring",
@@ -76,6 +98,8 @@ _ENTRIES = (
         listed_as="borings",
         held_as="boring",
         check=against_berth.check_boring,
+        about=("hole", "level_m"),
+        finding=("n",),
         read_exchange=boring_logs.read_log,
     ),
     Kind(
@@ -92,6 +116,8 @@ _ENTRIES = (
         listed_as="potentials",
         held_as="potentials",
         check=against_berth.check_potentials,
+        about=("date", "pile", "level_m"),
+        finding=("potential_mv",),
     ),
     Kind(
         "anode",
@@ -100,6 +126,8 @@ _ENTRIES = (
         listed_as="anodes",
         held_as="anodes",
         check=against_berth.check_anodes,
+        about=("date", "anode"),
+        finding=("mass_kg",),
     ),
     Kind("fender", _reals("deflection_mm", "reaction_kn", "energy_knm"), loads.read_fender),
     Kind("amplification", _reals("frequency_hz", "amplification"), loads.read_amplification),

@@ -1,44 +1,19 @@
-"""Finding the tables on a sheet: their headers, their lines of data, and what their titles say."""
+"""Finding the tables on a sheet: their headers, their lines of data, and the texts round them."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from pierrel_bayes.records import values
-from pierrel_bayes.records.dates import is_date
-from pierrel_bayes.records.grid import Cell, Grid
+from pierrel_bayes.records import titles, values
+from pierrel_bayes.records.grid import Grid
+from pierrel_bayes.records.header import Column, HeaderReader, side_by_side
 from pierrel_bayes.records.notes import Notes
-from pierrel_bayes.records.units import unit_name
-from pierrel_bayes.records.vocabulary import Meaning, Vocabulary, key
-
-_MOST_HEADER_LINES = 4
-_NOTE = re.compile(r"[※#]|\*[^\d]|//|注[\d):記意 ]|備考|notes?\b", re.IGNORECASE)
-_UNIT_NOTE = re.compile(r"(?:単位|\bunits?)\s*[:=は]?\s*([^\s)\]]+)", re.IGNORECASE)
-_TITLE_PAIR = re.compile(r"([^\s:=][^:=]*?) ?[:=] ?(.+?)(?= [^\s:=\d]+ ?[:=]|$)")
-
-
-@dataclass(frozen=True)
-class Column:
-    """One column of a table. `date` is the cell above it that dates its readings, as (line, column)."""
-
-    index: int
-    label: str
-    meaning: Meaning
-    date: tuple[int, int] | None = None
-    # It has only a side or a number, and no header above that says what was measured.
-    bare: bool = False
-
-
-@dataclass(frozen=True)
-class Title:
-    """A value that stands above the lines that it holds for."""
-
-    line: int
-    column: int
-    cell: Cell
-    meaning: Meaning
+from pierrel_bayes.records.titles import Text, Title
+from pierrel_bayes.records.vocabulary import Vocabulary, heads_another_kind
+from pierrel_bayes.support.messages import Message
 
 
 @dataclass(frozen=True)
@@ -48,210 +23,252 @@ class Layout:
     header: int
     columns: list[Column]
     lines: np.ndarray
+    # Which of those lines count: not one that is struck out, say.
+    counted: np.ndarray
     titles: list[Title]
-    # A unit that a note on the sheet states.
+    # The titles between the table before and this one, and all the titles and notes of the sheet.
+    heading: str
+    sheet_text: str
+    # The unit, and the datums, that those state.
     unit: str | None
-    # The datums that its titles and notes name.
     datums: set[str]
+
+
+@dataclass(frozen=True)
+class _Body:
+    header: range
+    columns: list[Column]
+    lines: np.ndarray
+    # The columns that it has to itself, where tables stand side by side.
+    reach: range
 
 
 def find_tables(grid: Grid, words: Vocabulary, notes: Notes) -> list[Layout]:
     """Every table of this kind on a sheet. The lines that are not data are counted in `notes`."""
-    is_value = grid.where(values.looks_like_value)
-    headers: list[tuple[range, list[Column]]] = []
-    for line in np.flatnonzero(grid.where(lambda cell: words.field(cell) in words.anchors).any(axis=1)).tolist():
-        if (not headers or line >= headers[-1][0].stop) and not _is_title(grid, words, line, is_value):
-            lines = _header_lines(grid, words, line, is_value)
-            columns = _columns(grid, words, lines)
-            if any(column.meaning.field in words.values for column in columns):
-                headers.append((lines, columns))
-    if not headers:
-        return []
-    other = np.count_nonzero(grid.codes, axis=1) > 0
-    ends = [lines.start for lines, _ in headers[1:]] + [len(grid.codes)]
-    is_summary, is_note = (grid.where(values.is_summary), grid.where(lambda c: isinstance(c, str) and _NOTE.match(c)))
-    starts_title = grid.where(lambda cell: isinstance(cell, str) and _titles_in(cell, "?", words))
-    first_filled = (np.arange(len(grid.codes)), (grid.codes != 0).argmax(axis=1))
-    worded = is_note[first_filled] & ~is_value.any(axis=1) | starts_title[first_filled]
-    bodies = []
-    for (lines, columns), end in zip(headers, ends, strict=True):
-        body = np.arange(lines.stop, end)
-        body = body[other[body] & ~worded[body]]
-        labels = [c.index for c in columns if c.meaning.field not in (None, "unused")]
-        summary = is_summary[body][:, : max(labels) + 1].any(axis=1)
-        notes.skip("lines of averages, totals or specified values", body[summary], grid.place)
-        data = _data_lines(grid, words, columns, body[~summary], is_value)
-        other[lines.start : lines.stop] = other[body[summary]] = other[data] = False
-        bodies.append(data)
-    notes.skip("titles and notes", np.flatnonzero(other), grid.place)
-    titles, unit = _titles(grid, words, np.flatnonzero(other))
-    datums = values.datums_in(" ".join(values.shown(grid.cells[code]) for code in np.unique(grid.codes[other])))
-    return [
-        Layout(lines.start, columns, body, titles, unit, datums)
-        for (lines, columns), body in zip(headers, bodies, strict=True)
-    ]
+    return _Sheet(grid, words, notes).layouts()
 
 
-def _is_title(grid: Grid, words: Vocabulary, line: int, is_value: np.ndarray) -> bool:
-    """A line of data with a remark that happens to be a header's word, or a label with its value."""
-    meanings = [words.meaning(grid.at(line, column)) for column in range(grid.codes.shape[1])]
-    numbers = [c for c in np.flatnonzero(is_value[line]).tolist() if not (meanings[c] or is_date(grid.at(line, c)))]
-    return len(numbers) >= sum(bool(meaning.field) for meaning in meanings)
+class _Sheet:
+    """Gives each cell of a sheet to a table; those that are left `spare` are its titles and notes."""
 
+    def __init__(self, grid: Grid, words: Vocabulary, notes: Notes) -> None:
+        self.grid, self.words, self.notes = grid, words, notes
+        self.is_value = grid.where(values.looks_like_value)
+        self.reader = HeaderReader(grid, words, self.is_value)
+        self.spare = grid.codes != 0
 
-def _header_lines(grid: Grid, words: Vocabulary, line: int, is_value: np.ndarray) -> range:
-    width = grid.codes.shape[1]
-    own = [words.meaning(grid.at(line, column)) for column in range(width)]
-    keyed = [c for c in range(width) if own[c].field not in (None, "unused", "thickness_mm", "average_mm")]
-
-    def continues(below: int) -> bool:
-        cells = [grid.at(below, column) for column in range(width)]
-        meanings = [words.meaning(cell) for cell in cells]
-        under_keys = all(
-            cells[c] in ("", "-") or meanings[c].field or meanings[c].unit or meanings[c].datum for c in keyed
-        )
-        numbers = any(is_value[below, c] and not (meanings[c] or is_date(cells[c])) for c in range(width))
-        titled = words.field(next((c for c in cells if c != ""), "")) in words.titles and not any(
-            grid.codes[below, keyed] == grid.codes[line, keyed]
-        )
-        return under_keys and not numbers and not titled and (any(meanings) or any(map(is_date, cells)))
-
-    def precedes(above: int) -> bool:
-        cells = [grid.at(above, column) for column in range(width)]
-        for column, cell in enumerate(cells):
-            field, across = words.field(cell), own[column].side or own[column].numbered
-            alone = grid.codes[line, column] in (0, grid.codes[above, column])
-            if (
-                field
-                and not is_value[above, column + 1 : column + 2].any()
-                and (alone or (across and field not in words.titles))
-            ):
-                return True
-            dated = (across or own[column].field == "thickness_mm") and cell != "" and is_date(cell)
-            if dated and not any(words.field(each) == "date" for each in cells[:column]):
-                return True
-        return False
-
-    start, stop = line, line + 1
-    while stop < len(grid.codes) and stop - start < _MOST_HEADER_LINES and continues(stop):
-        stop += 1
-    while start > 0 and stop - start < _MOST_HEADER_LINES and precedes(start - 1):
-        start -= 1
-    return range(start, stop)
-
-
-def _columns(grid: Grid, words: Vocabulary, lines: range) -> list[Column]:
-    """Each column's labels from the top down. A label over a group reaches across the blanks to its right."""
-    columns, owner = [], dict.fromkeys(lines, -1)
-    for index in range(grid.codes.shape[1]):
-        stack, fresh = [], False
-        for line in lines:
-            merged = grid.spans.get((line, owner[line]), -1) >= index
-            grouped = (line, owner[line]) not in grid.spans and grid.codes[line + 1 : lines.stop, index].any()
-            if grid.codes[line, index]:
-                owner[line], fresh = index, True
-            elif not merged and (fresh or not grouped):
-                owner[line] = -1
-            if owner[line] >= 0:
-                stack.append((line, owner[line]))
-        columns.append(_column(grid, words, index, stack))
-    for field, names in words.mapped.items():
-        own = [
-            c
-            for c in columns
-            if c.meaning.field == field and any(map(words.is_mapped, (c.label, *c.label.split("\n"))))
-        ]
-        if own and names:
-            columns = [
-                replace(c, meaning=Meaning("unused")) if c.meaning.field == field and c not in own else c
-                for c in columns
-            ]
-    return [replace(column, label=column.label.replace("\n", " ")) for column in columns]
-
-
-def _column(grid: Grid, words: Vocabulary, index: int, stack: list[tuple[int, int]]) -> Column:
-    meaning, date, labels = Meaning(), None, []
-    for place in stack:
-        cell = grid.at(*place)
-        if values.shown(cell) in labels:
-            continue
-        labels.append(values.shown(cell))
-        part = words.meaning(cell)
-        if words.kind == "thickness" and not part.field and is_date(cell):
-            date = place
-        elif (
-            part.field == "thickness_mm"
-            and meaning.field in ("unused", "nominal_mm", "average_mm")
-            and place[1] != index
-        ):
-            continue
-        elif part:
-            across = meaning.field not in (None, "thickness_mm", "unused", "average_mm") and (
-                part.side or part.numbered
+    def layouts(self) -> list[Layout]:
+        headers = self._headers()
+        if not headers:
+            return []
+        ends = [lines.start for lines, _ in headers[1:]] + [len(self.grid.codes)]
+        bodies = [body for header, end in zip(headers, ends, strict=True) for body in self._bodies(*header, end)]
+        self.notes.skip(Message("titles and notes"), np.flatnonzero(self.spare.any(axis=1)), self.grid.place)
+        texts = titles.texts_of(self.grid, self.spare)
+        stated, unit = list(titles.titles_in(texts, self.words)), titles.noted_unit(texts)
+        sheet_text = "\n".join(values.shown(text.cell) for text in texts)
+        datums = values.datums_in(sheet_text)
+        return [
+            Layout(
+                header=body.header.start,
+                columns=body.columns,
+                lines=body.lines,
+                counted=self._counted(body),
+                titles=_own_titles(stated, body.reach),
+                heading=heading,
+                sheet_text=sheet_text,
+                unit=unit,
+                datums=datums,
             )
-            field = part.field or (None if across else meaning.field)
-            kept = (part.unit or meaning.unit, part.datum or meaning.datum, part.side or meaning.side)
-            meaning = Meaning(field, *kept, part.numbered or meaning.numbered, part.rest or meaning.rest)
-        elif meaning.field == "thickness_mm":
-            meaning = replace(meaning, rest=labels[-1])
-        elif meaning.field and stack[0][1] != index:
-            meaning = Meaning()
-    if len(labels) > 1 and words.is_mapped(whole := " ".join(labels)):
-        meaning = replace(meaning, field=words.meaning(whole).field)
-    if (
-        meaning.field == "thickness_mm"
-        and len(labels) > 1
-        and meaning.rest == labels[-1]
-        and "thickness_mm" in words.mapped
-    ):
-        # Once the user has said that these are readings, an unknown label under the header is their position.
-        meaning = replace(meaning, side=meaning.side or meaning.rest, rest="")
-    known = all(words.meaning(grid.at(*place)) or place == date or words.field(grid.at(*place)) for place in stack)
-    bare = meaning.field is None and bool(meaning.side or meaning.numbered or date)
-    if bare:
-        meaning = replace(meaning, field="thickness_mm", rest="" if known else labels[0])
-    return Column(index, "\n".join(labels), meaning, date, bare)
+            for body, heading in zip(bodies, _headings(bodies, texts), strict=True)
+        ]
+
+    def _headers(self) -> list[tuple[range, list[Column]]]:
+        headers: list[tuple[range, list[Column]]] = []
+        anchored = self.grid.where(lambda cell: self.words.field(cell) in self.words.anchors).any(axis=1)
+        for line in np.flatnonzero(anchored).tolist():
+            if headers and line < headers[-1][0].stop:
+                continue
+            if headers:
+                self._refuse_if_staggered(line, headers[-1][1])
+            if self.reader.is_header(line):
+                lines = self.reader.lines_round(line)
+                if self._indices(columns := self.reader.columns(lines), self.words.values):
+                    headers.append((lines, columns))
+        return headers
+
+    def _refuse_if_staggered(self, line: int, columns: list[Column]) -> None:
+        """A header beside another table's data."""
+        meanings = [meaning for meaning in self.reader.meanings(line) if meaning.field or meaning.side]
+        is_header = len(meanings) > 1 and any(each.field in self.words.values or each.side for each in meanings)
+        measured = self._indices(columns, [*self.words.values, *self.words.anchors])
+        if is_header and self.is_value[line, measured].sum() > len(measured) / 2 and self._has_figure(line, measured):
+            cause = Message("a table starts beside the data of another")
+            raise self.grid.error(cause, line, None, Message("Put their headers on one line, or one under the other."))
+
+    def _has_figure(self, line: int, columns: list[int]) -> bool:
+        """Other than the 1, 2, 3 that may head columns of readings."""
+        return any(
+            self.is_value[line, c] and not re.fullmatch(r"[1-9]\D*", values.shown(self.grid.at(line, c)))
+            for c in columns
+        )
+
+    @staticmethod
+    def _indices(columns: list[Column], fields: list[str]) -> list[int]:
+        return [column.index for column in columns if column.meaning.field in fields]
+
+    def _bodies(self, header: range, columns: list[Column], end: int) -> Iterator[_Body]:
+        self.spare[header.start : header.stop] = False
+        lines = self._up_to_another_kind(np.arange(header.stop, end))
+        groups = side_by_side(columns, self.words)
+        if len(groups) > 1:
+            self.notes.assume(Message("Tables side by side are read one after another."))
+        start = 0
+        for group in groups:
+            reach = range(start, start := group[-1].index + 1)
+            if self._indices(group, self.words.values):
+                yield _Body(header, self._without_hidden_twins(group), self._data_lines(group, lines), reach)
+            else:
+                self.spare[lines, reach.start : reach.stop] = False
+
+    def _up_to_another_kind(self, lines: np.ndarray) -> np.ndarray:
+        """A table ends where one of another kind starts, such as potentials under walls."""
+        has_value = self.is_value[lines].any(axis=1)
+        for line in lines[~has_value & (self.spare[lines].sum(axis=1) > 1)].tolist():
+            if heads_another_kind(self.grid.line(line), self.words.kind):
+                other = lines[(lines == line) | ((lines > line) & has_value & ~self._starts(lines, self._is_title))]
+                self.notes.skip(Message("lines of another kind of table"), other, self.grid.place)
+                self.spare[other] = False
+                return lines[lines < line]
+        return lines
+
+    def _without_hidden_twins(self, columns: list[Column]) -> list[Column]:
+        """A hidden column is used only where no column that is shown holds its field."""
+        hidden = [c for c in columns if c.index in self.grid.hidden_columns and c.meaning.field not in (None, "unused")]
+        shown = {column.meaning.field for column in columns if column not in hidden}
+        for column in hidden:
+            self.notes.warn(
+                Message("The hidden column {label!r} is not used. To use it, show it.", label=column.label)
+                if column.meaning.field in shown
+                else Message("The column {label!r} is hidden, and is used all the same.", label=column.label)
+            )
+        return [column for column in columns if column not in hidden or column.meaning.field not in shown]
+
+    @cached_property
+    def _is_title(self) -> np.ndarray:
+        return self.grid.where(lambda cell: titles.stated_in(cell, "?", self.words))
+
+    @cached_property
+    def _is_note(self) -> np.ndarray:
+        return self.grid.where(titles.is_note)
+
+    @cached_property
+    def _is_summary(self) -> np.ndarray:
+        return self.grid.where(values.is_summary)
+
+    @cached_property
+    def _is_missing(self) -> np.ndarray:
+        return self.grid.where(values.is_missing)
+
+    @cached_property
+    def _names_block(self) -> np.ndarray:
+        return self.grid.where(titles.block_in)
+
+    @cached_property
+    def _is_withdrawn(self) -> np.ndarray:
+        return self.grid.where(values.is_withdrawn)
+
+    @cached_property
+    def _labels_other_figures(self) -> np.ndarray:
+        return self.grid.where(self.words.labels_other_figures)
+
+    def _starts(self, lines: np.ndarray, test: np.ndarray, span: list[int] | None = None) -> np.ndarray:
+        """Whether each line's first cell, of those in the `span`, passes a test."""
+        columns = np.arange(test.shape[1]) if span is None else np.array(span)
+        return test[lines, columns[(self.grid.codes[lines][:, columns] != 0).argmax(axis=1)]]
+
+    def _data_lines(self, columns: list[Column], lines: np.ndarray) -> np.ndarray:
+        span = [column.index for column in columns]
+        lines = lines[~self._is_worded(columns, lines)]
+        last = max(column.index for column in columns if column.meaning.field not in (None, "unused"))
+        summary = self._is_summary[lines][:, [index for index in span if index <= last]].any(axis=1)
+        self.notes.skip(Message("lines of averages, totals or specified values"), lines[summary], self.grid.place)
+        data = lines[~summary][self._is_data(columns, lines[~summary])]
+        self.spare[np.ix_(np.r_[lines[summary], data], span)] = False
+        return data
+
+    def _is_worded(self, columns: list[Column], lines: np.ndarray) -> np.ndarray:
+        """Lines that are empty, or are a note, a title, or a block's name alone."""
+        span = [column.index for column in columns]
+        filled = (self.grid.codes[lines][:, span] != 0).sum(axis=1)
+        note = self._starts(lines, self._is_note, span) & ~self.is_value[lines][:, span].any(axis=1)
+        worded = (filled == 0) | note | self._starts(lines, self._is_title, span)
+        if "block" in self.words.titles and not self._indices(columns, ["block", "span"]):
+            worded[filled == 1] |= self._starts(lines[filled == 1], self._names_block, span)
+        return worded
+
+    def _is_data(self, columns: list[Column], lines: np.ndarray) -> np.ndarray:
+        """A line is data if it has a number where one belongs, or stands among such lines and is no lone remark."""
+        valued, filled = self._indices(columns, self.words.values), self.grid.codes[lines] != 0
+        numbered = self.is_value[lines][:, valued + self._indices(columns, self.words.anchors)].any(axis=1)
+        among = np.arange(len(lines)) < (np.flatnonzero(numbered)[-1] if numbered.any() else 0)
+        # A pile's name alone on a line heads the lines below it.
+        in_table = filled[:, valued + self._indices(columns, self.words.titles)].any(axis=1)
+        in_table |= filled[:, [column.index for column in columns]].sum(axis=1) > 1
+        marked = (self._is_missing[lines][:, valued] & filled[:, valued]).any(axis=1)
+        # Words in place of a number, on a line that is otherwise whole, are a mistake and no footnote.
+        keys = [c.index for c in columns if c.meaning.field in ("date", "row")]
+        mistyped = self.is_value[lines][:, keys].any(axis=1) & filled[:, valued].any(axis=1)
+        return numbered | (among & in_table) | marked | mistyped
+
+    def _counted(self, body: _Body) -> np.ndarray:
+        lines, place = body.lines, self.grid.place
+        struck, other = self._is_struck_out(body), self._holds_other_figures(body)
+        self.notes.skip(Message("lines that are struck out or not shown"), lines[struck], place)
+        self.notes.skip(Message("lines of losses, nominal walls or the last survey"), lines[other & ~struck], place)
+        counted = ~(struck | other)
+        if len(hidden := np.intersect1d(lines[counted], self.grid.hidden_lines) if self.grid.hidden_lines else ()):
+            self.notes.warn(
+                Message(
+                    "{count} hidden lines are used, as they may only be filtered: {places}. Delete or strike out "
+                    "any that should not count.",
+                    count=len(hidden),
+                    places=[place(line) for line in hidden[:5]],
+                )
+            )
+        return counted
+
+    def _is_struck_out(self, body: _Body) -> np.ndarray:
+        """Lines with something struck out, and no value left."""
+        withdrawn = self._is_withdrawn[body.lines]
+        valued = self._indices(body.columns, self.words.values)
+        # A line's average or loss outlives its readings, so the first kind of value that the table has decides.
+        deciding = self._indices(body.columns, ["thickness_mm"]) or valued
+        gone = withdrawn[:, deciding] | self._is_missing[body.lines][:, deciding]
+        return withdrawn[:, [column.index for column in body.columns]].any(axis=1) & gone.all(axis=1)
+
+    def _holds_other_figures(self, body: _Body) -> np.ndarray:
+        """Some sheets give each spot several lines, labelled this survey and the last, or wall and loss."""
+        other = np.zeros(len(body.lines), bool)
+        for column in body.columns:
+            if column.meaning.field is None and (found := self._labels_other_figures[body.lines, column.index]).any():
+                filled = self.grid.codes[body.lines, column.index] != 0
+                label_line = np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0))
+                other |= found[label_line] if filled[0] else found
+        return other
 
 
-def _data_lines(
-    grid: Grid, words: Vocabulary, columns: list[Column], body: np.ndarray, is_value: np.ndarray
-) -> np.ndarray:
-    """A line is data if it has a number where one belongs, or stands among such lines and is no lone remark."""
-    measured = [column.index for column in columns if column.meaning.field in (*words.values, *words.anchors)]
-    valued = [column.index for column in columns if column.meaning.field in words.values]
-    codes = grid.codes[body]
-    filled, numbered = (codes != 0).sum(axis=1), is_value[body][:, measured].any(axis=1)
-    among = np.arange(len(body)) < (np.flatnonzero(numbered)[-1] if numbered.any() else 0)
-    # A pile's name alone on a line heads the lines below it.
-    keys = [column.index for column in columns if column.meaning.field in words.titles]
-    in_table = codes[:, valued].any(axis=1) | codes[:, keys].any(axis=1) | (filled > 1)
-    marked = grid.where(values.is_missing)[body][:, valued] & (codes[:, valued] != 0)
-    return body[numbered | (among & in_table) | marked.any(axis=1)]
+def _own_titles(stated: list[Title], reach: range) -> list[Title]:
+    """Where tables side by side each have a title for a field, each takes its own."""
+    within = {title.meaning.field for title in stated if title.column in reach}
+    return [title for title in stated if title.column in reach or title.meaning.field not in within]
 
 
-def _titles_in(cell: Cell, following: Cell, words: Vocabulary) -> list[tuple[Meaning, Cell]]:
-    if not isinstance(cell, str):
-        return []
-    if words.field(cell) in words.titles and key(cell) not in ("hole", "孔"):
-        return [(words.meaning(cell), following)] if following != "" else []
-    pairs = _TITLE_PAIR.findall(cell) if ":" in cell or "=" in cell else []
-    return [
-        (words.meaning(name.lstrip("# ")), value)
-        for name, value in pairs
-        if words.field(name.lstrip("# ")) in words.titles
-    ]
-
-
-def _titles(grid: Grid, words: Vocabulary, lines: np.ndarray) -> tuple[list[Title], str | None]:
-    titles, units = [], set()
-    for line in lines.tolist():
-        filled = np.flatnonzero(grid.codes[line]).tolist()
-        cells = [grid.at(line, column) for column in filled]
-        for column, cell, following in zip(filled, cells, [*cells[1:], ""], strict=True):
-            titles += [Title(line, column, value, meaning) for meaning, value in _titles_in(cell, following, words)]
-        units |= set(_stated_units(" ".join(map(values.shown, cells))))
-    return titles, units.pop() if len(units) == 1 else None
-
-
-def _stated_units(text: str) -> Iterator[str]:
-    return filter(None, map(unit_name, _UNIT_NOTE.findall(text)))
+def _headings(bodies: list[_Body], texts: list[Text]) -> Iterator[str]:
+    lines, starts = [text.line for text in texts], sorted({body.header.start for body in bodies})
+    before = dict(zip(starts, [0, *starts], strict=False))
+    for body in bodies:
+        first, stop = np.searchsorted(lines, [before[body.header.start], body.header.start])
+        above = [text for text in texts[first:stop] if not titles.is_note(text.cell)]
+        own = [text for text in above if text.column in body.reach]
+        yield "\n".join(values.shown(text.cell) for text in own or above)

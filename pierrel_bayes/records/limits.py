@@ -1,11 +1,11 @@
 """The largest files that are read. All are assumed, and far above real use."""
 
-import io
 import re
 import zipfile
 from pathlib import Path
 
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message
 
 FILE_BYTES = 200_000_000
 UNPACKED_BYTES = 1_000_000_000
@@ -15,60 +15,60 @@ COLUMNS = 1000
 CELLS = 30_000_000
 XML_DEPTH = 50
 
-SPLIT_IT = "Delete stray cells far from the table, or split the file."
-_CHUNK_BYTES, _OVERLAP_BYTES = 1 << 22, 200
-_FILLED_CELL = rb'<(?:\w+:)?c [^>]*?\br="%s"[^>]*(?<!/)>'
-_WIDE_CELL = re.compile(_FILLED_CELL % rb"([A-Z]{2,3})\d+")
-_DEEP_CELL = re.compile(_FILLED_CELL % rb"A?[A-Z]{1,3}(\d{5,})")
+SPLIT_IT = Message("Delete stray cells far from the table, or split the file.")
+_FILLED_CELL = rb'<c r="%s"[^>]*(?<!/)>'
+_WIDE_CELL = re.compile(_FILLED_CELL % rb"([A-Z]{2,9})\d+")
+_DEEP_CELL = re.compile(_FILLED_CELL % rb"[A-Z]+(\d{5,})")
 
 
 def read_bytes(path: Path) -> bytes:
     """A file's bytes, if it is an ordinary file within the limit."""
     try:
         if not path.is_file():
-            cause = "is not a file" if path.exists() else "there is no such file"
-            raise InputError(cause, file=path, remedy="Check the path; in a berth file it is relative to that file.")
+            cause = Message("is not a file") if path.exists() else Message("there is no such file")
+            remedy = Message("Check the path; in a berth file it is relative to that file.")
+            raise InputError(cause, file=path, remedy=remedy)
         if path.stat().st_size > FILE_BYTES:
-            raise InputError(f"is over the limit of {FILE_BYTES // 10**6} MB", file=path, remedy="Split it.")
+            cause = Message("is over the limit of {most} MB", most=FILE_BYTES // 10**6)
+            raise InputError(cause, file=path, remedy=Message("Split it."))
         return path.read_bytes()
     except (OSError, ValueError) as error:
         if isinstance(error, InputError):
             raise
-        cause = f"cannot be read ({getattr(error, 'strerror', error)})"
-        raise InputError(cause, file=path, remedy="Close it if it is open in another program.") from None
+        cause = Message("cannot be read ({reason})", reason=getattr(error, "strerror", error))
+        raise InputError(cause, file=path, remedy=Message("Close it if it is open in another program.")) from None
 
 
 def check_extent(lines: int, columns: int, file: str) -> None:
     """Refuse a sheet that is too long or too wide."""
-    for count, most, what in (
-        (lines, LINES, "lines"),
-        (columns, COLUMNS, "columns"),
-        (lines * columns, CELLS, "cells"),
-    ):
-        if count > most:
-            raise InputError(f"has more than the limit of {most:,} {what}", file=file, remedy=SPLIT_IT)
+    if lines > LINES:
+        cause = Message("has more than the limit of {most:,} lines", most=LINES)
+    elif columns > COLUMNS:
+        cause = Message("has more than the limit of {most:,} columns", most=COLUMNS)
+    elif lines * columns > CELLS:
+        cause = Message("has more than the limit of {most:,} cells", most=CELLS)
+    else:
+        return
+    raise InputError(cause, file=file, remedy=SPLIT_IT)
 
 
-def check_archive(data: bytes, file: str) -> None:
+def check_archive(archive: zipfile.ZipFile, file: str) -> None:
     """Refuse an xlsx or ods workbook that would not fit in memory, before any of it is parsed."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > UNPACKED_BYTES:
-            cause = f"unpacks to more than the limit of {UNPACKED_BYTES // 10**6} MB"
-            raise InputError(cause, file=file, remedy=SPLIT_IT)
-        for name in archive.namelist():
-            if name.endswith(".xml") and "worksheets/" in name:
-                check_extent(*_far_corner(archive, name), file)
+    if sum(member.file_size for member in archive.infolist()) > UNPACKED_BYTES:
+        cause = Message("unpacks to more than the limit of {most} MB", most=UNPACKED_BYTES // 10**6)
+        raise InputError(cause, file=file, remedy=SPLIT_IT)
 
 
-def _far_corner(archive: zipfile.ZipFile, name: str) -> tuple[int, int]:
+def check_xml(data: bytes, file: str) -> None:
+    """Refuse XML that is too large to be held as a tree."""
+    if len(data) > XML_BYTES:
+        raise InputError(Message("is over the limit of {most} MB for XML", most=XML_BYTES // 10**6), file=file)
+
+
+def check_sheet_xml(xml: bytes, file: str) -> None:
     """A sheet is loaded as a full rectangle, so one far cell in a small file can ask for gigabytes."""
-    lines, columns, tail = 1, 1, b""
-    with archive.open(name) as sheet:
-        while chunk := sheet.read(_CHUNK_BYTES):
-            text, tail = tail + chunk, chunk[-_OVERLAP_BYTES:]
-            columns = max([columns, *map(_column_number, set(_WIDE_CELL.findall(text)))])
-            lines = max([lines, *map(int, set(_DEEP_CELL.findall(text)))])
-    return lines, columns
+    lines = max(map(int, set(_DEEP_CELL.findall(xml))), default=1)
+    check_extent(lines, max(map(_column_number, set(_WIDE_CELL.findall(xml))), default=1), file)
 
 
 def _column_number(letters: bytes) -> int:

@@ -6,6 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from pierrel_bayes.support.errors import Faults
+from pierrel_bayes.support.messages import Message
+
+NOT_CHOSEN = Message("sheets that are hidden or not chosen")
 _MOST_PLACES = 3
 
 
@@ -30,6 +34,14 @@ class FileReport:
     assumptions: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class BlockPile:
+    """The two parts of a name such as 1BL/A-1."""
+
+    block: str
+    pile: str
+
+
 @dataclass
 class Notes:
     """Gathers the account while a file is read."""
@@ -37,8 +49,14 @@ class Notes:
     skipped: dict[str, Skipped] = field(default_factory=dict)
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # Errors that did not stop the reading. They are raised together, once every file has been read.
+    faults: Faults = field(default_factory=Faults)
+    # The piles whose names were joined to their blocks', by the whole name.
+    block_piles: dict[str, BlockPile] = field(default_factory=dict)
 
-    def skip(self, reason: str, items: Sequence[Any] | np.ndarray, place: Callable[[Any], str] = str) -> None:
+    def skip(
+        self, reason: str, items: Sequence[Any] | np.ndarray, place: Callable[[Any], str] = lambda name: name
+    ) -> None:
         """Count `items` as left out; `place` says where one of them is."""
         if len(items):
             before = self.skipped.get(reason, Skipped(reason, 0, ()))

@@ -12,21 +12,40 @@ from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.seismic import MotionFile
 from pierrel_bayes.berth.sources import Source
-from pierrel_bayes.records import against_berth
-from pierrel_bayes.records.kinds import KINDS, LISTED
+from pierrel_bayes.records import against_berth, guards, same_pile
+from pierrel_bayes.records.kinds import KINDS, LISTED, Kind
 from pierrel_bayes.records.motion import read_motion
 from pierrel_bayes.records.notes import FileReport, Notes
 from pierrel_bayes.records.one_file import read_tidy
+from pierrel_bayes.records.repeats import Repeats
 from pierrel_bayes.records.table import PLACE
 from pierrel_bayes.records.tidy import Tidy, place_of
-from pierrel_bayes.support.errors import InputError, suggest
+from pierrel_bayes.support.errors import Faults, InputError, suggest
+from pierrel_bayes.support.messages import Message
 
 _FRAME = "DataFrame"
 
 
+def _empty(kind: str) -> pd.DataFrame:
+    return KINDS[kind].joined([]).drop(columns=PLACE)
+
+
 @dataclass(frozen=True, eq=False)
 class Records:
-    """A berth's tidy tables, with the account of each file. `places` says where each reading was typed."""
+    """A berth's tidy tables, with the account of each file. A kind with no files has an empty table.
+
+    Attributes:
+        thickness: One line for each reading of a wall. Where `at_most` is true, `thickness_mm` is an upper bound.
+        mill: One line for each yield stress, in MPa.
+        boring: One line for each penetration test; `n` is per 300 mm.
+        berthings: One line for each berthing.
+        fender_curve: The maker's curve, if the berth names one.
+        files: What was used, skipped and assumed in each file.
+        warnings: What must stand beside the results.
+        places: Where each line of `thickness` was typed.
+        potentials: One line for each potential, in mV against seawater silver/silver chloride.
+        anodes: One line for each anode that was weighed, in kg.
+    """
 
     thickness: pd.DataFrame
     mill: pd.DataFrame
@@ -36,52 +55,73 @@ class Records:
     files: tuple[FileReport, ...]
     warnings: tuple[str, ...]
     places: pd.DataFrame
-    potentials: pd.DataFrame = field(default_factory=lambda: KINDS["potential"].joined([]).drop(columns=PLACE))
-    anodes: pd.DataFrame = field(default_factory=lambda: KINDS["anode"].joined([]).drop(columns=PLACE))
+    potentials: pd.DataFrame = field(default_factory=lambda: _empty("potential"))
+    anodes: pd.DataFrame = field(default_factory=lambda: _empty("anode"))
 
     def place_of(self, index: int) -> str:
-        """The file and cell of a line of `thickness`."""
+        """The file and cell of a reading.
+
+        Args:
+            index: The position of its line in `thickness`, from 0.
+
+        Returns:
+            Such as `survey.csv, line 3, column E`.
+        """
         file, *place = self.places.iloc[index]
-        return f"{file}, {place_of(*place)}"
+        return Message("{file}, {place}", file=file, place=place_of(*place))
 
 
 def read_table(
     kind: str, file: str | PathLike[str] | pd.DataFrame, *, berth: Berth | None = None, **settings: Any
 ) -> pd.DataFrame:
-    """One file, or a DataFrame, as a tidy table.
+    """Read one file, or a DataFrame, as a tidy table. It is not checked against a berth.
 
-    `kind` is thickness, mill, boring, berthings, fender, amplification or motion. `settings` are those that a file
-    takes in the berth file. A `berth` gives the tide levels, the piles' rows and its settings for that file.
-    The table's `attrs` has the `skipped` lines, the `assumptions` and the `warnings`.
+    Args:
+        kind: thickness, mill, boring, berthings, potential, anode, fender, amplification or motion.
+        file: A path, or a DataFrame.
+        berth: Gives the tide levels, the nominal walls, the piles' rows, and its own settings for that file.
+        **settings: Those that a file takes in the berth file, such as `date_order="dmy"`.
+
+    Returns:
+        The table, in the units that its columns name, with levels on chart datum. Its `attrs` has the `skipped`
+        lines, the `assumptions` and the `warnings`.
+
+    Raises:
+        InputError: The file cannot be read, or leaves something open. It lists every error that was found.
     """
-    if kind not in (*KINDS, "motion"):
-        raise InputError(f"{kind!r} is not a kind of record", place="kind", remedy=suggest(kind, (*KINDS, "motion")))
+    if kind not in (kinds := (*KINDS, "motion")):
+        raise InputError(
+            Message("{kind!r} is not a kind of record", kind=kind), place="kind", remedy=suggest(kind, kinds)
+        )
     given = file if isinstance(file, pd.DataFrame) else Path(file)
     settings["file"] = _FRAME if isinstance(given, pd.DataFrame) else str(given)
     if kind == "motion":
         notes = Notes()
         table = read_motion(given, validate(MotionFile, settings), notes).table
     else:
-        tidy = _read(kind, given, validate(Source, _listed_settings(berth, given) | settings), berth)
+        source = validate(Source, _listed_settings(KINDS[kind], berth, given) | settings)
+        tidy = _read(KINDS[kind], given, source, berth)
         table, notes = tidy.table.drop(columns=PLACE), tidy.notes
+        notes.faults.raise_any()
         if kind == "boring" and table["level_m"].isna().any():
-            notes.warn("level_m is left blank, as the log's datum is not known. Give datum_offset_m to get it.")
+            notes.warn(
+                Message("level_m is left blank, as the log's datum is not known. Give datum_offset_m to get it.")
+            )
     skipped = [vars(each) for each in notes.skipped.values()]
     table.attrs = {"skipped": skipped, "assumptions": notes.assumptions, "warnings": notes.warnings}
     return table
 
 
-def _listed_settings(berth: Berth | None, given: Path | pd.DataFrame) -> dict[str, Any]:
+def _listed_settings(kind: Kind, berth: Berth | None, given: Path | pd.DataFrame) -> dict[str, Any]:
     if berth is None or isinstance(given, pd.DataFrame):
         return {}
-    sources = (source for kind in LISTED for source in kind.sources(berth))
-    return next((s.model_dump() for s in sources if berth.locate(s.file).resolve() == given.resolve()), {})
+    return next((s.model_dump() for s in kind.sources(berth) if berth.locate(s.file).resolve() == given.resolve()), {})
 
 
-def _read(kind: str, given: Path | pd.DataFrame, source: Source, berth: Berth | None) -> Tidy:
-    if berth is None:
-        return read_tidy(kind, given, source)
-    return read_tidy(kind, given, source.model_copy(update={"rows": berth.inspections.rows | source.rows}), berth.site)
+def _read(kind: Kind, given: Path | pd.DataFrame, source: Source, berth: Berth | None) -> Tidy:
+    if berth is not None:
+        source = source.model_copy(update={"rows": berth.inspections.rows | source.rows})
+    return read_tidy(kind, given, source, berth)
 
 
 def read_records(
@@ -98,76 +138,102 @@ def read_records(
 
     Each keyword takes a DataFrame, a path, a dict of a file's settings, or a list of those, in place of the
     berth file's own list.
+
+    Args:
+        berth: The berth that the records are of.
+        thickness: Surveys of the walls.
+        mill_sheets: Yield stresses of the steel.
+        borings: Penetration tests.
+        berthings: Logs of ships' speeds and displacements.
+        potentials: Potentials of the steel.
+        anodes: Masses of the anodes.
+
+    Returns:
+        The tidy tables, with the account of each file.
+
+    Raises:
+        InputError: A file cannot be read, or cannot be of this berth. It lists the errors of all the files.
     """
-    given = {
-        "thickness": thickness,
-        "mill_sheets": mill_sheets,
-        "borings": borings,
-        "berthings": berthings,
-        "potentials": potentials,
-        "anodes": anodes,
-    }
-    tables: dict[str, pd.DataFrame] = {}
-    read: list[Tidy] = []
+    given = {"thickness": thickness, "mill_sheets": mill_sheets, "borings": borings, "berthings": berthings}
+    given |= {"potentials": potentials, "anodes": anodes}
+    faults, curve = Faults(), _fender(berth)
+    files = _read_all(berth, given, faults)
+    tables = _checked_tables(berth, files)
+    files += [curve] if curve else []
+    for tidy in files:
+        faults.errors += tidy.notes.faults.errors
+    against_berth.check_repairs(berth, tables["thickness"], tables["mill"], faults)
+    faults.raise_any()
+    warnings = [
+        Message("In {file}: {warning}", file=tidy.source.file, warning=warning)
+        for tidy in files
+        for warning in tidy.notes.warnings
+    ]
+    return Records(
+        **{name: table.drop(columns=PLACE) for name, table in tables.items()},
+        fender_curve=curve.table.drop(columns=PLACE) if curve else None,
+        files=tuple(tidy.report for tidy in files),
+        warnings=(*warnings, *guards.growth_warnings(tables["thickness"], berth)),
+        places=_places(files, tables["thickness"]),
+    )
+
+
+def _read_all(berth: Berth, given: dict[str, Any], faults: Faults) -> list[Tidy]:
+    files: list[Tidy] = []
     for kind in LISTED:
-        for data, source in _sources(berth, kind.listed_as, given[kind.listed_as]):
-            tidy = _read(kind.name, data, source, berth)
+        for data, source in _sources(berth, kind, given[kind.listed_as]):
+            tidy = _read(kind, data, source, berth)
+            same_pile.match_block_names(tidy, files)
+            files.append(tidy)
+    with faults.caught():
+        same_pile.match_short_names(files, berth)
+    return files
+
+
+def _checked_tables(berth: Berth, files: list[Tidy]) -> dict[str, pd.DataFrame]:
+    """Each kind's files, checked and joined, by the name of its table in `Records`."""
+    tables: dict[str, pd.DataFrame] = {}
+    for kind in LISTED:
+        own, repeats = [tidy for tidy in files if tidy.kind == kind.name], Repeats(kind.about, kind.finding)
+        for tidy in own:
             if kind.check:
                 kind.check(tidy, berth, tables)
-            _drop_if_repeated(tidy, read)
-            read.append(tidy)
-        tables[kind.held_as] = kind.joined([tidy.table for tidy in read if tidy.kind == kind.name])
-    against_berth.check_repairs(berth, tables["thickness"], tables["mill"])
-    surveys = [tidy for tidy in read if tidy.kind == "thickness"]
-    files = pd.Series([tidy.source.file for tidy in surveys], dtype="category").repeat(
-        [len(tidy.table) for tidy in surveys]
-    )
-    places = tables["thickness"][PLACE].astype({PLACE[0]: "category"})
-    places.insert(0, "file", files.array)
-    curve = _fender(berth)
-    read += [curve] if curve else []
-    return Records(
-        **{kind: table.drop(columns=PLACE) for kind, table in tables.items()},
-        fender_curve=curve.table.drop(columns=PLACE) if curve else None,
-        files=tuple(tidy.report for tidy in read),
-        warnings=tuple(f"In {tidy.source.file}: {warning}" for tidy in read for warning in tidy.notes.warnings),
-        places=places,
-    )
+            repeats.drop_from(tidy)
+        tables[kind.held_as] = kind.joined([tidy.table for tidy in own])
+    return tables
+
+
+def _places(files: list[Tidy], thickness: pd.DataFrame) -> pd.DataFrame:
+    surveys = [tidy for tidy in files if tidy.kind == "thickness"]
+    names = pd.Series([tidy.source.file for tidy in surveys], dtype="category")
+    places = thickness[PLACE].astype({"_sheet": "category"})
+    places.insert(0, "file", names.repeat([len(tidy.table) for tidy in surveys]).array)
+    return places
 
 
 def read_fender_curve(berth: Berth) -> pd.DataFrame | None:
     """The maker's curve that the berth names, if it names one."""
-    curve = _fender(berth)
-    return curve.table.drop(columns=PLACE) if curve else None
+    if (curve := _fender(berth)) is None:
+        return None
+    curve.notes.faults.raise_any()
+    return curve.table.drop(columns=PLACE)
 
 
 def _fender(berth: Berth) -> Tidy | None:
     name = berth.fender.curve
-    return read_tidy("fender", berth.locate(name), Source(file=name)) if name else None
+    return read_tidy(KINDS["fender"], berth.locate(name), Source(file=name)) if name else None
 
 
-def _sources(berth: Berth, name: str, given: Any) -> Iterator[tuple[Path | pd.DataFrame, Source]]:
+def _sources(berth: Berth, kind: Kind, given: Any) -> Iterator[tuple[Path | pd.DataFrame, Source]]:
     if given is None:
-        yield from ((berth.locate(source.file), source) for source in getattr(berth.inspections, name))
+        yield from ((berth.locate(source.file), source) for source in kind.sources(berth))
         return
     for entry in given if isinstance(given, list | tuple) else [given]:
         settings = dict(entry) if isinstance(entry, dict) else {"file": entry}
         data = settings.get("file")
         if not isinstance(data, pd.DataFrame | str | PathLike):
-            raise InputError(f"takes a DataFrame or a path, not {type(data).__name__}", place=name)
+            cause = Message("takes a DataFrame or a path, not {type}", type=type(data).__name__)
+            raise InputError(cause, place=kind.listed_as)
         is_frame = isinstance(data, pd.DataFrame)
-        source = validate(Source, settings | {"file": f"{name} {_FRAME}" if is_frame else str(data)})
+        source = validate(Source, settings | {"file": f"{kind.listed_as} {_FRAME}" if is_frame else str(data)})
         yield (data if isinstance(data, pd.DataFrame) else Path(data)), source
-
-
-def _drop_if_repeated(tidy: Tidy, earlier: list[Tidy]) -> None:
-    """The same records under another name, in another order, or within a longer file, are no more evidence."""
-    for other in earlier:
-        if other.kind == tidy.kind and len(tidy.table) and len(other.table):
-            shared = pd.Series(tidy.identities.isin(other.identities), tidy.table.index)
-            if shared.sum() == min(len(tidy.table), len(other.table)):
-                tidy.notes.warn(
-                    f"It is listed twice: it has {shared.sum()} of the same records as {other.source.file}. "
-                    "They count once."
-                )
-                tidy.drop("records that another file has", shared)

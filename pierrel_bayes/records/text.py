@@ -6,6 +6,7 @@ import unicodedata
 
 from pierrel_bayes.records.notes import Notes
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,7 +21,7 @@ _JAPANESE_WORD = re.compile(f"(?<![A-Za-z]){_WIDE}{{2}}(?![a-z])")
 # What accents and signs such as ² turn into when Windows-1252 is read as CP932.
 _MANGLED = re.compile(f"[A-Za-z]{_WIDE}|{_WIDE}[a-z]|[\x80\ue000-\uf8ff]|(?<![ｦ-ﾟ])[｡-ﾟ](?![ｦ-ﾟ])")
 _PLAIN = str.maketrans(dict.fromkeys("−‐‑‒–—―", "-") | dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060\x1a"))
-_SET_ENCODING = 'Save it as UTF-8, or name its encoding, such as encoding = "euc-jp".'
+_SET_ENCODING = Message('Save it as UTF-8, or name its encoding, such as encoding = "euc-jp".')
 
 
 def decode(data: bytes, file: str, encoding: str | None, notes: Notes) -> str:
@@ -36,9 +37,9 @@ def decode(data: bytes, file: str, encoding: str | None, notes: Notes) -> str:
             text, encoding = japanese, "CP932"
         else:
             text, encoding = western, "Windows-1252"
-        notes.assume(f"The text is read as {encoding}.")
+        notes.assume(Message("The text is read as {encoding}.", encoding=encoding))
     if text is None or "\x00" in text:
-        raise InputError("is not a workbook, nor text in a known encoding", file=file, remedy=_SET_ENCODING)
+        raise InputError(Message("is not a workbook, nor text in a known encoding"), file=file, remedy=_SET_ENCODING)
     return text.lstrip("\ufeff")
 
 

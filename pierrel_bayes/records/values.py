@@ -1,17 +1,39 @@
 """Numbers, levels and blow counts as they are typed."""
 
+import datetime
 import math
 import re
 from dataclasses import dataclass
+from functools import cache
 
-from pierrel_bayes.records.grid import Cell
 from pierrel_bayes.records.units import unit_name
+from pierrel_bayes.support.messages import Message
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that has no value to read. It is an error only where its value is needed."""
+
+    text: str
+    cause: str
+    remedy: str
+    # It is struck out, or not shown: as a reading it is left out.
+    withdrawn: bool = False
+    was_value: bool = True
+
+    def __str__(self) -> str:
+        return self.text
+
+
+# A blank cell is "".
+Cell = str | float | datetime.date | Unreadable
+_CORRECT_IT = Message("Correct the cell, or empty it.")
 
 
 class BadValue(ValueError):
     """A cell that cannot be read. Its reader adds the place."""
 
-    def __init__(self, cause: str, remedy: str = "Correct the cell, or empty it.") -> None:
+    def __init__(self, cause: str, remedy: str = _CORRECT_IT) -> None:
         super().__init__(cause)
         self.cause, self.remedy = cause, remedy
 
@@ -32,12 +54,59 @@ _SUMMARY = re.compile(
 _YES = {"1", "true", "yes", "y", "有", "有り", "あり", "○", "〇", "◯", "●", "✓", "はい", "refusal"}
 _NO = {"0", "false", "no", "n", "無", "いいえ"}
 _NUMBER = re.compile(r"([-+±▲△ー]?) ?(\d[\d.,' ]*?|[.,]\d+)(e[-+]?\d+)? ?([^\d\s.,'].*)?", re.IGNORECASE)
+_LONGEST_NUMBER = 100
 _DATUM = re.compile(
     r"(c\.?d\.?l|a?c\.?d|d\.?l|[lh]\.?w\.?l|m\.?s\.?l|[toaykn]\.?p|[eg]\.?l|a?od|nap|nhn|ngf)\.?", re.IGNORECASE
 )
 _SINKING = re.compile(r"(ハンマー?|モンケン|ロッド)?自沈|w\.?o?\.?[hr]\.?|self.?weight", re.IGNORECASE)
 _COUNT = re.compile(r"(?:n ?= ?)?(\d+) ?(?:回|blows)? ?(?:/|for) ?(.+)", re.IGNORECASE)
 _AT_LEAST = re.compile(r"(?:>=?|[≥≧]) ?(\d+)|(\d+) ?(?:\+|<|以上|超)")
+
+_NO_PENETRATION = re.compile(
+    r"貫入不[能可]|貫入(せず|しない|な[しく])|反[発撥]|跳ね|バウン[ドス]|(?<!no )refus(al|ed)|bounc|no penetration",
+    re.IGNORECASE,
+)
+ERROR_VALUE = re.compile(r"#(REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#{2,})|Err:\d{3}")
+
+
+def error_value(text: str) -> Cell:
+    """A spreadsheet's error value. #N/A is its mark for "not available", and is a gap like any other."""
+    if text == "#N/A":
+        return text
+    cause = Message("shows the error {text}", text=text)
+    return Unreadable(text, cause, Message("Mend the formula, or type the value."))
+
+
+def uncalculated(formula: str) -> Unreadable:
+    """A formula that no spreadsheet program has worked out."""
+    remedy = Message("Open the file in a spreadsheet program, recalculate it, and save it.")
+    return Unreadable(formula, Message("holds a formula with no saved value"), remedy)
+
+
+def struck_out(was: Cell) -> Unreadable:
+    """A cell whose text is struck through."""
+    cause = Message("is struck out, but its line's value is not")
+    remedy = Message("Type the right value, or strike out the whole line.")
+    return Unreadable("", cause, remedy, withdrawn=True, was_value=was == "" or looks_like_value(was))
+
+
+@cache
+def veiled() -> Unreadable:
+    """A value that its format shows as a blank."""
+    remedy = Message("Type the value as it is meant, and set the cell's format to General.")
+    return Unreadable("", Message("holds a value that the sheet does not show"), remedy, withdrawn=True)
+
+
+def is_withdrawn(cell: Cell) -> bool:
+    """Struck out, or not shown."""
+    return isinstance(cell, Unreadable) and cell.withdrawn
+
+
+def readable(cell: Cell) -> Cell:
+    """The cell, if it has a value."""
+    if isinstance(cell, Unreadable):
+        raise BadValue(cell.cause, cell.remedy)
+    return cell
 
 
 def shown(cell: Cell) -> str:
@@ -68,8 +137,19 @@ def is_summary(cell: Cell) -> bool:
 def looks_like_value(cell: Cell) -> bool:
     """Whether a cell is meant as a measurement, even a mistyped one."""
     if not isinstance(cell, str):
-        return True
-    return bool(re.match(r"[-+±▲△<>≥≧(=. ]*\d", _DATUM.sub("", cell, 1)) or is_hole(cell) or _SINKING.match(cell))
+        return not isinstance(cell, Unreadable) or cell.was_value
+    numbered = re.match(r"[-+±▲△<>≥≧≤≦(=. ]*\d|[※*約] ?\d+[.,]\d+ ?(mm)?$", _DATUM.sub("", cell, 1))
+    return bool(numbered or is_hole(cell) or _SINKING.match(cell) or _NO_PENETRATION.match(cell))
+
+
+def says_sank(text: str) -> bool:
+    """Whether a remark says that the rods sank under their own weight."""
+    return "自沈" in text or bool(_SINKING.fullmatch(text))
+
+
+def says_no_penetration(text: str) -> bool:
+    """Whether a remark says that the sampler would not go in."""
+    return bool(_NO_PENETRATION.search(text))
 
 
 def flag(cell: Cell) -> bool:
@@ -79,7 +159,7 @@ def flag(cell: Cell) -> bool:
         return True
     if word in _NO or (is_missing(cell) and word != "x"):
         return False
-    raise BadValue(f"{word!r} is neither yes nor no", "Write true or false.")
+    raise BadValue(Message("{cell!r} is neither yes nor no", cell=word), Message("Write true or false."))
 
 
 def number(cell: Cell, decimal: str | None = ".", *, grouped: bool = False) -> tuple[float, str | None]:
@@ -87,21 +167,24 @@ def number(cell: Cell, decimal: str | None = ".", *, grouped: bool = False) -> t
 
     Only a `grouped` quantity can run to thousands, so only there does "1,234" need the `decimal` sign.
     """
-    if isinstance(cell, float) and math.isfinite(cell):
+    if isinstance(cell := readable(cell), float) and math.isfinite(cell):
         return cell, None
-    found = _NUMBER.fullmatch(cell) if isinstance(cell, str) else None
+    found = _NUMBER.fullmatch(cell) if isinstance(cell, str) and len(cell) <= _LONGEST_NUMBER else None
     if found is None or (found[4] and unit_name(found[4]) is None):
-        raise BadValue(f"{shown(cell)!r} is not a number")
+        raise BadValue(Message("{cell!r} is not a number", cell=shown(cell)))
     digits = _digits(found[2], decimal, grouped)
     if digits is None or not math.isfinite(value := float(digits + (found[3] or ""))):
-        raise BadValue(f"{cell!r} is not a number")
+        raise BadValue(Message("{cell!r} is not a number", cell=cell))
     return (-value if found[1] in ("-", "▲", "△", "ー") else value), found[4] and unit_name(found[4])
 
 
 def _digits(text: str, decimal: str | None, grouped: bool) -> str | None:
     if grouped and (either := re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}", text)):
         if decimal is None:
-            raise BadValue(f"in {text!r}, {either[1]!r} may mark decimals or thousands", 'Set decimal = "." or ",".')
+            raise BadValue(
+                Message("in {cell!r}, {sign!r} may mark decimals or thousands", cell=text, sign=either[1]),
+                Message('Set decimal = "." or ",".'),
+            )
         return text.replace(either[1], "." if either[1] == decimal else "")
     if re.fullmatch(r"\d*[.,]?\d*", text):
         return text.replace(",", ".")
@@ -142,14 +225,18 @@ class BlowCount:
 
 
 def blow_count(cell: Cell) -> BlowCount:
-    """From `12`, `50/20`, `50 for 261 mm`, `>50`, or a word for sinking under the hammer's weight."""
+    """From `12`, `50/20`, `50 for 261 mm`, `>50`, or a word for sinking under the hammer's weight, or for refusal."""
     text = shown(cell)
     if _SINKING.match(text):
         return BlowCount(0.0)
+    if _NO_PENETRATION.match(text):
+        return BlowCount(0.0, 0.0, "mm", refusal=True)
     if found := _COUNT.fullmatch(text):
         return BlowCount(float(found[1]), *number(found[2]))
     if found := _AT_LEAST.fullmatch(text):
         return BlowCount(float(found[1] or found[2]), refusal=True)
-    if not isinstance(cell, str | float):
-        raise BadValue("holds a date: the spreadsheet has taken blows/penetration for one", "Type it as text.")
+    if isinstance(cell, datetime.date):
+        raise BadValue(
+            Message("holds a date: the spreadsheet has taken blows/penetration for one"), Message("Type it as text.")
+        )
     return BlowCount(number(re.sub(r"^[Nn] ?= ?", "", text))[0])

@@ -8,11 +8,13 @@ from functools import cache
 from pathlib import Path
 
 from pierrel_bayes.berth.sources import Source
-from pierrel_bayes.records.grid import Cell
+from pierrel_bayes.records.dates import is_date
+from pierrel_bayes.records.electrodes import without_electrode
 from pierrel_bayes.records.text import plain
-from pierrel_bayes.records.units import unit_name
-from pierrel_bayes.records.values import datum_name, shown
+from pierrel_bayes.records.units import POTENTIAL, unit_name
+from pierrel_bayes.records.values import Cell, datum_name, shown
 from pierrel_bayes.support.errors import InputError, suggest
+from pierrel_bayes.support.messages import Message
 
 _BRACKETS = re.compile(r"[(\[{【〔<]([^)\]}】〕>]*)[)\]}】〕>]")
 _SIDE = re.compile(
@@ -20,6 +22,14 @@ _SIDE = re.compile(
     r"|east|west|(?:sea|land)(?:ward|side)?|left|right|front|back|\d{1,3}(?:°|度|deg|時|oclock|h)"
 )
 _REPEAT = re.compile(r"(?:no|p|r|pt|point|第|測点|点)?\d{1,2}(?:回目?|点目?|st|nd|rd|th)?")
+_THIS_SURVEY = re.compile(r"今回|最新|(?<![a-z])(current|latest|this survey)(?![a-z])", re.IGNORECASE)
+_LAST_SURVEY = re.compile(r"前々?回|[前過]年度?|既往|(?<![a-z])(previous|prev|last|prior)(?![a-z])", re.IGNORECASE)
+# What may stand beside those words, or in brackets, and changes nothing.
+_FILLER = re.compile(r"(調査|測定|点検|実測|計測|試験|超音波)?(時|値|結果)?|survey|value|measured|actual|result|ut")
+_SPECIFIED = re.compile(r"(規格|規定|基準)値?|下限値?|spec(ified)?|min(imum)?|required")
+_WALL = re.compile(r"厚|thick|wall|^t\b", re.IGNORECASE)
+_JAPANESE = re.compile(r"[\u3040-\u9fff]")
+READINGS, AVERAGES = ("thickness_mm", "loss_mm"), ("average_mm", "average_loss_mm")
 _LONGEST_HEADER, _LONGEST_QUALIFIER = 80, 24
 
 
@@ -34,9 +44,42 @@ class Meaning:
     numbered: bool = False
     # What stood in brackets, and is none of the above.
     rest: str = ""
+    # "this" or "last", where a sheet sets one survey beside the other.
+    survey: str = ""
+    # It is in two languages, and only one half is a known name.
+    half_known: bool = False
 
     def __bool__(self) -> bool:
-        return bool(self.field or self.unit or self.datum or self.side or self.numbered)
+        return bool(self.field or self.unit or self.datum or self.is_across or self.survey)
+
+    @property
+    def is_across(self) -> bool:
+        """Whether it is one of several columns of readings."""
+        return bool(self.side or self.numbered)
+
+    @property
+    def is_past(self) -> bool:
+        """Whether it is of the survey before."""
+        return self.survey == "last"
+
+    def overlaid(self, other: "Meaning") -> "Meaning":
+        """With whatever another meaning states."""
+        return replace(self, **{name: value for name, value in vars(other).items() if value})
+
+
+def names_a_wall(label: str) -> bool:
+    """Whether a header says that it is a thickness, as "reading" does not."""
+    return bool(_WALL.search(label))
+
+
+def is_harmless(label: str) -> bool:
+    """Whether a header is of the circumstances of a reading, and so names no pile."""
+    return key(_BRACKETS.sub("", label)) in map(key, _tables()["thickness"]["harmless"].split(","))
+
+
+def is_side(text: str) -> bool:
+    """Whether a text is a place round a pile, or one of several readings there: north, 海側, 2回目."""
+    return bool(_SIDE.fullmatch(key(text)) or re.fullmatch(r"\d回目", text)) and key(text) not in tuple("abcd")
 
 
 def key(text: str) -> str:
@@ -62,9 +105,14 @@ class Vocabulary:
         for setting, given in (("columns", source.columns), ("units", source.units)):
             for field in given.keys() - names.keys():
                 raise InputError(
-                    "unknown column", file=source.file, place=f"{setting}.{field}", remedy=suggest(field, names)
+                    Message("unknown column"),
+                    file=source.file,
+                    place=f"{setting}.{field}",
+                    remedy=suggest(field, names),
                 )
         self._fields = {key(name): field for field, listed in names.items() for name in listed.split(",")}
+        self._vague = {key(name) for name in table.get("vague", "").split(",")} - {""}
+        self._is_dated = "date" in names
         self.mapped: Mapping[str, tuple[str, ...]] = source.columns
         self._own = {key(plain(name)): field for field, listed in source.columns.items() for name in listed}
         self._meanings: dict[Cell, Meaning] = {}
@@ -77,7 +125,7 @@ class Vocabulary:
         """What a cell would mean as a header."""
         if cell not in self._meanings:
             text = shown(cell)
-            self._meanings[cell] = self._read(text) if 0 < len(text) <= _LONGEST_HEADER else Meaning()
+            self._meanings[cell] = self.read(text) if 0 < len(text) <= _LONGEST_HEADER else Meaning()
         return self._meanings[cell]
 
     def field(self, cell: Cell) -> str | None:
@@ -86,19 +134,67 @@ class Vocabulary:
             None if not isinstance(cell, str) or (cell[-2:].isdigit() and not self._own) else self.meaning(cell).field
         )
 
-    def _read(self, text: str) -> Meaning:
-        meaning, words = Meaning(), _BRACKETS.sub(" ", text).strip()
+    def labels_other_figures(self, cell: Cell) -> bool:
+        """Whether a cell, as the label of a line, says that the line holds no walls of this survey."""
+        if self.kind != "thickness" or not isinstance(cell, str) or cell[:1].isdigit():
+            return False
+        meaning = self.meaning(cell)
+        return meaning.is_past or meaning.field in ("loss_mm", "nominal_mm")
+
+    def read(self, text: str) -> Meaning:
+        """What a text means as a header."""
+        if self.is_mapped(text):
+            return self._mapped(text)
+        if self.kind == "potential":
+            text = without_electrode(text)
+        for survey, pattern in (("last", _LAST_SURVEY), ("this", _THIS_SURVEY)) if self._is_dated else ():
+            if pattern.search(text):
+                return self._of_survey(pattern.sub(" ", text).strip(" _の"), survey)
+        return self._header(text)
+
+    def _mapped(self, text: str) -> Meaning:
+        bracketed, words = self._brackets(text)
+        field = self._own.get(key(text)) or self._own[key(words)]
+        return replace(bracketed.overlaid(self._name(words) or self._unit_at_end(words)), field=field, rest="")
+
+    def _of_survey(self, text: str, survey: str) -> Meaning:
+        """A header that says which survey it is of. A date in its brackets says no more than that."""
+        text = _BRACKETS.sub(lambda found: "" if is_date(found[1]) else found[0], text).strip()
+        bracketed, words = self._brackets(text)
+        if _FILLER.fullmatch(key(words)) or is_date(words):
+            return replace(bracketed, survey=survey)
+        meaning = self._header(text) or self._header(re.sub(r"^(調査|測定|点検|survey)時?の? ?", "", text))
+        return replace(meaning, survey=survey) if meaning else meaning
+
+    def _brackets(self, text: str) -> tuple[Meaning, str]:
+        """What a header's brackets mean, and its other words."""
+        meaning = Meaning()
         for inside in _BRACKETS.findall(text):
-            qualifier = self._qualifier(inside.strip())
-            meaning = _merged(meaning, qualifier or Meaning(rest=inside))
-        named = self._name(words) if words else Meaning()
-        if field := self._own.get(key(text)) or self._own.get(key(words)):
-            return replace(_merged(meaning, named or self._unit_at_end(words)), field=field, rest="")
-        if meaning.rest and (field := self._fields.get(key(words + meaning.rest))):
-            return replace(meaning, field=field, rest="")
-        if named.field == "thickness_mm" and (field := self._fields.get(key(meaning.rest))):
-            return replace(meaning, field=field, rest="")
-        return _merged(meaning, named) if named or not words else Meaning()
+            if not _FILLER.fullmatch(key(inside)) or unit_name(inside):
+                meaning = meaning.overlaid(self._qualifier(inside.strip()) or Meaning(rest=inside))
+        return meaning, _BRACKETS.sub(" ", text).strip()
+
+    def _header(self, text: str) -> Meaning:
+        bracketed, words = self._brackets(text)
+        if not words:
+            return bracketed
+        if key(words) in self._vague and bracketed.unit in POTENTIAL:
+            return replace(bracketed, field=self.values[0])
+        named = self._name(words) or self._in_two_languages(words)
+        if bracketed.rest and (field := self._with_bracket(words, named, bracketed.rest)):
+            return replace(bracketed, field=field, rest="")
+        return bracketed.overlaid(named) if named else Meaning()
+
+    def _with_bracket(self, words: str, named: Meaning, inside: str) -> str | None:
+        """The field of a name whose bracket finishes it, translates it, or makes it another."""
+        other = self._fields.get(key(inside))
+        if field := self._fields.get(key(words + inside)):
+            return field
+        if named.field in self.values and _SPECIFIED.fullmatch(key(inside)):
+            return "unused"
+        if named.field == "loss_mm" and other in ("average_mm", "unused"):
+            return "average_loss_mm" if other == "average_mm" else other
+        return other if named.field in ("thickness_mm", other) else None
 
     def _name(self, words: str) -> Meaning:
         """The longest start that is a known name, if what follows it can qualify it."""
@@ -107,13 +203,33 @@ class Vocabulary:
             joined = tail and words[end - 1 : end + 1].isalpha() and words[end - 1 : end + 1].isascii()
             if field and not tail:
                 return Meaning(field)
-            if field and (after := self._qualifier(tail)):
-                across = after.side or after.numbered
-                if (field == "thickness_mm" or not across) and not (joined and after.unit not in ("mm", "mpa", "m")):
-                    return replace(after, field=field)
-            if field == "thickness_mm" and (other := self._fields.get(key(tail))) in ("average_mm", "unused"):
-                return Meaning(other)
+            after = self._qualifier(tail) if field else Meaning()
+            if (
+                after
+                and (field in READINGS or not after.is_across)
+                and (not joined or after.unit in ("mm", "mpa", "m"))
+            ):
+                return replace(after, field=field)
+            if field in READINGS and (other := self._fields.get(key(tail))) in ("average_mm", "unused"):
+                return Meaning("average_loss_mm" if (field, other) == ("loss_mm", "average_mm") else other)
         return self._qualifier(words)
+
+    def _in_two_languages(self, words: str) -> Meaning:
+        """Such as 製鋼番号 HEAT No. Halves that name different things are not understood."""
+        found = Meaning()
+        for cut in range(1, len(words)) if _JAPANESE.search(words) else ():
+            halves = words[:cut].strip(" /"), words[cut:].strip(" /")
+            japanese, latin = halves if halves[1].isascii() else halves[::-1]
+            is_break = words[cut] in " /" or words[cut].isascii() != words[cut - 1].isascii()
+            if not (is_break and latin.isascii() and re.match("[A-Za-z]", latin) and _JAPANESE.search(japanese)):
+                continue
+            first, second = self._name(japanese), self._name(latin)
+            if first and second and first.field == second.field:
+                return second.overlaid(first)
+            if first.field and not second and len(japanese) > 1 and re.search("[A-Za-z]{3}", latin):
+                # What is measured must be wholly understood, so the other half stays as a doubt.
+                found = replace(first, half_known=True, rest=latin if first.field in self.values else "")
+        return found
 
     def _qualifier(self, text: str) -> Meaning:
         """A unit, a datum, a side or a number, or two of them."""
@@ -126,7 +242,7 @@ class Vocabulary:
             if apart and (first := self._single(text[:cut].strip(" _,"))):
                 second = self._single(text[cut:].strip(" _,"))
                 if second and bool(first.unit) != bool(second.unit):
-                    return _merged(first, second)
+                    return first.overlaid(second)
         return Meaning()
 
     def _single(self, text: str) -> Meaning:
@@ -142,5 +258,17 @@ class Vocabulary:
         return Meaning(unit=unit_name(re.split(r"[ _]", words)[-1]) if re.search(r"[ _]", words) else None)
 
 
-def _merged(first: Meaning, second: Meaning) -> Meaning:
-    return Meaning(*(b or a for a, b in zip(vars(first).values(), vars(second).values(), strict=True)))
+@cache
+def _vocabularies() -> list[Vocabulary]:
+    return [Vocabulary(kind, Source(file="any")) for kind in _tables() if kind != "shared"]
+
+
+def heads_another_kind(cells: list[Cell], kind: str) -> bool:
+    """Whether a line is the header of another kind of table."""
+    texts = [cell for cell in cells if isinstance(cell, str) and 0 < len(cell) <= _LONGEST_HEADER]
+    for words in _vocabularies():
+        # Not through the cache of meanings, which would then grow for as long as the program runs.
+        fields = {words.read(text).field for text in texts} - {None, "unused"} if words.kind != kind else set()
+        if len(fields) > 1 and fields & set(words.values):
+            return True
+    return False

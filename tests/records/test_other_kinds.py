@@ -68,7 +68,8 @@ def test_the_japanese_specimen_logs_give_their_listed_values():
     assert new["blows"].tolist() == [3, 4, 17, 12, 3, 0, 8, 26, 24, 27, 33, 44, 50, 50, 50]
     assert new["penetration_mm"].tolist() == [450, 400, 300, 300, 360, 340, *[300] * 6, 200, 130, 150]
     assert new["refusal"].tolist() == [False] * 12 + [True] * 3
-    assert new["level_m"].to_numpy() == pytest.approx(1.23 - 1.15 - np.arange(15))
+    # Both specimens are logged at 15° from the vertical.
+    assert new["level_m"].to_numpy() == pytest.approx(1.23 - (1.15 + np.arange(15)) * np.cos(np.radians(15)))
 
 
 @pytest.mark.parametrize(
