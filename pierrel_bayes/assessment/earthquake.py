@@ -17,12 +17,18 @@ from pierrel_bayes.berth.seismic import CASES
 from pierrel_bayes.motions.study import MotionStudy, study_motions
 from pierrel_bayes.records.reading import read_records
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
-from pierrel_bayes.support.files import safe_stem, write_bytes
+from pierrel_bayes.support.files import claim_stem, write_bytes
+from pierrel_bayes.support.messages import Message
 
 
 @dataclass(frozen=True, repr=False)
 class SeismicResult:
-    """The motions with the moments' law, and the berth's whole assessment."""
+    """The motions with the moments' law, and the berth's whole assessment.
+
+    Attributes:
+        motions: The family of motions, the linear frame's response to them, and the demand.
+        assessment: The berth's result, whose `seismic` is the β under these motions.
+    """
 
     motions: MotionStudy
     assessment: Assessment
@@ -33,7 +39,9 @@ class SeismicResult:
         for case, motion in self.motions.family.three_motions.items():
             samples = zip(motion.time_s, motion.acceleration_m_s2, strict=True)
             text = "time_s,acceleration_m_s2\n" + "".join(f"{time:.10g},{value:.7g}\n" for time, value in samples)
-            files[case] = write_bytes(Path(out) / f"{safe_stem(self.assessment.name)}-motion-{case}.csv", text.encode())
+            files[case] = write_bytes(
+                Path(out) / f"{claim_stem(out, self.assessment.name)}-motion-{case}.csv", text.encode()
+            )
         return files
 
     def to_dict(self) -> dict[str, Any]:
@@ -74,10 +82,23 @@ def assess_seismic(
     seed: int = DEFAULT_SEED,
     progress: Progress = no_progress,
 ) -> SeismicResult:
-    """Make the motions that `[seismic]` describes, and give the seismic β for ages 0 to 100."""
+    """Make the motions that `[seismic]` describes, and give the seismic β for ages 0 to 100.
+
+    Args:
+        berth: A berth with a `[seismic]` table, or the path of its file.
+        year: The year to judge in; by default, this one.
+        seed: The same seed gives the same numbers.
+        progress: Called with each step's description, the steps done and the steps in all.
+
+    Returns:
+        The motions, the law of the moment, and the berth's assessment.
+
+    Raises:
+        InputError: The berth has no `[seismic]`, or it or a record is at fault.
+    """
     berth = berth if isinstance(berth, Berth) else load_berth(berth)
     year = check_year(berth, date.today().year if year is None else year)
-    progress("Making the motions", 0, 1)
+    progress(Message("Making the motions"), 0, 1)
     motions = study_motions(berth)
     inputs = Inputs(read_records(berth), motions.demand)
     return SeismicResult(motions, assess_inputs(berth, inputs, year=year, seed=seed, progress=progress))

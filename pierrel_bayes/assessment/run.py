@@ -56,6 +56,8 @@ def assess(
     mill_sheets: Any = None,
     borings: Any = None,
     berthings: Any = None,
+    potentials: Any = None,
+    anodes: Any = None,
     progress: Progress = no_progress,
 ) -> Assessment:
     """Update a berth from its records, and give each load case's β for ages 0 to 100.
@@ -70,6 +72,8 @@ def assess(
         mill_sheets: Mill sheets, likewise.
         borings: Boring logs, likewise.
         berthings: Logged berthings, likewise.
+        potentials: Readings of the cathodic protection's potential, likewise.
+        anodes: Weighings of its anodes, likewise.
         progress: Called with each step's description, the steps done and the steps in all.
 
     Returns:
@@ -81,6 +85,7 @@ def assess(
     berth = berth if isinstance(berth, Berth) else load_berth(berth)
     year = check_year(berth, date.today().year if year is None else year)
     given = {"thickness": thickness, "mill_sheets": mill_sheets, "borings": borings, "berthings": berthings}
+    given |= {"potentials": potentials, "anodes": anodes}
     if prior_only:
         berth = berth.replace(inspections=dict.fromkeys(given, ()), **dict.fromkeys(GROUND_TESTS, ()))
     inputs = read_inputs(berth, **({} if prior_only else given))

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from pierrel_bayes.berth.base import KeyFault, Number, Table, Whole, Year
 from pierrel_bayes.berth.structure import Pressure
+from pierrel_bayes.support.messages import Message
 
 Tonnes = Annotated[Number, Field(ge=50, le=700_000)]
 Scatter = Annotated[Number, Field(ge=0, le=0.2)]
@@ -44,7 +45,9 @@ class Fender(Table):
     def _rated_or_curved(self) -> Self:
         for key in ("type", "reaction_kn", "energy_knm"):
             if self.curve is None and getattr(self, key) is None:
-                raise KeyFault(key, "is missing", "Give type, reaction_kn and energy_knm, or a maker's curve.")
+                raise KeyFault(
+                    key, Message("is missing"), Message("Give type, reaction_kn and energy_knm, or a maker's curve.")
+                )
         return self
 
 
@@ -58,5 +61,5 @@ class Limit(Table):
     @model_validator(mode="after")
     def _limits_something(self) -> Self:
         if self.dwt is None and self.surcharge_kpa is None:
-            raise KeyFault("", "limits nothing", "Give dwt, surcharge_kpa or both.")
+            raise KeyFault("", Message("limits nothing"), Message("Give dwt, surcharge_kpa or both."))
         return self

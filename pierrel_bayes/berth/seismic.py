@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from pierrel_bayes.berth.base import KeyFault, Level, Number, Table, Whole
 from pierrel_bayes.berth.structure import Pressure
+from pierrel_bayes.support.messages import Message
 
 AccelerationUnit = Literal["m/s2", "cm/s2", "gal", "g"]
 # The three motions to analyse: site amplification at its mean less one sd, its mean, and its mean plus one sd.
@@ -57,17 +58,19 @@ class PeakMoments(Table):
     @model_validator(mode="after")
     def _three_in_one_unit(self) -> Self:
         if (self.peak_knm is None) == (self.peak_knm_per_m is None):
-            raise KeyFault("", "needs exactly one of peak_knm (for one pile) and peak_knm_per_m (for a metre of berth)")
+            raise KeyFault(
+                "", Message("needs exactly one of peak_knm (for one pile) and peak_knm_per_m (for a metre of berth)")
+            )
         for key in ("peak_knm", "peak_knm_per_m"):
             peaks = getattr(self, key)
             if peaks is not None and len(peaks) != len(CASES):
-                remedy = "Give three: under the low, the mean and the high motion."
-                raise KeyFault(key, f"has {len(peaks)} moment(s)", remedy)
+                remedy = Message("Give three: under the low, the mean and the high motion.")
+                raise KeyFault(key, Message("has {count} moment(s)", count=len(peaks)), remedy)
             if peaks is not None and peaks[-1] <= peaks[0]:
                 raise KeyFault(
                     key,
-                    "the high motion's moment is not above the low motion's, so they give no scatter",
-                    "List them as low, mean, high. If the pile has yielded in all three, it has failed.",
+                    Message("the high motion's moment is not above the low motion's, so they give no scatter"),
+                    Message("List them as low, mean, high. If the pile has yielded in all three, it has failed."),
                 )
         return self
 
@@ -96,11 +99,13 @@ class Seismic(Table):
         if len(self.pairs) < LEAST_PAIRS:
             raise KeyFault(
                 "pairs",
-                f"has {len(self.pairs)} pair(s) of records, too few to show a scatter",
-                f"Give at least {LEAST_PAIRS}.",
+                Message("has {count} pair(s) of records, too few to show a scatter", count=len(self.pairs)),
+                Message("Give at least {least}.", least=LEAST_PAIRS),
             )
         if (self.reference_amplification is None) != (self.design_amplification is None):
-            raise KeyFault("", "needs both of reference_amplification and design_amplification, or neither")
+            raise KeyFault("", Message("needs both of reference_amplification and design_amplification, or neither"))
         if self.highest_hz < 2 * self.lowest_hz:
-            raise KeyFault("highest_hz", f"is not at least twice lowest_hz ({self.lowest_hz} Hz)")
+            raise KeyFault(
+                "highest_hz", Message("is not at least twice lowest_hz ({lowest} Hz)", lowest=self.lowest_hz)
+            )
         return self

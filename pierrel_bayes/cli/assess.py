@@ -1,7 +1,7 @@
 """The commands for one berth: `forces` and `assess`."""
 
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -9,8 +9,22 @@ from pierrel_bayes.cli import console
 from pierrel_bayes.cli.options import BerthFile, Json, Lang, Language, Out, Report, Seed, Year
 from pierrel_bayes.report import sentences
 from pierrel_bayes.report.words import Words, beta_text
-from pierrel_bayes.support.defaults import BASIS, DEFAULT_OUT, DEFAULT_SEED
-from pierrel_bayes.support.files import safe_stem
+from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED
+from pierrel_bayes.support.files import claim_stem
+from pierrel_bayes.support.messages import Message, labelled, term
+
+if TYPE_CHECKING:
+    from pierrel_bayes.assessment.forces import RowForces
+    from pierrel_bayes.assessment.result import Assessment
+
+_FURTHER_CURVES = {
+    "series": Message("any pile"),
+    "design": Message("as designed"),
+    "annual": Message("annual"),
+    "cumulative": Message("cumulative"),
+    "survived": Message("if survived"),
+    "seismic": Message("recorded motions"),
+}
 
 
 class Method(StrEnum):
@@ -21,30 +35,70 @@ class Method(StrEnum):
 
 
 def forces(
-    berth: BerthFile, age: Annotated[int, typer.Option(help="Years since it was built.")] = 0, as_json: Json = False
+    berth: BerthFile,
+    age: Annotated[int, typer.Option(help="Years since it was built.")] = 0,
+    case: Annotated[
+        str, typer.Option(help="berthing, or a case of the file's loads, such as earthquake.")
+    ] = "berthing",
+    as_json: Json = False,
 ) -> None:
     """Solve the frame at characteristic values, and make the code check."""
     import pierrel_bayes as pb
+    from pierrel_bayes.berth.cases import load_cases
 
-    result = pb.forces(pb.load_berth(berth), age=age)
+    described = pb.load_berth(berth)
+    result = pb.forces(described, age=age, case=case)
+    console.warn(result.warnings)
     if as_json:
         console.print_json(result.to_dict())
         return
-    console.say(f"{result.name} at age {age}" + (f", corroded at {result.corrosion}" if age else ""))
-    console.say(f"Berthing force {result.berthing_force_kn:.1f} kN; γS {result.gamma_s}, γR {result.gamma_r}\n")
-    lines = [
-        [str(row.row), *["-"] * 5, "rusted through"]
-        if row.at is None
-        else [
-            str(row.row),
-            *(f"{value:.1f}" for value in (row.moment_knm, row.axial_kn, row.stress_mpa, row.at.level_m)),
-            f"{row.ratio:.3f}",
-            "passes" if row.passes else "FAILS",
-        ]
-        for row in result.rows
+    console.say(Message("{name} at age {age}", name=result.name, age=age))
+    if age:
+        console.say(Message("Corroded at {rates}", rates=result.corrosion))
+    loading = Message(
+        "horizontal force {force:.1f} kN; γS {gamma_s}, γR {gamma_r}",
+        force=result.force_kn,
+        gamma_s=result.gamma_s,
+        gamma_r=result.gamma_r,
+    )
+    console.say(labelled(load_cases(described)[case].title, loading), "")
+    headers = [
+        Message("Row"),
+        Message("head moment kN·m"),
+        Message("axial kN"),
+        Message("stress MPa"),
+        Message("at level m"),
     ]
-    headers = ["row", "head moment kN·m", "axial kN", "stress MPa", "at level m", "ratio", "code check"]
-    console.print_table(headers, lines)
+    headers += [
+        "χ",
+        Message("ratio"),
+        Message("push kN"),
+        Message("pull kN"),
+        Message("over capacity"),
+        Message("code check"),
+    ]
+    console.print_table(headers, map(_forces_line, result.rows))
+    console.say()
+    if result.period_s is not None:
+        console.say(_period_line(result.period_s))
+    console.say(*result.unchecked)
+
+
+def _forces_line(row: "RowForces") -> list[str]:
+    if row.at is None:
+        return [str(row.row), *["-"] * 9, Message("rusted through")]
+    return [
+        str(row.row),
+        *(f"{value:.1f}" for value in (row.moment_knm, row.axial_kn, row.stress_mpa, row.at.level_m)),
+        *(f"{value:.3f}" for value in (row.at.chi, row.ratio)),
+        *(f"{value:.0f}" for value in (row.push_kn, row.pull_kn)),
+        "-" if row.capacity_ratio is None else f"{row.capacity_ratio:.3f}",
+        Message("passes") if row.passes else Message("FAILS"),
+    ]
+
+
+def _period_line(period_s: float) -> str:
+    return Message("The frame's natural period is {period:.2f} s.", period=period_s)
 
 
 def assess(
@@ -67,34 +121,70 @@ def assess(
         described = described.replace(analysis={"method": method.value})
     with console.progress_bar() as progress:
         result = pb.assess(described, year=year, seed=seed, prior_only=prior_only, timeline=timeline, progress=progress)
-        files = {"Result": result.save(out / f"{safe_stem(result.name)}.nc")}
+        files = {Message("Result file"): result.save(out / f"{claim_stem(out, result.name)}.nc")}
         if report:
-            files["Report"] = pb.write_report(result, out, lang=lang.value, progress=progress)
-    facts = result.to_dict()
+            files[Message("Report")] = pb.write_report(result, out, lang=lang.value, progress=progress)
+    facts, words = result.to_dict(), Words(lang.value)
     console.warn(facts["warnings"])
     if as_json:
         console.print_json(facts)
         return
-    _summarise(facts)
-    for label, file in files.items():
-        console.say(f"{label}: {file}")
+    console.say(title(facts), *sentences.berth_answer(facts, words), "")
+    _show_cases(result, words)
+    _show_berthing(facts, words)
+    console.say(*(labelled(label, str(file)) for label, file in files.items()))
 
 
-def _summarise(facts: dict[str, Any]) -> None:
-    words, curve, span = Words("en"), facts["curve"], facts["threshold_year_range"]
-    console.say(facts["name"] + " (synthetic records)" * facts["synthetic"] + " - POOR FIT" * facts["flagged"])
-    console.say("\n".join(sentences.berth_answer(facts, words)))
-    console.say(f"β is for {BASIS}.\n")
+def title(facts: dict[str, Any]) -> str:
+    """A berth's name, with the marks that must go wherever its figures go."""
+    marks = [Message("synthetic records")] * facts["synthetic"] + [Message("POOR FIT")] * facts["flagged"]
+    return Message("{name} ({marks})", name=facts["name"], marks=marks) if marks else facts["name"]
+
+
+def _show_cases(result: "Assessment", words: Words) -> None:
+    lines = [
+        [
+            each.case.title,
+            Message(
+                "{place}, at {level:+.1f} m",
+                place=sentences.place_text(each.governing, words),
+                level=each.governing["level_m"],
+            ),
+            beta_text(each.now["beta"].item(), each.now["beta_bound"].item()),
+            beta_text(each.limit_beta),
+            words.year(each.limit_year),
+            words.year(each.code_check_year),
+        ]
+        for each in result.cases.values()
+    ]
+    headers = [
+        Message("load case"),
+        Message("weakest place"),
+        "β",
+        Message("limit"),
+        Message("under the limit from"),
+        Message("code check first fails"),
+    ]
+    console.print_table(headers, lines, text_columns=2)
+    console.say("", *(labelled(each.case.title, console.basis_line(each.case.basis)) for each in result.cases.values()))
+    if result.period_s is not None:
+        console.say(_period_line(result.period_s))
+    console.say(*result.unchecked, "")
+
+
+def _show_berthing(facts: dict[str, Any], words: Words) -> None:
+    curve, span = facts["curve"], facts["threshold_year_range"]
     notes = {
-        "Threshold year, 5 to 95 %": f"{words.year(span['q05'])} to {words.year(span['q95'])}",
-        "Governs": f"{sentences.place_text(facts['governing'], words)}, at {facts['governing']['level_m']:+.1f} m",
-        "Code check first fails": words.year(facts["code_check_year"]),
-        "Fender overrun per berthing": sentences.chance_text(facts["fender_overrun"], words),
-        "Rests on": ", ".join(f"{name}: {source}" for name, source in facts["evidence"].items()),
+        Message("Threshold year, 5 to 95 %"): Message(
+            "{first} to {last}", first=words.year(span["q05"]), last=words.year(span["q95"])
+        ),
+        Message("Fender overrun per berthing"): sentences.chance_text(facts["fender_overrun"], words),
+        Message("Rests on"): Message(
+            "{items}", items=[labelled(term(name), term(source)) for name, source in facts["evidence"].items()]
+        ),
     }
-    for label, note in notes.items():
-        console.say(f"{label + ':':29}{note}")
-    others = [name for name in ("series", "design", "annual", "cumulative", "survived", "seismic") if name in curve]
+    console.say(*(labelled(label, note) for label, note in notes.items()), "", Message("Berthing, year by year:"))
+    others = {name: heading for name, heading in _FURTHER_CURVES.items() if name in curve}
     ages = sorted({*curve["age"][::10], facts["year"] - curve["year"][0]})
     lines = [
         [
@@ -102,13 +192,16 @@ def _summarise(facts: dict[str, Any]) -> None:
             str(age),
             beta_text(curve["beta"][age], curve["beta_bound"][age]),
             "-" if curve["beta_bound"][age] else f"{curve['beta_se'][age]:.3f}",
-            f"{beta_text(curve['beta_low'][age])} to {beta_text(curve['beta_high'][age])}",
+            Message(
+                "{first} to {last}", first=beta_text(curve["beta_low"][age]), last=beta_text(curve["beta_high"][age])
+            ),
             *(beta_text(curve[name][age], curve[f"{name}_bound"][age]) for name in others),
         ]
         for age in ages
     ]
-    console.say()
-    console.print_table(["year", "age", "β", "error", "5–95 %", *others], lines)
+    console.print_table(
+        [Message("Year"), Message("age"), "β", Message("standard error"), "5–95 %", *others.values()], lines
+    )
     console.say()
 
 

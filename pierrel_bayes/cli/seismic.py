@@ -6,10 +6,12 @@ from typing import Annotated, Any
 import typer
 
 from pierrel_bayes.cli import console
+from pierrel_bayes.cli.assess import title
 from pierrel_bayes.cli.options import Json, Out, Seed, Year
 from pierrel_bayes.report.words import Words, beta_text
 from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED
-from pierrel_bayes.support.files import bundled, safe_stem
+from pierrel_bayes.support.files import bundled, claim_stem
+from pierrel_bayes.support.messages import Message
 
 SeismicBerth = Annotated[
     Path | None,
@@ -30,11 +32,11 @@ def seismic(
 
     if berth is None:
         berth = bundled("models/seismic/wharf.toml")
-        console.complain(f"No file was given, so this is the bundled example: {berth}")
+        console.complain(Message("No file was given, so this is the bundled example: {file}", file=berth))
     with console.progress_bar() as progress:
         result = pb.assess_seismic(berth, year=year, seed=seed, progress=progress)
         files = result.write_motions(out)
-        chart = save_figure(pb.plot_seismic(result), out / f"{safe_stem(result.assessment.name)}-seismic.png")
+        chart = save_figure(pb.plot_seismic(result), out / f"{claim_stem(out, result.assessment.name)}-seismic.png")
     facts = result.to_dict()
     for motion in facts["motions"]:
         motion["file"] = str(files[motion["case"]])
@@ -43,26 +45,43 @@ def seismic(
         console.print_json(facts)
     else:
         _show(facts)
-        console.say(f"Chart: {chart}")
+        console.say(Message("Chart: {file}", file=chart))
 
 
 def _show(facts: dict[str, Any]) -> None:
-    console.say(facts["name"] + " (synthetic records)" * facts["synthetic"] + " - POOR FIT" * facts["flagged"])
+    console.say(title(facts))
     console.say(
-        f"Seismic β in {facts['year']}: {beta_text(facts['beta'], facts['beta_bound'])}. "
-        f"Threshold {beta_text(facts['threshold_beta'])}; threshold year: {Words('en').year(facts['threshold_year'])}."
+        Message(
+            "Seismic β in {year}: {beta}. Threshold {threshold}; threshold year: {due}.",
+            year=facts["year"],
+            beta=beta_text(facts["beta"], facts["beta_bound"]),
+            threshold=beta_text(facts["threshold_beta"]),
+            due=Words(console.language()).year(facts["threshold_year"]),
+        )
     )
-    console.say(f"{facts['basis']}\n")
+    console.say(facts["basis"], "")
     lines = [[m["case"], m["file"], f"{m['peak_m_s2']:.2f}", f"{m['position']:+.2f}"] for m in facts["motions"]]
-    console.print_table(["motion", "file", "peak m/s²", "x'"], lines, text_columns=2)
+    console.print_table([Message("motion"), Message("file"), Message("peak m/s²"), "x'"], lines, text_columns=2)
     for law in facts["moments_knm"]:
         console.say(
-            f"Moment in row {law['row'] or 'any'}: lognormal, mean {law['mean']:,.0f} and sd {law['sd']:,.0f} kN·m."
+            Message(
+                "Moment in row {row}: lognormal, mean {mean:,.0f} and sd {sd:,.0f} kN·m.",
+                row=law["row"] or Message("any"),
+                mean=law["mean"],
+                sd=law["sd"],
+            )
         )
     if error := facts["linear_check"]["error"]:
         console.say(
-            f"\nOn the linear frame, three analyses against all {facts['family']['count']}: "
-            f"mean {error['mean']:+.1%}, sd {error['sd']:+.1%}, 95 % point {error['q95']:+.1%}."
+            "",
+            Message(
+                "On the linear frame, three analyses against all {count}: mean {mean:+.1%}, sd {sd:+.1%}, 95 % "
+                "point {q95:+.1%}.",
+                count=facts["family"]["count"],
+                mean=error["mean"],
+                sd=error["sd"],
+                q95=error["q95"],
+            ),
         )
 
 

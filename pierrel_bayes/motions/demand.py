@@ -6,10 +6,11 @@ from typing import Any
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.motions.law import Lognormal
+from pierrel_bayes.support.messages import Message, sentences
 
-_LIMIT = "a full plastic hinge in a pile, given the design motion; not an annual figure"
-_OWN = "The moments are from your own analysis of three motions."
-_SCREENING = "The moments are from a linear screening, which leaves out ground movement and liquefaction."
+_LIMIT = Message("The seismic β is for a full plastic hinge in a pile, given the design motion; not an annual figure.")
+_OWN = Message("The moments are from your own analysis of three motions.")
+_SCREENING = Message("The moments are from a linear screening, which leaves out ground movement and liquefaction.")
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class SeismicDemand:
     @property
     def basis(self) -> str:
         """What the seismic β means, and where its moments come from."""
-        return f"The seismic β is for {_LIMIT}. {_SCREENING if self.screening else _OWN}"
+        return sentences([_LIMIT, _SCREENING if self.screening else _OWN])
 
     def rows(self, n_rows: int) -> list[int]:
         """The rows, from 0, that have a moment."""

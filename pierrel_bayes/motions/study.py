@@ -8,6 +8,7 @@ import numpy as np
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.seismic import Seismic
+from pierrel_bayes.berth.structure import LEVELS_ARE_UPWARD
 from pierrel_bayes.mechanics.frame import Frame, build_frame, characteristic_kh_kn_m3, line_load_kn_m
 from pierrel_bayes.motions import sections
 from pierrel_bayes.motions.demand import MomentLaw, SeismicDemand, Spectrum
@@ -17,6 +18,7 @@ from pierrel_bayes.motions.reading import read_family
 from pierrel_bayes.motions.response import peak_accelerations_m_s2
 from pierrel_bayes.motions.spectra import Array
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message
 
 # Steps of 3 %, from all but rigid to softer than any frame that still stands.
 _PERIODS_S = np.geomspace(0.05, 12, 184)
@@ -77,8 +79,8 @@ def study_motions(berth: Berth) -> MotionStudy:
 def seismic_table(berth: Berth) -> Seismic:
     """The berth's `[seismic]`, which must be there."""
     if berth.seismic is None:
-        remedy = "Add one that names the design motion and the pairs of records."
-        raise InputError("has no [seismic] table", file=berth.path, remedy=remedy)
+        remedy = Message("Add one that names the design motion and the pairs of records.")
+        raise InputError(Message("has no [seismic] table"), file=berth.path, remedy=remedy)
     return berth.seismic
 
 
@@ -90,8 +92,12 @@ def study_family(berth: Berth, family: Family) -> MotionStudy:
     warnings: tuple[str, ...] = ()
     if len(family) < _FEW_MOTIONS:
         warnings += (
-            f"The scatter of the motion rests on {len(family)} pairs of records, so it is known only to about "
-            f"{(2 * (len(family) - 1)) ** -0.5:.0%}. The seismic β's standard error does not include that.",
+            Message(
+                "The scatter of the motion rests on {count} pairs of records, so it is known only to about "
+                "{error:.0%}. The seismic β's standard error does not include that.",
+                count=len(family),
+                error=(2 * (len(family) - 1)) ** (-0.5),
+            ),
         )
     if table.moments:
         laws = tuple(_moment_law(berth, frame, family, index) for index in range(len(table.moments)))
@@ -100,8 +106,10 @@ def study_family(berth: Berth, family: Family) -> MotionStudy:
     logs = np.log(peak_accelerations_m_s2(family.motions(), _PERIODS_S, table.damping_ratio))
     spectrum = Spectrum(*(tuple(each.tolist()) for each in (_PERIODS_S, logs.mean(0), logs.std(0, ddof=1))))
     warnings += (
-        "The seismic β is a linear screening: it leaves out ground movement and liquefaction, which can bend "
-        "a pile more than the deck's inertia does.",
+        Message(
+            "The seismic β is a linear screening: it leaves out ground movement and liquefaction, which can "
+            "bend a pile more than the deck's inertia does."
+        ),
     )
     return MotionStudy(family, linear, SeismicDemand((), spectrum, table.threshold_beta, warnings))
 
@@ -123,23 +131,23 @@ def linear_check(berth: Berth, frame: Frame, family: Family, damping_ratio: floa
 def _moment_law(berth: Berth, frame: Frame, family: Family, index: int) -> MomentLaw:
     entry, place = seismic_table(berth).moments[index], f"seismic.moments[{index + 1}]"
     if entry.row is not None and entry.row > frame.n_rows:
-        cause = f"there is no row {entry.row}: the berth has {frame.n_rows}"
+        cause = Message("there is no row {row}: the berth has {count}", row=entry.row, count=frame.n_rows)
         raise InputError(cause, file=berth.path, place=f"{place}.row")
     reached = frame.segments.row[sections.segments_at(frame, entry.row, entry.level_m)]
     if len(set(reached)) < (1 if entry.row else frame.n_rows):
         raise InputError(
-            f"{entry.level_m} m is not between the soffit and the tip of {'that' if entry.row else 'every'} row",
+            Message("{level} m is not between the soffit and the tip of each row that it is for", level=entry.level_m),
             file=berth.path,
             place=f"{place}.level_m",
-            remedy="Levels are upward positive, so a level under chart datum is negative.",
+            remedy=LEVELS_ARE_UPWARD,
         )
     law = three_point_law(family.three_positions, entry.per_pile_knm(berth.deck.frame_spacing_m))
     if law is None:
         raise InputError(
-            "the line through the three moments does not rise from a positive mean",
+            Message("the line through the three moments does not rise from a positive mean"),
             file=berth.path,
             place=place,
-            remedy="Check that they are of the low, mean and high motions that `pierrel seismic` writes.",
+            remedy=Message("Check that they are of the low, mean and high motions that `pierrel seismic` writes."),
         )
     return MomentLaw(law, entry.row, entry.level_m, entry.axial_kn)
 
@@ -148,9 +156,11 @@ def _analysis_warnings(berth: Berth, frame: Frame, linear: LinearCheck) -> Itera
     entries = seismic_table(berth).moments
     named = {entry.row for entry in entries}
     if missing := [str(row) for row in range(1, frame.n_rows + 1) if not named & {None, row}]:
-        yield f"The seismic β leaves out row {', '.join(missing)}, for which [seismic] gives no moments."
+        yield Message("The seismic β leaves out row {rows}, for which [seismic] gives no moments.", rows=missing)
     if all(entry.level_m is not None for entry in entries):
-        yield "The seismic β looks only at the levels that [seismic] gives; a thinner wall elsewhere is not checked."
+        yield Message(
+            "The seismic β looks only at the levels that [seismic] gives; a thinner wall elsewhere is not checked."
+        )
     plastic_knm = sections.plastic_section(frame.segments, 0.0)[1] * frame.segments.yield_mpa
     greatest_knm = 0.0
     for number, entry in enumerate(entries, 1):
@@ -159,19 +169,32 @@ def _analysis_warnings(berth: Berth, frame: Frame, linear: LinearCheck) -> Itera
         holds_knm = plastic_knm[sections.segments_at(frame, entry.row, entry.level_m)].min()
         if max(peaks_knm) >= _NEAR_PLASTIC * holds_knm:
             yield (
-                f"seismic.moments[{number}] reaches {max(peaks_knm):,.0f} kN·m, against a nominal plastic moment "
-                f"of {holds_knm:,.0f}. If your analysis caps the moment there, the scatter is too small and the "
-                "seismic β too high."
+                Message(
+                    "seismic.moments[{number}] reaches {peak:,.0f} kN·m, against a nominal plastic moment of "
+                    "{plastic:,.0f}. If your analysis caps the moment there, the scatter is too small and the seismic "
+                    "β too high.",
+                    number=number,
+                    peak=max(peaks_knm),
+                    plastic=holds_knm,
+                )
             )
     if not 1 / _FAR_FROM_LINEAR < greatest_knm / linear.three_knm[1] < _FAR_FROM_LINEAR:
         yield (
-            f"Your greatest moment under the mean motion is {greatest_knm:,.0f} kN·m a pile, where the linear frame "
-            f"gives {linear.three_knm[1]:,.0f}. Check the unit: peak_knm is for a pile, peak_knm_per_m for a metre."
+            Message(
+                "Your greatest moment under the mean motion is {given:,.0f} kN·m a pile, where the linear frame "
+                "gives {linear:,.0f}. Check the unit: peak_knm is for a pile, peak_knm_per_m for a metre.",
+                given=greatest_knm,
+                linear=linear.three_knm[1],
+            )
         )
     errors = linear.errors
     if errors is None or 1 + errors["sd"] < _SHORT_SCATTER:
         share = 1 + errors["sd"] if errors else 0.0
         yield (
-            f"On the linear frame, three analyses find only {share:.0%} of the scatter that all "
-            f"{len(linear.every_knm)} motions give. If that holds for your analysis too, the seismic β is too high."
+            Message(
+                "On the linear frame, three analyses find only {share:.0%} of the scatter that all {count} motions "
+                "give. If that holds for your analysis too, the seismic β is too high.",
+                share=share,
+                count=len(linear.every_knm),
+            )
         )

@@ -10,6 +10,7 @@ from scipy.special import log_ndtr, logsumexp, ndtr, ndtri, ndtri_exp
 
 from pierrel_bayes.reliability.design_values import Array, Variable
 from pierrel_bayes.support.errors import ConvergenceError
+from pierrel_bayes.support.messages import Message
 
 Values = Mapping[str, Array]
 Variables = Mapping[str, Variable]
@@ -49,8 +50,13 @@ class CheckedBeta:
         if abs(self.beta - self.beta_sampled) <= LARGEST_GAP:
             return []
         return [
-            f"{subject}: FORM gives β {self.beta:.2f} and sampling {self.beta_sampled:.2f} "
-            f"± {self.beta_sampled_se:.2f}. Rely on the sampled figure."
+            Message(
+                "{subject}: FORM gives β {beta:.2f} and sampling {sampled:.2f} ± {se:.2f}. Rely on the sampled figure.",
+                subject=subject,
+                beta=self.beta,
+                sampled=self.beta_sampled,
+                se=self.beta_sampled_se,
+            )
         ]
 
 
@@ -88,7 +94,9 @@ def find_design_point(
     first = np.zeros(size) if start is None else start
     scale = np.linalg.norm(value_and_gradient(first)[1])
     if not 0 < scale < np.inf:
-        raise ConvergenceError(f"{subject}: FORM cannot start, as no random variable moves the limit state.")
+        raise ConvergenceError(
+            Message("{subject}: FORM cannot start, as no random variable moves the limit state.", subject=subject)
+        )
     function = ot.PythonFunction(
         size,
         1,
@@ -111,7 +119,9 @@ def find_design_point(
             continue
         values = {name: float(x[0]) for name, x in values_at(variables, point).items()}
         return DesignPoint(beta, dict(zip(variables, alpha.tolist(), strict=True)), values)
-    raise ConvergenceError(f"{subject}: FORM did not converge. Check that this failure can occur at all.")
+    raise ConvergenceError(
+        Message("{subject}: FORM did not converge. Check that this failure can occur at all.", subject=subject)
+    )
 
 
 def _solve(solver: Any, event: Any, start: Array) -> Array | None:
@@ -184,7 +194,9 @@ def check_by_sampling(
     margins = limit_state(values_at(variables, u))
     counted = (margins < 0) != survival
     if np.isnan(margins).any() or not counted.any():
-        raise ConvergenceError(f"{subject}: sampling could not confirm FORM's β of {beta:.2f}.")
+        raise ConvergenceError(
+            Message("{subject}: sampling could not confirm FORM's β of {beta:.2f}.", subject=subject, beta=beta)
+        )
     largest = log_weight[counted].max()
     weights = np.exp(np.where(counted, log_weight - largest, -np.inf))
     log_chance = min(largest + np.log(weights.mean()), np.log1p(-1 / draws))

@@ -11,8 +11,10 @@ from pierrel_bayes.report import style
 from pierrel_bayes.report.style import BLUE, GREY, INK, RED, chart, new_figure
 from pierrel_bayes.report.words import Words, beta_text
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
+    from pierrel_bayes.assessment.case_result import CaseResult
     from pierrel_bayes.assessment.result import Assessment
 
 _LOWEST_SHOWN = -1.0
@@ -38,7 +40,15 @@ def _frame_the_years(axes: Axes, result: "Assessment", shown: np.ndarray, _: Wor
 
 @chart
 def plot_beta(result: "Assessment", *, lang: str = "en") -> Figure:
-    """β by year, with its band, the threshold, the year judged, the surveys and the design curve."""
+    """β by year, with its band, the threshold, the year judged, the surveys and the design curve.
+
+    Args:
+        result: A berth's assessment.
+        lang: `en` or `ja`.
+
+    Returns:
+        A Matplotlib figure.
+    """
     _, curves, figure = Words(lang), result.curves, new_figure(8, 4.8)
     axes, years = figure.subplots(), curves["year"].to_numpy()
     beta, low, high, design = (curves[name].to_numpy() for name in ("beta", "beta_low", "beta_high", "design"))
@@ -84,8 +94,71 @@ def plot_beta(result: "Assessment", *, lang: str = "en") -> Figure:
 
 
 @chart
+def plot_cases(result: "Assessment", *, lang: str = "en") -> Figure:
+    """Each load case's β by year against its own limit, with the one that governs marked.
+
+    Args:
+        result: A berth's assessment.
+        lang: `en` or `ja`.
+
+    Returns:
+        A Matplotlib figure, with a panel for each case.
+    """
+    _, count = Words(lang), len(result.cases)
+    n_columns = min(count, 2)
+    n_lines = -(-count // n_columns)
+    figure = new_figure(8, 1.2 + 2.5 * n_lines)
+    for index, case in enumerate(result.cases.values(), 1):
+        governs = count > 1 and case.name == result.governing_case
+        _draw_case(figure.add_subplot(n_lines, n_columns, index), case, governs, _)
+    handles = {
+        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    note = _("Each β is for one occurrence of its load. Compare it with its own limit, not with another case.")
+    figure.suptitle(heading(result, _("β in each load case"), _), x=0.01, ha="left")
+    figure.legend(
+        handles.values(), handles, loc="outside lower center", ncols=3, fontsize=9, title=note, title_fontsize=9
+    )
+    return figure
+
+
+def _draw_case(axes: Axes, case: "CaseResult", governs: bool, _: Words) -> None:
+    years, beta, low, high = (case.curves[name].to_numpy() for name in ("year", "beta", "beta_low", "beta_high"))
+    axes.plot(years, beta, color=BLUE, linewidth=2.2, label=_("β of the berth"), zorder=3)
+    axes.fill_between(
+        years, low, high, color=BLUE, alpha=0.15, linewidth=0, label=_("5–95 % range that inspection could reveal")
+    )
+    if (bounded := case.curves["beta_bound"].to_numpy() == 1).any():
+        axes.plot(years[bounded], beta[bounded], "^", color=BLUE, markevery=5, label=_("Lower bound only"))
+    axes.axhline(case.limit_beta, color=RED, linestyle="-.", label=_("Limit"))
+    axes.axvline(case.year, color=INK, linewidth=0.9, linestyle=":", label=_("Year judged, {year}", year=case.year))
+    standing = _("Limit {beta}", beta=beta_text(case.limit_beta))
+    if case.limit_year == case.year:
+        standing += "\n" + _("Already under the limit")
+    elif case.limit_year is not None:
+        ring = {"markersize": 8, "markerfacecolor": "white", "markeredgewidth": 2, "zorder": 4, "clip_on": False}
+        axes.plot(case.limit_year, case.limit_beta, "o", color=RED, **ring)
+        standing += "\n" + _("Under the limit from {year}", year=case.limit_year)
+    bottom = min(max(low.min() - 0.2, _LOWEST_SHOWN), case.limit_beta - 0.5)
+    axes.set(xlim=(years[0], years[-1]), ylim=(bottom, max(beta.max(), case.limit_beta) + 0.6), ylabel="β")
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.grid(True)
+    name = _("{case}: governs", case=case.case.title) if governs else _(case.case.title)
+    axes.set_title(name[0].upper() + name[1:], fontsize=10, color=RED if governs else INK)
+    axes.set_title(standing, loc="right", fontsize=8, color=GREY)
+
+
+@chart
 def plot_timeline(result: "Assessment", *, lang: str = "en") -> Figure:
-    """β as it was known at design, after construction and after each survey."""
+    """β as it was known at design, after construction and after each survey.
+
+    Args:
+        result: A berth's assessment.
+        lang: `en` or `ja`.
+
+    Returns:
+        A Matplotlib figure.
+    """
     _, timeline, figure = Words(lang), result.timeline, new_figure(8, 4.4)
     axes, years, beta = figure.subplots(), timeline["year"].to_numpy(), timeline["beta"].to_numpy().T
     known_in, kinds = timeline["known_in"].to_numpy(), timeline["kind"].to_numpy()
@@ -112,7 +185,15 @@ def plot_timeline(result: "Assessment", *, lang: str = "en") -> Figure:
 
 @chart
 def plot_shares(result: "Assessment", *, lang: str = "en") -> Figure:
-    """The share of the uncertainty owed to steel, corrosion, ground and ships, by year."""
+    """The share of the uncertainty owed to steel, corrosion, ground and ships, by year.
+
+    Args:
+        result: A berth's assessment.
+        lang: `en` or `ja`.
+
+    Returns:
+        A Matplotlib figure.
+    """
     _, shares, figure = Words(lang), result.curves["share"], new_figure(8, 3.2)
     axes, years = figure.subplots(), result.curves["year"].to_numpy()
     labels = [
@@ -124,7 +205,7 @@ def plot_shares(result: "Assessment", *, lang: str = "en") -> Figure:
         shares.to_numpy().T,
         labels=labels,
         colors=colours,
-        hatch=["//", "", "xx", ".."],
+        hatch=["//", "", "\\\\", ""],
         edgecolor=GREY,
         linewidth=0.5,
     )
@@ -140,7 +221,7 @@ def draw_seismic_beta(axes: Axes, result: "Assessment", _: Words) -> None:
     """The seismic β by year against its own threshold."""
     seismic = result.seismic
     if seismic is None:
-        raise InputError("has no [seismic] table, and so no seismic β", place=result.name)
+        raise InputError(Message("has no [seismic] table, and so no seismic β"), place=result.name)
     beta = result.curves["seismic"].to_numpy()
     axes.plot(result.curves["year"], beta, color=BLUE, linewidth=2.4, label=_("Seismic β"))
     _frame_the_years(axes, result, beta, _, seismic["threshold_beta"])
@@ -153,7 +234,18 @@ def draw_seismic_beta(axes: Axes, result: "Assessment", _: Words) -> None:
 
 @chart
 def plot_seismic_beta(result: "Assessment", *, lang: str = "en") -> Figure:
-    """The seismic β by year. It has another basis than the berthing β, and so a chart of its own."""
+    """The seismic β by year. It has another basis than the berthing β, and so a chart of its own.
+
+    Args:
+        result: A berth's assessment.
+        lang: `en` or `ja`.
+
+    Returns:
+        A Matplotlib figure.
+
+    Raises:
+        InputError: The berth has no `[seismic]`.
+    """
     _, figure = Words(lang), new_figure(8, 3.6)
     draw_seismic_beta(figure.subplots(), result, _)
     figure.suptitle(heading(result, _("Seismic β"), _), x=0.01, ha="left")

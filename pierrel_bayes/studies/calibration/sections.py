@@ -6,9 +6,10 @@ from pathlib import Path
 
 from pierrel_bayes.assessment.design_case import GROUND_TESTS
 from pierrel_bayes.berth import Berth, load_berth
-from pierrel_bayes.berth.toml import PORT_FILE
+from pierrel_bayes.berth.toml import berth_files
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import bundled
+from pierrel_bayes.support.messages import Message
 
 STUDY_FOLDER = "models/sections"
 STUDY_SECTIONS = range(1, 17)
@@ -18,7 +19,10 @@ BerthOrFile = Berth | str | PathLike[str]
 def study_section(number: int) -> Berth:
     """One of the 16 sections of NILIM Technical Note 931, with a fender overload ratio of 1.32."""
     if number not in STUDY_SECTIONS:
-        raise InputError(f"there is no study section {number!r}", remedy="Give a number from 1 to 16.")
+        raise InputError(
+            Message("there is no study section {number!r}", number=number),
+            remedy=Message("Give a number from 1 to 16."),
+        )
     return load_berth(bundled(f"{STUDY_FOLDER}/section-{int(number):02}.toml"))
 
 
@@ -30,17 +34,15 @@ def as_berth(source: BerthOrFile) -> Berth:
 def load_sections(source: BerthOrFile | Iterable[BerthOrFile]) -> list[Berth]:
     """Every berth file of a folder in order of name, or the berths given."""
     if isinstance(source, str | PathLike) and Path(source).is_dir():
-        files = [
-            file
-            for file in sorted(Path(source).iterdir())
-            if file.suffix.lower() == ".toml" and file.name.lower() != PORT_FILE and file.name[0] not in ".~"
-        ]
+        files = berth_files(Path(source))
         if not files:
-            raise InputError("holds no berth file", file=source, remedy="Give a folder of .toml berth files.")
+            raise InputError(
+                Message("holds no berth file"), file=source, remedy=Message("Give a folder of .toml berth files.")
+            )
         return [load_berth(file) for file in files]
     berths = [as_berth(each) for each in ([source] if isinstance(source, Berth | str | PathLike) else source)]
     if not berths:
-        raise InputError("no section was given", remedy="Give a folder, or a list of berths.")
+        raise InputError(Message("no section was given"), remedy=Message("Give a folder, or a list of berths."))
     return berths
 
 
@@ -59,5 +61,7 @@ def new_build(berth: Berth) -> tuple[Berth, list[str]]:
     if berth.analysis.structure != "frame":
         aside.append("analysis.structure")
     keys["analysis"] |= {"structure": "frame", "survived_until": None}
-    warning = f"{berth.name} is solved as a new frame on its design statistics, without its {', '.join(aside)}."
+    warning = Message(
+        "{name} is solved as a new frame on its design statistics, without its {tables}.", name=berth.name, tables=aside
+    )
     return Berth.from_dict(keys, berth.path), [warning] * bool(aside)

@@ -107,7 +107,11 @@ def design(
 def require_within(name: str, value: float, limits: tuple[float, float]) -> None:
     """Raise InputError for a value outside the limits, or one that is not a number."""
     if not limits[0] <= value <= limits[1]:
-        raise InputError(f"{value} is out of range", place=name, remedy="Give {:g} to {:g}.".format(*limits))
+        raise InputError(
+            Message("{value} is out of range", value=value),
+            place=name,
+            remedy=Message("Give {low:g} to {high:g}.", low=limits[0], high=limits[1]),
+        )
 
 
 def uncorroded(berth: Berth) -> Berth:
@@ -123,13 +127,26 @@ def wall_warnings(designed: Berth, age: int, beta: Estimate) -> list[str]:
         left_mm = min([row.thickness_mm, *(part.thickness_mm for part in row.sections)])
         left_mm = min(left_mm, check.at.wall_mm) if check.at else left_mm
         if round(row.thickness_mm * STEPS_PER_MM) <= least[index]:
-            warnings.append(f"{where}: the wall is the thinnest that a berth file takes; less would pass.")
+            warnings.append(
+                Message("{where}: the wall is the thinnest that a berth file takes; less would pass.", where=where)
+            )
         if row.diameter_mm > SLENDER_WALL_RATIO * left_mm:
             warnings.append(labelled(where, slender_warning(row.diameter_mm / left_mm)))
         if beta.bound[index]:
-            warnings.append(f"{where}: β is too far out for the sample to measure; the figure shown is only its cap.")
+            warnings.append(
+                Message(
+                    "{where}: β is too far out for the sample to measure; the figure shown is only its cap.",
+                    where=where,
+                )
+            )
         elif beta.se[index] > designed.analysis.target_se:
-            warnings.append(f"{where}: β has a standard error of {beta.se[index]:.3f}. Raise analysis.max_draws.")
+            warnings.append(
+                Message(
+                    "{where}: β has a standard error of {se:.3f}. Raise analysis.max_draws.",
+                    where=where,
+                    se=beta.se[index],
+                )
+            )
     return warnings
 
 
@@ -137,7 +154,7 @@ def _factors(berth: Berth, gamma_s: float | None, gamma_r: float | None) -> tupl
     if gamma_s is None and gamma_r is None:
         return published_factors(berth.site.design_depth_m)
     if gamma_s is None or gamma_r is None:
-        raise InputError("only one of gamma_s and gamma_r is given", remedy="Give both, or neither.")
+        raise InputError(Message("only one of gamma_s and gamma_r is given"), remedy=Message("Give both, or neither."))
     require_within("gamma_s", gamma_s, _FACTORS)
     require_within("gamma_r", gamma_r, _FACTORS)
     return gamma_s, gamma_r
@@ -148,9 +165,11 @@ def _corroding(berth: Berth, allowance_mm: float, age: int) -> tuple[Berth, int]
     require_within("allowance_mm", allowance_mm, _ALLOWANCES_MM)
     require_within("age", age, (0, LAST_AGE))
     if age != int(age):
-        raise InputError(f"{age} is not a whole number of years", place="age")
+        raise InputError(Message("{age} is not a whole number of years", age=age), place="age")
     if age and allowance_mm:
-        raise InputError("both allowance_mm and age are given", remedy="Allow for corrosion in one way only.")
+        raise InputError(
+            Message("both allowance_mm and age are given"), remedy=Message("Allow for corrosion in one way only.")
+        )
     if age:
         return berth, int(age)
     rate = {"fixed_rate_mm_per_year": allowance_mm / LAST_AGE}

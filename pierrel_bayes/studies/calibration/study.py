@@ -25,6 +25,7 @@ from pierrel_bayes.studies.calibration.trials import Trials, walls_for_beta
 from pierrel_bayes.studies.calibration.walls import least_walls
 from pierrel_bayes.support.defaults import BASIS, DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import ConvergenceError, InputError, suggest
+from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -141,16 +142,18 @@ def calibrate(
     """
     require_within("target_pf", target_pf, _TARGET_PFS)
     if space not in get_args(Space):
-        raise InputError(f"{space!r} is not known", place="space", remedy=suggest(space, get_args(Space)))
+        raise InputError(
+            Message("{name!r} is not known", name=space), place="space", remedy=suggest(space, get_args(Space))
+        )
     berths, target_beta = load_sections(sections), float(beta_of(target_pf))
     sized, warnings = [], []
     for done, berth in enumerate(berths):
-        progress("Finding the walls that meet the target", done, len(berths))
+        progress(Message("Finding the walls that meet the target"), done, len(berths))
         new, set_aside = new_build(berth)
         designed, trials = walls_for_beta(uncorroded(new), target_beta, 0, seed)
         sized.append(replace(trials, variables=replace(trials.variables, berth=designed)))
         warnings += [*set_aside, *wall_warnings(designed, 0, sized[-1].beta())]
-    progress("Finding the failure points, and redesigning", len(berths), len(berths))
+    progress(Message("Finding the failure points, and redesigning"), len(berths), len(berths))
     by_section = [_piles(trials, space) for trials in sized]
     piles = [pile for section in by_section for pile in section]
     factors = factors_by_depth(piles)
@@ -160,7 +163,13 @@ def calibrate(
             try:
                 walls = _redesign(trials, mean, form)
             except (InputError, ConvergenceError):
-                warnings.append(f"{section[0].section}: no walls meet format {form}, whose β leaves it out.")
+                warnings.append(
+                    Message(
+                        "{section}: no walls meet format {form}, whose β leaves it out.",
+                        section=section[0].section,
+                        form=form,
+                    )
+                )
                 continue
             for pile, wall in zip(section, walls, strict=True):
                 pile.redesigned[form] = wall

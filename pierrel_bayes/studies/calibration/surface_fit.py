@@ -18,6 +18,7 @@ from pierrel_bayes.studies.calibration.sections import BerthOrFile, as_berth, ne
 from pierrel_bayes.studies.calibration.sizing import uncorroded
 from pierrel_bayes.studies.calibration.trials import Trials, design_variables
 from pierrel_bayes.support.defaults import BASIS, DEFAULT_SEED
+from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.seeds import stream
 
 COEFFICIENTS = tuple(f"{letter}{number}" for letter in "ab" for number in range(1, 9))
@@ -129,8 +130,13 @@ def fit_surface(berth: BerthOrFile, *, seed: int = DEFAULT_SEED) -> SurfaceFit:
         rows.append(FittedRow(index + 1, named, moment, axial, stress, *betas, se))
         if stress.rms > _POOR_STRESS or abs(betas[1] - betas[0]) > _POOR_BETA:
             warnings.append(
-                f"Row {index + 1}: the surface misses the frame's stress by {stress.rms:.1%} and its β by "
-                f"{betas[1] - betas[0]:+.2f}. It sees only the pile's head, and two layers. Use the frame."
+                Message(
+                    "Row {row}: the surface misses the frame's stress by {stress:.1%} and its β by {beta:+.2f}. It "
+                    "sees only the pile's head, and two layers. Use the frame.",
+                    row=index + 1,
+                    stress=stress.rms,
+                    beta=betas[1] - betas[0],
+                )
             )
     upper, lower = (new.layers[index].name for index in surface.layers)
     return SurfaceFit(new.name, upper if upper != lower else None, lower, range_kn, tuple(rows), tuple(warnings))

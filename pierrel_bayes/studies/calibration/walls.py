@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.mechanics.kernel import Array
 from pierrel_bayes.support.errors import ConvergenceError, InputError
+from pierrel_bayes.support.messages import Message
 
 # Says which rows of a trial berth pass.
 Passes = Callable[[Berth], np.ndarray]
@@ -69,7 +70,9 @@ def balanced_walls_mm(berth: Berth, passes: Passes, start_mm: Array | None = Non
         if (stopped | (move < _SETTLED_MOVE)).all():
             return walls_mm
         walls_mm, before = np.clip(walls_mm * np.exp(way * move), least_mm, most_mm), way
-    raise ConvergenceError(f"{berth.name}: the walls did not settle in {_MOST_MOVES} trials.")
+    raise ConvergenceError(
+        Message("{name}: the walls did not settle in {count} trials.", name=berth.name, count=_MOST_MOVES)
+    )
 
 
 def least_walls(berth: Berth, passes: Passes, start_mm: Array | None = None) -> Berth:
@@ -84,10 +87,10 @@ def least_walls(berth: Berth, passes: Passes, start_mm: Array | None = None) -> 
         if (spent := short & (steps >= most)).any():
             row = int(spent.argmax())
             raise InputError(
-                f"no wall up to {most[row] / STEPS_PER_MM:g} mm is enough",
+                Message("no wall up to {wall:g} mm is enough", wall=most[row] / STEPS_PER_MM),
                 file=berth.path,
                 place=f"rows[{row + 1}]",
-                remedy="Give it a larger diameter_mm or a stronger steel, or check the loads and the target.",
+                remedy=Message("Give it a larger diameter_mm or a stronger steel, or check the loads and the target."),
             )
         steps += short
     thinned = True

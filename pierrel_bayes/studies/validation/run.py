@@ -10,6 +10,7 @@ from pierrel_bayes.studies.validation import factors, sections, updating
 from pierrel_bayes.studies.validation.result import Validation
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError, suggest
+from pierrel_bayes.support.messages import Message
 
 # Each takes the seed. The single studies keep their own.
 PARTS: dict[str, Callable[[int], list[Comparison]]] = {
@@ -33,9 +34,11 @@ def validate(
     names = list(dict.fromkeys([only] if isinstance(only, str) else only or PARTS))
     for name in names:
         if name not in PARTS:
-            raise InputError(f"there is no part named {name!r}", place="only", remedy=suggest(name, PARTS))
+            raise InputError(
+                Message("there is no part named {name!r}", name=name), place="only", remedy=suggest(name, PARTS)
+            )
     found = []
     for done, name in enumerate(names):
-        progress(f"Recomputing: {name}", done, len(names))
+        progress(Message("Recomputing: {name}", name=name), done, len(names))
         found += PARTS[name](seed)
     return Validation(seed, tuple(found), updating.placements(seed) if "untraced" in names else ())

@@ -19,6 +19,7 @@ from pierrel_bayes.studies.validation.tables import published_table
 from pierrel_bayes.support.defaults import DEFAULT_SEED
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import bundled
+from pierrel_bayes.support.messages import Message
 
 LEVELS = (0.0, 0.05, 0.25, 0.5, 0.75, 0.95, 1.0)
 
@@ -78,7 +79,11 @@ def untraced_sheets(
     if sheets_mpa is None:
         sheets_mpa = [float(line["yield_mpa"]) for line in published_table("mill-sheets")]
     if not 3 <= len(sheets_mpa) <= 200:
-        raise InputError(f"{len(sheets_mpa)} sheets are given", place="sheets_mpa", remedy="Give 3 to 200.")
+        raise InputError(
+            Message("{count} sheets are given", count=len(sheets_mpa)),
+            place="sheets_mpa",
+            remedy=Message("Give 3 to 200."),
+        )
     values_mpa, value_of_sheet = np.unique(np.asarray(sheets_mpa, float), return_inverse=True)
     runs = [row_betas(updating_section(structure, value), seed) for value in values_mpa.tolist()]
     by_value = Estimate(
