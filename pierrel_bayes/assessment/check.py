@@ -9,6 +9,7 @@ from pierrel_bayes.assessment.inputs import Inputs, read_inputs
 from pierrel_bayes.assessment.plausibility import thin_wall_warnings, unchecked_earthquake, unit_warnings
 from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.cases import load_cases
+from pierrel_bayes.berth.form import with_cells
 from pierrel_bayes.records.folder import list_berths
 from pierrel_bayes.support.errors import InputError, check_language
 from pierrel_bayes.support.files import claim_stem
@@ -40,8 +41,8 @@ def check(path: str | PathLike[str], *, out: str | PathLike[str] | None = None, 
             inputs = read_inputs(berth)
         except InputError as error:
             if not place.is_dir():
-                raise
-            failed.append({"file": file, "error": error.message})
+                raise with_cells(error) from None
+            failed.append({"file": file, "error": with_cells(error).message})
             continue
         berths.append(_account(file, berth, inputs))
         if out is not None:

@@ -11,6 +11,7 @@ import typer
 
 from pierrel_bayes.cli import assess, bearing, breakwater, calibration, console, port, records, seismic
 from pierrel_bayes.cli.options import Lang, Language
+from pierrel_bayes.cli.usage import asked_language, usage_message
 from pierrel_bayes.support.errors import ClusterError, ConvergenceError, InputError, message_of
 from pierrel_bayes.version import __version__
 
@@ -61,7 +62,27 @@ def main() -> None:
             # A CP932 or Windows-1252 console lacks some signs; that must not end a long run.
             stream.reconfigure(errors="backslashreplace")
     try:
-        app()
-    except (InputError, ConvergenceError, ClusterError) as error:
+        if len(sys.argv) > 1 and asked_language(sys.argv) == "ja":
+            _run_in_japanese()
+        else:
+            app()
+    except InputError as error:
+        from pierrel_bayes.berth.form import with_cells
+
+        console.show_error(with_cells(error).message)
+        sys.exit(2)
+    except (ConvergenceError, ClusterError) as error:
         console.show_error(message_of(error))
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        sys.exit(1)
+
+
+def _run_in_japanese() -> None:
+    """As `app()`, but a mistake in the command line is told by us and not by Typer."""
+    console.set_language("ja")
+    try:
+        sys.exit(app(standalone_mode=False))
+    except Exception as error:
+        if (message := usage_message(error)) is None:
+            raise
+        console.show_error(message)
+        sys.exit(2)

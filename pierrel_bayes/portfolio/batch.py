@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth.form import with_cells
 from pierrel_bayes.berth.model import check_year
 from pierrel_bayes.portfolio.jobs import AssessJob, assess_job
 from pierrel_bayes.portfolio.keys import berth_key, code_key, key_of
@@ -51,6 +52,7 @@ class Batch:
 
     def fail(self, file: str, error: BaseException) -> None:
         """List a berth as failed."""
+        error = with_cells(error) if isinstance(error, InputError) else error
         self.failed.append({"file": file, "error": message_of(error)})
 
     def assess(self, berths: Sequence[tuple[str, Berth]], *, pooling: bool) -> list[Entry]:

@@ -57,6 +57,10 @@ def _on_line(error: InputError, path: Path, line: str) -> InputError:
 
 
 def _keys(grid: Grid, header: int, line: int, path: Path, defaults: Mapping[str, Any]) -> dict[str, Any]:
+    for column in np.flatnonzero(grid.codes[line]).tolist():
+        for cell in (grid.at(header, column), grid.at(line, column)):
+            if isinstance(cell, values.Unreadable):
+                raise InputError(cell.cause, place=values.shown(grid.at(header, column)), remedy=cell.remedy)
     cells = {values.shown(grid.at(header, c)): grid.at(line, c) for c in np.flatnonzero(grid.codes[line]).tolist()}
     if len(cells) < np.count_nonzero(grid.codes[line]) or "" in cells:
         raise InputError(Message("a value stands under no header, or under one that is used twice"))
@@ -75,8 +79,6 @@ def _keys(grid: Grid, header: int, line: int, path: Path, defaults: Mapping[str,
 
 
 def _value(key: str, cell: Cell) -> Any:
-    if isinstance(cell, getattr(values, "Unreadable", ())):
-        raise InputError(cell.cause, place=key, remedy=cell.remedy)
     text = values.shown(cell)
     if _LISTS.fullmatch(key):
         return [part.strip() for part in re.split(";" if _FILES.fullmatch(key) else "[;,、]", text) if part.strip()]

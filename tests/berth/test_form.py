@@ -171,6 +171,18 @@ def test_one_run_names_the_sheet_and_cell_of_every_error(blank, tmp_path):
     assert all("シート「" in show(error.message, "ja") for error in errors)
 
 
+def test_a_key_that_the_records_contradict_is_named_by_its_cell(blank, tmp_path):
+    def fill(book):
+        for row in (1, 2):
+            book["Thickness"].append(["2024-06-01", "Z-9", row, -0.5, "N", 9.5])
+        for key, value in (("year", 2030), ("kind", "lining"), ("zones", "tidal"), ("piles", "Z-9")):
+            (cell := cell_of(book, f"repairs[].{key}")).value = value
+        return cell.coordinate
+
+    cell = edited(blank["en"], tmp_path / "berth.xlsx", fill)
+    assert f"sheet 'Works', cell {cell} (repairs[1].piles)" in pb.check(tmp_path)["failed"][0]["error"]
+
+
 def test_what_people_do_to_a_form_is_understood(blank, tmp_path):
     def rework(book):
         cell_of(book, "rows[].tip_level_m").value = "▲２４．５"

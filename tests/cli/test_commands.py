@@ -1,9 +1,13 @@
 import io
 import os
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
+from typer.main import get_command
 
+from pierrel_bayes.cli.app import app
 from tests.builders import SECTION_1, imports_pymc, pierrel, rusting, strict_json, write_berth
 
 
@@ -54,12 +58,35 @@ def test_read_prints_a_tidy_table_and_its_account_apart(tmp_path):
     assert "Skipped 1: cells with no reading" in done.stderr
 
 
+def test_every_command_takes_a_language():
+    assert [
+        name for name, command in get_command(app).commands.items() if "lang" not in [p.name for p in command.params]
+    ] == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [
+        (["check", SECTION_1], 0, "エラーはありません"),
+        (["check", "none.toml"], 2, "エラー：none.toml：読み込めません"),
+        (["check", "none.toml", "--lang", "en"], 2, "Error: none.toml: cannot be read"),
+        (["plan", "."], 2, "--budget の指定が必要です"),
+        (["check", SECTION_1, "--json"], 0, '"on_priors": ["steel"'),
+    ],
+)
+def test_the_language_of_the_environment_reaches_a_cp932_console(tmp_path, arguments, status, words):
+    env = os.environ | {"PIERREL_LANG": "ja", "PYTHONIOENCODING": "cp932"}
+    command = [sys.executable, "-m", "pierrel_bayes", *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, encoding="cp932", cwd=tmp_path, env=env, check=False)
+    assert (done.returncode, words in done.stdout + done.stderr) == (status, True)
+
+
 @pytest.mark.parametrize("encoding", ["cp932", "cp1252"])
 def test_a_legacy_console_and_a_japanese_folder(tmp_path, encoding):
     file = write_berth(tmp_path / "港 の資料" / "北 1.toml", rusting("北1号 𠮷", 0.05))
     env = os.environ | {"PYTHONIOENCODING": encoding}
     done = pierrel("assess", file, "--out", file.parent / "結果", "--lang", "ja", env=env)
     assert done.returncode == 0, done.stderr
-    assert "against a threshold" in done.stdout
+    assert "2100" in done.stdout  # the last line of the table
     assert "北1号 𠮷" in next(file.parent.glob("結果/*.html")).read_text(encoding="utf-8")
     assert pierrel("assess", "--help", env=env).returncode == 0

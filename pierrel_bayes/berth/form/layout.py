@@ -60,7 +60,7 @@ def lines() -> tuple[Line, ...]:
 
 def _resolved(schema: Schema, models: dict[str, Schema]) -> Schema:
     """A key's own schema, without its references and its choice of being left out."""
-    options = [each for each in schema.get("anyOf", schema.get("allOf", ())) if each.get("type") != "null"]
+    options = [each for each in schema.get("anyOf") or schema.get("allOf") or () if each.get("type") != "null"]
     if options:
         return schema | _resolved(options[0], models)
     return models[schema["$ref"].rpartition("/")[2]] | schema if "$ref" in schema else schema

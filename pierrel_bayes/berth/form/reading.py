@@ -11,12 +11,13 @@ from typing import Any
 from pierrel_bayes.berth.form import layout
 from pierrel_bayes.berth.form.layout import KEY_COLUMN, VALUE_COLUMN, Line
 from pierrel_bayes.berth.form.values import value_of
-from pierrel_bayes.berth.form.workbook import Cell, Sheet, read_sheets
+from pierrel_bayes.berth.form.workbook import Cell, Sheet, is_form, read_sheets
 from pierrel_bayes.support.errors import Faults, InputError, suggest
 from pierrel_bayes.support.messages import LANGUAGES, Message
 
 # Other keys and the records name these entries by number, so a gap would shift them.
 _NUMBERED = ("rows[]",)
+_KEY = re.compile(r"[\w.\[\]]+")
 _ASIDE = ("memo", "メモ")
 
 
@@ -92,6 +93,22 @@ def read_form(file: Path) -> Filled:
         _put_entries(filled, entries, by_list[entries])
     _list_record_sheets(filled, [sheet for sheet in sheets if sheet.cells is None])
     return filled
+
+
+def with_cells(error: InputError) -> InputError:
+    """An error found after a form was loaded, such as against its records, with the cell of each key it names."""
+    forms: dict[str, Filled] = {}
+
+    def placed(each: InputError) -> InputError:
+        if each.file is None or not _KEY.fullmatch(each.place) or not is_form(Path(each.file)):
+            return each
+        try:
+            forms[each.file] = forms.get(each.file) or read_form(Path(each.file))
+        except InputError:  # it has changed since
+            return each
+        return InputError(each.cause, file=each.file, place=forms[each.file].place_of(each.place), remedy=each.remedy)
+
+    return InputError.of(map(placed, error.errors))
 
 
 def _found_lines(sheets: list[Sheet], filled: Filled) -> Iterator[_Found]:

@@ -36,7 +36,8 @@ def _draw_wharf(axes: Axes) -> None:
     axes.fill_between(x, ground, _HWL, color="#E3F1FA", linewidth=0)
     axes.fill_between(x, _LAYER, ground, color="#E8DCC0", linewidth=0)
     axes.fill_between(x, -15.5, _LAYER, color="#D9C9A3", linewidth=0)
-    axes.hlines((_HWL, _LWL), _LEFT, _RIGHT, colors=_WATER, linestyles=["-", "--"], linewidth=1)
+    axes.hlines(_HWL, _LEFT, _RIGHT, colors=_WATER, linewidth=1)
+    axes.hlines(_LWL, _LEFT, _RIGHT, colors=_WATER, linestyles="--", linewidth=1)
     axes.bar(0, _DECK_TOP - _SOFFIT, _WIDTH, _SOFFIT, align="edge", color="#B8BEC7", edgecolor=_INK, zorder=3)
     axes.bar(-0.7, 1.0, 0.7, _SOFFIT + 0.15, align="edge", color=_INK)
     for head_x, tip_x in zip(_HEADS_X, (*_HEADS_X[:-1], _RAKED_TIP_X), strict=True):

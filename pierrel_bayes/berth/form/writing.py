@@ -158,8 +158,9 @@ def _values(line: Line, keys: Mapping[str, Any]) -> Iterator[tuple[str, list[Any
             found = list(enumerate((entry for _, entries in found for entry in entries or ()), 1))
     values = [value for _, value in found]
     if not line.named:
-        switched = [None if value is None else True for value in values]
-        yield line.key, {"owner": owners, "switch": switched}.get(line.kind, values)
+        if line.kind == "switch":
+            values = [None if value is None else True for value in values]
+        yield line.key, owners if line.kind == "owner" else values
         return
     flat = [dict(_flat(value or {})) for value in values]
     for name in dict.fromkeys(name for each in flat for name in each):

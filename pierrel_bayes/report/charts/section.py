@@ -69,7 +69,7 @@ def _draw_ground(axes: Axes, berth: Berth, x_m: np.ndarray, bottom_m: float) -> 
     entries = sorted(
         (pile_x_m(berth, number, row.ground_level_m), row.ground_level_m) for number, row in enumerate(berth.rows, 1)
     )
-    ground_m = np.interp(x_m, *zip(*entries, strict=True))
+    ground_m = np.interp(x_m, [x for x, _ in entries], [level for _, level in entries])
     water_m = np.maximum(ground_m, berth.site.hwl_m)
     axes.fill_between(x_m, ground_m, water_m, color=style.SKY, alpha=0.15, linewidth=0)
     levels_m = pairwise([np.inf, *(layer.bottom_level_m for layer in berth.layers[:-1]), bottom_m])

@@ -128,7 +128,7 @@ def _variables(
 
 
 def _cautions(case: BreakwaterCase, forces: WaveForces) -> list[str]:
-    cautions = []
+    cautions: list[str] = []
     pressures = forces.pressures
     # Assumed: from about 0.5 the coefficient marks a mound that throws breakers at the wall.
     if pressures.impulsive_governs and pressures.impulsive_coefficient > 0.5:
