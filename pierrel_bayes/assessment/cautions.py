@@ -23,7 +23,7 @@ def result_warnings(
     if threshold > PRECISE_UP_TO:
         yield Message(
             "The threshold is {threshold:.2f}. Above {precise}, β is rough, so the threshold year can be years out. "
-            "Set a beta under [threshold].",
+            "Set a threshold of your own.",
             threshold=threshold,
             precise=PRECISE_UP_TO,
         )
@@ -50,7 +50,7 @@ def _missed_target(berth: Berth, cases: Mapping[str, Curves]) -> Iterator[str]:
     if berth.analysis.method == "conditional" and se.max() > _MISSED_TARGET * target_se:
         yield Message(
             "β's standard error reaches {se:.3f} in {year} ({case}), over the target of {target:g}. "
-            "Raise max_posterior_draws or max_draws under [analysis] to lower it.",
+            "Allow more draws to lower it (max_posterior_draws, max_draws).",
             se=se.max(),
             year=berth.built + se.argmax(),
             case=load_cases(berth)[name].title,

@@ -36,7 +36,7 @@ def unit_warnings(berth: Berth) -> Iterator[str]:
         if layer.spt_n == 0:
             yield Message(
                 "Layer '{name}' has N = 0, and is taken to give almost no support (kh {kh:g} kN/m³). "
-                "If it is clay, give its qu_kpa.",
+                "If it is clay, give its unconfined strength.",
                 name=layer.name,
                 kh=layer.characteristic_kh_kn_m3,
             )
@@ -78,11 +78,9 @@ def thin_wall_warnings(berth: Berth, thickness: "pd.DataFrame") -> Iterator[str]
 def unchecked_earthquake(berth: Berth) -> Iterator[str]:
     """That earthquakes were left out, if they were."""
     if berth.loads.earthquake is None and berth.seismic is None:
-        yield Message(
-            "Earthquakes were not checked, and often govern. Give a seismic coefficient under [loads.earthquake]."
-        )
+        yield Message("Earthquakes were not checked, and often govern. Give a seismic coefficient to check them.")
     elif berth.loads.earthquake is None:
-        yield Message("Earthquakes were not checked by a seismic coefficient, only by the motions of [seismic].")
+        yield Message("Earthquakes were not checked by a seismic coefficient, only by the recorded motions.")
 
 
 def unchecked_capacities(berth: Berth) -> Iterator[str]:

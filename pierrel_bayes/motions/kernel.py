@@ -5,7 +5,7 @@ A thin ring under an axial force N holds Mp·cos(π/2·N/Ny), where Ny is its sq
 
 import math
 
-from pierrel_bayes.mechanics.kernel import Array, Indices
+from pierrel_bayes.mechanics.layout import Array, Indices
 from pierrel_bayes.support.compiled import hot_kernel
 
 # Beyond this many standard deviations of the motion, Φ is 0 or 1 to within 1e-17.

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pierrel_bayes.mechanics.kernel import Array, Indices
+from pierrel_bayes.mechanics.layout import Array, Indices
 from pierrel_bayes.mechanics.section import remaining_wall_mm
 from pierrel_bayes.motions import sections
 from pierrel_bayes.motions.demand import SeismicDemand

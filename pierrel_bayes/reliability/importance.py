@@ -1,7 +1,8 @@
 """Finding where failures come from, and aiming the sample there.
 
-One mixture serves every year and row, so that the curves are smooth. It is fitted, by expectation and
-maximisation, to the density that would make the summed variance of all their β least.
+One mixture serves every year, row and case, so that the curves are smooth. It is fitted, by expectation and
+maximisation, to the density that would make the summed variance of all their β least. A ring's rare bad state is
+a region of failure apart from all others, which no search would find; so each has a component of its own, last.
 """
 
 import numpy as np
@@ -13,28 +14,36 @@ from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.points import Points, Proposal, SobolPoints
 from pierrel_bayes.support.defaults import BETA_LIMIT
 
+# β is held to the target error up to the first, and to a looser one up to the second.
+PRECISE_UP_TO, HONEST_UP_TO, LOOSER = 4.5, 5.2, 3.0
 # These set the effort, not the answer: the weights make any mixture unbiased.
 _SEARCH_AGES = np.array([0, 2, 4, 7, 10, 14, 19, 25, 32, 40, 50, 63, 80, 100])
 _BLURS_MPA = (25.0, 10.0, 4.0, 1.5)
 _SLOTS = 32  # shares are whole slots, so that each component gets a balanced run of Sobol points
-_UNSHIFTED_SLOTS = 8
+_UNSHIFTED_SHARE = 0.25
 _FEW_VARIABLES = 6
 _EM_STEPS = 6
 _LARGER_SEARCH = 4096
-PRECISE_UP_TO = 4.5
+# A rare normal's first shift and its least, and the least share that all the rare components keep between them.
+_RARE_SHIFT, _LEAST_RARE_SHIFT, _LEAST_RARE_SHARE = 3.5, 2.0, 0.08
+
+
+def looseness(beta: Array) -> Array:
+    """How many times the target error a β may have; infinite where it is not held to any."""
+    return np.select([np.abs(beta) <= PRECISE_UP_TO, (beta > 0) & (beta <= HONEST_UP_TO)], [1.0, LOOSER], np.inf)
 
 
 def fit_proposal(state: LimitState, rng: np.random.Generator) -> Proposal:
     """A mixture for a limit state. The yield stress is blurred at first, then less and less."""
-    n_normals = state.variables.n_normals
+    n_normals, rare = state.variables.n_normals, state.variables.rare_normals(state.pile)
     count, n_components = (256, 5) if n_normals <= _FEW_VARIABLES else (1024, 8)
     ages = np.union1d(_SEARCH_AGES, state.variables.turning_ages)
-    proposal, sobol = Proposal.unshifted(n_normals), SobolPoints(n_normals, rng)
+    proposal, sobol = _mixture(np.zeros((1, n_normals)), rare), SobolPoints(n_normals, rng)
     for blur_mpa in _BLURS_MPA:
         points = sobol.take(proposal, 0, count)
         pf = state.pf(points, ages, blur_mpa).reshape(count, -1)
-        proposal = _refit(points, _usefulness(pf, points.weight), n_components, rng)
-        if n_normals <= _FEW_VARIABLES and state.variables.yield_law_mpa(points, state.pile)[1].min() >= blur_mpa:
+        proposal = _refit(points, _usefulness(pf, points.weight), n_components, rare, rng)
+        if n_normals <= _FEW_VARIABLES and state.yield_law(points).sd_mpa.min() >= blur_mpa:
             break
     return proposal
 
@@ -45,11 +54,12 @@ def refine_proposal(state: LimitState, proposal: Proposal, hard_ages: np.ndarray
     for blur_mpa in _BLURS_MPA[-3:]:
         points = sobol.take(proposal, 0, _LARGER_SEARCH)
         pf = state.pf(points, ages, blur_mpa / 2).reshape(len(points), -1)
-        proposal = _refit(points, _usefulness(pf, points.weight), 12, rng)
+        proposal = _refit(points, _usefulness(pf, points.weight), 12, state.variables.rare_normals(state.pile), rng)
     return proposal
 
 
 def _usefulness(pf: Array, weight: Array) -> Array:
+    """Each point's share of the ideal density: its weight times the root of what it adds to the variances of β."""
     mean = weight @ pf / weight.sum()
     beta = beta_of(mean)
     care = np.select([np.abs(beta) >= BETA_LIMIT, np.abs(beta) > PRECISE_UP_TO + 0.2], [0.0, 0.03], 1.0)
@@ -57,25 +67,47 @@ def _usefulness(pf: Array, weight: Array) -> Array:
     return useful / useful.sum() if useful.any() else weight / weight.sum()
 
 
-def _refit(points: Points, useful: Array, n_components: int, rng: np.random.Generator) -> Proposal:
+def _mixture(centres: Array, rare: np.ndarray) -> Proposal:
+    """Components about these centres in equal shares; and as much again for the rare normals, if there are any."""
+    shares = np.r_[np.full(len(centres), 1 / len(centres)), np.full(len(rare), 1 / max(len(rare), 1))]
+    return Proposal(np.vstack([centres, _RARE_SHIFT * np.eye(centres.shape[1])[rare]]), shares / shares.sum())
+
+
+def _refit(points: Points, useful: Array, n_components: int, rare: np.ndarray, rng: np.random.Generator) -> Proposal:
     normals = points.normals
-    # Seeds are points that are far more useful than their own law makes them likely.
+    # Seeds are points that are far more useful than their own law makes them likely, and have no bad ring.
     favour = useful * np.log1p(useful / points.weight * points.weight.sum())
+    favour *= np.where((normals[:, rare] > _RARE_SHIFT - 0.7).any(axis=1), 1e-9, 1.0)
     seeds = 0.6 * normals[rng.choice(len(useful), n_components, p=favour / favour.sum())]
-    proposal = Proposal(
-        np.vstack([np.zeros(normals.shape[1]), seeds]), np.full(n_components + 1, 1 / (n_components + 1))
-    )
+    proposal = _mixture(np.vstack([np.zeros(normals.shape[1]), seeds]), rare)
     for step in range(_EM_STEPS):
-        claim = softmax(proposal.log_ratios(normals), axis=1) * useful[:, None] + 1e-30
-        shares = claim.sum(axis=0)
-        centres = claim.T @ normals / shares[:, None]
-        if normals.shape[1] > _FEW_VARIABLES and step:
-            # With many variables, noise in the ones that do not matter would spoil the weights.
-            noise = np.minimum(np.sqrt((claim**2).sum(axis=0)) / shares, 0.6)[:, None]
-            centres *= np.abs(centres) > 2.5 * noise
-        centres[0] = 0.0
-        proposal = Proposal(centres, shares)
-    shares = np.r_[max(proposal.shares[0], _UNSHIFTED_SLOTS / _SLOTS), proposal.shares[1:]]
+        proposal = _improved(proposal, normals, useful, rare, drop_noise=normals.shape[1] > _FEW_VARIABLES and step > 0)
+    return _in_slots(proposal, len(rare))
+
+
+def _improved(proposal: Proposal, normals: Array, useful: Array, rare: np.ndarray, drop_noise: bool) -> Proposal:
+    """One step of expectation and maximisation: each centre moves to the mean of the points that it claims."""
+    claim = softmax(proposal.log_ratios(normals), axis=1) * useful[:, None] + 1e-30
+    shares = claim.sum(axis=0)
+    centres = claim.T @ normals / shares[:, None]
+    own = np.arange(len(shares) - len(rare), len(shares)), rare
+    rare_shifts = np.maximum(centres[own], _LEAST_RARE_SHIFT)
+    if drop_noise:  # with many variables, noise in the ones that do not matter would spoil the weights
+        noise = np.sqrt((claim**2).sum(axis=0)) / shares
+        noise[: len(shares) - len(rare)] = noise[: len(shares) - len(rare)].clip(max=0.6)
+        centres *= np.abs(centres) > 2.5 * noise[:, None]
+    centres[0], centres[own] = 0.0, rare_shifts
+    return Proposal(centres, shares)
+
+
+def _in_slots(proposal: Proposal, n_rare: int) -> Proposal:
+    """Give the unshifted and the rare components their least shares, and round the others' to whole slots."""
+    shares, n_common = proposal.shares.copy(), len(proposal.shares) - n_rare
+    shares[n_common:] += _LEAST_RARE_SHARE / max(n_rare, 1)
+    shares[0] = max(shares[0] / shares.sum(), _UNSHIFTED_SHARE)
     shares[1:] *= (1 - shares[0]) / shares[1:].sum()
-    slots = np.diff(np.rint(np.r_[0, np.cumsum(shares)] * _SLOTS))
-    return Proposal(proposal.centres[slots > 0], slots[slots > 0] / _SLOTS)
+    edges = np.floor(np.r_[0, np.cumsum(shares[:n_common])] * _SLOTS + 0.5) / _SLOTS
+    edges = np.minimum(edges, 1 - (n_rare > 0) / _SLOTS)
+    shares[:n_common] = np.diff(edges)
+    shares[n_common:] *= (1 - edges[-1]) / (shares[n_common:].sum() or 1.0)
+    return Proposal(proposal.centres[shares > 0], shares[shares > 0])

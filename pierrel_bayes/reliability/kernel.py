@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from pierrel_bayes.mechanics.kernel import Array, Indices
+from pierrel_bayes.mechanics.layout import Array, Indices
 from pierrel_bayes.support.compiled import hot_kernel, inline_kernel
 
 LANES = 128

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.reliability.estimate import Estimate, by_replicate
-from pierrel_bayes.reliability.importance import PRECISE_UP_TO, fit_proposal, refine_proposal
+from pierrel_bayes.reliability.importance import PRECISE_UP_TO, fit_proposal, looseness, refine_proposal
 from pierrel_bayes.reliability.levels import Levels
 from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.load import FORCE_NORMALS
@@ -111,7 +111,7 @@ def _sample(
     sampled = state.variables.beliefs.sampled
     while True:
         estimate, draws = levels.estimate(), FIRST_DRAWS << levels.level
-        reducible = matters(estimate.beta) * (levels.reducible(estimate.se) if sampled else estimate.se)
+        reducible = (levels.reducible(estimate.se) if sampled else estimate.se) / looseness(estimate.beta)
         excess, needs = effort.excess(estimate, reducible, draws)
         has_room = 2 * draws <= effort.max_draws
         if not (rough := (excess > 1) & has_room).any():
@@ -136,7 +136,7 @@ class _Effort:
 
     def excess(self, estimate: Estimate, reducible: Array, draws: np.ndarray) -> tuple[Array, Array]:
         """Each age's worst error over the target, and the draws that would meet the target where the pile may stand."""
-        se, standing = estimate.se, estimate.beta >= 0
+        se, standing = estimate.se / looseness(estimate.beta), estimate.beta >= 0
         ratio = np.minimum(se / MARGIN, reducible / _SMALL_SHARE) / self.target_se * (reducible > _SMALL_SHARE * se)
         # Where yield is more likely than not, the decision is made; an eighth of the effort will do.
         excess = np.where(8 * draws < self.max_draws, _by_age(ratio), _by_age(ratio * standing))

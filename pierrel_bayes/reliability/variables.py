@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr
 
-from pierrel_bayes.berth import LAST_AGE, Berth
+from pierrel_bayes.berth import LAST_AGE, ZONES, Berth
 from pierrel_bayes.berth.cases import BERTHING, LoadCase, load_cases
 from pierrel_bayes.berth.history import use_at
 from pierrel_bayes.inference.belief import Array
@@ -62,6 +62,11 @@ class Variables:
     def n_normals(self) -> int:
         """How many standard normal values one draw takes."""
         return int(self.columns["corrosion"].stop)
+
+    def rare_normals(self, pile: Pile = None) -> np.ndarray:
+        """The normal values that each make one ring bad when they are high; for a named pile, those of its row."""
+        rings = getattr(self.walls, "rare_normals", np.zeros(0, int))
+        return self.columns["corrosion"].start + (rings[rings // len(ZONES) == pile[0] - 1] if pile else rings)
 
     @cached_property
     def piles(self) -> list[tuple[int, str]]:

@@ -17,7 +17,7 @@ from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA
 from pierrel_bayes.inference.ships import log_energy_law
 from pierrel_bayes.inference.steel import split_scatter
 from pierrel_bayes.mechanics.frame import Solution, characteristic_kh_kn_m3, solve
-from pierrel_bayes.mechanics.kernel import Array
+from pierrel_bayes.mechanics.layout import Array
 from pierrel_bayes.reliability.variables import Variables
 
 # "standard" is the point nearest the origin in standard normal space, which no change of variable can move.

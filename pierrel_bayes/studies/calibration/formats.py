@@ -13,7 +13,7 @@ import numpy as np
 
 from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, Berth
 from pierrel_bayes.mechanics.frame import build_frame, line_load_kn_m, solve
-from pierrel_bayes.mechanics.kernel import Array
+from pierrel_bayes.mechanics.layout import Array
 from pierrel_bayes.mechanics.section import corroded
 from pierrel_bayes.studies.calibration.failure_point import FailurePoint
 

@@ -9,7 +9,7 @@ from pierrel_bayes.assessment.forces import forces
 from pierrel_bayes.assessment.plausibility import slender_warning
 from pierrel_bayes.berth import LAST_AGE, Berth
 from pierrel_bayes.berth.cases import published_factors
-from pierrel_bayes.mechanics.kernel import Array
+from pierrel_bayes.mechanics.layout import Array
 from pierrel_bayes.mechanics.section import SLENDER_WALL_RATIO
 from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.studies.calibration.sections import BerthOrFile, as_berth, new_build

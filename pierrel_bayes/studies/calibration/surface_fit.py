@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from scipy.stats import qmc
 
 from pierrel_bayes.mechanics.frame import Frame, Solution, build_frame, characteristic_kh_kn_m3, solve
-from pierrel_bayes.mechanics.kernel import Array
+from pierrel_bayes.mechanics.layout import Array
 from pierrel_bayes.mechanics.surface import Surface
 from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.studies.calibration.sections import BerthOrFile, as_berth, new_build

@@ -10,7 +10,7 @@ import numpy as np
 from pierrel_bayes.assessment.forces import berth_force_curve
 from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.inference.beliefs import Beliefs
-from pierrel_bayes.mechanics.kernel import Array
+from pierrel_bayes.mechanics.layout import Array
 from pierrel_bayes.reliability import monte_carlo
 from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.reliability.limit_state import LimitState
