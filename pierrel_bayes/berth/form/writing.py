@@ -30,6 +30,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 # Held as text, or a spreadsheet would turn pile 1-2 and N 5/30 into dates.
 _TEXT_COLUMNS = ("pile", "heat", "hole", "n", "anode", "position")
+_USUAL_SETTINGS = ("file", "sheets", "date", "datum_offset_m")
 _GUIDE = (
     Message("1. The figures in this form are an example. Replace them with your own, from the sheet Structure on."),
     Message("2. Yellow cells are needed. Blue ones may be left blank; the dark line above says what a part is for."),
@@ -118,8 +119,13 @@ def rule_record_sheet(workbook: Any, sheet: Any, headers: list[str], fields: lis
 
 
 def _home(line: Line) -> str:
-    top = "named" if line.named else line.table.partition(".")[0].removesuffix("[]")
+    top = (line.key if line.named else line.table).partition(".")[0].removesuffix("[]")
     return next((name for name, tables in layout.wording()["homes"].items() if top in tables), "settings")
+
+
+def _folded(line: Line) -> bool:
+    """Whether it is one of a file's rarer settings, which stay folded away until they are asked for."""
+    return line.entries.startswith("inspections.") and line.key.rpartition(".")[2] not in _USUAL_SETTINGS
 
 
 def _write_keys(book: _Book, name: str, keys: Mapping[str, Any]) -> None:
@@ -142,6 +148,8 @@ def _write_keys(book: _Book, name: str, keys: Mapping[str, Any]) -> None:
         _write_heading(book, sheet, number, table, width)
         for offset, (line, key, values) in enumerate(cells, 1):
             _write_label(book, sheet, number + offset, line, key)
+            if _folded(line) and all(value in (None, []) for value in values):
+                sheet.set_row(number + offset, 30, None, {"level": 1, "hidden": True})
             ruled = max(len(values), _ENTRIES) if line.named and line.entries else width
             _write_values(book, sheet, number + offset, line, [*values, *[None] * (ruled - len(values))])
         number += len(cells) + 2
