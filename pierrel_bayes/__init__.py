@@ -7,16 +7,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from pierrel_bayes.support import aliases
-from pierrel_bayes.support.errors import ConvergenceError, InputError
+from pierrel_bayes.support.errors import ClusterError, ConvergenceError, InputError
 from pierrel_bayes.version import __version__
 
 if TYPE_CHECKING:
+    from pierrel_bayes.assessment.case_result import CaseResult
     from pierrel_bayes.assessment.check import check
     from pierrel_bayes.assessment.earthquake import SeismicResult, assess_seismic
+    from pierrel_bayes.assessment.evidence import pymc_model
     from pierrel_bayes.assessment.forces import Forces, forces
     from pierrel_bayes.assessment.result import Assessment, load_result
     from pierrel_bayes.assessment.run import assess
     from pierrel_bayes.berth import Berth, load_berth
+    from pierrel_bayes.berth.cases import LoadCase, load_cases
     from pierrel_bayes.portfolio.demo import demo_folder, run_demo
     from pierrel_bayes.portfolio.planning import Plan
     from pierrel_bayes.portfolio.port import assess_port, load_port_result, plan, rank
@@ -26,7 +29,13 @@ if TYPE_CHECKING:
     from pierrel_bayes.report.charts.evidence import plot_thickness, plot_updates
     from pierrel_bayes.report.charts.frame import plot_frame
     from pierrel_bayes.report.charts.port import plot_plan, plot_threshold_years
-    from pierrel_bayes.report.charts.reliability import plot_beta, plot_seismic_beta, plot_shares, plot_timeline
+    from pierrel_bayes.report.charts.reliability import (
+        plot_beta,
+        plot_cases,
+        plot_seismic_beta,
+        plot_shares,
+        plot_timeline,
+    )
     from pierrel_bayes.report.studies.bearing import plot_bearing
     from pierrel_bayes.report.studies.breakwater import plot_breakwater
     from pierrel_bayes.report.studies.seismic import plot_seismic
@@ -47,8 +56,14 @@ if TYPE_CHECKING:
 aliases.install()
 
 _HOMES = {
+    "berth.cases": (
+        "LoadCase",
+        "load_cases",
+    ),
+    "assessment.case_result": ("CaseResult",),
     "assessment.check": ("check",),
     "assessment.earthquake": ("SeismicResult", "assess_seismic"),
+    "assessment.evidence": ("pymc_model",),
     "assessment.forces": ("Forces", "forces"),
     "assessment.result": ("Assessment", "load_result"),
     "assessment.run": ("assess",),
@@ -73,7 +88,7 @@ _HOMES = {
     "report.charts.evidence": ("plot_thickness", "plot_updates"),
     "report.charts.frame": ("plot_frame",),
     "report.charts.port": ("plot_plan", "plot_threshold_years"),
-    "report.charts.reliability": ("plot_beta", "plot_seismic_beta", "plot_shares", "plot_timeline"),
+    "report.charts.reliability": ("plot_cases", "plot_beta", "plot_seismic_beta", "plot_shares", "plot_timeline"),
     "report.studies.bearing": ("plot_bearing",),
     "report.studies.breakwater": ("plot_breakwater",),
     "report.studies.seismic": ("plot_seismic",),
@@ -87,10 +102,13 @@ __all__ = [
     "Berth",
     "BreakwaterResult",
     "Calibration",
+    "CaseResult",
+    "ClusterError",
     "ConvergenceError",
     "Design",
     "Forces",
     "InputError",
+    "LoadCase",
     "Plan",
     "Ranking",
     "Records",
@@ -111,12 +129,14 @@ __all__ = [
     "forces",
     "init",
     "load_berth",
+    "load_cases",
     "load_port_result",
     "load_result",
     "plan",
     "plot_bearing",
     "plot_beta",
     "plot_breakwater",
+    "plot_cases",
     "plot_frame",
     "plot_plan",
     "plot_seismic",
@@ -126,6 +146,7 @@ __all__ = [
     "plot_threshold_years",
     "plot_timeline",
     "plot_updates",
+    "pymc_model",
     "rank",
     "read_records",
     "read_table",

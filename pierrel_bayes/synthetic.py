@@ -1,6 +1,7 @@
 """Synthetic records with a known truth, for the demo, the tests and the calibration.
 
-Readings are simulated spot by spot, with none of the approximations that the inference makes.
+The truth is stepped through year by year, and read spot by spot. It shares no code with the corrosion model, and
+makes none of its approximations; only the figures of the priors are the same.
 """
 
 import json
@@ -12,32 +13,52 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pierrel_bayes.berth import LAST_AGE, ZONES, Berth
 from pierrel_bayes.berth.history import added_steel, protections
-from pierrel_bayes.inference.belief import Array, Belief
-from pierrel_bayes.inference.corrosion import law
 
+Array = NDArray[np.float64]
 POSITIONS = ("N", "E", "S", "W")
 _REFUSAL_BLOWS = 50
+_DRIFT_YEARS = 5
 
 
-@dataclass(frozen=True)
+@dataclass
 class TrueCorrosion:
-    """The parameters of the law of loss, and each pile's ln factor in each zone, by (row, pile)."""
+    """How a berth really rusts. Change a field to make a wharf that breaks the model's assumptions."""
 
-    parameters: Array
-    log_factors: Mapping[tuple[int, str], Array]
+    rates_mm_per_year: Array  # by zone
+    exponent: float
+    row_factors: Array  # row × zone
+    speeds: Array  # zone × year: the factor on the rate
+    lives_years: Array  # by coating, set of anodes and lining
+    cathodic_efficiency: float
+    pile_scatter: Array  # by zone
+    spot_scatter: Array  # by zone
+    bad_pile_share: float
+    delivered_wall_mm: float  # over the nominal
+    ring_factors: dict[tuple[int, str], Array]  # by zone, for each (row, pile)
 
     def zone_loss_mm(self, berth: Berth, row: int = 1, pile: str | None = None) -> Array:
-        """The zones' mean loss under the works that reach a pile, as zone × age."""
-        covers = np.array([[w.covers(zone, row, pile) for w in protections(berth)] for zone in ZONES], float)
-        growth = law.growth_years(berth, self.parameters[None], covers, np.arange(LAST_AGE + 1))[0]
-        return np.exp(self.parameters[law.RATE, None]) * growth
+        """The mean loss of a row's sound rings, under the works that reach a pile, as zone × age."""
+        prior, years = berth.prior("corrosion"), np.arange(LAST_AGE) + 0.5
+        exposed, works = np.ones((len(ZONES), LAST_AGE)), protections(berth)
+        for work, life_years in zip(works, self.lives_years, strict=True):
+            renewals = [other.age for other in works if work.cathodic and other.cathodic and other.age > work.age]
+            in_service = (years > work.age) & (years < min(renewals, default=np.inf))
+            overdue = ((years - work.age) / life_years - 1) / prior["breakdown_share"]
+            stopped = (
+                in_service * (self.cathodic_efficiency if work.cathodic else 1) / (1 + np.exp(overdue.clip(max=50)))
+            )
+            exposed[[work.covers(zone, row, pile) for zone in ZONES]] *= 1 - stopped
+        steady = prior["reference_years"] * (exposed.cumsum(axis=1) / prior["reference_years"]) ** self.exponent
+        growth = np.pad((np.diff(steady, prepend=0) * self.speeds).cumsum(axis=1), ((0, 0), (1, 0)))
+        return (self.rates_mm_per_year * self.row_factors[row - 1])[:, None] * growth
 
     def ring_loss_mm(self, berth: Berth, row: int, pile: str) -> Array:
         """One pile's loss, as zone × age."""
-        return self.zone_loss_mm(berth, row, pile) * np.exp(self.log_factors[row, pile])[:, None]
+        return self.zone_loss_mm(berth, row, pile) * self.ring_factors[row, pile][:, None]
 
 
 def true_corrosion(
@@ -48,21 +69,56 @@ def true_corrosion(
     rates_mm_per_year: Sequence[float] | None = None,
     lives_years: Sequence[float] | None = None,
 ) -> TrueCorrosion:
-    """A truth drawn from the prior or, given the zones' rates, at those rates and the prior's medians."""
-    mean, covariance = law.parameter_prior(berth, law.rate_prior(berth))
+    """A truth drawn from the prior or, given the zones' rates, a steady one: a straight line, and no bad ring."""
+    prior, n_rows, n_zones = berth.prior("corrosion"), len(berth.rows), len(ZONES)
+    doubt = float(rates_mm_per_year is None)
+
+    def normal(*sds: str, size: Any = None) -> Any:
+        return doubt * np.linalg.norm([prior[sd] for sd in sds]) * rng.standard_normal(size)
+
+    def heavy(sd: str, size: Any) -> Array:
+        return doubt * rng.logistic(0, prior[sd] * np.sqrt(3) / np.pi, size)
+
+    def share(median: str, sd: str) -> float:
+        return 1 / (1 + (1 / prior[median] - 1) * np.exp(normal(sd)))
+
+    def scatter(median: str) -> Array:
+        shared = prior["scatter_zone_correlation"]
+        own = normal("scatter_log_sd", size=n_zones)
+        return prior[median] * np.exp(shared**0.5 * normal("scatter_log_sd") + (1 - shared) ** 0.5 * own)
+
     if rates_mm_per_year is None:
-        parameters = Belief.gaussian(mean, covariance).sample(1, rng)[0]
-    else:
-        parameters = np.r_[np.log(rates_mm_per_year), mean[law.RATE.stop :]]
-    if lives_years is not None:
-        parameters[law.FIRST_LIFE :] = np.log(lives_years)
-    scatter = np.exp(parameters[law.PILE_SCATTER])
-    log_factors = {
-        (row, f"P{row}-{number:02}"): rng.normal(-(scatter**2) / 2, scatter)
-        for row in range(1, len(berth.rows) + 1)
-        for number in range(1, piles_per_row + 1)
-    }
-    return TrueCorrosion(parameters, log_factors)
+        common, by_zone = ("port_log_sd", "berth_log_sd"), ("port_zone_log_sd", "berth_zone_log_sd")
+        names = ["protected"] * n_zones if berth.corrosion.protection == "protected" else ZONES
+        log_factor = (
+            normal(*common) + normal(*by_zone, size=n_zones) - sum(prior[sd] ** 2 for sd in common + by_zone) / 2
+        )
+        rates_mm_per_year = [prior[f"{name}_rate_mm_per_year"] for name in names] * np.exp(log_factor)
+    steps = heavy("drift_log_sd", (n_zones, LAST_AGE // _DRIFT_YEARS))
+    steps[:, 0] = steps[ZONES.index("buried")] = 0
+    stated_years = np.array([work.life_years or 1e4 for work in protections(berth)])
+    truth = TrueCorrosion(
+        rates_mm_per_year=np.array(rates_mm_per_year, float),
+        exponent=prior["exponent"] ** doubt * np.exp(normal("exponent_log_sd")),
+        row_factors=np.exp(heavy("row_log_sd", (n_rows, 1)) + heavy("row_zone_log_sd", (n_rows, n_zones))),
+        speeds=np.exp(steps.cumsum(axis=1)).repeat(_DRIFT_YEARS, axis=1),
+        lives_years=np.array(lives_years or stated_years * np.exp(normal("life_log_sd", size=len(stated_years)))),
+        cathodic_efficiency=share("cathodic_efficiency", "cathodic_logit_sd"),
+        pile_scatter=scatter("pile_scatter"),
+        spot_scatter=scatter("spot_scatter"),
+        bad_pile_share=doubt * share("bad_pile_share", "bad_share_logit_sd"),
+        delivered_wall_mm=normal("delivered_wall_mm"),
+        ring_factors={},
+    )
+    elsewhere = (1 - prior["bad_low_water_share"]) / 3
+    bad_chance = truth.bad_pile_share * np.array([elsewhere, elsewhere, prior["bad_low_water_share"], elsewhere, 0])
+    for row, number in np.ndindex(n_rows, piles_per_row):
+        sound = rng.lognormal(-(truth.pile_scatter**2) / 2, truth.pile_scatter)
+        bad = rng.lognormal(np.log(prior["bad_factor"]), prior["bad_log_sd"], n_zones)
+        truth.ring_factors[row + 1, f"P{row + 1}-{number + 1:02}"] = np.where(
+            rng.random(n_zones) < bad_chance, bad, sound
+        )
+    return truth
 
 
 def survey_levels_m(berth: Berth, row: int) -> list[float]:
@@ -79,16 +135,16 @@ def thickness_surveys(
     prior = berth.prior("corrosion")
     n_years, n_spots = len(years), len(POSITIONS)
     ages = np.array(years) - berth.built
-    offset_mm = rng.normal(0, prior["delivered_wall_mm"]) + rng.normal(0, prior["gauge_bias_mm"], (n_years, 1))
+    offset_mm = truth.delivered_wall_mm + rng.normal(0, prior["gauge_bias_mm"], (n_years, 1))
     offset_mm = offset_mm + rng.normal(0, prior["zone_bias_mm"], (n_years, len(ZONES)))
     noise_mm = prior["gauge_noise_mm"] * rng.lognormal(0, prior["gauge_noise_log_sd"], (n_years, 1, 1))
     lasting = prior["spot_persistence"]
     rings, walls_mm = [], []
-    for row, pile in truth.log_factors:
+    for row, pile in truth.ring_factors:
         ring_loss_mm = truth.ring_loss_mm(berth, row, pile)
         for level_m in survey_levels_m(berth, row):
             zone = ZONES.index(berth.zone_at(row, level_m))
-            scatter = np.exp(truth.parameters[law.SPOT_SCATTER][zone])
+            scatter = truth.spot_scatter[zone]
             spots = np.sqrt(lasting) * rng.standard_normal(n_spots)
             spots = spots + np.sqrt(1 - lasting) * rng.standard_normal((n_years, n_spots))
             loss_mm = ring_loss_mm[zone, ages, None] * np.exp(scatter * spots - scatter**2 / 2)

@@ -1,68 +1,161 @@
-"""From a berth's records to beliefs."""
+"""From a berth's records to its four models, and from those to beliefs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from os import PathLike
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.ground_tests import LoadTest, PeriodTest
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.beliefs import Beliefs
+from pierrel_bayes.inference.corrosion.anodes import AnodeRecords, reduce_anode_records
 from pierrel_bayes.inference.corrosion.law import RatePrior
 from pierrel_bayes.inference.corrosion.readings import Rings, reduce_readings
-from pierrel_bayes.inference.corrosion.update import corrosion_prior, update_corrosion
-from pierrel_bayes.inference.ground import update_ground
+from pierrel_bayes.inference.corrosion.update import CorrosionModel
+from pierrel_bayes.inference.given import belief_from
+from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.ground_tests import Measurement
-from pierrel_bayes.inference.ships import update_ships
-from pierrel_bayes.inference.steel import update_steel
-from pierrel_bayes.mechanics.fender import ForceCurve
+from pierrel_bayes.inference.model import Model
+from pierrel_bayes.inference.ships import ShipModel
+from pierrel_bayes.inference.steel import SteelModel
+from pierrel_bayes.mechanics.fender import ForceCurve, force_curve
 from pierrel_bayes.mechanics.frame import build_frame, solve
 from pierrel_bayes.mechanics.vibration import natural_period_s
-from pierrel_bayes.records.reading import Records
+from pierrel_bayes.records.reading import Records, read_records
 from pierrel_bayes.reliability.expected import expected_loss_mm
 from pierrel_bayes.reliability.variables import Variables
-from pierrel_bayes.support.defaults import Progress
+from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
+from pierrel_bayes.support.errors import InputError, suggest
+from pierrel_bayes.support.messages import Message
 
-STEPS = 4
+# The ground comes after the corrosion, as a measured period depends on the wall that was left.
+_STEPS = {
+    "steel": Message("Updating the steel"),
+    "corrosion": Message("Updating the corrosion"),
+    "ground": Message("Updating the ground"),
+    "ships": Message("Updating the ships"),
+}
+STEPS = len(_STEPS)
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """The beliefs, with the readings as the corrosion model used them, if it used any."""
+    """The random variables after the records, the models behind them, and the records as corrosion used them.
 
-    beliefs: Beliefs
-    rings: Rings | None = None
+    A berth whose rate is fixed has no corrosion model.
+    """
+
+    variables: Variables
+    models: Mapping[str, Model]
+    rings: Rings | None
+    anodes: AnodeRecords
+
+    @property
+    def beliefs(self) -> Beliefs:
+        """What the records leave believed."""
+        return self.variables.beliefs
 
 
-def usable_rings(berth: Berth, thickness: pd.DataFrame) -> Rings | None:
-    """The surveys as rings; none where there is no reading, or the berth file fixes the rate."""
-    if thickness.empty or berth.corrosion.fixed_rate_mm_per_year is not None:
-        return None
-    return reduce_readings(berth, thickness)
+def pymc_model(berth: Berth | str | PathLike[str], name: str, **records: Any) -> Any:
+    """One of a berth's four models, as a plain `pm.Model` whose observed variables are the berth's records.
+
+    Sample it, or change it first, and hand the draws to `assess(berth, posterior={name: draws})`.
+
+    Args:
+        berth: A berth, or the path of its file.
+        name: "steel", "corrosion", "ground" or "ships".
+        **records: Records in place of the berth file's lists, as for `assess`.
+
+    Returns:
+        The model. Its variables have the names and dims of a result's `posterior`.
+
+    Raises:
+        InputError: The name is unknown, the berth's corrosion rate is fixed, or a record is at fault.
+
+    Example:
+        >>> import pierrel_bayes as pb
+        >>> sorted(pb.pymc_model(pb.study_section(1), "steel").named_vars)
+        ['delivery_mean_mpa', 'heat_sd_mpa', 'yield_mpa']
+    """
+    berth = berth if isinstance(berth, Berth) else load_berth(berth)
+    _check_name(berth, name)
+    read = read_records(berth, **records)
+    variables = Variables(berth, Beliefs.prior(berth), force_curve(berth.fender, read.fender_curve))
+    if name == "ground" and berth.period_tests:
+        variables = weigh_evidence(berth, read, variables.force_curve, DEFAULT_SEED, None, no_progress).variables
+    return _model(name, variables, read, *_corrosion_records(berth, read), None).pymc()
 
 
 def weigh_evidence(
-    berth: Berth, records: Records, curve: ForceCurve, seed: int, rates: RatePrior | None, progress: Progress
+    berth: Berth,
+    records: Records,
+    curve: ForceCurve,
+    seed: int,
+    rates: RatePrior | None,
+    progress: Progress,
+    posterior: Mapping[str, Any] | None = None,
 ) -> Evidence:
-    """Update each quantity that has evidence. What has none is not sampled."""
-    beliefs = replace(Beliefs.prior(berth), corrosion=corrosion_prior(berth, rates))
-    if len(records.mill):
-        progress("Updating the steel", 0, STEPS)
-        beliefs = replace(beliefs, steel=update_steel(berth, records.mill, seed=seed))
-    rings = usable_rings(berth, records.thickness)
-    if rings is not None:
-        progress("Updating the corrosion", 1, STEPS)
-        beliefs = replace(beliefs, corrosion=update_corrosion(berth, rings.table, seed=seed, rates=rates))
-    measurements = ground_measurements(Variables(berth, beliefs, curve))
-    if len(records.boring) or measurements:
-        progress("Updating the ground", 2, STEPS)
-        beliefs = replace(beliefs, ground=update_ground(berth, records.boring, measurements, seed=seed))
-    if len(records.berthings):
-        progress("Updating the ships", 3, STEPS)
-        beliefs = replace(beliefs, ships=update_ships(berth, records.berthings, seed=seed))
-    return Evidence(beliefs, rings)
+    """Update each quantity that has evidence, or take its draws from `posterior`. What has neither is not sampled."""
+    if posterior is not None and not isinstance(posterior, dict):
+        remedy = Message('Name the model that the draws are of, as in posterior={{"corrosion": draws}}.')
+        raise InputError(Message("is not a dict"), place="posterior", remedy=remedy)
+    given = posterior or {}
+    for name in given:
+        _check_name(berth, name)
+    variables, models = Variables(berth, Beliefs.prior(berth), curve), {}
+    rings, anodes = _corrosion_records(berth, records)
+    for done, (name, step) in enumerate(_STEPS.items()):
+        if name == "corrosion" and berth.corrosion.fixed_rate_mm_per_year is not None:
+            continue
+        models[name] = model = _model(name, variables, records, rings, anodes, rates)
+        if model.observed:
+            progress(step, done, STEPS)
+        belief: Any = belief_from(model, given[name], seed) if name in given else model.update(seed)
+        variables = replace(variables, beliefs=replace(variables.beliefs, **{name: belief}))
+    return Evidence(variables, models, rings, anodes)
+
+
+def _check_name(berth: Berth, name: str) -> None:
+    if name not in _STEPS:
+        raise InputError(Message("there is no model named {name!r}", name=name), remedy=suggest(str(name), _STEPS))
+    if name == "corrosion" and berth.corrosion.fixed_rate_mm_per_year is not None:
+        raise InputError(
+            Message("is set, so the berth has no corrosion model"),
+            file=berth.path,
+            place="corrosion.fixed_rate_mm_per_year",
+            remedy=Message("Remove it to learn the rate."),
+        )
+
+
+def _corrosion_records(berth: Berth, records: Records) -> tuple[Rings | None, AnodeRecords]:
+    """The surveys as rings, and the inspections of the anodes; none where the berth file fixes the rate."""
+    if berth.corrosion.fixed_rate_mm_per_year is not None:
+        return None, AnodeRecords()
+    rings = reduce_readings(berth, records.thickness) if len(records.thickness) else None
+    return rings, reduce_anode_records(berth, records.potentials, records.anodes)
+
+
+def _model(
+    name: str,
+    variables: Variables,
+    records: Records,
+    rings: Rings | None,
+    anodes: AnodeRecords,
+    rates: RatePrior | None,
+) -> Model:
+    berth = variables.berth
+    match name:
+        case "steel":
+            return SteelModel(berth, records.mill)
+        case "corrosion":
+            return CorrosionModel(berth, rings and rings.table, anodes, rates)
+        case "ground":
+            return GroundModel(berth, records.boring, ground_measurements(variables))
+    return ShipModel(berth, records.berthings)
 
 
 def ground_measurements(variables: Variables) -> list[Measurement]:

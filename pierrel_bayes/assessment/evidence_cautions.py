@@ -3,25 +3,31 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from pierrel_bayes.assessment.evidence import Evidence
 from pierrel_bayes.berth import ZONES, Berth
+from pierrel_bayes.inference.corrosion.readings import Rings, rings_that_sped_up
 from pierrel_bayes.inference.ground import layer_of_tests
 from pierrel_bayes.records.reading import Records
 from pierrel_bayes.reliability.variables import Variables
+from pierrel_bayes.support.messages import Message, clauses, term
 
 _MOST_NAMED = 3
 
 
 def evidence_used(berth: Berth, evidence: Evidence) -> dict[str, str]:
-    """What each quantity rests on: "records", "fixed" by the berth file, or the "prior" alone."""
-    beliefs = evidence.beliefs
-    fits = {"steel": beliefs.steel, "corrosion": beliefs.corrosion, "ground": beliefs.ground, "ships": beliefs.ships}
-    used = {name: "records" if belief.health else "prior" for name, belief in fits.items()}  # type: ignore[attr-defined]
+    """What each quantity rests on: "records", the "prior" alone, "fixed" by the berth file, or draws "given"."""
+    used = {}
+    for name in ("steel", "corrosion", "ground", "ships"):
+        methods = {fit.method for fit in getattr(evidence.beliefs, name).health}
+        used[name] = "given" if "given" in methods else "records" if methods else "prior"
     if all(row.yield_mpa for row in berth.rows):
         used["steel"] = "fixed"
     if berth.corrosion.fixed_rate_mm_per_year:
         used["corrosion"] = "fixed"
+    elif evidence.rings is None and used["corrosion"] == "records":
+        used["corrosion"] = "prior"  # potentials date the anodes, and say nothing of the rate
     return used
 
 
@@ -29,74 +35,149 @@ def evidence_warnings(variables: Variables, evidence: Evidence, records: Records
     """Records that were not used as they stand, and quantities that have none."""
     berth = variables.berth
     if evidence.rings is not None:
-        yield from _reading_warnings(variables, evidence, records)
+        yield from _reading_warnings(evidence.rings.readings, records)
+        yield from _ring_warnings(variables, evidence.rings)
     elif pooled:
-        yield "No thickness survey is used: the wall loss rests on the prior and on the port's other berths."
+        yield Message("No thickness survey is used: the wall loss rests on the prior and on the port's other berths.")
     elif berth.corrosion.fixed_rate_mm_per_year is None:
-        yield "No thickness survey is used: the wall loss rests on the prior alone, which is wide and assumed."
+        yield Message("No thickness survey is used: the wall loss rests on the prior alone, which is wide and assumed.")
     elif len(records.thickness):
-        yield "The thickness surveys are not used, because corrosion.fixed_rate_mm_per_year is set."
-    if berth.corrosion.protection == "protected" and (berth.coatings or berth.cathodic_protection):
-        yield (
-            'protection = "protected" already allows for protection, and the works listed lower the rate again. '
-            'Use "none" with the works, unless they come on top of another protection.'
-        )
-    known = [str(number) for number, row in enumerate(berth.rows, 1) if row.yield_mpa]
-    if known and len(records.mill):
-        yield f"The mill sheets do not apply to row {', '.join(known)}, whose yield_mpa is taken as known."
-    if berth.inspections.mill_sheets_complete and not len(records.mill):
-        yield "mill_sheets_complete is set, but no mill sheet is used: the steel rests on the prior."
+        yield Message("The thickness surveys are not used, because the berth file fixes the corrosion rate.")
+    yield from _protection_warnings(berth, evidence, records)
+    yield from _steel_warnings(berth, records)
     yield from _boring_warnings(berth, records)
     if larger := int((records.berthings["dwt"] > berth.ship.dwt).sum()):
-        yield f"{larger} logged ships are larger than the design ship, and β does not cover them."
+        yield Message("{count} logged ships are larger than the design ship, and β does not cover them.", count=larger)
     if unsized := int((records.berthings["displacement_t"].notna() & records.berthings["dwt"].isna()).sum()):
-        yield f"{unsized} logged displacements are not used, as their lines give no dwt."
+        yield Message("{count} logged displacements are not used, as their lines give no dwt.", count=unsized)
     named = {name for _, name in variables.piles}
     for number, repair in enumerate(berth.repairs, 1):
         if unknown := sorted(set(repair.piles) - named):
-            yield f"repairs[{number}] has no effect on {', '.join(unknown)}: no record in use names such a pile."
+            yield Message(
+                "Repair {number} has no effect on {piles}: no record in use names such a pile.",
+                number=number,
+                piles=unknown,
+            )
 
 
-def _reading_warnings(variables: Variables, evidence: Evidence, records: Records) -> Iterator[str]:
-    assert evidence.rings is not None
-    readings = evidence.rings.readings
+def _reading_warnings(readings: pd.DataFrame, records: Records) -> Iterator[str]:
     findings = {
-        "left out": "Readings left out, as each looks like a slipped decimal point",
-        "pulled in": "Readings far from the rest of their ring, which were pulled in towards it",
+        "left out": Message("Readings left out, as each looks like a slipped decimal point"),
+        "pulled in": Message("Readings far from the rest of their ring, which were pulled in towards it"),
     }
     for status, finding in findings.items():
-        wild = readings[readings["status"] == status]
-        if len(wild):
-            examples = "; ".join(
-                f"{line['thickness_mm']:g} mm on pile {line['pile']} at {line['level_m']:g} m "
-                f"({records.place_of(line['index'])})"
+        if len(wild := readings[readings["status"] == status]):
+            examples = clauses(
+                Message(
+                    "{wall:g} mm on pile {pile} at {level:g} m ({place})",
+                    wall=line["thickness_mm"],
+                    pile=line["pile"],
+                    level=line["level_m"],
+                    place=records.place_of(line["index"]),
+                )
                 for line in wild.head(_MOST_NAMED).to_dict("records")
             )
-            yield f"{finding} (outliers: {wild['copies'].sum()}): {examples}. Check them, or measure again."
+            yield Message(
+                "{finding} (outliers: {count}): {examples}. Check them, or measure again.",
+                finding=finding,
+                count=wild["copies"].sum(),
+                examples=examples,
+            )
     if len(holes := readings[readings["hole"]]):
-        first = holes.iloc[0]
-        yield (
-            f"{holes['copies'].sum()} readings are holes, such as on pile {first['pile']} at {first['level_m']:g} m. "
-            "A hole counts towards its ring's mean loss; the stress round it is not checked."
+        yield Message(
+            "{count} readings are holes, such as on pile {pile} at {level:g} m. "
+            "A hole counts towards its ring's mean loss; the stress round it is not checked.",
+            count=holes["copies"].sum(),
+            pile=holes["pile"].iloc[0],
+            level=holes["level_m"].iloc[0],
         )
     if len(aside := readings[readings["status"] == "thicker level"]):
-        piles = aside["pile"].unique()
-        yield (
-            f"On {len(piles)} piles (such as {piles[0]}) one level is clearly thinner than the rest of its zone. "
-            f"It stands for the zone, and {aside['copies'].sum()} readings at the other levels are set aside."
+        yield Message(
+            "On {count} piles (such as {pile}) one level is clearly thinner than the rest of its zone. "
+            "It stands for the zone, and {readings} readings at the other levels are set aside.",
+            count=aside["pile"].nunique(),
+            pile=aside["pile"].iloc[0],
+            readings=aside["copies"].sum(),
+        )
+
+
+def _ring_warnings(variables: Variables, rings: Rings) -> Iterator[str]:
+    if len(sped_up := rings_that_sped_up(variables.berth, rings.table)):
+        yield Message(
+            "{count} rings (such as pile {pile}, {zone} zone) lost far more since the survey before than their "
+            "neighbours did. Their forecast starts from the last readings, but at their lifelong pace, so it may be "
+            "too slow. Measure them again soon.",
+            count=len(sped_up),
+            pile=sped_up["pile"].iloc[0],
+            zone=term(ZONES[sped_up["zone"].iloc[0]]),
         )
     for index in np.flatnonzero(np.isfinite(variables.frame.thinnest_wall_mm).any(axis=0)):
-        if (zone := ZONES[index]) != "buried" and not (readings["zone"] == index).any():
-            yield f"No reading lies in the {zone} zone: its loss comes from the prior and the other zones."
+        if ZONES[index] != "buried" and not (rings.readings["zone"] == index).any():
+            yield Message(
+                "No reading lies in the {zone} zone: its loss comes from the prior and the other zones.",
+                zone=term(ZONES[index]),
+            )
+
+
+def _protection_warnings(berth: Berth, evidence: Evidence, records: Records) -> Iterator[str]:
+    if berth.corrosion.protection == "protected" and (berth.coatings or berth.cathodic_protection):
+        yield Message(
+            "The prior of protected steel already allows for protection, and the works listed lower the rate again. "
+            "Use the prior of bare steel with the works, unless they come on top of another protection."
+        )
+    inspected, anodes = len(records.potentials) + len(records.anodes), evidence.anodes
+    if inspected and berth.corrosion.fixed_rate_mm_per_year:
+        yield Message("The potentials and anode masses are not used, because the berth file fixes the corrosion rate.")
+    elif anodes.unplaced:
+        yield Message(
+            "{count} inspections of potential or anode mass are not used: the berth file lists no anodes before them, "
+            "or they date from the very year of a renewal.",
+            count=anodes.unplaced,
+        )
+    if len(records.potentials):
+        latest = records.potentials[records.potentials["date"] == records.potentials["date"].max()]
+        limit_mv = berth.prior("corrosion")["protected_below_mv"]
+        if over := int((latest["potential_mv"] > limit_mv).sum()):
+            yield Message(
+                "In {year}, {count} of {total} potentials were above {limit:g} mV: there the cathodic protection had "
+                "lapsed. β allows for that only if it is so at half the points or more, and the anodes are listed.",
+                year=latest["date"].iloc[0].year,
+                count=over,
+                total=len(latest),
+                limit=limit_mv,
+            )
+    for work, read in anodes.potentials.sort_values("in_service_years").groupby("work"):
+        if not read["lapsed"].is_monotonic_increasing:
+            yield Message(
+                "The potentials show that {work} lapsed, and later protected again. List the anodes' renewal.",
+                work=work,
+            )
+
+
+def _steel_warnings(berth: Berth, records: Records) -> Iterator[str]:
+    known = [number for number, row in enumerate(berth.rows, 1) if row.yield_mpa]
+    if known and len(records.mill):
+        yield Message("The mill sheets do not apply to row {rows}, whose yield stress is taken as known.", rows=known)
+    if berth.inspections.mill_sheets_complete and not len(records.mill):
+        yield Message("The mill sheets are declared complete, but none is used: the steel rests on the prior.")
 
 
 def _boring_warnings(berth: Berth, records: Records) -> Iterator[str]:
     layers = layer_of_tests(berth, records.boring)
     if outside := int((layers < 0).sum()):
-        yield f"{outside} boring tests lie above the ground or below the last layer, and are not used."
+        yield Message(
+            "{count} boring tests lie above the ground or below the last layer, and are not used.", count=outside
+        )
     for index, layer in enumerate(berth.layers):
         blows = records.boring.loc[layers == index, "n"]
         if len(blows) and layer.spt_n is None:
-            yield f"{len(blows)} boring tests in layer {layer.name!r} are not used, as it is given by kh_kn_m3."
+            yield Message(
+                "{count} boring tests in layer '{name}' are not used, as it is not given by its N.",
+                count=len(blows),
+                name=layer.name,
+            )
         elif len(blows) and (blows == 0).mean() >= 0.5:
-            yield f"Half or more of the tests in layer {layer.name!r} have N = 0. kh = 1500·N is a rule for sand."
+            yield Message(
+                "Half or more of the tests in layer '{name}' have N = 0. kh = 1500·N is a rule for sand.",
+                name=layer.name,
+            )

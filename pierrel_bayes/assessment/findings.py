@@ -1,22 +1,21 @@
 """What the evidence puts into a result: its draws, its records, and how well it was fitted."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from pierrel_bayes.assessment.draws import labelled_draws, pack_beliefs, table_variables
+from pierrel_bayes.assessment.arviz_groups import arviz_groups
+from pierrel_bayes.assessment.draws import pack_beliefs, table_variables
 from pierrel_bayes.assessment.evidence import Evidence
 from pierrel_bayes.assessment.evidence_cautions import evidence_used
+from pierrel_bayes.assessment.losses import loss_table
 from pierrel_bayes.assessment.timeline import Stage, survey_years
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.inference.belief import Health
 from pierrel_bayes.inference.beliefs import Beliefs
 from pierrel_bayes.records.reading import Records
-
-_PRIOR_DRAWS = 2000
 
 
 def _health(evidence: Evidence, stages: Sequence[Stage]) -> list[Health]:
@@ -25,14 +24,15 @@ def _health(evidence: Evidence, stages: Sequence[Stage]) -> list[Health]:
 
 def fit_warnings(evidence: Evidence, stages: Sequence[Stage]) -> list[str]:
     """Poor fits, and evidence that contradicts a prior or a model."""
-    return [each.warning for each in (*_health(evidence, stages), *evidence.beliefs.checks) if each.warning]  # type: ignore[attr-defined]
+    found = [*(fit.warning for fit in _health(evidence, stages)), *(each.warning for each in evidence.beliefs.checks)]
+    return [*filter(None, found), *evidence.beliefs.corrosion.notes]
 
 
 def evidence_facts(berth: Berth, evidence: Evidence, stages: Sequence[Stage], *, pooled: bool) -> dict[str, Any]:
     """The result's facts about the fits."""
     health, surveys = _health(evidence, stages), survey_years(evidence)
     return {
-        "sampler": [{**asdict(fit), "ok": fit.ok} for fit in health],
+        "sampler": [{**vars(fit), "ok": fit.ok} for fit in health],
         "checks": [
             {"subject": c.subject, "kind": c.kind, "p_value": c.p_value, "ok": not c.warning}
             for c in evidence.beliefs.checks
@@ -44,11 +44,11 @@ def evidence_facts(berth: Berth, evidence: Evidence, stages: Sequence[Stage], *,
 
 
 def evidence_groups(berth: Berth, evidence: Evidence, records: Records, seed: int) -> dict[str, xr.Dataset]:
-    """The result's groups of draws and records."""
+    """The result's groups of draws, losses and records."""
     return {
-        "posterior": labelled_draws(berth, evidence.beliefs, berth.analysis.posterior_draws, seed),
-        "prior": labelled_draws(berth, Beliefs.prior(berth), _PRIOR_DRAWS, seed),
+        **arviz_groups(evidence, berth.analysis.posterior_draws, seed),
         "beliefs": pack_beliefs(evidence.beliefs, berth.analysis.posterior_draws),
+        "losses": loss_table(evidence.variables),
         "records": _records_tables(records, evidence),
     }
 
@@ -64,8 +64,9 @@ def _kh_moments(berth: Berth, beliefs: Beliefs) -> dict[str, dict[str, float]]:
 
 def _records_tables(records: Records, evidence: Evidence) -> xr.Dataset:
     tables = {"mill": records.mill, "boring": records.boring, "berthings": records.berthings}
+    tables |= {"potentials": records.potentials, "anodes": records.anodes}
     if evidence.rings is not None:
-        tables["thickness"] = evidence.rings.readings.drop(columns=["index", "age"])
+        tables["thickness"] = evidence.rings.readings.drop(columns=["index", "age", "censored"])
     if records.fender_curve is not None:
         tables["fender"] = records.fender_curve
     return xr.Dataset({k: v for name, table in tables.items() for k, v in table_variables(table, name).items()})

@@ -11,8 +11,11 @@ import xarray as xr
 from pierrel_bayes.support import messages
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import writing
+from pierrel_bayes.support.messages import Message
 
-RESULT_FORMAT = 1
+# Format 2 has the `losses` and ArviZ groups, and the draws of a richer corrosion model. A result of format 1
+# opens as it is and keeps its number, so that its `beliefs` are never read with their present meaning.
+RESULT_FORMAT = 2
 _TITLE = "Pierrel Bayes assessment"
 _COMPRESS_FROM = 5000  # values; the small arrays are quicker left plain
 
@@ -43,22 +46,20 @@ def write_tree(tree: xr.DataTree, path: str | PathLike[str]) -> Path:
 def read_tree(path: str | PathLike[str]) -> xr.DataTree:
     """Read a result into memory, and close its file."""
     if not Path(path).is_file():
-        raise InputError("there is no such file", file=path, remedy="Check the path.")
+        raise InputError(Message("there is no such file"), file=path, remedy=Message("Check the path."))
     try:
         with xr.open_datatree(path, engine="h5netcdf") as stored:
             tree = stored.load()
     except (OSError, ValueError, KeyError, RuntimeError) as error:
-        raise InputError(
-            f"is not a netCDF result, or is damaged ({error})", file=path, remedy="Assess the berth again."
-        ) from None
+        cause = Message("is not a netCDF result, or is damaged ({error})", error=error)
+        raise InputError(cause, file=path, remedy=Message("Assess the berth again.")) from None
     if tree.attrs.get("title") != _TITLE:
-        raise InputError("is a netCDF file, but not a result of Pierrel Bayes", file=path)
-    if tree.attrs["format_version"] > RESULT_FORMAT:
-        raise InputError(
-            f"is format {tree.attrs['format_version']}, and this version reads up to format {RESULT_FORMAT}",
-            file=path,
-            remedy="Upgrade Pierrel Bayes.",
+        raise InputError(Message("is a netCDF file, but not a result of Pierrel Bayes"), file=path)
+    if (found := tree.attrs["format_version"]) > RESULT_FORMAT:
+        cause = Message(
+            "is format {found}, and this version reads up to format {known}", found=found, known=RESULT_FORMAT
         )
+        raise InputError(cause, file=path, remedy=Message("Upgrade Pierrel Bayes."))
     for node in tree.subtree:
         for variable in node.variables.values():
             variable.encoding = {}

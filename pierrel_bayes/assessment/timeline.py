@@ -6,17 +6,19 @@ from pierrel_bayes.assessment.design_case import WORKS
 from pierrel_bayes.assessment.evidence import Evidence, ground_measurements
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.inference.belief import Health
+from pierrel_bayes.inference.corrosion.anodes import reduce_anode_records
 from pierrel_bayes.inference.corrosion.law import RatePrior
-from pierrel_bayes.inference.corrosion.update import corrosion_prior, update_corrosion
-from pierrel_bayes.inference.ground import update_ground
+from pierrel_bayes.inference.corrosion.update import CorrosionModel
+from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.ships import ship_prior
 from pierrel_bayes.records.reading import Records
 from pierrel_bayes.reliability.curves import berth_curves
 from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.reliability.variables import Variables
+from pierrel_bayes.support.messages import Message
 
 # Past states of knowledge are there to be looked at, and get less effort than the answer does.
-_LOOSER_ERROR, _FEWER_DRAWS = 3, 2
+_LOOSER_ERROR, _POSTERIOR_DRAWS = 3, 800
 
 
 @dataclass(frozen=True)
@@ -40,20 +42,24 @@ def earlier_stages(
     variables: Variables, evidence: Evidence, records: Records, seed: int, rates: RatePrior | None
 ) -> list[Stage]:
     """The stages between design and the last survey. Mill sheets and borings date from construction."""
-    stages = []
+    if any(fit.method == "given" for fit in evidence.beliefs.corrosion.health):
+        return []  # the user's own model cannot be fitted again to fewer surveys
+    assert evidence.rings is not None
+    stages, visits = [], evidence.rings.table
     for survey, year in enumerate([variables.berth.built, *survey_years(evidence)][:-1], -1):
         berth = _as_of(variables.berth, year)
-        corrosion = corrosion_prior(berth, rates)
-        if survey >= 0 and evidence.rings is not None:
-            rings = evidence.rings.table
-            corrosion = update_corrosion(berth, rings[rings["survey"] <= survey], seed=seed, rates=rates)
-        then = Variables(
-            berth, replace(evidence.beliefs, corrosion=corrosion, ships=ship_prior(berth)), variables.force_curve
+        inspected = (table[table["date"].dt.year <= year] for table in (records.potentials, records.anodes))
+        model = CorrosionModel(
+            berth, visits[visits["survey"] <= survey], reduce_anode_records(berth, *inspected), rates
         )
+        corrosion = model.update(seed, rough=True)
+        beliefs = replace(evidence.beliefs, corrosion=corrosion, ships=ship_prior(berth))
+        then = Variables(berth, beliefs, variables.force_curve)
         if berth.period_tests != variables.berth.period_tests:
-            ground = update_ground(berth, records.boring, ground_measurements(then), seed=seed)
-            then = replace(then, beliefs=replace(then.beliefs, ground=ground))
-        health = tuple(replace(fit, name=f"{fit.name} (as of {year})") for fit in corrosion.health)
+            ground = GroundModel(berth, records.boring, ground_measurements(then)).update(seed)
+            then = replace(then, beliefs=replace(beliefs, ground=ground))
+        name = Message("corrosion (as of {year})", year=year)
+        health = tuple(replace(fit, name=name) for fit in corrosion.health)
         stages.append(Stage("survey" if survey >= 0 else "construction", year, berth_curves(then, seed).berth, health))
     return stages
 
@@ -64,6 +70,6 @@ def _as_of(berth: Berth, year: int) -> Berth:
     effort = {
         "method": "conditional",
         "target_se": min(_LOOSER_ERROR * analysis.target_se, 0.5),
-        "posterior_draws": max(analysis.posterior_draws // _FEWER_DRAWS, min(analysis.posterior_draws, 2000)),
+        "posterior_draws": _POSTERIOR_DRAWS,
     }
     return berth.replace(**past, analysis=effort)

@@ -8,6 +8,7 @@ from functools import cache
 from pierrel_bayes.berth.base import KeyFault
 from pierrel_bayes.support.errors import suggest
 from pierrel_bayes.support.files import bundled
+from pierrel_bayes.support.messages import Message
 
 Overrides = Mapping[str, Mapping[str, float]]
 
@@ -34,16 +35,16 @@ def resolve_priors(overrides: Overrides) -> dict[str, dict[str, Prior]]:
     priors = {group: dict(table) for group, table in _default_priors().items()}
     for group, table in overrides.items():
         if group not in priors:
-            raise KeyFault(f"priors.{group}", "unknown key", suggest(group, priors))
+            raise KeyFault(f"priors.{group}", Message("unknown key"), suggest(group, priors))
         for key, value in table.items():
             if key not in priors[group]:
-                raise KeyFault(f"priors.{group}.{key}", "unknown key", suggest(key, priors[group]))
+                raise KeyFault(f"priors.{group}.{key}", Message("unknown key"), suggest(key, priors[group]))
             default = priors[group][key]
             if not default.low <= value <= default.high:
                 raise KeyFault(
                     f"priors.{group}.{key}",
-                    f"{value} is out of range",
-                    f"Give {default.meaning}, from {default.low} to {default.high}.",
+                    Message("{value} is out of range", value=value),
+                    Message("Give a value from {low:g} to {high:g}.", low=default.low, high=default.high),
                 )
             priors[group][key] = replace(default, value=value, source="set in the berth file")
     return priors

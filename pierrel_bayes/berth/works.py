@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from pierrel_bayes.berth.base import KeyFault, Number, Table, Whole, Year
 from pierrel_bayes.berth.structure import ZONES, Zone
+from pierrel_bayes.support.messages import Message
 
 Rate = Annotated[Number, Field(ge=0, le=5)]
 Life = Annotated[Number, Field(ge=1, le=200)]
@@ -74,13 +75,14 @@ class Repair(Table):
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
         if self.kind == "lining" and self.added_mm is not None:
-            raise KeyFault("added_mm", "a lining adds no steel", 'Remove it, or set kind = "jacket".')
+            raise KeyFault("added_mm", Message("a lining adds no steel"), Message('Remove it, or set kind = "jacket".'))
         if self.kind != "lining" and self.added_mm is None:
-            raise KeyFault("added_mm", "is missing", f"Give the thickness of the {self.kind}.")
+            raise KeyFault("added_mm", Message("is missing"), Message("Give the thickness of the steel that is added."))
         if self.kind != "lining" and self.life_years is not None:
-            raise KeyFault("life_years", "only a lining has a life", "Add a lining of the same year.")
+            raise KeyFault("life_years", Message("only a lining has a life"), Message("Add a lining of the same year."))
         if self.completed is not None and self.completed.year != self.year:
-            raise KeyFault("completed", f"{self.completed} is not in the repair's year ({self.year})")
+            cause = Message("{day} is not in the repair's year ({year})", day=self.completed, year=self.year)
+            raise KeyFault("completed", cause)
         return self
 
     def covers(self, row: int, pile: str | None = None) -> bool:

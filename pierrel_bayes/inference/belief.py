@@ -1,63 +1,82 @@
 """What is believed about a vector of parameters, before and after the evidence. Plain arrays; no PyMC."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr
 
-Array = NDArray[np.float64]
+from pierrel_bayes.support.messages import Message
 
+Array = NDArray[np.float64]
+# A model's variables by name, each with its draws along the first axis, one chain after another.
+Draws = Mapping[str, Array]
+
+CHAINS = 4
 # Vehtari and others (2021), "Rank-normalization, folding, and localization".
 LARGEST_R_HAT = 1.01
 LEAST_ESS = 400
+# The older, looser limits of Gelman and others (2013), for a fit that is only drawn beside the answer.
+ROUGH_R_HAT, ROUGH_ESS = 1.1, 100
 # Assumed: evidence this unlikely under the prior or the model is worth a warning.
 SURPRISE = 0.01
 
 
 @dataclass(frozen=True)
 class Health:
-    """How well the sampler did on one model."""
+    """How well one model was fitted. `method` is "nuts", "quadrature", "importance", or "given" by the user.
+
+    Draws by quadrature or importance are independent and have no chains, so their R-hat is 1 by construction.
+    """
 
     name: str
     r_hat: float
     ess: float
     divergences: int
     attempts: int
+    method: str = "nuts"
+    rough: bool = False
 
     @property
     def ok(self) -> bool:
         """Whether the draws can be trusted."""
-        return self.r_hat <= LARGEST_R_HAT and self.ess >= LEAST_ESS and self.divergences == 0
+        r_hat, ess = (ROUGH_R_HAT, ROUGH_ESS) if self.rough else (LARGEST_R_HAT, LEAST_ESS)
+        return self.r_hat <= r_hat and self.ess >= ess and self.divergences == 0
 
     @property
     def warning(self) -> str | None:
         """What to tell the user about a poor fit."""
         if self.ok:
             return None
-        return (
-            f"The {self.name} fit is poor after {self.attempts} attempts (R-hat {self.r_hat:.3f}, effective "
-            f"sample size {self.ess:.0f}, {self.divergences} divergences). Do not rely on these figures."
+        return Message(
+            "The {name} fit is poor after {attempts} attempts (R-hat {r_hat:.3f}, effective sample size {ess:.0f}, "
+            "{divergences} divergences). Do not rely on these figures.",
+            name=self.name,
+            attempts=self.attempts,
+            r_hat=self.r_hat,
+            ess=self.ess,
+            divergences=self.divergences,
         )
 
 
 @dataclass(frozen=True)
 class Fit:
-    """Posterior draws, as chain × draw × parameter."""
+    """Posterior draws as draw × parameter, one chain after another, and the sampler's statistics of each draw."""
 
-    draws: Array
+    flat: Array
     health: Health
-
-    @property
-    def flat(self) -> Array:
-        """The draws of every chain, one chain after another."""
-        return self.draws.reshape(-1, self.draws.shape[-1])
+    statistics: Draws = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Check:
-    """A predictive check: the chance, under the prior or the fitted model, of evidence as odd as this."""
+    """How odd the evidence is, as a p-value.
+
+    The "prior" kind asks how far into its prior's tail a quantity has been moved. The "posterior" kind asks
+    whether the fitted model would give records like these.
+    """
 
     subject: str
     kind: Literal["prior", "posterior"]
@@ -69,8 +88,29 @@ class Check:
         """What to tell the user if the check fails."""
         if self.p_value >= SURPRISE:
             return None
-        against = "prior" if self.kind == "prior" else "model"
-        return f"The evidence on {self.subject} contradicts the {against}: {self.finding}"
+        about = {"subject": self.subject, "finding": self.finding}
+        if self.kind == "prior":
+            return Message("The evidence on {subject} contradicts the prior: {finding}", **about)
+        return Message("The evidence on {subject} contradicts the model: {finding}", **about)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fitted:
+    """What any updated quantity carries: its model's variables, and how the fit went. All empty with no evidence."""
+
+    draws: Draws = field(default_factory=dict)
+    health: tuple[Health, ...] = ()
+    checks: tuple[Check, ...] = ()
+
+
+def whole_chains(count: int) -> int:
+    """The least number of draws, from `count` up, that the chains share equally."""
+    return -(-count // CHAINS) * CHAINS
+
+
+def evenly(draws: np.ndarray, count: int) -> np.ndarray:
+    """`count` of the draws, taken evenly and in their order."""
+    return draws[((np.arange(count) + 0.5) / count * len(draws)).astype(int)]
 
 
 def two_sided(z: float) -> float:
@@ -93,6 +133,11 @@ class Belief:
     def gaussian(cls, mean: ArrayLike, covariance: ArrayLike) -> Self:
         """A belief with no evidence. A parameter with no variance is certain."""
         return cls(np.atleast_2d(np.asarray(mean, float)), _factor(np.atleast_2d(covariance)))
+
+    @classmethod
+    def drawn(cls, draws: Array) -> Self:
+        """A belief that is just these draws, as draw × parameter."""
+        return cls(draws, np.empty((draws.shape[1], 0)))
 
     @classmethod
     def updated(cls, mean: Array, covariance: Array, draws: Array, touched: NDArray[np.bool_]) -> Self:

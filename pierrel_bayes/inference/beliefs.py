@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.inference.belief import Check, Health
-from pierrel_bayes.inference.corrosion.update import CorrosionBelief, corrosion_prior
+from pierrel_bayes.inference.belief import Belief, Check, Health
+from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
 from pierrel_bayes.inference.ground import GroundBelief, ground_prior
 from pierrel_bayes.inference.ships import ShipBelief, ship_prior
 from pierrel_bayes.inference.steel import SteelBelief, steel_prior
@@ -23,7 +23,7 @@ class Beliefs:
     @classmethod
     def prior(cls, berth: Berth) -> Self:
         """The beliefs with no evidence."""
-        return cls(steel_prior(berth), corrosion_prior(berth), ground_prior(berth), ship_prior(berth))
+        return cls(steel_prior(berth), CorrosionBelief(), ground_prior(berth), ship_prior(berth))
 
     @property
     def health(self) -> tuple[Health, ...]:
@@ -38,5 +38,12 @@ class Beliefs:
     @property
     def sampled(self) -> bool:
         """Whether any part is a finite sample of posterior draws."""
-        parts = (*self.steel.deliveries.values(), self.corrosion, self.ground, self.ships)
-        return any(len(part.parameters.centres) > 1 for part in parts)  # type: ignore[attr-defined]
+        return bool(self.corrosion.draws) or any(len(part.centres) > 1 for part in self._laws)
+
+    @property
+    def _laws(self) -> list[Belief]:
+        return [
+            *(each.parameters for each in self.steel.deliveries.values()),
+            self.ground.parameters,
+            self.ships.parameters,
+        ]

@@ -1,26 +1,22 @@
-"""The PyMC model of direct measurements of the ground.
+"""Direct measurements of the ground. Each comes with the function that predicts it from ln kh.
 
-A measurement comes with a function that predicts it from ln kh. The sampler needs gradients, so it runs on
-a smooth stand-in for that function, which is then held against the function itself at the posterior draws.
+The frame is quick enough to be solved for every draw, so the posterior is found by importance sampling.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import special
 
-from pierrel_bayes.inference.belief import Array, Belief, Check, Fit
-from pierrel_bayes.inference.sampler import sample
-from pierrel_bayes.support.errors import ConvergenceError
-from pierrel_bayes.support.seeds import stream
+from pierrel_bayes.inference.belief import Array, Belief, Check, Health
+from pierrel_bayes.support.messages import Message
 
-# These are assumed.
-_N_FEATURES, _N_TRAINING = 120, 4000
-_TRAINING_WIDTH = 1.5  # times the sd of the law that the stand-in must cover
-_LARGEST_MISFIT = 0.05  # root mean square, as a share of the measurement's own error
-_ROUNDS = 3
+# These set the effort, not the answer: the trials in each round of aiming and for each draw that is kept, the
+# effective number that a round must leave, and the Student-t law that the trials are drawn from.
+_AIMING_TRIALS, _TRIALS_PER_DRAW, _LEAST_EFFECTIVE, _MOST_ROUNDS = 4000, 10, 400, 20
+_WIDTH, _DEGREES = 1.2, 7
+_FARTHEST_SDS = 12.0
 
 
 @dataclass(frozen=True)
@@ -33,64 +29,78 @@ class Measurement:
     predict_log: Callable[[Array], Array]
 
 
+@dataclass(frozen=True)
+class Measured:
+    """ln kh after the measurements. `picks` says which of the earlier belief's centres each draw goes with."""
+
+    belief: Belief
+    picks: np.ndarray
+    health: Health
+    checks: list[Check]
+
+
+def log_errors(measurements: Sequence[Measurement]) -> Array:
+    """The sd of ln of each measurement."""
+    return np.sqrt(np.log1p([each.cov**2 for each in measurements]))
+
+
+def predict_logs(measurements: Sequence[Measurement], log_kh: Array) -> Array:
+    """ln of each measurement, as draw × measurement."""
+    return np.column_stack([each.predict_log(log_kh) for each in measurements])
+
+
 def fit_measurements(
-    measurements: Sequence[Measurement], mean: Array, covariance: Array, *, seed: int, draws: int
-) -> tuple[Fit, np.ndarray, list[Check]]:
-    """Draws of ln kh, which layers the measurements bear on, and the predictive checks."""
-    rng = stream(seed, "ground stand-in")
-    error = np.sqrt(np.log1p([measurement.cov**2 for measurement in measurements]))
-    observed = np.log([measurement.value for measurement in measurements]) / error
+    measurements: Sequence[Measurement], before: Belief, count: int, rng: np.random.Generator
+) -> Measured:
+    """Update a belief whose layers are independent. A layer that no measurement bears on keeps its own law."""
+    observed, sd = np.log([each.value for each in measurements]), np.diag(before.factor)
 
-    def predict(log_kh: Array) -> Array:
-        return np.column_stack([measurement.predict_log(log_kh) for measurement in measurements]) / error
+    def misfit(log_kh: Array) -> Array:
+        return (observed - predict_logs(measurements, log_kh)) / log_errors(measurements)
 
-    centre, spread = mean, covariance
-    for _ in range(_ROUNDS):
-        training = Belief.gaussian(centre, _TRAINING_WIDTH**2 * spread).sample(_N_TRAINING, rng)
-        data = {"observed": observed, **_fit_stand_in(training, predict(training), rng)}
-        fit = sample(_likelihood, data, mean, covariance, name="ground measurements", seed=seed, draws=draws)
-        exact = predict(fit.flat)
-        if np.sqrt(((_stand_in(np, fit.flat, data) - exact) ** 2).mean(axis=0)).max() <= _LARGEST_MISFIT:
-            break
-        centre, spread = fit.flat.mean(axis=0), np.atleast_2d(np.cov(fit.flat.T))
-    else:
-        raise ConvergenceError(
-            "The ground measurements could not be fitted closely enough. Check their units, or give a larger cov."
-        )
-
-    nudged = predict(mean + np.vstack([np.zeros(len(mean)), np.eye(len(mean))]))
+    start = before.centres.mean(axis=0)
+    nudged = misfit(start + np.vstack([np.zeros(len(sd)), np.eye(len(sd))]))
     touched = (nudged[1:] != nudged[0]).any(axis=1)
-    before = predict(Belief.gaussian(mean, covariance).sample(_N_TRAINING, rng))
+
+    def trials(size: int, centre: Array, root: Array) -> tuple[np.ndarray, Array, Array]:
+        picks = rng.integers(len(before.centres), size=size)
+        steps = rng.standard_t(_DEGREES, (size, touched.sum()))
+        log_kh = before.centres[picks]
+        tried = centre + _WIDTH * steps @ root.T
+        scores = (tried - log_kh[:, touched]) / sd[touched]
+        log_kh[:, touched] += sd[touched] * scores.clip(-_FARTHEST_SDS, _FARTHEST_SDS)
+        log_proposal = -(_DEGREES + 1) / 2 * np.log1p(steps**2 / _DEGREES).sum(axis=1)
+        return picks, log_kh, -((scores**2).sum(axis=1) + (misfit(log_kh) ** 2).sum(axis=1)) / 2 - log_proposal
+
+    centre, root = start[touched], np.diag(sd[touched])
+    for _ in range(_MOST_ROUNDS):
+        _, log_kh, log_weight = trials(_AIMING_TRIALS, centre, root)
+        power = 1.0
+        while _effective(weight := special.softmax(power * log_weight)) < _LEAST_EFFECTIVE:
+            power /= 2
+        centre = weight @ log_kh[:, touched]
+        root = np.linalg.cholesky(np.atleast_2d(np.cov(log_kh[:, touched].T, aweights=weight)))
+        if power == 1:
+            break
+    picks, log_kh, log_weight = trials(_TRIALS_PER_DRAW * count, centre, root)
+    weight = special.softmax(log_weight)
+    kept = rng.permutation(np.searchsorted(weight.cumsum(), (np.arange(count) + 0.5) / count))
+    health = Health(Message("ground measurements"), 1.0, min(_effective(weight), float(count)), 0, 1, "importance")
+    checks = _checks(measurements, misfit(before.sample(count, rng)), misfit(log_kh[kept]))
+    return Measured(Belief(log_kh[kept], before.factor[:, ~touched]), picks[kept], health, checks)
+
+
+def _effective(weight: Array) -> float:
+    return float(1 / (weight**2).sum())
+
+
+def _checks(measurements: Sequence[Measurement], misfit_before: Array, misfit_after: Array) -> list[Check]:
     checks = []
-    for measurement, below in zip(measurements, special.ndtr(observed - before).mean(axis=0), strict=True):
-        finding = f"the ground comes out far from what was expected. Check the value ({measurement.value:g})."
-        checks.append(Check(measurement.name, "prior", float(2 * min(below, 1 - below)), finding))
-    agreement = float(special.chdtrc(len(observed), ((observed - exact) ** 2).sum(axis=1)).mean())
-    checks.append(Check("the ground", "posterior", agreement, "no one stiffness fits all the measurements."))
-    return fit, touched, checks
-
-
-def _fit_stand_in(log_kh: Array, predicted: Array, rng: np.random.Generator) -> dict[str, Array]:
-    """A linear term plus random tanh features, by least squares."""
-    n_layers = log_kh.shape[1]
-    # Most features look at few layers, as only the top few bear on a pile.
-    slopes = np.linalg.lstsq(log_kh - log_kh.mean(axis=0), predicted, rcond=None)[0]
-    bearing = np.sqrt(np.abs(slopes).max(axis=1) / np.abs(slopes).max())
-    directions = 0.3 * rng.standard_normal((n_layers, _N_FEATURES)) * (bearing / log_kh.std(axis=0))[:, None]
-    biases = rng.uniform(-1.5, 1.5, _N_FEATURES) - log_kh.mean(axis=0) @ directions
-    terms = np.column_stack([np.ones(len(log_kh)), log_kh, np.tanh(log_kh @ directions + biases)])
-    weights = np.linalg.lstsq(terms, predicted, rcond=1e-7)[0]
-    constant, linear, curved = weights[0], weights[1 : 1 + n_layers], weights[1 + n_layers :]
-    return {"directions": directions, "biases": biases, "constant": constant, "linear": linear, "curved": curved}
-
-
-def _stand_in(xp: Any, log_kh: Any, data: Mapping[str, Any]) -> Any:
-    features = xp.tanh(xp.dot(log_kh, data["directions"]) + data["biases"])
-    return data["constant"] + xp.dot(log_kh, data["linear"]) + xp.dot(features, data["curved"])
-
-
-def _likelihood(log_kh: Any, data: Mapping[str, Any]) -> None:
-    import pymc as pm
-    import pytensor.tensor as pt
-
-    pm.Normal("measured", _stand_in(pt, log_kh, data), 1.0, observed=data["observed"])
+    for each, below in zip(measurements, special.ndtr(misfit_before).mean(axis=0), strict=True):
+        finding = Message(
+            "the ground comes out far from what was expected. Check the value ({value:g}).", value=each.value
+        )
+        checks.append(Check(each.name, "prior", float(2 * min(below, 1 - below)), finding))
+    agreement = float(special.chdtrc(len(measurements), (misfit_after**2).sum(axis=1)).mean())
+    finding = Message("no one stiffness fits all the measurements.")
+    return [*checks, Check(Message("the ground"), "posterior", agreement, finding)]

@@ -1,14 +1,18 @@
 """Yield stress: a delivery's mean, the scatter between its heats, and the scatter within a heat."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, Berth
-from pierrel_bayes.inference.belief import Array, Belief, Check, Health
-from pierrel_bayes.inference.normal_sample import extreme_p_value, fit_normal_sample, prior_p_value
+from pierrel_bayes.inference.belief import Array, Belief, Check, Draws, Fit, Fitted
+from pierrel_bayes.inference.model import HELD, Model
+from pierrel_bayes.inference.normal_sample import NormalSample, extreme_p_value, prior_p_value
+from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.seeds import stream
 
 
 @dataclass(frozen=True)
@@ -21,13 +25,11 @@ class Delivery:
 
 
 @dataclass(frozen=True)
-class SteelBelief:
+class SteelBelief(Fitted):
     """Each grade's delivery, and the mill value of each traced pile by (row, pile, grade)."""
 
     deliveries: Mapping[str, Delivery]
     traced_mpa: Mapping[tuple[int, str, str], float] = field(default_factory=dict)
-    health: tuple[Health, ...] = ()
-    checks: tuple[Check, ...] = ()
 
 
 def split_scatter(berth: Berth, grade: str) -> tuple[float, float, float, float]:
@@ -56,35 +58,106 @@ def heat_scatter_prior(berth: Berth, grade: str) -> tuple[float, float]:
     return float(np.log(split_scatter(berth, grade)[2])) - doubt**2, doubt
 
 
-def update_steel(berth: Berth, mill: pd.DataFrame, *, seed: int) -> SteelBelief:
-    """The belief after the mill sheets. Lines that share a heat number are one observation."""
-    deliveries, traced_mpa = dict(steel_prior(berth).deliveries), {}
-    health, checks = [], []
-    for grade, sheets in mill.groupby("steel", observed=True):
-        sheets = sheets.reset_index(drop=True)
+class SteelModel(Model):
+    """Each grade's delivery, from its mill sheets. Lines that share a heat number are one observation."""
+
+    name = "steel"
+
+    def __init__(self, berth: Berth, mill: pd.DataFrame) -> None:
+        self.berth, self.mill = berth, mill
+        self.samples = {grade: self._sample(grade) for grade in berth.grades}
+        heats = [sample.values for sample in self.samples.values()]
+        self.grade_of_heat = np.repeat(np.arange(len(heats)), [len(each) for each in heats])
+        self.within_heat_sd_mpa = np.array([split_scatter(berth, grade)[3] for grade in berth.grades])
+        self.needs = ("delivery_mean_mpa", "heat_sd_mpa")
+        self.dims = dict.fromkeys((*self.needs, "yield_mpa"), ("grade",)) | {"heat_yield_mpa": ("heat",)}
+        self.coords = {"grade": list(berth.grades), "heat": list(range(len(self.grade_of_heat)))}
+        self.observed = {"heat_yield_mpa": np.concatenate(heats)} if len(self.grade_of_heat) else {}
+
+    def _sample(self, grade: str) -> NormalSample:
+        mean_mpa, delivery_mpa, heat_mpa, _ = split_scatter(self.berth, grade)
+        sheets = self.mill[self.mill["steel"] == grade].reset_index(drop=True)
+        if sheets.empty:
+            return NormalSample((mean_mpa, delivery_mpa), (np.log(heat_mpa), HELD))
         heat = ("heat " + sheets["heat"].astype(str)).where(sheets["heat"] != "", sheets.index.astype(str))
-        heats_mpa = np.sort(sheets.groupby(heat)["yield_mpa"].mean().to_numpy())
-        mean_mpa, delivery_mpa, _, within_mpa = split_scatter(berth, grade)
-        fit = fit_normal_sample(
-            heats_mpa,
-            mean=(mean_mpa, delivery_mpa),
-            log_sd=heat_scatter_prior(berth, grade),
-            name=f"{grade} steel",
-            seed=seed,
-            draws=berth.analysis.posterior_draws,
+        heats_mpa = np.sort(sheets.groupby(heat)["yield_mpa"].mean().to_numpy(float))
+        return NormalSample((mean_mpa, delivery_mpa), heat_scatter_prior(self.berth, grade), heats_mpa)
+
+    def pymc(self) -> Any:
+        import pymc as pm
+
+        samples, of_heat = self.samples.values(), self.grade_of_heat
+        with pm.Model(coords=self.labels) as model:
+            mean = pm.Normal("delivery_mean_mpa", *np.transpose([each.mean for each in samples]), dims="grade")
+            sd = pm.LogNormal("heat_sd_mpa", *np.transpose([each.log_sd for each in samples]), dims="grade")
+            for name, heats_mpa in self.observed.items():
+                pm.Normal(name, mean[of_heat], sd[of_heat], observed=heats_mpa, dims="heat")
+            # A pile that is not traced to its sheet.
+            static = mean - self.berth.prior("steel")["mill_offset_mpa"]
+            pm.Normal("yield_mpa", static, pm.math.sqrt(sd**2 + self.within_heat_sd_mpa**2), dims="grade")
+        return model
+
+    def _named(self, by_grade: list[Array]) -> Draws:
+        mean_mpa, log_sd = np.transpose(by_grade)
+        return {"delivery_mean_mpa": mean_mpa, "heat_sd_mpa": np.exp(log_sd)}
+
+    def _with_untraced(self, draws: Draws, rng: np.random.Generator, *, listed: bool) -> Draws:
+        heat_mpa = rng.normal(draws["delivery_mean_mpa"], draws["heat_sd_mpa"])
+        for index, sample in enumerate(self.samples.values()):
+            if listed and sample.values.size:
+                heat_mpa[:, index] = rng.choice(sample.values, len(heat_mpa))
+        static_mpa = heat_mpa - self.berth.prior("steel")["mill_offset_mpa"]
+        return {**draws, "yield_mpa": rng.normal(static_mpa, self.within_heat_sd_mpa)}
+
+    def prior_draws(self, count: int, rng: np.random.Generator) -> Draws:
+        draws = self._named([sample.prior_draws(count, rng) for sample in self.samples.values()])
+        return self._with_untraced(draws, rng, listed=False)
+
+    def predict(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        return {"heat_yield_mpa": rng.normal(*(draws[name][:, self.grade_of_heat] for name in self.needs))}
+
+    def update(self, seed: int) -> SteelBelief:
+        prior, count = steel_prior(self.berth), self.berth.analysis.posterior_draws
+        if not self.observed:
+            return prior
+        fits = {g: each.fit(Message("{grade} steel", grade=g), seed, count) for g, each in self.samples.items()}
+        belief = self.given(self._named([fit.flat for fit in fits.values()]), seed)
+        fits = {grade: fit for grade, fit in fits.items() if self.samples[grade].values.size}
+        return replace(
+            belief,
+            deliveries={grade: (belief if grade in fits else prior).deliveries[grade] for grade in self.samples},
+            health=tuple(fit.health for fit in fits.values()),
+            checks=tuple(check for grade, fit in fits.items() for check in _checks(grade, self.samples[grade], fit)),
         )
-        deliveries[grade] = Delivery(Belief(fit.flat, np.empty((2, 0))), within_mpa, heats_mpa)
-        health.append(fit.health)
-        subject = f"{grade}'s yield stress"
-        shifted = (
-            f"the sheets average {heats_mpa.mean():.0f} MPa where {mean_mpa:.0f} is usual. "
-            "Check the grade, and that the column is not the tensile strength."
-        )
-        stray = f"one heat lies far from the rest ({heats_mpa[0]:.0f} to {heats_mpa[-1]:.0f} MPa). Check it."
-        checks.append(Check(subject, "prior", prior_p_value(fit, (mean_mpa, delivery_mpa)), shifted))
-        checks.append(Check(subject, "posterior", extreme_p_value(fit, heats_mpa), stray))
+
+    def given(self, draws: Draws, seed: int) -> SteelBelief:
+        parameters = np.stack([draws["delivery_mean_mpa"], np.log(draws["heat_sd_mpa"])], axis=-1)
+        deliveries = {
+            grade: Delivery(Belief.drawn(parameters[:, index]), self.within_heat_sd_mpa[index], sample.values)
+            for index, (grade, sample) in enumerate(self.samples.items())
+        }
         # A pile welded from several heats is as strong as the weakest.
-        traced = sheets[(sheets["pile"] != "") & sheets["row"].notna()]
-        for (row, pile), weakest_mpa in traced.groupby(["row", "pile"], observed=True)["yield_mpa"].min().items():
-            traced_mpa[int(row), str(pile), grade] = float(weakest_mpa)
-    return SteelBelief(deliveries, traced_mpa, tuple(health), tuple(checks))
+        traced = self.mill[(self.mill["pile"] != "") & self.mill["row"].notna()]
+        weakest = traced.groupby(["row", "pile", "steel"], observed=True)["yield_mpa"].min()
+        traced_mpa = {(int(row), str(pile), str(grade)): float(mpa) for (row, pile, grade), mpa in weakest.items()}
+        listed = self.berth.inspections.mill_sheets_complete
+        return SteelBelief(
+            deliveries, traced_mpa, draws=self._with_untraced(draws, stream(seed, "heats"), listed=listed)
+        )
+
+
+def _checks(grade: str, sample: NormalSample, fit: Fit) -> tuple[Check, Check]:
+    subject, heats_mpa = Message("{grade}'s yield stress", grade=grade), sample.values
+    shifted = Message(
+        "the sheets average {mean:.0f} MPa where {usual:.0f} is usual. "
+        "Check the grade, and that the column is not the tensile strength.",
+        mean=heats_mpa.mean(),
+        usual=sample.mean[0],
+    )
+    stray = Message(
+        "one heat lies far from the rest ({low:.0f} to {high:.0f} MPa). Check it.", low=heats_mpa[0], high=heats_mpa[-1]
+    )
+    return (
+        Check(subject, "prior", prior_p_value(fit, sample.mean), shifted),
+        Check(subject, "posterior", extreme_p_value(fit, heats_mpa), stray),
+    )

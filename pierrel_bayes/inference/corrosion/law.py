@@ -1,9 +1,6 @@
-"""The law of wall loss and its prior.
+"""The law of wall loss, in functions that serve NumPy (forecasts) and PyTensor (the fit) alike, as `xp`.
 
-A zone's mean loss is rate × T × (exposure / T)^n, where T is the reference exposure. A pile's ring has
-that loss times a lognormal factor of mean 1, and a spot has the ring's times another.
-
-Functions that take `xp` serve NumPy (forecasts) and PyTensor (the likelihood) alike.
+A row's mean loss in a zone is rate × row factor × growth. With no drift, growth is T × (exposure / T)^n.
 """
 
 from collections.abc import Sequence
@@ -12,26 +9,27 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.linalg import block_diag
-from scipy.special import erfc, logit
 
 from pierrel_bayes.berth import ZONES, Berth
-from pierrel_bayes.berth.history import Protection, protections
+from pierrel_bayes.berth.history import Protection
 from pierrel_bayes.inference.belief import Array
 
 N_ZONES = len(ZONES)
-# Where each parameter sits. Scales are logarithms and the efficiency is a logit, so all have Gaussian priors.
-RATE = slice(0, N_ZONES)
-PILE_SCATTER = slice(N_ZONES, 2 * N_ZONES)
-SPOT_SCATTER = slice(2 * N_ZONES, 3 * N_ZONES)
-EXPONENT = 3 * N_ZONES
-EFFICIENCY = EXPONENT + 1
-FIRST_LIFE = EFFICIENCY + 1
+# Assumed: the rate drifts from one such period to the next, in every zone but the buried one.
+PERIOD_YEARS = 5
+DRIFTING_ZONES = ZONES[:-1]
+# A logistic law has this scale for each unit of its standard deviation.
+LOGISTIC_SCALE = np.sqrt(3) / np.pi
+FOR_GOOD_YEARS = 1e4
+LEAST_AGE_YEARS = 0.01  # so that a survey of new piles has a mean loss above zero
+# Assumed: how sharply a potential dates the lapse of the anodes, as a share of their life.
+LAPSE_SHARE = 0.04
+# Assumed: the error of the share of an anode consumed, from weighing alone.
+WEIGHING_SD = 0.02
 
-_FOR_GOOD_YEARS = 1e4
 # These two keep logarithms finite under a sound coating; they let nanometres through.
 LEAST_EXPOSURE_YEARS = 1e-6
-NEARLY_ALL = 1 - 1e-9
+NEARLY_ALL = 1 - 1e-6
 
 
 @dataclass(frozen=True)
@@ -62,22 +60,11 @@ def rate_prior(berth: Berth) -> RatePrior:
     return RatePrior(np.log(mean_rates_mm_per_year(berth)) - np.diag(covariance) / 2, covariance)
 
 
-def parameter_prior(berth: Berth, rates: RatePrior) -> tuple[Array, Array]:
-    """The mean and covariance of the whole parameter vector, with one life for each protection."""
-    prior = berth.prior("corrosion")
-    lives = [work.life_years or _FOR_GOOD_YEARS for work in protections(berth)]
-    shared = prior["scatter_zone_correlation"]
-    scatter = prior["scatter_log_sd"] ** 2 * (shared + (1 - shared) * np.eye(N_ZONES))
-    mean = np.r_[
-        rates.mean,
-        np.full(N_ZONES, np.log(prior["pile_scatter"])),
-        np.full(N_ZONES, np.log(prior["spot_scatter"])),
-        np.log(prior["exponent"]),
-        logit(prior["cathodic_efficiency"]),
-        np.log(lives),
-    ]
-    rest_sd = [prior["exponent_log_sd"], prior["cathodic_logit_sd"], *[prior["life_log_sd"]] * len(lives)]
-    return mean, block_diag(rates.covariance, scatter, scatter, np.diag(np.square(rest_sd)))
+def bad_ring_zones(berth: Berth) -> Array:
+    """The share of bad rings that lies in each zone."""
+    at_low_water = berth.prior("corrosion")["bad_low_water_share"]
+    elsewhere = (1 - at_low_water) / 3
+    return np.array([{"low_water": at_low_water, "buried": 1e-9}.get(zone, elsewhere) for zone in ZONES])
 
 
 def years_in_service(works: Sequence[Protection], n_years: int) -> Array:
@@ -90,51 +77,18 @@ def years_in_service(works: Sequence[Protection], n_years: int) -> Array:
     return years
 
 
-def log_share_let_through(
-    xp: Any, in_service_years: Any, life_years: Any, efficiency: Any, breakdown_share: Any
+def share_let_through(
+    xp: Any, covers: Any, in_service_years: Any, life_years: Any, efficiency: Any, breakdown_share: Any
 ) -> Any:
-    """ln of the share of the bare rate that a work lets through. It gives out smoothly around its life."""
-    sound = 0.5 + 0.5 * xp.tanh((1 - in_service_years / life_years) / (2 * breakdown_share))
-    return xp.log1p(-NEARLY_ALL * efficiency * sound * (in_service_years > 0))
+    """The share of the bare rate that the works let through, as … × set of works × year.
+
+    `covers` (set × work) says which works act together. Each gives out smoothly around its life.
+    """
+    sound = 0.5 + 0.5 * xp.tanh((1 - in_service_years / life_years[..., None]) / (2 * breakdown_share))
+    stopped = NEARLY_ALL * efficiency[..., None] * sound * (in_service_years > 0)
+    return xp.exp(covers @ xp.log1p(-stopped))
 
 
-def log_growth_years(xp: Any, exposure_years: Any, exponent: Any, reference_years: Any) -> Any:
-    """ln of the loss per unit of rate."""
-    relative = (exposure_years + LEAST_EXPOSURE_YEARS) / reference_years
-    return xp.log(reference_years) + exponent * xp.log(relative)
-
-
-def growth_years(berth: Berth, parameters: Array, covers: Array, ages: np.ndarray) -> Array:
-    """The loss per unit of rate, as draw × track × age. `covers` (track × work) says which works act."""
-    prior, works = berth.prior("corrosion"), protections(berth)
-    if covers.any():
-        efficiency = 1 / (1 + np.exp(-parameters[:, EFFICIENCY, None]))
-        log_share = log_share_let_through(
-            np,
-            years_in_service(works, int(ages.max())),
-            np.exp(parameters[:, FIRST_LIFE : FIRST_LIFE + len(works), None]),
-            np.where([work.cathodic for work in works], efficiency, 1.0)[..., None],
-            prior["breakdown_share"],
-        )
-        exposure = np.zeros((len(parameters), len(covers), ages.max() + 1))
-        np.cumsum(np.exp(covers @ log_share), axis=-1, out=exposure[..., 1:])
-        exposure = exposure[..., ages]
-    else:
-        exposure = np.tile(ages, (1, len(covers), 1))
-    exponent = np.exp(parameters[:, EXPONENT, None, None])
-    return np.exp(log_growth_years(np, exposure, exponent, prior["reference_years"])) * (ages > 0)
-
-
-def capped_moments(xp: Any, log_mean_mm: Any, log_variance: Any, wall_mm: Any) -> tuple[Any, Any]:
-    """The mean and variance of a lognormal loss as a gauge sees it: censored at the wall, as a hole."""
-    log_sd = xp.sqrt(log_variance)
-    room = (xp.log(wall_mm) - log_mean_mm) / log_sd + log_sd / 2
-    mean_mm = xp.exp(log_mean_mm)
-    holed = _normal_cdf(xp, -room)
-    first = mean_mm * _normal_cdf(xp, room - log_sd) + wall_mm * holed
-    second = mean_mm**2 * xp.exp(log_variance) * _normal_cdf(xp, room - 2 * log_sd) + wall_mm**2 * holed
-    return first, xp.maximum(second - first**2, 0.0) + 1e-10
-
-
-def _normal_cdf(xp: Any, z: Any) -> Any:
-    return 0.5 * (erfc if xp is np else xp.erfc)(-z / np.sqrt(2))
+def steady_growth_years(xp: Any, exposure_years: Any, exponent: Any, reference_years: Any) -> Any:
+    """The loss for each unit of rate, if the rate does not drift."""
+    return reference_years * xp.exp(exponent * xp.log((exposure_years + LEAST_EXPOSURE_YEARS) / reference_years))

@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr, ndtri
 
 from pierrel_bayes.berth import ZONES, Berth
 
@@ -47,16 +48,28 @@ def reduce_readings(berth: Berth, thickness: pd.DataFrame) -> Rings:
     readings = _screen(readings, knee_mm, prior["spot_scatter"], prior["pile_scatter"])
     readings.loc[_beside_a_thin_level(readings, knee_mm, prior["spot_scatter"]), "status"] = "thicker level"
     used = readings[readings["status"].isin(["used", "pulled in"])]
-    return Rings(_rings(used), readings)
+    return Rings(_rings(used, prior["spot_scatter"]), readings)
+
+
+def no_rings() -> pd.DataFrame:
+    """The table of a berth with no survey."""
+    whole = ["row", "zone", "survey", "n_spots", "spot_dof", "repeat_dof"]
+    real = ["age", "loss_mm", "bound_mm", "noise_share", "spot_squares", "repeat_squares"]
+    types = dict.fromkeys(whole, int) | dict.fromkeys(real, float) | {"pile": str, "censored": bool}
+    return pd.DataFrame(columns=list(types)).astype(types)
 
 
 def _losses(berth: Berth, thickness: pd.DataFrame) -> pd.DataFrame:
     same = ["date", "row", "pile", "level_m", "position", "thickness_mm"]
     readings = (
-        thickness.assign(index=thickness.index)
+        thickness.assign(index=thickness.index, censored=thickness["hole"] | thickness.get("at_most", False))
         .groupby(same, observed=True)
         .agg(
-            copies=("index", "size"), index=("index", "first"), hole=("hole", "max"), nominal_mm=("nominal_mm", "first")
+            copies=("index", "size"),
+            index=("index", "first"),
+            hole=("hole", "max"),
+            censored=("censored", "max"),
+            nominal_mm=("nominal_mm", "first"),
         )
         .reset_index()
         .astype({"row": int, "pile": str, "position": str})
@@ -105,7 +118,7 @@ def _screen(readings: pd.DataFrame, knee_mm: float, spot_scatter: float, pile_sc
     robust_sd = 1.4826 * distance.groupby([cell, in_company]).transform("median")
     sd = np.maximum(robust_sd, np.where(in_company, spot_scatter, np.hypot(spot_scatter, pile_scatter)))
 
-    far = (distance > _SLIP_SDS * sd) & ~readings["hole"]
+    far = (distance > _SLIP_SDS * sd) & ~readings["censored"]
     shifted = [readings["wall_mm"] - factor * readings["thickness_mm"] for factor in (10, 0.1)]
     fits_shifted = np.any([(np.arcsinh(mm / knee_mm) - centre).abs() < _SLIP_SDS * sd for mm in shifted], 0)
     slip = far & fits_shifted & (far.groupby(level).transform("sum") <= np.maximum(1, n_at_level // 4))
@@ -142,7 +155,20 @@ def _beside_a_thin_level(readings: pd.DataFrame, knee_mm: float, spot_scatter: f
     return (found["scaled"] < found["scaled_floor"]) & (readings["status"] != "left out")
 
 
-def _rings(readings: pd.DataFrame) -> pd.DataFrame:
+def _past_their_bounds_mm(readings: pd.DataFrame, spot_scatter: float) -> pd.Series:
+    """The losses, with each censored one raised to its mean beyond the bound, where its ring has open spots too.
+
+    The share of the ring that is censored says where the bound lies in the spots' lognormal law.
+    """
+    share = readings.groupby([*RING, "survey"])["censored"].transform("mean").astype(float)
+    partly = readings["censored"] & (share < 1)
+    z = ndtri(share.where(partly, 0.5))
+    beyond = np.exp(spot_scatter * z + spot_scatter**2 / 2) * ndtr(z + spot_scatter) / ndtr(z)
+    return readings["loss_mm"] * beyond.where(partly, 1.0)
+
+
+def _rings(readings: pd.DataFrame, spot_scatter: float) -> pd.DataFrame:
+    readings = readings.assign(loss_mm=_past_their_bounds_mm(readings, spot_scatter))
     readings = readings.assign(
         total=readings["loss_mm"] * readings["copies"], squares=readings["loss_mm"] ** 2 * readings["copies"]
     )
@@ -154,7 +180,7 @@ def _rings(readings: pd.DataFrame) -> pd.DataFrame:
             copies=("copies", "sum"),
             distinct=("copies", "size"),
             age=("age", "mean"),
-            wall_mm=("wall_mm", "mean"),
+            censored=("censored", "min"),
         )
         .reset_index()
     )
@@ -168,7 +194,7 @@ def _rings(readings: pd.DataFrame) -> pd.DataFrame:
     spots["named_mm"] = spots["loss_mm"].where(named)
     rings = spots.groupby([*RING, "survey"]).agg(
         age=("age", "mean"),
-        wall_mm=("wall_mm", "mean"),
+        censored=("censored", "min"),
         loss_mm=("loss_mm", "mean"),
         n_spots=("n_spots", "sum"),
         noise_share=("noise_share", "mean"),
@@ -179,4 +205,16 @@ def _rings(readings: pd.DataFrame) -> pd.DataFrame:
     )
     rings["spot_dof"] = (rings.pop("n_named") - 1).clip(lower=0)
     rings["spot_squares"] = rings.pop("spot_variance").fillna(0) * rings["spot_dof"]
+    # For every spot to be past its bound, the ring's mean must be past it by about the least spot's shortfall.
+    rings["bound_mm"] = rings["loss_mm"].clip(lower=0.01) * np.exp(spot_scatter * ndtri(0.5 ** (1 / rings["n_spots"])))
     return rings.reset_index()
+
+
+def rings_that_sped_up(berth: Berth, visits: pd.DataFrame) -> pd.DataFrame:
+    """The last visits of rings whose loss has grown clearly faster, since the visit before, than their zone's."""
+    prior, earlier = berth.prior("corrosion"), visits.groupby(RING)[["loss_mm", "survey"]].shift()
+    last = visits.assign(before_mm=earlier["loss_mm"], since=earlier["survey"]).groupby(RING).tail(1).dropna()
+    knee_mm = prior["gauge_noise_mm"] / prior["spot_scatter"]
+    gain = np.arcsinh(last["loss_mm"] / knee_mm) - np.arcsinh(last["before_mm"] / knee_mm)
+    excess = gain - gain.groupby([last["zone"], last["survey"], last["since"]]).transform("median")
+    return last[excess > _THIN_LEVEL_SDS * prior["spot_scatter"] * np.sqrt(2 / last["n_spots"])]

@@ -1,173 +1,123 @@
-"""Updating corrosion from thickness surveys, and checking the result against them."""
+"""Updating corrosion from thickness surveys, potentials and anode masses."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
-from scipy.linalg import block_diag
+from scipy.special import expit
 
-from pierrel_bayes.berth import ZONES, Berth
+from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.history import protections
-from pierrel_bayes.inference.belief import Array, Belief, Check, Fit, Health, two_sided
-from pierrel_bayes.inference.corrosion import law
-from pierrel_bayes.inference.corrosion.cells import Cells, summarise
-from pierrel_bayes.inference.corrosion.model import Expected, expect, likelihood
-from pierrel_bayes.inference.corrosion.piles import ring_factors
-from pierrel_bayes.inference.sampler import sample
+from pierrel_bayes.inference import sampler
+from pierrel_bayes.inference.belief import Array, Draws, Health
+from pierrel_bayes.inference.corrosion import checks, law, model, rings
+from pierrel_bayes.inference.corrosion.anodes import AnodeRecords
+from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief, last_visits
+from pierrel_bayes.inference.corrosion.inputs import corrosion_inputs
+from pierrel_bayes.inference.corrosion.prior import CorrosionPrior
+from pierrel_bayes.inference.corrosion.readings import no_rings
+from pierrel_bayes.inference.model import Model
+from pierrel_bayes.support.messages import Message
 
-# Rings × draws to spend on the rings' own factors, and the bounds on the draws.
-_RING_BUDGET, _FEWEST_RING_DRAWS, _MOST_RING_DRAWS = 20_000, 32, 200
+# No forecast uses these: they only tie the others together.
+_LINKS = ("rate_score", "berth_pile_scatter", "berth_spot_scatter")
+_OBSERVED_DIMS = {
+    "ring_loss_mm": ("ring", "visit"),
+    "ring_holed": ("holed_ring",),
+    "variance_mm2": ("variance",),
+    "lapsed": ("potential_date",),
+    "anode_consumed": ("anode_date",),
+}
 
 
-@dataclass(frozen=True)
-class CorrosionBelief:
-    """The parameters of the law of loss, and the factors of the rings that were measured."""
+class CorrosionModel(Model):
+    """`visits` has a line for each ring in each survey. `rates` is a prior learnt from the berth's neighbours."""
 
-    parameters: Belief
-    rings: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["row", "pile", "zone"]))
-    gauge_noise_mm: Array | None = None
-    health: tuple[Health, ...] = ()
-    checks: tuple[Check, ...] = ()
+    name = "corrosion"
 
+    def __init__(
+        self,
+        berth: Berth,
+        visits: pd.DataFrame | None = None,
+        anodes: AnodeRecords | None = None,
+        rates: law.RatePrior | None = None,
+    ) -> None:
+        self.berth, self.rates, self.visits = berth, rates, no_rings() if visits is None else visits
+        self.inputs = corrosion_inputs(berth, self.visits, anodes, rates)
+        self.prior, tables = CorrosionPrior(self.inputs), self.inputs.tables
+        self.coords, self.dims = self.inputs.coords, self.prior.dims | _OBSERVED_DIMS
+        self.needs = tuple(name for name in self.prior.dims if name not in _LINKS)
+        records = (tables.rings["loss_mm"], np.ones(len(tables.holes)), tables.variances["variance_mm2"])
+        records += (tables.potentials["lapsed"], tables.anodes["consumed"])  # type: ignore[assignment]
+        self.observed = {name: each for name, each in zip(_OBSERVED_DIMS, records, strict=True) if each.size}
 
-def corrosion_prior(berth: Berth, rates: law.RatePrior | None = None) -> CorrosionBelief:
-    """The belief with no survey."""
-    return CorrosionBelief(Belief.gaussian(*law.parameter_prior(berth, rates or law.rate_prior(berth))))
+    def pymc(self) -> Any:
+        return model.corrosion_model(self.inputs)
+
+    def prior_draws(self, count: int, rng: np.random.Generator) -> Draws:
+        return self.prior.at(rng.standard_normal((count, len(self.prior.centre))))
+
+    def predict(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        count = len(draws["rate_mm_per_year"])
+        each = [self._predict({name: values[index] for name, values in draws.items()}, rng) for index in range(count)]
+        return {name: np.array([one[name] for one in each]) for name in self.observed}
+
+    def _predict(self, values: Draws, rng: np.random.Generator) -> dict[str, Array]:
+        inputs, predicted = self.inputs, {}
+        mean_mm = model.cell_loss_mm(np, values, inputs) if len(self.visits) else None
+        if "ring_loss_mm" in self.observed:
+            predicted["ring_loss_mm"] = rings.simulate(*model.ring_law(values, inputs, mean_mm), rng=rng)
+        if "ring_holed" in self.observed:
+            predicted["ring_holed"] = rng.binomial(1, model.chance_holed(np, values, inputs, mean_mm))
+        if "variance_mm2" in self.observed:
+            shape = inputs.tables.variances["shape"]
+            predicted["variance_mm2"] = rng.gamma(shape, model.expected_variance_mm2(np, values, inputs) / shape)
+        if "lapsed" in self.observed:
+            predicted["lapsed"] = rng.binomial(1, expit(model.lapse_log_odds(np, values, inputs)))
+        if "anode_consumed" in self.observed:
+            predicted["anode_consumed"] = rng.normal(*model.consumed_law(np, values, inputs))
+        return predicted
+
+    def density_in_frame(self, centre: Array, axes: Array) -> sampler.Density:
+        """The compiled log density of the prior's scores, at `centre + axes @ position`."""
+        from pierrel_bayes.inference.corrosion.density import Figures, log_posterior
+
+        prior, figures = self.prior, Figures(*(self.inputs.prior[name] for name in Figures._fields))
+        origin, both = np.r_[centre, prior.centre + prior.root @ centre], np.vstack([axes, prior.root @ axes])
+        return partial(log_posterior, self.inputs.tables, figures, prior.starts, prior.logistic, origin, both)
+
+    def update(self, seed: int, *, rough: bool = False) -> CorrosionBelief:
+        """A `rough` fit is held to looser limits."""
+        if not self.observed:
+            return CorrosionBelief(self.rates)
+        draws, health, statistics, notes = self._sample(seed, rough)
+        found = checks.corrosion_checks(self.inputs, draws)
+        belief = replace(self.given(draws, seed), health=(health,), checks=found, statistics=statistics, notes=notes)
+        if self.visits.empty:
+            return replace(belief, fitted=("life_years",))
+        return replace(belief, measured_zones=tuple(np.unique(self.visits["zone"]).tolist()))
+
+    def _sample(self, seed: int, rough: bool) -> tuple[Draws, Health, Draws, tuple[str, ...]]:
+        effort: Any = {"name": Message("corrosion"), "seed": seed, "draws": self.berth.analysis.posterior_draws}
+        try:
+            fit = sampler.sample_density(self.density_in_frame, len(self.prior.centre), rough=rough, **effort)
+        except sampler.UnavailableError as error:
+            note = Message(
+                "This version of nutpie lacks the quick way to sample ({error}). The PyMC model was compiled in its "
+                "place, which gives the same posterior and takes minutes.",
+                error=error,
+            )
+            return *sampler.sample_model(self.pymc(), rough=rough, **effort), (note,)
+        return self.prior.named(fit.flat), fit.health, fit.statistics, ()
+
+    def given(self, draws: Draws, seed: int) -> CorrosionBelief:
+        works = tuple(self.coords["work"])
+        return CorrosionBelief(self.rates, self.needs, works, last_visits(self.visits), draws=draws)
 
 
 def with_planned_works(belief: CorrosionBelief, berth: Berth, planned: Berth) -> CorrosionBelief:
-    """The same belief for `planned`, which is the berth with more works appended; their lives keep their priors."""
-    mean, covariance = law.parameter_prior(planned, law.rate_prior(planned))
-    names = [work.name for work in protections(planned)]
-    known = [*range(law.FIRST_LIFE), *(law.FIRST_LIFE + names.index(work.name) for work in protections(berth))]
-    new, old = np.setdiff1d(np.arange(len(mean)), known), belief.parameters
-    centres = np.tile(mean, (len(old.centres), 1))
-    factor = np.zeros((len(mean), old.n_normals + len(new)))
-    centres[:, known], factor[known, : old.n_normals] = old.centres, old.factor
-    factor[new, old.n_normals + np.arange(len(new))] = np.sqrt(covariance[new, new])
-    return replace(belief, parameters=Belief(centres, factor))
-
-
-def update_corrosion(
-    berth: Berth, rings: pd.DataFrame, *, seed: int, rates: law.RatePrior | None = None
-) -> CorrosionBelief:
-    """The belief after the surveys, from their table of rings. `rates` replaces the prior of the rates."""
-    mean, covariance = law.parameter_prior(berth, rates or law.rate_prior(berth))
-    cells = summarise(berth, rings)
-    fit = fit_cells(berth, cells, mean, covariance, seed)
-    touched = _touched(berth, cells, len(mean))
-    count = int(np.clip(_RING_BUDGET // len(rings), _FEWEST_RING_DRAWS, _MOST_RING_DRAWS))
-    few = fit.flat[np.linspace(0, len(fit.flat) - 1, count).astype(int)]
-    expected = [expect(np, parameters, cells.data) for parameters in few]
-    return CorrosionBelief(
-        Belief.updated(mean, covariance, fit.flat[:, : len(mean)], touched),
-        ring_factors(berth, cells, few, expected),
-        np.exp(fit.flat[:, len(mean) :]),
-        (fit.health,),
-        (
-            *_prior_checks(berth, fit, mean, covariance, touched),
-            _gauge_check(berth, fit.flat[:, len(mean) :]),
-            *_posterior_checks(cells, expected),
-        ),
-    )
-
-
-def fit_cells(berth: Berth, cells: Cells, mean: Array, covariance: Array, seed: int) -> Fit:
-    """Sample the law's parameters, followed by each survey's ln gauge noise."""
-    prior = berth.prior("corrosion")
-    noise = np.ones(cells.n_surveys)
-    return sample(
-        likelihood,
-        cells.data,
-        np.r_[mean, np.log(prior["gauge_noise_mm"]) * noise],
-        block_diag(covariance, np.diag(prior["gauge_noise_log_sd"] ** 2 * noise)),
-        name="corrosion",
-        seed=seed,
-        draws=berth.analysis.posterior_draws,
-    )
-
-
-def _touched(berth: Berth, cells: Cells, n_parameters: int) -> np.ndarray:
-    works = protections(berth)
-    touched = np.zeros(n_parameters, bool)
-    touched[cells.data["index"][:3]] = True
-    touched[law.EXPONENT] = True
-    begun = cells.table["age"].to_numpy()[:, None] > np.array([work.age for work in works])
-    seen = (cells.covers * begun).any(axis=0)
-    touched[law.FIRST_LIFE :] = seen
-    touched[law.EFFICIENCY] = any(work.cathodic and acts for work, acts in zip(works, seen, strict=True))
-    return touched
-
-
-def _prior_checks(berth: Berth, fit: Fit, mean: Array, covariance: Array, touched: np.ndarray) -> list[Check]:
-    subjects = {index: (f"the {zone} zone's rate", "mm a year") for index, zone in enumerate(ZONES)}
-    for index, work in enumerate(protections(berth), law.FIRST_LIFE):
-        subjects[index] = f"the life of {work.name}", "years"
-    subjects[law.EXPONENT] = "the time exponent", "as n"
-    checks = []
-    for index, (subject, unit) in subjects.items():
-        if touched[index]:
-            found = fit.flat[:, index].mean()
-            finding = (
-                f"the surveys give about {np.exp(found):.3g} {unit} where the prior's median is "
-                f"{np.exp(mean[index]):.3g}. Check the nominal walls, the protection and the works listed."
-            )
-            z = (found - mean[index]) / np.sqrt(covariance[index, index])
-            checks.append(Check(subject, "prior", two_sided(z), finding))
-    return checks
-
-
-def _gauge_check(berth: Berth, log_noise_mm: Array) -> Check:
-    """A survey that fits no law is explained as a noisy gauge, so that is where it shows."""
-    prior, found = berth.prior("corrosion"), log_noise_mm.mean(axis=0)
-    z = (found.max() - np.log(prior["gauge_noise_mm"])) / prior["gauge_noise_log_sd"]
-    finding = (
-        f"survey {found.argmax() + 1} fits only with a noise of about {np.exp(found.max()):.2g} mm. Look for a "
-        "biased gauge, a wrong nominal wall, or works that the berth file does not list."
-    )
-    return Check("the gauge's noise", "prior", float(min(1.0, len(found) * special.ndtr(-z))), finding)
-
-
-def _posterior_checks(cells: Cells, expected: Sequence[Expected]) -> list[Check]:
-    misfits = [cells.data["mean_loss_mm"] - cell_law.mean_mm for cell_law in expected]
-    distance = [
-        misfit @ np.linalg.solve(cell_law.covariance_mm2, misfit)
-        for misfit, cell_law in zip(misfits, expected, strict=True)
-    ]
-    checks = [
-        Check(
-            "the course of the loss over time",
-            "posterior",
-            float(special.chdtrc(len(cells.table), distance).mean()),
-            "the surveys' mean losses do not follow one steady law. Look for a biased gauge, a wrong "
-            "nominal wall, or works that the berth file does not list.",
-        )
-    ]
-    seen = cells.data["variances"][1] > 0
-    if seen.any():
-        squares = [(cell_law.variance_z[seen] ** 2).sum() for cell_law in expected]
-        finding = "they scatter more, or less, than the model allows. Look for pitting or mixed-up piles."
-        p_value = float(special.chdtrc(seen.sum(), squares).mean())
-        checks.append(Check("the scatter of the readings", "posterior", p_value, finding))
-    return checks + _row_check(cells.rings)
-
-
-def _row_check(rings: pd.DataFrame) -> list[Check]:
-    """The model gives every row one law; an analysis of variance says whether the rows agree."""
-    p_values = []
-    for _, cell in rings.groupby("cell"):
-        row_mean = cell.groupby("row")["loss_mm"].transform("mean")
-        between, within = cell["row"].nunique() - 1, len(cell) - cell["row"].nunique()
-        within_squares = ((cell["loss_mm"] - row_mean) ** 2).sum()
-        if between and within and within_squares > 0:
-            ratio = ((row_mean - cell["loss_mm"].mean()) ** 2).sum() / between / (within_squares / within)
-            p_values.append(special.fdtrc(between, within, ratio))
-    if not p_values:
-        return []
-    finding = (
-        "some rows have lost clearly more than others, while an unmeasured pile is given the whole berth's "
-        "law. Go by the measured piles of the worst row."
-    )
-    return [Check("the rows' losses", "posterior", min(1.0, min(p_values) * len(p_values)), finding)]
+    """The same belief for `planned`, the berth with more works. The same draws give all else the same values."""
+    known = {work.name for work in protections(berth)}
+    return replace(belief, planned=tuple(work.name for work in protections(planned) if work.name not in known))

@@ -1,0 +1,55 @@
+"""The four models' draws and records, in the groups that ArviZ knows."""
+
+import numpy as np
+import xarray as xr
+
+from pierrel_bayes.assessment.evidence import Evidence
+from pierrel_bayes.inference.belief import CHAINS, Draws, evenly, whole_chains
+from pierrel_bayes.inference.model import Model
+from pierrel_bayes.support.seeds import stream
+
+_PRIOR_DRAWS = 1000
+# The predictive groups have up to so many draws, and fewer where that would take more than so many values.
+_PREDICTIVE_DRAWS, _PREDICTIVE_VALUES = 100, 200_000
+
+
+def arviz_groups(evidence: Evidence, most_draws: int, seed: int) -> dict[str, xr.Dataset]:
+    """`posterior` and `prior`; and where there are records, the predictive groups and the sampler's statistics.
+
+    A model with no record has its prior's draws for a posterior.
+    """
+    rng, models = stream(seed, "labelled draws"), evidence.models.values()
+    fitted = {model.name: getattr(evidence.beliefs, model.name).draws for model in models}
+    sizes = [len(values) // CHAINS * CHAINS for draws in fitted.values() for values in draws.values()]
+    count = min([whole_chains(most_draws), *sizes])
+    prior = {model: model.prior_draws(_PRIOR_DRAWS, rng) for model in models}
+    posterior = {model: _thinned(fitted[model.name] or model.prior_draws(count, rng), count) for model in models}
+    groups = {"posterior": _dataset(posterior), "prior": _dataset(prior)}
+    if statistics := _thinned(evidence.beliefs.corrosion.statistics, count):
+        by_chain = {name: (("chain", "draw"), values.reshape(CHAINS, -1)) for name, values in statistics.items()}
+        groups["sample_stats"] = xr.Dataset(by_chain, {dim: groups["posterior"][dim] for dim in ("chain", "draw")})
+    if observing := [model for model in models if model.observed]:
+        n_records = sum(values.size for model in observing for values in model.observed.values())
+        few = whole_chains(min(_PREDICTIVE_DRAWS, _PREDICTIVE_VALUES // n_records + 1))
+        for name, draws in (("posterior_predictive", posterior), ("prior_predictive", prior)):
+            groups[name] = _dataset({model: model.predict(_thinned(draws[model], few), rng) for model in observing})
+        groups["observed_data"] = _dataset({model: model.observed for model in observing}, by_draw=False)
+    return groups
+
+
+def _thinned(draws: Draws, count: int) -> Draws:
+    return {name: evenly(values, count) for name, values in draws.items()}
+
+
+def _dataset(by_model: dict[Model, Draws], *, by_draw: bool = True) -> xr.Dataset:
+    variables, labels = {}, {}
+    for model, arrays in by_model.items():
+        labels |= model.coords
+        for name, values in arrays.items():
+            if by_draw:
+                by_chain = values.reshape(CHAINS, -1, *values.shape[1:]).astype("f4")
+                variables[name] = ("chain", "draw", *model.dims[name]), by_chain
+            else:
+                variables[name] = model.dims[name], np.array(values)
+    dataset = xr.Dataset(variables)
+    return dataset.assign_coords({dim: labels.get(str(dim), np.arange(size)) for dim, size in dataset.sizes.items()})

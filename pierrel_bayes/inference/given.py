@@ -1,0 +1,90 @@
+"""Taking a posterior that the user has sampled, from the model as it is or from a changed one."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pierrel_bayes.inference.belief import CHAINS, Array, Fitted, Health
+from pierrel_bayes.inference.model import Model
+from pierrel_bayes.inference.sampler import worst_r_hat_and_ess
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message, term
+
+_LEAST_DRAWS = 10 * CHAINS
+_SHARES = ("bad_pile_share", "cathodic_efficiency")
+_SIGNED = ("rate_score", "row_effect", "row_zone_effect", "drift_step", "log_n_mean")
+_SIGNED += ("delivered_wall_mm", "gauge_bias_mm", "zone_bias_mm")  # type: ignore[assignment]
+
+
+def belief_from(model: Model, trace: Any, seed: int) -> Fitted:
+    """`trace` is what `pm.sample` returns on either PyMC, or its posterior group alone."""
+    posterior = _group(trace, "posterior")
+    posterior = _dataset(trace) if posterior is None else posterior
+    if posterior is None:
+        raise _refusal(model, Message("holds no posterior draws"))
+    by_chain = {name: _checked(model, posterior, name) for name in model.needs}
+    # The model's other variables are only passed on, and so may have been changed in any way.
+    for name, dims in model.dims.items():
+        if name not in by_chain and name not in model.observed and name in posterior:
+            same = posterior[name].dims == ("chain", "draw", *dims)
+            if same and posterior[name].shape[2:] == tuple(len(model.coords[dim]) for dim in dims):
+                by_chain[name] = posterior[name].to_numpy().astype(float)
+    statistics = _group(trace, "sample_stats")
+    divergences = int(statistics["diverging"].sum()) if statistics is not None and "diverging" in statistics else 0
+    health = Health(term(model.name), *_judged({name: by_chain[name] for name in model.needs}), divergences, 1, "given")
+    draws = {name: values.reshape(-1, *values.shape[2:]) for name, values in by_chain.items()}
+    return replace(model.given(draws, seed), health=(health,))
+
+
+def _dataset(group: Any) -> xr.Dataset | None:
+    group = group.to_dataset() if isinstance(group, xr.DataTree) else group
+    return group if isinstance(group, xr.Dataset) else None
+
+
+def _group(trace: Any, name: str) -> xr.Dataset | None:
+    return _dataset(getattr(trace, name, None))
+
+
+def _checked(model: Model, posterior: xr.Dataset, name: str) -> Array:
+    if name not in posterior:
+        raise _refusal(model, Message("has no variable {name}", name=name))
+    values, dims = posterior[name], ("chain", "draw", *model.dims[name])
+    if set(values.dims) != set(dims):
+        raise _refusal(model, Message("{name} has the dims ({dims})", name=name, dims=list(values.dims)))
+    for dim in dims[2:]:
+        labels, wanted = values[dim].to_numpy().tolist(), model.coords[dim]
+        if len(labels) == len(wanted) and set(labels) == set(wanted):
+            values = values.sel({dim: wanted}) if dim in values.coords else values
+        elif labels != list(range(len(wanted))):  # with no labels of its own, it is taken in order
+            cause = Message(
+                "{name} has {dim} = [{labels}], and not [{wanted}]", name=name, dim=dim, labels=labels, wanted=wanted
+            )
+            raise _refusal(model, cause)
+    array = values.transpose(*dims).to_numpy().astype(float)
+    if array.shape[0] * array.shape[1] < _LEAST_DRAWS:
+        raise _refusal(model, Message("has fewer than {count} draws", count=_LEAST_DRAWS))
+    low, high = (0, 1) if name in _SHARES else (-np.inf if name in _SIGNED else 0, np.inf)
+    # A share may be exactly 0 or 1; any other end of a range is impossible.
+    if not (((array >= low) & (array <= high)) if name in _SHARES else ((array > low) & (array < high))).all():
+        raise _refusal(
+            model, Message("{name} has values that are not between {low:g} and {high:g}", name=name, low=low, high=high)
+        )
+    return array
+
+
+def _judged(by_chain: dict[str, Array]) -> tuple[float, float]:
+    """R-hat and effective size. A value that the user has fixed has neither, and one chain is judged by its halves."""
+    columns = np.concatenate([values.reshape(*values.shape[:2], -1) for values in by_chain.values()], axis=-1)
+    varying = columns[..., np.ptp(columns, axis=(0, 1)) > 0]
+    if not varying.size:
+        return 1.0, float(columns.shape[0] * columns.shape[1])
+    if len(varying) == 1:
+        varying = varying[0, : varying.shape[1] // 2 * 2].reshape(2, -1, varying.shape[2])
+    return worst_r_hat_and_ess({"varying": varying})
+
+
+def _refusal(model: Model, cause: str) -> InputError:
+    needed = [f"{name}({', '.join(('chain', 'draw', *model.dims[name]))})" for name in model.needs]
+    return InputError(cause, place=f"posterior[{model.name!r}]", remedy=Message("It needs {needed}.", needed=needed))
