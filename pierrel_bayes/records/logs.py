@@ -66,7 +66,7 @@ def log_table(tests: list[LoggedTest], file: str, source: Source, notes: Notes) 
         return pd.DataFrame()
     log = pd.DataFrame([vars(test) | vars(test.drive) for test in tests])
     # A test that was refused in its seating drive may be reported as N = 0.
-    reported_n = log["reported_n"].mask(log["refusal"] & (log["reported_n"] == 0))
+    reported_n = log["reported_n"].mask((log["penetration_mm"] < drives.DRIVE_MM) & (log["reported_n"] == 0))
     differing = drives.disagrees(reported_n, log["blows"], log["penetration_mm"])
     drives.warn_of_disagreement(notes, log["place"][differing].tolist())
     log["collar_m"] = log["collar_m"].where(log["collar_m"].abs() <= _HIGHEST_COLLAR_M)

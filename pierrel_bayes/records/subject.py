@@ -83,10 +83,18 @@ def _subject(table: Table) -> str:
     if "thickness_mm" in table.source.columns:
         return "wall"
     labels = " ".join(column.label for column in columns)
-    near = _said_in(table.layout.heading) or _said_in(plain(table.grid.name))
+    near = _said_near(table)
     if not re.search("[肉板]厚|wall|thickness_mm", labels, re.IGNORECASE) and _is_of_something_else(table, near):
         return "other"
     return "wall" if names_a_wall(labels) else _wall_or_loss(table, columns, near - {"other"})
+
+
+def _said_near(table: Table) -> frozenset[str]:
+    """A report on walls may repeat its title on every sheet, so a sheet's name that says otherwise counts too."""
+    heading, name = _said_in(table.layout.heading), _said_in(plain(table.grid.name))
+    if name == {"other"}:
+        return name
+    return heading | name if name == {"loss"} else heading or name
 
 
 def _is_of_something_else(table: Table, said: frozenset[str]) -> bool:

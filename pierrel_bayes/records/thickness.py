@@ -202,9 +202,7 @@ def _berth_walls_mm(table: Table, frame: pd.DataFrame) -> np.ndarray:
     table.notes.assume(Message("Where the sheet gives no nominal wall, the berth file's is taken."))
     rows = table.berth.rows
     # A row that the berth lacks is refused when the file is checked against it.
-    places = (
-        frame[["row", "level_m"]].fillna(1).clip({"row": 1}, {"row": len(rows)}, axis=1).groupby(["row", "level_m"])
-    )
+    places = frame.groupby([frame["row"].fillna(1).clip(1, len(rows)), frame["level_m"].fillna(0)])
     walls_mm = [rows[int(row) - 1].make_at(level_m)[0] for row, level_m in places.size().index]
     return np.array(walls_mm)[places.ngroup()]
 

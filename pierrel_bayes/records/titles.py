@@ -70,10 +70,10 @@ def stated_in(cell: Cell, following: Cell, words: Vocabulary) -> list[tuple[Mean
     """The values that a cell gives, as `date: 2023-04-01` or as a label for the cell that follows it."""
     if not isinstance(cell, str) or len(cell) > _LONGEST_TITLE:
         return []
-    if words.field(cell) in words.titles and key(cell) not in ("hole", "孔"):
-        pairs = [(cell, following)] if following != "" else []
-    else:
-        pairs = _TITLE_PAIR.findall(cell) if ":" in cell or "=" in cell else []
+    pairs: list[tuple[str, Cell]] = _TITLE_PAIR.findall(cell) if ":" in cell or "=" in cell else []
+    is_label = words.field(cell) in words.titles and key(cell) not in ("hole", "孔")
+    if is_label and following != "" and not any(words.field(name) for name, _ in pairs):
+        pairs = [(cell, following)]
     meanings = [(words.meaning(name.lstrip("# ")), value) for name, value in pairs]
     return [(meaning, value) for meaning, value in meanings if meaning.field in words.titles and not meaning.is_past]
 

@@ -226,7 +226,7 @@ class Vocabulary:
             first, second = self._name(japanese), self._name(latin)
             if first and second and first.field == second.field:
                 return second.overlaid(first)
-            if first.field and not second and len(japanese) > 1 and re.search("[A-Za-z]{3}", latin):
+            if first.field and not second and len(japanese) > 1 and re.fullmatch("[A-Za-z .]{3,}", latin):
                 # What is measured must be wholly understood, so the other half stays as a doubt.
                 found = replace(first, half_known=True, rest=latin if first.field in self.values else "")
         return found

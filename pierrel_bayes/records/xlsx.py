@@ -150,7 +150,8 @@ class Package:
     @cached_property
     def _corrected_texts(self) -> dict[bytes, str]:
         data = self._bytes("xl/sharedStrings.xml")
-        texts = map(_unstruck_text, ElementTree.fromstring(data)) if re.search(rb"[<:]strike\b", data) else ()
+        has_strikes = re.search(rb"[<:]strike\b", data)
+        texts = map(_unstruck_text, self._tree("xl/sharedStrings.xml")) if has_strikes else ()
         return {b"%d" % number: text for number, text in enumerate(texts) if text is not None}
 
     def _corrected(self, xml: bytes) -> Iterator[tuple[Place, str]]:

@@ -132,7 +132,8 @@ def test_a_new_folder_is_valid_and_is_never_overwritten(tmp_path):
     book.active.append(["R2.1.1", "1-2", 1, -1, "北", 10])
     book.save(tmp_path / "records/thickness-ja.xlsx")
     (berth,) = pb.check(file)["berths"]
-    assert (sum(file["used"] for file in berth["files"]), berth["warnings"]) == (1, [])
+    assert sum(file["used"] for file in berth["files"]) == 1
+    assert pb.read_records(pb.load_berth(file)).warnings == ()
     with pytest.raises(pb.InputError, match="already there"):
         pb.init(tmp_path)
 

@@ -206,7 +206,7 @@ def test_the_same_sheet_saved_as_csv_xls_and_ods(read, tmp_path):
         for column, cell in enumerate(line):
             sheet.write(row, column, cell)
     book.save(tmp_path / "s.xls")
-    pd.DataFrame(SHEET).to_excel(tmp_path / "s.ods", header=False, index=False)
+    pd.DataFrame(SHEET).to_excel(tmp_path / "s.ods", engine="odf", header=False, index=False)
     for name in ("s.xls", "s.ods"):
         same(pb.read_table("thickness", tmp_path / name))
 
