@@ -1,141 +1,165 @@
-"""What each possible work, in each year, would do to an assessed berth; and what inspections might show.
+"""What a programme of works would do to an assessed berth's β, in every load case.
 
-Every option runs the real model on the same draws, taken from the stored posterior. Nothing is sampled again.
+Every programme runs the real limit state on the same draws from the stored posterior. Their number is small, so β is
+corrected by the error that they make with nothing done, which the stored curves show.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
-from pierrel_bayes.assessment.draws import stored_beliefs
-from pierrel_bayes.assessment.evidence import load_test_measurement
+from pierrel_bayes.assessment.future_walls import FutureWalls
+from pierrel_bayes.assessment.places import Group, pile_groups
+from pierrel_bayes.assessment.programme import Programme
 from pierrel_bayes.assessment.result import Assessment
-from pierrel_bayes.berth import ZONES, Berth
-from pierrel_bayes.berth.ground_tests import LoadTest
+from pierrel_bayes.assessment.stored_sample import StoredSample
+from pierrel_bayes.berth import LAST_AGE
+from pierrel_bayes.berth.port import Planning
 from pierrel_bayes.inference.belief import Array
-from pierrel_bayes.inference.corrosion.update import with_planned_works
-from pierrel_bayes.mechanics.fender import force_curve
 from pierrel_bayes.reliability.estimate import beta_of
-from pierrel_bayes.reliability.importance import fit_proposal
-from pierrel_bayes.reliability.limit_state import LimitState
-from pierrel_bayes.reliability.points import Points, SobolPoints
-from pierrel_bayes.reliability.variables import Pile, Variables
 from pierrel_bayes.support.defaults import BETA_LIMIT
-from pierrel_bayes.support.seeds import stream
 
-INSPECTIONS = ("survey", "tracing", "load_test")
-_DRAWS, _MOST_PILES = 512, 2
-# Assumed: the survey that is valued reads this many piles at four spots in each zone above the ground.
-_SURVEYED_PILES, _SURVEYED_SPOTS = 12, 4
-_SPARE_NORMALS = 2  # for the lives of an option's works
+PLAN_DRAWS = 512
+# The error is measured at these steps of age, and is taken to die away this far beyond the β at which it was.
+_LIFE_STEP, _HORIZON_STEP, _FADE_BETA = 12, 6, 0.7
 
 
 @dataclass(frozen=True)
-class Scenarios:
-    """`beta` is option × year, with doing nothing first. `years_failed` is draw × option: the discounted sum
-    of Pf. `signals` holds, for each inspection, what it would show in each draw."""
+class _Correction:
+    """The stored β less the sample's, at some of the sample's β."""
 
-    beta: Array
-    years_failed: Array
-    weight: Array
-    signals: Mapping[str, Array]
+    at_beta: Array
+    error: Array
 
+    @classmethod
+    def between(cls, rough: Array, precise: Array) -> Self:
+        known = (np.abs(rough) < BETA_LIMIT) & (np.abs(precise) < BETA_LIMIT)
+        if not known.any():
+            return cls(np.zeros(1), np.zeros(1))
+        at_beta, first = np.unique(rough[known], return_index=True)
+        error = (precise - rough)[known][first]
+        return cls(np.r_[at_beta[0] - _FADE_BETA, at_beta, at_beta[-1] + _FADE_BETA], np.r_[0, error, 0])
 
-def run_scenarios(
-    result: Assessment, options: Sequence[Mapping[str, list[dict[str, Any]]]], discounts: Array
-) -> Scenarios:
-    """Follow each option, given as works to append to the berth's tables, from the result's year on."""
-    berth, seed = result.berth, int(result.tree.attrs["seed"])
-    fender = result.records("fender") if berth.fender.curve else None
-    beliefs = stored_beliefs(berth, result.tree)
-    base = Variables(berth, beliefs, force_curve(berth.fender, fender), draw_heats=True)
-    ages = int(result.now["age"]) + np.arange(len(discounts))
-    rng = stream(seed, "scenarios")
-    proposal = fit_proposal(LimitState(base), rng)
-    proposal = replace(proposal, centres=np.pad(proposal.centres, ((0, 0), (0, _SPARE_NORMALS))))
-    points = SobolPoints(base.n_normals + _SPARE_NORMALS, rng).take(proposal, 0, _DRAWS)
-    weight = points.weight / points.weight.sum()
-    piles, precise = _members(result, ages)
-
-    def pf(variables: Variables, at: np.ndarray) -> Array:
-        rows = LimitState(variables).pf(points, at)[..., :-1]
-        return np.concatenate([rows, *(LimitState(variables, pile).pf(points, at) for pile in piles)], axis=-1)
-
-    whole_life = pf(base, np.arange(len(precise)))
-    rough = beta_of(np.tensordot(weight, whole_life, 1))
-    unchanged = whole_life[:, ages]
-    beta = np.tile(result.beta.to_numpy()[ages], (1 + len(options), 1))
-    years_failed = np.empty((_DRAWS, 1 + len(options)))
-    for index, works in enumerate([{}, *options]):
-        by_draw, by_member = unchanged.copy(), precise[ages]
-        if works:
-            planned = berth.replace(**{table: [*getattr(berth, table), *added] for table, added in works.items()})
-            corrosion = with_planned_works(beliefs.corrosion, berth, planned)
-            after = ages + berth.built >= min(work["year"] for added in works.values() for work in added)
-            by_draw[:, after] = pf(
-                replace(base, berth=planned, beliefs=replace(beliefs, corrosion=corrosion)), ages[after]
-            )
-            by_member[after] = _sharpened(beta_of(np.tensordot(weight, by_draw[:, after], 1)), rough, precise)
-            beta[index, after] = by_member[after].min(axis=1)
-        years_failed[:, index] = by_draw[:, np.arange(len(ages)), by_member.argmin(axis=1)] @ discounts
-    return Scenarios(beta, years_failed, weight, _signals(base, points, ages[:1], piles, rng))
+    def __call__(self, beta: Array) -> Array:
+        error = np.interp(beta, self.at_beta, self.error) * (np.abs(beta) < BETA_LIMIT)
+        return np.clip(beta + error, -BETA_LIMIT, BETA_LIMIT)
 
 
-def _members(result: Assessment, ages: np.ndarray) -> tuple[list[Pile], Array]:
-    """The named piles that could govern in the horizon, and the precise β of the rows and of those piles."""
-    curves = result.curves
-    rows = curves["rows"].to_numpy()
-    if "piles" not in curves:
-        return [], rows
-    beta = curves["piles"].to_numpy()
-    # Works hold a pile as it is, so the piles that matter are those that govern, or nearly do, while they stand.
-    standing = ages[: max(1, int((result.beta.to_numpy()[ages] >= 0).sum()))]
-    standing = standing if beta[standing].min() > -BETA_LIMIT else np.arange(standing[-1] + 1)
-    lead = (beta[standing] - rows[standing].min(axis=1, keepdims=True)).sum(axis=0)
-    governs = (beta[standing] <= result.beta.to_numpy()[standing, None]).any(axis=0)
-    chosen = [index for index in np.argsort(lead, kind="stable") if governs[index]][:_MOST_PILES]
-    piles: list[Pile] = [(int(curves["pile_row"][index]), curves["pile_name"][index].item()) for index in chosen]
-    return piles, np.hstack([rows, beta[:, chosen]])
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """One berth over the horizon. Years count from the year that is judged, and `limits` are by load case."""
 
+    result: Assessment
+    sample: StoredSample
+    ages: np.ndarray
+    groups: Sequence[Group]
+    walls: FutureWalls
+    corrections: dict[Group, list[_Correction]] = field(default_factory=dict)
 
-def _sharpened(beta: Array, rough: Array, precise: Array) -> Array:
-    """Correct β from the few draws by the error that the same draws make, at the same β, with no work done."""
-    corrected = beta.copy()
-    for member in range(beta.shape[1]):
-        known = (np.abs(rough[:, member]) < BETA_LIMIT) & (np.abs(precise[:, member]) < BETA_LIMIT)
-        if known.any():
-            levels, first = np.unique(rough[known, member], return_index=True)
-            error = (precise - rough)[known, member][first]
-            corrected[:, member] += np.interp(beta[:, member], levels, error) * (np.abs(beta[:, member]) < BETA_LIMIT)
-    return np.clip(corrected, -BETA_LIMIT, BETA_LIMIT)
-
-
-def _signals(
-    variables: Variables, points: Points, age: np.ndarray, piles: list[Pile], rng: np.random.Generator
-) -> dict[str, Array]:
-    berth: Berth = variables.berth
-    prior, exposed = berth.prior("corrosion"), slice(ZONES.index("buried"))
-    pile_scatter, spot_scatter = prior["pile_scatter"], prior["spot_scatter"]
-    ring_cov = spot_scatter / np.sqrt(_SURVEYED_SPOTS)
-    seen = [
-        (
-            variables.mean_loss_mm(points, age)[:, 0].mean(axis=1),
-            np.hypot(pile_scatter, ring_cov) / np.sqrt(_SURVEYED_PILES),
+    @classmethod
+    def of(cls, result: Assessment, planning: Planning, n_draws: int = PLAN_DRAWS) -> Self:
+        """From a stored result's year, to the horizon or to the end of its curves."""
+        age = result.year - result.berth.built
+        ages = np.arange(age, min(age + planning.horizon_years, LAST_AGE + 1))
+        sample = StoredSample.of(result, n_draws)
+        groups = pile_groups(result, sample, ages)
+        return cls(
+            result, sample, ages, groups, FutureWalls(sample, ages, planning), _corrections(sample, groups, ages)
         )
-    ]
-    seen += [(variables.loss_mm(points, age, pile)[:, 0, pile[0] - 1], ring_cov) for pile in piles[:1] if pile]
-    bias_mm = np.hypot(prior["gauge_bias_mm"], prior["delivered_wall_mm"]) * rng.standard_normal((len(points), 1))
-    shape = len(points), exposed.stop
-    survey = [np.arcsinh(mm[:, exposed] * (1 + cov * rng.standard_normal(shape)) + bias_mm) for mm, cov in seen]
 
-    test = LoadTest(row=1, load_kn=100, load_level_m=berth.deck.soffit_level_m, deflection_mm=1)
-    pushed = load_test_measurement(berth, test, "", berth.prior("ground")["load_test_cov"])
-    deflection = pushed.predict_log(np.log(variables.kh_kn_m3(points))) + pushed.cov * rng.standard_normal(len(points))
-    certain = berth.corrosion.fixed_rate_mm_per_year is not None
-    return {
-        "survey": np.zeros((len(points), 1)) if certain else np.hstack(survey),
-        "tracing": variables.yield_law_mpa(points)[0],
-        "load_test": deflection[:, None],
-    }
+    def restricted(self, limits: Sequence[dict[str, Any]]) -> Self:
+        """The same, with more entries under the berth file's `[[limits]]`."""
+        return replace(self, sample=self.sample.restricted(limits))
+
+    @cached_property
+    def limits(self) -> Array:
+        """Each case's limit of β."""
+        return np.array([case.limit_beta for case in self.result.cases.values()])
+
+    @cached_property
+    def untouched(self) -> Array:
+        """The berth's stored β, as year × case."""
+        return np.stack([case.beta.to_numpy()[self.ages] for case in self.result.cases.values()], axis=-1)
+
+    @cached_property
+    def turning_years(self) -> list[int]:
+        """The years on each side of a work or a limit that the berth file already has."""
+        years = set((self.sample.variables.turning_ages - self.ages[0]).tolist())
+        return sorted(years & set(range(len(self.ages))))
+
+    def untouched_margin(self, group: Group) -> Array:
+        """A group's least margin over the limits in each year, with nothing done."""
+        return (group.beta[self.ages] - self.limits).min(axis=1)
+
+    def _each_pf(self, programme: Programme, years: list[int], groups: Sequence[Group]) -> Iterator[Array]:
+        """One group's chances after another's. One solution serves the unmeasured piles of all the rows."""
+        ages, frame_mm, rows_pf = self.ages[years], self.walls.frame_mm(programme, years), None
+        for group in groups:
+            if group.piles:
+                yield self.sample.pf(group.weakest, ages, self.walls.with_group(frame_mm, group, programme, years))[
+                    ..., 0
+                ]
+            else:
+                rows_pf = self.sample.pf(None, ages, frame_mm) if rows_pf is None else rows_pf
+                yield rows_pf[..., group.row - 1]
+
+    def pf(self, programme: Programme, years: list[int], groups: Sequence[Group]) -> Array:
+        """The chance of failure given each draw, as draw × year × case × group."""
+        return np.stack(list(self._each_pf(programme, years, groups)), axis=-1)
+
+    def holds(self, programme: Programme, years: list[int], needed: Mapping[Group, float]) -> bool:
+        """Whether each group keeps the margin that is needed of it. It stops at the first that does not."""
+        for group, pf in zip(needed, self._each_pf(programme, years, list(needed)), strict=True):
+            beta = self.corrected_beta(self._mean(pf)[..., None], [group])
+            if (beta[..., 0] - self.limits).min() < needed[group]:
+                return False
+        return True
+
+    def _mean(self, by_draw: Array) -> Array:
+        return np.einsum("d,d...->...", self.sample.weight, by_draw)
+
+    def corrected_beta(self, pf: Array, groups: Sequence[Group]) -> Array:
+        """β from mean chances whose last axes are case × group."""
+        beta = beta_of(pf)
+        for index, group in enumerate(groups):
+            for case, correction in enumerate(self.corrections[group]):
+                beta[..., case, index] = correction(beta[..., case, index])
+        return beta
+
+    def beta(self, programme: Programme, years: list[int], groups: Sequence[Group]) -> Array:
+        """β under a programme, as year × case × group."""
+        return self.corrected_beta(self._mean(self.pf(programme, years, groups)), groups)
+
+    def margins(self, programme: Programme, years: list[int], groups: Sequence[Group]) -> Array:
+        """The least margin over the limits, as year × group."""
+        return (self.beta(programme, years, groups) - self.limits[:, None]).min(axis=1)
+
+    def curves(self, programme: Programme) -> Array:
+        """The berth's β in every year, as year × case. Before the first work it is the stored one."""
+        beta = self.untouched.copy()
+        if work_years := programme.work_years:
+            years = list(range(work_years[0], len(self.ages)))
+            beta[years] = self.beta(programme, years, self.groups).min(axis=-1)
+        return beta
+
+
+def _corrections(sample: StoredSample, groups: Sequence[Group], horizon: np.ndarray) -> dict[Group, list[_Correction]]:
+    ages = np.unique([*range(0, LAST_AGE + 1, _LIFE_STEP), *horizon[::_HORIZON_STEP], horizon[-1]])
+    variables, points = sample.variables, sample.points
+    frame_mm = variables.loss_mm(points, ages)
+    rows_pf = sample.pf(None, ages, frame_mm)
+    found = {}
+    for group in groups:
+        pf = rows_pf[..., group.row - 1]
+        if group.piles:
+            loss_mm = frame_mm.copy()
+            for name in set(group.thinnest):
+                at = np.s_[:, :, group.row - 1, [zone for zone, each in enumerate(group.thinnest) if each == name]]
+                loss_mm[at] = variables.loss_mm(points, ages, (group.row, name))[at]
+            pf = sample.pf(group.weakest, ages, loss_mm)[..., 0]
+        rough = beta_of(np.tensordot(sample.weight, pf, 1))
+        found[group] = [_Correction.between(*pair) for pair in zip(rough.T, group.beta[ages].T, strict=True)]
+    return found

@@ -2,21 +2,25 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from pierrel_bayes.berth.base import KeyFault, Number, Table, Whole
+from pierrel_bayes.berth.money import Amount
 from pierrel_bayes.berth.structure import Zone
 from pierrel_bayes.berth.works import Life, Zones
+from pierrel_bayes.support.messages import Message
 
-Amount = Annotated[Number, Field(ge=0, le=1e15)]
-Order = Literal["beta", "threshold_year", "risk"]
+Order = Literal["beta", "priority", "threshold_year", "risk"]
+LimitBeta = Annotated[Number, Field(ge=-2, le=5.5)]
 _EXPOSED: tuple[Zone, ...] = ("splash", "tidal", "low_water", "submerged")
 
 
 class Economics(Table):
     """A berth's size and costs, in any one currency. Unit costs are per m² of pile surface treated.
 
-    `consequence` is the loss for each year in which the berth cannot take its design berthing.
+    `frames` is the number of piles in each row. `consequence` is the loss for each year in which the berth cannot
+    take its design berthing. `setup_cost` is paid once in each year with works, and `steel_per_t` for the steel
+    by which a jacket is thicker than the thinnest.
     """
 
     frames: Annotated[Whole, Field(ge=1, le=10_000)] | None = None
@@ -24,15 +28,22 @@ class Economics(Table):
     cathodic_per_m2: Amount | None = None
     lining_per_m2: Amount | None = None
     jacket_per_m2: Amount | None = None
+    steel_per_t: Amount | None = None
+    setup_cost: Amount | None = None
     survey_cost: Amount | None = None
+    survey_per_pile: Amount | None = None
     tracing_cost: Amount | None = None
     load_test_cost: Amount | None = None
 
 
 class RankingSettings(Table):
-    """The order, the k of "among the worst k", and the most years left in priority classes A, B, C …"""
+    """The order, the k of "among the worst k", and the most years left in priority classes A, B, C …
+
+    `rule` says what the years left run to: the limit, or the threshold of the berth's own design life.
+    """
 
     by: Order = "beta"
+    rule: Literal["limit", "design_life"] = "limit"
     worst: Annotated[Whole, Field(ge=1)] = 3
     priority_years: Annotated[tuple[Annotated[Whole, Field(ge=0)], ...], Field(min_length=1, max_length=8)] = (
         5,
@@ -43,20 +54,35 @@ class RankingSettings(Table):
     @model_validator(mode="after")
     def _rising(self) -> Self:
         if list(self.priority_years) != sorted(set(self.priority_years)):
-            raise KeyFault("priority_years", "must rise from class to class")
+            raise KeyFault("priority_years", Message("must rise from class to class"))
         return self
 
 
 class Planning(Table):
-    """The horizon, the discount rate and what each work consists of. The defaults are assumed."""
+    """The horizon, the discount rate and what each work may consist of. The defaults are assumed.
+
+    Linings and anodes are renewed at the end of each life, at `renewal_share` of their first cost. `jacket_mm`
+    is the thinnest plate. With `carry_over`, what a year leaves unspent is added to the next year's budget.
+    """
 
     horizon_years: Annotated[Whole, Field(ge=1, le=100)] = 30
     discount_rate: Annotated[Number, Field(ge=0, le=0.3)] = 0.04
+    carry_over: bool = False
     anode_life_years: Life = 30.0
-    lining_life_years: Life | None = None
+    lining_life_years: Life = 20.0
+    renewal_share: Annotated[Number, Field(ge=0, le=3)] = 1.0
     lining_zones: Zones = _EXPOSED
     jacket_zones: Zones = _EXPOSED
     jacket_mm: Annotated[Number, Field(ge=1, le=60)] = 6.0
+
+
+class CaseLimits(Table):
+    """The β that every berth of the port must keep in each load case, in place of the default."""
+
+    berthing: LimitBeta | None = None
+    earthquake: LimitBeta | None = None
+    mooring: LimitBeta | None = None
+    crane: LimitBeta | None = None
 
 
 class Port(Table):
@@ -64,8 +90,25 @@ class Port(Table):
 
     format: Literal[1] = 1
     name: str = ""
+    currency: Annotated[str, Field(min_length=1, max_length=20)] = "JPY"
     berth_sheets: tuple[str, ...] = ()
     pooling: bool = False
-    defaults: dict[str, Any] = Field(default_factory=dict)
+    limits: CaseLimits = CaseLimits()
+    defaults: dict[str, Any] = Field(default_factory=dict, validate_default=True)
     ranking: RankingSettings = RankingSettings()
     planning: Planning = Planning()
+
+    @field_validator("currency")
+    @classmethod
+    def _one_name_for_yen(cls, currency: str) -> str:
+        return "JPY" if currency.lower() in ("jpy", "yen", "円", "¥", "￥") else currency
+
+    @field_validator("defaults")
+    @classmethod
+    def _with_the_limits(cls, defaults: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        """The limits reach each berth as a default, so that it is judged alike on its own and in the port."""
+        limits = info.data.get("limits", CaseLimits()).model_dump(exclude_none=True)
+        threshold = defaults.get("threshold", {})
+        if not limits or not isinstance(threshold, dict):
+            return defaults
+        return defaults | {"threshold": threshold | {"limits": limits}}

@@ -1,17 +1,20 @@
 """The commands for a port: `rank`, `plan`, `demo` and `report`."""
 
-import re
+from collections.abc import Sequence
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from pierrel_bayes.cli import console
+from pierrel_bayes.cli.allowable import allowable
 from pierrel_bayes.cli.options import Json, Lang, Language, Out, Report, Seed, Year
-from pierrel_bayes.report import sentences
-from pierrel_bayes.report.words import Words, amount_text, beta_text
+from pierrel_bayes.report.words import Words, beta_text
 from pierrel_bayes.support.defaults import BASIS, DEFAULT_OUT, DEFAULT_SEED
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
     from pierrel_bayes.portfolio.planning import Plan
@@ -22,6 +25,7 @@ class Order(StrEnum):
     """What berths can be ranked by."""
 
     beta = "beta"
+    priority = "priority"
     threshold_year = "threshold_year"
     risk = "risk"
 
@@ -35,7 +39,12 @@ _MOST_LINES = 40
 
 
 def _amount(text: str) -> float:
-    return float(text.replace(",", "") if re.fullmatch(r"\d{1,3}(,\d{3})+", text) else text)
+    from pierrel_bayes.berth.money import how_to_write_money, read_amount
+
+    if (amount := read_amount(text)) is None:
+        cause = Message("{text!r} is not an amount of money", text=text)
+        raise InputError(cause, place="budget", remedy=how_to_write_money())
+    return amount
 
 
 def rank(
@@ -73,7 +82,7 @@ def rank(
 def plan(
     folder: Folder,
     budget: Annotated[
-        float, typer.Option(metavar="AMOUNT", parser=_amount, help="The money for each year.", show_default=False)
+        str, typer.Option(metavar="AMOUNT", help="The money for each year: 400000000, or 4億円.", show_default=False)
     ],
     year: Year = None,
     by: By = None,
@@ -93,7 +102,7 @@ def plan(
     with console.progress_bar() as progress:
         result = pb.plan(
             folder,
-            budget=budget,
+            budget=_amount(budget),
             year=year,
             seed=seed,
             out=out,
@@ -114,7 +123,7 @@ def demo(
     lang: Lang = Language.en,
     as_json: Json = False,
 ) -> None:
-    """Rank and plan a bundled port of twelve berths, whose records are synthetic."""
+    """Rank and plan a bundled port, whose records are synthetic."""
     from pierrel_bayes import run_demo
 
     with console.progress_bar() as progress:
@@ -143,7 +152,7 @@ def report(
     if as_json:
         console.print_json({"reports": [str(file) for file in files]})
     else:
-        console.say("\n".join(f"Report: {file}" for file in files))
+        console.say(*(Message("Report: {file}", file=file) for file in files))
 
 
 def _finish(
@@ -162,65 +171,87 @@ def _finish(
         _print_ranking(ranking)
         if planned is not None:
             _print_plan(planned)
-        console.say(f"Report: {page}" if page else f"Results: {ranking.folder}")
-    console.warn(
-        f"{berth['name']}: the fit is poor; do not rely on it." for berth in ranking.berths if berth["flagged"]
-    )
+        console.say(
+            Message("Report: {file}", file=page) if page else Message("Results: {folder}", folder=ranking.folder)
+        )
+    poor = [berth["name"] for berth in ranking.berths if berth["flagged"]]
+    console.warn(Message("{name}: the fit is poor; do not rely on it.", name=name) for name in poor)
     if warned := sum(bool(berth["warnings"]) for berth in ranking.berths):
-        console.warn([f"{warned} of the berths have warnings, which are in the report and in --json."])
+        console.warn(
+            [Message("{count} of the berths have warnings, which are in the report and in --json.", count=warned)]
+        )
     console.fail_if_any(ranking.failed)
 
 
 def _print_ranking(ranking: "Ranking") -> None:
-    words = Words("en")
-    console.say(ranking.name + " (synthetic records)" * any(berth["synthetic"] for berth in ranking.berths))
-    console.say("\n".join(sentences.port_answer(ranking, words)))
-    console.say(f"β is for {BASIS}.\n")
-    seismic = any(berth["seismic"] for berth in ranking.berths)
+    from pierrel_bayes.report import port_sentences, reasons
+
+    synthetic = any(berth["synthetic"] for berth in ranking.berths)
+    console.say(Message("{name} (synthetic records)", name=ranking.name) if synthetic else ranking.name)
+    console.say(*port_sentences.port_answer(ranking), *port_sentences.port_cautions(ranking))
+    console.say(Message("β in berthing is for {basis}.", basis=Words(console.language())(BASIS)), "")
     lines = [
         [
             str(berth["rank"]),
-            berth["name"] + " [priors alone]" * berth["prior_only"] + " [POOR FIT]" * berth["flagged"],
-            berth["priority"],
-            beta_text(berth["beta"], berth["beta_bound"]),
-            beta_text(berth["threshold_beta"]),
-            f"{berth['threshold_year'] or '-'}{', mended' * sentences.mended(berth, ranking.year)}",
+            _marked_name(berth),
+            reasons.class_text(berth["priority"], ranking.priority_years),
+            berth["standing"]["case_title"] if ranking.rule == "limit" else Message("berthing"),
             "-" if berth["years_left"] is None else str(berth["years_left"]),
+            f"{berth['margin']:+.2f}",
+            beta_text(berth["beta"], berth["beta_bound"]),
             f"{berth['chance_worst']:.0%}",
-            *[beta_text(berth["seismic"]["beta"], berth["seismic"]["beta_bound"]) if berth["seismic"] else "-"]
-            * seismic,
         ]
         for berth in ranking.berths
     ]
-    headers = ["", "berth", "class", "β", "threshold", "crossed", "years left", f"in worst {ranking.worst}"]
-    _print_some(headers + ["seismic β"] * seismic, lines, 2)
+    headers = ["", Message("Berth"), Message("Due"), Message("Governing case"), Message("Years left")]
+    headers += [Message("Margin of β"), Message("β in berthing"), Message("In worst {count}", count=ranking.worst)]
+    _print_some(headers, lines, 4)
+
+
+def _marked_name(berth: dict[str, Any]) -> str:
+    marks = [Message("priors alone")] * berth["prior_only"] + [Message("POOR FIT: do not rely on it")] * berth[
+        "flagged"
+    ]
+    return Message("{name} [{marks}]", name=berth["name"], marks=marks) if marks else str(berth["name"])
 
 
 def _print_plan(planned: "Plan") -> None:
-    words = Words("en")
-    console.say("\n".join(sentences.plan_answer(planned, words)) + "\n")
+    from pierrel_bayes.report import port_sentences, work_words
+
+    money = partial(work_words.money_text, currency=planned.ranking.currency)
+    console.say(*port_sentences.plan_answer(planned), *port_sentences.plan_cautions(planned), "")
     lines = [
-        [str(work["year"]), work["name"], words.term(work["work"]), amount_text(work["cost"])]
-        for work in planned.works
-        if work["year"] is not None
+        ["", "", text, ""] if place else [str(campaign.year), campaign.name, text, money(campaign.cost)]
+        for campaign in work_words.campaigns(planned.works)
+        for place, text in enumerate(campaign.texts)
     ]
-    _print_some(["year", "berth", "work", "cost"], lines, 3)
-    for label, totals in (("This plan", planned.totals), ("Worst first", planned.worst_first)):
-        total, short = amount_text(totals["present_total"]), totals["years_short"]
-        console.say(f"{label}: discounted cost plus risk {total}; {short} berth-years under the threshold.")
+    _print_some([Message("Year"), Message("Berth"), Message("Work"), Message("Cost")], lines, 3)
+    lines = [
+        [work_words.years_text(line["from_year"], line["to_year"]), line["name"], work_words.restriction_text(line)]
+        for line in planned.restrictions
+    ]
+    _print_some([Message("Year"), Message("Berth"), Message("Restriction")], lines, 3)
+    console.say(port_sentences.comparison(planned))
     for line in planned.inspections[:3]:
         if line["net_value"] > 0:
-            saving, cost = amount_text(line["value"]), amount_text(line["cost"])
             console.say(
-                f"Inspect next: {line['name']}, {words.term(line['inspection'])} (saves about {saving}, costs {cost})."
+                Message(
+                    "Inspect next: {name}, {inspection} (saves about {saving}, costs {cost}).",
+                    name=line["name"],
+                    inspection=work_words.WORK_TITLES[line["inspection"]],
+                    saving=money(line["value"]),
+                    cost=money(line["cost"]),
+                )
             )
     console.say()
 
 
-def _print_some(headers: list[str], lines: list[list[str]], text_columns: int) -> None:
+def _print_some(headers: Sequence[str], lines: Sequence[Sequence[str]], text_columns: int) -> None:
     if lines:
         console.print_table(headers, lines[:_MOST_LINES], text_columns=text_columns)
-        console.say(f"… and {len(lines) - _MOST_LINES} more\n" if len(lines) > _MOST_LINES else "")
+        if len(lines) > _MOST_LINES:
+            console.say(Message("… and {count} more lines", count=len(lines) - _MOST_LINES))
+        console.say()
 
 
-COMMANDS = (rank, plan, demo, report)
+COMMANDS = (rank, plan, allowable, demo, report)

@@ -15,10 +15,22 @@ _BUDGET = 400_000_000.0  # yen a year; an example, as the demo's costs are
 
 
 def demo_folder() -> Path:
-    """The folder of the demo port's berth files and records, to read or to copy."""
+    """The folder of the demo port's berth files and records, to read or to copy.
+
+    Returns:
+        Its path within the installed package.
+    """
     return bundled("data/demo")
 
 
 def run_demo(out: str | PathLike[str] = DEFAULT_OUT, **options: Any) -> "Plan":
-    """Rank and plan the demo port. It takes the options of `plan`, but for the budget."""
+    """Rank and plan the demo port.
+
+    Args:
+        out: The folder for the results.
+        **options: Those of `plan`, but for the budget.
+
+    Returns:
+        The plan, with its ranking.
+    """
     return plan(demo_folder(), budget=_BUDGET, out=out, **options)

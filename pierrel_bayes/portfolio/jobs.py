@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.portfolio.keys import code_key, key_of
+from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.inputs import Inputs
@@ -16,8 +18,9 @@ if TYPE_CHECKING:
 _DIGEST_KEYS = (
     *("name", "synthetic", "beta", "beta_se", "beta_low", "beta_high", "beta_bound", "threshold_beta"),
     *("threshold_year", "due_year", "threshold_year_range", "code_check_year", "governing", "seismic"),
-    *("evidence", "flagged", "warnings"),
+    *("limit_beta", "limit_year", "governing_case", "evidence", "flagged", "warnings"),
 )
+_CASE_KEYS = "beta", "beta_bound", "limit_beta", "limit_year"
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ def require_same_code(code: str) -> None:
     """A worker with other code would store its numbers under this code's key."""
     if code != code_key():
         raise RuntimeError(
-            "a worker has another version of Pierrel Bayes or of its libraries; install the same everywhere"
+            Message("a worker has another version of Pierrel Bayes or of its libraries; install the same everywhere")
         )
 
 
@@ -68,6 +71,7 @@ def digest(result: "Assessment") -> dict[str, Any]:
     """The little of a result that ranking and pooling need, so that a rerun need not open the result."""
     import numpy as np
 
+    from pierrel_bayes.assessment.standing import standing
     from pierrel_bayes.inference.corrosion.pooling import survey_summary
 
     full, readings = result.to_dict(), result.records("thickness")
@@ -77,12 +81,25 @@ def digest(result: "Assessment") -> dict[str, Any]:
         names = [key_of(survey["thickness_mm"].tolist()) for _, survey in readings.groupby("survey")]
         zones = sorted(map(int, set(readings["zone"])))
         surveys = survey_summary(log_rates.reshape(-1, log_rates.shape[-1]), zones, names)
-    ahead = result.curves["beta_given"].sel(age=slice(int(result.now["age"]), None))
-    below = (ahead < result.threshold_beta).to_numpy()
+    age = result.year - result.berth.built
+    ahead = {name: case.curves["beta_given"].to_numpy()[:, age:] for name, case in result.cases.items()}
+
+    def years_left(under: np.ndarray) -> list[int]:
+        return list(np.where(under.any(axis=1), under.argmax(axis=1), len(result.beta)).tolist())
+
+    cases = {
+        name: {key: case[key] for key in _CASE_KEYS} | {"curve": np.round(case["curve"]["beta"], 3).tolist()}
+        for name, case in full["cases"].items()
+    }
     return {key: full.get(key) for key in _DIGEST_KEYS} | {
         "built": result.berth.built,
-        "curve": np.round(full["curve"]["beta"], 3).tolist(),
-        "beta_draws": np.round(ahead.to_numpy()[:, 0].astype(float), 3).tolist(),
-        "years_left_draws": np.where(below.any(axis=1), below.argmax(axis=1), len(result.beta)).tolist(),
+        "curve": cases[BERTHING]["curve"],
+        "cases": cases,
+        "standing": standing(result),
+        "beta_draws": np.round(ahead[BERTHING][:, 0].astype(float), 3).tolist(),
+        "years_left_draws": {
+            "design_life": years_left(ahead[BERTHING] < result.threshold_beta),
+            "limit": years_left(np.any([ahead[name] < case["limit_beta"] for name, case in cases.items()], axis=0)),
+        },
         "surveys": surveys,
     }

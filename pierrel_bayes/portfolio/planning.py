@@ -1,31 +1,57 @@
 """A port's repair plan, and what to inspect next."""
 
+import json
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import ndtr
 
+from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.berth.port import Planning
 from pierrel_bayes.portfolio import optimise
-from pierrel_bayes.portfolio.information import value_of_information
-from pierrel_bayes.portfolio.optimise import Choices
-from pierrel_bayes.portfolio.options import Options, discounts
+from pierrel_bayes.portfolio.batch import Batch
+from pierrel_bayes.portfolio.bill import Work, discounts
+from pierrel_bayes.portfolio.offers import Course
+from pierrel_bayes.portfolio.optimise import Budget, Choices
+from pierrel_bayes.portfolio.options import Options, follow, untouched_beta
 from pierrel_bayes.portfolio.ranking import Ranking
+from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _INSPECTION_COSTS = {"survey": "survey_cost", "tracing": "tracing_cost", "load_test": "load_test_cost"}
+# The budgets that are tried for the chart, as shares of the one that does all that works can.
+_BUDGET_SHARES = (0.0, 0.05, 0.1, 0.2, 0.35, 0.6)
+_NOTHING = Work("nothing", 0, 0.0, (), None, (), 0)
 
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """What to do to each berth and when. Amounts are in the user's currency; `present_` ones are discounted.
+    """What to do to which piles, and when. Amounts are in the port's currency; `present_` ones are discounted.
 
-    `short` names the berths that the plan leaves under their threshold in some year, and `beyond_repair` those
-    of them that no work could keep over it. `least_budget` would keep all the others over it.
+    Attributes:
+        ranking: The port's ranking.
+        budget: The money for each year.
+        horizon_years: How many years are planned.
+        discount_rate: The yearly rate.
+        works: The bill of quantities, by year. Each line repeats its berth's `beta` in berthing, `least_beta`,
+            `years_short` and `present_risk`. A berth with no work has one line, `nothing`.
+        spending: The `amount` in each `year`.
+        totals: The present cost and risk, and the berth-years under a limit.
+        worst_first: The same for jacketing whole berths, the lowest β first, on the same budget.
+        short: The berths that are left under a limit in some year.
+        beyond_repair: Those of them that no work would keep over it.
+        least_budget: The least yearly budget found that does all that works can.
+        proven_best: Whether no other choice among the berths' programmes is better.
+        inspections: The expected saving from each inspection of each berth, and its cost.
+        example_costs: The keys of `[economics]` for which examples stood in.
+        carry_over: Whether unspent money joins the next year's.
+        outcomes: For each berth, its `beta` by load case and year under the plan. A plan of format 1 has none.
+        restrictions: The surcharge or the ship that a berth may take while it is under a limit.
+        budget_curve: The `years_short` on other values of `budget`.
     """
 
     ranking: Ranking
@@ -42,10 +68,14 @@ class Plan:
     proven_best: bool
     inspections: Sequence[dict[str, Any]]
     example_costs: Sequence[str]
+    carry_over: bool = False
+    outcomes: Sequence[dict[str, Any]] = ()
+    restrictions: Sequence[dict[str, Any]] = ()
+    budget_curve: Sequence[dict[str, Any]] = ()
 
     @property
     def table(self) -> "pd.DataFrame":
-        """One line for each berth, in the order of the works."""
+        """One line for each work."""
         import pandas as pd
 
         return pd.DataFrame(self.works).drop(columns="beta").astype({"year": "Int64"})
@@ -60,92 +90,126 @@ class Plan:
 
     def _repr_html_(self) -> str:
         note = "<p>Some costs are examples, not yours.</p>" if self.example_costs else ""
-        return note + str(self.table.to_html(index=False, float_format="{:,.2f}".format, na_rep=""))
+        table = self.table.drop(columns="berth_file_lines", errors="ignore")
+        return note + str(table.to_html(index=False, float_format="{:,.2f}".format, na_rep=""))
 
 
-def make_plan(ranking: Ranking, berths: Sequence[Options], budget: float, planning: Planning) -> Plan:
-    """Choose the works, and value the inspections."""
-    choices = [_choices(options, planning) for options in berths]
+def make_plan(batch: Batch, ranking: Ranking, berths: Sequence[Options], amount: float, planning: Planning) -> Plan:
+    """Choose the works, follow them, and set the plan beside other budgets and the usual rule."""
+    batch.progress(Message("Choosing the works"), 0, 1)
+    choices, budget = [options.choices for options in berths], Budget(amount, planning.carry_over)
     picks, proven = optimise.best_plan(choices, budget)
+    least_budget = optimise.least_budget(choices, planning.carry_over)
+    chosen = list(zip(berths, picks, follow(batch, berths, picks, planning), strict=True))
+    outcomes = [_outcome(*each) for each in chosen]
     works = [
-        _work(options, c, pick, ranking.year, planning) for options, c, pick in zip(berths, choices, picks, strict=True)
+        line
+        for (options, pick, _), outcome in zip(chosen, outcomes, strict=True)
+        for line in _works(options, pick, outcome)
     ]
-    usual = optimise.worst_first(choices, budget)
-    usual_works = [
-        _work(options, c, pick, ranking.year, planning) for options, c, pick in zip(berths, choices, usual, strict=True)
-    ]
-    inspections = [line for options in berths for line in _inspections(options, planning)]
+    restrictions = [_named(options) | asdict(each) for options, _, course in chosen for each in course.restrictions]
+    inspections = [line for options in berths for line in _inspections(options)]
     spending = optimise.yearly_spending(choices, picks)
+    totals = _totals(choices, picks, planning) | {"years_short": sum(each["years_short"] for each in outcomes)}
     return Plan(
         ranking,
-        budget,
+        amount,
         planning.horizon_years,
         planning.discount_rate,
         works=sorted(works, key=lambda work: (work["year"] or np.inf, work["name"], work["file"])),
-        spending=[{"year": ranking.year + offset, "amount": float(amount)} for offset, amount in enumerate(spending)],
-        totals=_totals(works),
-        worst_first=_totals(usual_works),
-        short=sorted(work["name"] for work in works if work["years_short"]),
-        beyond_repair=sorted(work["name"] for work, c in zip(works, choices, strict=True) if c.short.min()),
-        least_budget=optimise.least_budget(choices),
+        spending=[{"year": ranking.year + offset, "amount": float(spent)} for offset, spent in enumerate(spending)],
+        totals=totals,
+        worst_first=_worst_first(berths, budget, ranking.year, planning),
+        short=sorted(each["name"] for each in outcomes if each["years_short"]),
+        beyond_repair=sorted(options.entry.berth.name for options in berths if _beyond_repair(options)),
+        least_budget=least_budget,
         proven_best=proven,
         inspections=sorted(inspections, key=lambda line: (-line["net_value"], line["name"], line["inspection"])),
-        example_costs=sorted({key for options in berths for key in options.examples}),
+        example_costs=sorted({key for options in berths for key in options.estimator.prices.examples}),
+        carry_over=planning.carry_over,
+        outcomes=sorted(outcomes, key=lambda each: (each["name"], each["file"])),
+        restrictions=sorted(restrictions, key=lambda each: (each["from_year"], each["name"], each["file"])),
+        budget_curve=_budget_curve(choices, budget, int(totals["years_short"]), least_budget),
     )
 
 
-def _present_cost(options: Options, planning: Planning) -> np.ndarray:
-    return options.cost * discounts(planning, options.offset.max() + 1)[options.offset]
+def _named(options: Options) -> dict[str, Any]:
+    return {"name": options.entry.berth.name, "file": options.entry.file}
 
 
-def _choices(options: Options, planning: Planning) -> Choices:
-    beta = options.effects["beta"]
-    risk = options.economics["consequence"] * ndtr(-beta) @ discounts(planning, beta.shape[1])
-    short = (beta < options.entry.digest["threshold_beta"]).sum(axis=1)
-    return Choices(options.cost, options.offset, _present_cost(options, planning) + risk, short, beta[0])
+def _beyond_repair(options: Options) -> bool:
+    """The year in which a berth waits for its first survey does not count."""
+    waits = options.offers.needs_survey and options.entry.digest["limit_year"] == options.estimator.first_year
+    return bool(options.choices.short.min() > waits)
 
 
-def _work(options: Options, choices: Choices, pick: int, first_year: int, planning: Planning) -> dict[str, Any]:
-    beta, present_cost = options.effects["beta"][pick], float(_present_cost(options, planning)[pick])
-    return {
-        "name": options.entry.berth.name,
-        "work": options.work[pick],
-        "year": first_year + int(options.offset[pick]) if pick else None,
-        "cost": float(options.cost[pick]),
-        "present_cost": present_cost,
-        "present_risk": float(choices.total[pick]) - present_cost,
-        "least_beta": float(beta.min()),
-        "threshold_beta": options.entry.digest["threshold_beta"],
-        "years_short": int(choices.short[pick]),
-        "example_costs": bool(options.examples),
-        "file": options.entry.file,
-        "beta": beta.round(3).tolist(),
+def _outcome(options: Options, pick: int, course: Course) -> dict[str, Any]:
+    cases = options.entry.digest["cases"]
+    under = np.any([np.less(beta, cases[name]["limit_beta"]) for name, beta in course.beta.items()], axis=0)
+    return _named(options) | {
+        "beta": {name: np.round(beta, 3).tolist() for name, beta in course.beta.items()},
+        "years_short": int(under.sum()),
+        "present_risk": options.estimator.prices.consequence * options.offers.ours[pick].years_failed,
     }
 
 
-def _totals(works: Sequence[dict[str, Any]]) -> dict[str, float]:
-    totals = {key: sum(work[key] for work in works) for key in ("present_cost", "present_risk", "years_short")}
-    return totals | {"present_total": totals["present_cost"] + totals["present_risk"]}
-
-
-def _inspections(options: Options, planning: Planning) -> list[dict[str, Any]]:
-    effects = options.effects
-    years_failed = effects["years_failed"].astype(float)
-    total = _present_cost(options, planning) + options.economics["consequence"] * years_failed
-    danger = np.log(years_failed[:, 0] + 1e-4)
+def _works(options: Options, pick: int, outcome: dict[str, Any]) -> list[dict[str, Any]]:
+    estimator, digest = options.estimator, options.entry.digest
+    discount, beta = discounts(estimator.planning, estimator.n_years), outcome["beta"][BERTHING]
     lines = []
-    for inspection, cost_key in _INSPECTION_COSTS.items():
-        value, cost = (
-            value_of_information(total, effects["weight"], effects[inspection], danger),
-            options.economics[cost_key],
-        )
+    for work in estimator.bill(options.offers.ours[pick].programme) or [_NOTHING]:
+        measured = json.loads(json.dumps({key: value for key, value in vars(work).items() if key != "entries"}))
         lines.append(
             {
-                "name": options.entry.berth.name,
-                "inspection": inspection,
-                "value": value,
-                "cost": cost,
-                "net_value": value - cost,
+                "name": outcome["name"],
+                **measured,
+                "year": work.year or None,
+                "present_cost": work.cost and work.cost * float(discount[work.year - estimator.first_year]),
+                "present_risk": outcome["present_risk"],
+                "least_beta": min(beta),
+                "limit_beta": digest["limit_beta"],
+                "threshold_beta": digest["threshold_beta"],
+                "years_short": outcome["years_short"],
+                "example_costs": bool(estimator.prices.examples),
+                "file": outcome["file"],
+                "berth_file_lines": work.berth_file_lines,
+                "beta": beta,
             }
         )
+    return lines
+
+
+def _totals(choices: Sequence[Choices], picks: Sequence[int], planning: Planning) -> dict[str, float]:
+    cost = float(optimise.yearly_spending(choices, picks) @ discounts(planning, planning.horizon_years))
+    short, _, total = optimise.merit(choices, picks)
+    return {"present_cost": cost, "present_risk": total - cost, "years_short": short, "present_total": total}
+
+
+def _worst_first(berths: Sequence[Options], budget: Budget, year: int, planning: Planning) -> dict[str, float]:
+    choices, beta = (
+        [options.usual_choices for options in berths],
+        np.full((len(berths), planning.horizon_years), np.inf),
+    )
+    for index, options in enumerate(berths):
+        beta[index, : options.estimator.n_years] = untouched_beta(options.entry, year, planning)[BERTHING]
+    due = [(options.entry.digest["limit_year"] or math.inf) - year for options in berths]
+    return _totals(choices, optimise.worst_first(choices, budget, beta, due), planning)
+
+
+def _budget_curve(choices: Sequence[Choices], budget: Budget, short: int, enough: float) -> list[dict[str, Any]]:
+    others = [Budget(share * enough, budget.carry_over) for share in _BUDGET_SHARES if enough]
+    found = dict(zip((each.amount for each in others), optimise.years_short_by_budget(choices, others), strict=True))
+    found |= {enough: sum(int(each.short.min()) for each in choices), budget.amount: short}
+    amounts = sorted(found)
+    # A plan that a smaller budget pays for is open to a larger one.
+    fewest = np.minimum.accumulate([found[amount] for amount in amounts])
+    return [{"budget": amount, "years_short": int(years)} for amount, years in zip(amounts, fewest, strict=True)]
+
+
+def _inspections(options: Options) -> list[dict[str, Any]]:
+    lines = []
+    for inspection, cost_key in _INSPECTION_COSTS.items():
+        value, cost = options.offers.inspections.get(inspection, 0.0), getattr(options.estimator.prices, cost_key)
+        name = options.entry.berth.name
+        lines.append({"name": name, "inspection": inspection, "value": value, "cost": cost, "net_value": value - cost})
     return lines

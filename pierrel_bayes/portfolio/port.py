@@ -10,7 +10,7 @@ from dataclasses import fields
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.port import Order, Port, RankingSettings
@@ -19,17 +19,20 @@ from pierrel_bayes.portfolio.batch import Batch, Entry
 from pierrel_bayes.portfolio.ranking import Ranking, order_berths
 from pierrel_bayes.portfolio.workers import Workers
 from pierrel_bayes.records.folder import list_berths
+from pierrel_bayes.support import messages
 from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import write_bytes
+from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from pierrel_bayes.portfolio.planning import Plan
 
-PORT_RESULT, PORT_FORMAT = "port.json", 1
+PORT_RESULT, PORT_FORMAT = "port.json", 2
 Folder = str | PathLike[str]
+Stored = TypeVar("Stored", Ranking, "Plan")
 
 
 def assess_port(
@@ -46,8 +49,22 @@ def assess_port(
 ) -> Ranking:
     """Assess and rank every berth in a folder. Results are kept in `out`, and only changed berths are computed.
 
-    `by` and `pooling` replace the settings of `port.toml`. `jobs` is the number of local processes, by default
-    one for each core; `scheduler` is the address of a Dask scheduler to use instead.
+    Args:
+        folder: The folder of berth files, with or without a `port.toml`.
+        year: The year to judge in; by default, this one.
+        seed: The same seed gives the same numbers.
+        out: The folder for the results.
+        by: `beta`, `priority`, `threshold_year` or `risk`, in place of the setting in `port.toml`.
+        pooling: Whether berths learn corrosion rates from each other, in place of the setting in `port.toml`.
+        jobs: The number of local processes; by default, one for each core.
+        scheduler: The address of a Dask scheduler to use instead.
+        progress: Called with each step's description, the steps done and the steps in all.
+
+    Returns:
+        The berths, worst first. One that fails is listed under `failed`, and stops no other.
+
+    Raises:
+        InputError: The folder holds no berth, or its `port.toml` is at fault.
     """
     with _batch(year, seed, out, jobs, scheduler, progress) as batch:
         port = _settings(Path(folder), by, pooling)
@@ -57,14 +74,23 @@ def assess_port(
 
 
 def rank(folder: Folder, *, out: Folder | None = None, **options: Any) -> "pd.DataFrame":
-    """The table of a folder's berths, worst first. It takes the options of `assess_port`.
+    """The table of a folder's berths, worst first.
 
-    Nothing is kept unless `out` is given. A berth that fails raises a warning, and is in `attrs["failed"]`.
+    Args:
+        folder: The folder of berth files.
+        out: A folder to keep the results in. Without it, nothing is kept.
+        **options: Those of `assess_port`.
+
+    Returns:
+        One line for each berth. A berth that fails raises a warning, and is in `attrs["failed"]`.
+
+    Raises:
+        InputError: The folder holds no berth, or its `port.toml` is at fault.
     """
     with tempfile.TemporaryDirectory() as scratch:
         ranking = assess_port(folder, out=out or scratch, **options)
     for failure in ranking.failed:
-        warnings.warn(f"{failure['file']} is not ranked: {failure['error']}", stacklevel=2)
+        warnings.warn(Message("{file} is not ranked: {error}", **failure), stacklevel=2)
     return ranking.table
 
 
@@ -81,41 +107,79 @@ def plan(
     scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> "Plan":
-    """Choose each berth's work and year, from `year` on, within a yearly `budget`. The rest is as for `assess_port`."""
+    """Choose what to do to which piles and when, to keep every berth over its limits within a yearly budget.
+
+    Args:
+        folder: The folder of berth files, with or without a `port.toml`.
+        budget: The money for each year, in the port's currency.
+        year: The plan's first year; by default, this one.
+        seed: The same seed gives the same numbers.
+        out: The folder for the results. Berths that are stored there unchanged are not assessed again.
+        by: The order of the ranking, as for `assess_port`. It does not change the plan.
+        pooling: Whether berths learn corrosion rates from each other, in place of the setting in `port.toml`.
+        jobs: The number of local processes; by default, one for each core.
+        scheduler: The address of a Dask scheduler to use instead.
+        progress: Called with each step's description, the steps done and the steps in all.
+
+    Returns:
+        The works with their quantities, the restrictions where the budget falls short, and the ranking.
+
+    Raises:
+        InputError: The budget is not an amount, `port.toml` is at fault, or no berth can be planned for.
+    """
     from pierrel_bayes.portfolio.options import gather_options
     from pierrel_bayes.portfolio.planning import make_plan
 
     if not (math.isfinite(budget) and budget >= 0):
-        raise InputError(
-            f"{budget} is not an amount", place="budget", remedy="Give the money for each year, 0 or more."
-        )
+        remedy = Message("Give the money for each year, 0 or more.")
+        raise InputError(Message("{budget} is not an amount", budget=str(budget)), place="budget", remedy=remedy)
     with _batch(year, seed, out, jobs, scheduler, progress) as batch:
         port = _settings(Path(folder), by, pooling)
-        options = gather_options(batch, _assess_all(Path(folder), port, batch), port.planning)
-    if not options:
-        raise InputError(f"has no berth that can be planned for. {batch.failed[0]['error']}", file=folder)
-    progress("Choosing the works", 0, 1)
-    ranking = _ranking(Path(folder), port, batch, [each.entry for each in options])
-    result = make_plan(ranking, options, float(budget), port.planning)
+        options = gather_options(batch, _assess_all(Path(folder), port, batch), port)
+        if not options:
+            cause = Message("has no berth that can be planned for. {error}", error=batch.failed[0]["error"])
+            raise InputError(cause, file=folder)
+        ranking = _ranking(Path(folder), port, batch, [each.entry for each in options])
+        result = make_plan(batch, ranking, options, float(budget), port.planning)
     _store(result.to_dict(), batch.out)
     return result
 
 
 def load_port_result(folder: Folder) -> "Ranking | Plan":
-    """The ranking, or the plan, that was last stored in an output folder."""
+    """The ranking, or the plan, that was last stored in an output folder.
+
+    Args:
+        folder: The `out` of `assess_port` or `plan`.
+
+    Returns:
+        The plan if one was stored, or else the ranking.
+
+    Raises:
+        InputError: It holds none, or one that a later version wrote.
+    """
     from pierrel_bayes.portfolio.planning import Plan
 
     file = Path(folder) / PORT_RESULT
     try:
-        stored = json.loads(file.read_bytes())
+        stored = json.loads(file.read_bytes(), object_hook=messages.restored)
         if stored["format_version"] > PORT_FORMAT:
-            cause = f"is format {stored['format_version']}, and this version reads up to format {PORT_FORMAT}"
-            raise InputError(cause, file=file, remedy="Upgrade Pierrel Bayes.")
+            cause = Message(
+                "is format {found}, and this version reads up to format {known}",
+                found=stored["format_version"],
+                known=PORT_FORMAT,
+            )
+            raise InputError(cause, file=file, remedy=Message("Upgrade Pierrel Bayes."))
         stored["folder"] = Path(folder)
-        stored["ranking"] = Ranking(*(stored[field.name] for field in fields(Ranking)))
-        return Plan(*(stored[field.name] for field in fields(Plan))) if "budget" in stored else stored["ranking"]
+        stored["ranking"] = _built(Ranking, stored)
+        return _built(Plan, stored) if "budget" in stored else stored["ranking"]
     except (OSError, json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError) as error:
-        raise InputError(f"cannot be read ({error})", file=file, remedy="Run `pierrel rank` again.") from None
+        cause = Message("cannot be read ({error})", error=str(error))
+        raise InputError(cause, file=file, remedy=Message("Run `pierrel rank` again.")) from None
+
+
+def _built(kind: type[Stored], stored: dict[str, Any]) -> Stored:
+    """What format 1 did not have keeps its default."""
+    return kind(**{field.name: stored[field.name] for field in fields(kind) if field.name in stored})
 
 
 @contextmanager
@@ -136,10 +200,8 @@ def _assess_all(folder: Path, port: Port, batch: Batch) -> list[Entry]:
     berths = []
     for file, berth in list_berths(folder):
         if not isinstance(berth, InputError) and port.ranking.by == "risk" and berth.economics.consequence is None:
-            remedy = "Set it, or rank by beta."
-            berth = InputError(
-                "is missing, and ranking by risk needs it", file=file, place="economics.consequence", remedy=remedy
-            )
+            cause, remedy = Message("is missing, and ranking by risk needs it"), Message("Set it, or rank by beta.")
+            berth = InputError(cause, file=file, place="economics.consequence", remedy=remedy)
         if isinstance(berth, InputError):
             batch.fail(file, berth)
         else:
@@ -159,8 +221,11 @@ def _ranking(folder: Path, port: Port, batch: Batch, entries: list[Entry]) -> Ra
         order_berths(entries, port.ranking, batch.year, batch.seed),
         sorted(batch.failed, key=lambda failure: failure["file"]),
         batch.out,
+        port.ranking.rule,
+        port.currency,
     )
 
 
 def _store(result: dict[str, Any], out: Path) -> None:
-    write_bytes(out / PORT_RESULT, json.dumps({"format_version": PORT_FORMAT, **result}, allow_nan=False).encode())
+    text = json.dumps(messages.stored({"format_version": PORT_FORMAT, **result}), allow_nan=False)
+    write_bytes(out / PORT_RESULT, text.encode())

@@ -1,6 +1,6 @@
 """Putting assessed berths in order, and saying how sure the order is."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import erfc, inf, sqrt
 from pathlib import Path
@@ -13,6 +13,7 @@ from pierrel_bayes.berth.port import RankingSettings
 from pierrel_bayes.portfolio.batch import Entry
 from pierrel_bayes.support.defaults import BASIS
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.seeds import stream
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ TABLE_COLUMNS = (
     *("threshold_year", "due_year", "years_left", "code_check_year", "chance_worst", "risk"),
     *("governing_row", "governing_pile", "governing_zone", "seismic_beta", "seismic_threshold_year"),
     *("prior_only", "flagged", "synthetic", "file"),
+    *("governing_case", "limit_beta", "limit_year", "margin"),
 )
 _SIMULATED_PORTS, _PORTS_AT_ONCE = 4000, 200
 _BULKY = ("beta_draws", "years_left_draws", "surveys")
@@ -32,7 +34,22 @@ _BULKY = ("beta_draws", "years_left_draws", "surveys")
 
 @dataclass(frozen=True, repr=False)
 class Ranking:
-    """A port's berths, worst first. `folder` holds their stored results."""
+    """A port's berths, worst first.
+
+    Attributes:
+        name: The port's name.
+        year: The year that is judged.
+        seed: The seed of every random draw.
+        by: What the berths are ordered by.
+        worst: The k of each berth's chance of being among the worst k.
+        priority_years: The most years left in each priority class but the last.
+        pooling: Whether the berths learnt their corrosion rates from each other.
+        berths: Each berth's figures.
+        failed: The `file` and `error` of each berth that could not be assessed.
+        folder: Where their stored results are.
+        rule: What the years left run to: `limit`, or `design_life` as in every ranking of format 1.
+        currency: That of every amount; empty in a ranking of format 1.
+    """
 
     name: str
     year: int
@@ -44,6 +61,8 @@ class Ranking:
     berths: Sequence[dict[str, Any]]
     failed: Sequence[dict[str, str]]
     folder: Path
+    rule: str = "design_life"
+    currency: str = ""
 
     def lines(self) -> list[dict[str, Any]]:
         """Each berth's figures, by column of the table."""
@@ -69,12 +88,19 @@ class Ranking:
         return table
 
     def result(self, name: str) -> "Assessment":
-        """The whole result of the berth with that name."""
+        """The whole result of a berth.
+
+        Args:
+            name: The berth's name.
+
+        Raises:
+            InputError: No ranked berth has that name, or several have.
+        """
         from pierrel_bayes.assessment.result import load_result
 
         files = [berth["result"] for berth in self.berths if berth["name"] == name]
         if len(files) != 1:
-            raise InputError(f"{len(files)} of the ranked berths are named {name!r}")
+            raise InputError(Message("{count} of the ranked berths are named {name!r}", count=len(files), name=name))
         return load_result(self.folder / files[0]).in_year(self.year)
 
     def to_dict(self) -> dict[str, Any]:
@@ -95,22 +121,44 @@ def order_berths(entries: Sequence[Entry], settings: RankingSettings, year: int,
         line["chance_worst"] = float(chance)
 
     def badness(line: dict[str, Any]) -> tuple[Any, ...]:
-        years_left = inf if line["years_left"] is None else line["years_left"]
-        first = {"beta": line["beta"], "threshold_year": years_left, "risk": -(line["risk"] or 0)}[settings.by]
+        first = {
+            "beta": line["beta"],
+            "priority": urgency(line),
+            "threshold_year": _design_life_year(line) or inf,
+            "risk": -(line["risk"] or 0),
+        }[settings.by]
         return first, line["beta"], line["threshold_year"] or inf, line["name"], line["file"]
 
     return [{"rank": rank, **line} for rank, line in enumerate(sorted(lines, key=badness), 1)]
 
 
+def urgency(line: Mapping[str, Any]) -> tuple[float, float]:
+    """What orders berths by priority: the years left, and then the margin."""
+    margin = line.get("margin", line["beta"] - line["threshold_beta"])
+    return inf if line["years_left"] is None else line["years_left"], margin
+
+
+def priority_class(years_left: int | None, priority_years: Sequence[int]) -> str:
+    """A, B, C … by the most years left in each class."""
+    return ascii_uppercase[sum(years_left is None or years_left > most for most in priority_years)]
+
+
+def _design_life_year(digest: Mapping[str, Any]) -> int | None:
+    """The earlier of the years in which berthing and the recorded motions use up the design's allowance."""
+    return min(filter(None, (digest["due_year"], (digest["seismic"] or {}).get("due_year"))), default=None)
+
+
 def _line(entry: Entry, settings: RankingSettings, year: int) -> dict[str, Any]:
     digest, consequence = entry.digest, entry.berth.economics.consequence
-    # The two limit states have different bases, and meet only here: the earlier year sets the priority.
-    due = min(filter(None, (digest["due_year"], (digest["seismic"] or {}).get("due_year"))), default=None)
+    if settings.rule == "limit":
+        due, margin = digest["limit_year"], min(case["beta"] - case["limit_beta"] for case in digest["cases"].values())
+    else:
+        due, margin = _design_life_year(digest), digest["beta"] - digest["threshold_beta"]
     years_left = None if due is None else due - year
-    priority = sum(years_left is None or years_left > limit for limit in settings.priority_years)
     return {key: value for key, value in digest.items() if key not in _BULKY} | {
         "years_left": years_left,
-        "priority": ascii_uppercase[priority],
+        "margin": margin,
+        "priority": priority_class(years_left, settings.priority_years),
         "risk": None if consequence is None else consequence * _pf(digest["beta"]),
         "prior_only": "records" not in digest["evidence"].values(),
         "file": entry.file,
@@ -126,12 +174,11 @@ def _chance_of_worst(entries: Sequence[Entry], settings: RankingSettings, year: 
     """How often each berth is among the worst k when every berth's state is drawn on its own."""
     if len(entries) <= settings.worst:
         return np.ones(len(entries))
-    key = "years_left_draws" if settings.by == "threshold_year" else "beta_draws"
-    draws = np.array([entry.digest[key] for entry in entries], float)
-    if settings.by == "threshold_year":
-        draws = np.minimum(
-            draws, [[((entry.digest["seismic"] or {}).get("due_year") or inf) - year] for entry in entries]
-        )
+    rule = {"priority": settings.rule, "threshold_year": "design_life"}.get(settings.by)
+    digests = [entry.digest for entry in entries]
+    draws = np.array([each["years_left_draws"][rule] if rule else each["beta_draws"] for each in digests], float)
+    if rule == "design_life":
+        draws = np.minimum(draws, [[((each["seismic"] or {}).get("due_year") or inf) - year] for each in digests])
     if settings.by == "risk":
         draws = -np.vectorize(_pf)(draws) * [[entry.berth.economics.consequence or 0] for entry in entries]
     rng, hits = stream(seed, "order"), np.zeros(len(entries))

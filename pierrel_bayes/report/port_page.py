@@ -1,10 +1,13 @@
 """The port's part of the report: its page, and the files beside it."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pierrel_bayes.report import pages, sheets
+import numpy as np
+
+from pierrel_bayes.report import pages, port_sentences, reasons, sheets, work_words
 from pierrel_bayes.report.words import Words
 
 if TYPE_CHECKING:
@@ -15,26 +18,44 @@ _SPARK_WIDTH, _SPARK_HEIGHT, _SPARK_SPAN = 100, 28, 2.0
 
 
 def write_port_part(ranking: "Ranking", plan: "Plan | None", links: Sequence[str], out: Path, lang: str) -> str:
-    """Write the port's tables and main chart into `out`, and return its article. `links` leads to each berth's."""
+    """Write the port's tables and main charts into `out`, and return its article. `links` leads to each berth's."""
     from pierrel_bayes.report.charts import port
     from pierrel_bayes.report.style import save_figure
 
-    _, charts = Words(lang), {}
+    _, figures = Words(lang), {}
     sheets.write_tables(sheets.port_tables(ranking, plan, _), out, "port", _)
     if ranking.berths:
-        years = port.plot_threshold_years(ranking, lang=lang)
-        save_figure(years, out / "port-threshold-years.png")
-        charts["years"] = pages.image(years)
+        figures["years"] = port.plot_threshold_years(ranking, lang=lang)
+        save_figure(figures["years"], out / "port-threshold-years.png")
+    if ranking.berths and ranking.rule == "limit":
+        figures["years"] = port.plot_years_short(plan or ranking, lang=lang)
+        save_figure(figures["years"], out / "port-years-short.png")
     if plan is not None:
-        charts["plan"] = pages.image(port.plot_plan(plan, lang=lang))
-    return pages.render("port.html", lang, ranking=ranking, plan=plan, links=links, charts=charts, spark=_spark)
+        figures["plan"] = port.plot_plan(plan, lang=lang)
+        if plan.least_budget and plan.budget_curve:
+            figures["budget"] = port.plot_budget(plan, lang=lang)
+    return pages.render(
+        "port.html",
+        lang,
+        ranking=ranking,
+        plan=plan,
+        by_file={berth["file"]: berth | {"link": link} for berth, link in zip(ranking.berths, links, strict=True)},
+        charts={name: pages.image(figure) for name, figure in figures.items()},
+        spark=partial(_spark, ranking),
+        money=lambda amount: _.message(work_words.money_text(amount, ranking.currency)),
+        say=_.message,
+        port_sentences=port_sentences,
+        reasons=reasons,
+        work_words=work_words,
+    )
 
 
-def _spark(berth: dict[str, Any], year: int) -> dict[str, Any]:
-    """A small curve by age, drawn about the threshold."""
-
-    def height(beta: float) -> float:
-        return _SPARK_HEIGHT / 2 * (1 - min(max((beta - berth["threshold_beta"]) / _SPARK_SPAN, -0.95), 0.95))
-
-    points = " ".join(f"{age},{height(beta):.1f}" for age, beta in enumerate(berth["curve"]) if age % 2 == 0)
-    return {"points": points, "now": year - berth["built"], "width": _SPARK_WIDTH, "height": _SPARK_HEIGHT}
+def _spark(ranking: "Ranking", berth: dict[str, Any]) -> dict[str, Any]:
+    """A small curve by age of the least margin over the limits, or over the threshold."""
+    if ranking.rule == "limit":
+        margin = np.min([np.subtract(case["curve"], case["limit_beta"]) for case in berth["cases"].values()], axis=0)
+    else:
+        margin = np.subtract(berth["curve"], berth["threshold_beta"])
+    height = _SPARK_HEIGHT / 2 * (1 - np.clip(margin / _SPARK_SPAN, -0.95, 0.95))
+    points = " ".join(f"{age},{height[age]:.1f}" for age in range(0, len(height), 2))
+    return {"points": points, "now": ranking.year - berth["built"], "width": _SPARK_WIDTH, "height": _SPARK_HEIGHT}

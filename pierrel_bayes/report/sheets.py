@@ -6,7 +6,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pierrel_bayes.report.reasons import class_text, reason
 from pierrel_bayes.report.words import Words, japanese
+from pierrel_bayes.report.work_words import WORK_TITLES, levels_text, restriction_text
 from pierrel_bayes.support.defaults import BASIS
 from pierrel_bayes.support.files import as_text, write_bytes
 
@@ -15,8 +17,8 @@ if TYPE_CHECKING:
     from pierrel_bayes.portfolio.planning import Plan
     from pierrel_bayes.portfolio.ranking import Ranking
 
+_WIDEST_COLUMN_PX = 500
 Lines = Sequence[Mapping[str, Any]]
-_TERM_COLUMNS = ("zone", "governing_zone", "work", "inspection")
 
 
 def berth_tables(result: "Assessment", _: Words) -> dict[str, Lines]:
@@ -37,14 +39,41 @@ def berth_tables(result: "Assessment", _: Words) -> dict[str, Lines]:
 
 
 def port_tables(ranking: "Ranking", plan: "Plan | None", _: Words) -> dict[str, Lines]:
-    """The ranking, the plan, the inspections, and every berth's notes."""
+    """The ranking, the bill of quantities, the restrictions, the inspections, and every berth's notes."""
     notes = [(ranking.name, f"β: {BASIS}"), *((failure["file"], failure["error"]) for failure in ranking.failed)]
     notes += [(berth["name"], warning) for berth in ranking.berths for warning in berth["warnings"]]
-    tables: dict[str, Lines] = {"ranking": ranking.lines()}
+    tables: dict[str, Lines] = {"ranking": _ranking_lines(ranking, _)}
     if plan is not None:
-        tables["plan"] = [{key: value for key, value in work.items() if key != "beta"} for work in plan.works]
-        tables["inspections"] = [line | {"example_costs": bool(plan.example_costs)} for line in plan.inspections]
+        money = {"currency": ranking.currency, "example_costs": bool(plan.example_costs)}
+        tables["plan"] = [_bill_line(work, _) | {"currency": ranking.currency} for work in plan.works]
+        tables["restrictions"] = [line | {"note": _.message(restriction_text(line))} for line in plan.restrictions]
+        tables["inspections"] = [line | money for line in plan.inspections]
     return tables | {"notes": [{"name": name, "note": _.message(note)} for name, note in notes]}
+
+
+def _ranking_lines(ranking: "Ranking", _: Words) -> Lines:
+    lines = ranking.lines()
+    for line, berth in zip(lines, ranking.berths, strict=True):
+        line["due"] = _.message(class_text(berth["priority"], ranking.priority_years))
+        if "standing" in berth:
+            line["reason"] = _.message(reason(berth["standing"], ranking.year))
+        if _.lang == "ja":  # A to D would be taken for grades of damage
+            line["priority"] = line.pop("due")
+            line["governing_case"] = line["governing_case"] and _.message(berth["standing"]["case_title"])
+    return lines
+
+
+def _bill_line(work: Mapping[str, Any], _: Words) -> dict[str, Any]:
+    """A work with each of its lists in one cell."""
+    line = {key: value for key, value in work.items() if key != "beta"}
+    if "rows" in line:
+        line |= {
+            "rows": _(", ").join(map(str, work["rows"])),
+            "piles": _(", ").join(work["piles"] or ()),
+            "zones": _(", ").join(_.term(zone) if _.lang == "ja" else zone for zone in work["zones"]),
+            "levels_m": _(", ").join(f"D.L. {_.message(levels_text(*pair))}" for pair in work["levels_m"]),
+        }
+    return line
 
 
 def write_tables(tables: Mapping[str, Lines], out: Path, stem: str, _: Words) -> None:
@@ -73,7 +102,7 @@ def write_tables(tables: Mapping[str, Lines], out: Path, stem: str, _: Words) ->
                         )
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, len(grid) - 1, len(grid[0]) - 1)
-            sheet.autofit()
+            sheet.autofit(_WIDEST_COLUMN_PX)
     write_bytes(out / f"{stem}.xlsx", workbook.getvalue())
     for name, grid in grids.items():
         text = io.StringIO()
@@ -84,8 +113,14 @@ def write_tables(tables: Mapping[str, Lines], out: Path, stem: str, _: Words) ->
 
 def _grid(lines: Lines, _: Words) -> list[list[Any]]:
     headers = japanese()["columns"] if _.lang == "ja" else {}
-    body = [[_.term(v) if key in _TERM_COLUMNS and headers else v for key, v in line.items()] for line in lines]
+    body = [[_in_words(key, value, _) if headers else value for key, value in line.items()] for line in lines]
     return [[headers.get(key, key) for key in lines[0]], *body]
+
+
+def _in_words(column: str, value: Any, _: Words) -> Any:
+    if column in ("work", "inspection"):
+        return _.message(WORK_TITLES[value])
+    return _.term(value) if column in ("zone", "governing_zone") else value
 
 
 def _csv_cell(value: Any) -> Any:

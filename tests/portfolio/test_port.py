@@ -1,18 +1,22 @@
+import shutil
+from itertools import permutations
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.linalg import block_diag
 from scipy.special import ndtr
 
 import pierrel_bayes as pb
-from pierrel_bayes.berth.port import Planning
 from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.corrosion.pooling import pooled_priors
-from pierrel_bayes.portfolio.options import works_of
 from tests.builders import rusting, survey, uncertain, write_berth
 
 ROUGH = {"target_se": 0.03, "posterior_draws": 2000}
 OPTIONS = {"year": 2026, "jobs": 1}
 PORT = """
+[limits]
+berthing = 1.92
 [ranking]
 worst = 1
 [planning]
@@ -37,12 +41,38 @@ def test_each_order(port):
     assert by_beta.index.tolist() == ["Fast", "Near", "Slow"]
     # The threshold is the β after 1.5 mm of loss.
     assert by_beta["threshold_year"].tolist()[:2] == pytest.approx([2000 + 1.5 / 0.07, 2000 + 1.5 / 0.05], abs=1.01)
+    assert by_beta["limit_beta"].tolist() == [1.92] * 3
     assert by_beta["priority"].tolist() == ["A", "A", "D"]
     assert by_beta["prior_only"].all()
     assert by_beta["chance_worst"].sum() == pytest.approx(1)
     by_risk = pb.rank(port, out=port / "out", by="risk", **OPTIONS).set_index("name")
     assert by_risk.index.tolist() == ["Near", "Slow", "Fast"]
     assert by_risk.loc["Near", "risk"] == pytest.approx(1e6 * ndtr(-by_beta.loc["Near", "beta"]))
+
+
+def test_the_design_life_rule_ranks_as_the_threshold_does(tmp_path):
+    shutil.copytree(Path(__file__).with_name("wharves") / "two-berths", tmp_path / "port")
+    options = {"by": "priority", "out": tmp_path / "out", **OPTIONS}
+    assert pb.rank(tmp_path / "port", **options)["name"].tolist() == ["slight", "stout"]
+    (tmp_path / "port" / "port.toml").write_text('[ranking]\nrule = "design_life"')
+    by_design_life = pb.rank(tmp_path / "port", **options)
+    assert by_design_life[["name", "priority"]].to_numpy().tolist() == [["stout", "A"], ["slight", "D"]]
+
+
+def test_a_berth_whose_beta_is_higher_in_every_year_and_case_is_never_more_urgent(tmp_path):
+    rng = np.random.default_rng(15)
+    for number in range(6):
+        berth = rusting(
+            f"{number}", rng.uniform(0.04, 0.07), loads={"earthquake": {"coefficient": rng.uniform(0.05, 0.12)}}
+        )
+        more_mm = rng.uniform(1.5, 4.5)
+        rows = [row | {"thickness_mm": row["thickness_mm"] + more_mm} for row in berth.to_dict()["rows"]]
+        write_berth(tmp_path / f"{number}.toml", berth.replace(rows=rows, analysis={"target_se": 0.05}))
+    berths = pb.assess_port(tmp_path, by="priority", out=tmp_path / "out", **OPTIONS).berths
+    curves = [np.array([case["curve"] for case in berth["cases"].values()]) for berth in berths]
+    pairs = [(berths[a], berths[b]) for a, b in permutations(range(6), 2) if (curves[a] >= curves[b]).all()]
+    assert len({(higher["priority"], lower["priority"]) for higher, lower in pairs}) > 2
+    assert all(higher["priority"] >= lower["priority"] and higher["rank"] > lower["rank"] for higher, lower in pairs)
 
 
 def test_the_chance_of_being_worst_is_that_of_every_pairing(port):
@@ -52,32 +82,61 @@ def test_the_chance_of_being_worst_is_that_of_every_pairing(port):
     assert ranking.berths[0]["chance_worst"] == pytest.approx(exact, abs=0.03)
 
 
-def test_a_plan_has_the_beta_of_a_full_assessment_with_its_works(port):
+def test_a_plan_says_which_costs_are_examples_and_opens_again(port):
     plan = pb.plan(port, budget=1e9, out=port / "out", **OPTIONS)
-    near = next(work for work in plan.works if work["name"] == "Near")
-    assert (near["work"], near["years_short"]) == ("lining", 0)
-    assert near["cost"] == pytest.approx(10 * 2 * np.pi * 0.6 * (8.5 + 8 + 6.75))
-    for work in (work for work in plan.works if work["year"]):
-        berth = pb.load_berth(port / work["file"]).replace(**works_of(work["work"], work["year"], Planning()))
-        assert work["beta"] == pytest.approx(pb.assess(berth).beta[26:38].values, abs=0.04)
+    assert {work["work"] for work in plan.works if work["name"] == "Near"} == {"lining"}
     assert (plan.short, plan.beyond_repair) == ([], [])
     assert "lining_per_m2" not in plan.example_costs
     assert "jacket_per_m2" in plan.example_costs
     assert pb.load_port_result(port / "out").to_dict() == plan.to_dict()
 
 
-def test_too_small_a_budget_names_the_berths_left_short_and_the_least_that_would_do(port):
-    poor = pb.plan(port, budget=1000, out=port / "out", **OPTIONS)
-    assert poor.short == ["Fast"]
-    assert max(line["amount"] for line in poor.spending) <= 1000
-    assert pb.plan(port, budget=poor.least_budget, out=port / "out", **OPTIONS).short == []
-    assert pb.plan(port, budget=0.999 * poor.least_budget, out=port / "out", **OPTIONS).short
+def test_more_budget_never_gives_a_worse_plan_and_the_least_budget_is_just_enough(port):
+    least = pb.plan(port, budget=0, out=port / "out", **OPTIONS).least_budget
+    plans = [pb.plan(port, budget=share * least, out=port / "out", **OPTIONS) for share in (0, 0.5, 0.999, 1, 5)]
+    assert [bool(plan.short) for plan in plans] == [True, True, True, False, False]
+    merits = [(plan.totals["years_short"], plan.totals["present_total"]) for plan in plans]
+    assert merits == sorted(merits, reverse=True)
+    assert all(line["amount"] <= plan.budget for plan in plans for line in plan.spending)
 
 
-def test_a_protected_berth_gains_nothing_from_more_anodes(tmp_path):
-    write_berth(tmp_path / "a.toml", uncertain(analysis=ROUGH, economics={"cathodic_per_m2": 0, "consequence": 1e9}))
-    (tmp_path / "port.toml").write_text("[planning]\nhorizon_years = 5")
-    assert pb.plan(tmp_path, budget=0, out=tmp_path / "out", **OPTIONS).works[0]["work"] == "nothing"
+def test_carrying_over_saves_up_for_a_work_that_no_one_year_pays_for(tmp_path):
+    write_berth(tmp_path / "a.toml", rusting("Slight", 0.03))
+    settings = "[planning]\nhorizon_years = 12\ncarry_over = {}"
+    (tmp_path / "port.toml").write_text(settings.format("false"))
+    assert pb.plan(tmp_path, budget=3e6, out=tmp_path / "out", **OPTIONS).totals["years_short"] == 12
+    (tmp_path / "port.toml").write_text(settings.format("true"))
+    saved = pb.plan(tmp_path, budget=3e6, out=tmp_path / "out", **OPTIONS)
+    assert saved.totals["years_short"] < 12
+    assert (np.cumsum([line["amount"] for line in saved.spending]) <= 3e6 * np.arange(1, 13)).all()
+
+
+def test_example_costs_in_yen_do_not_stand_in_for_another_currency(tmp_path):
+    write_berth(tmp_path / "a.toml", rusting("A", 0.01, analysis={"target_se": 0.05}))
+    (tmp_path / "port.toml").write_text('currency = "USD"')
+    with pytest.raises(pb.InputError, match=r"lacks consequence.*yen, not USD"):
+        pb.plan(tmp_path, budget=1, out=tmp_path / "out", **OPTIONS)
+
+
+@pytest.mark.parametrize(
+    ("text", "amount"),
+    [
+        ("6万円", 6e4),
+        ("１．５百万円", 1.5e6),
+        ("1億2,000万円", 1.2e8),
+        ("60 千円", 6e4),
+        ("￥1,500", 1500),
+        ("4e8", 4e8),
+    ],
+)
+def test_money_is_read_as_it_is_written(text, amount):
+    assert rusting("A", 0, economics={"survey_cost": text}).economics.survey_cost == amount
+
+
+@pytest.mark.parametrize("text", ["1,5", "万円", "1万2億", "3 000", "$5", "-5万円", "nan"])
+def test_doubtful_money_is_refused(text):
+    with pytest.raises(pb.InputError, match=r"economics\.survey_cost"):
+        rusting("A", 0, economics={"survey_cost": text})
 
 
 def test_pooling_equals_the_joint_gaussian_model():
@@ -103,17 +162,14 @@ def test_pooling_equals_the_joint_gaussian_model():
     assert pooled_priors([berth] * 2, [summaries[0]] * 2) == [None, None]
 
 
-def test_an_unsurveyed_berth_learns_from_its_neighbour_and_a_survey_of_it_has_value(tmp_path):
+def test_an_unsurveyed_berth_learns_from_its_neighbour(tmp_path):
     berth = uncertain("none", analysis=ROUGH, built=2018)
     survey(berth, rates=(0.08, 0.05, 0.05, 0.04, 0.02), piles_per_row=3)[0].to_csv(tmp_path / "s.csv", index=False)
     write_berth(tmp_path / "a.toml", berth.replace(name="Surveyed", inspections={"thickness": ["s.csv"]}))
     write_berth(tmp_path / "b.toml", berth.replace(name="Unsurveyed"))
-    (tmp_path / "port.toml").write_text("[planning]\nhorizon_years = 10")
-    alone = pb.plan(tmp_path, budget=1e9, out=tmp_path / "out", **OPTIONS)
-    values = {line["name"]: line["value"] for line in alone.inspections if line["inspection"] == "survey"}
-    assert values["Unsurveyed"] > values["Surveyed"]
+    alone = pb.assess_port(tmp_path, out=tmp_path / "out", **OPTIONS)
     pooled = pb.assess_port(tmp_path, out=tmp_path / "out", pooling=True, **OPTIONS)
-    before, after = (ranking.result("Unsurveyed").to_dict() for ranking in (alone.ranking, pooled))
+    before, after = (ranking.result("Unsurveyed").to_dict() for ranking in (alone, pooled))
     assert after["evidence"]["corrosion"] == "port"
     assert after["loss_mm"]["splash"]["mean"] < 0.8 * before["loss_mm"]["splash"]["mean"]
-    assert pooled.result("Surveyed").to_dict() == alone.ranking.result("Surveyed").to_dict()
+    assert pooled.result("Surveyed").to_dict() == alone.result("Surveyed").to_dict()

@@ -1,34 +1,60 @@
 """Charts of a port."""
 
-from typing import TYPE_CHECKING
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from pierrel_bayes.berth import LAST_AGE
+from pierrel_bayes.portfolio.bill import SURVEYS
+from pierrel_bayes.portfolio.planning import Plan
+from pierrel_bayes.portfolio.ranking import Ranking
 from pierrel_bayes.report import style
-from pierrel_bayes.report.sentences import mended
+from pierrel_bayes.report.port_sentences import by_urgency, mended
 from pierrel_bayes.report.style import BLUE, GREY, INK, RED, chart, new_figure
 from pierrel_bayes.report.words import Words, amount_text
-
-if TYPE_CHECKING:
-    from pierrel_bayes.portfolio.planning import Plan
-    from pierrel_bayes.portfolio.ranking import Ranking
-
-_MOST_BERTHS = 30
-_WORK_LOOKS = {"cathodic_protection": (style.SKY, "//"), "lining": (style.GREEN, ""), "jacketing": (style.ORANGE, "xx")}
+from pierrel_bayes.report.work_words import WORK_TITLES
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message
 
 
-def _heading(ranking: "Ranking", subject: str, _: Words) -> str:
+class _Look(NamedTuple):
+    colour: str
+    hatch: str
+    marker: str
+
+
+_MOST_BERTHS, _YEARS_SHOWN = 30, 40
+_PALE_RED = "#F6D9C2"
+_WORK_LOOKS = {
+    "survey": _Look("white", "", "o"),
+    "cathodic_protection": _Look(style.SKY, "//", "v"),
+    "lining": _Look(style.GREEN, "", "s"),
+    "jacketing": _Look(style.ORANGE, "xx", "D"),
+}
+
+
+def _heading(ranking: "Ranking", subject: str, _: Words, priced: "Plan | None" = None) -> str:
     marks = [_("synthetic")] * any(berth["synthetic"] for berth in ranking.berths)
     marks += [_("POOR FIT: do not rely on it")] * any(berth["flagged"] for berth in ranking.berths)
+    marks += [_("example costs")] * bool(priced and priced.example_costs)
     return f"{style.shorten(ranking.name, 40)}{_(': ')}{subject}" + (f" ({', '.join(marks)})" if marks else "")
 
 
 @chart
 def plot_threshold_years(ranking: "Ranking", *, lang: str = "en") -> Figure:
-    """When each berth falls under its threshold, with the 5 to 95 % range; the 30 earliest of a large port."""
+    """When each berth uses up its design allowance, with the 5 to 95 % range.
+
+    Args:
+        ranking: A port's ranking. A large port shows its 30 earliest berths.
+        lang: `en` or `ja`.
+
+    Returns:
+        The figure.
+    """
     _ = Words(lang)
     berths = sorted(ranking.berths, key=lambda berth: berth["threshold_year"] or 9999)[:_MOST_BERTHS]
     figure = new_figure(8, 1.7 + 0.28 * len(berths))
@@ -70,38 +96,137 @@ def plot_threshold_years(ranking: "Ranking", *, lang: str = "en") -> Figure:
         else _("the {count} earliest threshold years", count=len(berths))
     )
     figure.suptitle(_heading(ranking, subject, _), x=0.01, ha="left")
-    entries = {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=3, fontsize=9)
+    _legend(figure, axes)
     return figure
 
 
 @chart
+def plot_years_short(result: "Plan | Ranking", *, lang: str = "en") -> Figure:
+    """The years in which each berth is under a limit, with nothing done and under a plan.
+
+    Args:
+        result: A plan, whose works are marked, or a ranking. A large port shows its 30 most urgent berths.
+        lang: `en` or `ja`.
+
+    Returns:
+        The figure.
+
+    Raises:
+        InputError: It is of format 1, which has no limits.
+    """
+    _, (ranking, plan) = Words(lang), (result.ranking, result) if isinstance(result, Plan) else (result, None)
+    if not ranking.currency:
+        raise InputError(Message("An earlier version made this result, which has no limits. Rank the port again."))
+    berths, n_years = by_urgency(ranking)[:_MOST_BERTHS], plan.horizon_years if plan else _YEARS_SHOWN
+    figure = new_figure(8, 1.8 + 0.28 * len(berths))
+    axes, years = figure.subplots(), ranking.year + np.arange(n_years)
+    for at, berth in enumerate(berths):
+        age = ranking.year - berth["built"]
+        margins = [np.subtract(case["curve"], case["limit_beta"]) for case in berth["cases"].values()]
+        under = (np.min(margins, axis=0) < 0)[age : age + n_years]
+        spans = [(year - 0.5, 1) for year in years[: len(under)][under]]
+        label = _("Under a limit with nothing done")
+        axes.broken_barh(spans, (at - 0.35, 0.7), color=_PALE_RED, linewidth=0.3, label=label)
+        for line in (line for line in (plan.restrictions if plan else ()) if line["file"] == berth["file"]):
+            span = line["from_year"] - 0.5, line["to_year"] - line["from_year"] + 1
+            axes.broken_barh([span], (at - 0.35, 0.7), color=RED, label=_("Still under it with the plan"))
+        works = [work for work in (plan.works if plan else ()) if work["file"] == berth["file"] and work["year"]]
+        for year in {work["year"] for work in works}:
+            kinds = [kind for kind in _WORK_LOOKS if any((_kind(w), w["year"]) == (kind, year) for w in works)]
+            for place, kind in enumerate(kinds):
+                look, x = _WORK_LOOKS[kind], year + n_years / 90 * (place - (len(kinds) - 1) / 2)
+                axes.plot(
+                    x, at, look.marker, color=look.colour, markeredgecolor=INK, label=_.message(WORK_TITLES[kind])
+                )
+    axes.set_yticks(range(len(berths)), [style.shorten(berth["name"], 30) for berth in berths], fontsize=9)
+    axes.set(xlim=(years[0] - 1, years[-1] + 1), ylim=(max(len(berths), 1) - 0.4, -0.6), xlabel=_("Year"))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    axes.grid(True)
+    whole = len(berths) == len(ranking.berths)
+    subject = _("the years under a limit") if whole else _("the {count} most urgent berths", count=len(berths))
+    figure.suptitle(_heading(ranking, subject, _), x=0.01, ha="left")
+    _legend(figure, axes)
+    return figure
+
+
+def _kind(work: dict[str, Any]) -> str:
+    return "survey" if work["work"] in SURVEYS else str(work["work"])
+
+
+def _legend(figure: Figure, axes: Axes) -> None:
+    """Each label once."""
+    entries = {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=3, fontsize=9)
+
+
+def _money_axis(axis: Axis, title: str, currency: str, _: Words) -> None:
+    unit, scale = (_("million yen"), 1e6) if currency == "JPY" else (currency, 1.0)
+    axis.set_label_text(_("{title} ({unit})", title=title, unit=unit) if unit else title)
+    axis.set_major_formatter(FuncFormatter(lambda amount, _: amount_text(amount / scale)))
+
+
+@chart
 def plot_plan(plan: "Plan", *, lang: str = "en") -> Figure:
-    """Each year's spending, by kind of work, against the budget."""
-    _, figure = Words(lang), new_figure(8, 3.6)
-    axes, years = figure.subplots(), [line["year"] for line in plan.spending]
-    below = [0.0] * len(years)
-    for work, (colour, hatch) in _WORK_LOOKS.items():
-        amounts = [sum(w["cost"] for w in plan.works if (w["work"], w["year"]) == (work, year)) for year in years]
-        if any(amounts):
-            spent = np.flatnonzero(amounts)
+    """Each year's spending, by kind of work, against the budget.
+
+    Args:
+        plan: A port's plan.
+        lang: `en` or `ja`.
+
+    Returns:
+        The figure.
+    """
+    _, figure = Words(lang), new_figure(8, 3.4)
+    axes, years = figure.subplots(), np.array([line["year"] for line in plan.spending])
+    below = np.zeros(len(years))
+    for kind, look in _WORK_LOOKS.items():
+        amounts = np.array([sum(w["cost"] for w in plan.works if (_kind(w), w["year"]) == (kind, y)) for y in years])
+        if (spent := amounts > 0).any():
             axes.bar(
-                np.take(years, spent),
-                np.take(amounts, spent),
-                bottom=np.take(below, spent),
-                color=colour,
-                hatch=hatch,
+                years[spent],
+                amounts[spent],
+                bottom=below[spent],
+                color=look.colour,
+                hatch=look.hatch,
                 edgecolor=INK,
                 linewidth=0.5,
-                label=_.term(work),
+                label=_.message(WORK_TITLES[kind]),
             )
-            below = [sum(pair) for pair in zip(below, amounts, strict=True)]
+            below += amounts
     axes.axhline(plan.budget, color=RED, linestyle="-.", label=_("Yearly budget"))
-    axes.set(xlim=(years[0] - 0.7, years[-1] + 0.7), ylim=(0, 1.12 * (plan.budget or 1)), xlabel=_("Year"))
-    axes.set_ylabel(_("Spending (example costs)") if plan.example_costs else _("Spending"))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda amount, _: amount_text(amount)))
+    axes.set(xlim=(years[0] - 0.7, years[-1] + 0.7), ylim=(0, 1.12 * (max(plan.budget, *below) or 1)), xlabel=_("Year"))
+    _money_axis(axes.yaxis, _("Spending"), plan.ranking.currency, _)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.grid(True, axis="y")
-    figure.suptitle(_heading(plan.ranking, _("the plan against its budget"), _), x=0.01, ha="left")
-    figure.legend(loc="outside lower center", ncols=4, fontsize=9)
+    figure.suptitle(_heading(plan.ranking, _("the plan against its budget"), _, plan), x=0.01, ha="left")
+    figure.legend(loc="outside lower center", ncols=5, fontsize=9)
+    return figure
+
+
+@chart
+def plot_budget(plan: "Plan", *, lang: str = "en") -> Figure:
+    """The berth-years under a limit that other yearly budgets would leave.
+
+    Args:
+        plan: A port's plan.
+        lang: `en` or `ja`.
+
+    Returns:
+        The figure. Only the marked budgets were planned for.
+    """
+    _, figure = Words(lang), new_figure(8, 3.0)
+    axes = figure.subplots()
+    budgets, short = ([point[key] for point in plan.budget_curve] for key in ("budget", "years_short"))
+    axes.plot(budgets, short, "o:", color=BLUE, clip_on=False, label=_("Other budgets"))
+    axes.plot(
+        plan.budget, plan.totals["years_short"], "D", color=RED, markersize=8, clip_on=False, label=_("This plan")
+    )
+    for budget, years in zip(budgets, short, strict=True):
+        axes.annotate(str(years), (budget, years), (5, 6), textcoords="offset points", fontsize=8)
+    axes.set(xlim=(0, None), ylim=(0, 1.15 * max([*short, 1])), ylabel=_("Berth-years under a limit"))
+    _money_axis(axes.xaxis, _("Yearly budget"), plan.ranking.currency, _)
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True, nbins=5))
+    axes.grid(True)
+    axes.legend(fontsize=9)
+    figure.suptitle(_heading(plan.ranking, _("what a larger or smaller budget would do"), _, plan), x=0.01, ha="left")
     return figure

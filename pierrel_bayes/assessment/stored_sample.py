@@ -1,0 +1,141 @@
+"""A stored result's posterior, taken up again as one fixed set of draws on which any wall loss can be tried."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from pierrel_bayes.assessment.draws import stored_beliefs
+from pierrel_bayes.assessment.result import Assessment
+from pierrel_bayes.berth import Berth
+from pierrel_bayes.inference.belief import Array
+from pierrel_bayes.inference.corrosion.update import with_planned_works
+from pierrel_bayes.mechanics.fender import force_curve
+from pierrel_bayes.reliability.importance import fit_proposal
+from pierrel_bayes.reliability.limit_state import LimitState
+from pierrel_bayes.reliability.load import ForceLaw, Nodes
+from pierrel_bayes.reliability.points import Points, SobolPoints
+from pierrel_bayes.reliability.variables import Pile, Variables
+from pierrel_bayes.support.seeds import stream
+
+
+@dataclass(frozen=True)
+class _GivenLoss(Variables):
+    """Variables on one set of points, whose wall loss is handed in. What the loss does not touch is computed once."""
+
+    kept: dict[Any, Any] = field(default_factory=dict)
+
+    def loss_mm(self, points: Points, ages: np.ndarray, pile: Pile = None) -> Array:
+        return np.asarray(self.kept["loss_mm"])
+
+    def kh_kn_m3(self, points: Points) -> Array:
+        if "kh" not in self.kept:
+            self.kept["kh"] = super().kh_kn_m3(points)
+        return np.asarray(self.kept["kh"])
+
+    def yield_law_mpa(self, points: Points, pile: Pile = None) -> tuple[Array, Array]:
+        if ("yield", pile) not in self.kept:
+            self.kept["yield", pile] = super().yield_law_mpa(points, pile)
+        mean_mpa, sd_mpa = self.kept["yield", pile]
+        return mean_mpa, sd_mpa
+
+
+@dataclass(frozen=True)
+class _KnownForce:
+    """A force's law, with its nodes on those points."""
+
+    law: ForceLaw
+    known: Nodes
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.law, name)
+
+    def nodes(self, points: Points) -> Nodes:
+        return self.known
+
+
+@dataclass(frozen=True)
+class _KnownForces(LimitState):
+    """The limit state with its forces already drawn."""
+
+    known: tuple[_KnownForce, ...] = ()
+
+    @cached_property
+    def force_laws(self) -> list[Any]:
+        return list(self.known)
+
+
+@dataclass(frozen=True)
+class StoredSample:
+    """A berth's variables, and weighted draws of them that are aimed at its failures."""
+
+    variables: Variables
+    points: Points
+    seed: int
+
+    @classmethod
+    def of(cls, result: Assessment, n_draws: int) -> Self:
+        """From a stored result. Nothing is fitted again."""
+        berth, seed = result.berth, int(result.tree.attrs["seed"])
+        fender = result.records("fender") if berth.fender.curve else None
+        variables = Variables(berth, stored_beliefs(berth, result.tree), force_curve(berth.fender, fender))
+        rng = stream(seed, "scenarios")
+        proposal = fit_proposal(LimitState(variables, cases=tuple(variables.cases.values())), rng)
+        return cls(variables, SobolPoints(variables.n_normals, rng).take(proposal, 0, n_draws), seed)
+
+    @property
+    def berth(self) -> Berth:
+        """The berth as it was assessed."""
+        return self.variables.berth
+
+    @cached_property
+    def weight(self) -> Array:
+        """Each draw's share."""
+        return self.points.weight / self.points.weight.sum()
+
+    @cached_property
+    def _given(self) -> _GivenLoss:
+        own = self.variables
+        return _GivenLoss(own.berth, own.beliefs, own.force_curve, own.draw_heats)
+
+    @cached_property
+    def _state(self) -> _KnownForces:
+        plain = LimitState(self._given, cases=tuple(self._given.cases.values()))
+        known = tuple(_KnownForce(law, law.nodes(self.points)) for law in plain.force_laws)
+        return _KnownForces(self._given, cases=plain.cases, known=known)
+
+    def pf(self, pile: Pile, ages: np.ndarray, loss_mm: Array) -> Array:
+        """The chance of failure with a loss (draw × age × row × zone), as draw × age × case × output.
+
+        The outputs are the named pile, or else the rows. An age may come more than once.
+        """
+        self._given.kept["loss_mm"] = loss_mm
+        return self._state.narrowed(pile).pf_by_case(self.points, ages)
+
+    def mean_loss_with(self, table: str, entries: Sequence[dict[str, Any]], ages: np.ndarray) -> Array:
+        """The rows' mean loss, as draw × age × row × zone, with more entries in a table of the berth file."""
+        planned = self.berth.replace(**{table: [*getattr(self.berth, table), *entries]})
+        beliefs = self.variables.beliefs
+        beliefs = replace(beliefs, corrosion=with_planned_works(beliefs.corrosion, self.berth, planned))
+        variables = replace(self.variables, berth=planned, beliefs=beliefs)
+        points = self._with_more_normals(self.variables.n_normals, variables.n_normals - self.variables.n_normals)
+        return variables.mean_loss_mm(points, ages)
+
+    def restricted(self, limits: Sequence[dict[str, Any]]) -> Self:
+        """The same draws, with more entries under the berth file's `[[limits]]`."""
+        berth = self.berth.replace(limits=[*self.berth.limits, *limits])
+        return replace(self, variables=replace(self.variables, berth=berth))
+
+    def with_heats(self) -> Self:
+        """The same draws, each of which also draws its piles' heats, as tracing the mill sheets would show them."""
+        variables = replace(self.variables, draw_heats=True)
+        more = variables.n_normals - self.variables.n_normals
+        points = self._with_more_normals(variables.columns["steel.heats"].start, more)
+        return replace(self, variables=variables, points=points)
+
+    def _with_more_normals(self, at: int, count: int) -> Points:
+        more = stream(self.seed, "further normals").standard_normal((count, len(self.points))).T
+        normals = self.points.normals
+        return replace(self.points, normals=np.hstack([normals[:, :at], more, normals[:, at:]]))

@@ -1,0 +1,175 @@
+"""The programmes that a berth is offered, and how each would fare. None of it depends on the budget."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from pierrel_bayes.assessment.programme import Place, Programme, Treatment
+from pierrel_bayes.portfolio.design import Designer, RowDesign
+
+# Works are sized for these years, and for the berth's due year. A year between takes the size of the next.
+_SIZED_YEARS = (0, 2, 5, 10, 16, 22, 29, 40, 55, 75)
+# Works may start in any of the first years, or of those round the due year; and otherwise in every second year.
+_EVERY_YEAR_UNTIL, _ROUND_DUE_YEARS = 10, 3
+_MOST_STAGED_STARTS = 5
+
+
+@dataclass(frozen=True)
+class Scheduler:
+    """Lays one berth's works out in time. None comes before `earliest`."""
+
+    designer: Designer
+    earliest: int
+
+    @property
+    def _n_years(self) -> int:
+        return len(self.designer.outlook.ages)
+
+    @property
+    def due(self) -> int:
+        """The berth's first year under a limit."""
+        return min(self.designer.due_years.values())
+
+    @cached_property
+    def start_years(self) -> list[int]:
+        """The years in which works may start."""
+        return [
+            year
+            for year in range(self.earliest, self._n_years)
+            if year < _EVERY_YEAR_UNTIL or abs(year - self.due) <= _ROUND_DUE_YEARS or year % 2 == 0
+        ]
+
+    @cached_property
+    def sized_years(self) -> list[int]:
+        """The years for which works are sized."""
+        years = {*_SIZED_YEARS, self.earliest, self.due, self._n_years - 1}
+        return sorted(year for year in years if self.earliest <= year < self._n_years)
+
+    @cached_property
+    def _row_designs(self) -> dict[int, RowDesign]:
+        return {year: self.designer.rows(year) for year in self.sized_years}
+
+    @cached_property
+    def _pile_designs(self) -> dict[tuple[Place, int, bool], Treatment]:
+        return {}
+
+    @property
+    def _rows(self) -> list[Place]:
+        return [place for place in self.designer.due_years if not place.piles]
+
+    def _sized_for(self, year: int) -> int:
+        return next(each for each in self.sized_years if each >= year)
+
+    def _pile_treatment(self, place: Place, year: int, with_its_row: bool) -> Treatment:
+        """What some piles need: beside the works on their row in that year, or with no help from those."""
+        key = place, self._sized_for(year), with_its_row and bool(self._rows)
+        if key not in self._pile_designs:
+            rows = self._row_designs[key[1]]
+            others = RowDesign({row: each for row, each in rows.treatments.items() if row.row != place.row})
+            self._pile_designs[key] = self.designer.piles(place, key[1], (rows if key[2] else others).in_year(key[1]))
+        return self._pile_designs[key]
+
+    def programme(self, years: dict[Place, int], row_sizes: dict[Place, int]) -> Programme:
+        """Each place that is due, treated in its year. Each row is sized as if all were done in its `row_sizes`."""
+        designs = {row: self._row_designs[self._sized_for(row_sizes[row])] for row in self._rows}
+        programme = Programme(anodes_year=min((years[row] for row in designs if designs[row].anodes), default=None))
+        for place, year in years.items():
+            if place.piles:
+                size = row_sizes.get(place, year)
+                treatment = self._pile_treatment(place, size, {years[row] for row in designs} == {year})
+            else:
+                treatment = designs[place].treatments[place]
+            programme = programme.with_steps(year, {place: treatment})
+        return programme
+
+    def at_once(self, year: int, sized_for: int | None = None) -> Programme:
+        """Everything in one campaign."""
+        places = self.designer.due_years
+        return self.programme(
+            dict.fromkeys(places, year), dict.fromkeys(places, year if sized_for is None else sized_for)
+        )
+
+    def in_stages(self, years: dict[Place, int]) -> Programme:
+        """Each row sized for its own year; or, if rows so unlike would overload each other, all for the last."""
+        outlook, own = self.designer.outlook, self.programme(years, years)
+        alike = self.programme(years, dict.fromkeys(self._rows, max((years[row] for row in self._rows), default=0)))
+        needed = dict.fromkeys(self.designer.followed, 0.0)
+        return own if own == alike or outlook.holds(own, [self._n_years - 1], needed) else alike
+
+    def offers(self) -> list[Programme]:
+        """Doing nothing, and then each distinct programme."""
+        stages = {tuple(sorted(years.items())): years for years in self._staged()}.values()
+        offers = [Programme(), *map(self.at_once, self.start_years), *map(self.in_stages, stages)]
+        return list(dict.fromkeys([*offers, *self._piles_only()]))
+
+    def _staged(self) -> Iterator[dict[Place, int]]:
+        """Ways to spread the places over the years, for a small budget or a late need."""
+        due, last = self.designer.due_years, self._n_years - 1
+        if len(due) < 2:
+            return
+        starts = [year for year in self.start_years if year >= self.due - len(self._rows)]
+        for start in starts[:_MOST_STAGED_STARTS]:
+            yield {place: max(start, year) for place, year in due.items()}
+            for urgent in list(due.values())[1:]:
+                yield {place: start if year < urgent else max(start, urgent) for place, year in due.items()}
+        piles = {place: max(self.earliest, self.due) for place in due if place.piles}
+        for start in self.start_years if self._rows else ():
+            if piles and start > self.due:
+                yield piles | dict.fromkeys(self._rows, start)
+            if len(self._rows) > 1 and (start in starts[:_MOST_STAGED_STARTS] or start in self.sized_years):
+                row_by_row = {row: min(start + turn, last) for turn, row in enumerate(self._rows)}
+                yield dict.fromkeys(piles, min(start, max(self.earliest, self.due))) | row_by_row
+
+    def _piles_only(self) -> Iterator[Programme]:
+        """The thin piles alone, for a budget that never reaches to whole rows."""
+        places = [place for place in self.designer.due_years if place.piles]
+        if places and self._rows:
+            for year in [year for year in self.start_years if year >= self.due][:_MOST_STAGED_STARTS]:
+                yield Programme().with_steps(year, {p: self._pile_treatment(p, year, False) for p in places})
+
+    def whole_jackets(self) -> Iterator[tuple[Programme, np.ndarray]]:
+        """The usual remedy in each year, with its β: every pile jacketed wherever it may be.
+
+        It is only for comparison, so β is computed for the years that are sized, and lent to the years before them.
+        """
+        estimator, untouched = self.designer.estimator, self.designer.outlook.untouched
+        zones = estimator.planning.jacket_zones
+        jacket = Treatment(zones, zones, estimator.planning.jacket_mm)
+        every_row = {Place(row): jacket for row in range(1, len(estimator.counts) + 1)}
+        known = {year: fare(self.designer, Programme().with_steps(year, every_row)) for year in self.sized_years}
+        for year in range(self._n_years):
+            sized = self._sized_for(year)
+            later = known[sized][np.maximum(np.arange(year, self._n_years), sized)]
+            yield Programme().with_steps(year, every_row), np.concatenate([untouched[:year], later])
+
+
+def fare(designer: Designer, programme: Programme) -> np.ndarray:
+    """The berth's β under a programme, as year × case.
+
+    It is computed where it may turn and wherever it crosses a limit, and is drawn straight between.
+    """
+    outlook, groups = designer.outlook, designer.followed
+    beta, starts = outlook.untouched.copy(), programme.work_years
+    if not starts:
+        return beta
+    others = [group.beta[outlook.ages] for group in outlook.groups if group not in groups]
+    turns = {*starts, *(year - 1 for year in starts), *outlook.turning_years, len(beta) - 1}
+    waiting = sorted(year for year in turns if year >= starts[0])
+    known: list[int] = []
+    while waiting:
+        beta[waiting] = outlook.beta(programme, waiting, groups).min(axis=-1)
+        known = sorted([*known, *waiting])
+        under = (beta - outlook.limits).min(axis=1) < 0
+        waiting = [(a + b) // 2 for a, b in pairwise(known) if b > a + 1 and under[a] != under[b]]
+    after = np.arange(starts[0], len(beta))
+    beta[after] = np.transpose([np.interp(after, known, case) for case in beta[known].T])
+    return np.min([beta, *others], axis=0)
+
+
+def with_survey(programme: Programme) -> list[Programme]:
+    """For a berth that has had none: a survey now, or else in the year before its first work."""
+    last_chance = min(programme.work_years, default=1) - 1
+    return [replace(programme, survey_year=year) for year in sorted({0, last_chance})]

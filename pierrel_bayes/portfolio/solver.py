@@ -1,0 +1,112 @@
+"""One option for each berth, within each year's money, as a mixed-integer programme for HiGHS."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+# A limit on nodes, not seconds, so that a plan does not depend on the machine's speed.
+MOST_NODES = 1000
+_PEAK_NODES = 200
+_EXACT_UP_TO, _LARGE_PORT_GAP = 30, 2e-3  # berths with a choice; and the share by which a larger plan may miss
+_MOST_REFUSALS = 20
+_SCALE = 1e3  # the solver's tolerances are absolute
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Each berth's `options`, and what each option has `drawn` by year; and what each year is `allowed`."""
+
+    options: Sequence[np.ndarray]
+    drawn: Sequence[np.ndarray]
+    allowed: np.ndarray
+
+    def least(
+        self,
+        objective: Sequence[np.ndarray],
+        ceiling: tuple[Sequence[np.ndarray], int] | None,
+        most_nodes: int,
+        overspent: Callable[[list[int]], np.ndarray],
+    ) -> tuple[list[int] | None, bool]:
+        """The picks with the least sum of `objective`, if any are found, and whether they are proven the least.
+
+        `ceiling` holds another sum at or under a whole number. Picks that are `overspent` in a year are barred.
+        """
+        unit = self.allowed.min() or 1.0
+        constraints = [
+            LinearConstraint(self._one_each, 1, 1),
+            LinearConstraint(sparse.csr_array(self._flat(self.drawn).T / unit), ub=self.allowed / unit),
+        ]
+        if ceiling is not None:
+            constraints.append(LinearConstraint(self._flat(ceiling[0]), ub=ceiling[1] + 0.5))
+        costs = self._flat(objective)
+        if costs.dtype.kind == "f":
+            costs = costs / (costs.max() or 1.0) * _SCALE
+        for _ in range(_MOST_REFUSALS):
+            chosen, proven = self._solve(costs, constraints, most_nodes)
+            if chosen is None:
+                break
+            picks = self._picks(chosen)
+            if not (over := overspent(picks)).any():
+                return picks, proven
+            to_blame = (chosen > 0.5) & (self._flat(self.drawn)[:, over.argmax()] > 0)
+            constraints.append(LinearConstraint(to_blame.astype(float), ub=to_blame.sum() - 1))
+        return None, False
+
+    def lowest_peak(self) -> list[int] | None:
+        """The picks found whose greatest year draws least."""
+        drawn = self._flat(self.drawn).T
+        # The last unknown is the peak.
+        constraints = [
+            LinearConstraint(sparse.hstack([self._one_each, np.zeros((len(self.options), 1))]), 1, 1),
+            LinearConstraint(sparse.csr_array(np.c_[drawn / (drawn.max() or 1.0), -np.ones(len(drawn))]), ub=0),
+        ]
+        chosen, _ = self._solve(np.r_[np.zeros(drawn.shape[1]), _SCALE], constraints, _PEAK_NODES)
+        return None if chosen is None else self._picks(chosen[:-1])
+
+    def _flat(self, by_berth: Sequence[np.ndarray]) -> np.ndarray:
+        return np.concatenate([values[options] for values, options in zip(by_berth, self.options, strict=True)])
+
+    @cached_property
+    def _one_each(self) -> sparse.csr_array:
+        berth = np.repeat(np.arange(len(self.options)), [len(options) for options in self.options])
+        return sparse.csr_array((np.ones(len(berth)), (berth, np.arange(len(berth)))))
+
+    def _picks(self, chosen: np.ndarray) -> list[int]:
+        parts = np.split(chosen, np.cumsum([len(options) for options in self.options])[:-1])
+        return [int(options[part.argmax()]) for options, part in zip(self.options, parts, strict=True)]
+
+    def _solve(
+        self, costs: np.ndarray, constraints: list[LinearConstraint], most_nodes: int
+    ) -> tuple[np.ndarray | None, bool]:
+        whole = np.arange(len(costs)) < self._one_each.shape[1]
+        small = sum(len(options) > 1 for options in self.options) <= _EXACT_UP_TO
+        with _no_solver_output():
+            found = milp(
+                costs,
+                constraints=constraints,
+                integrality=whole.astype(int),
+                bounds=Bounds(0, np.where(whole, 1, np.inf)),
+                options={"mip_rel_gap": 0.0 if small else _LARGE_PORT_GAP, "node_limit": most_nodes},
+            )
+        return found.x, bool(found.status == 0 and (found.mip_gap or 0) < 1e-6)
+
+
+@contextmanager
+def _no_solver_output() -> Iterator[None]:
+    """HiGHS can print straight to the process's standard output, which would spoil `--json`."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    try:
+        with open(os.devnull, "w") as sink:  # noqa: PTH123
+            os.dup2(sink.fileno(), 1)
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)

@@ -1,0 +1,140 @@
+"""What a port's ranking and plan come to, for the top of the page and for the terminal. Each text is a Message."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from pierrel_bayes.portfolio.ranking import urgency
+from pierrel_bayes.report.work_words import campaigns, money_text, some_names
+from pierrel_bayes.support.messages import Message
+
+if TYPE_CHECKING:
+    from pierrel_bayes.portfolio.planning import Plan
+    from pierrel_bayes.portfolio.ranking import Ranking
+
+NEAR_YEARS = 5  # the span of the manager's first table
+
+
+def by_urgency(ranking: "Ranking") -> list[dict[str, Any]]:
+    """The berths by years left, and then by margin."""
+    return sorted(ranking.berths, key=urgency)
+
+
+def mended(berth: Mapping[str, Any], year: int) -> bool:
+    """Whether a berth was once under its threshold, and is over it again in `year`."""
+    return berth["threshold_year"] is not None and berth["due_year"] != max(berth["threshold_year"], year)
+
+
+def port_answer(ranking: "Ranking") -> list[str]:
+    """Which berths are due, and which is next."""
+    berths, by_limit = by_urgency(ranking), ranking.rule == "limit"
+    lines: list[str] = []
+    if under := [berth["name"] for berth in berths if berth["years_left"] == 0]:
+        values = {"year": ranking.year, "count": len(under), "total": len(berths), "names": some_names(under)}
+        lines.append(
+            Message("Under the reliability limit in {year}: {count} of {total} berths ({names}).", **values)
+            if by_limit
+            else Message("The design allowance is used up in {year} at {count} of {total} berths ({names}).", **values)
+        )
+    elif berths:
+        lines.append(
+            Message("No berth is under the reliability limit in {year}.", year=ranking.year)
+            if by_limit
+            else Message("No berth has used up its design allowance in {year}.", year=ranking.year)
+        )
+    if coming := next((berth for berth in berths if berth["years_left"]), None):
+        year = ranking.year + coming["years_left"]
+        lines.append(Message("The next to come due is {name}, in {year}.", name=coming["name"], year=year))
+    return lines
+
+
+def port_cautions(ranking: "Ranking") -> list[str]:
+    """What weakens the ranking."""
+    berths = by_urgency(ranking)
+    lines: list[str] = []
+    if guessed := [berth["name"] for berth in berths if berth["evidence"]["corrosion"] in ("prior", "port")]:
+        lines.append(
+            Message("With no thickness survey, the wall loss is a guess at {names}.", names=some_names(guessed))
+        )
+    if calm := [berth["name"] for berth in berths if "earthquake" not in berth.get("cases", ["earthquake"])]:
+        lines.append(Message("Earthquakes do not enter the priority or the plan at {names}.", names=some_names(calm)))
+    if poor := [berth["name"] for berth in berths if berth["flagged"]]:
+        lines.append(Message("The fit is poor at {names}: do not rely on those figures.", names=some_names(poor)))
+    if ranking.failed:
+        names = some_names([failure["file"] for failure in ranking.failed])
+        lines.append(Message("Left out, because of errors: {names}.", names=names))
+    return lines
+
+
+def plan_answer(plan: "Plan") -> list[str]:
+    """What the plan spends, and what it achieves."""
+    currency, planned = plan.ranking.currency, campaigns(plan.works)
+    budget, years = money_text(plan.budget, currency), plan.horizon_years
+    if not plan.outcomes:
+        return [
+            Message(
+                "An earlier version made this plan, by each berth's design allowance. Plan again for today's advice."
+            )
+        ]
+    lines: list[str]
+    if not planned:
+        lines = [Message("On {budget} a year, the plan has no works within {years} years.", budget=budget, years=years)]
+    else:
+        lines = [
+            Message(
+                "On {budget} a year, the plan spends {total} at {count} of the berths over {years} years.",
+                budget=budget,
+                total=money_text(sum(each.cost for each in planned), currency),
+                count=len({each.file for each in planned}),
+                years=years,
+            )
+        ]
+    if not plan.short:
+        return [*lines, Message("Every berth stays over its limits.")]
+    names, count = some_names(plan.short), plan.totals["years_short"]
+    lines.append(
+        Message("Use must be restricted at {names} (berth-years under a limit: {count}).", names=names, count=count)
+    )
+    if plan.least_budget > plan.budget:
+        enough = money_text(plan.least_budget, currency, at_least=True)
+        lines.append(Message("A yearly budget of {budget} would do all that the works can.", budget=enough))
+    if plan.beyond_repair:
+        names = some_names(plan.beyond_repair)
+        lines.append(Message("No lining, anodes or jacket keeps {names} over the limits throughout.", names=names))
+    return lines
+
+
+def plan_cautions(plan: "Plan") -> list[str]:
+    """What weakens the plan."""
+    lines: list[str] = []
+    if set(plan.example_costs) - {"frames"}:
+        lines.append(Message("Some prices are examples, not this port's: replace them before budgeting."))
+    if "frames" in plan.example_costs:
+        lines.append(Message("Where a berth's number of piles was not given, an example stands in for it."))
+    if not plan.proven_best:
+        lines.append(Message("The plan is the best found, but is not proven to be the best."))
+    return lines
+
+
+def comparison(plan: "Plan") -> str:
+    """The plan beside the usual rule."""
+    currency = plan.ranking.currency
+    return Message(
+        "Discounted at {rate:.1%} a year, the works cost {cost}, and leave {short} berth-years under a limit. "
+        "Jacketing whole berths, the worst first, on the same budget costs {usual_cost} and leaves {usual_short}.",
+        rate=plan.discount_rate,
+        cost=money_text(plan.totals["present_cost"], currency),
+        short=plan.totals["years_short"],
+        usual_cost=money_text(plan.worst_first["present_cost"], currency),
+        usual_short=plan.worst_first["years_short"],
+    )
+
+
+def outside_band(ranking: "Ranking") -> list[str]:
+    """A line for the berths whose β lies outside its own band, if there are any."""
+    low = [berth["name"] for berth in ranking.berths if round(berth["beta"], 2) < round(berth["beta_low"], 2)]
+    line = Message(
+        "At {names}, β lies under its own 5–95 % range: the range leaves out the worst 5 % of what may be there, "
+        "and those rare cases make up most of the chance of failure.",
+        names=some_names(low),
+    )
+    return [line] * bool(low)

@@ -1,0 +1,145 @@
+"""Money, works and restrictions as a manager reads them. Each text is a Message."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pierrel_bayes.berth.structure import ZONE_TITLES, ZONES
+from pierrel_bayes.report.words import amount_text
+from pierrel_bayes.support.messages import Message
+
+Line = Mapping[str, Any]
+WORK_TITLES = {
+    "nothing": Message("nothing"),
+    "survey": Message("thickness survey"),
+    "survey_every_pile": Message("survey of every unmeasured pile"),
+    "cathodic_protection": Message("cathodic protection"),
+    "lining": Message("lining"),
+    "jacketing": Message("jacketing"),
+    "tracing": Message("tracing the mill sheets"),
+    "load_test": Message("load test"),
+}
+_MOST_NAMED = 4
+
+
+def money_text(amount: float, currency: str, *, at_least: bool = False) -> str:
+    """An amount with its currency; `at_least` rounds up, for a sum that must be enough."""
+    if currency != "JPY":
+        return f"{amount_text(amount, at_least=at_least)} {currency}".rstrip()
+    if amount < 1e6:
+        return Message("{amount} yen", amount=amount_text(amount, at_least=at_least))
+    tenths = (math.ceil if at_least else round)(amount / 1e5)
+    return Message("{amount} million yen", amount=f"{tenths / 10:,.1f}".removesuffix(".0"))
+
+
+def some_names(names: Sequence[str]) -> str:
+    """The first few names, and how many more there are."""
+    if len(names) <= _MOST_NAMED:
+        return Message("{names}", names=list(names))
+    return Message("{names} and {count} more", names=list(names[: _MOST_NAMED - 1]), count=len(names) - _MOST_NAMED + 1)
+
+
+def work_title(work: Line) -> str:
+    """The kind of work, with its plate or as a renewal."""
+    title = WORK_TITLES[work["work"]]
+    if work.get("thicker"):
+        return Message("plate thicker by {mm:g} mm", mm=work["plate_mm"])
+    if work.get("renewal"):
+        return Message("{work}, renewed", work=title)
+    return Message("{work} with {mm:g} mm plate", work=title, mm=work["plate_mm"]) if work.get("plate_mm") else title
+
+
+def zones_text(zones: Sequence[str]) -> str:
+    """Zones, as a range where three or more adjoin."""
+    titles, first = [ZONE_TITLES[zone] for zone in ZONES if zone in zones], min(map(ZONES.index, zones), default=0)
+    if len(zones) > 2 and tuple(zones) == ZONES[first : first + len(zones)]:
+        return Message("{low} to {high}", low=titles[0], high=titles[-1])
+    return Message("{names}", names=titles)
+
+
+def levels_text(top_m: float, bottom_m: float) -> str:
+    """A stretch of pile, by its levels."""
+    top, bottom = (f"{level_m:+.2f}".replace("-", "−") for level_m in (top_m, bottom_m))
+    return Message("{low} to {high}", low=top, high=bottom)
+
+
+def piles_text(works: Sequence[Line], *, every_name: bool = False) -> str:
+    """The piles of some works of one kind."""
+    first, count = works[0], sum(work["pile_count"] for work in works)
+    rows = [row for work in works for row in work["rows"]]
+    where = Message("row {row}", row=rows[0]) if len(rows) == 1 else Message("rows {rows}", rows=rows)
+    if first["piles"]:
+        names = [name for work in works for name in work["piles"]]
+        if len(names) > _MOST_NAMED and not every_name:
+            return Message("{count} named piles", count=len(names))
+        return Message("pile {name}", name=names[0]) if len(names) == 1 else Message("piles {names}", names=names)
+    if first["work"] == "survey":
+        return Message("about {count} piles", count=round(count))
+    if first["work"] == "survey_every_pile":
+        return Message("{count} piles in {rows}", count=round(count), rows=where)
+    if not first["berth_file_lines"]:
+        return Message("the bad piles that it finds ({count:.1f} expected)", count=count)
+    return Message("all {count} piles of {rows}", count=round(count), rows=where)
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """One berth's works in one year."""
+
+    name: str
+    file: str
+    year: int
+    works: list[Line]
+
+    @property
+    def cost(self) -> float:
+        """What they all cost."""
+        return float(sum(work["cost"] for work in self.works))
+
+    @property
+    def texts(self) -> list[str]:
+        """A phrase for each kind of work, in which rows that get the same are put together."""
+        if "rows" not in self.works[0]:  # a plan of format 1
+            return [work_title(work) for work in self.works]
+        alike: dict[Any, list[Line]] = {}
+        for work in self.works:
+            kind = work_title(work), tuple(work["zones"]), bool(work["piles"]), bool(work["berth_file_lines"])
+            alike.setdefault(kind, []).append(work)
+        return [_phrase(works) for works in alike.values()]
+
+
+def _phrase(works: Sequence[Line]) -> str:
+    first = works[0]
+    if first["work"] in ("lining", "jacketing"):
+        values = {"work": work_title(first), "piles": piles_text(works), "zones": zones_text(first["zones"])}
+        return Message("{work}: {piles}, {zones}", **values)
+    return Message("{work}: {piles}", work=work_title(first), piles=piles_text(works))
+
+
+def campaigns(works: Sequence[Line]) -> list[Campaign]:
+    """A plan's works by year and berth."""
+    found: dict[tuple[str, str, int], list[Line]] = {}
+    for work in works:
+        if work["year"] is not None:
+            found.setdefault((work["name"], work["file"], work["year"]), []).append(work)
+    return [Campaign(*key, lines) for key, lines in found.items()]
+
+
+def years_text(first: int, last: int) -> str:
+    """One year, or a run of them."""
+    return Message("{year}", year=first) if first == last else Message("{first}–{last}", first=first, last=last)
+
+
+def restriction_text(loads: Line) -> str:
+    """What keeps a berth at its limits, from its `surcharge_kpa`, `dwt` and `dwt_without_surcharge`."""
+    kpa, dwt = loads["surcharge_kpa"], loads["dwt"]
+    if kpa is not None and dwt is not None:
+        return Message("Keep either the surcharge to {kpa:g} kPa, or ships to {dwt:,.0f} DWT.", kpa=kpa, dwt=dwt)
+    if kpa is not None:
+        return Message("Keep the surcharge to {kpa:g} kPa; smaller ships alone are not enough.", kpa=kpa)
+    if dwt is not None:
+        return Message("Keep ships to {dwt:,.0f} DWT; a clear deck alone is not enough.", dwt=dwt)
+    if loads["dwt_without_surcharge"] is not None:
+        return Message("Keep the deck clear, and ships to {dwt:,.0f} DWT.", dwt=loads["dwt_without_surcharge"])
+    return Message("No lighter cargo or smaller ship is enough: decide whether it can stay in use.")
