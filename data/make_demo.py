@@ -1,7 +1,8 @@
 """Write the demo port into `data/demo/`, and its truth into `data/demo-truth.json`.
 
 Every survey, boring and log is synthetic. So are the mill sheets, but for those of North 1, which are the 42
-yield stresses of NILIM Technical Note 1216. The frames are study sections of Technical Note 931.
+yield stresses of NILIM Technical Note 1216. The frames are study sections of Technical Note 931, but
+for the raked one, which is made up.
 
 Run: python data/make_demo.py
 """
@@ -34,7 +35,7 @@ class Story:
 
     name: str
     note: str
-    section: int
+    section: int | None  # None is the raked wharf
     built: int
     rates: tuple[float, ...]
     surveys: tuple[int, ...] = ()
@@ -44,6 +45,8 @@ class Story:
     steel: str = ""
     mean_yield_mpa: float = 282
     mean_n: float | None = None
+    bad_ring: tuple[int, str, str, float] | None = None  # row, pile, zone, and its factor
+    row_factors: tuple[float, ...] = (1.0,)
 
 
 STORIES = (
@@ -65,13 +68,18 @@ STORIES = (
           steel="untraced", mean_yield_mpa=305, keys={
               "coatings": [{"year": 2019, "zones": SPLASH_TO_LOW_WATER, "life_years": 30}],
               "cathodic_protection": [{"year": 2019, "anode_life_years": 30}]}),
-    Story("South 1", "One pile is thin all round, and one reading is mistyped.", 1, 1998,
-          (0.035, 0.03, 0.03, 0.02, 0.015), (2024,), keys=PROTECTED),
+    Story("South 1", "One pile rusts fast at low water, and one reading is mistyped.", 3, 1998,
+          (0.025, 0.02, 0.03, 0.02, 0.015), (2024,), keys=PROTECTED, bad_ring=(1, "P1-10", "low_water", 6.0)),
     Story("South 2", "A ferry berth with logged, gentle berthings.", 3, 2001, (0.04, 0.03, 0.03, 0.02, 0.015), (2022,),
           "wide", PROTECTED | {"ship": {"berthings_per_year": 300}}),
     Story("South 3", "Softer ground than its design assumed.", 8, 1988, (0.04, 0.035, 0.035, 0.025, 0.02), (2021,),
           keys=PROTECTED, mean_n=8),
-    Story("South 4", "Bare steel in mild water.", 8, 2005, (0.09, 0.07, 0.06, 0.05, 0.015), (2015, 2025), "cp932"),
+    Story("South 4", "Bare steel in mild water, but the seaward row rusts fast.", 8, 2005,
+          (0.06, 0.045, 0.05, 0.035, 0.015), (2015, 2025), "cp932", row_factors=(2.5, 1.0, 1.0, 1.0)),
+    Story("West 1", "Its anodes lapsed early, as the potentials show.", 8, 2000, (0.05, 0.04, 0.17, 0.1, 0.02), (2016,),
+          keys={"cathodic_protection": [{"year": 2000, "anode_life_years": 30}]}, lives=(19,)),
+    Story("West 2", "A crane berth with a coupled pair of raked piles.", None, 1996, (0.04, 0.03, 0.05, 0.025, 0.015),
+          (2023,), keys=PROTECTED),
 )  # fmt: skip
 
 PORT = """# A synthetic port. Its costs are left out, so that the plan shows how example costs are marked.
@@ -80,14 +88,23 @@ name = "Demo port"
 
 [defaults]
 synthetic = true
+economics = { frames = 20 }
 """
+PILES_PER_ROW, SURVEYED_FRAMES = 20, (3, 10, 17)
 
 
 def berth_keys(story: Story) -> dict[str, Any]:
-    """The story's section, under a higher deck's tides."""
-    keys = read_toml(DATA.parent / "models" / "sections" / f"section-{story.section:02}.toml")
-    keys = {key: value for key, value in keys.items() if key not in ("corrosion", "note")}
-    own = {"name": story.name, "built": story.built, "site": {"hwl_m": 0.6, "lwl_m": 0.0}}
+    """The story's frame. A study section gets a higher deck's tides, an earthquake and a mooring pull."""
+    file = f"sections/section-{story.section:02}.toml" if story.section else "raked-wharf.toml"
+    keys = {
+        key: value
+        for key, value in read_toml(DATA.parent / "models" / file).items()
+        if key not in ("corrosion", "note")
+    }
+    own: dict[str, Any] = {"name": story.name, "built": story.built}
+    if story.section:
+        own |= {"site": {"hwl_m": 0.6, "lwl_m": 0.0}, "ship": {"gt": round(0.6 * keys["ship"]["dwt"])}}
+        own |= {"loads": {"earthquake": {"coefficient": 0.1}, "mooring": {"frames_sharing": 2}}}
     head = {"format": 1, "name": "", "note": f"Synthetic. {story.note}", "built": 0}
     return overlay(overlay(head | keys, own), story.keys)
 
@@ -133,15 +150,36 @@ def mill_sheets(story: Story, piles: list[tuple[int, str]], rng: np.random.Gener
     return sheets.assign(pile=names, row=rows) if story.steel == "traced" else sheets
 
 
+def true_corrosion(story: Story, berth: Berth, rng: np.random.Generator) -> synthetic.TrueCorrosion:
+    """Of the piles that are surveyed."""
+    truth = synthetic.true_corrosion(
+        berth, rng, piles_per_row=PILES_PER_ROW, rates_mm_per_year=story.rates, lives_years=story.lives
+    )
+    truth.ring_factors = {key: each for key, each in truth.ring_factors.items() if int(key[1][-2:]) in SURVEYED_FRAMES}
+    truth.row_factors *= np.array(story.row_factors)[:, None]
+    if story.bad_ring:
+        row, pile, zone, factor = story.bad_ring
+        truth.ring_factors[row, pile][ZONES.index(zone)] = factor
+    return truth
+
+
+def anode_inspections(story: Story, rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Potentials at six points every four years, and three anodes weighed once."""
+    assert story.lives is not None
+    years = np.repeat(np.arange(story.built + 5, 2026, 4), 6)
+    potential_mv = np.where(years - story.built < story.lives[0], -1000, -680) + rng.normal(0, 20, len(years))
+    potentials = pd.DataFrame({"date": [f"{year}-06-01" for year in years], "potential_mv": potential_mv.round()})
+    left_kg = 120 * (1 - 13 / story.lives[0] * rng.normal(1, 0.08, 3))
+    return potentials, pd.DataFrame(
+        {"date": f"{story.built + 13}-06-01", "mass_kg": left_kg.round(1), "initial_mass_kg": 120}
+    )
+
+
 def write_berth(story: Story, folder: Path) -> dict[str, Any]:
     """Write one berth and its records; return its truth."""
     keys, rng, stem = berth_keys(story), stream(SEED, story.name), story.name.lower().replace(" ", "-")
     berth = Berth.from_dict(keys)
-    truth = synthetic.true_corrosion(
-        berth, rng, piles_per_row=3, rates_mm_per_year=story.rates, lives_years=story.lives
-    )
-    if story.name == "South 1":
-        truth.log_factors[1, "P1-02"][:] = np.log(3.0)
+    truth = true_corrosion(story, berth, rng)
     files: dict[str, list[Path]] = {}
 
     def write(kind: str, label: str, table: pd.DataFrame) -> None:
@@ -158,9 +196,12 @@ def write_berth(story: Story, folder: Path) -> dict[str, Any]:
         ]
     if story.steel:
         label = "published-mill" if story.steel == "published" else "synthetic-mill"
-        write("mill_sheets", label, mill_sheets(story, list(truth.log_factors), rng))
+        write("mill_sheets", label, mill_sheets(story, list(truth.ring_factors), rng))
     if story.mean_n:
         write("borings", "synthetic-borings", synthetic.borings(berth, {"sand": story.mean_n}, rng, holes=2))
+    if story.lives and berth.cathodic_protection:
+        for kind, table in zip(("potentials", "anodes"), anode_inspections(story, rng), strict=True):
+            write(kind, f"synthetic-{kind}", table)
     if "ship" in story.keys:
         write(
             "berthings", "synthetic-log", pd.DataFrame({"speed_m_s": rng.lognormal(np.log(0.045), 0.4, 120).round(3)})
@@ -172,6 +213,8 @@ def write_berth(story: Story, folder: Path) -> dict[str, Any]:
         "rates_mm_per_year": dict(zip(ZONES, story.rates, strict=True)),
         "lives_years": story.lives,
         "mean_n": story.mean_n,
+        "row_factors": story.row_factors,
+        "bad_ring": story.bad_ring,
     }
 
 
