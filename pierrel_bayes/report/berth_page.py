@@ -1,28 +1,32 @@
-"""A berth's page."""
+"""A berth's page. It shows a result of any format, leaving out what an older one does not hold."""
 
 from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
-from pierrel_bayes.report.charts import evidence, frame, reliability
+from pierrel_bayes.report.charts import evidence, frame, piles, reliability
 from pierrel_bayes.report.pages import image, render
+from pierrel_bayes.report.reasons import berth_reason
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
 
 
 def berth_article(result: "Assessment", lang: str, main_chart: Figure | None = None) -> str:
-    """A berth's page, without the document round it."""
+    """A berth's page, without the document round it. `main_chart` is its `plot_beta`, if that is drawn already."""
+    facts = result.to_dict()
     plots = {
+        "cases": len(result.cases) > 1 and reliability.plot_cases,
+        "seismic": result.seismic and reliability.plot_seismic_beta,
+        "piles": facts["piles"] and piles.plot_piles,
         "frame": frame.plot_frame,
         "thickness": evidence.plot_thickness,
         "updates": evidence.plot_updates,
+        "timeline": result.timeline.sizes["stage"] > 2 and reliability.plot_timeline,
         "shares": reliability.plot_shares,
     }
-    if result.timeline.sizes["stage"] > 2:
-        plots["timeline"] = reliability.plot_timeline
-    if result.seismic:
-        plots["seismic"] = reliability.plot_seismic_beta
-    charts = {name: image(plot(result, lang=lang)) for name, plot in plots.items()}
+    charts = {name: image(plot(result, lang=lang)) for name, plot in plots.items() if plot}
     charts["beta"] = image(main_chart or reliability.plot_beta(result, lang=lang))
-    return render("berth.html", lang, result=result, facts=result.to_dict(), forces=result.forces(), charts=charts)
+    forces = {name: result.forces(name) for name in result.cases}
+    reason = berth_reason(result)
+    return render("berth.html", lang, result=result, facts=facts, forces=forces, reason=reason, charts=charts)

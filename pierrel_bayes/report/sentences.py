@@ -1,16 +1,13 @@
-"""The answer in plain sentences, for the top of a page and for the terminal."""
+"""A berth's answer in plain sentences, for the top of a page and for the terminal."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from math import erfc, inf, sqrt
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from pierrel_bayes.report.words import Words, amount_text, beta_text
+from pierrel_bayes.report.words import Words, beta_text
+from pierrel_bayes.support.messages import clauses
 
-if TYPE_CHECKING:
-    from pierrel_bayes.portfolio.planning import Plan
-    from pierrel_bayes.portfolio.ranking import Ranking
-
-_MOST_NAMED = 3
+_MOST_NAMED = 8
 
 
 def chance_text(chance: float, _: Words) -> str:
@@ -32,41 +29,36 @@ def place_text(place: Mapping[str, Any], _: Words) -> str:
     return _("row {row}, {zone}", row=place["row"], zone=zone)
 
 
-def mended(berth: Mapping[str, Any], year: int) -> bool:
-    """Whether a berth was once under its threshold, and is over it again in `year`."""
-    return berth["threshold_year"] is not None and berth["due_year"] != max(berth["threshold_year"], year)
-
-
 def berth_answer(facts: Mapping[str, Any], _: Words) -> list[str]:
-    """From `Assessment.to_dict()`."""
-    year, due, first = facts["year"], facts["due_year"], facts["threshold_year"]
+    """The whole answer, from `Assessment.to_dict()`."""
+    year, due, name = facts["year"], facts["limit_year"], facts["governing_case"]
+    case = facts["cases"][name]
+    standing = _(
+        "In {year}, β in {case} is {beta} against a limit of {limit}.",
+        year=year,
+        case=_.term(name),
+        beta=beta_text(case["beta"], case["beta_bound"]),
+        limit=beta_text(case["limit_beta"]),
+    )
+    if due is None:
+        outlook = _("The berth stays over its limits to age 100.")
+    elif due == year:
+        outlook = _("The berth is under that limit now.")
+    else:
+        outlook = _("It falls under that limit in {year}, in {count} years.", year=due, count=due - year)
+    return [standing, outlook, *berthing_answer(facts, _), *outside_band(facts, _)]
+
+
+def berthing_answer(facts: Mapping[str, Any], _: Words) -> list[str]:
+    """What the berthing β means as a chance, how it stands to the threshold, and the seismic β if there is one."""
     chance = chance_text(erfc(facts["beta"] / sqrt(2)) / 2, _)
     lines = [
-        _(
-            "In {year}, β is {beta} against a threshold of {threshold}.",
-            year=year,
-            beta=beta_text(facts["beta"], facts["beta_bound"]),
-            threshold=beta_text(facts["threshold_beta"]),
-        ),
         _("The chance that the weakest pile yields when the design ship berths is {chance}.", chance=chance)
         if facts["beta_bound"] != 1
-        else _("The chance that a pile yields when the design ship berths is too small to resolve."),
+        else _("The chance that a pile yields when the design ship berths is too small to resolve.")
     ]
-    if due == year:
-        lines.append(_("The berth is under its threshold; it first fell under in {year}.", year=first))
-    elif due is None:
-        lines.append(_("From now on it stays over the threshold to age 100."))
-    else:
-        lines.append(_("It falls under the threshold in {year}, in {count} years.", year=due, count=due - year))
-    if first is not None and first < year and due != year:
-        lines.append(_("It was under the threshold from {year}, until works mended that.", year=first))
-    if facts["beta"] < facts["beta_low"] or (first or inf) < (facts["threshold_year_range"]["q05"] or inf):
-        lines.append(
-            _(
-                "β and the threshold year can lie below their 5–95 % ranges, "
-                "because they also count the rarest and worst cases."
-            )
-        )
+    if facts["threshold_beta"] != facts["limit_beta"]:
+        lines.append(_threshold_text(facts, _))
     if seismic := facts["seismic"]:
         lines.append(
             _(
@@ -80,84 +72,58 @@ def berth_answer(facts: Mapping[str, Any], _: Words) -> list[str]:
     return lines
 
 
-def _names(names: Sequence[str], _: Words) -> str:
-    listed = _(", ").join(names[:_MOST_NAMED])
-    return (
-        listed
-        if len(names) <= _MOST_NAMED
-        else _("{names} and {count} more", names=listed, count=len(names) - _MOST_NAMED)
-    )
+def _threshold_text(facts: Mapping[str, Any], _: Words) -> str:
+    year, due, first = facts["year"], facts["due_year"], facts["threshold_year"]
+    lead = _("Its designers allowed for a berthing β down to {beta}, the threshold", beta=beta_text(facts["threshold_beta"]))
+    if due == year:
+        return _("{lead}; β first fell under that in {year}.", lead=lead, year=first)
+    if first is not None and first < year:
+        return _("{lead}; β was under that from {year}, until works mended it.", lead=lead, year=first)
+    if due is None:
+        return _("{lead}; β stays over that to age 100.", lead=lead)
+    return _("{lead}; β falls under that in {year}.", lead=lead, year=due)
 
 
-def port_answer(ranking: "Ranking", _: Words) -> list[str]:
-    """What the ranking comes to."""
-    berths, lines = ranking.berths, []
-    if berths:
-        under = [berth["name"] for berth in berths if berth["years_left"] == 0]
-        if under:
-            lines.append(
-                _(
-                    "Under the threshold in {year}: {count} of {total} berths ({names}).",
-                    year=ranking.year,
-                    count=len(under),
-                    total=len(berths),
-                    names=_names(under, _),
-                )
-            )
-        else:
-            lines.append(_("No berth is under its threshold in {year}.", year=ranking.year))
-        coming = [berth for berth in berths if berth["years_left"]]
-        if soonest := min(coming, key=lambda berth: berth["years_left"], default=None):
-            lines.append(
-                _(
-                    "The next to fall under is {name}, in {year}.",
-                    name=soonest["name"],
-                    year=ranking.year + soonest["years_left"],
-                )
-            )
-    if guessed := [berth["name"] for berth in berths if berth["evidence"]["corrosion"] in ("prior", "port")]:
-        lines.append(_("With no thickness survey, the wall loss is a guess at {names}.", names=_names(guessed, _)))
-    if poor := [berth["name"] for berth in berths if berth["flagged"]]:
-        lines.append(_("The fit is poor at {names}: do not rely on those figures.", names=_names(poor, _)))
-    if ranking.failed:
-        lines.append(_("Left out, because of errors: {names}.", names=_names([f["file"] for f in ranking.failed], _)))
+def outside_band(facts: Mapping[str, Any], _: Words) -> list[str]:
+    """Why a figure lies outside its own 5–95 % range, for each that is seen to."""
+    lines = [
+        _(
+            "In {case}, β ({beta}) lies below its own 5–95 % range. β counts every possibility, and a rare bad one, "
+            "such as a fast-rusting pile or weak steel, makes up most of the chance of failure.",
+            case=_.term(name),
+            beta=beta_text(case["beta"], case["beta_bound"]),
+        )
+        for name, case in facts["cases"].items()
+        if round(case["beta"], 2) < round(case["beta_low"], 2) and not case["beta_bound"]
+    ]
+    if (facts["threshold_year"] or inf) < (facts["threshold_year_range"]["q05"] or inf):
+        lines.append(_("The threshold year is earlier than its 5–95 % range, as β also counts the rare worst cases."))
     return lines
 
 
-def plan_answer(plan: "Plan", _: Words) -> list[str]:
-    """What the plan comes to."""
-    works = [work for work in plan.works if work["year"] is not None]
-    values = {"budget": amount_text(plan.budget), "count": len(works), "years": plan.horizon_years}
-    lines = [_("On {budget} a year, the plan has works at {count} of the berths within {years} years.", **values)]
-    if works:
+def bad_piles_answer(bad: Mapping[str, Any], _: Words) -> list[str]:
+    """The piles that were found to rust several times faster than their row, and how many more are likely."""
+    lines = []
+    if found := [place_text(place, _) for place in bad["found"]]:
+        shown = clauses([*found[:_MOST_NAMED], *["…"] * (len(found) > _MOST_NAMED)])
+        lines.append(_("Rusting several times faster than the rest of its row: {places}.", places=shown))
+    if bad["unmeasured"] is None:
         lines.append(
             _(
-                "The first is {work} at {name} in {year}.",
-                work=_.term(works[0]["work"]),
-                name=works[0]["name"],
-                year=works[0]["year"],
+                "The chance that any one unmeasured pile rusts several times faster than its row is {chance}. "
+                "To count them, give the number of piles in each row.",
+                chance=chance_text(bad["chance"], _),
             )
         )
-    if not plan.short:
-        lines.append(_("It keeps every berth over its berthing threshold."))
-    else:
-        lines.append(_("It leaves {names} under the threshold in some years.", names=_names(plan.short, _)))
-    if plan.least_budget > plan.budget:
+    elif bad["unmeasured"]:
         lines.append(
             _(
-                "A yearly budget of {budget} would do all that the works can.",
-                budget=amount_text(plan.least_budget, at_least=True),
-            )
-        )
-    if plan.beyond_repair:
-        lines.append(
-            _("None of the works keeps {names} over the threshold throughout.", names=_names(plan.beyond_repair, _))
-        )
-    if plan.example_costs:
-        lines.append(
-            _(
-                "Some costs are examples, in yen: set {keys} under [economics] for every berth.",
-                keys=", ".join(plan.example_costs),
+                "Of the {count} piles that were not measured, about {expected:.1f} are likely to rust several times "
+                "faster than their row (at most {most}, with a chance of 95 %). The chance of at least one is {chance}.",
+                count=bad["unmeasured"],
+                expected=bad["expected"],
+                most=bad["q95"],
+                chance=chance_text(bad["any"], _),
             )
         )
     return lines
