@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
+from pierrel_bayes.assessment.losses import loss_summary
 from pierrel_bayes.report.charts import evidence, frame, piles, reliability
 from pierrel_bayes.report.pages import image, render
 from pierrel_bayes.report.reasons import berth_reason
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 def berth_article(result: "Assessment", lang: str, main_chart: Figure | None = None) -> str:
     """A berth's page, without the document round it. `main_chart` is its `plot_beta`, if that is drawn already."""
-    facts = result.to_dict()
+    facts = result.to_dict() | loss_summary(result.tree, int(result.now["age"]))
     plots = {
         "cases": len(result.cases) > 1 and reliability.plot_cases,
         "seismic": result.seismic and reliability.plot_seismic_beta,

@@ -74,7 +74,9 @@ def berthing_answer(facts: Mapping[str, Any], _: Words) -> list[str]:
 
 def _threshold_text(facts: Mapping[str, Any], _: Words) -> str:
     year, due, first = facts["year"], facts["due_year"], facts["threshold_year"]
-    lead = _("Its designers allowed for a berthing β down to {beta}, the threshold", beta=beta_text(facts["threshold_beta"]))
+    lead = _(
+        "Its designers allowed for a berthing β down to {beta}, the threshold", beta=beta_text(facts["threshold_beta"])
+    )
     if due == year:
         return _("{lead}; β first fell under that in {year}.", lead=lead, year=first)
     if first is not None and first < year:
