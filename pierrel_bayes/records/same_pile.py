@@ -68,8 +68,9 @@ def refuse_if_tables_share_piles(tables: list[Table], frames: list[pd.DataFrame]
     for number, (table, frame) in enumerate(zip(tables, frames, strict=True)):
         owners = [owner for spot in spots[number] if (owner := first_in.setdefault(spot, number)) != number]
         other = tables[owners[0]] if owners else table
-        # A page may end in the middle of one spot's readings, and sheets may be named for the sides of the piles.
-        is_shared = len(owners) > (other.grid is table.grid) and not is_side(table.grid.name)
+        runs_on = owners == [number - 1] and _runs_on(other, frames[number - 1], table, frame)
+        # Sheets may be named for the sides of the piles.
+        is_shared = bool(owners) and not runs_on and not is_side(table.grid.name)
         if is_shared and _readings_of(frame) <= _readings_of(frames[owners[0]]):
             table.notes.skip(Message("tables that repeat another"), [table.grid.place(table.layout.header)])
         elif is_shared:
@@ -83,6 +84,12 @@ def refuse_if_tables_share_piles(tables: list[Table], frames: list[pd.DataFrame]
         else:
             kept.append(frame)
     return kept
+
+
+def _runs_on(above: Table, page: pd.DataFrame, below: Table, next_page: pd.DataFrame) -> bool:
+    """Whether a page ends in the middle of one spot's readings, and the next takes them up."""
+    first, last, following = (tuple(each[_SPOT].iloc[at]) for each, at in ((page, 0), (page, -1), (next_page, 0)))
+    return above.grid is below.grid and first != last and last == following
 
 
 def _readings_of(frame: pd.DataFrame) -> set[int]:

@@ -179,6 +179,12 @@ def test_other_dropped_columns_are_not(read, label, cells):
     assert len(read([[label, *HEADER], *([cell, *line()] for cell in cells)])) == 3
 
 
+def test_a_page_may_end_within_a_spot_but_two_tables_may_not_share_one(read):
+    assert len(read([HEADER, line("A-1"), line("A-2"), HEADER, line("A-2", wall=9.3), line("A-3")])) == 4
+    with pytest.raises(pb.InputError, match="different readings of the same piles"):
+        read([["東棟"], HEADER, line(), ["西棟"], HEADER, line(wall=6.4)])
+
+
 def test_files_name_a_pile_alike_with_or_without_its_block():
     def blocked(*blocks, day=DAY):
         return frame(*([block, day, *line()[1:]] for block in blocks), header=["block", *HEADER])
