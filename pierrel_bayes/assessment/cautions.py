@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator, Mapping
 
-from pierrel_bayes.berth import Berth
-from pierrel_bayes.berth.cases import load_cases
 from pierrel_bayes.berth.structure import ZONE_TITLES
 from pierrel_bayes.mechanics.section import SLENDER_WALL_RATIO
-from pierrel_bayes.reliability.curves import Curves
+from pierrel_bayes.reliability.curves import Curves, error_over_allowed
 from pierrel_bayes.reliability.expected import Thinning
-from pierrel_bayes.reliability.importance import PRECISE_UP_TO
-from pierrel_bayes.reliability.monte_carlo import standing_se
+from pierrel_bayes.reliability.precision import PRECISE_UP_TO
+from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.support.messages import Message
 
 # An error this far over its target is beyond the noise in the error itself.
 _MISSED_TARGET = 1.5
+_FAR_ABOVE_LIMIT = 1.5
 
 
 def result_warnings(
-    berth: Berth, cases: Mapping[str, Curves], threshold: float, slender: Thinning | None, gone: Thinning | None
+    variables: Variables, cases: Mapping[str, Curves], threshold: float, slender: Thinning | None, gone: Thinning | None
 ) -> Iterator[str]:
     """Limits of the method that this berth runs into."""
+    berth = variables.berth
     if threshold > PRECISE_UP_TO:
         yield Message(
             "The threshold is {threshold:.2f}. Above {precise}, β is rough, so the threshold year can be years out. "
@@ -41,20 +41,28 @@ def result_warnings(
             year=berth.built + gone.age,
             place=_place(gone),
         )
-    yield from _missed_target(berth, cases)
+    yield from _missed_target(variables, cases)
 
 
-def _missed_target(berth: Berth, cases: Mapping[str, Curves]) -> Iterator[str]:
-    name = max(cases, key=lambda name: standing_se(cases[name].berth).max())
-    se, target_se = standing_se(cases[name].berth), berth.analysis.target_se
-    if berth.analysis.method == "conditional" and se.max() > _MISSED_TARGET * target_se:
+def _missed_target(variables: Variables, cases: Mapping[str, Curves]) -> Iterator[str]:
+    """Only of years from the last survey on, and of a β low enough to matter."""
+    berth, misses = variables.berth, {}
+    for name, curves in cases.items():
+        case = variables.cases[name]
+        near = curves.berth.beta < case.limit_beta + _FAR_ABOVE_LIMIT
+        misses[name] = error_over_allowed(variables, case, curves.berth) * near
+        misses[name][: variables.last_survey_age] = 0.0
+    name = max(misses, key=lambda name: misses[name].max())
+    age = int(misses[name].argmax())
+    if berth.analysis.method == "conditional" and misses[name][age] > _MISSED_TARGET:
+        se = cases[name].berth.se[age]
         yield Message(
             "β's standard error reaches {se:.3f} in {year} ({case}), over the target of {target:g}. "
             "Allow more draws to lower it (max_posterior_draws, max_draws).",
-            se=se.max(),
-            year=berth.built + se.argmax(),
-            case=load_cases(berth)[name].title,
-            target=target_se,
+            se=se,
+            year=berth.built + age,
+            case=variables.cases[name].title,
+            target=se / misses[name][age],
         )
 
 

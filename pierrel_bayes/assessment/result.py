@@ -41,7 +41,11 @@ _QUANTILES = {"q05": 0.05, "median": 0.5, "q95": 0.95}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Assessment:
-    """β by age for one berth, with all that went into it. `tree` is what the result file holds."""
+    """β by age for one berth, with all that went into it.
+
+    Attributes:
+        tree: What the result file holds. `beta`, `curves` and the threshold are berthing's; `cases` has every case.
+    """
 
     tree: xr.DataTree
 
@@ -100,8 +104,13 @@ class Assessment:
         """Draws of the same quantities before any evidence."""
         return self.tree["prior"].to_dataset()
 
+    @property
+    def losses(self) -> xr.Dataset | None:
+        """Wall loss by row and by measured pile, and the chances of bad piles; None for a result of format 1."""
+        return self.tree["losses"].to_dataset() if "losses" in self.tree.children else None
+
     def records(self, kind: str) -> pd.DataFrame:
-        """The records that were used: `thickness`, `mill`, `boring`, `berthings` or `fender`."""
+        """The records used: `thickness`, `mill`, `boring`, `berthings`, `potentials`, `anodes` or `fender`."""
         from pierrel_bayes.assessment.draws import variables_table
 
         return variables_table(self.tree["records"].to_dataset(), kind)
@@ -246,6 +255,8 @@ class Assessment:
 
     def to_dict(self) -> dict[str, Any]:
         """What `pierrel assess --json` prints."""
+        from pierrel_bayes.assessment.losses import loss_summary
+
         curves, now = self.curves, self.now
         by_age = ["age", "year", "beta", "beta_se", "beta_low", "beta_high", "beta_bound"]
         by_age += [f"{name}{end}" for name in _FURTHER_CURVES if name in curves for end in ("", "_se", "_bound")]
@@ -275,6 +286,7 @@ class Assessment:
             "seismic": self.seismic,
             "fender_overrun": float(now["overrun"]),
             "loss_mm": now["loss_mm"].to_pandas().to_dict(),
+            **loss_summary(self.tree, int(now["age"])),
             "kh_kn_m3": self.fact("kh_kn_m3"),
             "uncertainty_shares": now["share"].to_pandas().to_dict(),
             "piles": self.piles.to_dict("records"),
@@ -317,5 +329,15 @@ class Assessment:
 
 
 def load_result(path: str | PathLike[str]) -> Assessment:
-    """Open a stored result. It needs neither PyMC nor the files that it was made from."""
+    """Open a stored result. It needs neither PyMC nor the files that it was made from.
+
+    Args:
+        path: A `.nc` file that `Assessment.save` or a command wrote.
+
+    Returns:
+        The assessment.
+
+    Raises:
+        InputError: The file is missing, damaged, not a result, or of a later format.
+    """
     return Assessment(read_tree(path))

@@ -1,5 +1,6 @@
 """The main job: update one berth from its records, and follow its β year by year."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from datetime import date
 from importlib.metadata import version
@@ -25,24 +26,25 @@ from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.berth.model import check_year
 from pierrel_bayes.berth.priors import resolve_priors
-from pierrel_bayes.berth.settings import Analysis
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.corrosion.law import RatePrior
 from pierrel_bayes.mechanics.fender import ForceCurve, force_curve
 from pierrel_bayes.motions.curve import SeismicCurve, seismic_curve
-from pierrel_bayes.reliability.curves import Curves, case_curves
+from pierrel_bayes.reliability.curves import Curves, case_curves, error_over_allowed
 from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.reliability.expected import expected_loss_mm, first_thinnings
-from pierrel_bayes.reliability.monte_carlo import MARGIN, standing_se
+from pierrel_bayes.reliability.monte_carlo import MARGIN
+from pierrel_bayes.reliability.precision import looseness
 from pierrel_bayes.reliability.repeated import repeated_curves
-from pierrel_bayes.reliability.variables import Variables
+from pierrel_bayes.reliability.variables import AGES, Variables
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
+from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.version import LIBRARIES, __version__
 
 _ALL_STEPS = STEPS + 4
 # An error this far over its target is more than the noise in the error itself.
-_CLEAR_MISS = 1.2
+_CLEAR_MISS = 1.5
 
 
 def assess(
@@ -58,6 +60,7 @@ def assess(
     berthings: Any = None,
     potentials: Any = None,
     anodes: Any = None,
+    posterior: Mapping[str, Any] | None = None,
     progress: Progress = no_progress,
 ) -> Assessment:
     """Update a berth from its records, and give each load case's β for ages 0 to 100.
@@ -74,22 +77,27 @@ def assess(
         berthings: Logged berthings, likewise.
         potentials: Readings of the cathodic protection's potential, likewise.
         anodes: Weighings of its anodes, likewise.
+        posterior: Draws in place of our own fit, by model: "steel", "corrosion", "ground" or "ships". Each is
+            what `pm.sample` returns for `pymc_model`, or for a changed model with the same variables.
         progress: Called with each step's description, the steps done and the steps in all.
 
     Returns:
         The result, which can be shown, saved and planned from.
 
     Raises:
-        InputError: The berth file, a record or the year is at fault.
+        InputError: The berth file, a record, the year or the given posterior is at fault.
     """
     berth = berth if isinstance(berth, Berth) else load_berth(berth)
     year = check_year(berth, date.today().year if year is None else year)
     given = {"thickness": thickness, "mill_sheets": mill_sheets, "borings": borings, "berthings": berthings}
     given |= {"potentials": potentials, "anodes": anodes}
+    if prior_only and posterior:
+        remedy = Message("Give only one of prior_only and posterior.")
+        raise InputError(Message("cannot be used with the priors alone"), place="posterior", remedy=remedy)
     if prior_only:
         berth = berth.replace(inspections=dict.fromkeys(given, ()), **dict.fromkeys(GROUND_TESTS, ()))
     inputs = read_inputs(berth, **({} if prior_only else given))
-    return assess_inputs(berth, inputs, year=year, seed=seed, timeline=timeline, progress=progress)
+    return assess_inputs(berth, inputs, year=year, seed=seed, timeline=timeline, posterior=posterior, progress=progress)
 
 
 def assess_inputs(
@@ -100,10 +108,13 @@ def assess_inputs(
     seed: int,
     timeline: bool = False,
     rates: RatePrior | None = None,
+    posterior: Mapping[str, Any] | None = None,
     progress: Progress = no_progress,
 ) -> Assessment:
     """Assess from records already read; it opens no file. `rates` is a prior learnt from the berth's neighbours."""
-    job = _Job(berth, inputs, force_curve(berth.fender, inputs.records.fender_curve), seed, rates, progress)
+    job = _Job(
+        berth, inputs, force_curve(berth.fender, inputs.records.fender_curve), seed, rates, posterior or None, progress
+    )
     # The matrices are small, and a BLAS pool would only fight the kernel's threads.
     with threadpool_limits(1):
         found = _simulate(job)
@@ -132,6 +143,7 @@ class _Job:
     fender: ForceCurve
     seed: int
     rates: RatePrior | None
+    posterior: Mapping[str, Any] | None
     progress: Progress
 
 
@@ -149,37 +161,41 @@ class _Found:
 
 def _simulate(job: _Job) -> _Found:
     evidence, cases = _updated_curves(job)
-    variables = Variables(job.berth, evidence.beliefs, job.fender)
     job.progress(Message("Simulating the design case"), STEPS + 1, _ALL_STEPS)
     design = design_curves(job.berth, job.fender, job.seed)
     seismic = None
     if job.inputs.seismic is not None:
         job.progress(Message("Simulating the earthquake"), STEPS + 1, _ALL_STEPS)
-        seismic = seismic_curve(variables, job.inputs.seismic, job.seed, design_variables(job.berth, job.fender))
-    return _Found(evidence, variables, cases, design, threshold_of(job.berth, design[BERTHING]), seismic)
+        as_designed = design_variables(job.berth, job.fender)
+        seismic = seismic_curve(evidence.variables, job.inputs.seismic, job.seed, as_designed)
+    return _Found(evidence, evidence.variables, cases, design, threshold_of(job.berth, design[BERTHING]), seismic)
 
 
 def _updated_curves(job: _Job) -> tuple[Evidence, dict[str, Curves]]:
     """The beliefs and their β; from a larger posterior sample if the first leaves β short of its target error."""
     evidence = _weigh(job, job.berth, lambda step, done, _: job.progress(step, done, _ALL_STEPS))
     job.progress(Message("Simulating the loads, year by year"), STEPS, _ALL_STEPS)
-    cases = case_curves(Variables(job.berth, evidence.beliefs, job.fender), job.seed)
-    if evidence.beliefs.health and (draws := _larger_sample(job.berth.analysis, cases[BERTHING])):
+    cases = case_curves(evidence.variables, job.seed)
+    if job.posterior is None and (draws := _larger_sample(evidence.variables, cases[BERTHING])):
         job.progress(Message("Drawing a larger posterior sample, for a surer β"), STEPS, _ALL_STEPS)
         evidence = _weigh(job, job.berth.replace(analysis={"posterior_draws": draws}), no_progress)
-        cases = case_curves(Variables(job.berth, evidence.beliefs, job.fender), job.seed)
+        cases = case_curves(evidence.variables, job.seed)
     return evidence, cases
 
 
 def _weigh(job: _Job, berth: Berth, progress: Progress) -> Evidence:
-    return weigh_evidence(berth, job.inputs.records, job.fender, job.seed, job.rates, progress)
+    return weigh_evidence(berth, job.inputs.records, job.fender, job.seed, job.rates, progress, job.posterior)
 
 
-def _larger_sample(analysis: Analysis, curves: Curves) -> int | None:
+def _larger_sample(variables: Variables, curves: Curves) -> int | None:
     """The posterior draws that would meet the target error, which falls as their root; None if no more are due."""
-    excess = standing_se(curves.berth).max() / analysis.target_se
+    analysis, case = variables.berth.analysis, variables.cases[BERTHING]
+    # Where β is held to the target, the Monte Carlo has gone on until the error left is the posterior's.
+    held = looseness(variables, case, AGES, curves.berth.beta[:, None], curves.berth.beta)[:, 0] == 1
+    excess = (held * error_over_allowed(variables, case, curves.berth)).max()
     draws = min(int(analysis.posterior_draws * (excess / MARGIN) ** 2), analysis.max_posterior_draws)
-    return draws if excess > _CLEAR_MISS and draws > analysis.posterior_draws and analysis.method != "plain" else None
+    can_help = variables.beliefs.sampled and draws > analysis.posterior_draws and analysis.method != "plain"
+    return draws if can_help and excess > _CLEAR_MISS else None
 
 
 def _stages(job: _Job, found: _Found, timeline: bool) -> list[Stage]:
@@ -231,7 +247,7 @@ def _warnings(job: _Job, found: _Found, stages: list[Stage], expected_mm: Array)
         *unit_warnings(job.berth),
         *records.warnings,
         *evidence_warnings(found.variables, found.evidence, records, pooled=job.rates is not None),
-        *cautions.result_warnings(job.berth, found.cases, found.threshold.beta, slender, gone),
+        *cautions.result_warnings(found.variables, found.cases, found.threshold.beta, slender, gone),
         *(found.seismic.warnings if found.seismic else ()),
         *unchecked_earthquake(job.berth),
     ]

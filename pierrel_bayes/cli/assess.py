@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from pierrel_bayes.assessment.forces import RowForces
     from pierrel_bayes.assessment.result import Assessment
 
+_WORTH_SAYING = 0.1  # a chance of a bad pile
 _FURTHER_CURVES = {
     "series": Message("any pile"),
     "design": Message("as designed"),
@@ -131,6 +132,7 @@ def assess(
         return
     console.say(title(facts), *sentences.berth_answer(facts, words), "")
     _show_cases(result, words)
+    _show_bad_piles(facts["bad_piles"])
     _show_berthing(facts, words)
     console.say(*(labelled(label, str(file)) for label, file in files.items()))
 
@@ -170,6 +172,20 @@ def _show_cases(result: "Assessment", words: Words) -> None:
     if result.period_s is not None:
         console.say(_period_line(result.period_s))
     console.say(*result.unchecked, "")
+
+
+def _show_bad_piles(bad: dict[str, Any]) -> None:
+    if names := list(dict.fromkeys(ring["pile"] for ring in bad["found"])):
+        console.say(Message("Measured piles that rust several times faster than their row: {piles}.", piles=names))
+    if (bad["any"] or 0.0) > _WORTH_SAYING:
+        console.say(
+            Message(
+                "The chance that at least one of the {count} unmeasured piles rusts several times faster "
+                "than its row is {chance:.0%}.",
+                count=bad["unmeasured"],
+                chance=bad["any"],
+            )
+        )
 
 
 def _show_berthing(facts: dict[str, Any], words: Words) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.inference.belief import Array
-from pierrel_bayes.reliability import monte_carlo
+from pierrel_bayes.reliability import monte_carlo, precision
 from pierrel_bayes.reliability.estimate import Estimate, beta_of, by_replicate, weighted_quantiles
 from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.monte_carlo import Run
@@ -20,7 +20,7 @@ _TIE = 0.002
 # These set the effort: draws for the first look at each pile, by how many there are, and how many piles
 # are then run to the target error.
 _FIRST_LOOK = ((24, 256), (96, 128), (np.inf, 64))
-_MOST_REFINED = 6
+_MOST_REFINED, _FEWER_DRAWS_FOR_A_PILE = 6, 4
 _LOOK_STEP_YEARS, _STRAIGHT_ENOUGH = 4, 0.004
 _LOCATING_DRAWS = 128
 
@@ -105,22 +105,32 @@ def _refined(state: LimitState, members: Estimate, seed: int) -> Estimate:
     variables, analysis = state.variables, state.variables.berth.analysis
     n_rows, by_plain_method = variables.frame.n_rows, analysis.method == "plain"
     refined: set[int] = set()
+    most_draws = max(analysis.max_draws // _FEWER_DRAWS_FOR_A_PILE, monte_carlo.FIRST_DRAWS)
     while len(refined) < _MOST_REFINED:
         governing = _least(members, variables)
         berth = members.column(governing)
-        rough = (
-            (berth.beta >= 0) & monte_carlo.matters(berth.beta) & ((berth.se > analysis.target_se) | by_plain_method)
-        )
+        standing = (berth.beta >= 0) & monte_carlo.matters(berth.beta)
+        rough = standing & ((error_over_allowed(variables, state.cases[0], berth) > 1) | by_plain_method)
         waiting = [member for member in governing[rough] if member >= n_rows and member not in refined]
         if not waiting:
             break
         member = int(np.bincount(waiting).argmax())
         own = state.narrowed(variables.piles[member - n_rows])
-        ages = AGES if by_plain_method else _contested_ages(members.column(member), berth)
-        better = monte_carlo.plain(own, seed) if by_plain_method else monte_carlo.run(own, seed, ages=ages).estimate
+        ages = AGES if by_plain_method else _contested_ages(state, members.column(member), berth)
+        better = (
+            monte_carlo.plain(own, seed)
+            if by_plain_method
+            else monte_carlo.run(own, seed, ages=ages, max_draws=most_draws).estimate
+        )
         members = members.with_column(member, ages, better.column(0))
         refined.add(member)
     return members
+
+
+def error_over_allowed(variables: Variables, case: LoadCase, berth: Estimate) -> Array:
+    """The standard error of a berth's β over what it may be, by age; 0 where yield is more likely than not."""
+    loose = precision.looseness(variables, case, AGES, berth.beta[:, None], berth.beta)[:, 0]
+    return (berth.beta >= 0) * berth.se / (loose * variables.berth.analysis.target_se)
 
 
 def _beta_given_draws(rows_pf: Array, piles: list[LimitState], points: Points) -> Array:
@@ -129,9 +139,10 @@ def _beta_given_draws(rows_pf: Array, piles: list[LimitState], points: Points) -
     return beta_of(np.concatenate([rows_pf, *piles_pf], axis=-1).max(axis=-1))
 
 
-def _contested_ages(pile: Estimate, berth: Estimate) -> np.ndarray:
-    """The span of ages in which a pile governs, or is within its error of doing so."""
+def _contested_ages(state: LimitState, pile: Estimate, berth: Estimate) -> np.ndarray:
+    """The span of ages in which a pile is too rough, and governs or is within its error of doing so."""
     near = pile.beta - 2 * pile.se <= berth.beta + 2 * berth.se + _TIE
+    near &= error_over_allowed(state.variables, state.cases[0], pile) > monte_carlo.MARGIN
     return AGES[near.argmax() : len(AGES) - near[::-1].argmax()]
 
 

@@ -14,8 +14,6 @@ from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.points import Points, Proposal, SobolPoints
 from pierrel_bayes.support.defaults import BETA_LIMIT
 
-# β is held to the target error up to the first, and to a looser one up to the second.
-PRECISE_UP_TO, HONEST_UP_TO, LOOSER = 4.5, 5.2, 3.0
 # These set the effort, not the answer: the weights make any mixture unbiased.
 _SEARCH_AGES = np.array([0, 2, 4, 7, 10, 14, 19, 25, 32, 40, 50, 63, 80, 100])
 _BLURS_MPA = (25.0, 10.0, 4.0, 1.5)
@@ -23,14 +21,10 @@ _SLOTS = 32  # shares are whole slots, so that each component gets a balanced ru
 _UNSHIFTED_SHARE = 0.25
 _FEW_VARIABLES = 6
 _EM_STEPS = 6
+_LEAST_CARE = 0.03  # for a β that is held to no error; one that is held to the target has 1
 _LARGER_SEARCH = 4096
 # A rare normal's first shift and its least, and the least share that all the rare components keep between them.
 _RARE_SHIFT, _LEAST_RARE_SHIFT, _LEAST_RARE_SHARE = 3.5, 2.0, 0.08
-
-
-def looseness(beta: Array) -> Array:
-    """How many times the target error a β may have; infinite where it is not held to any."""
-    return np.select([np.abs(beta) <= PRECISE_UP_TO, (beta > 0) & (beta <= HONEST_UP_TO)], [1.0, LOOSER], np.inf)
 
 
 def fit_proposal(state: LimitState, rng: np.random.Generator) -> Proposal:
@@ -39,11 +33,12 @@ def fit_proposal(state: LimitState, rng: np.random.Generator) -> Proposal:
     count, n_components = (256, 5) if n_normals <= _FEW_VARIABLES else (1024, 8)
     ages = np.union1d(_SEARCH_AGES, state.variables.turning_ages)
     proposal, sobol = _mixture(np.zeros((1, n_normals)), rare), SobolPoints(n_normals, rng)
-    for blur_mpa in _BLURS_MPA:
+    for done, blur_mpa in enumerate(_BLURS_MPA, 1):
         points = sobol.take(proposal, 0, count)
-        pf = state.pf(points, ages, blur_mpa).reshape(count, -1)
-        proposal = _refit(points, _usefulness(pf, points.weight), n_components, rare, rng)
-        if n_normals <= _FEW_VARIABLES and state.yield_law(points).sd_mpa.min() >= blur_mpa:
+        pf = state.pf(points, ages, blur_mpa)
+        proposal = _refit(points, _usefulness(state, ages, pf, points.weight), n_components, rare, rng)
+        rounds_needed = 1 if n_normals <= _FEW_VARIABLES else 2
+        if done >= rounds_needed and state.yield_law(points).sd_mpa.min() >= blur_mpa:
             break
     return proposal
 
@@ -53,17 +48,19 @@ def refine_proposal(state: LimitState, proposal: Proposal, hard_ages: np.ndarray
     ages, sobol = np.union1d(_SEARCH_AGES, hard_ages), SobolPoints(state.variables.n_normals, rng)
     for blur_mpa in _BLURS_MPA[-3:]:
         points = sobol.take(proposal, 0, _LARGER_SEARCH)
-        pf = state.pf(points, ages, blur_mpa / 2).reshape(len(points), -1)
-        proposal = _refit(points, _usefulness(pf, points.weight), 12, state.variables.rare_normals(state.pile), rng)
+        pf = state.pf(points, ages, blur_mpa / 2)
+        proposal = _refit(
+            points, _usefulness(state, ages, pf, points.weight), 12, state.variables.rare_normals(state.pile), rng
+        )
     return proposal
 
 
-def _usefulness(pf: Array, weight: Array) -> Array:
+def _usefulness(state: LimitState, ages: np.ndarray, pf: Array, weight: Array) -> Array:
     """Each point's share of the ideal density: its weight times the root of what it adds to the variances of β."""
-    mean = weight @ pf / weight.sum()
+    mean = np.average(pf, axis=0, weights=weight)
     beta = beta_of(mean)
-    care = np.select([np.abs(beta) >= BETA_LIMIT, np.abs(beta) > PRECISE_UP_TO + 0.2], [0.0, 0.03], 1.0)
-    useful = weight * np.sqrt(((pf - mean) / density(beta)) ** 2 @ care)
+    care = (np.abs(beta) < BETA_LIMIT) * np.maximum(state.looseness(ages, beta) ** -2.0, _LEAST_CARE)
+    useful = weight * np.sqrt(np.tensordot(((pf - mean) / density(beta)) ** 2, care))
     return useful / useful.sum() if useful.any() else weight / weight.sum()
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from pierrel_bayes.berth.cases import BERTHING, LoadCase
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.mechanics.frame import Loading, Solution, solve_together
-from pierrel_bayes.reliability import kernel
+from pierrel_bayes.reliability import kernel, precision
 from pierrel_bayes.reliability.load import ForceLaw, force_law
 from pierrel_bayes.reliability.points import Points
 from pierrel_bayes.reliability.variables import AGES, Pile, Variables
@@ -72,6 +72,17 @@ class LimitState:
     def pf_by_case(self, points: Points, ages: np.ndarray = AGES) -> Array:
         """`pf`, as draw × age × case × output."""
         return self.pf(points, ages).reshape(len(points), len(ages), len(self.cases), -1)
+
+    def looseness(self, ages: np.ndarray, beta: Array) -> Array:
+        """How many times the target error each β may have, for β laid out as `pf` is."""
+        by_case = []
+        for case, own in zip(self.cases, np.split(beta, len(self.cases), axis=1), strict=True):
+            counts = np.array([True]) if self.pile else np.r_[self.variables.unmeasured_rows, False]
+            least = own.min(axis=1, where=counts, initial=np.inf)
+            loose = precision.looseness(self.variables, case, ages, own, least)
+            exact = self.variables.berth.corrosion.fixed_rate_mm_per_year is not None
+            by_case.append(np.maximum(loose, np.where(counts | exact, 1.0, precision.LOOSE)))
+        return np.hstack(by_case)
 
     def utilisation(self, points: Points, ages: np.ndarray, force_normals: Array, yield_normals: Array) -> Array:
         """Stress over strength under one simulated force, laid out as `pf` is. Nothing is integrated out.

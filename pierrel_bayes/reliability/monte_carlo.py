@@ -9,11 +9,12 @@ from scipy.special import ndtri
 
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.reliability.estimate import Estimate, by_replicate
-from pierrel_bayes.reliability.importance import PRECISE_UP_TO, fit_proposal, looseness, refine_proposal
+from pierrel_bayes.reliability.importance import fit_proposal, refine_proposal
 from pierrel_bayes.reliability.levels import Levels
 from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.load import FORCE_NORMALS
 from pierrel_bayes.reliability.points import REPLICATES, Points, Proposal, SobolPoints, random_points, widened
+from pierrel_bayes.reliability.precision import LOOSE, PRECISE_UP_TO, by_size
 from pierrel_bayes.reliability.variables import AGES
 from pierrel_bayes.support.compiled import in_threads
 from pierrel_bayes.support.defaults import BETA_LIMIT
@@ -111,8 +112,9 @@ def _sample(
     sampled = state.variables.beliefs.sampled
     while True:
         estimate, draws = levels.estimate(), FIRST_DRAWS << levels.level
-        reducible = (levels.reducible(estimate.se) if sampled else estimate.se) / looseness(estimate.beta)
-        excess, needs = effort.excess(estimate, reducible, draws)
+        loose = state.looseness(ages, estimate.beta) if estimate.beta.ndim == 2 else _beside_the_answer(state, estimate)
+        reducible = (levels.reducible(estimate.se) if sampled else estimate.se) / loose
+        excess, needs = effort.excess(estimate, reducible, loose, draws)
         has_room = 2 * draws <= effort.max_draws
         if not (rough := (excess > 1) & has_room).any():
             return levels, sobol.take(proposal, 0, len(pf)), pf
@@ -129,16 +131,21 @@ def _sample(
             levels.add(places, *evaluate(measure, further(count), ages[places], count)[:2])
 
 
+def _beside_the_answer(state: LimitState, estimate: Estimate) -> Array:
+    """The looseness of further curves, such as the annual β. They decide nothing, but may be cheap."""
+    return np.maximum(by_size(estimate.beta), 1.0 if state.variables.berth.corrosion.fixed_rate_mm_per_year else LOOSE)
+
+
 @dataclass(frozen=True)
 class _Effort:
     target_se: float
     max_draws: int
 
-    def excess(self, estimate: Estimate, reducible: Array, draws: np.ndarray) -> tuple[Array, Array]:
-        """Each age's worst error over the target, and the draws that would meet the target where the pile may stand."""
-        se, standing = estimate.se / looseness(estimate.beta), estimate.beta >= 0
+    def excess(self, estimate: Estimate, reducible: Array, loose: Array, draws: np.ndarray) -> tuple[Array, Array]:
+        """Each age's worst error over the target, and the draws that would meet the target where β can decide."""
+        se, standing = estimate.se / loose, (estimate.beta >= 0) & (loose < LOOSE)
         ratio = np.minimum(se / MARGIN, reducible / _SMALL_SHARE) / self.target_se * (reducible > _SMALL_SHARE * se)
-        # Where yield is more likely than not, the decision is made; an eighth of the effort will do.
+        # Where yield is more likely than not, or β decides nothing, an eighth of the effort will do.
         excess = np.where(8 * draws < self.max_draws, _by_age(ratio), _by_age(ratio * standing))
         return excess, draws * _by_age(ratio * standing) ** 2
 

@@ -65,7 +65,7 @@ class Variables:
 
     def rare_normals(self, pile: Pile = None) -> np.ndarray:
         """The normal values that each make one ring bad when they are high; for a named pile, those of its row."""
-        rings = getattr(self.walls, "rare_normals", np.zeros(0, int))
+        rings = self.walls.rare_normals
         return self.columns["corrosion"].start + (rings[rings // len(ZONES) == pile[0] - 1] if pile else rings)
 
     @cached_property
@@ -73,6 +73,11 @@ class Variables:
         """The piles that were measured or traced."""
         traced = {(row, pile) for row, pile, _ in self.beliefs.steel.traced_mpa}
         return sorted(traced | set(self.walls.measured))
+
+    @cached_property
+    def last_survey_age(self) -> int:
+        """The age at the last survey of the walls; 0 if there has been none."""
+        return int(max((ring["age"] for rings in self.walls.measured.values() for ring in rings), default=0))
 
     @cached_property
     def unmeasured_rows(self) -> np.ndarray:
