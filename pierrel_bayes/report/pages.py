@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from pierrel_bayes.report import sentences
-from pierrel_bayes.report.words import Words, amount_text, beta_text
+from pierrel_bayes.report.words import Words, beta_text
 from pierrel_bayes.version import __version__
 
 if TYPE_CHECKING:
@@ -24,7 +24,6 @@ def _environment() -> Environment:
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters["amount"] = amount_text
     environment.globals |= {"beta_text": beta_text, "sentences": sentences, "version": __version__}
     return environment
 
