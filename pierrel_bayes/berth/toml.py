@@ -13,7 +13,7 @@ from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.model import BERTH_FORMAT, Berth, overlay
 from pierrel_bayes.berth.port import Port
 from pierrel_bayes.support.errors import MOST_ERRORS, InputError
-from pierrel_bayes.support.files import os_reason
+from pierrel_bayes.support.files import read_start
 from pierrel_bayes.support.messages import Message
 
 PORT_FILE = "port.toml"
@@ -28,12 +28,7 @@ _MOST_QUOTED = 60  # characters of a faulty line
 def read_toml(path: str | PathLike[str]) -> dict[str, Any]:
     """The keys of a TOML file in UTF-8, UTF-16 or CP932, with any line ends and any kind of space."""
     file = Path(path)
-    try:
-        with file.open("rb") as stream:
-            data = stream.read(_LARGEST_BYTES + 1)
-    except OSError as error:
-        cause = Message("cannot be read ({reason})", reason=os_reason(error))
-        raise InputError(cause, file=file, remedy=Message("Check the path.")) from None
+    data = read_start(file, _LARGEST_BYTES + 1)
     if len(data) > _LARGEST_BYTES:
         raise InputError(Message("is over 5 MB, which is too large for a TOML file of settings"), file=file)
     text = _decode(data, file).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")

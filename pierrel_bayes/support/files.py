@@ -31,6 +31,16 @@ def os_reason(error: OSError) -> str:
     return _REASONS.get(error.errno or 0, error.strerror or str(error))
 
 
+def read_start(file: Path, most_bytes: int) -> bytes:
+    """A file's bytes, up to so many."""
+    try:
+        with file.open("rb") as stream:
+            return stream.read(most_bytes)
+    except OSError as error:
+        cause = Message("cannot be read ({reason})", reason=os_reason(error))
+        raise InputError(cause, file=file, remedy=Message("Check the path.")) from None
+
+
 def bundled(relative: str) -> Path:
     """A file under `models/` or `data/`, in an installed wheel or in a checkout."""
     package = Path(__file__).parent.parent

@@ -10,7 +10,7 @@ from typing import Any
 
 from pierrel_bayes.berth.form.layout import KEY_COLUMN, MARK
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.files import os_reason
+from pierrel_bayes.support.files import read_start
 from pierrel_bayes.support.messages import Message
 
 _READABLE, _OTHERS = (".xlsx", ".xlsm"), (".xls", ".ods")
@@ -85,12 +85,7 @@ def read_sheets(file: Path) -> list[Sheet]:
 
 
 def _bytes(file: Path) -> bytes:
-    try:
-        with file.open("rb") as stream:
-            data = stream.read(_LARGEST_BYTES + 1)
-    except OSError as error:
-        cause = Message("cannot be read ({reason})", reason=os_reason(error))
-        raise InputError(cause, file=file, remedy=Message("Check the path.")) from None
+    data = read_start(file, _LARGEST_BYTES + 1)
     if file.suffix.lower() in _OTHERS:
         cause = Message("a form is read only as xlsx")
         raise InputError(cause, file=file, remedy=Message("Save it as xlsx, with no password."))
