@@ -12,6 +12,7 @@ from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.reliability.estimate import beta_of, density
 from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.points import Points, Proposal, SobolPoints
+from pierrel_bayes.reliability.variables import RareStates
 from pierrel_bayes.support.defaults import BETA_LIMIT
 
 # These set the effort, not the answer: the weights make any mixture unbiased.
@@ -23,13 +24,15 @@ _FEW_VARIABLES = 6
 _EM_STEPS = 6
 _LEAST_CARE = 0.03  # for a β that is held to no error; one that is held to the target has 1
 _LARGER_SEARCH = 4096
-# A rare normal's first shift and its least, and the least share that all the rare components keep between them.
-_RARE_SHIFT, _LEAST_RARE_SHIFT, _LEAST_RARE_SHARE = 3.5, 2.0, 0.08
+# How far past its threshold a rare component lies at least, and the least share that they keep between them.
+_PAST_THRESHOLD, _LEAST_RARE_SHARE = 0.4, 0.08
+# With many variables, a shift counts only if it is this many times its own noise: for all points, and for a component.
+_SURE_SHIFT, _SURE_OWN_SHIFT = 3.0, 4.0
 
 
 def fit_proposal(state: LimitState, rng: np.random.Generator) -> Proposal:
     """A mixture for a limit state. The yield stress is blurred at first, then less and less."""
-    n_normals, rare = state.variables.n_normals, state.variables.rare_normals(state.pile)
+    n_normals, rare = state.variables.n_normals, state.variables.rare_states(state.pile)
     count, n_components = (256, 5) if n_normals <= _FEW_VARIABLES else (1024, 8)
     ages = np.union1d(_SEARCH_AGES, state.variables.turning_ages)
     proposal, sobol = _mixture(np.zeros((1, n_normals)), rare), SobolPoints(n_normals, rng)
@@ -50,7 +53,7 @@ def refine_proposal(state: LimitState, proposal: Proposal, hard_ages: np.ndarray
         points = sobol.take(proposal, 0, _LARGER_SEARCH)
         pf = state.pf(points, ages, blur_mpa / 2)
         proposal = _refit(
-            points, _usefulness(state, ages, pf, points.weight), 12, state.variables.rare_normals(state.pile), rng
+            points, _usefulness(state, ages, pf, points.weight), 12, state.variables.rare_states(state.pile), rng
         )
     return proposal
 
@@ -64,42 +67,46 @@ def _usefulness(state: LimitState, ages: np.ndarray, pf: Array, weight: Array) -
     return useful / useful.sum() if useful.any() else weight / weight.sum()
 
 
-def _mixture(centres: Array, rare: np.ndarray) -> Proposal:
-    """Components about these centres in equal shares; and as much again for the rare normals, if there are any."""
-    shares = np.r_[np.full(len(centres), 1 / len(centres)), np.full(len(rare), 1 / max(len(rare), 1))]
-    return Proposal(np.vstack([centres, _RARE_SHIFT * np.eye(centres.shape[1])[rare]]), shares / shares.sum())
+def _mixture(centres: Array, rare: RareStates) -> Proposal:
+    """Components about these centres in equal shares; and as much again for the rare states, if there are any."""
+    count = len(rare.columns)
+    shares = np.r_[np.full(len(centres), 1 / len(centres)), np.full(count, 1 / max(count, 1))]
+    in_tails = (rare.thresholds + _PAST_THRESHOLD)[:, None] * np.eye(centres.shape[1])[rare.columns]
+    return Proposal(np.vstack([centres, in_tails]), shares / shares.sum(), tuple(rare.columns.tolist()))
 
 
-def _refit(points: Points, useful: Array, n_components: int, rare: np.ndarray, rng: np.random.Generator) -> Proposal:
+def _refit(points: Points, useful: Array, n_components: int, rare: RareStates, rng: np.random.Generator) -> Proposal:
     normals = points.normals
     # Seeds are points that are far more useful than their own law makes them likely, and have no bad ring.
     favour = useful * np.log1p(useful / points.weight * points.weight.sum())
-    favour *= np.where((normals[:, rare] > _RARE_SHIFT - 0.7).any(axis=1), 1e-9, 1.0)
+    favour *= np.where((normals[:, rare.columns] > rare.thresholds).any(axis=1), 1e-9, 1.0)
     seeds = 0.6 * normals[rng.choice(len(useful), n_components, p=favour / favour.sum())]
     proposal = _mixture(np.vstack([np.zeros(normals.shape[1]), seeds]), rare)
     for step in range(_EM_STEPS):
         proposal = _improved(proposal, normals, useful, rare, drop_noise=normals.shape[1] > _FEW_VARIABLES and step > 0)
-    return _in_slots(proposal, len(rare))
+    return _in_slots(proposal)
 
 
-def _improved(proposal: Proposal, normals: Array, useful: Array, rare: np.ndarray, drop_noise: bool) -> Proposal:
+def _improved(proposal: Proposal, normals: Array, useful: Array, rare: RareStates, drop_noise: bool) -> Proposal:
     """One step of expectation and maximisation: each centre moves to the mean of the points that it claims."""
     claim = softmax(proposal.log_ratios(normals), axis=1) * useful[:, None] + 1e-30
     shares = claim.sum(axis=0)
     centres = claim.T @ normals / shares[:, None]
-    own = np.arange(len(shares) - len(rare), len(shares)), rare
-    rare_shifts = np.maximum(centres[own], _LEAST_RARE_SHIFT)
-    if drop_noise:  # with many variables, noise in the ones that do not matter would spoil the weights
-        noise = np.sqrt((claim**2).sum(axis=0)) / shares
-        noise[: len(shares) - len(rare)] = noise[: len(shares) - len(rare)].clip(max=0.6)
-        centres *= np.abs(centres) > 2.5 * noise[:, None]
-    centres[0], centres[own] = 0.0, rare_shifts
-    return Proposal(centres, shares)
+    in_tails = np.maximum(centres[proposal.narrow_places], rare.thresholds + _PAST_THRESHOLD)
+    if drop_noise:  # noise in the many variables that do not matter would spoil the weights
+        common = useful @ normals
+        common *= np.abs(common) > _SURE_SHIFT * np.linalg.norm(useful)
+        common[rare.columns] = 0.0
+        noise = np.linalg.norm(claim, axis=0) / shares
+        centres = np.where(np.abs(centres - common) > _SURE_OWN_SHIFT * noise[:, None], centres, common)
+    centres[0], centres[proposal.narrow_places] = 0.0, in_tails
+    return Proposal(centres, shares, proposal.narrow)
 
 
-def _in_slots(proposal: Proposal, n_rare: int) -> Proposal:
+def _in_slots(proposal: Proposal) -> Proposal:
     """Give the unshifted and the rare components their least shares, and round the others' to whole slots."""
-    shares, n_common = proposal.shares.copy(), len(proposal.shares) - n_rare
+    shares, n_rare = proposal.shares.copy(), len(proposal.narrow)
+    n_common = len(shares) - n_rare
     shares[n_common:] += _LEAST_RARE_SHARE / max(n_rare, 1)
     shares[0] = max(shares[0] / shares.sum(), _UNSHIFTED_SHARE)
     shares[1:] *= (1 - shares[0]) / shares[1:].sum()
@@ -107,4 +114,4 @@ def _in_slots(proposal: Proposal, n_rare: int) -> Proposal:
     edges = np.minimum(edges, 1 - (n_rare > 0) / _SLOTS)
     shares[:n_common] = np.diff(edges)
     shares[n_common:] *= (1 - edges[-1]) / (shares[n_common:].sum() or 1.0)
-    return Proposal(proposal.centres[shares > 0], shares[shares > 0])
+    return Proposal(proposal.centres[shares > 0], shares[shares > 0], proposal.narrow)

@@ -14,6 +14,7 @@ REPLICATES = 16
 GROUPS = ("steel", "corrosion", "ground", "ships")
 _BITS = 30
 _N_UNIFORMS = 3
+_NARROW_SD = 0.55  # a little wider than a normal law's tail beyond three standard deviations
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,25 @@ class Points:
 
 @dataclass(frozen=True)
 class Proposal:
-    """A mixture of unit normal laws about `centres`, in the given shares."""
+    """A mixture of unit normal laws about `centres`, in the given shares.
+
+    The last components, one for each entry of `narrow`, have a smaller spread in that one normal value.
+    """
 
     centres: Array
     shares: Array
+    narrow: tuple[int, ...] = ()
+
+    @property
+    def narrow_places(self) -> tuple[np.ndarray, np.ndarray]:
+        """Those components, and their narrow values, as an index into `centres`."""
+        return np.arange(len(self.shares) - len(self.narrow), len(self.shares)), np.array(self.narrow, int)
+
+    def moved(self, normals: Array, component: np.ndarray) -> Array:
+        """Standard normal values, each point's taken to its component."""
+        spread = np.ones_like(self.centres)
+        spread[self.narrow_places] = _NARROW_SD
+        return self.centres[component] + spread[component] * normals
 
     @classmethod
     def unshifted(cls, n_normals: int) -> Self:
@@ -49,7 +65,11 @@ class Proposal:
 
     def log_ratios(self, normals: Array) -> Array:
         """ln of each component's share of density over the variables' own density, as point × component."""
-        return np.log(self.shares) + normals @ self.centres.T - 0.5 * (self.centres**2).sum(axis=1)
+        ratios = np.log(self.shares) + normals @ self.centres.T - 0.5 * (self.centres**2).sum(axis=1)
+        components, columns = self.narrow_places
+        off_centre = normals[:, columns] - self.centres[components, columns]
+        ratios[:, components] -= np.log(_NARROW_SD) + 0.5 * (_NARROW_SD**-2 - 1) * off_centre**2
+        return ratios
 
 
 class SobolPoints:
@@ -70,7 +90,7 @@ class SobolPoints:
         shifted = self._digits[start // REPLICATES : stop // REPLICATES, None] ^ self._shifts
         uniform = (shifted.reshape(stop - start, -1) + 0.5) / 2**_BITS
         component = np.searchsorted(np.cumsum(proposal.shares)[:-1], uniform[:, 0])
-        normals = ndtri(uniform[:, 1:-2]) + proposal.centres[component]
+        normals = proposal.moved(ndtri(uniform[:, 1:-2]), component)
         weight = np.exp(-logsumexp(proposal.log_ratios(normals), axis=1))
         return Points(normals, _places(uniform[:, -1:]), uniform[:, -2], weight)
 

@@ -10,8 +10,8 @@ from pierrel_bayes.reliability.variables import Variables
 PRECISE_UP_TO, HELD_UP_TO = 4.5, 5.2
 # As multiples of the target: for a β that decides nothing, and for one that does in a case other than berthing.
 LOOSE, _OTHER_CASES = 3.0, 2.0
-# A β can decide something if it is this near its limit, and this near the least of its case.
-_NEAR_LIMIT, _NEAR_LEAST = 1.0, 0.1
+# A β can decide something if it lies within these of its limit, and this near the least of its case.
+_UNDER_LIMIT, _OVER_LIMIT, _NEAR_LEAST = 0.5, 1.0, 0.1
 
 
 def by_size(beta: Array) -> Array:
@@ -27,6 +27,6 @@ def looseness(variables: Variables, case: LoadCase, ages: np.ndarray, beta: Arra
     """
     if variables.berth.corrosion.fixed_rate_mm_per_year:
         return by_size(beta)
-    decides = (np.abs(beta - case.limit_beta) < _NEAR_LIMIT) & (beta < least[:, None] + _NEAR_LEAST)
-    decides &= ages[:, None] >= variables.last_survey_age
+    decides = (case.limit_beta - _UNDER_LIMIT < beta) & (beta < case.limit_beta + _OVER_LIMIT)
+    decides &= (beta < least[:, None] + _NEAR_LEAST) & (ages[:, None] >= variables.last_survey_age)
     return np.maximum(by_size(beta), np.where(decides, 1.0 if case.name == BERTHING else _OTHER_CASES, LOOSE))

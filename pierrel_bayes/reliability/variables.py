@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from pierrel_bayes.berth import LAST_AGE, ZONES, Berth
 from pierrel_bayes.berth.cases import BERTHING, LoadCase, load_cases
@@ -23,6 +24,13 @@ from pierrel_bayes.reliability.walls import Walls
 Pile = tuple[int, str] | None
 AGES = np.arange(LAST_AGE + 1)
 _STEEL, _CORROSION, _GROUND, _SHIPS = range(len(GROUPS))
+
+
+class RareStates(NamedTuple):
+    """States that each come about when one standard normal value passes its threshold."""
+
+    columns: np.ndarray
+    thresholds: Array
 
 
 @dataclass(frozen=True)
@@ -63,10 +71,12 @@ class Variables:
         """How many standard normal values one draw takes."""
         return int(self.columns["corrosion"].stop)
 
-    def rare_normals(self, pile: Pile = None) -> np.ndarray:
-        """The normal values that each make one ring bad when they are high; for a named pile, those of its row."""
+    def rare_states(self, pile: Pile = None) -> RareStates:
+        """The bad state of each ring that has one; for a named pile, those of its own row."""
         rings = self.walls.rare_normals
-        return self.columns["corrosion"].start + (rings[rings // len(ZONES) == pile[0] - 1] if pile else rings)
+        rings = rings[rings // len(ZONES) == pile[0] - 1] if pile else rings
+        chances = self.walls.bad_chance[rings % len(ZONES)] if len(rings) else np.zeros(0)
+        return RareStates(self.columns["corrosion"].start + rings[chances > 0], -ndtri(chances[chances > 0]))
 
     @cached_property
     def piles(self) -> list[tuple[int, str]]:

@@ -40,7 +40,7 @@ def _frame_the_years(axes: Axes, result: "Assessment", shown: np.ndarray, _: Wor
 
 @chart
 def plot_beta(result: "Assessment", *, lang: str = "en") -> Figure:
-    """β by year, with its band, the threshold, the year judged, the surveys and the design curve.
+    """Berthing's β by year, with its band, the limit, the threshold, the year judged, the surveys and the design curve.
 
     Args:
         result: A berth's assessment.
@@ -60,6 +60,12 @@ def plot_beta(result: "Assessment", *, lang: str = "en") -> Figure:
     _frame_the_years(
         axes, result, np.array([beta, design, low, np.minimum(high, beta.max() + 1)]), _, result.threshold_beta
     )
+    if result.limit_beta != result.threshold_beta:
+        axes.axhline(
+            result.limit_beta, color=INK, linewidth=1.2, label=_("Limit {beta}", beta=beta_text(result.limit_beta))
+        )
+        bottom, top = axes.get_ylim()
+        axes.set_ylim(min(bottom, result.limit_beta - 0.5), max(top, result.limit_beta + 0.4))
     if (bounded := curves["beta_bound"].to_numpy() == 1).any():
         axes.plot(years[bounded], beta[bounded], "^", color=BLUE, markevery=3, label=_("Lower bound only"))
     if surveys := result.fact("survey_years"):
@@ -130,7 +136,7 @@ def _draw_case(axes: Axes, case: "CaseResult", governs: bool, _: Words) -> None:
     )
     if (bounded := case.curves["beta_bound"].to_numpy() == 1).any():
         axes.plot(years[bounded], beta[bounded], "^", color=BLUE, markevery=5, label=_("Lower bound only"))
-    axes.axhline(case.limit_beta, color=RED, linestyle="-.", label=_("Limit"))
+    axes.axhline(case.limit_beta, color=INK, linewidth=1.2, label=_("Limit"))
     axes.axvline(case.year, color=INK, linewidth=0.9, linestyle=":", label=_("Year judged, {year}", year=case.year))
     standing = _("Limit {beta}", beta=beta_text(case.limit_beta))
     if case.limit_year == case.year:
