@@ -54,7 +54,7 @@ _SUMMARY = re.compile(
 _YES = {"1", "true", "yes", "y", "有", "有り", "あり", "○", "〇", "◯", "●", "✓", "はい", "refusal"}
 _NO = {"0", "false", "no", "n", "無", "いいえ"}
 _NUMBER = re.compile(r"([-+±▲△ー]?) ?(\d[\d.,' ]*?|[.,]\d+)(e[-+]?\d+)? ?([^\d\s.,'].*)?", re.IGNORECASE)
-_LONGEST_NUMBER = 100
+_LONGEST_VALUE = 100
 _DATUM = re.compile(
     r"(c\.?d\.?l|a?c\.?d|d\.?l|[lh]\.?w\.?l|m\.?s\.?l|[toaykn]\.?p|[eg]\.?l|a?od|nap|nhn|ngf)\.?", re.IGNORECASE
 )
@@ -131,7 +131,9 @@ def is_ditto(cell: Cell) -> bool:
 
 def is_summary(cell: Cell) -> bool:
     """A label such as "average" or "total"."""
-    return isinstance(cell, str) and bool(_SUMMARY.fullmatch(re.sub(r"\(.*\)|[:.]| (?=[^a-z])", "", cell).strip()))
+    if not isinstance(cell, str) or len(cell) > _LONGEST_VALUE:
+        return False
+    return bool(_SUMMARY.fullmatch(re.sub(r"\(.*\)|[:.]| (?=[^a-z])", "", cell).strip()))
 
 
 def looks_like_value(cell: Cell) -> bool:
@@ -169,9 +171,9 @@ def number(cell: Cell, decimal: str | None = ".", *, grouped: bool = False) -> t
     """
     if isinstance(cell := readable(cell), float) and math.isfinite(cell):
         return cell, None
-    found = _NUMBER.fullmatch(cell) if isinstance(cell, str) and len(cell) <= _LONGEST_NUMBER else None
+    found = _NUMBER.fullmatch(cell) if isinstance(cell, str) and len(cell) <= _LONGEST_VALUE else None
     if found is None or (found[4] and unit_name(found[4]) is None):
-        raise BadValue(Message("{cell!r} is not a number", cell=shown(cell)))
+        raise BadValue(Message("{cell!r} is not a number", cell=shown(cell)[:_LONGEST_VALUE]))
     digits = _digits(found[2], decimal, grouped)
     if digits is None or not math.isfinite(value := float(digits + (found[3] or ""))):
         raise BadValue(Message("{cell!r} is not a number", cell=cell))

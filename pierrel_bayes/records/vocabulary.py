@@ -16,7 +16,7 @@ from pierrel_bayes.records.values import Cell, datum_name, shown
 from pierrel_bayes.support.errors import InputError, suggest
 from pierrel_bayes.support.messages import Message
 
-_BRACKETS = re.compile(r"[(\[{【〔<]([^)\]}】〕>]*)[)\]}】〕>]")
+_BRACKETS = re.compile(r"[(\[{【〔<]([^)\]}】〕>]{0,80})[)\]}】〕>]")
 _SIDE = re.compile(
     r"(?:[北南東西]{1,2}|[海陸沖岸左右前背後上下]|[上下]流|[起終]点)[側面]?|[nsew]|[ns][ew]|[a-d]|(?:north|south)(?:east|west)?"
     r"|east|west|(?:sea|land)(?:ward|side)?|left|right|front|back|\d{1,3}(?:°|度|deg|時|oclock|h)"
