@@ -90,7 +90,7 @@ def test_the_ends_of_the_scale_are_finite_and_say_what_they_are():
     said = " ".join(rusted.warnings)
     assert "upper bound" in said
     assert "rusted through by 2022" in said  # 10.6 mm at 0.5 mm a year
-    assert "D/t is expected to pass 100 in 2010" in said
+    assert "D/t is expected to pass 120 in 2012" in said
 
 
 def test_a_poor_fit_is_flagged_in_every_output(monkeypatch, tmp_path):

@@ -213,3 +213,15 @@ def test_the_command_takes_a_case_and_refuses_one_that_the_berth_lacks():
     assert (printed["force_kn"], printed["rows"][2]["axial_kn"]) == pytest.approx((500, 1467.5), rel=0.005)
     with pytest.raises(pb.InputError, match=r"Add \[loads.crane\]"):
         pb.forces(section_1(), case="crane")
+
+
+def test_a_row_whose_piles_all_have_their_own_beta_stands_for_no_other_pile():
+    sheets = pd.DataFrame({"yield_mpa": [330.0, 325.0, 335.0], "pile": ["A-1", "B-1", "C-1"], "row": [1, 2, 3]})
+    berth = section_1(loads={"earthquake": {"coefficient": 0.15}}, analysis={"target_se": 0.03})
+    whole, part = (pb.assess(berth.replace(economics={"frames": frames}), mill_sheets=sheets) for frames in (1, 2))
+    for name, case in whole.cases.items():
+        curves, with_others = case.curves.sel(age=50), part.cases[name].curves.sel(age=50)
+        assert curves["beta"] == curves["piles"].min() > curves["rows"].min() + 0.1
+        assert curves["governing_pile"].item() in sheets["pile"].tolist()
+        assert curves["beta_low"] > with_others["beta_low"]
+        assert (with_others["beta"], with_others["governing_pile"]) == (with_others["rows"].min(), "")

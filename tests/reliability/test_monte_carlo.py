@@ -5,8 +5,10 @@ from scipy.special import ndtr, ndtri
 from pierrel_bayes.mechanics.frame import solve
 from pierrel_bayes.reliability import monte_carlo
 from pierrel_bayes.reliability.curves import berth_curves, governing_places, threshold_age_chances
+from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.reliability.kernel import normal_cdf
 from pierrel_bayes.reliability.limit_state import LimitState
+from pierrel_bayes.reliability.points import Proposal, SobolPoints, random_points
 from pierrel_bayes.reliability.shares import uncertainty_shares
 from pierrel_bayes.support.threads import limit_threads
 from tests.builders import on_priors, section_1, uncertain, with_yield
@@ -112,3 +114,25 @@ def test_the_kernels_normal_law_is_scipys():
     z = np.linspace(-7.3, 7.3, 2001)
     assert [normal_cdf(-abs(each)) for each in z] == pytest.approx(ndtr(-np.abs(z)), rel=1e-6, abs=0)
     assert [normal_cdf(each) for each in (*z, -np.inf, np.inf)] == pytest.approx([*ndtr(z), 0, 1], abs=1e-8)
+
+
+def test_failures_that_need_a_rare_bad_ring_are_found():
+    rows = [row | {"thickness_mm": 1.5 * row["thickness_mm"]} for row in section_1().to_dict()["rows"]]
+    state, ages = LimitState(on_priors(uncertain(rows=rows, fender={"overload_ratio": 1.32}))), np.array([30])
+    points, rare = (
+        random_points(state.variables.n_normals, 2**17, np.random.default_rng(0)),
+        state.variables.rare_states(),
+    )
+    failed, base, pf = monte_carlo.evaluate(monte_carlo.chance_of_failure(state), points, ages, keep=True)
+    has_bad_ring = (points.normals[:, rare.columns] > rare.thresholds).any(axis=1)
+    assert pf[has_bad_ring, 0, -1].sum() > 10 * has_bad_ring.mean() * pf[:, 0, -1].sum()
+    unaimed, aimed = Estimate.from_sums(failed, base), monte_carlo.run(state, 1, ages=ages).estimate
+    assert (np.abs(unaimed.beta - aimed.beta) < 4 * np.hypot(unaimed.se, aimed.se)).all()
+    assert aimed.se.max() < 0.06
+
+
+def test_the_weights_of_narrow_components_give_back_the_normal_tail():
+    proposal = Proposal(np.array([[0.0, 0.0], [0.5, 3.4]]), np.array([0.5, 0.5]), narrow=(1,))
+    points = SobolPoints(2, np.random.default_rng(0)).take(proposal, 0, 8192)
+    assert points.weight.mean() == pytest.approx(1, abs=0.005)
+    assert (points.weight * (points.normals[:, 1] > 3)).mean() == pytest.approx(ndtr(-3), rel=0.02)
