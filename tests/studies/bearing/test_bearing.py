@@ -39,7 +39,7 @@ def test_sampling_matches_quadrature_where_form_is_off():
     quake = 169.1 * np.exp(log_sd * u - log_sd**2 / 2)
     chance = weights @ stats.norm.cdf(quake, 707 - 167.8, np.linalg.norm([101.7, 117.9, 2.5])) / weights.sum()
     assert result.cases[0].checks["push_along"].beta_sampled == pytest.approx(stats.norm.isf(chance), abs=0.02)
-    assert any("push_a" in warning for warning in result.warnings)
+    assert any("push a" in warning for warning in result.warnings)
 
 
 def test_factors_of_one_case_are_its_design_point():
