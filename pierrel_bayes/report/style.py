@@ -12,6 +12,7 @@ from typing import Any, ParamSpec
 import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import AutoLocator
 
 from pierrel_bayes.support.files import writing
 from pierrel_bayes.support.fonts import font_families
@@ -22,6 +23,9 @@ INK, GREY, PALE = "#1F2933", "#6B7280", "#E5E7EB"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED)
 LINE_STYLES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 MARKERS = ("o", "s", "^", "D", "v", "P")
+
+# Ticks are most of the time that a chart takes to draw.
+_MOST_INTERVALS = 6
 
 Arguments = ParamSpec("Arguments")
 # Matplotlib's settings belong to the whole process.
@@ -61,6 +65,9 @@ def chart(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
         }
         with one_at_a_time, mpl.rc_context(style):
             figure = draw(*args, **kwargs)
+            for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+                if isinstance(locator := axis.get_major_locator(), AutoLocator):
+                    locator.set_params(nbins=_MOST_INTERVALS)
             # This also makes the ticks now, while the style holds.
             for text in figure.findobj(Text):
                 text.set_parse_math(False)
