@@ -4,10 +4,10 @@ import logging
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import block_diag
 from scipy.stats import spearmanr
 from threadpoolctl import threadpool_limits
 
@@ -15,11 +15,6 @@ import pierrel_bayes as pb
 from benchmarks.frames import papers_curve
 from benchmarks.measure import Finding, command, faster, require_agreement, timed
 from benchmarks.truth import YEAR, draw_berth, write_berth
-from pierrel_bayes.inference.corrosion import law
-from pierrel_bayes.inference.corrosion.cells import summarise
-from pierrel_bayes.inference.corrosion.model import plain_likelihood
-from pierrel_bayes.inference.corrosion.readings import reduce_readings
-from pierrel_bayes.inference.sampler import build_model
 from pierrel_bayes.support.defaults import BETA_LIMIT
 from pierrel_bayes.support.seeds import stream
 
@@ -47,38 +42,24 @@ def _agreement_with_truth(berths: pd.DataFrame, subject: str, goal: float | None
 
 
 def _peer(file: Path, ours: pb.Assessment) -> float:
-    """Seconds for a fresh model through `pm.sample` at its defaults, at our effective sample size.
-
-    The peer is given our reduced likelihood, which is far quicker than a model with a term for every spot.
-    """
+    """Seconds for a fresh model through `pm.sample` at its defaults, at our effective sample size."""
     import arviz as az
     import pymc as pm
 
-    def fit() -> tuple[object, np.ndarray, np.ndarray]:
-        berth = pb.load_berth(file)
-        cells = summarise(berth, reduce_readings(berth, pb.read_records(berth).thickness).table)
-        mean, covariance = law.parameter_prior(berth, law.rate_prior(berth))
-        prior, noise = berth.prior("corrosion"), np.ones(cells.n_surveys)
-        mean = np.r_[mean, np.log(prior["gauge_noise_mm"]) * noise]
-        covariance = block_diag(covariance, np.diag(prior["gauge_noise_log_sd"] ** 2 * noise))
-        sd = np.sqrt(np.diag(covariance))
-        coupling = np.linalg.inv(covariance / np.outer(sd, sd)) - np.eye(len(sd))
-        with build_model(
-            plain_likelihood, {**cells.data, "prior_mean": mean, "prior_sd": sd, "prior_coupling": coupling}
-        ):
-            return pm.sample(random_seed=1, progressbar=False, cores=2, blas_cores=None), mean, sd
+    def fit() -> Any:
+        with pb.pymc_model(pb.load_berth(file), "corrosion"):
+            return pm.sample(random_seed=1, progressbar=False, cores=2, blas_cores=None)
 
     with threadpool_limits(1):  # or each chain's idle BLAS thread spins, and takes a core from the other chain
-        seconds, (trace, mean, sd) = timed(fit)
-    posterior = trace["posterior"]
-    log_rates = (mean + sd * np.asarray(posterior["standard"]))[..., law.RATE].reshape(-1, law.RATE.stop)
-    our_mean = np.log(ours.posterior["rate_mm_per_year"]).mean(("chain", "draw")).to_numpy()
-    require_agreement(
-        "the rates, in posterior sd", np.abs((log_rates.mean(0) - our_mean) / log_rates.std(0)).max(), 0.3
-    )
-    more = ours.fact("sampler")[0]["ess"] / float(az.ess(trace)["standard"].min()) - 1
+        seconds, trace = timed(fit)
+    theirs, mine = (np.log(each["rate_mm_per_year"]) for each in (trace["posterior"], ours.posterior))
+    draws = "chain", "draw"
+    apart = np.abs((theirs.mean(draws).to_numpy() - mine.mean(draws).to_numpy()) / theirs.std(draws).to_numpy())
+    require_agreement("the rates, in posterior sd", apart.max(), 0.3)
+    their_ess = float(az.ess(trace, var_names=["rate_mm_per_year"])["rate_mm_per_year"].min())
+    more = ours.fact("sampler")[0]["ess"] / their_ess - 1
     # Half of the sampler's time is tuning, which a longer run would not repeat.
-    return seconds + more * posterior.attrs["sampling_time"] / 2
+    return seconds + max(more, 0) * trace["posterior"].attrs["sampling_time"] / 2
 
 
 def run(out: Path) -> Iterator[Finding]:

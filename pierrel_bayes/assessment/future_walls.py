@@ -4,6 +4,7 @@ The corrosion model gives the loss with nothing done, and the share of each year
 through. A ring's loss under a programme is put together from those, which is far quicker than asking the model again.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
@@ -17,17 +18,14 @@ from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.history import CATHODIC_ZONES
 from pierrel_bayes.berth.port import Planning
 from pierrel_bayes.inference.belief import Array
-from pierrel_bayes.reliability.expected import even_points
 from pierrel_bayes.reliability.variables import Pile
 
-# Assumed: a survey picks a ring out as bad if it has lost this many times as much as its row.
-_BAD_RATIO = 2.0
-_BAD_PILE_DRAWS, _KEPT_RINGS = 8192, 600
+_KEPT_RINGS = 600
 
 
 @dataclass(frozen=True)
 class BadPiles:
-    """The chance that an unmeasured pile of a row is bad, the likeliest zone, and the mean loss of such a ring."""
+    """The chance that an unmeasured pile of a row is bad, the likeliest zone, and the usual loss of such a ring."""
 
     chance: float
     zone: int
@@ -55,25 +53,32 @@ class FutureWalls:
         self._anode_share = cache(self._share_of_anodes)
         self._ring_mm = lru_cache(_KEPT_RINGS)(self._ring_loss_mm)
 
-    def frame_mm(self, programme: Programme, years: list[int]) -> Array:
-        """The loss less added steel in a frame of unmeasured piles, as draw × year × row × zone."""
+    def frame_mm(self, programme: Programme, years: list[int], *, sound: bool = False) -> Array:
+        """The loss less added steel in a frame of unmeasured piles, as draw × year × row × zone.
+
+        A `sound` frame has no bad ring. A named pile stands in one, as it does in an assessment.
+        """
         loss_mm = np.empty((len(self._sample.points), len(years), len(self._sample.berth.rows), len(ZONES)))
         for row in range(1, loss_mm.shape[2] + 1):
-            self._fill(loss_mm, row, None, programme, years)
+            self._fill(loss_mm, Place(row), [self._sound if sound else None] * len(ZONES), programme, years)
         return loss_mm
 
     def with_group(self, frame_mm: Array, group: Group, programme: Programme, years: list[int]) -> Array:
         """The same frame, with a measured group in its row."""
         loss_mm = frame_mm.copy()
-        self._fill(loss_mm, group.row, group, programme, years)
+        self._fill(loss_mm, group.place, [(group.row, name) for name in group.thinnest], programme, years)
         return loss_mm
 
-    def _fill(self, loss_mm: Array, row: int, group: Group | None, programme: Programme, years: list[int]) -> None:
-        places = Place(row), group and group.place
-        steps = [step for step in programme.steps if step.place in places]
-        for zone in range(len(ZONES)):
-            ring = _ring(row, (row, group.thinnest[zone]) if group else None, zone, steps, programme.anodes_year)
-            loss_mm[:, :, row - 1, zone] = self._ring_mm(ring)[years].T
+    @property
+    def _sound(self) -> Pile:
+        """A pile of no row, whose frame therefore has only sound piles."""
+        return len(self._sample.berth.rows) + 1, ""
+
+    def _fill(self, loss_mm: Array, place: Place, piles: Sequence[Pile], programme: Programme, years: list[int]) -> None:
+        steps = [step for step in programme.steps if step.place.row == place.row and step.place.piles in ((), place.piles)]
+        for zone, pile in enumerate(piles):
+            ring = _ring(place.row, pile, zone, steps, programme.anodes_year)
+            loss_mm[:, :, place.row - 1, zone] = self._ring_mm(ring)[years].T
 
     def _ring_loss_mm(self, ring: _Ring) -> Array:
         """As year × draw."""
@@ -86,12 +91,10 @@ class FutureWalls:
                     np.maximum(loss_mm[year] - self._sample.variables.frame.thinnest_wall_mm[at], 0) + plate_mm
                 )
             return loss_mm
-        loss_mm = self._untouched_mm(ring.pile)[0 if ring.pile else ring.row - 1, ring.zone].copy()
+        loss_mm = self._untouched_mm(ring.pile)[at].copy()
         if ring.sifted_year is not None:
-            # A bad pile that is found is made at least as good as the row's average.
-            mean_mm = self._mean_mm[:, :, ring.row - 1, ring.zone].T
-            bad = loss_mm[0] > _BAD_RATIO * mean_mm[0]
-            loss_mm[ring.sifted_year :, bad] = mean_mm[ring.sifted_year :, bad]
+            # A bad pile that is found is made at least as good as a sound one.
+            loss_mm[ring.sifted_year :] = self._untouched_mm(self._sound)[at][ring.sifted_year :]
         if ring.lining_years or ring.anodes_year is not None:
             yearly_mm = np.maximum(np.diff(loss_mm, axis=0), 0)
             let_through = np.ones_like(yearly_mm)
@@ -103,9 +106,8 @@ class FutureWalls:
         return loss_mm
 
     def _model_loss_mm(self, pile: Pile) -> Array:
-        """With nothing done, as row × zone × year × draw. A named pile has only its own row."""
-        loss_mm = self._sample.variables.loss_mm(self._sample.points, self._ages, pile)
-        return _by_ring(loss_mm[:, :, pile[0] - 1 : pile[0]] if pile else loss_mm)
+        """With nothing done, as row × zone × year × draw."""
+        return _by_ring(self._sample.variables.loss_mm(self._sample.points, self._ages, pile))
 
     @cached_property
     def _mean_mm(self) -> Array:
@@ -135,16 +137,10 @@ class FutureWalls:
     @cached_property
     def bad_piles(self) -> list[BadPiles]:
         """What measuring every pile would find in each row."""
-        variables, now = self._sample.variables, self._ages[:1]
-        points = even_points(variables, _BAD_PILE_DRAWS)
-        loss_mm = variables.loss_mm(points, now)[:, 0, :, : ZONES.index("buried")]
-        mean_mm = variables.mean_loss_mm(points, now)[:, 0, :, : ZONES.index("buried")]
-        found = []
-        for row_mm, bad in zip(loss_mm.swapaxes(0, 1), (loss_mm > _BAD_RATIO * mean_mm).swapaxes(0, 1), strict=True):
-            zone = int(bad.sum(axis=0).argmax())
-            typical_mm = float(row_mm[bad].mean()) if bad.any() else 0.0
-            found.append(BadPiles(float(bad.any(axis=1).mean()), zone, typical_mm))
-        return found
+        chance, times = self._sample.variables.walls.bad_chance, self._sample.berth.prior("corrosion")["bad_factor"]
+        zone = int(chance.argmax())
+        usual_mm = self._sample.weight @ self._mean_mm[:, 0, :, zone]
+        return [BadPiles(float(1 - np.prod(1 - chance)), zone, float(times * mm)) for mm in usual_mm]
 
 
 def _by_ring(values: Array) -> Array:

@@ -96,14 +96,13 @@ class Outlook:
 
     def _each_pf(self, programme: Programme, years: list[int], groups: Sequence[Group]) -> Iterator[Array]:
         """One group's chances after another's. One solution serves the unmeasured piles of all the rows."""
-        ages, frame_mm, rows_pf = self.ages[years], self.walls.frame_mm(programme, years), None
+        ages, walls, sound_mm, rows_pf = self.ages[years], self.walls, None, None
         for group in groups:
             if group.piles:
-                yield self.sample.pf(group.weakest, ages, self.walls.with_group(frame_mm, group, programme, years))[
-                    ..., 0
-                ]
+                sound_mm = walls.frame_mm(programme, years, sound=True) if sound_mm is None else sound_mm
+                yield self.sample.pf(group.weakest, ages, walls.with_group(sound_mm, group, programme, years))[..., 0]
             else:
-                rows_pf = self.sample.pf(None, ages, frame_mm) if rows_pf is None else rows_pf
+                rows_pf = self.sample.pf(None, ages, walls.frame_mm(programme, years)) if rows_pf is None else rows_pf
                 yield rows_pf[..., group.row - 1]
 
     def pf(self, programme: Programme, years: list[int], groups: Sequence[Group]) -> Array:
@@ -149,14 +148,14 @@ class Outlook:
 def _corrections(sample: StoredSample, groups: Sequence[Group], horizon: np.ndarray) -> dict[Group, list[_Correction]]:
     ages = np.unique([*range(0, LAST_AGE + 1, _LIFE_STEP), *horizon[::_HORIZON_STEP], horizon[-1]])
     variables, points = sample.variables, sample.points
-    frame_mm = variables.loss_mm(points, ages)
-    rows_pf = sample.pf(None, ages, frame_mm)
+    rows_pf = sample.pf(None, ages, variables.loss_mm(points, ages))
     found = {}
     for group in groups:
         pf = rows_pf[..., group.row - 1]
         if group.piles:
-            loss_mm = frame_mm.copy()
-            for name in set(group.thinnest):
+            first, *others = dict.fromkeys(group.thinnest)
+            loss_mm = variables.loss_mm(points, ages, (group.row, first))
+            for name in others:
                 at = np.s_[:, :, group.row - 1, [zone for zone, each in enumerate(group.thinnest) if each == name]]
                 loss_mm[at] = variables.loss_mm(points, ages, (group.row, name))[at]
             pf = sample.pf(group.weakest, ages, loss_mm)[..., 0]
