@@ -117,7 +117,7 @@ def allowable(
         result = assess(berth, year=year, seed=seed, timeline=False, progress=progress)
     progress(Message("Trying other loads"), 0, 1)
     with threadpool_limits(1):
-        outlook = Outlook.of(result, Planning(horizon_years=_YEARS_AHEAD[-1] + 1), _DRAWS)
+        outlook = Outlook.of(result, Planning(horizon_years=_YEARS_AHEAD[-1] + 1), _DRAWS, works_follow=False)
         years = allowed_loads(outlook, Programme(), [ahead for ahead in _YEARS_AHEAD if ahead < len(outlook.ages)])
     limits = {name: case.limit_beta for name, case in result.cases.items()}
     return Allowable(result.name, limits, years, [*_cautions(result.berth, years), *result.warnings])

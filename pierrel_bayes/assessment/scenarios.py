@@ -7,6 +7,7 @@ corrected by the error that they make with nothing done, which the stored curves
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -22,7 +23,6 @@ from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.reliability.estimate import beta_of
 from pierrel_bayes.support.defaults import BETA_LIMIT
 
-PLAN_DRAWS = 512
 # The error is measured at these steps of age, and is taken to die away this far beyond the β at which it was.
 _LIFE_STEP, _HORIZON_STEP, _FADE_BETA = 12, 6, 0.7
 
@@ -60,11 +60,11 @@ class Outlook:
     corrections: dict[Group, list[_Correction]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, result: Assessment, planning: Planning, n_draws: int = PLAN_DRAWS) -> Self:
+    def of(cls, result: Assessment, planning: Planning, n_draws: int, *, works_follow: bool) -> Self:
         """From a stored result's year, to the horizon or to the end of its curves."""
         age = result.year - result.berth.built
         ages = np.arange(age, min(age + planning.horizon_years, LAST_AGE + 1))
-        sample = StoredSample.of(result, n_draws)
+        sample = StoredSample.of(result, n_draws, works_follow)
         groups = pile_groups(result, sample, ages)
         return cls(
             result, sample, ages, groups, FutureWalls(sample, ages, planning), _corrections(sample, groups, ages)
@@ -136,12 +136,27 @@ class Outlook:
         """The least margin over the limits, as year × group."""
         return (self.beta(programme, years, groups) - self.limits[:, None]).min(axis=1)
 
-    def curves(self, programme: Programme) -> Array:
-        """The berth's β in every year, as year × case. Before the first work it is the stored one."""
-        beta = self.untouched.copy()
-        if work_years := programme.work_years:
-            years = list(range(work_years[0], len(self.ages)))
-            beta[years] = self.beta(programme, years, self.groups).min(axis=-1)
+    def curves(self, programme: Programme, groups: Sequence[Group], every_years: int = LAST_AGE) -> Array:
+        """The berth's β in every year, as year × case. Groups that are left out keep their stored β.
+
+        Before the first work it is the stored β. After that it is computed every so many years, where it may turn,
+        and wherever it crosses a limit; and is drawn straight between.
+        """
+        beta, starts = self.untouched.copy(), programme.work_years
+        if not starts:
+            return beta
+        after = np.arange(starts[0], len(beta))
+        turns = {*starts, *(year - 1 for year in starts), *self.turning_years, *after[::every_years].tolist(), len(beta) - 1}
+        waiting = sorted(year for year in turns if year >= starts[0])
+        known: list[int] = []
+        while waiting:
+            beta[waiting] = self.beta(programme, waiting, groups).min(axis=-1)
+            known = sorted([*known, *waiting])
+            under = (beta - self.limits).min(axis=1) < 0
+            waiting = [(a + b) // 2 for a, b in pairwise(known) if b > a + 1 and under[a] != under[b]]
+        beta[after] = np.transpose([np.interp(after, known, case) for case in beta[known].T])
+        others = [group.beta[self.ages] for group in self.groups if group not in groups]
+        beta[after] = np.min([beta, *others], axis=0)[after]
         return beta
 
 

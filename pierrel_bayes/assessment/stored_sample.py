@@ -16,7 +16,7 @@ from pierrel_bayes.mechanics.fender import force_curve
 from pierrel_bayes.reliability.importance import fit_proposal
 from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.load import ForceLaw, Nodes
-from pierrel_bayes.reliability.points import Points, SobolPoints
+from pierrel_bayes.reliability.points import Points, Proposal, SobolPoints
 from pierrel_bayes.reliability.variables import Pile, Variables
 from pierrel_bayes.support.seeds import stream
 
@@ -67,6 +67,20 @@ class _KnownForces(LimitState):
         return list(self.known)
 
 
+def _with_more(variables: Variables, table: str, entries: Sequence[dict[str, Any]]) -> Variables:
+    """With more works in a table of the berth file. Their lives take further normal values, which come last."""
+    berth, beliefs = variables.berth, variables.beliefs
+    planned = berth.replace(**{table: [*getattr(berth, table), *entries]})
+    corrosion = with_planned_works(beliefs.corrosion, berth, planned)
+    return replace(variables, berth=planned, beliefs=replace(beliefs, corrosion=corrosion))
+
+
+def _usual_works(year: int) -> list[dict[str, Any]]:
+    """A lined jacket down to low water. It only aims the draws, and has no bearing on the answer."""
+    band = {"year": year, "zones": ["splash", "tidal", "low_water"]}
+    return [band | {"kind": "jacket", "added_mm": 6}, band | {"kind": "lining"}]
+
+
 @dataclass(frozen=True)
 class StoredSample:
     """A berth's variables, and weighted draws of them that are aimed at its failures."""
@@ -76,14 +90,20 @@ class StoredSample:
     seed: int
 
     @classmethod
-    def of(cls, result: Assessment, n_draws: int) -> Self:
-        """From a stored result. Nothing is fitted again."""
+    def of(cls, result: Assessment, n_draws: int, works_follow: bool = False) -> Self:
+        """From a stored result; nothing is fitted again. Works move the failures to the zones that they leave bare,
+        so if `works_follow`, half of the draws are aimed there."""
         berth, seed = result.berth, int(result.tree.attrs["seed"])
         fender = result.records("fender") if berth.fender.curve else None
         variables = Variables(berth, stored_beliefs(berth, result.tree), force_curve(berth.fender, fender))
         rng = stream(seed, "scenarios")
-        proposal = fit_proposal(LimitState(variables, cases=tuple(variables.cases.values())), rng)
-        return cls(variables, SobolPoints(variables.n_normals, rng).take(proposal, 0, n_draws), seed)
+        aimed_at = [variables, _with_more(variables, "repairs", _usual_works(result.year))][: 1 + works_follow]
+        proposals = [fit_proposal(LimitState(each, cases=tuple(each.cases.values())), rng) for each in aimed_at]
+        mixture = Proposal(
+            np.vstack([each.centres[:, : variables.n_normals] for each in proposals]),
+            np.concatenate([each.shares for each in proposals]) / len(proposals),
+        )
+        return cls(variables, SobolPoints(variables.n_normals, rng).take(mixture, 0, n_draws), seed)
 
     @property
     def berth(self) -> Berth:
@@ -116,10 +136,7 @@ class StoredSample:
 
     def mean_loss_with(self, table: str, entries: Sequence[dict[str, Any]], ages: np.ndarray) -> Array:
         """The rows' mean loss, as draw × age × row × zone, with more entries in a table of the berth file."""
-        planned = self.berth.replace(**{table: [*getattr(self.berth, table), *entries]})
-        beliefs = self.variables.beliefs
-        beliefs = replace(beliefs, corrosion=with_planned_works(beliefs.corrosion, self.berth, planned))
-        variables = replace(self.variables, berth=planned, beliefs=beliefs)
+        variables = _with_more(self.variables, table, entries)
         points = self._with_more_normals(self.variables.n_normals, variables.n_normals - self.variables.n_normals)
         return variables.mean_loss_mm(points, ages)
 

@@ -27,6 +27,7 @@ from pierrel_bayes.portfolio.prices import Prices
 
 _STEEL_T_M3 = 7.85
 _PLATES_MM = (9.0, 12.0, 16.0, 22.0)  # common thicknesses of plate
+_BURIED_CURRENT_SHARE = 0.2  # assumed: steel in the ground draws this share of the current that steel in the sea does
 _SURVEYED_PILES = 12  # assumed, for a routine survey
 SURVEYS = ("survey", "survey_every_pile")
 EXPOSED: tuple[Zone, ...] = ZONES[: ZONES.index("buried")]
@@ -207,11 +208,13 @@ class Estimator:
         rows = tuple(range(1, len(self.counts) + 1))
         by_row = [self._measured("", 0, Place(row), CATHODIC_ZONES, self.counts[row - 1].piles) for row in rows]
         area_m2, levels_m = sum(each.area_m2 for each in by_row), [m for each in by_row for m in each.levels_m[0]]
+        buried_m2 = sum(self._measured("", 0, Place(row), ["buried"], self.counts[row - 1].piles).area_m2 for row in rows)
+        cost = (area_m2 - (1 - _BURIED_CURRENT_SHARE) * buried_m2) * self.prices.cathodic_per_m2
         for year in service_years(first, self.planning.anode_life_years, self.n_years):
             yield Work(
                 "cathodic_protection",
                 self.first_year + year,
-                area_m2 * self.prices.cathodic_per_m2 * (self.planning.renewal_share if year > first else 1),
+                cost * (self.planning.renewal_share if year > first else 1),
                 rows,
                 None,
                 CATHODIC_ZONES,

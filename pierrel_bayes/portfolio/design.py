@@ -15,7 +15,7 @@ from pierrel_bayes.berth.structure import Zone
 from pierrel_bayes.portfolio.bill import Estimator, plates_mm
 
 # Works are sized to this much over the limit, for the error of the few draws that size them.
-_SPARE_BETA = 0.03
+_SPARE_BETA = 0.05
 # Groups that never come this near the limit are not followed while works are sized and compared.
 _NEAR_BETA = 0.25
 _WORTH_SIFTING_BETA, _AS_GOOD_BETA = 0.05, 0.15
@@ -97,6 +97,10 @@ class Designer:
         return [
             g.place for g, gain in zip(groups, (after - before).max(axis=0), strict=True) if gain > _WORTH_SIFTING_BETA
         ]
+
+    def fare(self, programme: Programme) -> np.ndarray:
+        """The berth's β under a programme, as year × case, closely enough to compare programmes."""
+        return self.outlook.curves(programme, self.followed)
 
     def rows(self, year: int) -> RowDesign:
         """The cheapest works on whole rows, with or without anodes and a survey of every pile."""

@@ -17,8 +17,9 @@ from pierrel_bayes.portfolio.design import Designer
 from pierrel_bayes.portfolio.information import inspection_values
 from pierrel_bayes.portfolio.jobs import require_same_code, result_from_bytes
 from pierrel_bayes.portfolio.offers import Course, Offer, Offers, PlanJob, Restriction
-from pierrel_bayes.portfolio.programmes import Scheduler, fare, with_survey
+from pierrel_bayes.portfolio.programmes import Scheduler, with_survey
 
+_SIZING_DRAWS, _CHECKING_DRAWS, _CHECKED_EVERY_YEARS = 1024, 4096, 4
 _RESTRICTION_YEARS = 5  # a restriction is set for at most this long, at what its worst year allows
 
 
@@ -30,15 +31,18 @@ class _Span:
     worst: int
 
 
-def _outlook(job: PlanJob) -> Outlook:
+def _outlook(job: PlanJob, n_draws: int, works_follow: bool = True) -> Outlook:
+    """Where the rate of rust is certain, half the draws will do, and works do not move the failures among them."""
     require_same_code(job.code)
-    return Outlook.of(result_from_bytes(job.stored).in_year(job.year), job.planning)
+    result = result_from_bytes(job.stored).in_year(job.year)
+    certain = result.berth.corrosion.fixed_rate_mm_per_year is not None
+    return Outlook.of(result, job.planning, n_draws // (1 + certain), works_follow=works_follow and not certain)
 
 
 def offers_job(job: PlanJob) -> Offers:
     """Size the works of a berth that comes due, and try each programme."""
     with threadpool_limits(1):
-        outlook = _outlook(job)
+        outlook = _outlook(job, _SIZING_DRAWS)
         berth, n_years = outlook.result.berth, len(outlook.ages)
         surveyed = bool(len(outlook.result.records("thickness")))
         needs_survey = not surveyed and berth.corrosion.fixed_rate_mm_per_year is None
@@ -51,7 +55,7 @@ def offers_job(job: PlanJob) -> Offers:
             return Offer(programme, short, float(ndtr(-beta[:, 0]) @ discounts(job.planning, n_years)))
 
         can_work = bool(designer.due_years) and scheduler.earliest < n_years
-        offers = [offer(each, fare(designer, each)) for each in (scheduler.offers() if can_work else [Programme()])]
+        offers = [offer(each, designer.fare(each)) for each in (scheduler.offers() if can_work else [Programme()])]
         if needs_survey:
             offers[1:] = [replace(each, programme=first) for each in offers for first in with_survey(each.programme)]
         usual = [offer(*each) for each in scheduler.whole_jackets()] if can_work else []
@@ -75,8 +79,9 @@ def _row_counts(outlook: Outlook, frames: int, surveyed: bool) -> list[RowCount]
 def course_job(job: PlanJob) -> Course:
     """β in every year under the chosen programme, and the loads that are allowed while it is under a limit."""
     with threadpool_limits(1):
-        outlook = _outlook(job)
-        beta = outlook.curves(job.programme)
+        works_follow = bool(job.programme.work_years)
+        outlook = _outlook(job, _CHECKING_DRAWS if works_follow else _SIZING_DRAWS, works_follow)
+        beta = outlook.curves(job.programme, outlook.groups, _CHECKED_EVERY_YEARS)
         spans = _short_spans((beta - outlook.limits).min(axis=1), job.programme.work_years)
         loads = allowed_loads(outlook, job.programme, [span.worst for span in spans]) if spans else []
     restrictions = [

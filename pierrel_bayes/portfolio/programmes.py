@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
@@ -103,7 +102,7 @@ class Scheduler:
         """Doing nothing, and then each distinct programme."""
         stages = {tuple(sorted(years.items())): years for years in self._staged()}.values()
         offers = [Programme(), *map(self.at_once, self.start_years), *map(self.in_stages, stages)]
-        return list(dict.fromkeys([*offers, *self._piles_only()]))
+        return list(dict.fromkeys([*offers, *self._urgent_first()]))
 
     def _staged(self) -> Iterator[dict[Place, int]]:
         """Ways to spread the places over the years, for a small budget or a late need."""
@@ -115,20 +114,24 @@ class Scheduler:
             yield {place: max(start, year) for place, year in due.items()}
             for urgent in list(due.values())[1:]:
                 yield {place: start if year < urgent else max(start, urgent) for place, year in due.items()}
-        piles = {place: max(self.earliest, self.due) for place in due if place.piles}
-        for start in self.start_years if self._rows else ():
-            if piles and start > self.due:
-                yield piles | dict.fromkeys(self._rows, start)
-            if len(self._rows) > 1 and (start in starts[:_MOST_STAGED_STARTS] or start in self.sized_years):
+        for start in self.start_years if len(self._rows) > 1 else ():
+            if start in starts[:_MOST_STAGED_STARTS] or start in self.sized_years:
                 row_by_row = {row: min(start + turn, last) for turn, row in enumerate(self._rows)}
-                yield dict.fromkeys(piles, min(start, max(self.earliest, self.due))) | row_by_row
+                yield dict.fromkeys(due, min(start, max(self.earliest, self.due))) | row_by_row
 
-    def _piles_only(self) -> Iterator[Programme]:
-        """The thin piles alone, for a budget that never reaches to whole rows."""
-        places = [place for place in self.designer.due_years if place.piles]
-        if places and self._rows:
-            for year in [year for year in self.start_years if year >= self.due][:_MOST_STAGED_STARTS]:
-                yield Programme().with_steps(year, {p: self._pile_treatment(p, year, False) for p in places})
+    def _urgent_first(self) -> Iterator[Programme]:
+        """The thin piles and the search for others as soon as the berth is due, and whole rows later or never."""
+        first = max(self.earliest, self.due)
+        for year in range(first, min(first + _ROUND_DUE_YEARS, self._n_years)) if self._rows else ():
+            rows = self._row_designs[self._sized_for(year)].treatments
+            urgent = {row: Treatment(sifted=True) for row, each in rows.items() if each.sifted}
+            urgent |= {place: self._pile_treatment(place, year, False) for place in self.designer.due_years if place.piles}
+            yield (begun := Programme().with_steps(year, urgent))
+            for later in self.start_years if year == first and begun.steps else ():
+                design = self._row_designs[self._sized_for(later)]
+                rest = {row: replace(each, sifted=each.sifted and row not in urgent) for row, each in design.treatments.items()}
+                if later > year:
+                    yield replace(begun, anodes_year=later if design.anodes else None).with_steps(later, rest)
 
     def whole_jackets(self) -> Iterator[tuple[Programme, np.ndarray]]:
         """The usual remedy in each year, with its β: every pile jacketed wherever it may be.
@@ -139,34 +142,11 @@ class Scheduler:
         zones = estimator.planning.jacket_zones
         jacket = Treatment(zones, zones, estimator.planning.jacket_mm)
         every_row = {Place(row): jacket for row in range(1, len(estimator.counts) + 1)}
-        known = {year: fare(self.designer, Programme().with_steps(year, every_row)) for year in self.sized_years}
+        known = {year: self.designer.fare(Programme().with_steps(year, every_row)) for year in self.sized_years}
         for year in range(self._n_years):
             sized = self._sized_for(year)
             later = known[sized][np.maximum(np.arange(year, self._n_years), sized)]
             yield Programme().with_steps(year, every_row), np.concatenate([untouched[:year], later])
-
-
-def fare(designer: Designer, programme: Programme) -> np.ndarray:
-    """The berth's β under a programme, as year × case.
-
-    It is computed where it may turn and wherever it crosses a limit, and is drawn straight between.
-    """
-    outlook, groups = designer.outlook, designer.followed
-    beta, starts = outlook.untouched.copy(), programme.work_years
-    if not starts:
-        return beta
-    others = [group.beta[outlook.ages] for group in outlook.groups if group not in groups]
-    turns = {*starts, *(year - 1 for year in starts), *outlook.turning_years, len(beta) - 1}
-    waiting = sorted(year for year in turns if year >= starts[0])
-    known: list[int] = []
-    while waiting:
-        beta[waiting] = outlook.beta(programme, waiting, groups).min(axis=-1)
-        known = sorted([*known, *waiting])
-        under = (beta - outlook.limits).min(axis=1) < 0
-        waiting = [(a + b) // 2 for a, b in pairwise(known) if b > a + 1 and under[a] != under[b]]
-    after = np.arange(starts[0], len(beta))
-    beta[after] = np.transpose([np.interp(after, known, case) for case in beta[known].T])
-    return np.min([beta, *others], axis=0)
 
 
 def with_survey(programme: Programme) -> list[Programme]:

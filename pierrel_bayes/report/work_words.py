@@ -47,7 +47,9 @@ def work_title(work: Line) -> str:
         return Message("plate thicker by {mm:g} mm", mm=work["plate_mm"])
     if work.get("renewal"):
         return Message("{work}, renewed", work=title)
-    return Message("{work} with {mm:g} mm plate", work=title, mm=work["plate_mm"]) if work.get("plate_mm") else title
+    # The plate for a pile that has yet to be found is a guess.
+    sized = work.get("plate_mm") and work["berth_file_lines"]
+    return Message("{work} with {mm:g} mm plate", work=title, mm=work["plate_mm"]) if sized else title
 
 
 def zones_text(zones: Sequence[str]) -> str:
@@ -79,7 +81,7 @@ def piles_text(works: Sequence[Line], *, every_name: bool = False) -> str:
     if first["work"] == "survey_every_pile":
         return Message("{count} piles in {rows}", count=round(count), rows=where)
     if not first["berth_file_lines"]:
-        return Message("the bad piles that it finds ({count:.1f} expected)", count=count)
+        return Message("the bad piles that it finds ({count} expected)", count=f"{count:.{1 if count >= 0.1 else 2}f}")
     return Message("all {count} piles of {rows}", count=round(count), rows=where)
 
 
