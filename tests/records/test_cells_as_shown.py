@@ -179,7 +179,7 @@ def test_both_date_systems(read, from_1904):
 
 @pytest.mark.parametrize("name", [shown(44928, 56), shown(44928, "d-mmm"), "1月2日", "2-Jan", "2023/1/2"])
 def test_a_name_that_became_a_date_is_refused(read, name):
-    with pytest.raises(pb.InputError, match="cell B2: .* is a date"):
+    with pytest.raises(pb.InputError, match=r"cell B2: .* is a date"):
         read([HEADER, line(name)])
 
 

@@ -41,13 +41,8 @@ def test_the_registry_has_every_list_table_and_command():
 def test_each_kind_is_read_from_its_list_or_its_keyword_and_is_in_the_cache_key(tmp_path, kind):
     file = write_csv(tmp_path / "f.csv", ONE_RECORD[kind.name])
     berth = section_1(inspections={kind.listed_as: str(file)})
-    tables = [
-        getattr(records, kind.held_as)
-        for records in map(
-            lambda given: pb.read_records(given[0], **given[1]),
-            [(berth, {}), (section_1(), {kind.listed_as: file}), (section_1(), {})],
-        )
-    ]
+    each = pb.read_records(berth), pb.read_records(section_1(), **{kind.listed_as: file}), pb.read_records(section_1())
+    tables = [getattr(records, kind.held_as) for records in each]
     assert [(len(table), list(table)) for table in tables] == [(count, list(kind.columns)) for count in (1, 1, 0)]
     before = berth_key(berth, 0)
     file.write_text(ONE_RECORD[kind.name] + "\n")
