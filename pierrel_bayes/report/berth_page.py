@@ -1,6 +1,6 @@
 """A berth's page. It shows a result of any format, leaving out what an older one does not hold."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.figure import Figure
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def berth_article(result: "Assessment", lang: str, main_chart: Figure | None = None) -> str:
     """A berth's page, without the document round it. `main_chart` is its `plot_beta`, if that is drawn already."""
     facts = result.to_dict() | loss_summary(result.tree, int(result.now["age"]))
-    plots = {
+    plots: dict[str, Any] = {  # each is a function, or false where there is nothing to draw
         "cases": len(result.cases) > 1 and reliability.plot_cases,
         "seismic": result.seismic and reliability.plot_seismic_beta,
         "piles": facts["piles"] and piles.plot_piles,
