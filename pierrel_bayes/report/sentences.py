@@ -121,7 +121,8 @@ def bad_piles_answer(bad: Mapping[str, Any], _: Words) -> list[str]:
         lines.append(
             _(
                 "Of the {count} piles that were not measured, about {expected:.1f} are likely to rust several times "
-                "faster than their row (at most {most}, with a chance of 95 %). The chance of at least one is {chance}.",
+                "faster than their row (at most {most}, with a chance of 95 %). "
+                "The chance of at least one is {chance}.",
                 count=bad["unmeasured"],
                 expected=bad["expected"],
                 most=bad["q95"],

@@ -102,7 +102,7 @@ def test_high_flume_forces_lower_beta_and_are_flagged(trunk):
         ("", "", {"type": "sloping_top"}, "slope_foot_m: is needed"),
         ("", "", {"force_error": "by_part"}, "only one part"),
         ("", "", {"flume": [{"measured": 900, "computed": 1}]}, r"flume\[1\].measured"),
-        ("", "", {"flume": [{"measured": 1, "computed": 1, "part": "wall_force"}]}, "Use wave_force"),
+        ("", "", {"flume": [{"measured": 1, "computed": 1, "part": "wall_force"}]}, "Use one of: wave_force"),
     ],
 )
 def test_bad_input_names_its_place(old, new, top, message):
