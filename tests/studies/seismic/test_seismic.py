@@ -87,7 +87,7 @@ def test_the_earlier_threshold_year_sets_the_priority(tmp_path):
     own = {"moments": [{"peak_knm": [520, 690, 910]}], "threshold_beta": 5.5}
     write_berth(tmp_path / "own.toml", pb.load_berth(EXAMPLE).replace(seismic=own))
     write_berth(tmp_path / "other.toml", rusting("Due sooner by berthing", 0.06))
-    (tmp_path / "port.toml").write_text('[ranking]\nby = "threshold_year"\nworst = 1')
+    (tmp_path / "port.toml").write_text('[ranking]\nrule = "design_life"\nby = "threshold_year"\nworst = 1')
     ranking = pb.assess_port(tmp_path, year=2010, out=tmp_path / "out", jobs=1)
     berth = ranking.berths[0]
     assert berth["chance_worst"] > 0.5
