@@ -5,11 +5,11 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import coverage, frames, ports, sbc, sizes, waits
+from benchmarks import coverage, frames, ports, reading, sbc, sizes, waits
 from pierrel_bayes.support.threads import core_count
 
 SPEED = {"frames": frames.run, "port": ports.run, "readings": sizes.readings, "waits": waits.run}
-BENCHMARKS = SPEED | {"scaling": sizes.berths, "sbc": sbc.run, "coverage": coverage.run}
+BENCHMARKS = SPEED | {"scaling": sizes.berths, "reading": reading.run, "sbc": sbc.run, "coverage": coverage.run}
 _VERDICTS = {True: "met", False: "MISSED", None: ""}
 
 

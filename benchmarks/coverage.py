@@ -1,4 +1,4 @@
-"""How often the 90 % intervals hold the truth, also where the model is wrong, beside a straight line."""
+"""How often the 90 % intervals hold the true loss 20 years ahead, also where the model is wrong."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,119 +8,128 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Finding, on_every_core
-from benchmarks.truth import TrueBerth, draw_berth
-from pierrel_bayes.assessment.design_case import design_curve
+from benchmarks.truth import YEAR, TrueBerth, draw_berth
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.inference.beliefs import Beliefs
-from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.corrosion.readings import reduce_readings
-from pierrel_bayes.inference.corrosion.update import update_corrosion
+from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from pierrel_bayes.mechanics.fender import force_curve
-from pierrel_bayes.reliability.curves import BAND, berth_curves, first_age_below, threshold_age_chances
-from pierrel_bayes.reliability.expected import average_loss_mm
-from pierrel_bayes.reliability.variables import AGES, Variables
+from pierrel_bayes.reliability.curves import BAND
+from pierrel_bayes.reliability.expected import even_points
+from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.support.seeds import stream
 
-BERTHS = 200
-_AHEAD_YEARS, _SURVEYED = 20, slice(4)
-# Heavy pitting: this share of the spots has lost this many times as much.
-_PITTED_SHARE, _PIT_DEPTH = 0.1, 4.0
-PRIOR, DOUBLING, PITTING, BIAS, SLOW = (
+PRIOR, ROWS, BAD_PILES, CHANGE, PITTING, BIAS, SLOW, DOUBLING = (
     "from the prior",
-    "rate doubles after the last survey",
-    "heavy pitting",
-    "gauge reads 0.3 mm thick",
+    "one row rusts 2.5 times as fast",
+    "a pile in six has a ring 3 to 8 times as fast",
+    "the rate triples, or falls to a third, at the first of three surveys",
+    "a tenth of the spots pit four times as deep",
+    "the gauge reads 0.3 mm thick",
     "bare steel at a fifth of the prior rate",
+    "the rate doubles after the last survey",
 )
+# The prior's berths get the default effort, so that they also show how often a fit is flagged.
+BERTHS = {PRIOR: 100} | dict.fromkeys((ROWS, BAD_PILES, CHANGE, PITTING, BIAS, SLOW), 40)
+_ROUGH_DRAWS, _AHEAD_YEARS, _SURVEYED, _LOW_WATER = 600, 20, slice(4), ZONES.index("low_water")
+_PITTED_SHARE, _PIT_DEPTH, _BAD_SHARE, _BAD_FACTORS = 0.1, 4.0, 1 / 6, (3, 8)
+_LEVELS = BAND[0], 0.5, BAND[1]
+
+
+def _wharf(case: str, number: int) -> tuple[TrueBerth, pd.DataFrame, np.ndarray]:
+    """A berth that breaks one assumption, its readings, and by zone its mean ring over its mean sound one."""
+    rng = stream(number, f"coverage {case}")
+    true = draw_berth(number, rng, "bare" if case == SLOW else None)
+    truth, prior = true.corrosion, true.berth.prior("corrosion")
+    shares = np.array([1, 1, 12, 1, 0]) / 15 * truth.bad_pile_share
+    with_bad = 1 + shares * (prior["bad_factor"] * np.exp(prior["bad_log_sd"] ** 2 / 2) - 1)
+    if case == SLOW:
+        truth.rates_mm_per_year /= 5
+    if case == ROWS:
+        truth.row_factors[number % len(true.berth.rows)] *= 2.5
+    if case == BAD_PILES:
+        for factors in truth.ring_factors.values():
+            factors[_LOW_WATER] = rng.uniform(*_BAD_FACTORS) if rng.random() < _BAD_SHARE else factors[_LOW_WATER]
+        with_bad[_LOW_WATER] = 1 + _BAD_SHARE * (np.mean(_BAD_FACTORS) - 1)
+    if case == CHANGE:
+        true = replace(true, survey_years=[YEAR - 11, YEAR - 6, YEAR - 1])
+        truth.speeds[_SURVEYED, true.survey_years[0] - true.berth.built :] *= 3.0 ** (-1) ** number
+    readings = true.readings(rng)
+    if case == PITTING:
+        nominal_mm = np.array([row.thickness_mm for row in true.berth.rows])[readings["row"] - 1]
+        spot = readings.groupby(["pile", "level_m", "position"]).ngroup()
+        pitted = (rng.random(spot.max() + 1) < _PITTED_SHARE)[spot]
+        lost_mm = (nominal_mm + truth.delivered_wall_mm - readings["thickness_mm"]).clip(lower=0)
+        readings["thickness_mm"] = (readings["thickness_mm"] - (_PIT_DEPTH - 1) * pitted * lost_mm).clip(lower=0)
+        readings["hole"] = readings["thickness_mm"] <= 0
+        truth.rates_mm_per_year[_SURVEYED] *= 1 + _PITTED_SHARE * (_PIT_DEPTH - 1)
+    if case == BIAS:
+        readings["thickness_mm"] += 0.3 * ~readings["hole"]
+    return true, readings, with_bad
 
 
 def one_berth(job: tuple[str, int]) -> list[dict]:
-    """Fit one berth, and score the fit against its truth. The doubling truth shares the prior's fit."""
+    """Fit one berth, and score its rows and its measured rings. The doubling truth shares the prior's fit."""
     case, number = job
-    rng = stream(number, "coverage")
-    true = draw_berth(number, rng, "bare" if case == SLOW else None)
-    if case == SLOW:
-        true.corrosion.parameters[law.RATE] -= np.log(5)
-    # The band needs no precise mean, and a looser error saves most of the time.
-    berth, readings = true.berth.replace(analysis={"target_se": 0.03}), true.readings(rng)
-    nominal_mm = np.array([row.thickness_mm for row in berth.rows])[readings["row"] - 1]
-    if case == PITTING:
-        spot = readings.groupby(["pile", "level_m", "position"]).ngroup()
-        pitted = (rng.random(spot.max() + 1) < _PITTED_SHARE)[spot]
-        deeper_mm = (_PIT_DEPTH - 1) * pitted * (nominal_mm - readings["thickness_mm"]).clip(lower=0)
-        readings["thickness_mm"] = (readings["thickness_mm"] - deeper_mm).clip(lower=0)
-        readings["hole"] = readings["thickness_mm"] <= 0
-        true.corrosion.parameters[law.RATE] += np.log1p(_PITTED_SHARE * (_PIT_DEPTH - 1)) * (np.arange(5) < 4)
-    if case == BIAS:
-        readings["thickness_mm"] += 0.3 * ~readings["hole"]
+    true, readings, with_bad = _wharf(case, number)
+    berth = true.berth if case == PRIOR else true.berth.replace(analysis={"posterior_draws": _ROUGH_DRAWS})
+    visits = reduce_readings(berth, readings).table
+    corrosion = CorrosionModel(berth, visits).update(number, rough=case != PRIOR)
+    variables = Variables(berth, replace(Beliefs.prior(berth), corrosion=corrosion), force_curve(berth.fender))
+    last = true.survey_years[-1] - berth.built
+    points, ahead = even_points(variables, 512), np.array([last + _AHEAD_YEARS])
+    rows_mm = np.quantile(variables.mean_loss_mm(points, ahead)[:, 0, :, _SURVEYED], _LEVELS, axis=0)
+    by_pile = [variables.loss_mm(points, ahead, pile)[:, 0, pile[0] - 1, _SURVEYED] for pile in variables.piles]
+    rings_mm = np.quantile(by_pile, _LEVELS, axis=1)
+    line_mm, line_se_mm = _straight_line(visits, last)
 
-    curve, last = force_curve(berth.fender), true.survey_years[-1] - berth.built
-    corrosion = update_corrosion(berth, reduce_readings(berth, readings).table, seed=number)
-    variables = Variables(berth, replace(Beliefs.prior(berth), corrosion=corrosion), curve)
-    threshold = float(design_curve(true.berth, curve, 0).beta[berth.design_life_years])
-    curves = berth_curves(variables, number)
-    low_mm, middle_mm, high_mm = np.quantile(
-        average_loss_mm(variables)[:, last + _AHEAD_YEARS, _SURVEYED], [BAND[0], 0.5, BAND[1]], axis=0
-    )
-    first, final = np.searchsorted(threshold_age_chances(curves, threshold).cumsum(), BAND)
-    line_mm, line_se_mm, line_age = _straight_line(
-        true, readings.assign(loss_mm=nominal_mm - readings["thickness_mm"]), threshold
-    )
+    def score(name: str) -> dict:
+        truth = true.corrosion
+        sound_mm = np.array([truth.zone_loss_mm(berth, row + 1)[:, ahead[0]] for row in range(len(berth.rows))])
+        true_rings_mm = np.array([truth.ring_loss_mm(berth, *pile)[:, ahead[0]] for pile in variables.piles])
+        true_rows_mm, true_rings_mm = (
+            np.maximum(mm[:, _SURVEYED] - truth.delivered_wall_mm, 0) for mm in (sound_mm * with_bad, true_rings_mm)
+        )
+        scores = {"case": name, "flagged": not corrosion.health[0].ok}
+        for part, (low, middle, high), true_mm in (("rows", rows_mm, true_rows_mm), ("rings", rings_mm, true_rings_mm)):
+            scores[f"{part} held"] = np.mean((low <= true_mm) & (true_mm <= high))
+            scores[f"{part} width"] = np.median((high - low) / np.maximum(middle, 0.1))
+            scores[f"{part} width_mm"] = np.median(high - low)
+        return scores | {"line held": np.mean(np.abs(line_mm - true_rows_mm.mean(axis=0)) <= 1.645 * line_se_mm)}
 
-    def score(name: str, zones_mm: np.ndarray, piles_mm: np.ndarray) -> dict:
-        loss_mm, age = (zones_mm[last + _AHEAD_YEARS, _SURVEYED], first_age_below(true.beta(piles_mm), threshold))
-        return {
-            "case": name,
-            "loss held": np.mean((low_mm <= loss_mm) & (loss_mm <= high_mm)),
-            "loss error": np.mean(np.abs(middle_mm / loss_mm - 1)),
-            "year held": first <= age <= final,
-            "year error": abs(first_age_below(curves.berth.beta, threshold) - age),
-            "line held": np.mean(np.abs(line_mm - loss_mm) <= 1.645 * line_se_mm),
-            "line error": np.mean(np.abs(line_mm / loss_mm - 1)),
-            "line year error": abs(line_age - age),
-            "flagged": not corrosion.health[0].ok,
-        }
-
-    zones_mm, piles_mm = true.corrosion.zone_loss_mm(berth).T, true.losses_mm()
-    scores = [score(case, zones_mm, piles_mm)]
+    scores = [score(case)]
     if case == PRIOR:
-        since = np.minimum(AGES, last)
-        scores.append(score(DOUBLING, 2 * zones_mm - zones_mm[since], 2 * piles_mm - piles_mm[:, since]))
+        true.corrosion.speeds[:, last:] *= 2
+        scores.append(score(DOUBLING))
     return scores
 
 
-def _straight_line(true: TrueBerth, readings: pd.DataFrame, threshold: float) -> tuple[np.ndarray, np.ndarray, int]:
+def _straight_line(visits: pd.DataFrame, age: int) -> tuple[np.ndarray, np.ndarray]:
     """Practice: the last survey's mean loss over the age is the rate. Its interval is that of the rings' mean."""
-    berth, last = true.berth, readings[readings["date"] == readings["date"].max()]
-    rings = last.groupby(["row", "pile", "level_m"], as_index=False)["loss_mm"].mean()
-    zones = [berth.zone_at(row, level_m) for row, level_m in zip(rings["row"], rings["level_m"], strict=True)]
-    age = true.survey_years[-1] - berth.built
-    rate, se = (rings["loss_mm"].groupby(zones).agg(["mean", "sem"]).loc[list(ZONES[_SURVEYED])] / age).to_numpy().T
-    rates = dict(zip(ZONES, [*rate.clip(0, 5), berth.threshold.design_rate_mm_per_year], strict=True))
-    steady = berth.replace(corrosion={"fixed_rate_mm_per_year": rates}, coatings=[], cathodic_protection=[])
-    beta = berth_curves(Variables(steady, Beliefs.prior(steady), force_curve(berth.fender)), 0).berth.beta
-    return rate * (age + _AHEAD_YEARS), se * (age + _AHEAD_YEARS), int(first_age_below(beta, threshold))
+    last = visits[visits["survey"] == visits["survey"].max()]
+    mean_mm, se_mm = last.groupby("zone")["loss_mm"].agg(["mean", "sem"]).to_numpy().T * (age + _AHEAD_YEARS) / age
+    return mean_mm, se_mm
+
+
+def findings(scores: pd.DataFrame) -> Iterator[Finding]:
+    """Shares are means over the berths, and widths are medians."""
+    for case, own in scores.groupby("case", sort=False):
+        mean, median = own.mean(numeric_only=True), own.median(numeric_only=True)
+        low, high = (0.85, 0.95) if case == PRIOR else (0.8, 1.0)
+        goal = "" if case == DOUBLING else f"{low:.0%} to {high:.0%}"
+        for part in ("rows", "rings"):
+            held = mean[f"{part} held"]
+            measured = f"held {held:.1%} ± {own[f'{part} held'].sem():.1%} of {len(own)} berths; "
+            measured += f"width {median[f'{part} width_mm']:.1f} mm, {median[f'{part} width']:.0%} of the loss"
+            measured += f"; a straight line held {mean['line held']:.0%}" * (part == "rows")
+            yield Finding(f"{case}: {part}", measured, goal, low <= held <= high if goal else None)
+        if case == PRIOR:
+            yield Finding(f"{case}: flagged", f"{mean['flagged']:.1%}", "under 2 %", mean["flagged"] < 0.02)
 
 
 def run(out: Path) -> Iterator[Finding]:
-    """Errors are medians over the berths. Every score is also written to `out`."""
-    jobs = [(case, number) for case in (PRIOR, PITTING, BIAS, SLOW) for number in range(BERTHS)]
+    """Every score is also written to `out`."""
+    jobs = [(case, number) for case, count in BERTHS.items() for number in range(count)]
     scores = pd.DataFrame([score for found in on_every_core(one_berth, jobs) for score in found])
     scores.to_csv(out / "coverage.csv", index=False)
-    for case, own in scores.groupby("case", sort=False):
-        mean, median, goal = (
-            own.mean(numeric_only=True),
-            own.median(numeric_only=True),
-            "85 to 95 %" * (case == PRIOR),
-        )
-        line = f"line: held {mean['line held']:.1%}, error {median['line error']:.0%}"
-        texts = {
-            "loss": f"error {median['loss error']:.0%}; {line}",
-            "year": f"error {median['year error']:g} years; line: error {median['line year error']:g} years",
-        }
-        for name, text in texts.items():
-            held = mean[f"{name} held"]
-            yield Finding(f"{case}: {name}", f"held {held:.1%}, {text}", goal, 0.85 <= held <= 0.95 if goal else None)
-        if case != DOUBLING:
-            flagged = mean["flagged"]
-            yield Finding(f"{case}: flagged", f"{flagged:.1%}", goal and "under 2 %", flagged < 0.02 if goal else None)
+    yield from findings(scores)

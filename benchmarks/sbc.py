@@ -15,16 +15,16 @@ from benchmarks.truth import draw_berth
 from pierrel_bayes.assessment.evidence import load_test_measurement
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.ground_tests import LoadTest
-from pierrel_bayes.inference.corrosion import law
+from pierrel_bayes.inference.corrosion.law import PERIOD_YEARS
 from pierrel_bayes.inference.corrosion.readings import reduce_readings
-from pierrel_bayes.inference.corrosion.update import update_corrosion
-from pierrel_bayes.inference.ground import ground_prior, update_ground
-from pierrel_bayes.inference.steel import update_steel
+from pierrel_bayes.inference.corrosion.update import CorrosionModel
+from pierrel_bayes.inference.ground import GroundModel, ground_prior
+from pierrel_bayes.inference.steel import SteelModel
 from pierrel_bayes.support.seeds import stream
 
 REPLICATIONS = 200
 LEVEL = 0.01  # the chance that a right model fails, shared between its quantities
-_BINS, _DRAWS = 10, 2000
+_BINS, _DRAWS, _ROUGH_DRAWS = 10, 2000, 600
 Ranks = dict[str, float]
 
 
@@ -33,7 +33,7 @@ def steel(number: int) -> Ranks:
     true, rng = draw_berth(number, stream(number, "steel truth")), stream(number, "sheets")
     heats_mpa = rng.normal(true.delivery_mpa, true.heat_sd_mpa, rng.integers(3, 41))
     mill = pd.DataFrame({"yield_mpa": heats_mpa, "steel": "SKK400", "heat": "", "pile": "", "row": np.nan})
-    draws = update_steel(_quick(true.berth), mill, seed=number).deliveries["SKK400"].parameters.centres
+    draws = SteelModel(_quick(true.berth), mill).update(number).deliveries["SKK400"].parameters.centres
     below = (draws < [true.delivery_mpa, np.log(true.heat_sd_mpa)]).mean(axis=0)
     return dict(zip(("delivery's mean", "scatter of heats"), below, strict=True))
 
@@ -42,12 +42,28 @@ def corrosion(number: int) -> Ranks:
     """Readings simulated spot by spot, holes and all."""
     rng = stream(number, "corrosion truth")
     true = draw_berth(number, rng)
-    rings = reduce_readings(true.berth, true.readings(rng)).table
-    draws = update_corrosion(_quick(true.berth), rings, seed=number).parameters.sample(_DRAWS, rng)
-    below = (draws < true.corrosion.parameters).mean(axis=0)
-    names = {f"rate, {zone}": index for index, zone in enumerate(ZONES[:4])}
-    names |= {"scatter of piles": law.PILE_SCATTER.start, "scatter of spots": law.SPOT_SCATTER.start}
-    return {name: below[index] for name, index in (names | {"time exponent": law.EXPONENT}).items()}
+    berth, truth = true.berth.replace(analysis={"posterior_draws": _ROUGH_DRAWS}), true.corrosion
+    model = CorrosionModel(berth, reduce_readings(berth, true.readings(rng)).table)
+    draws, period = model.update(number, rough=True).draws, len(model.coords["period"])
+    pairs = {
+        f"rate, {zone}": (draws["rate_mm_per_year"][:, index], truth.rates_mm_per_year[index])
+        for index, zone in enumerate(ZONES[:4])
+    }
+    low_water = ZONES.index("low_water")
+    row_effect = draws["row_effect"][:, 0] + draws["row_zone_effect"][:, 0, low_water]
+    pairs |= {
+        "first row at low water": (np.exp(row_effect), truth.row_factors[0, low_water]),
+        "drift so far at low water": (
+            np.exp(draws["drift_step"][:, low_water].sum(axis=1)),
+            truth.speeds[low_water, PERIOD_YEARS * period],
+        ),
+        "scatter of piles": (draws["pile_scatter"][:, 0], truth.pile_scatter[0]),
+        "scatter of spots": (draws["spot_scatter"][:, 0], truth.spot_scatter[0]),
+        "time exponent": (draws["time_exponent"], truth.exponent),
+        "share of bad piles": (draws["bad_pile_share"], truth.bad_pile_share),
+        "delivered wall": (draws["delivered_wall_mm"], truth.delivered_wall_mm),
+    }
+    return {name: float((drawn < true_value).mean()) for name, (drawn, true_value) in pairs.items()}
 
 
 def ground(number: int) -> Ranks:
@@ -63,8 +79,8 @@ def ground(number: int) -> Ranks:
     test = LoadTest(row=3, load_kn=100, load_level_m=1, deflection_mm=1)
     pushed = load_test_measurement(berth, test, "load test", prior["load_test_cov"])
     seen_mm = rng.lognormal(pushed.predict_log(log_kh)[0], np.sqrt(np.log1p(pushed.cov**2)))
-    bored = update_ground(berth, boring, seed=number).parameters
-    tested = update_ground(berth, boring, [replace(pushed, value=seen_mm)], seed=number).parameters
+    bored = GroundModel(berth, boring).update(number).parameters
+    tested = GroundModel(berth, boring, [replace(pushed, value=seen_mm)]).update(number).parameters
     below = (tested.sample(_DRAWS, rng) < log_kh).mean(axis=0)
     return {
         "mean N, by borings": (bored.centres[:, 1] < start.centres[0, 1] + shift[1]).mean(),
@@ -99,9 +115,9 @@ def run(out: Path) -> Iterator[Finding]:
 def _plot(ranks: dict[str, pd.DataFrame], file: Path) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure((10, 6), layout="constrained")
+    figure = Figure((10, 7), layout="constrained")
     columns = [(f"{name}: {quantity}", table[quantity]) for name, table in ranks.items() for quantity in table]
-    for axes, (title, values) in zip(figure.subplots(3, 4, sharex=True, sharey=True).flat, columns, strict=True):
+    for axes, (title, values) in zip(figure.subplots(4, 4, sharex=True, sharey=True).flat, columns, strict=True):
         axes.axhspan(*stats.binom.interval(0.99, len(values), 1 / _BINS), color="0.88")
         axes.hist(values, _BINS, (0, 1), histtype="step", color="#0072b2", linewidth=1.5)
         axes.set_title(title, fontsize=9)

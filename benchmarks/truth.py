@@ -38,9 +38,10 @@ class TrueBerth:
         return table[~table["pile"].str.endswith("-01")].reset_index(drop=True)
 
     def losses_mm(self) -> np.ndarray:
-        """As frame × age × row × zone."""
-        rings = [self.corrosion.ring_loss_mm(self.berth, *pile) for pile in self.corrosion.log_factors]
-        return np.reshape(rings, (len(self.berth.rows), -1, *rings[0].shape)).transpose(1, 3, 0, 2)
+        """From the nominal wall, as frame × age × row × zone."""
+        rings = [self.corrosion.ring_loss_mm(self.berth, *pile) for pile in self.corrosion.ring_factors]
+        by_row = np.reshape(rings, (len(self.berth.rows), -1, *rings[0].shape))
+        return by_row.transpose(1, 3, 0, 2) - self.corrosion.delivered_wall_mm
 
     def beta(self, loss_mm: np.ndarray | None = None) -> np.ndarray:
         """The least β of its piles by age, by quadrature over the force. Only the ship and the heat are random."""

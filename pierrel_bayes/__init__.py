@@ -11,6 +11,7 @@ from pierrel_bayes.support.errors import ClusterError, ConvergenceError, InputEr
 from pierrel_bayes.version import __version__
 
 if TYPE_CHECKING:
+    from pierrel_bayes.assessment.allowable import Allowable, allowable
     from pierrel_bayes.assessment.case_result import CaseResult
     from pierrel_bayes.assessment.check import check
     from pierrel_bayes.assessment.earthquake import SeismicResult, assess_seismic
@@ -28,7 +29,8 @@ if TYPE_CHECKING:
     from pierrel_bayes.records.starter import init
     from pierrel_bayes.report.charts.evidence import plot_thickness, plot_updates
     from pierrel_bayes.report.charts.frame import plot_frame
-    from pierrel_bayes.report.charts.port import plot_plan, plot_threshold_years
+    from pierrel_bayes.report.charts.piles import plot_piles
+    from pierrel_bayes.report.charts.port import plot_budget, plot_plan, plot_threshold_years, plot_years_short
     from pierrel_bayes.report.charts.reliability import (
         plot_beta,
         plot_cases,
@@ -51,11 +53,18 @@ if TYPE_CHECKING:
         fit_surface,
         study_section,
     )
+    from pierrel_bayes.studies.calibration.limits import derive_limits
     from pierrel_bayes.studies.validation import Validation, untraced_sheets, validate
 
 aliases.install()
 
 _HOMES = {
+    "studies.calibration.limits": ("derive_limits",),
+    "report.charts.piles": ("plot_piles",),
+    "assessment.allowable": (
+        "Allowable",
+        "allowable",
+    ),
     "berth.cases": (
         "LoadCase",
         "load_cases",
@@ -87,7 +96,7 @@ _HOMES = {
     "records.starter": ("init",),
     "report.charts.evidence": ("plot_thickness", "plot_updates"),
     "report.charts.frame": ("plot_frame",),
-    "report.charts.port": ("plot_plan", "plot_threshold_years"),
+    "report.charts.port": ("plot_budget", "plot_years_short", "plot_plan", "plot_threshold_years"),
     "report.charts.reliability": ("plot_cases", "plot_beta", "plot_seismic_beta", "plot_shares", "plot_timeline"),
     "report.studies.bearing": ("plot_bearing",),
     "report.studies.breakwater": ("plot_breakwater",),
@@ -97,6 +106,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Allowable",
     "Assessment",
     "BearingResult",
     "Berth",
@@ -116,6 +126,7 @@ __all__ = [
     "SurfaceFit",
     "Validation",
     "__version__",
+    "allowable",
     "assess",
     "assess_bearing",
     "assess_breakwater",
@@ -124,6 +135,7 @@ __all__ = [
     "calibrate",
     "check",
     "demo_folder",
+    "derive_limits",
     "design",
     "fit_surface",
     "forces",
@@ -136,8 +148,10 @@ __all__ = [
     "plot_bearing",
     "plot_beta",
     "plot_breakwater",
+    "plot_budget",
     "plot_cases",
     "plot_frame",
+    "plot_piles",
     "plot_plan",
     "plot_seismic",
     "plot_seismic_beta",
@@ -146,6 +160,7 @@ __all__ = [
     "plot_threshold_years",
     "plot_timeline",
     "plot_updates",
+    "plot_years_short",
     "pymc_model",
     "rank",
     "read_records",

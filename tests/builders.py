@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,8 @@ import pytest
 import pierrel_bayes as pb
 from pierrel_bayes import synthetic
 from pierrel_bayes.inference.beliefs import Beliefs
+from pierrel_bayes.inference.corrosion.readings import reduce_readings
+from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from pierrel_bayes.mechanics.fender import force_curve
 from pierrel_bayes.reliability.variables import Variables
 
@@ -43,6 +46,12 @@ def with_yield(berth, yield_mpa):
 
 def on_priors(berth):
     return Variables(berth, Beliefs.prior(berth), force_curve(berth.fender))
+
+
+def updated(berth, readings, seed=1):
+    """The variables after these surveys, from a quick fit."""
+    corrosion = CorrosionModel(berth, reduce_readings(berth, readings).table).update(seed, rough=True)
+    return Variables(berth, replace(Beliefs.prior(berth), corrosion=corrosion), force_curve(berth.fender))
 
 
 def survey(berth, rates=MILD_RATES, years=(2024,), piles_per_row=4, seed=0, **options):

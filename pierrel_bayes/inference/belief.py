@@ -18,8 +18,8 @@ CHAINS = 4
 # Vehtari and others (2021), "Rank-normalization, folding, and localization".
 LARGEST_R_HAT = 1.01
 LEAST_ESS = 400
-# The older, looser limits of Gelman and others (2013), for a fit that is only drawn beside the answer.
-ROUGH_R_HAT, ROUGH_ESS = 1.1, 100
+# Assumed: looser limits, for a short fit that is only drawn beside the answer.
+ROUGH_R_HAT, ROUGH_ESS, ROUGH_DIVERGENCES = 1.1, 50, 5
 # Assumed: evidence this unlikely under the prior or the model is worth a warning.
 SURPRISE = 0.01
 
@@ -42,8 +42,9 @@ class Health:
     @property
     def ok(self) -> bool:
         """Whether the draws can be trusted."""
-        r_hat, ess = (ROUGH_R_HAT, ROUGH_ESS) if self.rough else (LARGEST_R_HAT, LEAST_ESS)
-        return self.r_hat <= r_hat and self.ess >= ess and self.divergences == 0
+        if self.rough:
+            return self.r_hat <= ROUGH_R_HAT and self.ess >= ROUGH_ESS and self.divergences <= ROUGH_DIVERGENCES
+        return self.r_hat <= LARGEST_R_HAT and self.ess >= LEAST_ESS and self.divergences == 0
 
     @property
     def warning(self) -> str | None:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from pierrel_bayes.inference.belief import CHAINS, Array, Fitted, Health
 from pierrel_bayes.inference.model import Model
-from pierrel_bayes.inference.sampler import worst_r_hat_and_ess
+from pierrel_bayes.inference.diagnostics import worst_r_hat_and_ess
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message, term
 
@@ -75,13 +75,11 @@ def _checked(model: Model, posterior: xr.Dataset, name: str) -> Array:
 
 
 def _judged(by_chain: dict[str, Array]) -> tuple[float, float]:
-    """R-hat and effective size. A value that the user has fixed has neither, and one chain is judged by its halves."""
+    """R-hat and effective size. A value that the user has fixed has neither."""
     columns = np.concatenate([values.reshape(*values.shape[:2], -1) for values in by_chain.values()], axis=-1)
     varying = columns[..., np.ptp(columns, axis=(0, 1)) > 0]
     if not varying.size:
         return 1.0, float(columns.shape[0] * columns.shape[1])
-    if len(varying) == 1:
-        varying = varying[0, : varying.shape[1] // 2 * 2].reshape(2, -1, varying.shape[2])
     return worst_r_hat_and_ess({"varying": varying})
 
 

@@ -67,6 +67,8 @@ class NormalSample:
     def _grid(self) -> tuple[list[Array], Array]:
         """A grid that just holds the posterior: it shrinks onto it, or grows where the posterior meets its edge."""
         spans = [(centre - _FIRST_SDS * sd, centre + _FIRST_SDS * sd) for centre, sd in (self.mean, self.log_sd)]
+        if self.values.size:  # a sharp peak is only found from a grid that has it inside
+            spans[0] = min(spans[0][0], self.values.min()), max(spans[0][1], self.values.max())
         for _ in range(_MOST_ROUNDS):
             axes = [np.linspace(low, high, _CELLS) for low, high in spans]
             log_density = self.log_density(axes[0][:, None], axes[1])

@@ -1,4 +1,4 @@
-"""Sampling with nutpie, and judging the draws. This is the one place that meets both PyMC stacks.
+"""Sampling with nutpie. This is the one place that meets both PyMC stacks.
 
 It is also the only user of `from_pyfunc`, which nutpie does not document. Where that is missing,
 `sample_model` gives the same posterior by the documented way, at the cost of minutes of compiling.
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from pierrel_bayes.inference.belief import CHAINS, Array, Draws, Fit, Health, whole_chains
+from pierrel_bayes.inference.diagnostics import worst_r_hat_and_ess
 from pierrel_bayes.support.errors import ConvergenceError
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.seeds import stream
@@ -25,7 +26,7 @@ Density = Callable[[Array], tuple[float, Array]]
 InFrame = Callable[[Array, Array], Density]
 
 # Each attempt takes smaller steps after longer tuning: (tuning steps, target acceptance, thinning).
-_ATTEMPTS = ((120, 0.82, 1), (400, 0.95, 2), (1000, 0.99, 3))
+_ATTEMPTS = ((120, 0.88, 1), (400, 0.95, 2), (1000, 0.99, 3))
 _STATISTICS = {"diverging": "diverging", "energy": "energy", "logp": "lp", "n_steps": "n_steps"}
 _STATISTICS |= {"depth": "tree_depth", "step_size": "step_size", "mean_tree_accept": "acceptance_rate"}
 _LEAST_CURVATURE = 0.3  # about that of a standard logistic prior alone
@@ -39,11 +40,11 @@ class UnavailableError(RuntimeError):
     """The installed nutpie cannot sample a plain function."""
 
 
-def sample_density(in_frame: InFrame, size: int, *, name: str, seed: int, draws: int, rough: bool = False) -> Fit:
+def sample_density(in_frame: InFrame, start: Array, *, name: str, seed: int, draws: int, rough: bool = False) -> Fit:
     """Sample a posterior whose priors have unit scale. A poor fit is tried again, and is flagged if it stays poor."""
     with _one_at_a_time, _quiet():
-        centre, axes = _laplace_frame(in_frame, size)
-        model = _for_nutpie(in_frame(centre, axes), size)
+        centre, axes = _laplace_frame(in_frame, start)
+        model = _for_nutpie(in_frame(centre, axes), len(start))
         found, health, statistics = _attempts(model, ["position"], name, seed, draws, rough)
     return Fit(centre + found["position"] @ axes.T, health, statistics)
 
@@ -57,17 +58,18 @@ def sample_model(model: Any, *, name: str, seed: int, draws: int, rough: bool = 
         return _attempts(nutpie.compile_pymc_model(model), names, name, seed, draws, rough)
 
 
-def _laplace_frame(in_frame: InFrame, size: int) -> tuple[Array, Array]:
+def _laplace_frame(in_frame: InFrame, start: Array) -> tuple[Array, Array]:
     """The posterior's mode, and axes along which it is about standard normal. They spare the sampler most tuning."""
     from scipy.optimize import minimize
 
+    size = len(start)
     density = in_frame(np.zeros(size), np.eye(size))
 
     def cost(point: Array) -> tuple[float, Array]:
         value, gradient = density(point)
         return (-value, -gradient) if np.isfinite(value + gradient.sum()) else (1e30, point)
 
-    mode = minimize(cost, np.zeros(size), jac=True, method="L-BFGS-B", options={"maxcor": 30}).x
+    mode = minimize(cost, start, jac=True, method="L-BFGS-B", options={"maxcor": 30}).x
     steps = _DIFFERENCE_STEP * np.eye(size)
     hessian = np.array([cost(mode + step)[1] - cost(mode - step)[1] for step in steps]) / (2 * _DIFFERENCE_STEP)
     curvatures, directions = np.linalg.eigh((hessian + hessian.T) / 2)
@@ -131,21 +133,6 @@ def _run(model: Any, name: str, **settings: Any) -> Any:
             cause = Message("The {name} model could not be sampled: {error}", name=name, error=error)
             raise ConvergenceError(cause) from error
         raise
-
-
-def worst_r_hat_and_ess(by_chain: Draws) -> tuple[float, float]:
-    """Over all the variables, each given as chain × draw × …"""
-    import arviz as az
-    import xarray as xr
-
-    columns = np.concatenate([values.reshape(*values.shape[:2], -1) for values in by_chain.values()], axis=-1)
-    posterior = xr.Dataset({"all": (("chain", "draw", "column"), columns)})
-    r_hat, ess = (
-        np.asarray(az.rhat(posterior, method="rank")["all"]),
-        np.asarray(az.ess(posterior, method="bulk")["all"]),
-    )
-    # A chain that never moved gives NaN, which must count as the worst case.
-    return float(np.nan_to_num(r_hat, nan=99.0, posinf=99.0).max()), float(np.nan_to_num(ess).min())
 
 
 @contextmanager

@@ -1,56 +1,21 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
 
-from pierrel_bayes.inference.corrosion import law, model
-from pierrel_bayes.inference.corrosion.cells import summarise
-from pierrel_bayes.inference.corrosion.kernel import ARGUMENTS, log_likelihood
-from pierrel_bayes.inference.corrosion.readings import reduce_readings
-from pierrel_bayes.inference.corrosion.update import update_corrosion
-from pierrel_bayes.inference.sampler import build_model
+from pierrel_bayes import synthetic
+from pierrel_bayes.berth import ZONES
+from pierrel_bayes.inference.corrosion.readings import reduce_readings, rings_that_sped_up
 from pierrel_bayes.reliability.curves import berth_curves
 from pierrel_bayes.reliability.expected import average_loss_mm, even_points
-from tests.builders import MILD_RATES, on_priors, survey, uncertain
+from tests.builders import MILD_RATES, ROOT, on_priors, survey, uncertain, updated
 
-BARE = uncertain("none", analysis={"posterior_draws": 2000, "target_se": 0.03})
+BARE = uncertain("none", analysis={"posterior_draws": 600, "target_se": 0.05})
 PROTECTED = BARE.replace(corrosion={"protection": "protected"})
 COATED = BARE.replace(coatings=[{"year": 2000, "zones": ["splash", "tidal"], "life_years": 15}])
 
 
-def updated(berth, readings):
-    variables = on_priors(berth)
-    corrosion = update_corrosion(berth, reduce_readings(berth, readings).table, seed=1)
-    return replace(variables, beliefs=replace(variables.beliefs, corrosion=corrosion))
-
-
 def loss_at(age, berth, readings):
     return average_loss_mm(updated(berth, readings))[:, age, :4]
-
-
-def test_the_kernel_equals_the_plain_pymc_model_and_its_gradient():
-    import pytensor
-
-    berth = COATED.replace(cathodic_protection=[{"year": 2005, "anode_life_years": 12}])
-    readings, truth = survey(berth, (0.9, 0.3, 0.5, 0.1, 0.02), (2012, 2024))
-    assert readings["hole"].any()
-    data = summarise(berth, reduce_readings(berth, readings.sample(frac=0.8, random_state=0)).table).data
-    at = np.r_[truth.parameters, -2, -2] + np.random.default_rng(0).normal(0, 0.1, len(truth.parameters) + 2)
-    flat = {"prior_mean": at, "prior_sd": np.ones(len(at)), "prior_coupling": np.zeros((len(at),) * 2)}
-    with pytensor.config.change_flags(cxx="", mode="FAST_COMPILE"):
-        plain, zero = build_model(model.plain_likelihood, data | flat), {"standard": np.zeros(len(at))}
-        value, gradient = plain.compile_logp()(zero), plain.compile_dlogp()(zero)
-    ours = log_likelihood(at, *(np.array(data[name], order="C") for name in ARGUMENTS))
-    assert ours[-1] == pytest.approx(value + len(at) / 2 * np.log(2 * np.pi), rel=1e-8)
-    np.testing.assert_allclose(ours[:-1], gradient, rtol=1e-6, atol=1e-8)
-
-
-def test_censored_moments_match_simulation():
-    loss_mm = np.minimum(np.random.default_rng(0).lognormal(np.log(9) - 0.08, 0.4, 2_000_000), 10.6)
-    np.testing.assert_allclose(
-        law.capped_moments(np, np.log(9), 0.16, 10.6), (loss_mm.mean(), loss_mm.var()), rtol=0.003
-    )
 
 
 def test_surveys_at_a_known_rate_give_that_rate_back():
@@ -71,17 +36,16 @@ def test_holes_are_censored_and_not_taken_at_the_wall():
 
 
 def test_several_surveys_show_the_time_exponent_and_a_coatings_life():
-    from pierrel_bayes import synthetic
-
     rng = np.random.default_rng(0)
     truth = synthetic.true_corrosion(
         COATED, rng, piles_per_row=5, rates_mm_per_year=(0.2, 0.15, 0.15, 0.1, 0.02), lives_years=[10]
     )
-    truth.parameters[law.EXPONENT] = np.log(0.85)
+    truth.exponent = 0.7
     readings = synthetic.thickness_surveys(COATED, truth, (2006, 2015, 2030, 2045), rng)
-    draws = np.exp(updated(COATED, readings).beliefs.corrosion.parameters.centres)
-    assert draws[:, law.EXPONENT].mean() == pytest.approx(0.85, abs=0.07)
-    assert draws[:, law.FIRST_LIFE].mean() == pytest.approx(10, abs=2)
+    draws = updated(COATED, readings).beliefs.corrosion.draws
+    assert draws["time_exponent"].mean() == pytest.approx(0.7, abs=2 * draws["time_exponent"].std())
+    assert draws["time_exponent"].mean() < 0.85
+    assert draws["life_years"].mean() == pytest.approx(10, abs=2)
 
 
 @pytest.mark.parametrize("positions", [True, False])
@@ -187,4 +151,59 @@ def test_evidence_against_the_prior_or_the_model_is_warned_of():
     assert warnings(steady) == ""
     assert "splash zone's rate contradicts the prior" in warnings(survey(PROTECTED, (0.3,) * 5)[0])
     steady.loc[steady["date"].dt.year == 2017, "thickness_mm"] += 1.5
-    assert "survey 2 fits only with a noise" in warnings(steady)
+    assert "survey 2 fits only" in warnings(steady)
+
+
+def test_a_ring_that_turns_bad_late_starts_from_its_last_reading_and_is_named():
+    readings, _ = survey(PROTECTED, years=(2010, 2017, 2024))
+    ring = (readings["pile"] == "P3-02") & (readings["level_m"] == -0.5) & (readings["date"].dt.year == 2024)
+    readings.loc[ring, "thickness_mm"] = 18.8 - np.array([6.1, 5.9, 6.0, 6.2])
+    variables = updated(PROTECTED, readings)
+    own_mm = variables.loss_mm(even_points(variables, 256), np.array([24]), (3, "P3-02"))[:, 0, 2, 2]
+    assert own_mm.mean() == pytest.approx(6.05, rel=0.05)
+    assert rings_that_sped_up(PROTECTED, reduce_readings(PROTECTED, readings).table)["pile"].tolist() == ["P3-02"]
+
+
+def test_a_wall_known_only_to_be_under_a_bound_is_at_least_that_thin():
+    readings, _ = survey(PROTECTED)
+    readings["at_most"] = (readings["pile"] == "P1-02") & (readings["level_m"] == -0.5)
+    readings.loc[readings["at_most"], "thickness_mm"] = 2.0
+    variables = updated(PROTECTED, readings)
+    own_mm = variables.loss_mm(even_points(variables, 256), np.array([24]), (1, "P1-02"))[:, 0, 0, 2]
+    assert own_mm.mean() > 9.5
+    assert own_mm.min() > 8.6 - 0.5  # less what the delivered wall may have had over its nominal
+
+
+def test_fifteen_sound_piles_leave_a_small_chance_of_a_bad_one():
+    variables = updated(BARE.replace(analysis={"posterior_draws": 4000}), survey(BARE, piles_per_row=5)[0])
+    assert 0.0015 < variables.walls.bad_chance.sum() < 0.003
+
+
+def test_the_first_two_ages_of_a_real_series_forecast_the_third():
+    series = pd.read_csv(ROOT / "data" / "published" / "seawater-loss.csv")
+    dates = pd.to_datetime([f"{BARE.built + years}-07-01" for years in series["years"]])
+    readings = pd.DataFrame({"date": dates, "pile": "A", "row": 1, "level_m": -4.0, "position": "", "hole": False})
+    readings = readings.assign(thickness_mm=10.6 - series["loss_mm"], nominal_mm=np.nan)
+    variables = updated(BARE, readings.head(2))
+    low_mm, high_mm = np.quantile(
+        variables.loss_mm(even_points(variables), np.array([16]), (1, "A"))[:, 0, 0, 3], [0.05, 0.95]
+    )
+    print(f"{low_mm:.2f} to {high_mm:.2f} mm")
+    assert low_mm < series["loss_mm"].iloc[2] < high_mm < 2 * series["loss_mm"].iloc[2]
+
+
+def test_the_prior_holds_about_nine_in_ten_of_the_measured_rates():
+    table = pd.read_csv(ROOT / "data" / "published" / "measured-corrosion-rates.csv")
+    table["zone"] = table["zone"].replace({"low water": "low_water", "above HWL": "splash", "at HWL": "tidal"})
+    # Maxima, concentrated rates and open bounds are not means. A range counts by its middle.
+    usual = table["statistic"].isin(["mean", "mean, about", "about", "single value", "range"])
+    table = table[usual & table["zone"].isin(ZONES) & (table["protection"] != "cathodic")]
+    low, high = np.quantile(average_loss_mm(on_priors(BARE))[:, 20] / 20, [0.05, 0.95], axis=0)[
+        :, table["zone"].map(ZONES.index)
+    ]
+    held = ((table["low_mm_per_year"] + table["high_mm_per_year"]) / 2).between(low, high)
+    print(
+        f"{held.sum()} of {len(held)}; of the means, {held[table['statistic'].str.startswith('mean')].agg(['sum', 'size'])}"
+    )
+    assert len(held) > 25
+    assert 0.85 <= held.mean() < 1

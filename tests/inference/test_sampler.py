@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
-from scipy import stats
+import xarray as xr
+from scipy import signal, stats
 
 from pierrel_bayes.inference import sampler
 from pierrel_bayes.inference.belief import Belief
+from pierrel_bayes.inference.diagnostics import r_hat_and_ess
 from pierrel_bayes.inference.normal_sample import fit_normal_sample
+from pierrel_bayes.support.errors import ConvergenceError
 
 
 def fit(**changes):
@@ -33,21 +36,69 @@ def test_a_censored_sample_matches_quadrature():
         assert draws.std() == pytest.approx(sd, rel=0.07)
 
 
-def test_the_same_seed_gives_the_same_draws():
-    np.testing.assert_array_equal(fit().draws, fit().draws)
-    assert (fit(seed=2).draws != fit().draws).any()
+def test_a_sample_far_beyond_its_prior_or_very_large_is_still_on_the_grid():
+    values = np.random.default_rng(0).normal(40, 0.5, 200_000)
+    mean, log_sd = fit_normal_sample(values, mean=(0, 2), log_sd=(0, 0.5), name="test", seed=1).flat.T
+    assert mean.mean() == pytest.approx(values.mean(), abs=2e-4)
+    assert mean.std() == pytest.approx(0.5 / 200_000**0.5, rel=0.03)
+    assert np.exp(log_sd).mean() == pytest.approx(values.std(), rel=1e-3)
+
+
+COVARIANCE = np.array([[1.0, 0.19], [0.19, 0.04]])
+
+
+def gaussian(centre, axes):
+    def density(position):
+        off = centre + axes @ position - [1, -2]
+        pull = np.linalg.solve(COVARIANCE, off)
+        return -off @ pull / 2, -pull @ axes
+
+    return density
+
+
+def sampled(in_frame=gaussian, **changes):
+    return sampler.sample_density(in_frame, np.zeros(2), **{"name": "test", "seed": 1, "draws": 2000} | changes)
+
+
+def test_the_sampler_finds_a_known_law_and_repeats_itself():
+    found = sampled()
+    np.testing.assert_allclose(found.flat.mean(axis=0), [1, -2], atol=0.08)
+    np.testing.assert_allclose(np.cov(found.flat.T), COVARIANCE, rtol=0.15)
+    np.testing.assert_array_equal(found.flat, sampled().flat)
+    assert (sampled(seed=2).flat != found.flat).any()
+
+
+@pytest.mark.parametrize("memory", [-0.3, 0.0, 0.6, 0.95])
+def test_r_hat_and_the_effective_size_are_arvizs(memory):
+    import arviz as az
+
+    draws = signal.lfilter([1], [1, -memory], np.random.default_rng(0).standard_t(4, (4, 1000, 5)), axis=1)
+    draws[0, :, 0] += 1
+    labelled = xr.Dataset({"x": (("chain", "draw", "column"), draws)})
+    r_hat, ess = r_hat_and_ess(draws)
+    np.testing.assert_allclose(r_hat, az.rhat(labelled, method="rank")["x"], rtol=1e-4)
+    np.testing.assert_allclose(ess, az.ess(labelled, method="bulk")["x"], rtol=0.05)
 
 
 def test_a_poor_fit_is_retried_with_safer_settings(monkeypatch):
     monkeypatch.setattr(sampler, "_ATTEMPTS", ((100, 0.02, 1), *sampler._ATTEMPTS))
-    health = fit().health
+    health = sampled().health
     assert (health.attempts, health.warning) == (2, None)
 
 
 def test_a_fit_that_stays_poor_is_flagged():
-    health = fit(draws=40).health
+    health = sampled(draws=40).health
     assert (health.ok, health.attempts) == (False, 3)
     assert "test fit is poor" in health.warning
+
+
+def test_a_panic_in_nutpie_is_an_ordinary_error():
+    def wrong_size(centre, axes):
+        right = gaussian(centre, axes)
+        return right if not centre.any() else lambda position: (right(position)[0], np.zeros(3))
+
+    with pytest.raises(ConvergenceError, match="test model could not be sampled"):
+        sampled(wrong_size)
 
 
 def test_what_the_evidence_does_not_touch_follows_its_prior_given_the_rest():

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from pierrel_bayes import synthetic
-from pierrel_bayes.inference.ground import update_ground
+from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.ground_tests import Measurement
-from pierrel_bayes.inference.ships import update_ships
-from pierrel_bayes.inference.steel import update_steel
+from pierrel_bayes.inference.ships import ShipModel
+from pierrel_bayes.inference.steel import SteelModel
 from pierrel_bayes.reliability.expected import even_points
 from tests.builders import ROOT, on_priors, section_1
 
@@ -24,7 +24,7 @@ def sheets(yield_mpa, heat="", pile="", row=None):
 def yield_law(berth, mill=None, pile=None):
     variables = on_priors(berth)
     if mill is not None:
-        variables = replace(variables, beliefs=replace(variables.beliefs, steel=update_steel(berth, mill, seed=1)))
+        variables = replace(variables, beliefs=replace(variables.beliefs, steel=SteelModel(berth, mill).update(1)))
     mean, sd = variables.yield_law_mpa(even_points(variables), pile)
     return mean, np.sqrt(mean.var(axis=0) + (sd**2).mean(axis=0))
 
@@ -60,12 +60,12 @@ def test_lines_of_one_heat_are_one_observation():
 
 
 def test_tensile_strengths_taken_for_yield_stresses_are_warned_of():
-    assert "tensile" in update_steel(BERTH, sheets(PUBLISHED + 130), seed=1).checks[0].warning
+    assert "tensile" in SteelModel(BERTH, sheets(PUBLISHED + 130)).update(1).checks[0].warning
 
 
 def test_a_thousand_borings_move_the_centre_and_leave_the_cov():
     tests = synthetic.borings(BERTH, {"sand": 12}, np.random.default_rng(0), holes=1000)
-    mean, cov = kh_moments(update_ground(BERTH, tests, seed=1))
+    mean, cov = kh_moments(GroundModel(BERTH, tests).update(1))
     np.testing.assert_allclose(mean, [1.333 * 3500, 1.333 * 1500 * 12], rtol=0.02)
     assert (cov >= 0.75).all()
 
@@ -74,12 +74,12 @@ def test_a_thousand_borings_move_the_centre_and_leave_the_cov():
 def test_zeros_are_data_and_refusals_are_censored(mean_n):
     tests = synthetic.borings(BERTH, {"sand": mean_n}, np.random.default_rng(0), holes=30)
     assert ((tests["n"] == 0) | tests["refusal"]).mean() > 0.3
-    mean, _ = kh_moments(update_ground(BERTH, tests, seed=1))
+    mean, _ = kh_moments(GroundModel(BERTH, tests).update(1))
     assert mean[1] / 1.333 / 1500 == pytest.approx(mean_n, rel=0.2 if mean_n < 1 else 0.07)
 
 
 def test_a_measured_kh_gives_the_conjugate_posterior():
-    belief = update_ground(BERTH, NO_BORINGS, [Measurement("kh", 20_000, 0.3, lambda log_kh: log_kh[:, 1])], seed=1)
+    belief = GroundModel(BERTH, NO_BORINGS, [Measurement("kh", 20_000, 0.3, lambda log_kh: log_kh[:, 1])]).update(1)
     prior_variance, error_variance = np.log(1 + 0.76**2), np.log(1 + 0.3**2)
     variance = 1 / (1 / prior_variance + 1 / error_variance)
     mean = variance * ((np.log(1.333 * 7500) - prior_variance / 2) / prior_variance + np.log(20_000) / error_variance)
@@ -93,10 +93,17 @@ def test_a_log_of_berthings_updates_speed_and_mass_at_each_ships_own_size():
     dwt = rng.uniform(1000, 5000, 2000)
     log = {"dwt": dwt, "speed_m_s": 0.7 * 0.563 * dwt**-0.26 * rng.lognormal(0, 0.3, 2000)}
     log["displacement_t"] = 1.2 * 1.139 * dwt * rng.lognormal(0, 0.06, 2000)
-    found = np.exp(update_ships(BERTH, pd.DataFrame(log), seed=1).parameters.centres.mean(axis=0))
+    found = np.exp(ShipModel(BERTH, pd.DataFrame(log)).update(1).parameters.centres.mean(axis=0))
     np.testing.assert_allclose(found, [0.7, 0.3, 1.2, 0.06], rtol=0.04)
 
 
 def test_a_displacement_with_no_size_does_not_lighten_the_design_ship():
     log = pd.DataFrame({"dwt": np.nan, "speed_m_s": np.nan, "displacement_t": [2000.0, 2100.0]})
-    assert update_ships(BERTH, log, seed=1).parameters.centres[0, 2] == 0
+    assert ShipModel(BERTH, log).update(1).parameters.centres[0, 2] == 0
+
+
+def test_precise_tests_in_two_layers_far_from_the_prior_are_still_fitted():
+    tests = [Measurement(str(i), kh, 0.02, lambda log_kh, i=i: log_kh[:, i]) for i, kh in enumerate((60_000, 900))]
+    belief = GroundModel(BERTH, NO_BORINGS, tests).update(1)
+    assert belief.health[0].ok
+    np.testing.assert_allclose(kh_moments(belief), [[60_000, 900], [0.02, 0.02]], rtol=0.06)

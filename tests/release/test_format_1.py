@@ -5,12 +5,11 @@ import shutil
 import tomllib
 from pathlib import Path
 
-import numpy as np
 import pytest
 import xarray as xr
 
 import pierrel_bayes as pb
-from pierrel_bayes.assessment.scenarios import run_scenarios
+from pierrel_bayes.assessment.draws import stored_beliefs
 
 FOLDER = Path(__file__).with_name("format-1")
 STORED = json.loads((FOLDER / "out" / "port.json").read_text(encoding="utf-8"))
@@ -33,15 +32,18 @@ def test_the_berth_file_keeps_every_key_and_its_records_are_read():
     assert [len(each) for each in (records.thickness, records.mill, records.boring, records.berthings)] == [48, 4, 4, 4]
 
 
-def test_the_result_opens_whole_and_can_still_be_planned_from():
+def test_the_result_opens_whole():
     result = pb.load_result(RESULT)
     assert holds(result.to_dict(), json.loads((FOLDER / "assess.json").read_text(encoding="utf-8")))
     with xr.open_datatree(RESULT) as plain:
         for group in ("curves", "timeline", "posterior", "prior", "records"):
             assert all(result.tree[group][name].equals(values) for name, values in plain[group].items())
-    jacket = {"year": 2026, "kind": "jacket", "zones": ["splash", "tidal", "low_water", "submerged"], "added_mm": 6}
-    nothing, jacketed = run_scenarios(result, [{"repairs": [jacket]}], np.ones(3)).beta
-    assert (jacketed > nothing).all()
+
+
+def test_the_result_is_never_planned_on_with_the_present_model_even_when_saved_again(tmp_path):
+    result = pb.load_result(pb.load_result(RESULT).save(tmp_path / "again.nc"))
+    with pytest.raises(pb.InputError, match=r"earlier corrosion model.*Assess the berth again"):
+        stored_beliefs(result.berth, result.tree)
 
 
 def test_the_plan_opens_whole_and_its_report_is_drawn(tmp_path):

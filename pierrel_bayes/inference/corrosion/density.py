@@ -21,9 +21,11 @@ from pierrel_bayes.inference.corrosion.law import (
     WEIGHING_SD,
 )
 from pierrel_bayes.inference.corrosion.ring_density import new_visits, one_state
-from pierrel_bayes.support.compiled import kernel
+from pierrel_bayes.support.compiled import hot_kernel, inline_kernel, kernel
 
 _N_DRIFTING = len(DRIFTING_ZONES)
+# About the growth whose loss a gauge cannot see. It sets the effort, not the answer.
+UNSEEN_YEARS = 1.0
 
 
 class Figures(NamedTuple):
@@ -35,6 +37,32 @@ class Figures(NamedTuple):
     bad_log_sd: float
     plate_wall_mm: float
     anode_cov: float
+
+
+class Layout(NamedTuple):
+    """How a position of the sampler stands for the unknowns.
+
+    `origin + axes @ position` gives the prior's scores, followed by the unknowns, but for one change. The records
+    fix a zone's loss, and only loosely the rate, drift and lives behind it, which makes a bent ridge. So for each
+    of the `anchors` the sampler moves ln(rate × growth) in place of ln rate. That shear has a Jacobian of one.
+    """
+
+    starts: np.ndarray
+    logistic: np.ndarray
+    anchors: np.ndarray  # a zone, with the course and span of its last readings
+    rate_scores: Array  # the rates' scores for each unit of a zone's ln rate
+    origin: Array
+    axes: Array
+
+
+class Courses(NamedTuple):
+    """The loss over time, for each unit of rate."""
+
+    exposure_years: Array  # set of works × edge
+    by_works: Array  # its slopes, as `_exposures` gives them
+    steady: Array  # set of works × edge: the growth with no drift
+    speed: Array  # course × span: the drift's factor
+    growth: Array  # course × span
 
 
 class Unknowns(NamedTuple):
@@ -58,33 +86,41 @@ class Unknowns(NamedTuple):
 
 @kernel
 def _unknowns(vector: Array, starts: np.ndarray) -> Unknowns:
-    part = [vector[starts[index] : starts[index + 1]] for index in range(len(starts) - 1)]
+    def part(index: int) -> Array:
+        return vector[starts[index] : starts[index + 1]]
+
     # The two berth-wide scatters, at 5 and 7, act only through the prior.
     return Unknowns(
-        *(part[0], part[1], part[2], part[3], part[4], part[6], part[8]),
-        *(part[9], part[10], part[11], part[12], part[13], part[14], part[15]),
+        *(part(0), part(1), part(2), part(3), part(4), part(6), part(8)),
+        *(part(9), part(10), part(11), part(12), part(13), part(14), part(15)),
     )
 
 
 @kernel
-def log_posterior(
-    tables: Tables,
-    figures: Figures,
-    starts: np.ndarray,
-    logistic: np.ndarray,
-    origin: Array,
-    axes: Array,
-    position: Array,
-) -> tuple[float, Array]:
-    """The log density, up to a constant, and its gradient.
+def _unfold(tables: Tables, figures: Figures, layout: Layout, position: Array) -> tuple[Array, Courses]:
+    """The prior's scores followed by the unknowns that they stand for, and the courses that those give."""
+    both, count = layout.origin + np.dot(layout.axes, position), len(position)
+    at = _unknowns(both[count:], layout.starts)
+    courses = _courses(at, tables, figures)
+    for anchor in layout.anchors:
+        shift = math.log(courses.growth[anchor.course, anchor.span] + UNSEEN_YEARS)
+        at.log_rate[anchor.zone] -= shift
+        for zone in range(N_ZONES):
+            both[zone] -= layout.rate_scores[zone, anchor.zone] * shift
+    return both, courses
 
-    `origin + axes @ position` gives the prior's scores, followed by the unknowns that they stand for.
-    """
-    count = len(position)
-    both = origin + np.dot(axes, position)
-    slopes, value = np.zeros(2 * count), 0.0
-    for index in range(count):
-        score = both[index]
+
+@kernel
+def scores_at(tables: Tables, figures: Figures, layout: Layout, position: Array) -> Array:
+    """The prior's scores at a position of the sampler."""
+    return _unfold(tables, figures, layout, position)[0][: len(position)]
+
+
+@hot_kernel
+def _prior(scores: Array, logistic: np.ndarray, slopes: Array) -> float:
+    value = 0.0
+    for index in range(len(logistic)):
+        score = scores[index]
         if logistic[index]:
             tail = math.exp(-abs(score))
             value -= abs(score) + 2 * math.log1p(tail)
@@ -92,9 +128,16 @@ def log_posterior(
         else:
             value -= score**2 / 2
             slopes[index] = -score
-    at, by = _unknowns(both[count:], starts), _unknowns(slopes[count:], starts)
-    exposure_years, by_works = _exposures(at, tables, figures)
-    steady, speed, growth = _courses(at, tables, figures, exposure_years)
+    return value
+
+
+@kernel
+def log_posterior(tables: Tables, figures: Figures, layout: Layout, position: Array) -> tuple[float, Array]:
+    """The log density at a position of the sampler, up to a constant, and its gradient."""
+    (both, courses), count = _unfold(tables, figures, layout, position), len(position)
+    slopes, growth = np.zeros(2 * count), courses.growth
+    at, by = _unknowns(both[count:], layout.starts), _unknowns(slopes[count:], layout.starts)
+    value = _prior(both, layout.logistic, slopes)
     mean_mm, by_log_mean = np.empty(len(tables.cells)), np.zeros(len(tables.cells))
     for index, cell in enumerate(tables.cells):
         effect = at.row_effect[cell.row] + at.row_zone_effect[cell.row * N_ZONES + cell.zone]
@@ -108,11 +151,16 @@ def log_posterior(
         by.row_effect[cell.row] += by_log_mean[index]
         by.row_zone_effect[cell.row * N_ZONES + cell.zone] += by_log_mean[index]
         by_growth[cell.course, cell.span] += by_log_mean[index] / growth[cell.course, cell.span]
-    _back_through_courses(at, by, tables, figures, (exposure_years, by_works, steady, speed), by_growth)
-    return value, np.dot(slopes, axes)
+    for anchor in layout.anchors:
+        by_shift = -by.log_rate[anchor.zone]
+        for zone in range(N_ZONES):
+            by_shift -= layout.rate_scores[zone, anchor.zone] * slopes[zone]
+        by_growth[anchor.course, anchor.span] += by_shift / (growth[anchor.course, anchor.span] + UNSEEN_YEARS)
+    _back_through_courses(at, by, tables, figures, courses, by_growth)
+    return value, np.dot(slopes, layout.axes)
 
 
-@kernel
+@inline_kernel
 def _expit(logit: float) -> float:
     return 1 / (1 + math.exp(-logit))
 
@@ -146,8 +194,8 @@ def _exposures(at: Unknowns, tables: Tables, figures: Figures) -> tuple[Array, A
 
 
 @kernel
-def _courses(at: Unknowns, tables: Tables, figures: Figures, exposure_years: Array) -> tuple[Array, Array, Array]:
-    """Growth with no drift, as set of works × edge; then the drift's factor and the growth, as course × span."""
+def _courses(at: Unknowns, tables: Tables, figures: Figures) -> Courses:
+    exposure_years, by_works = _exposures(at, tables, figures)
     steady, exponent = np.empty(exposure_years.shape), math.exp(at.log_exponent[0])
     for works, edge in np.ndindex(steady.shape):
         relative = (exposure_years[works, edge] + LEAST_EXPOSURE_YEARS) / figures.reference_years
@@ -162,14 +210,14 @@ def _courses(at: Unknowns, tables: Tables, figures: Figures, exposure_years: Arr
             speed[index, span] = math.exp(drift)
             total += speed[index, span] * (steady[course.works, span + 1] - steady[course.works, span])
             growth[index, span] = total
-    return steady, speed, growth
+    return Courses(exposure_years, by_works, steady, speed, growth)
 
 
 @kernel
 def _back_through_courses(
-    at: Unknowns, by: Unknowns, tables: Tables, figures: Figures, found: tuple[Array, ...], by_growth: Array
+    at: Unknowns, by: Unknowns, tables: Tables, figures: Figures, courses: Courses, by_growth: Array
 ) -> None:
-    exposure_years, by_works, steady, speed = found
+    exposure_years, by_works, steady, speed, _ = courses
     periods, n_steps = tables.span_periods, len(at.drift_step) // _N_DRIFTING
     by_steady = np.zeros(steady.shape)
     for index, course in enumerate(tables.courses):
@@ -192,12 +240,12 @@ def _back_through_courses(
         by.logit_efficiency[0] += by_exposure * by_works[works, -1, edge]
 
 
-@kernel
+@inline_kernel
 def _thicker_mm(at: Unknowns, survey: int, zone: int) -> float:
     return at.delivered_wall_mm[0] + at.gauge_bias_mm[survey] + at.zone_bias_mm[survey * N_ZONES + zone]
 
 
-@kernel
+@inline_kernel
 def _add_by_thicker(by: Unknowns, survey: int, zone: int, slope: float) -> None:
     by.delivered_wall_mm[0] += slope
     by.gauge_bias_mm[survey] += slope
@@ -206,7 +254,7 @@ def _add_by_thicker(by: Unknowns, survey: int, zone: int, slope: float) -> None:
 
 @kernel
 def _squares(logs: Array) -> Array:
-    return np.array([math.exp(2 * each) for each in logs])
+    return np.exp(2 * logs)
 
 
 @kernel
@@ -253,13 +301,13 @@ def _rings(
     return value
 
 
-@kernel
+@inline_kernel
 def _normal(z: float) -> tuple[float, float]:
     """Φ and φ."""
     return math.erfc(-z / math.sqrt(2)) / 2, math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
 
 
-@kernel
+@hot_kernel
 def _holes(
     at: Unknowns, by: Unknowns, holes: np.ndarray, figures: Figures, mean_mm: Array, by_log_mean: Array
 ) -> float:
@@ -285,7 +333,7 @@ def _holes(
     return value
 
 
-@kernel
+@hot_kernel
 def _variances(at: Unknowns, by: Unknowns, variances: np.ndarray) -> float:
     value = 0.0
     for pooled in variances:
@@ -302,7 +350,7 @@ def _variances(at: Unknowns, by: Unknowns, variances: np.ndarray) -> float:
     return value
 
 
-@kernel
+@hot_kernel
 def _anodes(at: Unknowns, by: Unknowns, tables: Tables, figures: Figures) -> float:
     value = 0.0
     for read in tables.potentials:

@@ -72,12 +72,14 @@ def corrosion_inputs(
         span=np.searchsorted(edges, ages)[visits["survey"]] - 1,
         bad_zone_share=law.bad_ring_zones(berth)[visits["zone"]],
     )
-    visits["course"] = visits.groupby(["zone", "works"]).ngroup()
-    visits["cell"] = visits.groupby(["row", "course", "span"]).ngroup()
-    last = visits.groupby(RING).tail(1)
     # A ring that ends up holed all round enters as just that, without its earlier readings.
-    open_visits = visits[~visits.groupby(RING)["censored"].transform("last").astype(bool) & ~visits["censored"]]
-    holed, variances = last[last["censored"]], _variances(berth, open_visits)
+    ends_holed = visits.groupby(RING)["censored"].transform("last").astype(bool)
+    is_last = visits.groupby(RING).cumcount(ascending=False) == 0
+    visits = visits[np.where(ends_holed, is_last, ~visits["censored"]).astype(bool)]
+    visits = visits.assign(course=visits.groupby(["zone", "works"]).ngroup())
+    visits = visits.assign(cell=visits.groupby(["row", "course", "span"]).ngroup())
+    open_visits = visits[~visits["censored"]]
+    holed, variances = visits[visits["censored"]], _variances(berth, open_visits)
     potentials, weighings = (_by_work(table, works) for table in (anodes.potentials, anodes.weighings))
     n_years = int(np.ceil(edges[-1]))
     tables = Tables(

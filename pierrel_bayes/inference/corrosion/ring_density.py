@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pierrel_bayes.inference.belief import Array
-from pierrel_bayes.support.compiled import kernel
+from pierrel_bayes.support.compiled import hot_kernel, kernel
 
 _LOG_TWO_PI = math.log(2 * math.pi)
 
@@ -26,7 +26,7 @@ def new_visits(count: int) -> Visits:
     return Visits(np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count))
 
 
-@kernel
+@hot_kernel
 def one_state(
     visits: Visits, count: int, log_median: float, variance: float, plate_mm: float, by: Visits
 ) -> tuple[float, float, float]:

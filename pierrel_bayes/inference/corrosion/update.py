@@ -1,7 +1,6 @@
 """Updating corrosion from thickness surveys, potentials and anode masses."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -80,14 +79,6 @@ class CorrosionModel(Model):
             predicted["anode_consumed"] = rng.normal(*model.consumed_law(np, values, inputs))
         return predicted
 
-    def density_in_frame(self, centre: Array, axes: Array) -> sampler.Density:
-        """The compiled log density of the prior's scores, at `centre + axes @ position`."""
-        from pierrel_bayes.inference.corrosion.density import Figures, log_posterior
-
-        prior, figures = self.prior, Figures(*(self.inputs.prior[name] for name in Figures._fields))
-        origin, both = np.r_[centre, prior.centre + prior.root @ centre], np.vstack([axes, prior.root @ axes])
-        return partial(log_posterior, self.inputs.tables, figures, prior.starts, prior.logistic, origin, both)
-
     def update(self, seed: int, *, rough: bool = False) -> CorrosionBelief:
         """A `rough` fit is held to looser limits."""
         if not self.observed:
@@ -100,9 +91,12 @@ class CorrosionModel(Model):
         return replace(belief, measured_zones=tuple(np.unique(self.visits["zone"]).tolist()))
 
     def _sample(self, seed: int, rough: bool) -> tuple[Draws, Health, Draws, tuple[str, ...]]:
+        from pierrel_bayes.inference.corrosion.twin import Twin
+
         effort: Any = {"name": Message("corrosion"), "seed": seed, "draws": self.berth.analysis.posterior_draws}
+        twin = Twin(self.prior)
         try:
-            fit = sampler.sample_density(self.density_in_frame, len(self.prior.centre), rough=rough, **effort)
+            fit = sampler.sample_density(twin.density, twin.start, rough=rough, **effort)
         except sampler.UnavailableError as error:
             note = Message(
                 "This version of nutpie lacks the quick way to sample ({error}). The PyMC model was compiled in its "
@@ -110,7 +104,7 @@ class CorrosionModel(Model):
                 error=error,
             )
             return *sampler.sample_model(self.pymc(), rough=rough, **effort), (note,)
-        return self.prior.named(fit.flat), fit.health, fit.statistics, ()
+        return twin.variables(fit.flat), fit.health, fit.statistics, ()
 
     def given(self, draws: Draws, seed: int) -> CorrosionBelief:
         works = tuple(self.coords["work"])

@@ -35,7 +35,15 @@ _QUANTITIES = {
 
 @chart
 def plot_thickness(result: "Assessment", *, lang: str = "en") -> Figure:
-    """Wall thickness by level for each row: the latest surveys' readings against the fitted average wall."""
+    """Wall thickness by level for each row: the latest surveys' readings against the fitted average wall.
+
+    Args:
+        result: A berth's result.
+        lang: "en" or "ja".
+
+    Returns:
+        A Matplotlib figure.
+    """
     _, berth, readings = Words(lang), result.berth, result.records("thickness")
     n_rows, years = len(berth.rows), result.fact("survey_years")
     n_columns = n_rows if n_rows <= 4 else (n_rows + 1) // 2
@@ -57,7 +65,10 @@ def plot_thickness(result: "Assessment", *, lang: str = "en") -> Figure:
                 style.PALETTE[order],
             )
             wall_mm = nominal_mm - then["expected_loss_mm"].to_numpy()[number - 1, zone]
-            mean, q05, q95 = then["loss_mm"].to_numpy()[:, zone]
+            by_zone_mm = then["loss_mm"]
+            if "losses" in result.tree:  # format 1 has only the whole berth's
+                by_zone_mm = result.tree["losses"]["row_loss_mm"].sel(age=then["age"].item(), row=number)
+            mean, q05, q95 = by_zone_mm.to_numpy()[:, zone]
             axes.plot(
                 wall_mm,
                 level_m,
@@ -112,11 +123,26 @@ def _readings(axes: Axes, readings: pd.DataFrame, order: int, year: int, _: Word
         )
 
 
+def _worth_showing(name: str, result: "Assessment") -> bool:
+    """Without anodes their efficiency means nothing, and without a log the ship is held at its law."""
+    if name == "cathodic_efficiency":
+        return bool(result.berth.cathodic_protection)
+    return _QUANTITIES[name][1] != "ships" or result.fact("evidence")["ships"] != "prior"
+
+
 @chart
 def plot_updates(result: "Assessment", *, lang: str = "en") -> Figure:
-    """Prior against posterior for each quantity: the median and the 5 to 95 % range."""
+    """Prior against posterior for each quantity: the median and the 5 to 95 % range.
+
+    Args:
+        result: A berth's result.
+        lang: "en" or "ja".
+
+    Returns:
+        A Matplotlib figure.
+    """
     _, posterior, prior, evidence = Words(lang), result.posterior, result.prior, result.fact("evidence")
-    names = [name for name in _QUANTITIES if name in posterior]
+    names = [name for name in _QUANTITIES if name in posterior and _worth_showing(name, result)]
     counts = [int(posterior[name][0, 0].size) for name in names]
     figure = new_figure(8, 0.8 + sum(0.3 * count + 0.6 for count in counts))
     for axes, name in zip(

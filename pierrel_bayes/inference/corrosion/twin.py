@@ -1,0 +1,45 @@
+"""The compiled twin of the corrosion model, as the sampler sees it."""
+
+from functools import partial
+
+import numpy as np
+
+from pierrel_bayes.inference.belief import Array, Draws
+from pierrel_bayes.inference.corrosion.density import Figures, Layout, log_posterior, scores_at
+from pierrel_bayes.inference.corrosion.prior import CorrosionPrior
+from pierrel_bayes.inference.sampler import Density
+
+_LEAST_START_MM = 0.1
+
+
+class Twin:
+    """A point is the prior's scores, with the measured zones' rates changed for their losses; see `Layout`."""
+
+    def __init__(self, prior: CorrosionPrior) -> None:
+        self.prior, self.tables = prior, prior.inputs.tables
+        self.figures = Figures(*(prior.inputs.prior[name] for name in Figures._fields))
+        self.rate_scores = np.linalg.inv(prior.inputs.prior["log_rate_root"])
+        # Each zone is anchored to the cell in which the most loss was read.
+        seen, holes, cells = self.tables.rings[self.tables.rings["seen"] > 0], self.tables.holes, self.tables.cells
+        cell, loss_mm = np.r_[seen["cell"], holes["cell"]], np.r_[seen["loss_mm"], holes["bound_mm"]]
+        total_mm = np.bincount(cell, np.maximum(loss_mm, _LEAST_START_MM), len(cells))
+        chosen = [np.where(cells["zone"] == zone, total_mm, -1).argmax() for zone in np.unique(cells["zone"])]
+        self.anchors = cells[np.array(chosen, int)]
+        # The search starts at the losses read. From far below, it could end where every ring is a bad one.
+        log_loss = np.log([np.median(np.maximum(loss_mm[cell == each], _LEAST_START_MM)) for each in chosen])
+        zones, self.start = self.anchors["zone"], np.zeros(len(prior.centre))
+        self.start[prior.places["rate_mm_per_year"]] = self.rate_scores[:, zones] @ (log_loss - prior.centre[zones])
+
+    def _layout(self, centre: Array, axes: Array) -> Layout:
+        prior = self.prior
+        origin, both = np.r_[centre, prior.centre + prior.root @ centre], np.vstack([axes, prior.root @ axes])
+        return Layout(prior.starts, prior.logistic, self.anchors, self.rate_scores, origin, both)
+
+    def density(self, centre: Array, axes: Array) -> Density:
+        """The log density and its gradient in `position`, at the point `centre + axes @ position`."""
+        return partial(log_posterior, self.tables, self.figures, self._layout(centre, axes))
+
+    def variables(self, points: Array) -> Draws:
+        """The model's variables at each point."""
+        layout = self._layout(np.zeros(len(self.start)), np.eye(len(self.start)))
+        return self.prior.named(np.array([scores_at(self.tables, self.figures, layout, point) for point in points]))

@@ -1,0 +1,209 @@
+"""The PyMC models are the definition. Their quick twins must give the same densities, priors and posteriors."""
+
+import sys
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from scipy import stats
+
+import pierrel_bayes as pb
+from pierrel_bayes import synthetic
+from pierrel_bayes.assessment.evidence import ground_measurements
+from pierrel_bayes.inference.corrosion import rings
+from pierrel_bayes.inference.corrosion.anodes import reduce_anode_records
+from pierrel_bayes.inference.corrosion.readings import reduce_readings
+from pierrel_bayes.inference.corrosion.twin import Twin
+from pierrel_bayes.inference.corrosion.update import CorrosionModel
+from pierrel_bayes.inference.ground import GroundModel
+from pierrel_bayes.inference.ships import ShipModel
+from pierrel_bayes.inference.steel import SteelModel
+from tests.builders import ROOT, on_priors, survey, uncertain
+
+MILL = pd.read_csv(ROOT / "data" / "published" / "mill-sheets.csv")[["yield_mpa"]]
+QUICK = uncertain(analysis={"target_se": 0.02})
+TESTED = QUICK.replace(load_tests=[{"row": 3, "load_kn": 100, "load_level_m": 1, "deflection_mm": 60}])
+BORINGS = synthetic.borings(QUICK, {"sand": 35}, np.random.default_rng(0), holes=1)
+LOG = pd.DataFrame(
+    {"dwt": [3000, 4000, np.nan], "speed_m_s": [0.04, 0.05, 0.03], "displacement_t": [3600, 4300, np.nan]}
+)
+
+
+@pytest.fixture(autouse=True)
+def no_compiling():
+    """Compiling would take minutes, and these tests ask for few evaluations."""
+    import pytensor
+
+    with pytensor.config.change_flags(cxx="", mode="FAST_COMPILE"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield
+
+
+def with_every_kind_of_record():
+    berth = uncertain(
+        "none",
+        coatings=[{"year": 2000, "zones": ["splash", "tidal"], "life_years": 15}],
+        cathodic_protection=[{"year": 2005, "anode_life_years": 12}],
+    )
+    readings, _ = survey(berth, (1.3, 0.3, 0.5, 0.1, 0.02), (2012, 2024), piles_per_row=3)
+    readings = pd.concat([readings, readings.assign(thickness_mm=readings["thickness_mm"] * 1.01)], ignore_index=True)
+    readings = readings[(readings["pile"] != "P2-01") | (readings["date"] > "2020")].sample(frac=0.8, random_state=0)
+    dates = pd.to_datetime(["2010-05-01", "2020-05-01"])
+    potentials = pd.DataFrame({"date": dates, "potential_mv": [-1000, -650]})
+    anodes = pd.DataFrame({"date": dates[:1], "mass_kg": 60, "initial_mass_kg": 100})
+    return CorrosionModel(
+        berth, reduce_readings(berth, readings).table, reduce_anode_records(berth, potentials, anodes)
+    )
+
+
+def small_models():
+    records = pb.read_records(TESTED, mill_sheets=MILL, borings=BORINGS, berthings=LOG)
+    ground = GroundModel(TESTED, records.boring, ground_measurements(on_priors(TESTED)))
+    return {"steel": SteelModel(TESTED, records.mill), "ground": ground, "ships": ShipModel(TESTED, records.berthings)}
+
+
+def unconstrained(model, values):
+    """PyMC's point for these values of its free variables."""
+    point = {}
+    for variable in model.free_RVs:
+        transform, value = model.rvs_to_transforms[variable], np.asarray(values[variable.name], float)
+        point[model.rvs_to_values[variable].name] = value if transform is None else transform.forward(value).eval()
+    return point
+
+
+def test_the_compiled_corrosion_density_is_the_pymc_models():
+    ours, rng = with_every_kind_of_record(), np.random.default_rng(0)
+    assert len(ours.observed) == 5
+    assert not ours.inputs.tables.rings["seen"].all()
+    model, twin, size = ours.pymc(), Twin(ours.prior), len(ours.prior.centre)
+    logp, density = model.compile_logp(), twin.density(np.zeros(size), np.eye(size))
+    scores = twin.start + rng.normal(0, 0.4, (4, size))
+    named = [{name: values[0] for name, values in twin.variables(each[None]).items()} for each in scores]
+    differences = [
+        logp(unconstrained(model, values)) - density(each)[0] for values, each in zip(named, scores, strict=True)
+    ]
+    np.testing.assert_allclose(differences, differences[0], atol=1e-6)
+    slopes = [(density(scores[0] + step)[0] - density(scores[0] - step)[0]) / 2e-5 for step in 1e-5 * np.eye(size)]
+    np.testing.assert_allclose(density(scores[0])[1], slopes, rtol=1e-5, atol=1e-5)
+
+
+@pytest.mark.parametrize("mean_mm", [(0.02, 0.05), (0.3, 0.6), (2.0, 3.5)], ids=["coated", "slow", "fast"])
+def test_the_summed_out_ring_has_the_law_that_is_simulated(mean_mm):
+    import pytensor.tensor as pt
+
+    def law(count):
+        by_visit = (mean_mm, (0.1, -0.05), (0.003, 0.003), (0.005, 0.005), (1, 1))
+        by_ring = (np.full(count, value) for value in (0.005, 0.2, 0.05))
+        return *(np.tile(each, (count, 1)) for each in by_visit), *by_ring, 5.0, 0.5, 0.1
+
+    drawn = rings.simulate(*law(200_000), rng=np.random.default_rng(0))
+    # Midpoints of a grid that is fine near the sound rings and coarse out among the bad.
+    edges = [mean + np.sinh(np.linspace(-3.5, 6.5, 301)) * (0.05 + 0.1 * mean) for mean in mean_mm]
+    grid = np.stack(np.meshgrid(*((each[1:] + each[:-1]) / 2 for each in edges), indexing="ij"), -1).reshape(-1, 2)
+    density = np.exp(rings.log_density(pt.as_tensor(grid), *map(pt.as_tensor, law(len(grid)))).eval())
+    chance = density.reshape(300, 300) * np.outer(*map(np.diff, edges))
+    assert chance.sum() == pytest.approx(1, abs=0.02)
+    counted = np.histogram2d(*drawn.T, edges)[0] / len(drawn)
+    assert np.abs(chance.cumsum(0).cumsum(1) - counted.cumsum(0).cumsum(1)).max() < 0.02
+
+
+@pytest.mark.parametrize("name", ["corrosion", "steel", "ground", "ships"])
+def test_the_prior_and_its_predictions_are_those_of_the_pymc_model(name):
+    import pymc as pm
+
+    ours, rng = with_every_kind_of_record() if name == "corrosion" else small_models()[name], np.random.default_rng(0)
+    model = ours.pymc()
+    found = pm.sample_prior_predictive(300, model=model, random_seed=1)
+    draws = ours.prior_draws(300, rng)
+    assert not model.potentials
+    for group, twin in (("prior", draws), ("prior_predictive", ours.predict(draws, rng))):
+        assert set(found[group].data_vars) == set(twin)
+        for variable, values in twin.items():
+            theirs = found[group][variable]
+            assert theirs.dims[2:] == ours.dims[variable]
+            same = stats.ks_2samp(theirs.to_numpy().reshape(300, -1), values.reshape(300, -1), method="asymp").pvalue
+            assert same.min() > 1e-5, variable
+    assert all(variable in str(pm.model_to_graphviz(model)) for variable in ours.observed)
+
+
+@pytest.mark.parametrize("name", ["steel", "ground", "ships"])
+def test_draws_without_a_sampler_have_the_pymc_models_posterior(name):
+    """Stein's identities: under the right law, the score has mean 0, and its covariance with the value is −1."""
+    ours = small_models()[name]
+    model, draws = ours.pymc(), ours.update(1).draws
+    point, score = unconstrained(model, {key: values[::10] for key, values in draws.items()}), model.compile_dlogp()
+    values = np.hstack([each.reshape(400, -1) for each in point.values()])
+    scores = np.array([score({key: each[index] for key, each in point.items()}) for index in range(400)])
+    for statistic, expected in ((scores, 0), (scores * (values - values.mean(axis=0)), -1)):
+        assert (np.abs(statistic.mean(axis=0) - expected) < 4 * statistic.std(axis=0) / 20).all()
+
+
+@pytest.fixture(scope="module")
+def result():
+    records = {"thickness": survey(QUICK, piles_per_row=2)[0], "mill_sheets": MILL, "borings": BORINGS}
+    return pb.assess(QUICK, year=2026, timeline=False, **records), records
+
+
+def test_the_result_has_the_models_names_and_arvizs_groups(result):
+    result, records = result
+    for name in ("steel", "corrosion", "ground", "ships"):
+        model = pb.pymc_model(QUICK, name, **records)
+        for variable in model.unobserved_RVs:
+            dims = ("chain", "draw", *model.named_vars_to_dims.get(variable.name, ()))
+            assert result.posterior[variable.name].dims == result.prior[variable.name].dims == dims
+        for variable in model.observed_RVs:
+            assert all(variable.name in result.tree[group] for group in ("observed_data", "posterior_predictive"))
+    assert result.tree["sample_stats"]["diverging"].shape == result.posterior["time_exponent"].shape
+    # The prior that was fitted doubts the layer's N, which the design statistics do not.
+    assert np.log(result.prior["kh_kn_m3"].sel(layer="sand")).std() > 0.9
+
+
+def test_its_own_draws_handed_back_in_another_order_give_the_same_beta(result):
+    result, records = result
+    turned = result.posterior.isel(zone=slice(None, None, -1)).transpose("zone", ..., "chain", "draw")
+    given = dict.fromkeys(("steel", "corrosion", "ground", "ships"), turned)
+    again = pb.assess(QUICK, year=2026, posterior=given, **records)
+    np.testing.assert_allclose(again.beta[20:50], result.beta[20:50], atol=0.1)
+    assert set(again.fact("evidence").values()) == {"given"}
+    faster = result.posterior.assign(drift_step=result.posterior["drift_step"] + 0.2)
+    assert pb.assess(QUICK, year=2026, posterior={"corrosion": faster}, **records).beta[50] < result.beta[50] - 0.2
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        (lambda draws: draws.drop_vars("row_effect"), r"no variable row_effect.*needs.*row_effect\(chain, draw, row\)"),
+        (lambda draws: draws.rename(zone="level"), r"rate_mm_per_year has the dims \(chain, draw, level\).*needs"),
+        (lambda draws: draws.isel(row=[0, 1]), r"row = \[1, 2\], and not \[1, 2, 3\]"),
+        (lambda draws: draws.assign(pile_scatter=-draws["pile_scatter"]), "pile_scatter has values that are not"),
+        (lambda draws: draws.assign(row_effect=draws["row_effect"] * np.nan), "row_effect has values that are not"),
+        (lambda draws: draws.isel(draw=[0]), "fewer than"),
+        (lambda draws: "draws.nc", "holds no posterior"),
+    ],
+)
+def test_draws_that_do_not_fit_the_model_are_refused(result, change, said):
+    with pytest.raises(pb.InputError, match=said):
+        pb.assess(QUICK, posterior={"corrosion": change(result[0].posterior)}, **result[1])
+
+
+def test_a_model_that_is_not_there_is_refused():
+    with pytest.raises(pb.InputError, match="Did you mean corrosion"):
+        pb.assess(QUICK, posterior={"corosion": xr.Dataset()})
+    with pytest.raises(pb.InputError, match="no corrosion model"):
+        pb.pymc_model(pb.study_section(1).replace(corrosion={"fixed_rate_mm_per_year": 0.03}), "corrosion")
+
+
+@pytest.mark.slow
+def test_without_nutpies_quick_way_the_pymc_model_is_compiled_and_gives_the_same_posterior(monkeypatch):
+    import nutpie  # noqa: F401
+
+    ours = CorrosionModel(QUICK, reduce_readings(QUICK, survey(QUICK, piles_per_row=2)[0]).table)
+    quick = ours.update(1)
+    monkeypatch.delattr(sys.modules["nutpie.compiled_pyfunc"], "from_pyfunc")
+    documented = ours.update(1)
+    assert "lacks the quick way" in documented.notes[0]
+    for name, values in quick.draws.items():
+        medians = [np.median(each, axis=0) for each in (values, documented.draws[name])]
+        assert (np.abs(medians[0] - medians[1]) < 0.25 * values.std(axis=0)).all(), name
