@@ -69,7 +69,9 @@ class Wharf:
         """With a policy's works, whose true lives scatter about the stated ones."""
         berth = self.berth.replace(**ledger.entries)
         stated_years = np.array([work.life_years for work in protections(berth)], float)
-        scatter = stream(berth.built, "true lives").lognormal(0, berth.prior("corrosion")["life_log_sd"], len(stated_years))
+        scatter = stream(berth.built, "true lives").lognormal(
+            0, berth.prior("corrosion")["life_log_sd"], len(stated_years)
+        )
         return Wharf(berth, replace(self.truth, lives_years=stated_years * scatter))
 
     def years_short(self) -> int:
@@ -206,7 +208,12 @@ def run(out: Path, count: int = 16) -> Iterator[Finding]:
         f"plating each ring at {_LOST_SHARE:.0%} lost": [thinnest_reading(wharf) for wharf in wharves],
     }
     lines = [
-        (name, wharf.berth.name, ledger.spending @ discounts(_PLANNING, _YEARS) / 1e6, wharf.after(ledger).years_short())
+        (
+            name,
+            wharf.berth.name,
+            ledger.spending @ discounts(_PLANNING, _YEARS) / 1e6,
+            wharf.after(ledger).years_short(),
+        )
         for name, ledgers in policies.items()
         for wharf, ledger in zip(wharves, ledgers, strict=True)
     ]
@@ -214,8 +221,12 @@ def run(out: Path, count: int = 16) -> Iterator[Finding]:
     table.to_csv(out / "policies.csv", index=False)
     totals = table.groupby("policy", sort=False)[["million_yen", "years_short"]].sum()
     for name, (cost, short) in totals.iterrows():
-        yield Finding(f"{count} berths: {name}", f"{cost:,.0f} million yen, discounted; {short:.0f} berth-years really short")
+        yield Finding(
+            f"{count} berths: {name}", f"{cost:,.0f} million yen, discounted; {short:.0f} berth-years really short"
+        )
     cost, short = totals["million_yen"].to_numpy(), totals["years_short"].to_numpy()
     measured = f"{short[0]} against {short[1]} and {short[2]}"
     yield Finding("the plan's berth-years short", measured, "no more than either", short[0] <= short[1:].min())
-    yield Finding("the plan's cost, over that of whole jackets", f"{cost[0] / cost[1]:.2f}", "0.5", cost[0] <= cost[1] / 2)
+    yield Finding(
+        "the plan's cost, over that of whole jackets", f"{cost[0] / cost[1]:.2f}", "0.5", cost[0] <= cost[1] / 2
+    )

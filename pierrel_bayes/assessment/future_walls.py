@@ -74,8 +74,12 @@ class FutureWalls:
         """A pile of no row, whose frame therefore has only sound piles."""
         return len(self._sample.berth.rows) + 1, ""
 
-    def _fill(self, loss_mm: Array, place: Place, piles: Sequence[Pile], programme: Programme, years: list[int]) -> None:
-        steps = [step for step in programme.steps if step.place.row == place.row and step.place.piles in ((), place.piles)]
+    def _fill(
+        self, loss_mm: Array, place: Place, piles: Sequence[Pile], programme: Programme, years: list[int]
+    ) -> None:
+        steps = [
+            step for step in programme.steps if step.place.row == place.row and step.place.piles in ((), place.piles)
+        ]
         for zone, pile in enumerate(piles):
             ring = _ring(place.row, pile, zone, steps, programme.anodes_year)
             loss_mm[:, :, place.row - 1, zone] = self._ring_mm(ring)[years].T

@@ -146,7 +146,13 @@ class Outlook:
         if not starts:
             return beta
         after = np.arange(starts[0], len(beta))
-        turns = {*starts, *(year - 1 for year in starts), *self.turning_years, *after[::every_years].tolist(), len(beta) - 1}
+        turns = {
+            *starts,
+            *(year - 1 for year in starts),
+            *self.turning_years,
+            *after[::every_years].tolist(),
+            len(beta) - 1,
+        }
         waiting = sorted(year for year in turns if year >= starts[0])
         known: list[int] = []
         while waiting:

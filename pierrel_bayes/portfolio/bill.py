@@ -208,7 +208,9 @@ class Estimator:
         rows = tuple(range(1, len(self.counts) + 1))
         by_row = [self._measured("", 0, Place(row), CATHODIC_ZONES, self.counts[row - 1].piles) for row in rows]
         area_m2, levels_m = sum(each.area_m2 for each in by_row), [m for each in by_row for m in each.levels_m[0]]
-        buried_m2 = sum(self._measured("", 0, Place(row), ["buried"], self.counts[row - 1].piles).area_m2 for row in rows)
+        buried_m2 = sum(
+            self._measured("", 0, Place(row), ["buried"], self.counts[row - 1].piles).area_m2 for row in rows
+        )
         cost = (area_m2 - (1 - _BURIED_CURRENT_SHARE) * buried_m2) * self.prices.cathodic_per_m2
         for year in service_years(first, self.planning.anode_life_years, self.n_years):
             yield Work(

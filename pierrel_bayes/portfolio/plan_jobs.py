@@ -57,7 +57,9 @@ def offers_job(job: PlanJob) -> Offers:
         can_work = bool(designer.due_years) and scheduler.earliest < n_years
         offers = [offer(each, designer.fare(each)) for each in (scheduler.offers() if can_work else [Programme()])]
         if needs_survey:
-            offers[1:] = [replace(each, programme=first) for each in offers for first in with_survey(each.programme)]
+            # No steel is bought on a guess for the sake of risk alone.
+            kept = [offers[0], *(each for each in offers if each.short < offers[0].short)]
+            offers[1:] = [replace(each, programme=first) for each in kept for first in with_survey(each.programme)]
         usual = [offer(*each) for each in scheduler.whole_jackets()] if can_work else []
         return Offers(counts, offers, usual, inspection_values(scheduler) if can_work else {}, needs_survey)
 
@@ -94,7 +96,18 @@ def course_job(job: PlanJob) -> Course:
         )
         for span, each in zip(spans, loads, strict=True)
     ]
-    return Course(dict(zip(outlook.result.cases, beta.T.tolist(), strict=True)), restrictions)
+    return Course(dict(zip(outlook.result.cases, beta.T.tolist(), strict=True)), _joined(restrictions))
+
+
+def _joined(restrictions: list[Restriction]) -> list[Restriction]:
+    """One that only goes on as it was is not given again."""
+    joined: list[Restriction] = []
+    for each in restrictions:
+        if joined and replace(joined[-1], from_year=joined[-1].to_year + 1, to_year=each.to_year) == each:
+            joined[-1] = replace(joined[-1], to_year=each.to_year)
+        else:
+            joined.append(each)
+    return joined
 
 
 def _short_spans(margin: np.ndarray, work_years: list[int]) -> list[_Span]:

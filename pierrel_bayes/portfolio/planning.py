@@ -138,9 +138,8 @@ def _named(options: Options) -> dict[str, Any]:
 
 
 def _beyond_repair(options: Options) -> bool:
-    """The year in which a berth waits for its first survey does not count."""
-    waits = options.offers.needs_survey and options.entry.digest["limit_year"] == options.estimator.first_year
-    return bool(options.choices.short.min() > waits)
+    """That cannot be said of a berth before its first survey."""
+    return bool(options.choices.short.min()) and not options.offers.needs_survey
 
 
 def _outcome(options: Options, pick: int, course: Course) -> dict[str, Any]:

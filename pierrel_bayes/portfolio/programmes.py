@@ -125,11 +125,16 @@ class Scheduler:
         for year in range(first, min(first + _ROUND_DUE_YEARS, self._n_years)) if self._rows else ():
             rows = self._row_designs[self._sized_for(year)].treatments
             urgent = {row: Treatment(sifted=True) for row, each in rows.items() if each.sifted}
-            urgent |= {place: self._pile_treatment(place, year, False) for place in self.designer.due_years if place.piles}
+            urgent |= {
+                place: self._pile_treatment(place, year, False) for place in self.designer.due_years if place.piles
+            }
             yield (begun := Programme().with_steps(year, urgent))
             for later in self.start_years if year == first and begun.steps else ():
                 design = self._row_designs[self._sized_for(later)]
-                rest = {row: replace(each, sifted=each.sifted and row not in urgent) for row, each in design.treatments.items()}
+                rest = {
+                    row: replace(each, sifted=each.sifted and row not in urgent)
+                    for row, each in design.treatments.items()
+                }
                 if later > year:
                     yield replace(begun, anodes_year=later if design.anodes else None).with_steps(later, rest)
 

@@ -57,6 +57,16 @@ def port_cautions(ranking: "Ranking") -> list[str]:
         )
     if calm := [berth["name"] for berth in berths if "earthquake" not in berth.get("cases", ["earthquake"])]:
         lines.append(Message("Earthquakes do not enter the priority or the plan at {names}.", names=some_names(calm)))
+    for berth in berths if ranking.rule == "limit" else ():
+        if (year := (berth["seismic"] or {}).get("due_year")) and year < (berth["limit_year"] or year + 1):
+            lines.append(
+                Message(
+                    "By the recorded motions, {name} is under its own seismic threshold from {year}, "
+                    "which its priority and the plan leave out.",
+                    name=berth["name"],
+                    year=year,
+                )
+            )
     if poor := [berth["name"] for berth in berths if berth["flagged"]]:
         lines.append(Message("The fit is poor at {names}: do not rely on those figures.", names=some_names(poor)))
     if ranking.failed:
@@ -94,6 +104,11 @@ def plan_answer(plan: "Plan") -> list[str]:
     lines.append(
         Message("Use must be restricted at {names} (berth-years under a limit: {count}).", names=names, count=count)
     )
+    surveyed = {work["name"] for work in plan.works if work["work"] == "survey"}
+    if waiting := [name for name in plan.short if name in surveyed]:
+        lines.append(
+            Message("At {names} that rests on assumed rust, and the survey may lift it.", names=some_names(waiting))
+        )
     if plan.least_budget > plan.budget:
         enough = money_text(plan.least_budget, currency, at_least=True)
         lines.append(Message("A yearly budget of {budget} would do all that the works can.", budget=enough))
@@ -118,6 +133,15 @@ def plan_cautions(plan: "Plan") -> list[str]:
 def comparison(plan: "Plan") -> str:
     """The plan beside the usual rule."""
     currency = plan.ranking.currency
+    if plan.worst_first["years_short"] and not plan.worst_first["present_cost"]:
+        return Message(
+            "Discounted at {rate:.1%} a year, the works cost {cost}, and leave {short} berth-years under a limit. "
+            "This budget could not pay for jacketing any whole berth; doing nothing leaves {usual_short}.",
+            rate=plan.discount_rate,
+            cost=money_text(plan.totals["present_cost"], currency),
+            short=plan.totals["years_short"],
+            usual_short=plan.worst_first["years_short"],
+        )
     return Message(
         "Discounted at {rate:.1%} a year, the works cost {cost}, and leave {short} berth-years under a limit. "
         "Jacketing whole berths, the worst first, on the same budget costs {usual_cost} and leaves {usual_short}.",

@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 import pierrel_bayes as pb
-from pierrel_bayes.assessment.allowable import allowable
 from pierrel_bayes.report.reasons import berth_reason, reason
 from tests.builders import pierrel, strict_json, write_berth
 
 # Made-up wharves, with synthetic surveys.
 WHARVES = Path(__file__).with_name("wharves")
 SLIGHT = WHARVES / "two-berths" / "slight.toml"
+ROUGH = {"target_se": 0.05}
 OPTIONS = {"year": 2026, "jobs": 1}
 
 
@@ -109,9 +109,7 @@ def test_the_plan_keeps_every_load_case_over_its_limit_as_a_full_assessment_show
 
 def test_a_berth_with_no_survey_gets_one_before_any_steel(tmp_path):
     berth = pb.load_berth(WHARVES / "one-bad-pile-port" / "wharf.toml")
-    write_berth(
-        tmp_path / "a.toml", berth.replace(built=2005, inspections={"thickness": []}, analysis={"target_se": 0.03})
-    )
+    write_berth(tmp_path / "a.toml", berth.replace(built=2005, inspections={"thickness": []}, analysis=ROUGH))
     plan = pb.plan(tmp_path, budget=1e9, out=tmp_path / "out", **OPTIONS)
     survey, *later = works_at(plan, "wharf")
     assert (survey["work"], survey["year"]) == ("survey", 2026)
@@ -124,9 +122,28 @@ def test_a_berth_with_no_survey_gets_one_before_any_steel(tmp_path):
     assert [work["work"] for work in poor.works] == ["survey"]
 
 
+def test_one_bad_pile_among_a_few_measured_sends_a_diver_to_the_rest(tmp_path):
+    folder = WHARVES / "one-bad-pile-port"
+    readings = pd.read_csv(folder / "wharf.csv")
+    readings[readings["pile"].str.fullmatch(r".-[1-4]")].to_csv(tmp_path / "wharf.csv", index=False)
+    write_berth(
+        tmp_path / "a.toml", pb.load_berth(folder / "wharf.toml").replace(threshold={"beta": 2.6}, analysis=ROUGH)
+    )
+    (tmp_path / "port.toml").write_text("[planning]\nhorizon_years = 8")
+    plan = pb.plan(tmp_path, budget=4e8, out=tmp_path / "out", **OPTIONS)
+    surveys = [work for work in plan.works if work["work"] == "survey_every_pile"]
+    found = [work for work in plan.works if work["provisional"]]
+    assert {(work["pile_count"], work["cost"]) for work in surveys} == {(16, 1.6e6)}
+    assert [(work["rows"], work["zones"]) for work in found] == [(work["rows"], ["low_water"]) for work in surveys]
+    expected = float(plan.ranking.result("wharf").tree["losses"]["bad_piles_expected"].sum())
+    assert sum(work["pile_count"] for work in found) == pytest.approx(expected * len(surveys) / 3, rel=0.1)
+    assert all(work["piles"] == ["C-3"] for work in plan.works if work["berth_file_lines"])
+    assert plan.short == []
+
+
 def test_the_allowable_loads_give_the_limit():
     berth = pb.load_berth(SLIGHT).replace(threshold={"beta": 2.0}, loads={"mooring": {"traction_kn": 250}})
-    found = allowable(berth, year=2026)
+    found = pb.allowable(berth, year=2026)
     now, later = found.years[0], found.years[4]
     assert now.restricted
     assert later.surcharge_kpa < now.surcharge_kpa < 20

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from pierrel_bayes.report import style
+from pierrel_bayes.report.charts.reliability import heading
 from pierrel_bayes.report.style import GREY, INK, PALE, chart, new_figure
 from pierrel_bayes.report.words import Words
 
@@ -101,5 +102,5 @@ def plot_piles(result: "Assessment", *, lang: str = "en") -> Figure:
     handles.append(Line2D([], [], color=GREY, marker="o", markerfacecolor="none", linestyle=""))
     figure.legend(handles, [*labels, _("Hollow: not measured")], loc="outside lower center", ncols=5, fontsize=8)
     subject = _("the piles from above, in {year}", year=result.year)
-    figure.suptitle(f"{style.shorten(result.name, 40)}{_(': ')}{subject}", x=0.01, ha="left")
+    figure.suptitle(heading(result, subject, _), x=0.01, ha="left")
     return figure
