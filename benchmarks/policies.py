@@ -1,7 +1,7 @@
 """Three ways to maintain a synthetic port, judged by its true corrosion; and the time to plan against that to assess.
 
-The truth comes from `pierrel_bayes.synthetic`, which shares no code with the corrosion model. A berth is really short in
-a year if any of its piles, with its true walls and the design statistics of steel and ground, is under the limit.
+The truth comes from `pierrel_bayes.synthetic`, which shares no code with the corrosion model. A berth is really short
+in a year if any pile, with its true walls and the design statistics of steel and ground, is under the limit.
 """
 
 import tempfile
@@ -143,7 +143,7 @@ def ours(wharves: Sequence[Wharf], plan: pb.Plan) -> list[Ledger]:
 
 
 def whole_jackets(wharves: Sequence[Wharf], plan: pb.Plan) -> list[Ledger]:
-    """Each year, from the lowest assessed β up, jacket every pile of a berth that is nearly due, if the money allows."""
+    """Each year, from the lowest β up, jacket every pile of a berth that is nearly due, if the money allows."""
     assessed = {berth["name"]: berth for berth in plan.ranking.berths}
     ledgers, waiting = [Ledger() for _ in wharves], {each.berth.name: index for index, each in enumerate(wharves)}
     jacket = Treatment(EXPOSED, EXPOSED, _PLANNING.jacket_mm)
@@ -159,7 +159,7 @@ def whole_jackets(wharves: Sequence[Wharf], plan: pb.Plan) -> list[Ledger]:
 
 
 def thinnest_reading(wharf: Wharf) -> Ledger:
-    """Read every pile every few years, and plate each ring whose thinnest reading has lost the share. It has no budget."""
+    """With no budget, read every pile now and then, and plate each ring whose thinnest reading has lost the share."""
     ledger, rng = Ledger(), stream(wharf.berth.built, "further surveys")
     for year in range(YEAR, YEAR + _YEARS, _READ_EVERY_YEARS):
         now = wharf.after(ledger)

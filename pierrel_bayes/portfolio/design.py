@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from pierrel_bayes.assessment.places import Group
 from pierrel_bayes.assessment.programme import Place, Programme, Treatment
 from pierrel_bayes.assessment.scenarios import Outlook
