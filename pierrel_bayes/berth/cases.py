@@ -133,7 +133,8 @@ def published_factors(design_depth_m: float) -> Factors:
 
 def _limit(berth: Berth, name: str, own: float | None) -> float:
     """The case's own limit, or else the one that the port or `[threshold]` sets, or else the default."""
-    return {**DEFAULT_LIMITS, **berth.threshold.limits}[name] if own is None else own
+    set_limits = {str(case): beta for case, beta in berth.threshold.limits.items()}
+    return (DEFAULT_LIMITS | set_limits)[name] if own is None else own
 
 
 def _berthing(berth: Berth) -> LoadCase:

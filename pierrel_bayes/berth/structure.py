@@ -14,7 +14,7 @@ from pierrel_bayes.support.messages import Message, term
 
 Zone = Literal["splash", "tidal", "low_water", "submerged", "buried"]
 ZONES: tuple[Zone, ...] = get_args(Zone)
-ZONE_TITLES = {zone: term(zone) for zone in ZONES}
+ZONE_TITLES: dict[str, str] = {zone: term(zone) for zone in ZONES}
 Grade = Literal["SKK400", "SKK490"]
 # NILIM Technical Note 931.
 CHARACTERISTIC_YIELD_MPA: dict[str, float] = {"SKK400": 235.0, "SKK490": 315.0}

@@ -63,7 +63,7 @@ def forces(
         gamma_r=result.gamma_r,
     )
     console.say(labelled(load_cases(described)[case].title, loading), "")
-    headers = [
+    headers: list[str] = [
         Message("Row"),
         Message("head moment kN·m"),
         Message("axial kN"),

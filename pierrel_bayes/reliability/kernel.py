@@ -75,7 +75,7 @@ def chances_of_yield(
     `weight` is draw × phase × node, and `phase` is by year. The yield stress's law is draw × member.
     """
     n_draws, n_years, n_members, n_nodes = stress_mpa.shape
-    arrays = (
+    arrays: tuple[np.ndarray, ...] = (
         stress_mpa.transpose(3, 2, 0, 1).reshape(n_nodes, n_members, -1),
         floor_mpa.transpose(2, 0, 1).reshape(n_members, -1),
         *(weight, phase, mean_mpa, 1 / np.maximum(sd_mpa, 1e-12), member_rows),

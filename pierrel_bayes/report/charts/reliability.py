@@ -1,6 +1,6 @@
 """Charts of one berth's β."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -142,7 +142,13 @@ def _draw_case(axes: Axes, case: "CaseResult", governs: bool, _: Words) -> None:
     if case.limit_year == case.year:
         standing += "\n" + _("Already under the limit")
     elif case.limit_year is not None:
-        ring = {"markersize": 8, "markerfacecolor": "white", "markeredgewidth": 2, "zorder": 4, "clip_on": False}
+        ring: dict[str, Any] = {
+            "markersize": 8,
+            "markerfacecolor": "white",
+            "markeredgewidth": 2,
+            "zorder": 4,
+            "clip_on": False,
+        }
         axes.plot(case.limit_year, case.limit_beta, "o", color=RED, **ring)
         standing += "\n" + _("Under the limit from {year}", year=case.limit_year)
     bottom = min(max(low.min() - 0.2, _LOWEST_SHOWN), case.limit_beta - 0.5)

@@ -121,7 +121,8 @@ def uncorroded(berth: Berth) -> Berth:
 
 def wall_warnings(designed: Berth, age: int, beta: Estimate) -> list[str]:
     """Walls that first yield does not cover, and β that are less sure than was asked for."""
-    warnings, least = [], wall_limits(designed)[0]
+    warnings: list[str] = []
+    least = wall_limits(designed)[0]
     for index, (row, check) in enumerate(zip(designed.rows, forces(designed, age=age).rows, strict=True)):
         where = Message("{name}, row {row}", name=designed.name, row=index + 1)
         left_mm = min([row.thickness_mm, *(part.thickness_mm for part in row.sections)])
