@@ -5,11 +5,25 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import coverage, frames, ports, reading, sbc, sizes, waits
+from benchmarks import coverage, frames, load_cases, policies, ports, reading, sbc, sizes, waits
 from pierrel_bayes.support.threads import core_count
 
-SPEED = {"frames": frames.run, "port": ports.run, "readings": sizes.readings, "waits": waits.run}
-BENCHMARKS = SPEED | {"scaling": sizes.berths, "reading": reading.run, "sbc": sbc.run, "coverage": coverage.run}
+SPEED = {
+    "waits": waits.run,
+    "frames": frames.run,
+    "readings": sizes.readings,
+    "berths": sizes.berths,
+    "cases": load_cases.cost,
+    "reading": reading.run,
+}
+BENCHMARKS = SPEED | {
+    "port": ports.run,
+    "sbc": sbc.run,
+    "coverage": coverage.run,
+    "errors": load_cases.errors,
+    "policies": policies.run,
+    "planning": policies.planning_time,
+}
 _VERDICTS = {True: "met", False: "MISSED", None: ""}
 
 

@@ -1,17 +1,23 @@
 """Timing, memory, and the form of a benchmark's findings."""
 
 import contextlib
+import io
 import os
 import subprocess
 import sys
+import tarfile
 import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import psutil
 
 from pierrel_bayes.portfolio.workers import Workers
+
+RELEASE = "e126813"
+ROOT = Path(__file__).parent.parent
 
 
 @dataclass(frozen=True)
@@ -50,19 +56,38 @@ def faster(subject: str, ours_s: float, peer_s: float, peer: str, goal: float) -
     return Finding(subject, measured, f"{goal:g} times", peer_s / ours_s >= goal)
 
 
-def command(*arguments: Any, env: Mapping[str, str] | None = None) -> tuple[float, float]:
-    """Run `pierrel`; give its seconds, and the peak MB of it and its workers together."""
-    start, peak = time.perf_counter(), 0
+class Cost(NamedTuple):
+    """Of a command and its workers together."""
+
+    seconds: float
+    megabytes: float
+    core_seconds: float
+
+
+def unpack_release(folder: Path) -> Path:
+    """The last release's own checkout, from the project's git history. It runs on the libraries installed here."""
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder / "release", filter="data")
+    return folder / "release"
+
+
+def command(*arguments: Any, env: Mapping[str, str] | None = None, code: Path = ROOT) -> Cost:
+    """Run `pierrel`, from the checkout `code`."""
+    start, peak, used_s = time.perf_counter(), 0, {}
     line = [sys.executable, "-m", "pierrel_bayes", *map(str, arguments)]
-    process = psutil.Popen(line, stdout=subprocess.DEVNULL, env={**os.environ, **(env or {})})
+    variables = {**os.environ, "PYTHONPATH": str(code), **(env or {})}
+    process = psutil.Popen(line, stdout=subprocess.DEVNULL, env=variables, cwd=code)
     while process.poll() is None:
         with contextlib.suppress(psutil.NoSuchProcess):
-            peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+            family = (process, *process.children(recursive=True))
+            peak = max(peak, sum(each.memory_info().rss for each in family))
+            used_s |= {each.pid: sum(each.cpu_times()[:2]) for each in family}
         with contextlib.suppress(psutil.TimeoutExpired):
             process.wait(0.1)
     if process.wait():
         raise RuntimeError(f"pierrel {arguments[0]} ended with status {process.wait()}")
-    return time.perf_counter() - start, peak / 1e6
+    return Cost(time.perf_counter() - start, peak / 1e6, sum(used_s.values()))
 
 
 def on_every_core(function: Callable[[Any], Any], jobs: Iterable[Any]) -> list[Any]:

@@ -1,11 +1,9 @@
 """Reading large surveys, against the last release. It needs the project's git history."""
 
-import io
 import json
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,10 +12,8 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from benchmarks.measure import Finding, require_agreement
+from benchmarks.measure import ROOT, Finding, require_agreement, unpack_release
 
-RELEASE = "e126813"
-_ROOT = Path(__file__).parent.parent
 _REPEATS, _MOST_TIMES = 3, 2.0
 # Run in a new process with either version. The first read pays for the imports, and is not timed.
 _TIMED = """
@@ -76,16 +72,14 @@ def run(out: Path) -> Iterator[Finding]:
     """The least processor time of a few reads, with the two versions taking turns."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        archive = subprocess.run(["git", "archive", RELEASE], cwd=_ROOT, stdout=subprocess.PIPE, check=True).stdout
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(folder / "release", filter="data")
+        release = unpack_release(folder)
         for subject, suffix, count, formatted in (
             ("a million readings in CSV", "csv", 10**6, False),
             ("100,000 readings in xlsx", "xlsx", 10**5, False),
             ("the same, with a datum and a unit in the formats", "xlsx", 10**5, True),
         ):
             files_read = [_write(folder / f"{n}.{suffix}", _survey(n), formatted=formatted) for n in (32, count)]
-            turns = [[_timed(code, *files_read) for code in (_ROOT, folder / "release")] for _ in range(_REPEATS)]
+            turns = [[_timed(code, *files_read) for code in (ROOT, release)] for _ in range(_REPEATS)]
             now, then = (min(runs, key=lambda found: found["seconds"]) for runs in zip(*turns, strict=True))
             require_agreement(subject, abs(now["sum"] - then["sum"]), 1e-6)
             ratio = now["seconds"] / then["seconds"]

@@ -90,5 +90,17 @@ def write_berth(folder: Path, berth: pb.Berth, **tables: pd.DataFrame) -> Path:
     for key, table in tables.items():
         table.to_csv(folder / files[key][0], index=False)
     file = folder / f"{stem}.toml"
-    file.write_text(synthetic.berth_file_text(berth.replace(inspections=files).to_dict()), encoding="utf-8")
+    file.write_text(
+        synthetic.berth_file_text(berth.replace(inspections=files).model_dump(mode="json", exclude_defaults=True)),
+        encoding="utf-8",
+    )
     return file
+
+
+def write_surveyed_port(folder: Path, count: int) -> Path:
+    """Berths with thickness surveys alone, in keys that every release reads."""
+    for number in range(count):
+        rng = stream(number, "port")
+        true = draw_berth(number, rng)
+        write_berth(folder, true.berth, thickness=true.readings(rng))
+    return folder

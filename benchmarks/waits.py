@@ -1,11 +1,14 @@
-"""What a person waits for."""
+"""What a person waits for, beside the last release. It needs the project's git history."""
 
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import pierrel_bayes as pb
-from benchmarks.measure import Finding, command
+from benchmarks.measure import ROOT, Cost, Finding, command, unpack_release
+from benchmarks.truth import YEAR, write_surveyed_port
+
+_PORT_SIZES = 2, 10
 
 
 def _new_machine(folder: Path) -> dict[str, str]:
@@ -17,18 +20,54 @@ def _new_machine(folder: Path) -> dict[str, str]:
     }
 
 
+def _against_release(subject: str, now: Cost, then: Cost, goal: float) -> Finding:
+    measured = f"{then.seconds / now.seconds:.2f} times as fast: {now.seconds:.1f} s against {then.seconds:.1f} s"
+    measured += f" ({now.core_seconds:.1f} against {then.core_seconds:.1f} core-seconds); {now.megabytes:.0f} MB"
+    return Finding(subject, measured, f"{goal:g} times", then.seconds >= goal * now.seconds)
+
+
+def _precision(folder: Path) -> str:
+    result = pb.load_result(next(folder.glob("*.nc")))
+    least = min(fit["ess"] for fit in result.fact("sampler"))
+    return f"standard error {float(result.now['beta_se']):.3f}, least effective sample {least:.0f}"
+
+
 def run(out: Path) -> Iterator[Finding]:
-    """The berth is the demo's North 1: mill sheets, surveys and borings. Each command writes its report."""
+    """Each version starts on a new machine, with its own demo. Then both get the same files, and write their reports."""
     with tempfile.TemporaryDirectory() as scratch:
-        folder, berth = Path(scratch), pb.demo_folder() / "north-1.toml"
-        for subject in ("the first `pierrel assess` on a new machine", "a later one"):
-            seconds, megabytes = command("assess", berth, "--out", folder / "one", env=_new_machine(folder / "a"))
-            yield Finding(subject, f"{seconds:.0f} s, {megabytes:.0f} MB", "under 1 GB", megabytes < 1000)
-        yield Finding("`pierrel check`", f"{command('check', berth)[0]:.1f} s")
-        seconds, megabytes = command("demo", "--out", folder / "demo", env=_new_machine(folder / "b"))
+        folder = Path(scratch)
+        codes = {"now": ROOT, "then": unpack_release(folder)}
+
+        def both(label: str, *arguments: object) -> list[Cost]:
+            return [
+                command(
+                    *arguments,
+                    "--year",
+                    YEAR,
+                    "--out",
+                    folder / f"{name}-{label}",
+                    env=_new_machine(folder / name),
+                    code=code,
+                )
+                for name, code in codes.items()
+            ]
+
+        yield _against_release("`pierrel demo` on a new machine", *both("demo", "demo"), 1)
+        # The release's North 1 has mill sheets, borings and two surveys.
+        berth = codes["then"] / "data" / "demo" / "north-1.toml"
+        now, then = (min(runs) for runs in zip(*(both("one", "assess", berth) for _ in range(2)), strict=True))
+        yield _against_release("a warm `pierrel assess`", now, then, 1.5)
         yield Finding(
-            "`pierrel demo` on a new machine", f"{seconds:.0f} s, {megabytes:.0f} MB", "about 120 s", seconds <= 120
+            "its precision", f"{_precision(folder / 'now-one')}; the release's: {_precision(folder / 'then-one')}"
         )
-        yield Finding(
-            "the same again", f"{command('demo', '--out', folder / 'demo', env=_new_machine(folder / 'b'))[0]:.1f} s"
+        few, many = (both(str(count), "rank", write_surveyed_port(folder / str(count), count)) for count in _PORT_SIZES)
+        more = _PORT_SIZES[1] - _PORT_SIZES[0]
+        now, then = (
+            Cost(
+                (large.seconds - small.seconds) / more,
+                large.megabytes,
+                (large.core_seconds - small.core_seconds) / more,
+            )
+            for small, large in zip(few, many, strict=True)
         )
+        yield _against_release("one more surveyed berth in a port", now, then, 1.5)

@@ -18,6 +18,8 @@ CHAINS = 4
 # Vehtari and others (2021), "Rank-normalization, folding, and localization".
 LARGEST_R_HAT = 1.01
 LEAST_ESS = 400
+# Assumed. The usual 4,000 draws may have none; a longer run must not fail only for being longer.
+DRAWS_PER_DIVERGENCE = 5000
 # Assumed: looser limits, for a short fit that is only drawn beside the answer.
 ROUGH_R_HAT, ROUGH_ESS, ROUGH_DIVERGENCES = 1.1, 50, 5
 # Assumed: evidence this unlikely under the prior or the model is worth a warning.
@@ -38,13 +40,20 @@ class Health:
     attempts: int
     method: str = "nuts"
     rough: bool = False
+    draws: int = 0
+
+    @property
+    def mixed(self) -> bool:
+        """Whether the chains agree, and are long enough."""
+        r_hat, ess = (ROUGH_R_HAT, ROUGH_ESS) if self.rough else (LARGEST_R_HAT, LEAST_ESS)
+        return self.r_hat <= r_hat and self.ess >= ess
 
     @property
     def ok(self) -> bool:
         """Whether the draws can be trusted."""
-        if self.rough:
-            return self.r_hat <= ROUGH_R_HAT and self.ess >= ROUGH_ESS and self.divergences <= ROUGH_DIVERGENCES
-        return self.r_hat <= LARGEST_R_HAT and self.ess >= LEAST_ESS and self.divergences == 0
+        return self.mixed and self.divergences <= (
+            ROUGH_DIVERGENCES if self.rough else self.draws // DRAWS_PER_DIVERGENCE
+        )
 
     @property
     def warning(self) -> str | None:

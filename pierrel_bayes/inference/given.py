@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from pierrel_bayes.inference.belief import CHAINS, Array, Fitted, Health
-from pierrel_bayes.inference.model import Model
 from pierrel_bayes.inference.diagnostics import worst_r_hat_and_ess
+from pierrel_bayes.inference.model import Model
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message, term
 

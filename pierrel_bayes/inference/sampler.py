@@ -25,8 +25,9 @@ Density = Callable[[Array], tuple[float, Array]]
 # It should run no Python: nutpie's threads would have to set up an interpreter state for every call.
 InFrame = Callable[[Array, Array], Density]
 
-# Each attempt takes smaller steps after longer tuning: (tuning steps, target acceptance, thinning).
-_ATTEMPTS = ((120, 0.88, 1), (400, 0.95, 2), (1000, 0.99, 3))
+# Each attempt takes smaller steps after longer tuning: (tuning steps, target acceptance). One that follows
+# chains that did not mix also runs twice as long.
+_ATTEMPTS = ((120, 0.88), (300, 0.96), (600, 0.99))
 _STATISTICS = {"diverging": "diverging", "energy": "energy", "logp": "lp", "n_steps": "n_steps"}
 _STATISTICS |= {"depth": "tree_depth", "step_size": "step_size", "mean_tree_accept": "acceptance_rate"}
 _LEAST_CURVATURE = 0.3  # about that of a standard logistic prior alone
@@ -96,15 +97,16 @@ def _for_nutpie(density: Density, size: int) -> Any:
 def _attempts(
     model: Any, names: list[str], name: str, seed: int, draws: int, rough: bool
 ) -> tuple[Draws, Health, Draws]:
-    rng = stream(seed, name)
-    for attempt, (tune, target_accept, thinning) in enumerate(_ATTEMPTS, 1):
+    rng, thinning = stream(seed, name), 1
+    for attempt, (tune, target_accept) in enumerate(_ATTEMPTS, 1):
         length = whole_chains(draws) // CHAINS * thinning
         trace = _run(model, name, draws=length, tune=tune, target_accept=target_accept, seed=int(rng.integers(2**31)))
         by_chain = {each: np.asarray(trace["posterior"][each])[:, ::thinning] for each in names}
         divergences = int(trace["sample_stats"]["diverging"].sum())
-        health = Health(name, *worst_r_hat_and_ess(by_chain), divergences, attempt, rough=rough)
-        if health.ok:
+        health = Health(name, *worst_r_hat_and_ess(by_chain), divergences, attempt, rough=rough, draws=draws)
+        if health.ok or attempt == len(_ATTEMPTS):
             break
+        thinning *= 1 if health.mixed else 2
     kept = {ours: np.asarray(trace["sample_stats"][its])[:, ::thinning].ravel() for its, ours in _STATISTICS.items()}
     return {each: values.reshape(-1, *values.shape[2:]) for each, values in by_chain.items()}, health, kept
 

@@ -81,7 +81,7 @@ def test_r_hat_and_the_effective_size_are_arvizs(memory):
 
 
 def test_a_poor_fit_is_retried_with_safer_settings(monkeypatch):
-    monkeypatch.setattr(sampler, "_ATTEMPTS", ((100, 0.02, 1), *sampler._ATTEMPTS))
+    monkeypatch.setattr(sampler, "_ATTEMPTS", ((100, 0.02), *sampler._ATTEMPTS))
     health = sampled().health
     assert (health.attempts, health.warning) == (2, None)
 
