@@ -88,7 +88,7 @@ def one_berth(job: tuple[str, int]) -> list[dict]:
         sound_mm = np.array([truth.zone_loss_mm(berth, row + 1)[:, ahead[0]] for row in range(len(berth.rows))])
         true_rings_mm = np.array([truth.ring_loss_mm(berth, *pile)[:, ahead[0]] for pile in variables.piles])
         true_rows_mm, true_rings_mm = (
-            np.maximum(mm[:, _SURVEYED] - truth.delivered_wall_mm, 0) for mm in (sound_mm * with_bad, true_rings_mm)
+            mm[:, _SURVEYED] - min(truth.delivered_wall_mm, 0) for mm in (sound_mm * with_bad, true_rings_mm)
         )
         scores = {"case": name, "flagged": not corrosion.health[0].ok}
         for part, (low, middle, high), true_mm in (("rows", rows_mm, true_rows_mm), ("rings", rings_mm, true_rings_mm)):

@@ -15,6 +15,7 @@ from pierrel_bayes.inference.steel import heat_scatter_prior, split_scatter
 from pierrel_bayes.mechanics.fender import force_curve
 from pierrel_bayes.mechanics.frame import build_frame, line_load_kn_m, solve
 from pierrel_bayes.reliability.estimate import beta_of
+from pierrel_bayes.support.seeds import stream
 
 YEAR = 2026
 _SECTIONS = (1, 3, 5, 8)

@@ -33,7 +33,7 @@ def _precision(folder: Path) -> str:
 
 
 def run(out: Path) -> Iterator[Finding]:
-    """Each version starts on a new machine, with its own demo. Then both get the same files, and write their reports."""
+    """Each version starts on a new machine, with its own demo. Then both get the same files, with reports."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         codes = {"now": ROOT, "then": unpack_release(folder)}

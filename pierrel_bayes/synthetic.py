@@ -94,7 +94,8 @@ def true_corrosion(
             normal(*common) + normal(*by_zone, size=n_zones) - sum(prior[sd] ** 2 for sd in common + by_zone) / 2
         )
         rates_mm_per_year = [prior[f"{name}_rate_mm_per_year"] for name in names] * np.exp(log_factor)
-    steps = heavy("drift_log_sd", (n_zones, LAST_AGE // _DRIFT_YEARS))
+    n_periods = LAST_AGE // _DRIFT_YEARS
+    steps = heavy("drift_log_sd", n_periods) + heavy("drift_zone_log_sd", (n_zones, n_periods))
     steps[:, 0] = steps[ZONES.index("buried")] = 0
     stated_years = np.array([work.life_years or 1e4 for work in protections(berth)])
     truth = TrueCorrosion(

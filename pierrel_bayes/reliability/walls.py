@@ -138,10 +138,12 @@ class Walls:
 
 
 def _from_nominal_mm(corrosion_mm: Array, values: Mapping[str, Array]) -> Array:
-    """A wall that was delivered thin is as weak as one that has rusted. None is taken as thicker than nominal."""
+    """A wall that was delivered thin is as weak as one that has rusted.
+
+    One that seems thick gets no credit, since a gauge that reads thick in every survey would look the same.
+    """
     if "delivered_wall_mm" in values:
-        corrosion_mm -= values["delivered_wall_mm"][:, None, None, None]
-        np.maximum(corrosion_mm, 0, out=corrosion_mm)
+        corrosion_mm -= np.minimum(values["delivered_wall_mm"], 0)[:, None, None, None]
     return corrosion_mm
 
 

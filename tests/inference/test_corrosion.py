@@ -171,7 +171,7 @@ def test_a_wall_known_only_to_be_under_a_bound_is_at_least_that_thin():
     variables = updated(PROTECTED, readings)
     own_mm = variables.loss_mm(even_points(variables, 256), np.array([24]), (1, "P1-02"))[:, 0, 0, 2]
     assert own_mm.mean() > 9.5
-    assert own_mm.min() > 8.6 - 0.5  # less what the delivered wall may have had over its nominal
+    assert own_mm.min() > 8.6
 
 
 def test_fifteen_sound_piles_leave_a_small_chance_of_a_bad_one():

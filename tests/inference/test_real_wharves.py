@@ -81,7 +81,7 @@ def test_the_order_and_the_names_of_piles_change_nothing(seed):
     renamed = dict(zip(names, (f"杭{number}" for number in rng.permutation(len(names))), strict=True))
     beta, se = pile_betas(SMALL, readings)
     other, _ = pile_betas(SMALL, readings.sample(frac=1, random_state=seed).replace({"pile": renamed}))
-    assert (abs(beta.rename(renamed) - other) < 0.03 + 5 * se.rename(renamed)[other.index]).all()
+    assert (abs(beta - other[[renamed[name] for name in beta.index]].to_numpy()) < 0.03 + 5 * se).all()
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -89,7 +89,7 @@ def _unknowns(vector: Array, starts: np.ndarray) -> Unknowns:
     def part(index: int) -> Array:
         return vector[starts[index] : starts[index + 1]]
 
-    # The two berth-wide scatters, at 5 and 7, act only through the prior.
+    # The berth-wide scatters and drift, at 5, 7 and 16, act only through the prior.
     return Unknowns(
         *(part(0), part(1), part(2), part(3), part(4), part(6), part(8)),
         *(part(9), part(10), part(11), part(12), part(13), part(14), part(15)),

@@ -113,7 +113,7 @@ class Forecast:
         sizes = {
             "prior": len(self._prior_scores),
             "log_rate": self._log_rate.n_normals if self._log_rate else 0,
-            "drift": len(_LATER_PERIODS) * len(law.DRIFTING_ZONES),
+            "drift": len(_LATER_PERIODS) * (1 + len(law.DRIFTING_ZONES)),
             "lives": len(self._new_works),
         }
         stops = np.cumsum(list(sizes.values()))
@@ -179,8 +179,11 @@ class Forecast:
     def _drift(self, fitted_steps: Array | None, normals: Array) -> Array:
         """The factor on each zone's rate, as draw × zone × period."""
         apart_years = (np.r_[law.PERIOD_YEARS, _LATER_PERIODS[:-1]] + _LATER_PERIODS) / 2
-        scale = self._prior.inputs.prior["drift_scale"] * np.sqrt(apart_years / law.PERIOD_YEARS)
-        later = logistic_of_normal(normals).reshape(len(normals), len(scale), -1).transpose(0, 2, 1) * scale
+        scores = logistic_of_normal(normals).reshape(len(normals), len(apart_years), -1).transpose(0, 2, 1)
+        prior, shared, own = self._prior.inputs.prior, scores[:, :1], scores[:, 1:]
+        later = (prior["drift_scale"] * shared + prior["drift_zone_scale"] * own) * np.sqrt(
+            apart_years / law.PERIOD_YEARS
+        )
         steps = np.zeros((len(normals), law.N_ZONES, len(self._period_starts)))
         steps[:, :-1, 1:] = later if fitted_steps is None else np.concatenate([fitted_steps, later], axis=-1)
         return np.exp(steps.cumsum(axis=-1))

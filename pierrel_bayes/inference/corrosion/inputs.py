@@ -122,6 +122,7 @@ def prior_figures(berth: Berth, rates: law.RatePrior | None, works: Sequence[Pro
         "row_scale": law.LOGISTIC_SCALE * prior["row_log_sd"],
         "row_zone_scale": law.LOGISTIC_SCALE * prior["row_zone_log_sd"],
         "drift_scale": law.LOGISTIC_SCALE * prior["drift_log_sd"],
+        "drift_zone_scale": law.LOGISTIC_SCALE * prior["drift_zone_log_sd"],
         "scatter_berth_sd": prior["scatter_log_sd"] * shared**0.5,
         "scatter_zone_sd": prior["scatter_log_sd"] * (1 - shared) ** 0.5,
     }

@@ -26,7 +26,8 @@ def corrosion_model(inputs: CorrosionInputs) -> Any:
         pm.Logistic("row_effect", 0, prior["row_scale"], dims="row")
         pm.Logistic("row_zone_effect", 0, prior["row_zone_scale"], dims=("row", "zone"))
         if "period" in coords:
-            pm.Logistic("drift_step", 0, prior["drift_scale"], dims=("drifting_zone", "period"))
+            shared = pm.Logistic("berth_drift_step", 0, prior["drift_scale"], dims="period")
+            pm.Logistic("drift_step", shared, prior["drift_zone_scale"], dims=("drifting_zone", "period"))
 
         # Rings scatter about their row, and spots about their ring. A share of the piles has a bad ring.
         for scatter in ("pile_scatter", "spot_scatter"):

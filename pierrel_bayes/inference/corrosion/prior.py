@@ -50,7 +50,7 @@ class CorrosionPrior:
             "time_exponent": Variable((), np.log(prior["exponent"]), prior["exponent_log_sd"], "log"),
             "row_effect": Variable(("row",), 0.0, prior["row_scale"], logistic=True),
             "row_zone_effect": Variable(("row", "zone"), 0.0, prior["row_zone_scale"], logistic=True),
-            "drift_step": Variable(("drifting_zone", "period"), 0.0, prior["drift_scale"], logistic=True),
+            "drift_step": Variable(("drifting_zone", "period"), 0.0, prior["drift_zone_scale"], logistic=True),
             "berth_pile_scatter": Variable((), pile, prior["scatter_berth_sd"], "log"),
             "pile_scatter": Variable(("zone",), pile, prior["scatter_zone_sd"], "log"),
             "berth_spot_scatter": Variable((), spot, prior["scatter_berth_sd"], "log"),
@@ -64,6 +64,7 @@ class CorrosionPrior:
             "gauge_noise_mm": Variable(
                 ("survey",), np.log(prior["gauge_noise_mm"]), prior["gauge_noise_log_sd"], "log"
             ),
+            "berth_drift_step": Variable(("period",), 0.0, prior["drift_scale"], logistic=True),
         }
 
     def shape(self, name: str) -> tuple[int, ...]:
@@ -96,6 +97,8 @@ class CorrosionPrior:
         root[at["rate_mm_per_year"], at["rate_mm_per_year"]] = self.inputs.prior["log_rate_root"]
         for scatter in ("pile_scatter", "spot_scatter"):
             root[at[scatter], at[f"berth_{scatter}"]] = self.inputs.prior["scatter_berth_sd"]
+        in_period = np.tile(np.eye(*self.shape("berth_drift_step")), (self.shape("drift_step")[0], 1))
+        root[at["drift_step"], at["berth_drift_step"]] = self.inputs.prior["drift_scale"] * in_period
         return root
 
     @cached_property

@@ -21,7 +21,7 @@ from pierrel_bayes.inference.model import Model
 from pierrel_bayes.support.messages import Message
 
 # No forecast uses these: they only tie the others together.
-_LINKS = ("rate_score", "berth_pile_scatter", "berth_spot_scatter")
+_LINKS = ("rate_score", "berth_drift_step", "berth_pile_scatter", "berth_spot_scatter")
 _OBSERVED_DIMS = {
     "ring_loss_mm": ("ring", "visit"),
     "ring_holed": ("holed_ring",),
