@@ -209,11 +209,11 @@ def fit_surface(berth: BerthFile, as_json: Json = False, seed: Seed = DEFAULT_SE
 
 def validate(
     only: Annotated[list[str] | None, _optional("Run this part alone; may be repeated.", "every part")] = None,
-    markdown: Annotated[bool, typer.Option("--markdown", help="Print the validation page of the docs.")] = False,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print every figure as a page of the docs.")] = False,
     as_json: Json = False,
     seed: Seed = DEFAULT_SEED,
 ) -> None:
-    """Recompute every published figure. The exit status is 1 if any is outside its tolerance."""
+    """Recompute and class every published figure. The exit status is 1 if any is outside its tolerance."""
     from pierrel_bayes.studies import validation
 
     if markdown and as_json:
@@ -240,6 +240,13 @@ def _show_validation(result: "Validation") -> None:
         print_table(block.headers, block.rows)
         for line in block.notes:
             say(line)
+    counts = Message(
+        "Reproduced independently: {reproduced}. Reproduced with fitted inputs: {fitted}. Disagree: {disagrees}.",
+        reproduced=result.counts["reproduced"],
+        fitted=result.counts["fitted"],
+        disagrees=result.counts["disagrees"],
+    )
+    say("", counts)
 
 
 COMMANDS = (design, calibrate, fit_surface, validate)

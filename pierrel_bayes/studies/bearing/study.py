@@ -36,7 +36,16 @@ class PileResult:
 
 @dataclass(frozen=True)
 class BearingResult:
-    """What `assess_bearing` finds. Forces are in `force_unit`; the factors rest on the design statistics."""
+    """What `assess_bearing` finds. Forces are in `force_unit`; the factors rest on the design statistics.
+
+    Attributes:
+        name: The study's name.
+        basis: What its β refer to, in words.
+        force_unit: The unit of every force, as the file gives it.
+        cases: Each pile's checks, before and after its load tests.
+        factors: The partial factors of each check.
+        warnings: What to look at before trusting the figures.
+    """
 
     name: str
     basis: str
@@ -51,7 +60,19 @@ class BearingResult:
 
 
 def assess_bearing(study: BearingStudy | str | PathLike[str], *, seed: int = DEFAULT_SEED) -> BearingResult:
-    """β and α of each pile in push and pull, and the set's partial factors. `study` is a file or a model."""
+    """β and α of each pile in push and pull, and the set's partial factors.
+
+    Args:
+        study: A TOML file, or its model.
+        seed: Fixes the random draws.
+
+    Returns:
+        Every check of every case, and the factors.
+
+    Raises:
+        InputError: If the file cannot be read or is not valid.
+        ConvergenceError: If no design point is found.
+    """
     model = load_study(BearingStudy, study)
     warnings: list[str] = []
     cases = [_assess_case(case, model.updating, seed, warnings) for case in model.cases]

@@ -19,10 +19,13 @@ def comparisons() -> list[Comparison]:
         for row in csv.DictReader(table):
             check = row["check"]
             ours = pile.checks[check]
-            found.append(Comparison("bearing", f"β, {check}", float(row["beta"]), ours.beta, 0.02, _SOURCE))
+            found.append(
+                Comparison("bearing", f"β, {check}", float(row["beta"]), ours.beta, 0.02, _SOURCE, kind="beta")
+            )
             for name, alpha in ours.alpha.items():
                 misprinted = name == "dead" and check.startswith("pull")
                 published = float(row[f"alpha_{name}"]) * (-1 if misprinted else 1)
                 note = _SIGN_NOTE if misprinted else ""
-                found.append(Comparison("bearing", f"α {name}, {check}", published, alpha, 0.005, _SOURCE, note))
+                quantity = f"α {name}, {check}"
+                found.append(Comparison("bearing", quantity, published, alpha, 0.005, _SOURCE, note, "fraction"))
     return found

@@ -44,7 +44,19 @@ class CaseResult:
 
 @dataclass(frozen=True)
 class BreakwaterResult:
-    """What `assess_breakwater` finds. `statistics` holds every law in use, with its source."""
+    """What `assess_breakwater` finds.
+
+    Attributes:
+        name: The study's name.
+        type: The type of caisson.
+        basis: What its β refer to, in words.
+        target_beta: The target for the system of three failure modes.
+        statistics: Every law in use, with its source.
+        cases: Each caisson's forces, safety factors, β and widths.
+        factors: The partial factors; None with one case.
+        scatter: How the system β lies about the target under each rule of design; empty with one case.
+        warnings: What to look at before trusting the figures.
+    """
 
     name: str
     type: str
@@ -66,7 +78,17 @@ def assess_breakwater(
 ) -> BreakwaterResult:
     """Forces, safety factors, β and widths of each caisson; with several, partial factors too.
 
-    `study` is a TOML file or a model.
+    Args:
+        study: A TOML file, or its model.
+        seed: Fixes the random draws.
+        progress: Called before each step with a message, the steps done and their total.
+
+    Returns:
+        Every case's results, and the factors.
+
+    Raises:
+        InputError: If the file cannot be read or is not valid.
+        ConvergenceError: If no design point is found, or no width up to 150 m meets a target.
     """
     model = load_study(BreakwaterStudy, study)
     target, steps = model.targets.system_beta, len(model.cases) + 1

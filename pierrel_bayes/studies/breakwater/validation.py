@@ -1,5 +1,6 @@
 """The published breakwater figures, recomputed."""
 
+from functools import partial
 from math import radians, sin
 
 from pierrel_bayes.studies.breakwater import bishop
@@ -8,7 +9,7 @@ from pierrel_bayes.studies.breakwater.generated import generated_study
 from pierrel_bayes.studies.breakwater.goda import goda_pressures
 from pierrel_bayes.studies.breakwater.model import CaissonType, Site, Wave
 from pierrel_bayes.studies.breakwater.study import assess_breakwater
-from pierrel_bayes.studies.published import Comparison
+from pierrel_bayes.studies.published import Comparison, Kind
 
 _STUDY, _PAPER = "breakwater", "Miyawaki and Nagao"
 _COMBINED: CaissonType = "block_covered_sloping_top"
@@ -44,13 +45,17 @@ def error_tables() -> list[Comparison]:
         for part in ("slope_force", "wall_force"):
             for key in ("bias", "cov"):
                 given, ours = getattr(published_error(table, part), key), getattr(compose(part), key)
-                quantity = f"{label} {part} {key}"
-                found.append(Comparison(_STUDY, quantity, given, ours, _HALF_DIGIT, f"{_PAPER}, Table {table}"))
+                quantity, source = f"{label} {part} {key}", f"{_PAPER}, Table {table}"
+                kind: Kind = "fraction" if key == "cov" else "other"
+                found.append(Comparison(_STUDY, quantity, given, ours, _HALF_DIGIT, source, kind=kind))
     wall, slope, whole = (combined_error("wall_force"), combined_error("slope_force"), published_error(4, _COMBINED))
     share = (whole.bias - slope.bias) / (wall.bias - slope.bias)
     note = f"the wall's share of the force is not printed; {share:.2f} follows from the published bias"
-    ours = apportion(wall, slope, share).cov
-    return [*found, Comparison(_STUDY, "combined overall cov", whole.cov, ours, None, f"{_PAPER}, Table 4", note)]
+    ours, source = apportion(wall, slope, share).cov, f"{_PAPER}, Table 4"
+    overall = Comparison(
+        _STUDY, "combined overall cov", whole.cov, ours, None, source, note, "fraction", "wall's share"
+    )
+    return [*found, overall]
 
 
 def strip_on_clay() -> Comparison:
@@ -68,11 +73,13 @@ def calibration(count: int = 8) -> list[Comparison]:
     assert result.factors is not None
     usual, factored = result.scatter["safety_factors"], result.scatter["partial_factors"]
     note = f"{count} synthetic cases and assumed statistics"
-    figures = (
-        ("mean system β by safety factors", 2.63, usual.mean, note),
-        ("its sd", 0.37, usual.sd, f"{note}; by partial factors {factored.sd:.3f}"),
-        ("target β of a single mode", 2.46, result.factors.mode_beta, note),
-        ("mean system β by partial factors", 2.39, factored.mean, note),
+    compare = partial(
+        Comparison, _STUDY, tolerance=None, source=f"{_PAPER}, Table 5 and section 4", note=note, kind="beta"
     )
-    source = f"{_PAPER}, Table 5 and section 4"
-    return [Comparison(_STUDY, name, given, ours, None, source, text) for name, given, ours, text in figures]
+    # The last two aim at the paper's own target of 2.38, and so can hardly land far from its figures.
+    return [
+        compare("mean system β by safety factors", 2.63, usual.mean),
+        compare("its sd", 0.37, usual.sd, note=f"{note}; by partial factors {factored.sd:.3f}"),
+        compare("target β of a single mode", 2.46, result.factors.mode_beta, fitted="target β"),
+        compare("mean system β by partial factors", 2.39, factored.mean, fitted="target β"),
+    ]

@@ -15,7 +15,7 @@ from pierrel_bayes.studies.calibration.trials import design_variables
 from pierrel_bayes.studies.calibration.walls import with_walls
 from pierrel_bayes.studies.published import Comparison
 from pierrel_bayes.studies.validation.sections import on_mound
-from pierrel_bayes.studies.validation.tables import TN931, published_table
+from pierrel_bayes.studies.validation.tables import FITTED_ON_LEVEL, FITTED_ON_MOUND, TN931, published_table
 
 _SYMBOLS = {
     "gamma_h": "γH",
@@ -93,7 +93,9 @@ def _compare(study: str, lines: list[dict[str, str]], ours: list[float], physica
         quantity = f"−{depth_m:g} m{ground}, {line['position']}: {_SYMBOLS[key]}"
         adopted = mean and "ratio" in line and float(line["target_pf"]) == PUBLISHED_TARGET_PF and depth_m < 18
         tolerance, source = _TOLERANCES[key] if adopted else None, f"{TN931}, Table {line['table']}"
-        found.append(Comparison(study, quantity, published, value, tolerance, source, note))
+        fitted = FITTED_ON_LEVEL if line.get("rubble") == "no" else FITTED_ON_MOUND
+        found.append(Comparison(study, quantity, published, value, tolerance, source, note, fitted=fitted))
         if mean and key != "ratio":
-            in_physical.append(Comparison(study, f"{quantity}, physical space", published, other, None, source, note))
+            quantity, fitted = f"{quantity}, physical space", f"{fitted}, space"
+            in_physical.append(Comparison(study, quantity, published, other, None, source, note, fitted=fitted))
     return found + in_physical

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import floor, log10
 
-from pierrel_bayes.studies.published import Comparison
+from pierrel_bayes.studies.published import VERDICTS, Comparison
 from pierrel_bayes.studies.validation.result import Validation
 from pierrel_bayes.studies.validation.untraced import LEVELS, Placements
 from pierrel_bayes.studies.validation.updating import STRUCTURES
 from pierrel_bayes.support.defaults import BASIS
 
-_VERDICTS = {True: "within", False: "OUTSIDE", None: ""}
+_TOLERANCE_WORDS = {True: "within", False: "OUTSIDE", None: ""}
 
 
 @dataclass(frozen=True)
@@ -25,12 +25,12 @@ class Block:
 
 
 def summary(result: Validation) -> Block:
-    """How many figures of each study are within their tolerance, outside it, or only reported."""
+    """How many figures of each study fall in each class."""
     rows = [
-        [title, *(str(sum(each.agrees is verdict for each in group)) for verdict in _VERDICTS)]
+        [title, *(str(sum(each.verdict == verdict for each in group)) for verdict in VERDICTS)]
         for title, group in (*_by_study(result).items(), ("All", result.comparisons))
     ]
-    return Block("Summary", ["Study", "Within tolerance", "Outside", "Only reported"], rows)
+    return Block("Summary", ["Study", *map(str.capitalize, VERDICTS.values())], rows)
 
 
 def blocks(result: Validation) -> list[Block]:
@@ -40,20 +40,19 @@ def blocks(result: Validation) -> list[Block]:
 
 
 def to_markdown(result: Validation) -> str:
-    """The validation page."""
+    """The page of the docs that lists every figure."""
     lines = [
-        "# Validation",
+        "# Every figure of the validation",
         "",
         "Each published figure that we have, beside ours. This page is made, and not edited:",
         "",
         "```sh",
-        f"pierrel validate --seed {result.seed} --markdown > docs/validation.md",
+        f"pierrel validate --seed {result.seed} --markdown > docs/validation-figures.md",
         "```",
         "",
-        "A figure with a tolerance is a check, and the command exits with 1 if one is missed. The rest are",
-        "reported as they come out. The difference is ours less the published figure.",
+        "[Validation](validation.md) has the rule behind each verdict, the fitted inputs and the main disagreements.",
+        "The difference is ours less the published figure. A tolerance only guards against a change in the code.",
         f"A wharf's β is for {BASIS}.",
-        "[Calibration](calibration.md) has the method and the command's options.",
     ]
     for block in (summary(result), *blocks(result)):
         rule = ["---", *["--:"] * (len(block.headers) - 1)]
@@ -82,14 +81,22 @@ def _study(title: str, group: Sequence[Comparison]) -> Block:
             [
                 each.quantity,
                 f"{round(each.published, digits + 1):g}",
-                f"{each.ours:.{digits}f}",
+                f"{'≥ ' * each.is_bound}{each.ours:.{digits}f}",
                 f"{each.ours - each.published:+z.{digits}f}",
-                "" if each.tolerance is None else f"{_VERDICTS[each.agrees]} {float(f'{each.tolerance:.2g}'):g}",
+                _two_digits(each.margin),
+                each.verdict,
+                each.fitted,
+                "" if each.tolerance is None else f"{_TOLERANCE_WORDS[each.agrees]} {_two_digits(each.tolerance)}",
                 str(notes.index(each.note) + 1) if each.note else "",
             ]
         )
     lines = [f"Source: {_sources(group)}.", *(f"Note {number}: {note}" for number, note in enumerate(notes, 1))]
-    return Block(title, ["Quantity", "Published", "Ours", "Difference", "Tolerance", "Note"], rows, lines)
+    headers = ["Quantity", "Published", "Ours", "Difference", "Margin", "Verdict", "Fitted inputs", "Tolerance", "Note"]
+    return Block(title, headers, rows, lines)
+
+
+def _two_digits(value: float) -> str:
+    return f"{float(f'{value:.2g}'):g}"
 
 
 def _sources(group: Sequence[Comparison]) -> str:
@@ -102,10 +109,9 @@ def _sources(group: Sequence[Comparison]) -> str:
 
 
 def _digits(each: Comparison) -> int:
-    """Decimals for three or four significant digits, and enough to judge the tolerance by."""
+    """Decimals for about four significant digits, and enough to judge the margin by."""
     size = floor(log10(max(abs(each.published), 0.1)))
-    usual = 2 if size < 1 else 1
-    return max(usual, -floor(log10(each.tolerance / 2))) if each.tolerance else usual
+    return max(3 if size < 1 else 1, -floor(log10(each.margin / 2)))
 
 
 def _distributions(placements: Sequence[Placements]) -> Block:

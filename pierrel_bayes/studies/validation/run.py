@@ -30,7 +30,20 @@ PARTS: dict[str, Callable[[int], list[Comparison]]] = {
 def validate(
     *, only: str | Iterable[str] | None = None, seed: int = DEFAULT_SEED, progress: Progress = no_progress
 ) -> Validation:
-    """Recompute every published figure, or those of the parts named in `only`."""
+    """Recompute every published figure, or those of the parts named in `only`.
+
+    Args:
+        only: One part or several, of "fender", "forces", "beta", "design", "factors", "updating", "untraced",
+            "seismic", "bearing" and "breakwater". By default, all.
+        seed: Fixes the random draws.
+        progress: Called before each part with a message, the parts done and their total.
+
+    Returns:
+        Each figure beside ours, with its verdict.
+
+    Raises:
+        InputError: If a part is unknown.
+    """
     names = list(dict.fromkeys([only] if isinstance(only, str) else only or PARTS))
     for name in names:
         if name not in PARTS:

@@ -1,6 +1,7 @@
 """The fender, and the forces, β and redesigns of the study sections of NILIM Technical Note 931."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -12,17 +13,16 @@ from pierrel_bayes.mechanics.fender import force_curve
 from pierrel_bayes.reliability.estimate import beta_of, pf_of
 from pierrel_bayes.studies.calibration import design, study_section
 from pierrel_bayes.studies.published import Comparison
-from pierrel_bayes.studies.validation.tables import TN931, published_table
+from pierrel_bayes.studies.validation.tables import (
+    FITTED_ON_LEVEL,
+    FITTED_ON_MOUND,
+    FITTED_ON_SURFACE,
+    TN931,
+    published_table,
+)
 from pierrel_bayes.studies.validation.untraced import row_betas
 
-_FITTED = (
-    "The note's drawings are lost. The ground levels on a mound were fitted to these moments, so agreement "
-    "here is no independent check; the level sections 3, 8 and 11 are."
-)
-_LOWER = (
-    "Ours is lower on every pile, and the cause is not found. The note's β rest on fitted surfaces, but they "
-    "cannot be the whole of it: its own surface of section 1, run here, also falls short of its β."
-)
+_LOWER = "Ours is lower on every pile, by about what 2 % more stress would give. The cause is not found."
 _MOUND = (
     "The ground levels of a mound section are inferred, and a wall is sensitive to them: a thicker pile draws "
     "more load, so its stress falls only slowly with its wall."
@@ -78,31 +78,37 @@ def on_mound(berth: Berth) -> bool:
     return berth.layers[0].name == "rubble"
 
 
+def _fitted(berth: Berth) -> str:
+    return FITTED_ON_MOUND if on_mound(berth) else FITTED_ON_LEVEL
+
+
 def head_forces() -> list[Comparison]:
     """Head moments to 3 %, and axial forces to 1.5 %."""
     moments, axials = [], []
     for berth, rows in _sections():
         solved = forces(berth).rows
+        compare = partial(
+            Comparison, source=f"{TN931}, Tables 6 and 7", fitted="mound, beam" if on_mound(berth) else "beam"
+        )
         for index, label, line in rows:
             moment_knm, axial_kn = solved[index].moment_knm, solved[index].axial_kn
             assert moment_knm is not None and axial_kn is not None
             given = float(line["published_moment_knm"])
-            source, note = f"{TN931}, Tables 6 and 7", _FITTED * on_mound(berth)
-            moments.append(Comparison("Head moments (kN·m)", label, given, moment_knm, 0.03 * given, source, note))
+            moments.append(compare("Head moments (kN·m)", label, given, moment_knm, 0.03 * given))
             given = float(line["published_axial_kn"])
-            axials.append(Comparison("Axial forces (kN)", label, given, axial_kn, 0.015 * given, source))
+            axials.append(compare("Axial forces (kN)", label, given, axial_kn, 0.015 * given))
     return moments + axials
 
 
 def reliability(seed: int) -> list[Comparison]:
     """β of each pile to 0.3, and the mean failure probabilities that the note takes as its targets."""
-    study, source = "β of the study sections", f"{TN931}, Table 71"
+    compare = partial(Comparison, "β of the study sections", source=f"{TN931}, Table 71", note=_LOWER, kind="beta")
     found, by_depth = [], {7.5: [], 12.0: []}  # type: list[Comparison], dict[float, list[float]]
     for berth, rows in _sections():
         beta = row_betas(berth, seed).beta
         by_depth[berth.site.design_depth_m] += beta.tolist()
         found += [
-            Comparison(study, label, float(line["published_beta"]), float(beta[index]), 0.3, source, _LOWER)
+            compare(label, float(line["published_beta"]), float(beta[index]), 0.3, fitted=_fitted(berth))
             for index, label, line in rows
             if line["published_beta"]
         ]
@@ -110,13 +116,12 @@ def reliability(seed: int) -> list[Comparison]:
     beta = row_betas(berth.replace(analysis={"structure": "response_surface"}), seed).beta
     for index, label, line in rows:
         label += ", on the published surface"
-        found.append(Comparison(study, label, float(line["published_beta"]), float(beta[index]), None, source, _LOWER))
+        found.append(compare(label, float(line["published_beta"]), float(beta[index]), None, fitted=FITTED_ON_SURFACE))
     some = "The note averages every section of that depth; ours are those whose walls it gives."
+    compare = partial(compare, source=f"{TN931}, Table 56", note=some, fitted=FITTED_ON_MOUND)
     for depth_m, mean_pf in ((7.5, 9.27e-4), (12.0, 1.52e-4)):
         given, ours = float(beta_of(mean_pf)), float(beta_of(pf_of(np.array(by_depth[depth_m])).mean()))
-        found.append(
-            Comparison(study, f"β of the mean Pf, −{depth_m:g} m", given, ours, None, f"{TN931}, Table 56", some)
-        )
+        found.append(compare(f"β of the mean Pf, −{depth_m:g} m", given, ours, None))
     return found
 
 
@@ -135,6 +140,7 @@ def redesigns(seed: int) -> list[Comparison]:
                 tolerance_mm,
                 f"{TN931}, Table 71",
                 note,
+                fitted=_fitted(berth),
             )
             for index, label, line in rows
             if line["published_redesign_mm"]

@@ -75,6 +75,17 @@ def untraced_sheets(
 
     Each pile's yield stress is then known exactly. The frame is elastic, so a row's β depends on its own
     sheet alone, and one run for each distinct value serves every placement.
+
+    Args:
+        structure: "response_surface", as in the note, or "frame".
+        sheets_mpa: The yield stress on each mill sheet, in MPa. By default, the note's.
+        seed: Fixes the random draws.
+
+    Returns:
+        For every placement, the sea pile's β and the least β of the three piles.
+
+    Raises:
+        InputError: If there are under 3 or over 200 sheets, or a stress or the structure is not valid.
     """
     if sheets_mpa is None:
         sheets_mpa = [float(line["yield_mpa"]) for line in published_table("mill-sheets")]
