@@ -42,9 +42,8 @@ def _thinned(draws: Draws, count: int) -> Draws:
 
 
 def _dataset(by_model: dict[Model, Draws], *, by_draw: bool = True) -> xr.Dataset:
-    variables, labels = {}, {}
+    variables, labels = {}, {dim: names for model in by_model for dim, names in model.coords.items()}
     for model, arrays in by_model.items():
-        labels |= model.coords
         for name, values in arrays.items():
             if by_draw:
                 by_chain = values.reshape(CHAINS, -1, *values.shape[1:]).astype("f4")

@@ -133,7 +133,7 @@ class GroundModel(Model):
     def predict(self, draws: Draws, rng: np.random.Generator) -> Draws:
         predicted = {}
         if "log_n_mean" in draws and "n_scatter" in draws:
-            log_n = rng.normal(*(draws[name][:, self.layer_of_test] for name in ("log_n_mean", "n_scatter")))
+            log_n = rng.normal(draws["log_n_mean"][:, self.layer_of_test], draws["n_scatter"][:, self.layer_of_test])
             predicted["log_n"] = log_n.clip(*self._censored_at())
         if self.measurements:
             logs = predict_logs(self.measurements, np.log(draws["kh_kn_m3"]))

@@ -114,7 +114,8 @@ class SteelModel(Model):
         return self._with_untraced(draws, rng, listed=False)
 
     def predict(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        return {"heat_yield_mpa": rng.normal(*(draws[name][:, self.grade_of_heat] for name in self.needs))}
+        mean_mpa, sd_mpa = (draws[name][:, self.grade_of_heat] for name in self.needs)
+        return {"heat_yield_mpa": rng.normal(mean_mpa, sd_mpa)}
 
     def update(self, seed: int) -> SteelBelief:
         prior, count = steel_prior(self.berth), self.berth.analysis.posterior_draws
@@ -132,7 +133,7 @@ class SteelModel(Model):
 
     def given(self, draws: Draws, seed: int) -> SteelBelief:
         parameters = np.stack([draws["delivery_mean_mpa"], np.log(draws["heat_sd_mpa"])], axis=-1)
-        deliveries = {
+        deliveries: dict[str, Delivery] = {
             grade: Delivery(Belief.drawn(parameters[:, index]), self.within_heat_sd_mpa[index], sample.values)
             for index, (grade, sample) in enumerate(self.samples.items())
         }

@@ -15,6 +15,7 @@ def corrosion_model(inputs: CorrosionInputs) -> Any:
     import pymc as pm
 
     prior, coords = inputs.prior, {dim: labels for dim, labels in inputs.coords.items() if labels}
+    on_logit = {"default_transform": pm.distributions.transforms.logodds}  # which LogitNormal does not set itself
     with pm.Model(coords=coords) as model:
         # The berth. Its zones' rates are jointly lognormal, since they share a port and a site.
         score = pm.Normal("rate_score", dims="zone")
@@ -33,10 +34,10 @@ def corrosion_model(inputs: CorrosionInputs) -> Any:
         for scatter in ("pile_scatter", "spot_scatter"):
             usual = pm.LogNormal(f"berth_{scatter}", np.log(prior[scatter]), prior["scatter_berth_sd"])
             pm.LogNormal(scatter, pm.math.log(usual), prior["scatter_zone_sd"], dims="zone")
-        pm.LogitNormal("bad_pile_share", prior["bad_share_logit"], prior["bad_share_logit_sd"])
+        pm.LogitNormal("bad_pile_share", prior["bad_share_logit"], prior["bad_share_logit_sd"], **on_logit)
 
         # Coatings, linings and anodes.
-        pm.LogitNormal("cathodic_efficiency", prior["cathodic_logit"], prior["cathodic_logit_sd"])
+        pm.LogitNormal("cathodic_efficiency", prior["cathodic_logit"], prior["cathodic_logit_sd"], **on_logit)
         if "work" in coords:
             pm.LogNormal("life_years", np.log(prior["life_years"]), prior["life_log_sd"], dims="work")
 

@@ -97,7 +97,8 @@ class CorrosionPrior:
         root[at["rate_mm_per_year"], at["rate_mm_per_year"]] = self.inputs.prior["log_rate_root"]
         for scatter in ("pile_scatter", "spot_scatter"):
             root[at[scatter], at[f"berth_{scatter}"]] = self.inputs.prior["scatter_berth_sd"]
-        in_period = np.tile(np.eye(*self.shape("berth_drift_step")), (self.shape("drift_step")[0], 1))
+        n_zones, n_periods = self.shape("drift_step")
+        in_period = np.tile(np.eye(n_periods), (n_zones, 1))
         root[at["drift_step"], at["berth_drift_step"]] = self.inputs.prior["drift_scale"] * in_period
         return root
 

@@ -66,8 +66,8 @@ def plot_thickness(result: "Assessment", *, lang: str = "en") -> Figure:
             )
             wall_mm = nominal_mm - then["expected_loss_mm"].to_numpy()[number - 1, zone]
             by_zone_mm = then["loss_mm"]
-            if "losses" in result.tree:  # format 1 has only the whole berth's
-                by_zone_mm = result.tree["losses"]["row_loss_mm"].sel(age=then["age"].item(), row=number)
+            if result.losses is not None:  # format 1 has only the whole berth's
+                by_zone_mm = result.losses["row_loss_mm"].sel(age=then["age"].item(), row=number)
             mean, q05, q95 = by_zone_mm.to_numpy()[:, zone]
             axes.plot(
                 wall_mm,
