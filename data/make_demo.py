@@ -46,12 +46,14 @@ class Story:
     mean_yield_mpa: float = 282
     mean_n: float | None = None
     bad_ring: tuple[int, str, str, float] | None = None  # row, pile, zone, and its factor
+    more_wall_mm: float = 1.5  # than the study section has, so that it passes today's code check as built
     row_factors: tuple[float, ...] = (1.0,)
 
 
 STORIES = (
     Story("North 1", "Section 1 with 42 published, untraced mill sheets.", 1, 1995, (0.045, 0.035, 0.04, 0.025, 0.015),
-          (2010, 2024), keys=PROTECTED | {"fender": {"overload_ratio": 1.59}}, steel="published", mean_n=6),
+          (2010, 2024), keys=PROTECTED | {"fender": {"overload_ratio": 1.59}}, steel="published", mean_n=6,
+          more_wall_mm=0),
     Story("North 2", "Every surveyed pile is traced to its heat.", 3, 1992, (0.05, 0.04, 0.04, 0.03, 0.02), (2023,),
           "wide", PROTECTED, steel="traced", mean_yield_mpa=300),
     Story("North 3", "The twin of North 2, with sheets that name no pile.", 3, 1992, (0.05, 0.04, 0.04, 0.03, 0.02),
@@ -61,7 +63,7 @@ STORIES = (
           {"coatings": [{"year": 2008, "zones": SPLASH_TO_LOW_WATER, "life_years": 20}]}, lives=(13,)),
     Story("East 2", "Fast loss just under low water.", 3, 2011, (0.08, 0.07, 0.3, 0.07, 0.02), (2017, 2025), "cp932"),
     Story("East 3", "Jacketed and lined in 2018.", 3, 1985, (0.12, 0.1, 0.1, 0.05, 0.02), (2008, 2017),
-          keys={"repairs": [
+          keys={"loads": {"mooring": {}}, "repairs": [
               {"year": 2018, "kind": "jacket", "zones": SPLASH_TO_LOW_WATER, "added_mm": 6},
               {"year": 2018, "kind": "lining", "zones": [*SPLASH_TO_LOW_WATER, "submerged"]}]}),
     Story("East 4", "New, coated, and with anodes; not yet surveyed.", 8, 2019, (0.2, 0.15, 0.15, 0.1, 0.02),
@@ -79,7 +81,8 @@ STORIES = (
     Story("West 1", "Its anodes lapsed early, as the potentials show.", 8, 2000, (0.05, 0.04, 0.17, 0.1, 0.02), (2016,),
           keys={"cathodic_protection": [{"year": 2000, "anode_life_years": 30}]}, lives=(19,)),
     Story("West 2", "A crane berth with a coupled pair of raked piles.", None, 1996, (0.04, 0.03, 0.05, 0.025, 0.015),
-          (2023,), keys=PROTECTED),
+          (2023,), keys=PROTECTED | {"loads": {"crane": {
+              "horizontal_kn": 80, "rails": [{"x_m": 2.0, "vertical_kn": 470}, {"x_m": 10.0, "vertical_kn": 330}]}}}),
 )  # fmt: skip
 
 PORT = """# A synthetic port. Its costs are left out, so that the plan shows how example costs are marked.
@@ -94,7 +97,7 @@ PILES_PER_ROW, SURVEYED_FRAMES = 20, (3, 10, 17)
 
 
 def berth_keys(story: Story) -> dict[str, Any]:
-    """The story's frame. A study section gets a higher deck's tides, an earthquake and a mooring pull."""
+    """The story's frame. A study section gets a higher deck's tides, thicker walls and an earthquake."""
     file = f"sections/section-{story.section:02}.toml" if story.section else "raked-wharf.toml"
     keys = {
         key: value
@@ -104,7 +107,10 @@ def berth_keys(story: Story) -> dict[str, Any]:
     own: dict[str, Any] = {"name": story.name, "built": story.built}
     if story.section:
         own |= {"site": {"hwl_m": 0.6, "lwl_m": 0.0}, "ship": {"gt": round(0.6 * keys["ship"]["dwt"])}}
-        own |= {"loads": {"earthquake": {"coefficient": 0.1}, "mooring": {"frames_sharing": 2}}}
+        own |= {"loads": {"earthquake": {"coefficient": 0.1}}}
+        own |= {
+            "rows": [row | {"thickness_mm": round(row["thickness_mm"] + story.more_wall_mm, 1)} for row in keys["rows"]]
+        }
     head = {"format": 1, "name": "", "note": f"Synthetic. {story.note}", "built": 0}
     return overlay(overlay(head | keys, own), story.keys)
 

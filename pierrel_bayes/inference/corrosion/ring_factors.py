@@ -10,7 +10,7 @@ from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.corrosion.model import reading_offset_mm
 
 # These set the effort, not the answer: the nodes of a ring's posterior, and how many sd they reach.
-_NODES, _SDS = np.linspace(0, 1, 80), 6.0
+_NODES, _SDS = np.linspace(0, 1, 56), 6.0
 _TINY = 1e-12
 
 
