@@ -32,12 +32,13 @@ _MOST_KPA, _LEAST_DWT, _MOST_DWT, _MOST_SHIP_RATIO = 500.0, 50.0, 700_000.0, 2.0
 class AllowedLoads:
     """The greatest surcharge and the greatest ship in a year, each with the other as it is; None where none will do.
 
-    `restricted` says that the present loads are too much. `dwt_without_surcharge` is the greatest ship on a bare
-    deck, given only where neither will do alone.
+    `restricted` says that the present loads are too much, and `case` has the least margin.
+    `dwt_without_surcharge` is the greatest ship on a bare deck, given only where neither will do alone.
     """
 
     year: int
     restricted: bool
+    case: str
     surcharge_kpa: float | None
     dwt: float | None
     dwt_without_surcharge: float | None
@@ -147,7 +148,8 @@ def allowed_loads(outlook: Outlook, programme: Programme, years: list[int]) -> l
         return outlook.restricted(limits).margins(programme, chosen, outlook.groups).min(axis=1)
 
     every = np.arange(len(years))
-    now, largest = margin(every, dwt=dwt), min(_MOST_SHIP_RATIO * berth.ship.dwt, _MOST_DWT)
+    by_case = outlook.beta(programme, years, outlook.groups).min(axis=-1) - outlook.limits
+    now, largest = by_case.min(axis=1), min(_MOST_SHIP_RATIO * berth.ship.dwt, _MOST_DWT)
     # Each search runs on a scale on which β falls about evenly.
     root_kpa = _greatest(
         lambda which, root: margin(which, surcharge_kpa=np.minimum(root**2, _MOST_KPA)),
@@ -170,6 +172,7 @@ def allowed_loads(outlook: Outlook, programme: Programme, years: list[int]) -> l
         AllowedLoads(
             first_year + year,
             bool(now[at] < 0),
+            list(outlook.result.cases)[by_case[at].argmin()],
             _rounded_down(root_kpa[at] ** 2, 0.1),
             _rounded_down(alone[at], 10),
             _rounded_down(on_bare_deck[at], 10),

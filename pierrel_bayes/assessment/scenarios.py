@@ -109,11 +109,11 @@ class Outlook:
         """The chance of failure given each draw, as draw × year × case × group."""
         return np.stack(list(self._each_pf(programme, years, groups)), axis=-1)
 
-    def holds(self, programme: Programme, years: list[int], needed: Mapping[Group, float]) -> bool:
-        """Whether each group keeps the margin that is needed of it. It stops at the first that does not."""
+    def holds(self, programme: Programme, years: list[int], needed: Mapping[Group, Array]) -> bool:
+        """Whether each group keeps the margin needed of it in each case. It stops at the first that does not."""
         for group, pf in zip(needed, self._each_pf(programme, years, list(needed)), strict=True):
             beta = self.corrected_beta(self._mean(pf)[..., None], [group])
-            if (beta[..., 0] - self.limits).min() < needed[group]:
+            if (beta[..., 0] - self.limits < needed[group]).any():
                 return False
         return True
 

@@ -11,7 +11,7 @@ from pierrel_bayes.support.files import bundled
 if TYPE_CHECKING:
     from pierrel_bayes.portfolio.planning import Plan
 
-_BUDGET = 400_000_000.0  # yen a year; an example, as the demo's costs are
+_BUDGET = 150_000_000.0  # yen a year; an example, as the demo's costs are
 
 
 def demo_folder() -> Path:

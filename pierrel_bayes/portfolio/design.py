@@ -16,8 +16,9 @@ from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.structure import Zone
 from pierrel_bayes.portfolio.bill import Estimator, plates_mm
 
-# Works are sized to this much over the limit, for the error of the few draws that size them.
-_SPARE_BETA = 0.05
+# Works are sized to this much over the limit, for the error of the few draws that size them. Where the rust is
+# uncertain that error grows in the far tail, so a limit above _TAIL_FROM_BETA gets more for each unit of β.
+_SPARE_BETA, _TAIL_FROM_BETA, _SPARE_PER_BETA = 0.05, 2.3, 0.13
 # Groups that never come this near the limit are not followed while works are sized and compared.
 _NEAR_BETA = 0.25
 _WORTH_SIFTING_BETA, _AS_GOOD_BETA = 0.05, 0.15
@@ -48,7 +49,7 @@ class _Trial:
     context: Programme
     year: int
     end: int
-    needed: dict[Group, float]
+    needed: dict[Group, np.ndarray]
 
     def holds(self, treatments: Treatments, first_row: int = 0) -> bool:
         years = sorted({self.end, *(year for year in self.outlook.turning_years if self.year <= year < self.end)})
@@ -78,6 +79,14 @@ class Designer:
         """The groups that could fall under a limit. The rows' unmeasured piles all come from one solution."""
         outlook = self.outlook
         return [g for g in outlook.groups if not g.piles or outlook.untouched_margin(g).min() < _NEAR_BETA]
+
+    @cached_property
+    def _spare_beta(self) -> np.ndarray:
+        """By load case."""
+        uncertain = self.outlook.result.berth.corrosion.fixed_rate_mm_per_year is None
+        return np.asarray(
+            _SPARE_BETA + uncertain * _SPARE_PER_BETA * np.maximum(self.outlook.limits - _TAIL_FROM_BETA, 0)
+        )
 
     @cached_property
     def _row_groups(self) -> list[Group]:
@@ -130,7 +139,8 @@ class Designer:
         """The treatments, and by how many years they fall short of the horizon where nothing lasts so long."""
         outlook, last = self.outlook, len(self.outlook.ages) - 1
         untouched = {group: outlook.untouched_margin(group).min() for group in groups}
-        aim = {group: _SPARE_BETA if own < 0 else min(own, _SPARE_BETA) / 2 for group, own in untouched.items()}
+        spare = self._spare_beta
+        aim = {group: spare if own < 0 else np.minimum(own, spare) / 2 for group, own in untouched.items()}
         standard = ({place: replace(each, sifted=place in sifted) for place in places} for each in self._standard)
         starts = sorted(standard, key=lambda start: self.estimator.present_cost(context.with_steps(year, start)))
         for end in [*range(last, year, -_SHORTER_BY_YEARS), year]:
@@ -144,7 +154,9 @@ class Designer:
         start, margins = next(
             pair for pair in zip(starts, reached, strict=True) if pair[1].min() > best - _AS_GOOD_BETA
         )
-        needed = {group: min(aim[group], margin - _SPARE_BETA) for group, margin in zip(groups, margins, strict=True)}
+        needed = {
+            group: np.minimum(aim[group], margin - _SPARE_BETA) for group, margin in zip(groups, margins, strict=True)
+        }
         return self._shed(start, replace(trial, needed=needed)), last + 1 - year
 
     def _shed(self, start: Treatments, trial: "_Trial") -> Treatments:

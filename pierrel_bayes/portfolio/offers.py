@@ -44,11 +44,13 @@ class Offers:
 class Restriction:
     """From one year to another, either load keeps the berth at its limits; None where it cannot.
 
-    `dwt_without_surcharge` is the ship that a bare deck allows, where neither is enough alone.
+    `case` is the load case that is furthest under. `dwt_without_surcharge` is the ship that a bare deck allows,
+    where neither is enough alone.
     """
 
     from_year: int
     to_year: int
+    case: str
     surcharge_kpa: float | None
     dwt: float | None
     dwt_without_surcharge: float | None

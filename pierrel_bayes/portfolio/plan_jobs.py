@@ -90,6 +90,7 @@ def course_job(job: PlanJob) -> Course:
         Restriction(
             job.year + span.years[0],
             job.year + span.years[-1],
+            each.case,
             each.surcharge_kpa,
             each.dwt,
             each.dwt_without_surcharge,

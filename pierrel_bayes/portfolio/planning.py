@@ -121,7 +121,11 @@ def make_plan(batch: Batch, ranking: Ranking, berths: Sequence[Options], amount:
         totals=totals,
         worst_first=_worst_first(berths, budget, ranking.year, planning),
         short=sorted(each["name"] for each in outcomes if each["years_short"]),
-        beyond_repair=sorted(options.entry.berth.name for options in berths if _beyond_repair(options)),
+        beyond_repair=sorted(
+            outcome["name"]
+            for each, outcome in zip(berths, outcomes, strict=True)
+            if outcome["years_short"] and _beyond_repair(each)
+        ),
         least_budget=least_budget,
         proven_best=proven,
         inspections=sorted(inspections, key=lambda line: (-line["net_value"], line["name"], line["inspection"])),

@@ -95,7 +95,7 @@ class Scheduler:
         """Each row sized for its own year; or, if rows so unlike would overload each other, all for the last."""
         outlook, own = self.designer.outlook, self.programme(years, years)
         alike = self.programme(years, dict.fromkeys(self._rows, max((years[row] for row in self._rows), default=0)))
-        needed = dict.fromkeys(self.designer.followed, 0.0)
+        needed = dict.fromkeys(self.designer.followed, np.zeros(1))
         return own if own == alike or outlook.holds(own, [self._n_years - 1], needed) else alike
 
     def offers(self) -> list[Programme]:
@@ -135,7 +135,7 @@ class Scheduler:
                     row: replace(each, sifted=each.sifted and row not in urgent)
                     for row, each in design.treatments.items()
                 }
-                if later > year:
+                if later > year and (later <= year + _ROUND_DUE_YEARS or later % 2 == 0):
                     yield replace(begun, anodes_year=later if design.anodes else None).with_steps(later, rest)
 
     def whole_jackets(self) -> Iterator[tuple[Programme, np.ndarray]]:

@@ -20,6 +20,14 @@ WORK_TITLES = {
     "tracing": Message("tracing the mill sheets"),
     "load_test": Message("load test"),
 }
+# Where neither the surcharge nor the berthing ship is to blame.
+_LAST_RESORTS = {
+    "earthquake": Message("A clear deck is not enough: do not count on it in the design earthquake."),
+    "mooring": Message(
+        "A clear deck is not enough: lower the pull on the bollards, and clear the berth in strong wind."
+    ),
+    "crane": Message("A clear deck is not enough: lighten the crane's loads, or stop it."),
+}
 _MOST_NAMED = 4
 
 
@@ -134,14 +142,16 @@ def years_text(first: int, last: int) -> str:
 
 
 def restriction_text(loads: Line) -> str:
-    """What keeps a berth at its limits, from its `surcharge_kpa`, `dwt` and `dwt_without_surcharge`."""
+    """What keeps a berth at its limits, from its `case`, `surcharge_kpa`, `dwt` and `dwt_without_surcharge`."""
     kpa, dwt = loads["surcharge_kpa"], loads["dwt"]
     if kpa is not None and dwt is not None:
         return Message("Keep either the surcharge to {kpa:g} kPa, or ships to {dwt:,.0f} DWT.", kpa=kpa, dwt=dwt)
     if kpa is not None:
-        return Message("Keep the surcharge to {kpa:g} kPa; smaller ships alone are not enough.", kpa=kpa)
+        return Message("Keep the surcharge to {kpa:g} kPa.", kpa=kpa)
     if dwt is not None:
         return Message("Keep ships to {dwt:,.0f} DWT; a clear deck alone is not enough.", dwt=dwt)
     if loads["dwt_without_surcharge"] is not None:
         return Message("Keep the deck clear, and ships to {dwt:,.0f} DWT.", dwt=loads["dwt_without_surcharge"])
-    return Message("No lighter cargo or smaller ship is enough: decide whether it can stay in use.")
+    return _LAST_RESORTS.get(
+        loads["case"], Message("No lighter cargo or smaller ship is enough: decide whether it can stay in use.")
+    )
