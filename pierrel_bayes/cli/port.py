@@ -194,7 +194,7 @@ def _print_ranking(ranking: "Ranking") -> None:
         [
             str(berth["rank"]),
             _marked_name(berth),
-            reasons.class_text(berth["priority"], ranking.priority_years),
+            reasons.due_text(berth, ranking.priority_years),
             berth["standing"]["case_title"] if ranking.rule == "limit" else Message("berthing"),
             "-" if berth["years_left"] is None else str(berth["years_left"]),
             f"{berth['margin']:+.2f}",

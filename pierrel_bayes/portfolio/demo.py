@@ -32,5 +32,8 @@ def run_demo(out: str | PathLike[str] = DEFAULT_OUT, **options: Any) -> "Plan":
 
     Returns:
         The plan, with its ranking.
+
+    Raises:
+        InputError: An option is at fault, or the results cannot be written.
     """
     return plan(demo_folder(), budget=_BUDGET, out=out, **options)

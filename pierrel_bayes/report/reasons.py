@@ -22,6 +22,11 @@ def class_text(priority: str, priority_years: Sequence[int]) -> str:
     return Message("within {count} years", count=priority_years[index])
 
 
+def due_text(berth: Mapping[str, Any], priority_years: Sequence[int]) -> str:
+    """A ranked berth's class in words; or "now" for one that has no years left."""
+    return Message("now") if berth["years_left"] == 0 else class_text(berth["priority"], priority_years)
+
+
 def berth_reason(result: "Assessment") -> str:
     """The reason for one assessed berth, as a Message."""
     from pierrel_bayes.assessment.standing import standing

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pierrel_bayes.report.reasons import class_text, reason
+from pierrel_bayes.report.reasons import due_text, reason
 from pierrel_bayes.report.words import Words, japanese
 from pierrel_bayes.report.work_words import WORK_TITLES, levels_text, restriction_text
 from pierrel_bayes.support.defaults import BASIS
@@ -54,7 +54,7 @@ def port_tables(ranking: "Ranking", plan: "Plan | None", _: Words) -> dict[str, 
 def _ranking_lines(ranking: "Ranking", _: Words) -> Lines:
     lines = ranking.lines()
     for line, berth in zip(lines, ranking.berths, strict=True):
-        line["due"] = _.message(class_text(berth["priority"], ranking.priority_years))
+        line["due"] = _.message(due_text(berth, ranking.priority_years))
         if "standing" in berth:
             line["reason"] = _.message(reason(berth["standing"], ranking.year))
         if _.lang == "ja":  # A to D would be taken for grades of damage
