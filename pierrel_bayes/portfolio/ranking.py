@@ -124,7 +124,7 @@ def order_berths(entries: Sequence[Entry], settings: RankingSettings, year: int,
         first = {
             "beta": line["beta"],
             "priority": urgency(line),
-            "threshold_year": _design_life_year(line) or inf,
+            "threshold_year": _earlier(line["due_year"], line) or inf,
             "risk": -(line["risk"] or 0),
         }[settings.by]
         return first, line["beta"], line["threshold_year"] or inf, line["name"], line["file"]
@@ -143,17 +143,20 @@ def priority_class(years_left: int | None, priority_years: Sequence[int]) -> str
     return ascii_uppercase[sum(years_left is None or years_left > most for most in priority_years)]
 
 
-def _design_life_year(digest: Mapping[str, Any]) -> int | None:
-    """The earlier of the years in which berthing and the recorded motions use up the design's allowance."""
-    return min(filter(None, (digest["due_year"], (digest["seismic"] or {}).get("due_year"))), default=None)
+def _earlier(year: int | None, digest: Mapping[str, Any]) -> int | None:
+    """That year, or the one in which the recorded motions put the berth under its seismic threshold."""
+    return min(filter(None, (year, (digest["seismic"] or {}).get("due_year"))), default=None)
 
 
 def _line(entry: Entry, settings: RankingSettings, year: int) -> dict[str, Any]:
     digest, consequence = entry.digest, entry.berth.economics.consequence
     if settings.rule == "limit":
-        due, margin = digest["limit_year"], min(case["beta"] - case["limit_beta"] for case in digest["cases"].values())
+        due = _earlier(digest["limit_year"], digest)
+        margin = min(case["beta"] - case["limit_beta"] for case in digest["cases"].values())
+        if due != digest["limit_year"]:
+            digest = digest | {"standing": digest["standing"] | {"cause": "motions", "limit_year": due}}
     else:
-        due, margin = _design_life_year(digest), digest["beta"] - digest["threshold_beta"]
+        due, margin = _earlier(digest["due_year"], digest), digest["beta"] - digest["threshold_beta"]
     years_left = None if due is None else due - year
     return {key: value for key, value in digest.items() if key not in _BULKY} | {
         "years_left": years_left,
@@ -177,7 +180,7 @@ def _chance_of_worst(entries: Sequence[Entry], settings: RankingSettings, year: 
     rule = {"priority": settings.rule, "threshold_year": "design_life"}.get(settings.by)
     digests = [entry.digest for entry in entries]
     draws = np.array([each["years_left_draws"][rule] if rule else each["beta_draws"] for each in digests], float)
-    if rule == "design_life":
+    if rule:
         draws = np.minimum(draws, [[((each["seismic"] or {}).get("due_year") or inf) - year] for each in digests])
     if settings.by == "risk":
         draws = -np.vectorize(_pf)(draws) * [[entry.berth.economics.consequence or 0] for entry in entries]

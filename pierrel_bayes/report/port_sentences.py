@@ -56,13 +56,13 @@ def port_cautions(ranking: "Ranking") -> list[str]:
             Message("With no thickness survey, the wall loss is a guess at {names}.", names=some_names(guessed))
         )
     if calm := [berth["name"] for berth in berths if "earthquake" not in berth.get("cases", ["earthquake"])]:
-        lines.append(Message("Earthquakes do not enter the priority or the plan at {names}.", names=some_names(calm)))
+        lines.append(Message("The design earthquake is not among the load cases at {names}.", names=some_names(calm)))
     for berth in berths if ranking.rule == "limit" else ():
         if (year := (berth["seismic"] or {}).get("due_year")) and year < (berth["limit_year"] or year + 1):
             lines.append(
                 Message(
                     "By the recorded motions, {name} is under its own seismic threshold from {year}, "
-                    "which its priority and the plan leave out.",
+                    "which sets its priority, but which the plan leaves out.",
                     name=berth["name"],
                     year=year,
                 )

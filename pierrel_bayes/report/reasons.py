@@ -37,6 +37,8 @@ def berth_reason(result: "Assessment") -> str:
 def reason(standing: Mapping[str, Any], year: int) -> str:
     """The cause, the load case, the place and the code check, from what `standing` gives."""
     due, values = standing["limit_year"], _figures(standing)
+    if standing["cause"] == "motions":
+        return Message("By the recorded motions, it is under its own seismic threshold from {year}.", year=due)
     if standing["cause"] == "none":
         return Message(
             "It stays over its limits to age 100: {case} is nearest, with β {beta} against {limit} "

@@ -8,8 +8,12 @@ from scipy.linalg import block_diag
 from scipy.special import ndtr
 
 import pierrel_bayes as pb
+from pierrel_bayes.berth.port import RankingSettings
 from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.corrosion.pooling import pooled_priors
+from pierrel_bayes.portfolio.batch import Entry
+from pierrel_bayes.portfolio.jobs import digest
+from pierrel_bayes.portfolio.ranking import order_berths
 from tests.builders import rusting, survey, uncertain, write_berth
 
 ROUGH = {"target_se": 0.03, "posterior_draws": 2000}
@@ -73,6 +77,16 @@ def test_a_berth_whose_beta_is_higher_in_every_year_and_case_is_never_more_urgen
     pairs = [(berths[a], berths[b]) for a, b in permutations(range(6), 2) if (curves[a] >= curves[b]).all()]
     assert len({(higher["priority"], lower["priority"]) for higher, lower in pairs}) > 2
     assert all(higher["priority"] >= lower["priority"] and higher["rank"] > lower["rank"] for higher, lower in pairs)
+
+
+def test_recorded_motions_that_put_a_berth_under_its_seismic_threshold_set_its_priority():
+    berth = rusting("Sound", 0.001, threshold={"beta": 1.0}, analysis={"target_se": 0.05})
+    sound = digest(pb.assess(berth, year=2026))
+    entries = [
+        Entry(f"{n}", berth, "", digest=sound | {"seismic": due}) for n, due in enumerate((None, {"due_year": 2027}))
+    ]
+    shaken, calm = order_berths(entries, RankingSettings(by="priority"), 2026, 0)
+    assert (shaken["priority"], shaken["standing"]["cause"], calm["priority"]) == ("A", "motions", "D")
 
 
 def test_the_chance_of_being_worst_is_that_of_every_pairing(port):
