@@ -128,6 +128,12 @@ def forces(berth: Berth | str | PathLike[str], *, age: int = 0, case: str = BERT
 
     Raises:
         InputError: The berth file is at fault, the age is out of range, or the berth has no such case.
+
+    Example:
+        >>> import pierrel_bayes as pb
+        >>> shaken = pb.study_section(1).replace(loads={"earthquake": {"coefficient": 0.1}})
+        >>> [row.passes for row in pb.forces(shaken, case="earthquake").rows]
+        [True, True, True]
     """
     berth = berth if isinstance(berth, Berth) else load_berth(berth)
     if not 0 <= age <= LAST_AGE:

@@ -86,6 +86,14 @@ def assess(
 
     Raises:
         InputError: The berth file, a record, the year or the given posterior is at fault.
+
+    Example:
+        >>> import pierrel_bayes as pb
+        >>> result = pb.assess(pb.study_section(1), year=2026)
+        >>> result.governing_case, result.limit_beta
+        ('berthing', 2.3)
+        >>> result.beta.sel(age=[0, 50]).round(1).values.tolist()
+        [3.0, 2.3]
     """
     berth = berth if isinstance(berth, Berth) else load_berth(berth)
     year = check_year(berth, date.today().year if year is None else year)

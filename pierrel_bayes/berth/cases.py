@@ -100,7 +100,20 @@ class LoadCase:
 
 
 def load_cases(berth: Berth) -> dict[str, LoadCase]:
-    """Berthing, and then each case under `[loads]`, by name."""
+    """The load cases that a berth is judged for.
+
+    Args:
+        berth: The berth.
+
+    Returns:
+        Berthing, and then each case under `[loads]`, by name.
+
+    Example:
+        >>> import pierrel_bayes as pb
+        >>> berth = pb.study_section(1).replace(loads={"earthquake": {"coefficient": 0.15}})
+        >>> {name: case.limit_beta for name, case in pb.load_cases(berth).items()}
+        {'berthing': 2.3, 'earthquake': 1.0}
+    """
     loads = berth.loads
     cases = [
         _berthing(berth),

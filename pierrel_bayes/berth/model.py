@@ -25,7 +25,14 @@ LAST_AGE = 100
 
 
 class Berth(Table):
-    """One berth as its file describes it. Keys carry their units; rows are counted from the sea, from 1."""
+    """One berth as its file describes it. Keys carry their units; rows are counted from the sea, from 1.
+
+    Example:
+        >>> import pierrel_bayes as pb
+        >>> smaller_ship = pb.study_section(1).replace(ship={"dwt": 3000})
+        >>> smaller_ship.ship.dwt, smaller_ship.rows[0].diameter_mm
+        (3000.0, 600.0)
+    """
 
     format: Literal[1]
     name: Annotated[str, Field(min_length=1, max_length=200)]

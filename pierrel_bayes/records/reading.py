@@ -88,6 +88,13 @@ def read_table(
 
     Raises:
         InputError: The file cannot be read, or leaves something open. It lists every error that was found.
+
+    Example:
+        >>> import pierrel_bayes as pb
+        >>> import pandas as pd
+        >>> sheet = pd.DataFrame({"溶鋼番号": ["H1", "H2"], "降伏点 (kgf/mm²)": [30.0, 31.5]})
+        >>> pb.read_table("mill", sheet)["yield_mpa"].round().tolist()
+        [294.0, 309.0]
     """
     if kind not in (kinds := (*KINDS, "motion")):
         raise InputError(

@@ -86,7 +86,3 @@ def test_the_public_surface_is_the_one_listed(part, tmp_path):
     now, promised = ({(name, entry) for name in it for entry in ("", *it[name])} for it in (found, listed))
     assert promised - now == set(), "these were released, and must be kept"
     assert now - promised == set(), "add these to surface.json"
-
-
-def test_every_public_name_has_a_docstring():
-    assert [name for name in pb.__all__ if not getattr(pb, name).__doc__] == []

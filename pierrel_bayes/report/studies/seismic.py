@@ -17,7 +17,14 @@ if TYPE_CHECKING:
 
 @chart
 def plot_seismic(result: "SeismicResult") -> Figure:
-    """The site amplifications, the three analyses against all of them, and the seismic β by year."""
+    """The site amplifications, the three analyses against all of them, and the seismic β by year.
+
+    Args:
+        result: What `assess_seismic` returns.
+
+    Returns:
+        The figure, in English.
+    """
     figure, family, linear = new_figure(9, 7.5), result.motions.family, result.motions.linear
     axes = figure.subplot_mosaic("ab;cc")
     axes["a"].loglog(family.frequency_hz, family.amplification.T, color=PALE, linewidth=0.7)

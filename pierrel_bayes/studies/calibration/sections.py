@@ -17,7 +17,22 @@ BerthOrFile = Berth | str | PathLike[str]
 
 
 def study_section(number: int) -> Berth:
-    """One of the 16 sections of NILIM Technical Note 931, with a fender overload ratio of 1.32."""
+    """One of the 16 sections of NILIM Technical Note 931, with a fender overload ratio of 1.32.
+
+    Args:
+        number: The section's number, from 1 to 16.
+
+    Returns:
+        The berth. It has no records and a fixed rate of corrosion, so it is quick to assess.
+
+    Raises:
+        InputError: There is no such section.
+
+    Example:
+        >>> import pierrel_bayes as pb
+        >>> [row.thickness_mm for row in pb.study_section(1).rows]
+        [10.6, 12.6, 18.8]
+    """
     if number not in STUDY_SECTIONS:
         raise InputError(
             Message("there is no study section {number!r}", number=number),

@@ -42,7 +42,20 @@ class DesignedRow:
 
 @dataclass(frozen=True)
 class Design:
-    """The least walls. `berth` is the berth as it was given, with those walls."""
+    """The least walls of a berth's rows.
+
+    Attributes:
+        name: The berth's name.
+        target_beta: The β that the walls were sized for; None if they were sized for the code check.
+        gamma_s: The code check's factor on the stress.
+        gamma_r: Its factor on the yield stress.
+        allowance_mm: The loss of wall that was allowed for.
+        age: The age in years at which the piles were judged.
+        rows: Each row's least wall in mm, with its code-check ratio and its β.
+        warnings: What must be read beside the numbers.
+        berth: The berth as it was given, with those walls.
+        basis: What β means here.
+    """
 
     name: str
     target_beta: float | None
@@ -71,10 +84,23 @@ def design(
     age: int = 0,
     seed: int = DEFAULT_SEED,
 ) -> Design:
-    """The least wall of each row, in 0.1 mm steps, for the code check or else for `target_beta`.
+    """The least wall of each row in berthing, in 0.1 mm steps, for the code check or else for `target_beta`.
 
-    `gamma_s` and `gamma_r` replace the published factors. The piles are judged new, or after losing
-    `allowance_mm` from every zone, or after `age` years under the berth's own corrosion and protection.
+    Args:
+        berth: A berth, or the path of its file.
+        target_beta: Size for this β, in place of the code check.
+        gamma_s: The code check's factor on the stress, in place of the published one.
+        gamma_r: Its factor on the yield stress, likewise.
+        allowance_mm: Judge the piles after losing so much wall from every zone.
+        age: Or judge them after so many years of the berth's own corrosion and protection.
+        seed: The same seed gives the same numbers.
+
+    Returns:
+        The walls in mm, with the ratio and the β that each gives.
+
+    Raises:
+        InputError: The berth is at fault, an argument is out of range, or no wall is enough.
+        ConvergenceError: The search for the walls did not settle.
     """
     given = as_berth(berth)
     factors = _factors(given, gamma_s, gamma_r)

@@ -82,7 +82,17 @@ class FormatSummary:
 
 @dataclass(frozen=True)
 class Calibration:
-    """Partial factors by depth, with every pile behind them."""
+    """Partial factors by depth, with every pile behind them.
+
+    Attributes:
+        target_pf: The chance of first yield in one berthing that the piles were sized for.
+        target_beta: The same as a reliability index.
+        space: The variables in which the failure point was sought.
+        factors: The partial factors for each design depth.
+        formats: For each way of grouping the factors, the β of piles designed with it.
+        piles: Each pile's wall, failure point and factors.
+        warnings: What must be read beside the numbers.
+    """
 
     target_pf: float
     target_beta: float
@@ -135,10 +145,21 @@ def calibrate(
     seed: int = DEFAULT_SEED,
     progress: Progress = no_progress,
 ) -> Calibration:
-    """Partial factors that give new piles a chance `target_pf` of first yield in one berthing.
+    """Partial factors that give new piles a chosen chance of first yield in one berthing.
 
-    `sections` is a folder of berth files, or a list of berths; each brings its own priors and ship laws.
-    `space` says in which variables the failure point is the most likely one: "standard" or "physical".
+    Args:
+        sections: A folder of berth files, or a list of berths. Each brings its own priors and ship laws.
+        target_pf: That chance.
+        space: The variables in which the failure point is the most likely one: "standard" or "physical".
+        seed: The same seed gives the same numbers.
+        progress: Called with each step's description, the steps done and the steps in all.
+
+    Returns:
+        The factors by design depth, and the β of piles designed with them.
+
+    Raises:
+        InputError: A berth is at fault, or `target_pf` or `space` is not accepted.
+        ConvergenceError: The search for a wall or a failure point found none.
     """
     require_within("target_pf", target_pf, _TARGET_PFS)
     if space not in get_args(Space):

@@ -56,9 +56,18 @@ class FittedRow:
 
 @dataclass(frozen=True)
 class SurfaceFit:
-    """M = X1 + X2·H and N = X3 + X4·M, with Xi = a(2i−1)·k2^b(2i−1) · k1^(a(2i)·k2^b(2i)), in kN and m.
+    """A response surface: a pile's head forces as fitted functions of the force H and the ground.
 
-    k1 and k2 are the kh of the layers named. With one layer there is no k1, and each a(2i) is zero.
+    `M = X1 + X2·H` and `N = X3 + X4·M`, with `Xi = a(2i−1)·k2^b(2i−1) · k1^(a(2i)·k2^b(2i))`, in kN and m.
+
+    Attributes:
+        name: The berth's name.
+        k1_layer: The layer whose kh is k1. With one layer it is None, and each a(2i) is zero.
+        k2_layer: The layer whose kh is k2.
+        force_range_kn: The least and greatest H that were fitted.
+        rows: Each row's coefficients, and its errors against the frame.
+        warnings: What must be read beside the numbers.
+        basis: What β means here.
     """
 
     name: str
@@ -102,10 +111,20 @@ class _OnSurface(Variables):
 
 
 def fit_surface(berth: BerthOrFile, *, seed: int = DEFAULT_SEED) -> SurfaceFit:
-    """Fit the surface to a berth's uncorroded frame, over the design statistics of its ground.
+    """Fit the papers' response surface to a berth's uncorroded frame, over the design statistics of its ground.
 
     The form has room for two layers. Of more, it takes the two that move the moments most; what the rest
     do is then part of its error.
+
+    Args:
+        berth: A berth, or the path of its file.
+        seed: The same seed gives the same numbers.
+
+    Returns:
+        Each row's coefficients, in kN and m, and how far the surface misses the frame.
+
+    Raises:
+        InputError: The berth is at fault.
     """
     new, warnings = new_build(as_berth(berth))
     variables, rng = design_variables(uncorroded(new)), stream(seed, "surface")
