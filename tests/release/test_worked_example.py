@@ -1,0 +1,75 @@
+"""The figures of docs/worked-example.md are those that the code gives, to their rounding and the sampler's noise."""
+
+import re
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+import pierrel_bayes as pb
+from tests.builders import ROOT
+
+pytestmark = pytest.mark.slow
+FOLDER = ROOT / "data" / "worked-example"
+PAGE = (ROOT / "docs" / "worked-example.md").read_text(encoding="utf-8")
+
+
+def table(header):
+    """The page's table with that header, by its first column: the numbers on each line."""
+    (block,) = (block for block in PAGE.split("\n\n") if f"| {header} |" in block)
+    lines = [line.replace(",", "").split("|", 2)[1:] for line in block.splitlines()[2:]]
+    return {name.strip(): [float(number) for number in re.findall(r"-?\d[\d.]*", rest)] for name, rest in lines}
+
+
+def stated(pattern):
+    return float(re.search(pattern, " ".join(PAGE.split()))[1])
+
+
+@pytest.fixture(scope="module")
+def plan(tmp_path_factory):
+    return pb.plan(FOLDER, budget=30e6, year=2026, out=tmp_path_factory.mktemp("out"), jobs=1)
+
+
+@pytest.fixture(scope="module")
+def result(plan):
+    return pb.load_result(plan.ranking.folder / plan.ranking.berths[0]["result"])
+
+
+def test_the_readings():
+    means_mm = pd.read_csv(FOLDER / "synthetic-survey.csv").query("row == 2").groupby(["level_m", "date"])
+    for level_m, *walls_mm in table("Wall in 2012").values():
+        assert walls_mm == approx(means_mm["thickness_mm"].mean()[level_m].tolist(), abs=0.051)
+
+
+def test_the_forecast(result):
+    for zone, shown_mm in table("Loss in 2026").items():
+        found = result.losses["row_loss_mm"].sel(row=2, zone=zone, age=[26, 40]).transpose("age", "statistic")
+        assert shown_mm == approx(found.to_numpy().ravel().tolist(), abs=0.1, rel=0.05)
+
+
+def test_the_stress(result):
+    row = result.forces("earthquake").rows[1]
+    found = [row.at.wall_mm, row.at.area_mm2, row.at.modulus_mm3, row.at.red, row.axial_kn, row.moment_knm]
+    assert [value for (value,) in table("Symbol").values()] == approx([*found, row.stress_mpa], rel=0.005)
+    assert (row.at.level_m, row.passes) == (1.2, True)
+
+
+def test_beta_and_the_due_year(result):
+    for name, (limit, *betas, year) in table("Limit").items():
+        case = result.cases[name]
+        found = case.curves.sel(year=[2000, 2026, 2035, 2045])
+        assert (abs(found["beta"] - betas) < 0.05 + 3 * found["beta_se"]).all()
+        assert (limit, year) == (case.limit_beta, approx(case.limit_year, abs=1))
+    governing = result.cases[result.governing_case]
+    assert (governing.name, governing.governing["pile"]) == ("earthquake", "B-3")
+    assert stated(r"a little less, (\d\.\d+)") == approx(float(governing.now["beta"]), abs=0.04)
+    assert stated(r"fails sooner: in (\d+)") == approx(governing.code_check_year, abs=1)
+
+
+def test_the_plan(plan):
+    ((work, (year, piles, area_m2, millions)),) = table("Piles").items()
+    works = pd.DataFrame(plan.works)
+    assert set(works["work"]) == {work}
+    assert works["year"].tolist() == approx([year] * len(works), abs=1)
+    totals = works[["pile_count", "area_m2", "cost"]].sum().tolist()
+    assert totals == approx([piles, area_m2, millions * 1e6], rel=0.01)
