@@ -1,5 +1,6 @@
 """The manual's links hold and its settings are valid; in CI, its commands and the notebooks run."""
 
+import json
 import os
 import re
 import shutil
@@ -18,12 +19,14 @@ from tests.builders import ROOT, section_1
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # `.ci/run` itself calls make, and these benchmarks take over an hour together.
-NOT_RUN = re.compile(r"make (test|lint)|python -m benchmarks (?!frames\b)")
-every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+NOT_RUN = re.compile(r"make (test|lint|docs)|python -m benchmarks (?!frames\b)")
 
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+WITH_CODE = [page for page in PAGES if blocks(page, "sh") or blocks(page, "python")]
 
 
 def test_every_link_leads_somewhere():
@@ -64,10 +67,10 @@ def run(command, folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", WITH_CODE, ids=lambda page: page.name)
 def test_the_commands_run(page, checkout):
     lines = [line for line in "".join(blocks(page, "sh")).splitlines() if not NOT_RUN.match(line)]
-    if not lines:
+    if not lines and not blocks(page, "python"):
         pytest.skip("it shows only long benchmarks")
     # This environment is the one that `make demo` would set up.
     script = "\n".join(lines).replace("make demo", "pierrel demo")
@@ -85,3 +88,12 @@ def test_the_notebooks_run_with_no_stray_warning(file, checkout):
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert len(outputs) >= 4
     assert [output["text"] for output in outputs if output.get("name") == "stderr"] == []
+
+
+@pytest.mark.parametrize("file", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda file: file.name)
+def test_a_notebook_is_committed_with_small_outputs(file):
+    text = file.read_text(encoding="utf-8")
+    cells = [cell for cell in json.loads(text)["cells"] if cell["cell_type"] == "code"]
+    assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
+    assert "error" not in {output["output_type"] for cell in cells for output in cell["outputs"]}
+    assert len(text) < 600_000
