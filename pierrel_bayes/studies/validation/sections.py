@@ -64,7 +64,7 @@ def fender() -> list[Comparison]:
     return found
 
 
-def _sections() -> Iterator[tuple[Berth, list[tuple[int, str, dict[str, str]]]]]:
+def published_sections() -> Iterator[tuple[Berth, list[tuple[int, str, dict[str, str]]]]]:
     """Each section that has published results, with each row's index, label and line of the table."""
     table = published_table("section-results")
     for number in dict.fromkeys(line["section"] for line in table):
@@ -85,7 +85,7 @@ def _fitted(berth: Berth) -> str:
 def head_forces() -> list[Comparison]:
     """Head moments to 3 %, and axial forces to 1.5 %."""
     moments, axials = [], []
-    for berth, rows in _sections():
+    for berth, rows in published_sections():
         solved = forces(berth).rows
         compare = partial(
             Comparison, source=f"{TN931}, Tables 6 and 7", fitted="mound, beam" if on_mound(berth) else "beam"
@@ -104,7 +104,7 @@ def reliability(seed: int) -> list[Comparison]:
     """β of each pile to 0.3, and the mean failure probabilities that the note takes as its targets."""
     compare = partial(Comparison, "β of the study sections", source=f"{TN931}, Table 71", note=_LOWER, kind="beta")
     found, by_depth = [], {7.5: [], 12.0: []}  # type: list[Comparison], dict[float, list[float]]
-    for berth, rows in _sections():
+    for berth, rows in published_sections():
         beta = row_betas(berth, seed).beta
         by_depth[berth.site.design_depth_m] += beta.tolist()
         found += [
@@ -112,7 +112,7 @@ def reliability(seed: int) -> list[Comparison]:
             for index, label, line in rows
             if line["published_beta"]
         ]
-    berth, rows = next(_sections())
+    berth, rows = next(published_sections())
     beta = row_betas(berth.replace(analysis={"structure": "response_surface"}), seed).beta
     for index, label, line in rows:
         label += ", on the published surface"
@@ -128,7 +128,7 @@ def reliability(seed: int) -> list[Comparison]:
 def redesigns(seed: int) -> list[Comparison]:
     """The least walls by the published factors, to 0.3 mm on level ground."""
     found = []
-    for berth, rows in _sections():
+    for berth, rows in published_sections():
         designed = design(berth, seed=seed).rows
         tolerance_mm, note = (None, _MOUND) if on_mound(berth) else (0.3, "")
         found += [

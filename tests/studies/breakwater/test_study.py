@@ -20,6 +20,7 @@ TEXT = bundled(EXAMPLE).read_text(encoding="utf-8")
 
 
 def study(old="", new="", **top):
+    assert old in TEXT
     return validate(BreakwaterStudy, tomllib.loads(TEXT.replace(old, new)) | top)
 
 
@@ -28,7 +29,8 @@ def trunk():
     return assess_breakwater(study()).cases[0]
 
 
-def test_sliding_matches_a_plain_simulation(trunk):
+def simulated_beta(mode, forces, width_m):
+    """The example caisson by hand. Its body is 7.6 m high and its cap 2.9 m, with 7.1 m under water."""
     rng = np.random.default_rng(0)
 
     def draw(bias, cov):
@@ -36,15 +38,34 @@ def test_sliding_matches_a_plain_simulation(trunk):
 
     wave = draw(0.91, 0.19) * draw(0.84, 0.15)
     weight = 7.6 * (6 * draw(0.98, 0.02) + 15 * draw(1.02, 0.04)) + 2.9 * 22.6 * draw(1.02, 0.02)
-    vertical = 18 * (weight - 10.1043 * (6.5 + 0.6 * draw(1, 0.2)) - wave * 65.74 / 2)
-    failed = 0.6 * draw(1.06, 0.15) * vertical < wave * trunk.forces.wall_kn_m
-    assert trunk.modes["sliding"].beta_sampled == pytest.approx(stats.norm.isf(failed.mean()), abs=0.025)
+    weight, uplift = width_m * (weight - 10.1043 * (6.5 + 0.6 * draw(1, 0.2))), width_m * wave * 65.74 / 2
+    if mode == "sliding":
+        failed = 0.6 * draw(1.06, 0.15) * (weight - uplift) < wave * forces.wall_kn_m
+    else:
+        failed = (weight / 2 - 2 * uplift / 3) * width_m < wave * forces.wall_kn_m * forces.wall_height_m
+    return stats.norm.isf(failed.mean())
 
 
-def test_form_agrees_with_sampling_and_the_system_is_the_weakest(trunk):
+def test_sliding_matches_a_plain_simulation(trunk):
+    assert trunk.modes["sliding"].beta_sampled == pytest.approx(simulated_beta("sliding", trunk.forces, 18), abs=0.025)
+
+
+def test_overturning_matches_a_plain_simulation():
+    narrow = assess_breakwater(study("width_m = 18", "width_m = 13")).cases[0]
+    expected = simulated_beta("overturning", narrow.forces, 13)
+    assert narrow.modes["overturning"].beta_sampled == pytest.approx(expected, abs=0.025)
+
+
+def test_form_agrees_with_a_sampling_that_is_its_own(trunk):
     for check in (*trunk.modes.values(), trunk.system):
-        assert check.beta == pytest.approx(check.beta_sampled, abs=0.1)
-    assert trunk.system.beta < min(check.beta for check in trunk.modes.values())
+        assert 0 < abs(check.beta - check.beta_sampled) < 0.1
+        assert 0 < check.beta_sampled_se < 0.03
+
+
+def test_the_system_lies_between_its_weakest_mode_and_independent_modes(trunk):
+    chances = stats.norm.sf([check.beta for check in trunk.modes.values()])
+    # The modes share the wave, so they often fail together.
+    assert 1.02 * chances.max() < stats.norm.sf(trunk.system.beta) < 0.98 * (1 - np.prod(1 - chances))
 
 
 def test_values_left_to_their_defaults_are_listed(trunk):
@@ -53,7 +74,9 @@ def test_values_left_to_their_defaults_are_listed(trunk):
 
 
 def test_widths_just_meet_their_aims(trunk):
-    assert trunk.designs["target_beta"].system.beta == pytest.approx(2.38, abs=0.01)
+    built = assess_breakwater(study("width_m = 18", f"width_m = {trunk.designs['target_beta'].width_m}")).cases[0]
+    assert built.system.beta == pytest.approx(2.38, abs=0.01)
+    assert built.system.beta_sampled == pytest.approx(2.38, abs=0.1)
     factors = assess_breakwater(study("width_m = 18")).cases[0].safety_factors
     shares = factors["sliding"] / 1.2, factors["overturning"] / 1.2, factors["bearing"]
     assert min(shares) == pytest.approx(1, abs=2e-3)
@@ -71,20 +94,45 @@ def test_a_target_out_of_reach_is_an_error():
         assess_breakwater(study("cap_base_m = 0.5", weak, targets={"sliding": 3}))
 
 
-def test_calibrated_factors_scatter_less_about_the_target():
-    scatter = assess_breakwater(generated_study("plain", 4)).scatter
-    usual, factored = scatter["safety_factors"], scatter["partial_factors"]
-    assert factored.sd < usual.sd
-    assert factored.rms_from_target < min(usual.rms_from_target, 0.1)
+@pytest.fixture(scope="module")
+def calibrated():
+    return assess_breakwater(generated_study("plain", 4))
+
+
+def test_designs_by_the_calibrated_factors_reach_the_target_by_sampling(calibrated):
+    sampled = [case.designs["partial_factors"].system.beta_sampled for case in calibrated.cases]
+    assert sampled == pytest.approx([2.38] * 4, abs=0.15)
+
+
+def test_the_factors_follow_the_papers_formula_and_lie_on_the_safe_side(calibrated):
+    factors = calibrated.factors
+    alpha, gamma = factors.alpha["sliding"], factors.gamma["sliding"]
+    assert factors.mode_beta > 2.38
+    assert alpha["wave_force"] < 0 < alpha["friction"]
+    for name, bias, cov in (("friction", 1.06, 0.15), ("wave_force", 0.91, 0.19)):
+        assert gamma[name] == pytest.approx((1 - alpha[name] * factors.mode_beta * cov) * bias)
+
+
+@pytest.mark.parametrize("rule", ["safety_factors", "partial_factors"])
+def test_the_scatter_is_that_of_each_rules_own_designs(calibrated, rule):
+    beta = np.array([case.designs[rule].system.beta for case in calibrated.cases])
+    expected = {"mean": beta.mean(), "sd": beta.std(), "rms_from_target": np.hypot(beta.mean() - 2.38, beta.std())}
+    assert vars(calibrated.scatter[rule]) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("law", ["normal", "lognormal"])
 def test_many_flume_results_take_over_from_the_prior(law):
-    ratios = np.random.default_rng(1).normal(1.0, 0.15, 400)
+    ratios = np.random.default_rng(1).normal(1.3, 0.13, 400)
     found = update_error("wave_force", Ratio(law=law, bias=0.91, cov=0.19), list(ratios), 10, seed=1).summary
-    assert found["bias"] == pytest.approx((ratios.sum() + 9.1) / 410, abs=0.004)
+    assert found["bias"] == pytest.approx(ratios.mean(), abs=0.015)
     assert found["cov"] == pytest.approx(ratios.std() / ratios.mean(), abs=0.012)
     assert found["fit"]["ok"]
+
+
+def test_as_many_flume_results_as_the_prior_is_worth_move_the_bias_half_way():
+    ratios = 1.11 + 0.173 * stats.norm.ppf((np.arange(10) + 0.5) / 10)
+    found = update_error("wave_force", Ratio(bias=0.91, cov=0.19), list(ratios), 10, seed=1).summary
+    assert found["bias"] == pytest.approx(1.01, abs=0.02)
 
 
 def test_high_flume_forces_lower_beta_and_are_flagged(trunk):
@@ -111,10 +159,13 @@ def test_bad_input_names_its_place(old, new, top, message):
 
 
 def test_command_prints_json_and_draws_text_as_text(tmp_path, trunk):
+    # As Matplotlib's mathematics the name would not parse, and there would be no chart.
     file = tmp_path / "north.toml"
     file.write_text(TEXT.replace("Trunk", "北 $^$"), encoding="utf-16")
     run = CliRunner().invoke(app, ["breakwater", str(file), "--json", "--out", str(tmp_path)])
-    assert json.loads(run.stdout)["cases"][0]["system"] == vars(trunk.system)
+    assert run.exit_code == 0
+    (case,) = json.loads(run.stdout)["cases"]
+    assert (case["name"], case["system"]) == ("北 $^$", vars(trunk.system))
     assert (tmp_path / "north-breakwater.png").stat().st_size > 10_000
 
 

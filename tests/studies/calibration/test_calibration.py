@@ -35,25 +35,48 @@ def test_walls_for_a_target_beta_reach_it_by_plain_monte_carlo():
 def test_an_allowance_is_the_same_as_that_much_corrosion():
     by_allowance, by_age = pb.design(section_1(), allowance_mm=1.5), pb.design(section_1(), age=50)
     assert walls_of(by_allowance.berth).tolist() == walls_of(by_age.berth).tolist()
+    assert walls_of(by_age.berth) - walls_of(pb.design(section_1()).berth) == pytest.approx([1.5] * 3, abs=0.25)
+
+
+def test_the_calibrated_walls_have_the_target_beta_by_a_count_of_failures():
+    """On a target that 400,000 draws can resolve, and with the frame alone from the product."""
+    piles = pb.calibrate([pb.study_section(3)], target_pf=5e-3).piles
+    variables = on_priors(with_walls(pb.study_section(3), [pile.wall.thickness_mm for pile in piles]))
+    counted = failures(variables, np.random.default_rng(0).standard_normal((400_000, 3))).mean(axis=0)
+    assert np.all((counted > 4.3e-3) & (counted < 5.35e-3))
+
+
+def test_each_factor_is_its_value_at_the_failure_point_over_its_characteristic_one(calibration):
+    piles = [pile for pile in calibration.piles if pile.section == pb.study_section(3).name]
+    walled = pb.forces(with_walls(pb.study_section(3), [pile.wall.thickness_mm for pile in piles]))
+    for pile, row in zip(piles, walled.rows, strict=True):
+        point, factors = pile.failure_point.values, pile.factors
+        expected = point.force_kn / 268.0, point.stress_mpa / row.stress_mpa, point.yield_mpa / 235
+        assert (factors.gamma_h, factors.gamma_s, factors.gamma_r) == pytest.approx(expected, rel=2e-3)
 
 
 def test_each_failure_point_lies_on_the_limit_state_of_a_wall_that_meets_the_target(calibration):
     target = -ndtri(1.52e-4)
+    assert len(calibration.piles) == 4 * (3 + 4 + 5)
     for pile in calibration.piles:
         assert target <= pile.wall.beta < target + 0.1
         assert pile.failure_point.values.stress_mpa == pytest.approx(pile.failure_point.values.yield_mpa, rel=0.01)
 
 
-def test_no_simulated_failure_is_more_likely_than_the_failure_point():
-    variables = on_priors(pb.study_section(3))
-    normals = 2 * np.random.default_rng(0).standard_normal((400_000, 3))
+def failures(variables, normals):
+    """Whether each pile of section 3 yields, as draw × row."""
     energy, ground, steel = normals.T
     log_mean, log_sd = log_energy_law(variables.ships[0][0], variables.beliefs.ships.parameters.centres[0])
     force_kn, variance = variables.force_curve(np.exp(log_mean + log_sd * energy)), np.log1p(0.76**2)
     kh = 1.333 * 7500 * np.exp(variance**0.5 * ground - variance / 2)
     solved = solve(variables.frame, kh[:, None], 0.0, variables.load_kn_m[0], force_kn[:, None, None])
-    fails = solved.stress_mpa[:, 0, :, 0] > (282 * (1 + 0.09 * steel))[:, None]
-    for point, failed in zip(failure_points(variables), fails.T, strict=True):
+    return solved.stress_mpa[:, 0, :, 0] > (282 * (1 + 0.09 * steel))[:, None]
+
+
+def test_no_simulated_failure_is_more_likely_than_the_failure_point():
+    variables = on_priors(pb.study_section(3))
+    normals = 2 * np.random.default_rng(0).standard_normal((400_000, 3))
+    for point, failed in zip(failure_points(variables), failures(variables, normals).T, strict=True):
         nearest = np.linalg.norm(normals[failed], axis=1).min()
         assert point.distance <= nearest < point.distance + 0.1
 
