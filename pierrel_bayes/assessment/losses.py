@@ -7,6 +7,7 @@ import xarray as xr
 from scipy import special
 
 from pierrel_bayes.berth import ZONES
+from pierrel_bayes.inference.corrosion.law import bad_ring_zones
 from pierrel_bayes.reliability.curves import BAND
 from pierrel_bayes.reliability.expected import even_points, pile_bad_chances, pile_losses_mm
 from pierrel_bayes.reliability.variables import AGES, Variables
@@ -18,7 +19,7 @@ _MEANINGS = {
     "ring_bad_chance": "the chance that this ring of a named pile rusts several times faster than its row",
     "bad_chance": "the same chance for a ring that no one has measured",
     "unmeasured_piles": "the piles of each row that no survey names",
-    "bad_piles_expected": "the expected number of those that have a bad ring",
+    "bad_piles_expected": "the expected number of piles with a bad ring that no survey has read",
     "bad_piles_any": "the chance that at least one has",
     "bad_piles_q95": "a number that they stay within with a chance of 95 %",
 }
@@ -44,7 +45,12 @@ def loss_table(variables: Variables) -> xr.Dataset:
         measured = np.bincount([row - 1 for row, _ in walls.measured], minlength=len(berth.rows))
         unmeasured = np.maximum(berth.economics.frames - measured, 0)
         arrays["unmeasured_piles"] = "row", unmeasured
-        arrays |= _bad_pile_counts(int(unmeasured.sum()), walls.forecast.bad_pile_shares)
+        # A measured pile can still be bad in a zone in which it was not read.
+        unread = np.tile(bad_ring_zones(berth), (len(walls.measured), 1))
+        for index, ((row, _), rings) in enumerate(walls.measured.items()):
+            unread[index, [ring["zone"] for ring in rings]] = 0
+            unread[index, np.isinf(walls.thinnest_wall_mm[row - 1])] = 0
+        arrays |= _bad_pile_counts(round(unmeasured.sum() + unread.sum()), walls.forecast.bad_pile_shares)
     table = xr.Dataset(arrays, coords)
     for name in table:
         table[name].attrs["long_name"] = _MEANINGS[str(name)]

@@ -1,6 +1,7 @@
 """Load tests and periods, predicted by the frame, against closed forms for a long pile."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import pierrel_bayes as pb
@@ -43,3 +44,10 @@ def test_the_period_is_that_of_two_fixed_headed_piles():
     # The piles' stretching lets the deck turn a little, which the closed form leaves out.
     assert np.exp(measurement.predict_log(np.log([[7500.0]]))[0]) == pytest.approx(period_s, rel=0.015)
     assert pb.assess(berth).to_dict()["evidence"]["ground"] == "records"
+
+
+@pytest.mark.parametrize(("deep_n", "warned"), [(50, True), (3, False)])
+def test_soft_ground_over_firm_in_one_layer_is_warned_of(deep_n, warned):
+    level_m = -np.arange(8.0, 25.0)
+    borings = pd.DataFrame({"hole": "B", "level_m": level_m, "n": np.where(level_m > -21, 2, deep_n)})
+    assert ("Split the layer" in " ".join(pb.assess(section_1(), borings=borings).warnings)) == warned

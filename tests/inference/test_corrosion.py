@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from pierrel_bayes import synthetic
+from pierrel_bayes.assessment.losses import loss_table
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.inference.corrosion.readings import reduce_readings, rings_that_sped_up
 from pierrel_bayes.reliability.curves import berth_curves
@@ -188,7 +189,6 @@ def test_the_first_two_ages_of_a_real_series_forecast_the_third():
     low_mm, high_mm = np.quantile(
         variables.loss_mm(even_points(variables), np.array([16]), (1, "A"))[:, 0, 0, 3], [0.05, 0.95]
     )
-    print(f"{low_mm:.2f} to {high_mm:.2f} mm")
     assert low_mm < series["loss_mm"].iloc[2] < high_mm < 2 * series["loss_mm"].iloc[2]
 
 
@@ -202,8 +202,22 @@ def test_the_prior_holds_about_nine_in_ten_of_the_measured_rates():
         :, table["zone"].map(ZONES.index)
     ]
     held = ((table["low_mm_per_year"] + table["high_mm_per_year"]) / 2).between(low, high)
-    print(
-        f"{held.sum()} of {len(held)}; of the means, {held[table['statistic'].str.startswith('mean')].agg(['sum', 'size'])}"
-    )
     assert len(held) > 25
     assert 0.85 <= held.mean() < 1
+
+
+def test_one_ring_whose_coating_failed_keeps_its_readings_among_sound_ones():
+    berth = BARE.replace(coatings=[{"year": 2000, "zones": ["splash", "tidal"], "life_years": 40}])
+    readings, _ = survey(berth, years=(2015,))
+    readings.loc[(readings["pile"] == "P1-02") & (readings["level_m"] == 0.9), "thickness_mm"] = [6.6, 6.5, 6.6, 6.7]
+    variables = updated(berth, readings)
+    own_mm = variables.loss_mm(even_points(variables, 256), np.array([15]), (1, "P1-02"))[:, 0, 0, 0]
+    assert own_mm.mean() == pytest.approx(4.0, rel=0.15)
+
+
+def test_piles_read_only_above_water_can_still_be_bad_at_low_water():
+    readings = survey(BARE, piles_per_row=5)[0]
+    berth = BARE.replace(economics={"frames": 5})
+    table = loss_table(updated(berth, readings[readings["level_m"] == 0.9]))
+    assert table["unmeasured_piles"].sum() == 0
+    assert table["bad_piles_expected"] == pytest.approx(14 * table["bad_chance"].sum())

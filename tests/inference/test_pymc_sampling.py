@@ -7,6 +7,8 @@ import pierrel_bayes as pb
 from tests.builders import survey
 from tests.inference.test_pymc_models import BORINGS, LOG, MILL, QUICK, TESTED
 
+# So that a difference is one of the posteriors, and not of the two Monte Carlo runs.
+PRECISE = {"target_se": 0.003, "max_draws": 2**17, "max_posterior_draws": 4000}
 RECORDS = {
     "steel": {"mill_sheets": MILL},
     "ships": {"berthings": LOG},
@@ -20,7 +22,7 @@ def test_pymcs_own_draws_give_the_default_beta(name):
     import arviz as az
     import pymc as pm
 
-    berth, records = (TESTED if name == "ground" else QUICK).replace(analysis={"target_se": 0.01}), RECORDS[name]
+    berth, records = (TESTED if name == "ground" else QUICK).replace(analysis=PRECISE), RECORDS[name]
     berth = berth if name == "corrosion" else berth.replace(corrosion={"fixed_rate_mm_per_year": 0.03})
     with pb.pymc_model(berth, name, **records) as model:
         draws = pm.sample(1000, tune=500, chains=2, cores=1, random_seed=1, progressbar=False)
