@@ -190,7 +190,8 @@ class Designer:
     def _lighter(self, treatment: Treatment) -> Iterator[tuple[str, Treatment]]:
         """Each way to do one thing less, with its name; about the greatest saving first."""
         planning = self.estimator.planning
-        for zone in reversed(treatment.plated):
+        # A jacket is shortened only from its ends, so that it stays in one piece.
+        for zone in (*treatment.plated[-1:], *treatment.plated[:1]):
             plated = tuple(each for each in treatment.plated if each != zone)
             lined = self._within(treatment.lined, (*planning.lining_zones, *plated))
             yield f"no plate: {zone}", Treatment(lined, plated, treatment.plate_mm * bool(plated), treatment.sifted)

@@ -206,6 +206,7 @@ def _budget_curve(choices: Sequence[Choices], budget: Budget, short: int, enough
     amounts = sorted(found)
     # A plan that a smaller budget pays for is open to a larger one.
     fewest = np.minimum.accumulate([found[amount] for amount in amounts])
+    fewest[amounts.index(budget.amount)] = short  # the one figure that was checked on more draws
     return [{"budget": amount, "years_short": int(years)} for amount, years in zip(amounts, fewest, strict=True)]
 
 

@@ -146,6 +146,8 @@ def restriction_text(loads: Line) -> str:
     kpa, dwt = loads["surcharge_kpa"], loads["dwt"]
     if kpa is not None and dwt is not None:
         return Message("Keep either the surcharge to {kpa:g} kPa, or ships to {dwt:,.0f} DWT.", kpa=kpa, dwt=dwt)
+    if kpa is not None and kpa < 1:
+        return Message("Keep the deck clear.")
     if kpa is not None:
         return Message("Keep the surcharge to {kpa:g} kPa.", kpa=kpa)
     if dwt is not None:
