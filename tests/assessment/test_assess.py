@@ -131,7 +131,7 @@ def test_a_write_that_fails_leaves_the_old_result(result, tmp_path, monkeypatch)
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(xr.DataTree, "to_netcdf", fill_the_disk)
-    with pytest.raises(pb.InputError, match="No space"):
+    with pytest.raises(pb.InputError, match="the disk is full"):
         result.save(file)
     assert [each.read_bytes() for each in tmp_path.iterdir()] == [before]
 

@@ -14,7 +14,8 @@ from tests.builders import section_1, write_berth
     ],
 )
 def test_tonnes_typed_for_kilonewtons_are_pointed_out(tmp_path, changes, unit):
-    (warning,) = pb.check(write_berth(tmp_path / "b.toml", section_1(**changes)))["berths"][0]["warnings"]
+    berth = section_1(**changes, loads={"earthquake": {"coefficient": 0.1}})
+    (warning,) = pb.check(write_berth(tmp_path / "b.toml", berth))["berths"][0]["warnings"]
     assert warning.endswith(f"not in {unit}.")
 
 
