@@ -57,7 +57,7 @@ def test_the_stress(result):
 def test_beta_and_the_due_year(result):
     for name, (limit, *betas, year) in table("Limit").items():
         case = result.cases[name]
-        found = case.curves.sel(year=[2000, 2026, 2035, 2045])
+        found = case.curves.sel(year=[2035, 2040, 2045])
         assert (abs(found["beta"] - betas) < 0.05 + 3 * found["beta_se"]).all()
         assert (limit, year) == (case.limit_beta, approx(case.limit_year, abs=1))
     governing = result.cases[result.governing_case]
@@ -67,9 +67,11 @@ def test_beta_and_the_due_year(result):
 
 
 def test_the_plan(plan):
-    ((work, (year, piles, area_m2, millions)),) = table("Piles").items()
-    works = pd.DataFrame(plan.works)
-    assert set(works["work"]) == {work}
-    assert works["year"].tolist() == approx([year] * len(works), abs=1)
-    totals = works[["pile_count", "area_m2", "cost"]].sum().tolist()
-    assert totals == approx([piles, area_m2, millions * 1e6], rel=0.01)
+    works, shown = pd.DataFrame(plan.works), table("Piles")
+    assert set(works["work"]) == set(shown)
+    for kind, lines in works.groupby("work"):
+        year, *quantities = shown[kind]
+        piles, area_m2, cost, setup = lines[["pile_count", "area_m2", "cost", "setup_cost"]].sum()
+        assert lines["year"].tolist() == approx([year] * len(lines), abs=1)
+        assert quantities == approx([piles, area_m2, (cost - setup) / area_m2], rel=0.01)
+    assert stated(r"the work costs ([\d.]+) million") == approx(works["cost"].sum() / 1e6, abs=0.05)
