@@ -66,6 +66,7 @@ def json_surface(folder):
         "assess": [SECTION_1, "--year", 2026, "--no-report", *out],
         "rank": [port, "--year", 2026, "--no-report", *out],
         "plan": [port, "--budget", 1e9, "--year", 2026, "--no-report", *out],
+        "allowable": [SECTION_1, "--year", 2026],
         "report": [folder / "out" / "Section-1.nc"],
         "design": [berth],
         "calibrate": [berth.parent],
