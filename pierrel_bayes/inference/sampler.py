@@ -30,7 +30,7 @@ InFrame = Callable[[Array, Array], Density]
 _ATTEMPTS = ((120, 0.88), (300, 0.96), (600, 0.99))
 _STATISTICS = {"diverging": "diverging", "energy": "energy", "logp": "lp", "n_steps": "n_steps"}
 _STATISTICS |= {"depth": "tree_depth", "step_size": "step_size", "mean_tree_accept": "acceptance_rate"}
-_LEAST_CURVATURE = 0.3  # about that of a standard logistic prior alone
+_LEAST_CURVATURE = 0.05  # keeps a direction that is flat at the mode from being stretched without end
 _DIFFERENCE_STEP = 1e-4
 
 # Python's warning filters belong to the whole process.

@@ -81,8 +81,16 @@ def test_the_compiled_corrosion_density_is_the_pymc_models():
     logp, density = model.compile_logp(), twin.density(np.zeros(size), np.eye(size))
     scores = twin.start + rng.normal(0, 0.4, (4, size))
     named = [{name: values[0] for name, values in twin.variables(each[None]).items()} for each in scores]
+
+    def log_jacobian(point):
+        """Of the rates' five scores, which alone are moved on another scale."""
+        steps = 1e-5 * np.eye(size)[:5]
+        slopes = (twin.variables(point + steps)["rate_score"] - twin.variables(point - steps)["rate_score"]) / 2e-5
+        return np.linalg.slogdet(slopes)[1]
+
     differences = [
-        logp(unconstrained(model, values)) - density(each)[0] for values, each in zip(named, scores, strict=True)
+        logp(unconstrained(model, values)) + log_jacobian(each) - density(each)[0]
+        for values, each in zip(named, scores, strict=True)
     ]
     np.testing.assert_allclose(differences, differences[0], atol=1e-6)
     slopes = [(density(scores[0] + step)[0] - density(scores[0] - step)[0]) / 2e-5 for step in 1e-5 * np.eye(size)]

@@ -43,13 +43,13 @@ class Layout(NamedTuple):
     """How a position of the sampler stands for the unknowns.
 
     `origin + axes @ position` gives the prior's scores, followed by the unknowns, but for one change. The records
-    fix a zone's loss, and only loosely the rate, drift and lives behind it, which makes a bent ridge. So for each
-    of the `anchors` the sampler moves ln(rate × growth) in place of ln rate. That shear has a Jacobian of one.
+    fix a loss plus its offset, and only loosely the rate, drift and lives behind it, which makes a bent ridge. So
+    for each of the `anchors` the sampler moves u in place of ln rate, where the loss is knee × ln(1 + exp(u)).
     """
 
     starts: np.ndarray
     logistic: np.ndarray
-    anchors: np.ndarray  # a zone, with the course and span of its last readings
+    anchors: np.ndarray  # one cell of each measured zone, with its `knee_mm`
     rate_scores: Array  # the rates' scores for each unit of a zone's ln rate
     origin: Array
     axes: Array
@@ -97,17 +97,40 @@ def _unknowns(vector: Array, starts: np.ndarray) -> Unknowns:
 
 
 @kernel
-def _unfold(tables: Tables, figures: Figures, layout: Layout, position: Array) -> tuple[Array, Courses]:
-    """The prior's scores followed by the unknowns that they stand for, and the courses that those give."""
+def _unfold(tables: Tables, figures: Figures, layout: Layout, position: Array) -> tuple[Array, Courses, Array]:
+    """The prior's scores followed by the unknowns, the courses that those give, and each anchor's u."""
     both, count = layout.origin + np.dot(layout.axes, position), len(position)
-    at = _unknowns(both[count:], layout.starts)
+    at, moved = _unknowns(both[count:], layout.starts), np.empty(len(layout.anchors))
     courses = _courses(at, tables, figures)
-    for anchor in layout.anchors:
-        shift = math.log(courses.growth[anchor.course, anchor.span] + UNSEEN_YEARS)
-        at.log_rate[anchor.zone] -= shift
+    for index, anchor in enumerate(layout.anchors):
+        moved[index] = at.log_rate[anchor.zone]
+        growth = courses.growth[anchor.course, anchor.span] + UNSEEN_YEARS
+        log_rate = math.log(anchor.knee_mm * _softplus(moved[index]) / growth) - _row_effect(
+            at, anchor.row, anchor.zone
+        )
+        at.log_rate[anchor.zone] = log_rate
         for zone in range(N_ZONES):
-            both[zone] -= layout.rate_scores[zone, anchor.zone] * shift
-    return both, courses
+            both[zone] += layout.rate_scores[zone, anchor.zone] * (log_rate - moved[index])
+    return both, courses, moved
+
+
+@hot_kernel
+def _back_through_anchors(
+    by: Unknowns, by_scores: Array, layout: Layout, moved: Array, growth: Array, by_growth: Array
+) -> float:
+    """Returns ln of the Jacobian from each u to its ln rate."""
+    value = 0.0
+    for index in range(len(moved)):
+        anchor, through_scores = layout.anchors[index], 0.0
+        for zone in range(N_ZONES):
+            through_scores += layout.rate_scores[zone, anchor.zone] * by_scores[zone]
+        by_log_rate, rising = by.log_rate[anchor.zone] + through_scores, _expit(moved[index])
+        jacobian = rising / _softplus(moved[index])
+        value += math.log(jacobian)
+        by.log_rate[anchor.zone] = by_log_rate * jacobian - through_scores + 1 - rising - jacobian
+        _add_by_row_effect(by, anchor.row, anchor.zone, -by_log_rate)
+        by_growth[anchor.course, anchor.span] -= by_log_rate / (growth[anchor.course, anchor.span] + UNSEEN_YEARS)
+    return value
 
 
 @kernel
@@ -134,28 +157,23 @@ def _prior(scores: Array, logistic: np.ndarray, slopes: Array) -> float:
 @kernel
 def log_posterior(tables: Tables, figures: Figures, layout: Layout, position: Array) -> tuple[float, Array]:
     """The log density at a position of the sampler, up to a constant, and its gradient."""
-    (both, courses), count = _unfold(tables, figures, layout, position), len(position)
+    (both, courses, moved), count = _unfold(tables, figures, layout, position), len(position)
     slopes, growth = np.zeros(2 * count), courses.growth
     at, by = _unknowns(both[count:], layout.starts), _unknowns(slopes[count:], layout.starts)
     value = _prior(both, layout.logistic, slopes)
     mean_mm, by_log_mean = np.empty(len(tables.cells)), np.zeros(len(tables.cells))
     for index, cell in enumerate(tables.cells):
-        effect = at.row_effect[cell.row] + at.row_zone_effect[cell.row * N_ZONES + cell.zone]
-        mean_mm[index] = math.exp(at.log_rate[cell.zone] + effect) * growth[cell.course, cell.span]
+        log_rate = at.log_rate[cell.zone] + _row_effect(at, cell.row, cell.zone)
+        mean_mm[index] = math.exp(log_rate) * growth[cell.course, cell.span]
     value += _rings(at, by, tables.rings, figures, mean_mm, by_log_mean)
     value += _holes(at, by, tables.holes, figures, mean_mm, by_log_mean)
     value += _variances(at, by, tables.variances) + _anodes(at, by, tables, figures)
     by_growth = np.zeros(growth.shape)
     for index, cell in enumerate(tables.cells):
         by.log_rate[cell.zone] += by_log_mean[index]
-        by.row_effect[cell.row] += by_log_mean[index]
-        by.row_zone_effect[cell.row * N_ZONES + cell.zone] += by_log_mean[index]
+        _add_by_row_effect(by, cell.row, cell.zone, by_log_mean[index])
         by_growth[cell.course, cell.span] += by_log_mean[index] / growth[cell.course, cell.span]
-    for anchor in layout.anchors:
-        by_shift = -by.log_rate[anchor.zone]
-        for zone in range(N_ZONES):
-            by_shift -= layout.rate_scores[zone, anchor.zone] * slopes[zone]
-        by_growth[anchor.course, anchor.span] += by_shift / (growth[anchor.course, anchor.span] + UNSEEN_YEARS)
+    value += _back_through_anchors(by, slopes, layout, moved, growth, by_growth)
     _back_through_courses(at, by, tables, figures, courses, by_growth)
     return value, np.dot(slopes, layout.axes)
 
@@ -163,6 +181,22 @@ def log_posterior(tables: Tables, figures: Figures, layout: Layout, position: Ar
 @inline_kernel
 def _expit(logit: float) -> float:
     return 1 / (1 + math.exp(-logit))
+
+
+@inline_kernel
+def _softplus(value: float) -> float:
+    return max(value, 0.0) + math.log1p(math.exp(-abs(value)))
+
+
+@inline_kernel
+def _row_effect(at: Unknowns, row: int, zone: int) -> float:
+    return at.row_effect[row] + at.row_zone_effect[row * N_ZONES + zone]
+
+
+@inline_kernel
+def _add_by_row_effect(by: Unknowns, row: int, zone: int, slope: float) -> None:
+    by.row_effect[row] += slope
+    by.row_zone_effect[row * N_ZONES + zone] += slope
 
 
 @kernel
@@ -356,7 +390,7 @@ def _anodes(at: Unknowns, by: Unknowns, tables: Tables, figures: Figures) -> flo
     for read in tables.potentials:
         sign = 1.0 if read.lapsed else -1.0
         odds = sign * (math.log(read.in_service_years) - at.log_life[read.work]) / LAPSE_SHARE
-        value += min(odds, 0.0) - math.log1p(math.exp(-abs(odds)))
+        value -= _softplus(-odds)
         by.log_life[read.work] -= sign * _expit(-odds) / LAPSE_SHARE
     for weighed in tables.anodes:
         spent = weighed.in_service_years / math.exp(at.log_life[weighed.work])

@@ -3,13 +3,15 @@
 from functools import partial
 
 import numpy as np
+from numpy.lib.recfunctions import append_fields
 
 from pierrel_bayes.inference.belief import Array, Draws
 from pierrel_bayes.inference.corrosion.density import Figures, Layout, log_posterior, scores_at
 from pierrel_bayes.inference.corrosion.prior import CorrosionPrior
 from pierrel_bayes.inference.sampler import Density
 
-_LEAST_START_MM = 0.1
+# These set the effort, not the answer. Above its knee a loss is moved on a straight scale, and below it on a log one.
+_LEAST_START_MM, _KNEE_UNDER_WORKS_MM, _KNEE_SHARE = 0.1, 1.0, 1 / 3
 
 
 class Twin:
@@ -24,11 +26,16 @@ class Twin:
         cell, loss_mm = np.r_[seen["cell"], holes["cell"]], np.r_[seen["loss_mm"], holes["bound_mm"]]
         total_mm = np.bincount(cell, np.maximum(loss_mm, _LEAST_START_MM), len(cells))
         chosen = [np.where(cells["zone"] == zone, total_mm, -1).argmax() for zone in np.unique(cells["zone"])]
-        self.anchors = cells[np.array(chosen, int)]
+        read_mm = np.array([np.median(np.maximum(loss_mm[cell == each], _LEAST_START_MM)) for each in chosen])
+        anchored = cells[np.array(chosen, int)]
+        # Under a work, a small loss says little of the rate, which then keeps its lognormal prior.
+        under_works = self.tables.covers.any(axis=1)[self.tables.courses["works"][anchored["course"]]]
+        knee_mm = np.maximum(_KNEE_SHARE * read_mm, _KNEE_UNDER_WORKS_MM * under_works)
+        self.anchors = append_fields(anchored, "knee_mm", knee_mm, float, usemask=False)
         # The search starts at the losses read. From far below, it could end where every ring is a bad one.
-        log_loss = np.log([np.median(np.maximum(loss_mm[cell == each], _LEAST_START_MM)) for each in chosen])
-        zones, self.start = self.anchors["zone"], np.zeros(len(prior.centre))
-        self.start[prior.places["rate_mm_per_year"]] = self.rate_scores[:, zones] @ (log_loss - prior.centre[zones])
+        moved = np.log(np.expm1(read_mm / knee_mm))
+        zones, self.start = anchored["zone"], np.zeros(len(prior.centre))
+        self.start[prior.places["rate_mm_per_year"]] = self.rate_scores[:, zones] @ (moved - prior.centre[zones])
 
     def _layout(self, centre: Array, axes: Array) -> Layout:
         prior = self.prior

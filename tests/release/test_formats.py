@@ -1,0 +1,90 @@
+"""Files of every format open, whole, in every later version. Never write a `format-` folder again."""
+
+import json
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+import xarray as xr
+
+import pierrel_bayes as pb
+from pierrel_bayes.assessment.draws import stored_beliefs
+from pierrel_bayes.mechanics.fender import force_curve
+from pierrel_bayes.reliability.expected import average_loss_mm
+from pierrel_bayes.reliability.variables import Variables
+from pierrel_bayes.support.messages import restored
+
+FOLDERS = {number: Path(__file__).with_name(f"format-{number}") for number in (1, 2)}
+every_format = pytest.mark.parametrize("number", FOLDERS)
+
+
+def stored_plan(number):
+    return json.loads((FOLDERS[number] / "out" / "port.json").read_text(encoding="utf-8"), object_hook=restored)
+
+
+def result_file(number):
+    return FOLDERS[number] / "out" / stored_plan(number)["berths"][0]["result"]
+
+
+def holds(now, then):
+    """Whether all that was there still is; later versions may add keys."""
+    if isinstance(then, dict):
+        return all(key in now and holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
+    return now == then
+
+
+@every_format
+def test_the_berth_file_keeps_every_key_and_its_records_are_read(number):
+    file = FOLDERS[number] / "berth.toml"
+    berth = pb.load_berth(file)
+    assert holds(berth.to_dict(), tomllib.loads(file.read_text(encoding="utf-8")))
+    records = pb.read_records(berth)
+    assert [len(each) for each in (records.thickness, records.mill, records.boring, records.berthings)] == [48, 4, 4, 4]
+
+
+@every_format
+def test_the_result_opens_whole(number):
+    result = pb.load_result(result_file(number))
+    assert holds(result.to_dict(), json.loads((FOLDERS[number] / "assess.json").read_text(encoding="utf-8")))
+    with xr.open_datatree(result_file(number)) as plain:
+        for node in plain.subtree:
+            assert all(result.tree[node.path][name].equals(values) for name, values in node.data_vars.items())
+
+
+def test_a_result_of_format_1_is_never_planned_on_even_when_saved_again(tmp_path):
+    result = pb.load_result(pb.load_result(result_file(1)).save(tmp_path / "again.nc"))
+    with pytest.raises(pb.InputError, match=r"earlier corrosion model.*Assess the berth again"):
+        stored_beliefs(result.berth, result.tree)
+
+
+def test_a_result_of_format_2_gives_its_own_losses_again():
+    result = pb.load_result(result_file(2))
+    beliefs = stored_beliefs(result.berth, result.tree)
+    variables = Variables(result.berth, beliefs, force_curve(result.berth.fender, result.records("fender")))
+    stored_mm = result.now["loss_mm"].sel(statistic="mean").to_numpy()
+    assert average_loss_mm(variables)[:, 26].mean(axis=0) == pytest.approx(stored_mm, rel=0.03)
+
+
+@every_format
+def test_the_plan_opens_whole_and_its_report_is_drawn(number, tmp_path):
+    plan = pb.load_port_result(FOLDERS[number] / "out")
+    assert holds(plan.to_dict() | {"format_version": number}, stored_plan(number))
+    assert f"第{number}形式" in pb.write_report(plan, tmp_path, lang="ja").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "load"),
+    [
+        ("berth.toml", "format = 1", "format = 99", lambda folder: pb.load_berth(folder / "berth.toml")),
+        ("port.toml", "format = 1", "format = 99", pb.check),
+        ("out/port.json", 'version": 1', 'version": 99', lambda folder: pb.load_port_result(folder / "out")),
+    ],
+)
+def test_a_newer_format_is_refused(tmp_path, file, old, new, load):
+    shutil.copytree(FOLDERS[1], tmp_path, dirs_exist_ok=True)
+    (tmp_path / file).write_bytes((FOLDERS[1] / file).read_bytes().replace(old.encode(), new.encode()))
+    with pytest.raises(pb.InputError, match=r"is format 99.*Upgrade"):
+        load(tmp_path)
