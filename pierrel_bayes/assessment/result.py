@@ -117,7 +117,7 @@ class Assessment:
 
     @property
     def threshold_beta(self) -> float:
-        """The β to keep to."""
+        """The β that the design would leave at the end of its life, or the figure that the berth file sets."""
         return float(self.tree.attrs["threshold_beta"])
 
     @property
