@@ -20,6 +20,8 @@ from pierrel_bayes.portfolio.offers import Course, Offer, Offers, PlanJob, Restr
 from pierrel_bayes.portfolio.programmes import Scheduler, with_survey
 
 _SIZING_DRAWS, _CHECKING_DRAWS, _CHECKED_EVERY_YEARS = 1024, 4096, 4
+# A higher limit is set by rare, fast rust that few draws miss. Works are then sized on the draws that check them.
+_RARE_LIMIT = 3.0
 _RESTRICTION_YEARS = 5  # a restriction is set for at most this long, at what its worst year allows
 
 
@@ -36,6 +38,8 @@ def _outlook(job: PlanJob, n_draws: int, works_follow: bool = True) -> Outlook:
     require_same_code(job.code)
     result = result_from_bytes(job.stored).in_year(job.year)
     certain = result.berth.corrosion.fixed_rate_mm_per_year is not None
+    if works_follow and max(case.limit_beta for case in result.cases.values()) > _RARE_LIMIT:
+        n_draws = _CHECKING_DRAWS
     return Outlook.of(result, job.planning, n_draws // (1 + certain), works_follow=works_follow and not certain)
 
 

@@ -18,6 +18,8 @@ Label = TypeVar("Label")
 _TRIES = 3  # for a job whose worker dies under it
 # glibc would hand each chunk's arrays back to the system, and fault them in again for the next.
 _KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+# Past its default of 300 MB, loky takes what later jobs import and keep for a leak, and restarts the worker.
+_ROOM_TO_GROW = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e9"}
 
 
 @dataclass
@@ -98,7 +100,10 @@ class Workers:
 
             one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
             self._executor = ProcessPoolExecutor(
-                self._size, initializer=_die_with, initargs=(os.getpid(),), env=one_thread | _KEEP_FREED_MEMORY
+                self._size,
+                initializer=_die_with,
+                initargs=(os.getpid(),),
+                env=one_thread | _KEEP_FREED_MEMORY | _ROOM_TO_GROW,
             )
         return self._executor
 
