@@ -138,9 +138,7 @@ class Designer:
     ) -> tuple[Treatments, int]:
         """The treatments, and by how many years they fall short of the horizon where nothing lasts so long."""
         outlook, last = self.outlook, len(self.outlook.ages) - 1
-        untouched = {group: outlook.untouched_margin(group).min() for group in groups}
-        spare = self._spare_beta
-        aim = {group: spare if own < 0 else np.minimum(own, spare) / 2 for group, own in untouched.items()}
+        aim = {group: self._margin_to_keep(group) for group in groups}
         standard = ({place: replace(each, sifted=place in sifted) for place in places} for each in self._standard)
         starts = sorted(standard, key=lambda start: self.estimator.present_cost(context.with_steps(year, start)))
         for end in [*range(last, year, -_SHORTER_BY_YEARS), year]:
@@ -158,6 +156,13 @@ class Designer:
             group: np.minimum(aim[group], margin - _SPARE_BETA) for group, margin in zip(groups, margins, strict=True)
         }
         return self._shed(start, replace(trial, needed=needed)), last + 1 - year
+
+    def _margin_to_keep(self, group: Group) -> np.ndarray:
+        """By load case. No steel is added only to give a group more to spare than it has today."""
+        margin, spare = self.outlook.untouched_margin(group), self._spare_beta
+        if margin.min() >= 0:
+            return np.minimum(margin.min(), spare) / 2
+        return np.full_like(spare, margin[0] / 2) if 0 < margin[0] < _SPARE_BETA else spare
 
     def _shed(self, start: Treatments, trial: "_Trial") -> Treatments:
         """Do one thing less for as long as that holds. What could not be spared once is not tried again."""
