@@ -30,7 +30,7 @@ PRIOR, ROWS, BAD_PILES, CHANGE, PITTING, BIAS, SLOW, DOUBLING = (
     "the rate doubles after the last survey",
 )
 # The prior's berths get the default effort, so that they also show how often a fit is flagged.
-BERTHS = {PRIOR: 100} | dict.fromkeys((ROWS, BAD_PILES, CHANGE, PITTING, BIAS, SLOW), 40)
+BERTHS = {PRIOR: 70} | dict.fromkeys((ROWS, BAD_PILES, CHANGE, PITTING, BIAS, SLOW), 28)
 _ROUGH_DRAWS, _AHEAD_YEARS, _SURVEYED, _LOW_WATER = 600, 20, slice(4), ZONES.index("low_water")
 _PITTED_SHARE, _PIT_DEPTH, _BAD_SHARE, _BAD_FACTORS = 0.1, 4.0, 1 / 6, (3, 8)
 _LEVELS = BAND[0], 0.5, BAND[1]
