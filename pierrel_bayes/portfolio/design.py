@@ -128,6 +128,12 @@ class Designer:
                     break  # anodes have nothing to add
         return min(found, key=lambda entry: entry[:3])[-1]
 
+    def light_programmes(self, year: int) -> list[Programme]:
+        """Linings, or the thinnest plates, on every place that is due: what good news might leave enough."""
+        thinnest_mm = plates_mm(self.estimator.planning)[0]
+        light = [each for each in self._standard if each.lined and each.plate_mm <= thinnest_mm]
+        return [Programme().with_steps(year, dict.fromkeys(self.due_years, each)) for each in light]
+
     def piles(self, place: Place, year: int, context: Programme) -> Treatment:
         """The cheapest treatment of some named piles, beside other works."""
         groups = [group for group in self.outlook.groups if group.place == place]

@@ -51,7 +51,8 @@ def inspection_values(scheduler: Scheduler) -> dict[str, float]:
     outlook, last = designer.outlook, len(designer.outlook.ages) - 1
     edges = np.linspace(min(max(scheduler.due, first), last), last + 1, _PERIODS + 1).astype(int).tolist()
     starts, sizes = sorted({first, *edges[:-1]}), sorted({first, edges[0], last})
-    options = list(dict.fromkeys([Programme(), *(scheduler.at_once(y, size) for y in starts for size in sizes)]))
+    sized = (scheduler.at_once(year, size) for year in starts for size in sizes)
+    options = list(dict.fromkeys([Programme(), *designer.light_programmes(first), *sized]))
     checks = sorted({max(edge - 1, first) for edge in edges})
     cost = np.array([designer.estimator.present_cost(option) for option in options])
 

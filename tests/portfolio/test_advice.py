@@ -127,7 +127,7 @@ def test_one_bad_pile_among_a_few_measured_sends_a_diver_to_the_rest(tmp_path):
     readings = pd.read_csv(folder / "wharf.csv")
     readings[readings["pile"].str.fullmatch(r".-[1-4]")].to_csv(tmp_path / "wharf.csv", index=False)
     write_berth(
-        tmp_path / "a.toml", pb.load_berth(folder / "wharf.toml").replace(threshold={"beta": 2.6}, analysis=ROUGH)
+        tmp_path / "a.toml", pb.load_berth(folder / "wharf.toml").replace(threshold={"beta": 2.9}, analysis=ROUGH)
     )
     (tmp_path / "port.toml").write_text("[planning]\nhorizon_years = 8")
     plan = pb.plan(tmp_path, budget=4e8, out=tmp_path / "out", **OPTIONS)
