@@ -148,6 +148,16 @@ def test_draws_without_a_sampler_have_the_pymc_models_posterior(name):
         assert (np.abs(statistic.mean(axis=0) - expected) < 4 * statistic.std(axis=0) / 20).all()
 
 
+def test_a_prior_of_the_corrosion_model_can_be_given_another_family():
+    import pymc as pm
+
+    with with_every_kind_of_record().pymc() as model:
+        gamma = pm.Gamma("my_rate", mu=0.5, sigma=0.01, dims="zone")
+    found = pm.sample_prior_predictive(20, model=pm.do(model, {"rate_mm_per_year": 1 * gamma}), random_seed=1)
+    assert float(found["prior"]["rate_mm_per_year"].mean()) == pytest.approx(0.5, abs=0.01)
+    assert "ring_loss_mm" in found["prior_predictive"]
+
+
 @pytest.fixture(scope="module")
 def result():
     records = {"thickness": survey(QUICK, piles_per_row=2)[0], "mill_sheets": MILL, "borings": BORINGS}

@@ -33,5 +33,4 @@ def test_pymcs_own_draws_give_the_default_beta(name):
     assert np.isfinite(az.loo(draws, var_name=observed, pointwise=True).pareto_k).any()
     assert az.plot_trace(draws, var_names=[model.free_RVs[0].name]) is not None
     ours, theirs = (pb.assess(berth, timeline=False, posterior=given, **records) for given in (None, {name: draws}))
-    print(name, np.abs(theirs.beta - ours.beta)[24:51].max().item(), theirs.fact("sampler"))
     np.testing.assert_allclose(theirs.beta[24:51], ours.beta[24:51], atol=0.05)
