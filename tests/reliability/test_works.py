@@ -37,9 +37,12 @@ def test_a_jacket_on_a_rusted_pile_starts_whole_and_then_corrodes():
     np.testing.assert_allclose(10.6 - jacketed[[39, 40, 44], 0, 1], [10.6 - 19.5, 9, 7], atol=1e-4)
 
 
-def test_the_prior_has_the_stated_mean_rates():
-    mean_mm = average_loss_mm(on_priors(uncertain("none")))[:, 25].mean(axis=0)
-    np.testing.assert_allclose(mean_mm / 25, [0.3, 0.2, 0.2, 0.15, 0.03], rtol=0.01)
+@pytest.mark.parametrize(("given", "splash_rate"), [({}, 0.2), ({"splash_rate_mm_per_year": 0.1}, 0.1)])
+def test_the_prior_has_the_stated_mean_rates_where_rows_and_years_are_alike(given, splash_rate):
+    alike = dict.fromkeys(("row_log_sd", "row_zone_log_sd", "drift_log_sd", "drift_zone_log_sd"), 0)
+    berth = uncertain("none", priors={"corrosion": alike | {"bad_pile_share": 1e-9} | given})
+    mean_mm = average_loss_mm(on_priors(berth))[:, 25].mean(axis=0)
+    np.testing.assert_allclose(mean_mm / 25, [splash_rate, 0.07, 0.18, 0.066, 0.026], rtol=0.01)
 
 
 def test_the_years_in_which_a_wall_grows_slender_and_is_gone():
