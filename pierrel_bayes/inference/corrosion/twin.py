@@ -29,9 +29,9 @@ class Twin:
         read_mm = np.array([np.median(np.maximum(loss_mm[cell == each], _LEAST_START_MM)) for each in chosen])
         anchored = cells[np.array(chosen, int)]
         # Under a work, a small loss says little of the rate, which then keeps its lognormal prior.
-        under_works = self.tables.covers.any(axis=1)[self.tables.courses["works"][anchored["course"]]]
+        under_works = self.tables.covers[self.tables.courses["works"][anchored["course"]]].any(axis=1)
         knee_mm = np.maximum(_KNEE_SHARE * read_mm, _KNEE_UNDER_WORKS_MM * under_works)
-        self.anchors = append_fields(anchored, "knee_mm", knee_mm, float, usemask=False)
+        self.anchors = append_fields(anchored, "knee_mm", knee_mm, usemask=False)
         # The search starts at the losses read. From far below, it could end where every ring is a bad one.
         moved = np.log(np.expm1(read_mm / knee_mm))
         zones, self.start = anchored["zone"], np.zeros(len(prior.centre))
