@@ -23,8 +23,8 @@ def test_surveys_at_a_known_rate_give_that_rate_back():
     rates = (0.15, 0.1, 0.25, 0.06, 0.02)
     loss_mm = loss_at(25, BARE, survey(BARE, rates, (2010, 2025), piles_per_row=20)[0])
     assert (np.abs(loss_mm.mean(axis=0) - 25 * np.array(rates[:4])) < 3 * loss_mm.std(axis=0)).all()
-    prior_mm = average_loss_mm(on_priors(BARE))[:, 25, :4]
-    assert (loss_mm.std(axis=0) < prior_mm.std(axis=0) / 10).all()
+    # The gauge's bias, the delivered wall and 60 rings' scatter leave about 0.2 mm. The prior has 1.5 to 4.
+    assert (loss_mm.std(axis=0) < 0.3).all()
 
 
 def test_holes_are_censored_and_not_taken_at_the_wall():
