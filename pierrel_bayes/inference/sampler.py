@@ -1,6 +1,6 @@
 """Sampling with nutpie. This is the one place that meets both PyMC stacks.
 
-It is also the only user of `from_pyfunc`, which nutpie does not document. Where that is missing,
+It is also the only user of `CompiledPyMCModel`, which nutpie does not document. Where that has changed,
 `sample_model` gives the same posterior by the documented way, at the cost of minutes of compiling.
 """
 
@@ -9,20 +9,22 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import MISSING, fields
 from typing import Any
 
 import numpy as np
+from numba import types
 
 from pierrel_bayes.inference.belief import CHAINS, Array, Draws, Fit, Health, whole_chains
+from pierrel_bayes.inference.density import Density
 from pierrel_bayes.inference.diagnostics import worst_r_hat_and_ess
+from pierrel_bayes.support.compiled import c_function
 from pierrel_bayes.support.errors import ConvergenceError
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.seeds import stream
 from pierrel_bayes.support.threads import thread_count
 
-Density = Callable[[Array], tuple[float, Array]]
 # Given `centre` and `axes`, the log density and gradient in `position` at the point `centre + axes @ position`.
-# It should run no Python: nutpie's threads would have to set up an interpreter state for every call.
 InFrame = Callable[[Array, Array], Density]
 
 # Each attempt takes smaller steps after longer tuning: (tuning steps, target acceptance). One that follows
@@ -38,7 +40,7 @@ _one_at_a_time = threading.Lock()
 
 
 class UnavailableError(RuntimeError):
-    """The installed nutpie cannot sample a plain function."""
+    """The installed nutpie cannot sample a compiled density."""
 
 
 def sample_density(in_frame: InFrame, start: Array, *, name: str, seed: int, draws: int, rough: bool = False) -> Fit:
@@ -77,19 +79,32 @@ def _laplace_frame(in_frame: InFrame, start: Array) -> tuple[Array, Array]:
     return mode, (directions / np.sqrt(np.maximum(curvatures, _LEAST_CURVATURE))) @ directions.T
 
 
-def _for_nutpie(density: Density, size: int) -> Any:
-    try:
-        from nutpie.compiled_pyfunc import from_pyfunc
+def _keep_position(size: int, _n_kept: int, position: Any, kept: Any, _data: Any) -> int:
+    for index in range(size):
+        kept[index] = position[index]
+    return 0
 
-        return from_pyfunc(
-            size,
-            lambda: density,
-            lambda *_: lambda position: {"position": position},
-            [np.dtype(float)],
-            [(size,)],
-            ["position"],
-            make_initial_point_fn=lambda seed: np.random.default_rng(seed).uniform(-1, 1, size),
-        )
+
+def _for_nutpie(density: Density, size: int) -> Any:
+    """The density as the model that nutpie makes of a PyMC one. Through Python, a gradient costs five times more."""
+    doubles = types.CPointer(types.double)
+    keep = c_function(_keep_position, types.int64(types.int64, types.int64, doubles, doubles, types.voidptr))
+    try:
+        from nutpie.compile_pymc import CompiledPyMCModel
+
+        unused = {field.name: None for field in fields(CompiledPyMCModel) if field.default is MISSING}
+        used = {
+            "compiled_logp_func": density.compiled,
+            "compiled_expand_func": keep,
+            "initial_point_func": lambda seed: np.random.default_rng(seed).uniform(-1, 1, size),
+            "user_data": density.words,
+            "shared_data": {"kept alive": density},
+            "shape_info": (["position"], [slice(size)], [(size,)]),
+            "n_expanded": size,
+            "_n_dim": size,
+            "_coords": {},
+        }
+        return CompiledPyMCModel(**unused | used)
     except (ImportError, TypeError) as error:
         raise UnavailableError(str(error)) from error
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from pierrel_bayes.mechanics.layout import Array, Indices
-from pierrel_bayes.support.compiled import hot_kernel, inline_kernel
+from pierrel_bayes.support.compiled import hot_kernel, hot_step, inline_step
 
 LANES = 128
 # Beyond this many standard deviations, Φ is 0 or 1 to within 1e-13.
@@ -25,7 +25,7 @@ def _tail_root(unit: float) -> float:
 _ROOT = Chebyshev.interpolate(np.vectorize(_tail_root), 14).convert(kind=Polynomial).coef[::-1].copy()
 
 
-@inline_kernel
+@inline_step
 def normal_cdf(z: float) -> float:
     """Φ(z), with the smaller of Φ and 1 − Φ good to one part in a million."""
     unit, tail = min(abs(z), _CERTAIN_SDS) * (2 / _CERTAIN_SDS) - 1, 0.0
@@ -96,7 +96,7 @@ def _add_chances(terms: _Terms, block: _Block, chances: Array) -> None:
             _add_node(terms, block, node, chances, first, n)
 
 
-@hot_kernel
+@hot_step
 def _gather(terms: _Terms, block: _Block, first: int, n: int) -> None:
     """Give each frame of the block its draw's weights and yield law."""
     draw, year = divmod(first, len(terms.phase))
@@ -111,7 +111,7 @@ def _gather(terms: _Terms, block: _Block, first: int, n: int) -> None:
         draw, year = (draw + 1, 0) if year == len(terms.phase) - 1 else (draw, year + 1)
 
 
-@hot_kernel
+@hot_step
 def _add_node(terms: _Terms, block: _Block, node: int, chances: Array, first: int, n: int) -> None:
     """Given the force, members yield independently: P(a or b) = P(a) + P(b)·(1 − P(a))."""
     rows, weight, in_row, in_frame = terms.member_rows, block.weight[node], block.in_row, block.in_frame

@@ -4,43 +4,70 @@ import hashlib
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 from pierrel_bayes.support.threads import limit_threads, thread_count
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_PLAIN = {"error_model": "numpy"}
+# Code that allocates nothing can drop the reference counting that would double its time.
+_HOT = _PLAIN | {"_nrt": False, "fastmath": {"contract", "arcp"}}
+_steps: set[Callable[..., Any]] = set()
+
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the code on disk: beside the source, or in the user's cache folder."""
-    return _compile(function)
+    return _on_disk(function, partial(numba.njit, nogil=True, no_cfunc_wrapper=True, **_PLAIN))
 
 
 def hot_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so can drop the reference counting that would double its time."""
-    return _compile(function, _nrt=False, fastmath={"contract", "arcp"})
+    """A kernel that allocates nothing."""
+    return _on_disk(function, partial(numba.njit, nogil=True, no_cfunc_wrapper=True, **_HOT))
 
 
-def inline_kernel(function: Function) -> Function:
-    """A hot kernel that is written into its callers, so that their loops can be vectorised."""
-    return _compile(function, _nrt=False, fastmath={"contract", "arcp"}, forceinline=True)
+@cache
+def c_function(function: Callable[..., Any], signature: Any) -> Any:
+    """A kernel that is compiled now, and has an `address` for other languages to call."""
+    return _on_disk(function, partial(numba.cfunc, signature, **_PLAIN))
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy"}
+def step(function: Function) -> Function:
+    """A part of a kernel. It has no compiled entry from Python, which would take longer to compile than the part."""
+    return _as_step(function, **_PLAIN)
+
+
+def hot_step(function: Function) -> Function:
+    """A step that allocates nothing, and returns no array."""
+    return _as_step(function, **_HOT)
+
+
+def inline_step(function: Function) -> Function:
+    """A hot step that is written into its callers, so that their loops can be vectorised."""
+    return _as_step(function, forceinline=True, **_HOT)
+
+
+def _as_step(function: Function, **options: Any) -> Function:
+    _steps.add(function)
+    return register_jitable(no_cfunc_wrapper=True, **options)(function)
+
+
+def _on_disk(function: Callable[..., Any], compiler: Callable[..., Any]) -> Any:
     # Numba notices a change only in the kernel's own file. It names the cache after the function, so a name
     # that carries what the file takes from others gives changed code a cache of its own.
     name, taken = function.__qualname__, _taken_by(sys.modules[function.__module__], set())
     function.__qualname__ = f"{name}_{hashlib.sha256(repr(sorted(taken)).encode()).hexdigest()[:10]}"
     try:
-        return numba.njit(cache=True, **options)(function)
+        return compiler(cache=True)(function)
     except RuntimeError:  # no folder at all can be written
-        return numba.njit(**options)(function)
+        return compiler()(function)
     finally:
         function.__qualname__ = name
 
@@ -56,7 +83,7 @@ def _taken_by(module: ModuleType, seen: set[ModuleType]) -> Iterator[str]:
         home = sys.modules.get(function.__module__) if isinstance(function, FunctionType) else value
         if isinstance(home, ModuleType) and home not in seen and home.__name__.partition(".")[0] == package:
             yield Path(home.__file__).read_text(encoding="utf-8") if home.__file__ else ""
-            if function is not value or home is value:  # a kernel, or a whole module, may lead to further ones
+            if function is not value or home is value or function in _steps:  # these may lead to further code
                 yield from _taken_by(home, seen)
 
 

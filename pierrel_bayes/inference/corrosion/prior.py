@@ -42,7 +42,7 @@ class CorrosionPrior:
 
     @cached_property
     def variables(self) -> dict[str, Variable]:
-        """In the order of `density.Unknowns`."""
+        """In their order in the vector."""
         prior, surveyed = self.inputs.prior, bool(self.inputs.coords["survey"])
         pile, spot = np.log(prior["pile_scatter"]), np.log(prior["spot_scatter"])
         return {

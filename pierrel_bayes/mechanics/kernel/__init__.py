@@ -10,7 +10,7 @@ from pierrel_bayes.mechanics.kernel.deck import assemble_deck, solve_deck
 from pierrel_bayes.mechanics.kernel.piles import condense_pile, follow_down
 from pierrel_bayes.mechanics.kernel.stresses import mark_rusted, stress_pile
 from pierrel_bayes.mechanics.layout import LANES, Inputs, Outputs, Scratch
-from pierrel_bayes.support.compiled import hot_kernel
+from pierrel_bayes.support.compiled import hot_kernel, hot_step
 
 
 @hot_kernel
@@ -30,7 +30,7 @@ def solve_frames(inputs: Inputs, outputs: Outputs, scratch: Scratch, begin: int,
             mark_rusted(inputs, outputs, scratch.heads[row], inputs.piles[row], first, n)
 
 
-@hot_kernel
+@hot_step
 def _gather_loads(inputs: Inputs, scratch: Scratch, first: int, n: int) -> None:
     work, n_years = scratch.work[0], inputs.phase.shape[1]
     draw, year = divmod(first, n_years)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pierrel_bayes.mechanics.layout import (
     Array,
 )
-from pierrel_bayes.support.compiled import inline_kernel
+from pierrel_bayes.support.compiled import inline_step
 
 Four = tuple[float, float, float, float]
 
@@ -19,19 +19,19 @@ class State(NamedTuple):
     v: float
 
 
-@inline_kernel
+@inline_step
 def get(field: Array, i: int) -> State:
     """One frame's four values."""
     return State(field[0, i], field[1, i], field[2, i], field[3, i])
 
 
-@inline_kernel
+@inline_step
 def put(field: Array, i: int, values: Four) -> None:
     """Set one frame's four values."""
     field[0, i], field[1, i], field[2, i], field[3, i] = values
 
 
-@inline_kernel
+@inline_step
 def krylov_at(x: float, spring_over_ei: float) -> Four:
     """The four solutions of y⁗ = −(k/EI)·y that start as 1, x, x²/2 and x³/6, as power series."""
     t = -spring_over_ei * x * x * x * x
@@ -43,7 +43,7 @@ def krylov_at(x: float, spring_over_ei: float) -> Four:
     )
 
 
-@inline_kernel
+@inline_step
 def carry(state: State, krylov: Four, spring: float, per_ei: float) -> State:
     """The state at the far end of a piece with these Krylov functions."""
     (y, slope, m, v), (k0, k1, k2, k3) = state, krylov

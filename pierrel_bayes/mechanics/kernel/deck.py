@@ -5,10 +5,10 @@ from pierrel_bayes.mechanics.layout import (
     Inputs,
     Scratch,
 )
-from pierrel_bayes.support.compiled import hot_kernel, inline_kernel
+from pierrel_bayes.support.compiled import hot_step, inline_step
 
 
-@hot_kernel
+@hot_step
 def assemble_deck(inputs: Inputs, scratch: Scratch, n: int) -> None:
     """Add each pile to the beam. Across the pile y = sway·cos + rise·sin; it shortens by sway·sin − rise·cos."""
     system, sway = scratch.system, len(inputs.beam) - 1
@@ -29,25 +29,25 @@ def assemble_deck(inputs: Inputs, scratch: Scratch, n: int) -> None:
             sway_sway[i] += along * sin * sin + across * cos * cos
 
 
-@inline_kernel
+@inline_step
 def _add(target: Array, factor: float, values: Array, n: int) -> None:
     for i in range(n):
         target[i] += factor * values[i]
 
 
-@inline_kernel
+@inline_step
 def _subtract(target: Array, first: Array, second: Array, scale: Array, n: int) -> None:
     for i in range(n):
         target[i] -= first[i] * second[i] * scale[i]
 
 
-@inline_kernel
+@inline_step
 def _coupled(unknown: int, later: int, sway: int) -> bool:
     """A head is joined only to the next head and to the sway; the load columns come after that."""
     return later < unknown + 4 - unknown % 2 or later >= sway
 
 
-@hot_kernel
+@hot_step
 def solve_deck(system: Array, n: int) -> None:
     """Gaussian elimination, which leaves the displacements in place of the load columns."""
     sway, n_columns = len(system) - 1, system.shape[1]

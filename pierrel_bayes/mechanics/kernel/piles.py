@@ -13,10 +13,10 @@ from pierrel_bayes.mechanics.layout import (
     Scratch,
 )
 from pierrel_bayes.mechanics.section import LEAST_WALL_M, YOUNG_KPA
-from pierrel_bayes.support.compiled import hot_kernel
+from pierrel_bayes.support.compiled import hot_step
 
 
-@hot_kernel
+@hot_step
 def condense_pile(inputs: Inputs, scratch: Scratch, row: int, first: int, n: int) -> None:
     """Leave the pile's stiffness in its head. The tip is free across the axis, so m and v start at zero."""
     pile, head = inputs.piles[row], scratch.heads[row]
@@ -35,7 +35,7 @@ def condense_pile(inputs: Inputs, scratch: Scratch, row: int, first: int, n: int
             _condense_piece(scratch.cuts[index], head, n)
 
 
-@hot_kernel
+@hot_step
 def _corrode(segment: Records, index: int, loss_mm: Array, cut: Records, head: Records, n: int) -> None:
     """The section that the loss leaves, as in `section.corroded`."""
     wall_mm, length_m, free_m, encased = segment.wall_mm, segment.length_m, segment.buckling_length_m, segment.encased
@@ -69,7 +69,7 @@ def _corrode(segment: Records, index: int, loss_mm: Array, cut: Records, head: R
         head.rusted_segment[i] = index if newly_gone else head.rusted_segment[i]
 
 
-@hot_kernel
+@hot_step
 def _leave_whole(length_m: float, cut: Records, n: int) -> None:
     cut.n_pieces = 1
     for i in range(n):
@@ -77,7 +77,7 @@ def _leave_whole(length_m: float, cut: Records, n: int) -> None:
         put(cut.krylov, i, (1.0, length_m, length_m * length_m / 2, length_m * length_m * length_m / 6))
 
 
-@hot_kernel
+@hot_step
 def _cut_into_pieces(segment: Records, kh_kn_m3: Array, work: Records, cut: Records, head: Records, n: int) -> None:
     """Equal pieces of a buried segment, down to where the ground no longer matters. β = (k/4EI)^¼."""
     length_m, n_pieces = segment.length_m, 0
@@ -95,7 +95,7 @@ def _cut_into_pieces(segment: Records, kh_kn_m3: Array, work: Records, cut: Reco
         put(cut.krylov, i, krylov_at(cut.piece_m[i], cut.spring[i] * cut.per_ei[i]))
 
 
-@hot_kernel
+@hot_step
 def _condense_piece(cut: Records, head: Records, n: int) -> None:
     """Carry two states up through a piece, and combine them to a unit deflection and a unit slope at its top."""
     for i in range(n):
@@ -108,7 +108,7 @@ def _condense_piece(cut: Records, head: Records, n: int) -> None:
         head.m_slope[i], head.v_slope[i] = (b.m * a.y - a.m * b.y) * scale, (b.v * a.y - a.v * b.y) * scale
 
 
-@hot_kernel
+@hot_step
 def follow_down(pile: Records, head: Records, scratch: Scratch, n: int) -> None:
     """The state at each end of each piece, for a unit deflection and a unit slope of the head. All cases share it."""
     above = scratch.stations[pile.first_segment, 0]
@@ -125,7 +125,7 @@ def follow_down(pile: Records, head: Records, scratch: Scratch, n: int) -> None:
         above = scratch.stations[index, cut.n_pieces]
 
 
-@hot_kernel
+@hot_step
 def _carry_station(cut: Records, top: Records, bottom: Records, n: int) -> None:
     for i in range(n):
         krylov, spring, per_ei = get(cut.krylov, i), cut.spring[i], cut.per_ei[i]

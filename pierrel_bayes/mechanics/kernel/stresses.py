@@ -12,10 +12,10 @@ from pierrel_bayes.mechanics.layout import (
     Records,
     Scratch,
 )
-from pierrel_bayes.support.compiled import hot_kernel, inline_kernel
+from pierrel_bayes.support.compiled import hot_step, inline_step
 
 
-@hot_kernel
+@hot_step
 def stress_pile(
     inputs: Inputs, outputs: Outputs, scratch: Scratch, row: int, action: Records, first: int, n: int
 ) -> None:
@@ -37,7 +37,7 @@ def stress_pile(
             _raise_stress(cut, work, scratch.force_kn[force], outputs.stress_mpa[force, segment.member, first:], n)
 
 
-@hot_kernel
+@hot_step
 def _move_head(pile: Records, head: Records, action: Records, scratch: Scratch, n: int) -> None:
     """The head's deflection, slope and axial force: under the vertical loads, and per kN of horizontal force."""
     system, work, sin, cos = scratch.system, scratch.work[0], pile.sin_rake, pile.cos_rake
@@ -59,14 +59,14 @@ def _move_head(pile: Records, head: Records, action: Records, scratch: Scratch, 
         work.axial_live[i] = (landward * sin - up * cos) / head.shortening_m_kn[i]
 
 
-@inline_kernel
+@inline_step
 def _moment(work: Records, i: int, for_y: State, for_slope: State) -> tuple[float, float]:
     """The dead and the live moment at a level."""
     dead = work.y_dead[i] * for_y.m + work.slope_dead[i] * for_slope.m
     return dead, work.y_live[i] * for_y.m + work.slope_live[i] * for_slope.m
 
 
-@inline_kernel
+@inline_step
 def _under_guide(work: Records, i: int, station: Records) -> State:
     y, slope = (
         work.y_dead[i] + work.guide_kn[i] * work.y_live[i],
@@ -76,7 +76,7 @@ def _under_guide(work: Records, i: int, station: Records) -> State:
     return State(y * a.y + slope * b.y, y * a.slope + slope * b.slope, y * a.m + slope * b.m, y * a.v + slope * b.v)
 
 
-@hot_kernel
+@hot_step
 def _end_moments(top: Records, bottom: Records, work: Records, n: int) -> None:
     """The segment's peak stands at its top until a greater one is found."""
     for i in range(n):
@@ -86,7 +86,7 @@ def _end_moments(top: Records, bottom: Records, work: Records, n: int) -> None:
         work.peak_depth_m[i] = 0.0
 
 
-@hot_kernel
+@hot_step
 def _bracket_peaks(cut: Records, top: Records, bottom: Records, work: Records, n: int) -> int:
     """A piece holds a peak where v changes sign. Count those that could beat the segment's peak so far."""
     count = 0
@@ -101,7 +101,7 @@ def _bracket_peaks(cut: Records, top: Records, bottom: Records, work: Records, n
     return count
 
 
-@hot_kernel
+@hot_step
 def _close_in_on_peaks(cut: Records, work: Records, n: int) -> None:
     """Newton's method on v, whose slope is −k·y, kept within the bracket."""
     for _ in range(20):
@@ -119,7 +119,7 @@ def _close_in_on_peaks(cut: Records, work: Records, n: int) -> None:
             return
 
 
-@hot_kernel
+@hot_step
 def _keep_greater_peaks(cut: Records, top: Records, piece: int, work: Records, n: int) -> None:
     for i in range(n):
         x, spring, per_ei, force_kn = work.guess_m[i], cut.spring[i], cut.per_ei[i], work.guide_kn[i]
@@ -136,7 +136,7 @@ def _keep_greater_peaks(cut: Records, top: Records, piece: int, work: Records, n
         work.peak_depth_m[i] = depth_m if greater else old_depth_m
 
 
-@inline_kernel
+@inline_step
 def _stress_mpa(cut: Records, work: Records, i: int, force_kn: float) -> float:
     """S/χ, where S = N/(A·red) + |M|/Z in compression and |N|/A + |M|/Z in tension; NILIM Technical Note 931."""
     axial = work.axial_dead[i] + force_kn * work.axial_live[i]
@@ -145,13 +145,13 @@ def _stress_mpa(cut: Records, work: Records, i: int, force_kn: float) -> float:
     return max(axial * cut.push_mpa[i], -axial * cut.pull_mpa[i]) + moment * cut.bending_mpa[i]
 
 
-@inline_kernel
+@inline_step
 def _raise_stress(cut: Records, work: Records, force_kn: Array, stress_mpa: Array, n: int) -> None:
     for i in range(n):
         stress_mpa[i] = max(stress_mpa[i], _stress_mpa(cut, work, i, force_kn[i]))
 
 
-@hot_kernel
+@hot_step
 def _note_worst(inputs: Inputs, scratch: Scratch, index: int, so_far_mpa: Array, details: Records, n: int) -> None:
     """Where this segment is stressed more than its member has been so far, make it the member's worst place."""
     segment, cut, work = inputs.segments[index], scratch.cuts[index], scratch.work[0]
@@ -169,7 +169,7 @@ def _note_worst(inputs: Inputs, scratch: Scratch, index: int, so_far_mpa: Array,
             detail.axial_kn = work.axial_dead[i] + force_kn * work.axial_live[i]
 
 
-@hot_kernel
+@hot_step
 def mark_rusted(inputs: Inputs, outputs: Outputs, head: Records, pile: Records, first: int, n: int) -> None:
     """A pile with a ring gone has an infinite stress in every member, and its worst place is that ring."""
     segments = inputs.segments[pile.first_segment : pile.stop_segment]

@@ -1,14 +1,18 @@
-"""The compiled twin of the corrosion model, as the sampler sees it."""
+"""The log density of `model.corrosion_model` and its gradient, written out for Numba.
 
-from functools import partial
+The PyMC model is the definition, and a test holds the two equal. PyTensor takes over two minutes to compile
+that model, and its gradient then runs several times slower than this one. A name `by_x` is the slope in x.
+"""
 
 import numpy as np
 from numpy.lib.recfunctions import append_fields
 
 from pierrel_bayes.inference.belief import Array, Draws
-from pierrel_bayes.inference.corrosion.density import Figures, Layout, log_posterior, scores_at
 from pierrel_bayes.inference.corrosion.prior import CorrosionPrior
-from pierrel_bayes.inference.sampler import Density
+from pierrel_bayes.inference.corrosion.twin.coordinates import Layout, scores_at
+from pierrel_bayes.inference.corrosion.twin.posterior import log_posterior
+from pierrel_bayes.inference.corrosion.twin.unknowns import VARIABLES, Figures, Unknowns
+from pierrel_bayes.inference.density import Density
 
 # These set the effort, not the answer. Above its knee a loss is moved on a straight scale, and below it on a log one.
 _LEAST_START_MM, _KNEE_UNDER_WORKS_MM, _KNEE_SHARE = 0.1, 1.0, 1 / 3
@@ -19,7 +23,7 @@ class Twin:
 
     def __init__(self, prior: CorrosionPrior) -> None:
         self.prior, self.tables = prior, prior.inputs.tables
-        self.figures = Figures(*(prior.inputs.prior[name] for name in Figures._fields))
+        self.figures = Figures(*(float(prior.inputs.prior[name]) for name in Figures._fields))
         self.rate_scores = np.linalg.inv(prior.inputs.prior["log_rate_root"])
         # Each zone is anchored to the cell in which the most loss was read.
         seen, holes, cells = self.tables.rings[self.tables.rings["seen"] > 0], self.tables.holes, self.tables.cells
@@ -40,13 +44,15 @@ class Twin:
     def _layout(self, centre: Array, axes: Array) -> Layout:
         prior = self.prior
         origin, both = np.r_[centre, prior.centre + prior.root @ centre], np.vstack([axes, prior.root @ axes])
-        return Layout(prior.starts, prior.logistic, self.anchors, self.rate_scores, origin, both)
+        places = (prior.places[VARIABLES[field]] for field in Unknowns._fields)
+        parts = np.array([(place.start, place.stop) for place in places])
+        return Layout(parts, prior.logistic, self.anchors, self.rate_scores, origin, both)
 
     def density(self, centre: Array, axes: Array) -> Density:
         """The log density and its gradient in `position`, at the point `centre + axes @ position`."""
-        return partial(log_posterior, self.tables, self.figures, self._layout(centre, axes))
+        return Density(log_posterior, (self.tables, self.figures, self._layout(centre, axes)))
 
     def variables(self, points: Array) -> Draws:
         """The model's variables at each point."""
         layout = self._layout(np.zeros(len(self.start)), np.eye(len(self.start)))
-        return self.prior.named(np.array([scores_at(self.tables, self.figures, layout, point) for point in points]))
+        return self.prior.named(scores_at(self.tables, self.figures, layout, np.ascontiguousarray(points)))

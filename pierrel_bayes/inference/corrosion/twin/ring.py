@@ -1,4 +1,4 @@
-"""`rings.log_density` for one ring, with its gradient, in Numba. A name `by_x` is the slope of the result in x."""
+"""`rings.log_density` for one ring, with its gradient, in Numba."""
 
 import math
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pierrel_bayes.inference.belief import Array
-from pierrel_bayes.support.compiled import hot_kernel, kernel
+from pierrel_bayes.support.compiled import hot_step, step
 
 _LOG_TWO_PI = math.log(2 * math.pi)
 
@@ -20,13 +20,13 @@ class Visits(NamedTuple):
     passing_variance: Array
 
 
-@kernel
+@step
 def new_visits(count: int) -> Visits:
     """Room for so many visits."""
     return Visits(np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count))
 
 
-@hot_kernel
+@hot_step
 def one_state(
     visits: Visits, count: int, log_median: float, variance: float, plate_mm: float, by: Visits
 ) -> tuple[float, float, float]:
