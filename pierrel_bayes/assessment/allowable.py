@@ -119,7 +119,8 @@ def allowable(
     progress(Message("Trying other loads"), 0, 1)
     with threadpool_limits(1):
         outlook = Outlook.of(result, Planning(horizon_years=_YEARS_AHEAD[-1] + 1), _DRAWS, works_follow=False)
-        years = allowed_loads(outlook, Programme(), [ahead for ahead in _YEARS_AHEAD if ahead < len(outlook.ages)])
+        ahead = [each for each in _YEARS_AHEAD if each < len(outlook.ages)]
+        years = allowed_loads(outlook, Programme(), ahead, outlook.untouched)
     limits = {name: case.limit_beta for name, case in result.cases.items()}
     return Allowable(result.name, limits, years, [*_cautions(result.berth, years), *result.warnings])
 
@@ -134,10 +135,15 @@ def _cautions(berth: Berth, years: Sequence[AllowedLoads]) -> list[str]:
     return [caution] * (more_weight or larger_ship)
 
 
-def allowed_loads(outlook: Outlook, programme: Programme, years: list[int]) -> list[AllowedLoads]:
-    """The loads in some years of an outlook, in rising order, with a programme's works done."""
+def allowed_loads(outlook: Outlook, programme: Programme, years: list[int], beta: Array) -> list[AllowedLoads]:
+    """The loads in some years of an outlook, in rising order, with a programme's works done.
+
+    `beta` (year × case) is that under the present loads, over the whole horizon. The outlook gives only its change.
+    """
     berth, first_year = outlook.result.berth, outlook.result.year
     dwt, surcharge_kpa = np.array([use_at(berth, int(outlook.ages[year])) for year in years]).T
+    by_case = beta[years] - outlook.limits
+    to_margin = by_case - outlook.beta(programme, years, outlook.groups).min(axis=-1)
 
     def margin(which: np.ndarray, **loads: Array) -> Array:
         chosen = [years[index] for index in which]
@@ -145,10 +151,10 @@ def allowed_loads(outlook: Outlook, programme: Programme, years: list[int]) -> l
             {"year": first_year + year} | {key: float(values[at]) for key, values in loads.items()}
             for at, year in enumerate(chosen)
         ]
-        return outlook.restricted(limits).margins(programme, chosen, outlook.groups).min(axis=1)
+        changed = outlook.restricted(limits).beta(programme, chosen, outlook.groups).min(axis=-1)
+        return np.asarray((changed + to_margin[which]).min(axis=1))
 
     every = np.arange(len(years))
-    by_case = outlook.beta(programme, years, outlook.groups).min(axis=-1) - outlook.limits
     now, largest = by_case.min(axis=1), min(_MOST_SHIP_RATIO * berth.ship.dwt, _MOST_DWT)
     # Each search runs on a scale on which β falls about evenly.
     root_kpa = _greatest(

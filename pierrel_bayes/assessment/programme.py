@@ -41,12 +41,20 @@ class Step:
 
 
 @dataclass(frozen=True)
+class Survey:
+    """A routine survey of some zones, and its year."""
+
+    year: int
+    zones: tuple[Zone, ...]
+
+
+@dataclass(frozen=True)
 class Programme:
-    """Steps by place, and the years of the two works that serve the whole berth. Renewals follow by themselves."""
+    """Steps by place, and the two works that serve the whole berth. Renewals follow by themselves."""
 
     steps: tuple[Step, ...] = ()
     anodes_year: int | None = None
-    survey_year: int | None = None
+    survey: Survey | None = None
 
     @property
     def work_years(self) -> list[int]:

@@ -17,6 +17,7 @@ from pierrel_bayes.assessment.places import Group, pile_groups
 from pierrel_bayes.assessment.programme import Programme
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.assessment.stored_sample import StoredSample
+from pierrel_bayes.assessment.with_works import result_beta
 from pierrel_bayes.berth import LAST_AGE
 from pierrel_bayes.berth.port import Planning
 from pierrel_bayes.inference.belief import Array
@@ -82,7 +83,7 @@ class Outlook:
     @cached_property
     def untouched(self) -> Array:
         """The berth's stored β, as year × case."""
-        return np.stack([case.beta.to_numpy()[self.ages] for case in self.result.cases.values()], axis=-1)
+        return result_beta(self.result)[self.ages]
 
     @cached_property
     def turning_years(self) -> list[int]:
@@ -136,23 +137,17 @@ class Outlook:
         """The least margin over the limits, as year × group."""
         return (self.beta(programme, years, groups) - self.limits[:, None]).min(axis=1)
 
-    def curves(self, programme: Programme, groups: Sequence[Group], every_years: int = LAST_AGE) -> Array:
+    def curves(self, programme: Programme, groups: Sequence[Group]) -> Array:
         """The berth's β in every year, as year × case. Groups that are left out keep their stored β.
 
-        Before the first work it is the stored β. After that it is computed every so many years, where it may turn,
+        Before the first work it is the stored β. After that it is computed where it may turn,
         and wherever it crosses a limit; and is drawn straight between.
         """
         beta, starts = self.untouched.copy(), programme.work_years
         if not starts:
             return beta
         after = np.arange(starts[0], len(beta))
-        turns = {
-            *starts,
-            *(year - 1 for year in starts),
-            *self.turning_years,
-            *after[::every_years].tolist(),
-            len(beta) - 1,
-        }
+        turns = {*starts, *(year - 1 for year in starts), *self.turning_years, len(beta) - 1}
         waiting = sorted(year for year in turns if year >= starts[0])
         known: list[int] = []
         while waiting:

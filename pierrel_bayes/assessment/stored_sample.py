@@ -67,7 +67,14 @@ class _KnownForces(LimitState):
         return list(self.known)
 
 
-def _with_more(variables: Variables, table: str, entries: Sequence[dict[str, Any]]) -> Variables:
+def stored_variables(result: Assessment) -> Variables:
+    """A result's random variables; nothing is fitted again."""
+    berth = result.berth
+    fender = result.records("fender") if berth.fender.curve else None
+    return Variables(berth, stored_beliefs(berth, result.tree), force_curve(berth.fender, fender))
+
+
+def with_more(variables: Variables, table: str, entries: Sequence[dict[str, Any]]) -> Variables:
     """With more works in a table of the berth file. Their lives take further normal values, which come last."""
     berth, beliefs = variables.berth, variables.beliefs
     planned = berth.replace(**{table: [*getattr(berth, table), *entries]})
@@ -91,13 +98,11 @@ class StoredSample:
 
     @classmethod
     def of(cls, result: Assessment, n_draws: int, works_follow: bool = False) -> Self:
-        """From a stored result; nothing is fitted again. Works move the failures to the zones that they leave bare,
+        """From a stored result. Works move the failures to the zones that they leave bare,
         so if `works_follow`, half of the draws are aimed there."""
-        berth, seed = result.berth, int(result.tree.attrs["seed"])
-        fender = result.records("fender") if berth.fender.curve else None
-        variables = Variables(berth, stored_beliefs(berth, result.tree), force_curve(berth.fender, fender))
+        variables, seed = stored_variables(result), int(result.tree.attrs["seed"])
         rng = stream(seed, "scenarios")
-        aimed_at = [variables, _with_more(variables, "repairs", _usual_works(result.year))][: 1 + works_follow]
+        aimed_at = [variables, with_more(variables, "repairs", _usual_works(result.year))][: 1 + works_follow]
         proposals = [fit_proposal(LimitState(each, cases=tuple(each.cases.values())), rng) for each in aimed_at]
         mixture = Proposal(
             np.vstack([each.centres[:, : variables.n_normals] for each in proposals]),
@@ -136,7 +141,7 @@ class StoredSample:
 
     def mean_loss_with(self, table: str, entries: Sequence[dict[str, Any]], ages: np.ndarray) -> Array:
         """The rows' mean loss, as draw × age × row × zone, with more entries in a table of the berth file."""
-        variables = _with_more(self.variables, table, entries)
+        variables = with_more(self.variables, table, entries)
         points = self._with_more_normals(self.variables.n_normals, variables.n_normals - self.variables.n_normals)
         return variables.mean_loss_mm(points, ages)
 

@@ -5,7 +5,6 @@ ArviZ takes one column at a time, which costs a sixth of a fit. A test holds the
 
 import numpy as np
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from pierrel_bayes.inference.belief import Array, Draws
 
@@ -28,8 +27,14 @@ def r_hat_and_ess(draws: Array) -> tuple[Array, Array]:
 
 
 def _normal_scores(values: Array) -> Array:
-    ranks = rankdata(values.reshape(len(values), -1), axis=1)
-    return ndtri((ranks - 3 / 8) / (ranks.shape[1] + 1 / 4)).reshape(values.shape)
+    """At the quantile of each value's rank in its column. Equal values share the lowest of their ranks."""
+    flat = values.reshape(len(values), -1)
+    order, count = flat.argsort(axis=1), flat.shape[1]
+    rises = np.diff(np.take_along_axis(flat, order, axis=1), axis=1, prepend=-np.inf) > 0
+    ranks = np.maximum.accumulate(rises * np.arange(count), axis=1)
+    scores = np.empty_like(flat)
+    np.put_along_axis(scores, order, ndtri((np.arange(count) + 5 / 8) / (count + 1 / 4))[ranks], axis=1)
+    return scores.reshape(values.shape)
 
 
 def _variances(values: Array) -> tuple[Array, Array]:

@@ -14,6 +14,7 @@ from pierrel_bayes.assessment.programme import (
     Place,
     Programme,
     Step,
+    Survey,
     Treatment,
     anodes_entry,
     lining_entry,
@@ -29,6 +30,7 @@ _STEEL_T_M3 = 7.85
 _PLATES_MM = (9.0, 12.0, 16.0, 22.0)  # common thicknesses of plate
 _BURIED_CURRENT_SHARE = 0.2  # assumed: steel in the ground draws this share of the current that steel in the sea does
 _SURVEYED_PILES = 12  # assumed, for a routine survey
+_DIGGING_FACTOR = 3  # assumed: the cost of reading the steel below the seabed, in routine surveys
 SURVEYS = ("survey", "survey_every_pile")
 EXPOSED: tuple[Zone, ...] = ZONES[: ZONES.index("buried")]
 
@@ -103,15 +105,16 @@ class Estimator:
 
     def bill(self, programme: Programme) -> list[Work]:
         """Every work with its renewals, by year."""
-        works = [*self._survey(programme.survey_year), *self._anodes(programme.anodes_year)]
+        works = [*self._survey(programme.survey), *self._anodes(programme.anodes_year)]
         whole_rows = {(step.year, step.place.row): step.treatment for step in programme.steps if not step.place.piles}
         for step in programme.steps:
             of_row = whole_rows.get((step.year, step.place.row)) if step.place.piles else None
             works += [*self._sifting(step), *self._steel_and_lining(step, of_row or Treatment())]
         set_up, bill = set(), []
+        surveyed_in = self.first_year + programme.survey.year if programme.survey else math.inf
         for work in sorted(works, key=lambda work: (work.year, work.work not in SURVEYS, work.provisional)):
             if work.work not in SURVEYS:
-                provisional = work.provisional or programme.survey_year is not None
+                provisional = work.provisional or work.year > surveyed_in
                 # Where a survey may find nothing to mend, no one may have to come.
                 setup_cost = self.prices.setup_cost * min(work.pile_count, 1) * (work.year not in set_up)
                 set_up |= {work.year}
@@ -227,7 +230,8 @@ class Estimator:
                 entries=(("cathodic_protection", anodes_entry(self.first_year + year, self.planning)),),
             )
 
-    def _survey(self, year: int | None) -> Iterator[Work]:
-        if year is not None:
+    def _survey(self, survey: Survey | None) -> Iterator[Work]:
+        if survey:
             rows, count = tuple(range(1, len(self.counts) + 1)), min(_SURVEYED_PILES, sum(c.piles for c in self.counts))
-            yield Work("survey", self.first_year + year, self.prices.survey_cost, rows, None, EXPOSED, count)
+            cost = self.prices.survey_cost * (_DIGGING_FACTOR if "buried" in survey.zones else 1)
+            yield Work("survey", self.first_year + survey.year, cost, rows, None, survey.zones, count)

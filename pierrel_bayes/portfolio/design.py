@@ -24,6 +24,7 @@ _NEAR_BETA = 0.25
 _WORTH_SIFTING_BETA, _AS_GOOD_BETA = 0.05, 0.15
 # Where nothing lasts to the horizon, a span this much shorter is tried, and so on.
 _SHORTER_BY_YEARS = 8
+_FIRST_FEW = 5
 # A lining runs in one piece from the soffit to a metre under low water, as is the practice; anodes work below it.
 _UPPER_BAND: tuple[Zone, ...] = ("splash", "tidal", "low_water")
 Treatments = dict[Place, Treatment]
@@ -57,13 +58,20 @@ class _Trial:
         needed = {group: self.needed[group] for group in likeliest_first}
         return self.outlook.holds(self.context.with_steps(self.year, treatments), years, needed)
 
+    def first_that_holds(self, starts: list[Treatments], strongest: list[Treatments]) -> Treatments | None:
+        """Past the first few, the search goes on only if one of the `strongest` holds."""
+        if (start := next(filter(self.holds, starts[:_FIRST_FEW]), None)) is not None:
+            return start
+        return next(filter(self.holds, starts[_FIRST_FEW:]), None) if any(map(self.holds, strongest)) else None
+
 
 @dataclass(frozen=True)
 class Designer:
-    """Sizes one berth's works."""
+    """Sizes one berth's works. `doubt_beta` is by how much the outlook was found to overrate them."""
 
     outlook: Outlook
     estimator: Estimator
+    doubt_beta: float = 0.0
 
     @cached_property
     def due_years(self) -> dict[Place, int]:
@@ -84,9 +92,8 @@ class Designer:
     def _spare_beta(self) -> np.ndarray:
         """By load case."""
         uncertain = self.outlook.result.berth.corrosion.fixed_rate_mm_per_year is None
-        return np.asarray(
-            _SPARE_BETA + uncertain * _SPARE_PER_BETA * np.maximum(self.outlook.limits - _TAIL_FROM_BETA, 0)
-        )
+        in_tail = uncertain * _SPARE_PER_BETA * np.maximum(self.outlook.limits - _TAIL_FROM_BETA, 0)
+        return np.asarray(_SPARE_BETA + self.doubt_beta + in_tail)
 
     @cached_property
     def _row_groups(self) -> list[Group]:
@@ -111,7 +118,10 @@ class Designer:
 
     def fare(self, programme: Programme) -> np.ndarray:
         """The berth's β under a programme, as year × case, closely enough to compare programmes."""
-        return self.outlook.curves(programme, self.followed)
+        beta = self.outlook.curves(programme, self.followed)
+        after = np.s_[min(programme.work_years, default=len(beta)) :]
+        beta[after] = np.maximum(beta[after] - self.doubt_beta, np.minimum(beta, self.outlook.untouched)[after])
+        return beta
 
     def rows(self, year: int) -> RowDesign:
         """The cheapest works on whole rows, with or without anodes and a survey of every pile."""
@@ -145,23 +155,28 @@ class Designer:
         """The treatments, and by how many years they fall short of the horizon where nothing lasts so long."""
         outlook, last = self.outlook, len(self.outlook.ages) - 1
         aim = {group: self._margin_to_keep(group) for group in groups}
-        standard = ({place: replace(each, sifted=place in sifted) for place in places} for each in self._standard)
-        starts = sorted(standard, key=lambda start: self.estimator.present_cost(context.with_steps(year, start)))
+
+        def starts(treatments: Sequence[Treatment]) -> list[Treatments]:
+            return [{place: replace(each, sifted=place in sifted) for place in places} for each in treatments]
+
+        by_cost = sorted(
+            starts(self._standard), key=lambda start: self.estimator.present_cost(context.with_steps(year, start))
+        )
         for end in [*range(last, year, -_SHORTER_BY_YEARS), year]:
             trial = _Trial(outlook, context, year, end, aim)
-            if (start := next(filter(trial.holds, starts), None)) is not None:
+            if (start := trial.first_that_holds(by_cost, starts(self._strongest))) is not None:
                 return self._shed(start, trial), last - end
+
         # Nothing reaches the limit, even when new. The cheapest that does about as well as any still lowers the risk.
-        trial = _Trial(outlook, context, year, year, aim)
-        reached = [outlook.margins(context.with_steps(year, start), [year], groups)[0] for start in starts]
-        best = max(margins.min() for margins in reached)
-        start, margins = next(
-            pair for pair in zip(starts, reached, strict=True) if pair[1].min() > best - _AS_GOOD_BETA
-        )
+        def reached(start: Treatments) -> np.ndarray:
+            return np.asarray(outlook.margins(context.with_steps(year, start), [year], groups)[0])
+
+        best = max(reached(start).min() for start in starts(self._strongest))
+        start, margins = next((each, own) for each in by_cost if (own := reached(each)).min() > best - _AS_GOOD_BETA)
         needed = {
             group: np.minimum(aim[group], margin - _SPARE_BETA) for group, margin in zip(groups, margins, strict=True)
         }
-        return self._shed(start, replace(trial, needed=needed)), last + 1 - year
+        return self._shed(start, _Trial(outlook, context, year, year, needed)), last + 1 - year
 
     def _margin_to_keep(self, group: Group) -> np.ndarray:
         """By load case. No steel is added only to give a group more to spare than it has today."""
@@ -197,6 +212,13 @@ class Designer:
             for lined, plated in ((band, upper_plates), (whole, upper_plates), (whole, all_plates)):
                 found.append(Treatment(self._within((*lined, *plated), ZONES), plated, plate_mm * bool(plated)))
         return list(dict.fromkeys(found))
+
+    @cached_property
+    def _strongest(self) -> list[Treatment]:
+        """The widest treatment, in its thickest plate and its thinnest: a stiffer pile draws more load."""
+        widest = self._standard[-1]
+        alike = [each for each in self._standard if (each.lined, each.plated) == (widest.lined, widest.plated)]
+        return list(dict.fromkeys([widest, alike[0]]))
 
     def _lighter(self, treatment: Treatment) -> Iterator[tuple[str, Treatment]]:
         """Each way to do one thing less, with its name; about the greatest saving first."""

@@ -1,8 +1,9 @@
 """What goes to a worker that plans for a berth, and what comes back. All of it can be kept as JSON."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
-from pierrel_bayes.assessment.programme import Programme
+from pierrel_bayes.assessment.programme import Programme, Survey
 from pierrel_bayes.berth.port import Planning
 from pierrel_bayes.portfolio.bill import RowCount
 from pierrel_bayes.portfolio.prices import Prices
@@ -10,34 +11,48 @@ from pierrel_bayes.portfolio.prices import Prices
 
 @dataclass(frozen=True)
 class PlanJob:
-    """A stored result, with all that planning for it needs. `programme` is the one that was chosen, if any."""
+    """A stored result, with all that planning for it needs. `doubt_beta` is as a `Designer` takes it.
+
+    `programme` is the one that was chosen, if any, and `entries` are its (table, keys) in a berth file.
+    """
 
     stored: bytes
     code: str
     year: int
     planning: Planning
     prices: Prices
+    doubt_beta: float = 0.0
     programme: Programme = field(default_factory=Programme)
+    entries: tuple[tuple[str, dict[str, Any]], ...] = ()
 
 
 @dataclass(frozen=True)
 class Offer:
-    """A programme, its years under a limit, and the discounted sum of its yearly Pf in berthing."""
+    """A programme, its least margin over the limits in each year, and the discounted sum of its Pf in berthing."""
 
     programme: Programme
-    short: int
+    margins: list[float]
     years_failed: float
+
+    @property
+    def short(self) -> int:
+        """Its years under a limit."""
+        return sum(margin < 0 for margin in self.margins)
 
 
 @dataclass(frozen=True)
 class Offers:
-    """A berth's programmes, with doing nothing first; whole jackets, for comparison; and each inspection's value."""
+    """A berth's programmes, with doing nothing first; whole jackets, for comparison; and each inspection's value.
+
+    `survey` is one that the berth is owed, in the year that it should have it.
+    """
 
     counts: list[RowCount]
     ours: list[Offer]
     usual: list[Offer]
     inspections: dict[str, float]
-    needs_survey: bool = False
+    survey: Survey | None = None
+    doubt_beta: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,8 @@ from pierrel_bayes.berth.port import Planning
 from pierrel_bayes.portfolio import optimise
 from pierrel_bayes.portfolio.batch import Batch
 from pierrel_bayes.portfolio.bill import Work, discounts
-from pierrel_bayes.portfolio.offers import Course
 from pierrel_bayes.portfolio.optimise import Budget, Choices
-from pierrel_bayes.portfolio.options import Options, follow, untouched_beta
+from pierrel_bayes.portfolio.options import Chosen, Options, follow, resized, untouched_beta
 from pierrel_bayes.portfolio.ranking import Ranking
 from pierrel_bayes.support.messages import Message
 
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
 _INSPECTION_COSTS = {"survey": "survey_cost", "tracing": "tracing_cost", "load_test": "load_test_cost"}
 # The budgets that are tried for the chart, as shares of the one that does all that works can.
 _BUDGET_SHARES = (0.0, 0.05, 0.1, 0.2, 0.35, 0.6)
+_MOST_RESIZINGS = 2
 _NOTHING = Work("nothing", 0, 0.0, (), None, (), 0)
 
 
@@ -97,17 +97,13 @@ class Plan:
 def make_plan(batch: Batch, ranking: Ranking, berths: Sequence[Options], amount: float, planning: Planning) -> Plan:
     """Choose the works, follow them, and set the plan beside other budgets and the usual rule."""
     batch.progress(Message("Choosing the works"), 0, 1)
-    choices, budget = [options.choices for options in berths], Budget(amount, planning.carry_over)
-    picks, proven = optimise.best_plan(choices, budget)
+    budget = Budget(amount, planning.carry_over)
+    chosen, proven = _checked_choice(batch, berths, budget)
+    berths, picks = [each.options for each in chosen], [each.pick for each in chosen]
+    choices, outcomes = [options.choices for options in berths], [_outcome(each) for each in chosen]
     least_budget = optimise.least_budget(choices, planning.carry_over)
-    chosen = list(zip(berths, picks, follow(batch, berths, picks, planning), strict=True))
-    outcomes = [_outcome(*each) for each in chosen]
-    works = [
-        line
-        for (options, pick, _), outcome in zip(chosen, outcomes, strict=True)
-        for line in _works(options, pick, outcome)
-    ]
-    restrictions = [_named(options) | asdict(each) for options, _, course in chosen for each in course.restrictions]
+    works = [line for each, outcome in zip(chosen, outcomes, strict=True) for line in _works(each, outcome)]
+    restrictions = [_named(each.options) | asdict(line) for each in chosen for line in each.course.restrictions]
     inspections = [line for options in berths for line in _inspections(options)]
     spending = optimise.yearly_spending(choices, picks)
     totals = _totals(choices, picks, planning) | {"years_short": sum(each["years_short"] for each in outcomes)}
@@ -137,30 +133,42 @@ def make_plan(batch: Batch, ranking: Ranking, berths: Sequence[Options], amount:
     )
 
 
+def _checked_choice(batch: Batch, berths: Sequence[Options], budget: Budget) -> tuple[list[Chosen], bool]:
+    """Choose, check, and choose again while the check finds years short that the sizing missed.
+
+    It gives the first choice with the fewest years short, and whether that is proven to be the best.
+    """
+    tried: list[tuple[list[Chosen], bool]] = []
+    while True:
+        picks, proven = optimise.best_plan([options.choices for options in berths], budget)
+        tried.append((chosen := follow(batch, berths, picks), proven))
+        if len(tried) > _MOST_RESIZINGS or not any(each.overrated_beta for each in chosen):
+            return min(tried, key=lambda pair: sum(each.years_short for each in pair[0]))
+        berths = resized(batch, chosen)
+
+
 def _named(options: Options) -> dict[str, Any]:
     return {"name": options.entry.berth.name, "file": options.entry.file}
 
 
 def _beyond_repair(options: Options) -> bool:
-    """That cannot be said of a berth before its first survey."""
-    return bool(options.choices.short.min()) and not options.offers.needs_survey
+    """That cannot be said of a berth before the survey that it is owed."""
+    return bool(options.choices.short.min()) and not options.offers.survey
 
 
-def _outcome(options: Options, pick: int, course: Course) -> dict[str, Any]:
-    cases = options.entry.digest["cases"]
-    under = np.any([np.less(beta, cases[name]["limit_beta"]) for name, beta in course.beta.items()], axis=0)
-    return _named(options) | {
-        "beta": {name: np.round(beta, 3).tolist() for name, beta in course.beta.items()},
-        "years_short": int(under.sum()),
-        "present_risk": options.estimator.prices.consequence * options.offers.ours[pick].years_failed,
+def _outcome(chosen: Chosen) -> dict[str, Any]:
+    return _named(chosen.options) | {
+        "beta": {name: np.round(beta, 3).tolist() for name, beta in chosen.course.beta.items()},
+        "years_short": chosen.years_short,
+        "present_risk": chosen.options.estimator.prices.consequence * chosen.offer.years_failed,
     }
 
 
-def _works(options: Options, pick: int, outcome: dict[str, Any]) -> list[dict[str, Any]]:
-    estimator, digest = options.estimator, options.entry.digest
+def _works(chosen: Chosen, outcome: dict[str, Any]) -> list[dict[str, Any]]:
+    estimator, digest = chosen.options.estimator, chosen.options.entry.digest
     discount, beta = discounts(estimator.planning, estimator.n_years), outcome["beta"][BERTHING]
     lines = []
-    for work in estimator.bill(options.offers.ours[pick].programme) or [_NOTHING]:
+    for work in estimator.bill(chosen.offer.programme) or [_NOTHING]:
         measured = json.loads(json.dumps({key: value for key, value in vars(work).items() if key != "entries"}))
         lines.append(
             {
@@ -206,7 +214,7 @@ def _budget_curve(choices: Sequence[Choices], budget: Budget, short: int, enough
     amounts = sorted(found)
     # A plan that a smaller budget pays for is open to a larger one.
     fewest = np.minimum.accumulate([found[amount] for amount in amounts])
-    fewest[amounts.index(budget.amount)] = short  # the one figure that was checked on more draws
+    fewest[amounts.index(budget.amount)] = short  # the one figure that was checked in full
     return [{"budget": amount, "years_short": int(years)} for amount, years in zip(amounts, fewest, strict=True)]
 
 

@@ -152,9 +152,3 @@ class Scheduler:
             sized = self._sized_for(year)
             later = known[sized][np.maximum(np.arange(year, self._n_years), sized)]
             yield Programme().with_steps(year, every_row), np.concatenate([untouched[:year], later])
-
-
-def with_survey(programme: Programme) -> list[Programme]:
-    """For a berth that has had none: a survey now, or else in the year before its first work."""
-    last_chance = min(programme.work_years, default=1) - 1
-    return [replace(programme, survey_year=year) for year in sorted({0, last_chance})]

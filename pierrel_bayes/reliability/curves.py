@@ -81,14 +81,9 @@ def state_curves(state: LimitState, seed: int) -> list[Curves]:
     frame_run = monte_carlo.run(state, seed)
     frame = monte_carlo.plain(state, seed) if analysis.method == "plain" else frame_run.estimate
     draws = analysis.plain_draws if analysis.method == "plain" else frame_run.draws
-    first_looks = [_first_look(state.narrowed(pile), frame_run) for pile in variables.piles]
     n_rows, by_case = variables.frame.n_rows, []
-    for case in range(len(state.cases)):
-        first_row = case * (n_rows + 1)
-        rows = slice(first_row, first_row + n_rows)
-        members = Estimate.side_by_side([frame.column(rows), *(look.column(case) for look in first_looks)])
-        members = _refined(state.narrowed(None, [case]), members, seed)
-        governing = _least(members, variables)
+    for case, members in enumerate(_members(state, frame, frame_run, seed)):
+        rows, governing = _rows_of(case, n_rows), _least(members, variables)
         deciding = deciding_piles(governing, members.column(governing).beta, n_rows)
         pile_states = [state.narrowed(variables.piles[member - n_rows], [case]) for member in deciding]
         given = _beta_given_draws(
@@ -97,6 +92,30 @@ def state_curves(state: LimitState, seed: int) -> list[Curves]:
         by_case.append(
             Curves(members, frame.column(rows.stop), variables.piles, governing, given, frame_run.points, draws)
         )
+    return by_case
+
+
+def berth_beta(variables: Variables, seed: int) -> Array:
+    """The berth's β alone, without its band, as age × case."""
+    state = LimitState(variables, cases=tuple(variables.cases.values()))
+    frame_run = monte_carlo.run(state, seed)
+    by_case = _members(state, frame_run.estimate, frame_run, seed)
+    return np.transpose([members.column(_least(members, variables)).beta for members in by_case])
+
+
+def _rows_of(case: int, n_rows: int) -> slice:
+    """A case's rows among the frame's outputs. Its series system follows them."""
+    return slice(case * (n_rows + 1), case * (n_rows + 1) + n_rows)
+
+
+def _members(state: LimitState, frame: Estimate, frame_run: Run, seed: int) -> list[Estimate]:
+    """For each case, the β of every row and then of every named pile."""
+    first_looks = [_first_look(state.narrowed(pile), frame_run) for pile in state.variables.piles]
+    by_case = []
+    for case in range(len(state.cases)):
+        rows = frame.column(_rows_of(case, state.variables.frame.n_rows))
+        members = Estimate.side_by_side([rows, *(look.column(case) for look in first_looks)])
+        by_case.append(_refined(state.narrowed(None, [case]), members, seed))
     return by_case
 
 
@@ -167,9 +186,10 @@ def _least(members: Estimate, variables: Variables) -> np.ndarray:
 
 def _first_look(state: LimitState, frame_run: Run) -> Estimate:
     """A named pile by case. It is solved every few years, and in every year only where its β bends."""
-    knots = np.union1d(AGES[::_LOOK_STEP_YEARS], state.variables.turning_ages)
+    wanted = state.variables.wanted_ages
+    knots = np.unique([0, *wanted[::_LOOK_STEP_YEARS], wanted[-1], *state.variables.turning_ages, AGES[-1]])
     look = _look(state, frame_run, knots)
-    if len(between := _ages_in_bends(knots, look)):
+    if len(between := np.intersect1d(_ages_in_bends(knots, look), wanted)):
         look, knots = look.joined(knots, _look(state, frame_run, between), between), np.union1d(knots, between)
     return look.interpolated(knots, AGES)
 

@@ -25,8 +25,9 @@ def looseness(variables: Variables, case: LoadCase, ages: np.ndarray, beta: Arra
     With a fixed rate of corrosion every β is cheap. Otherwise the target is kept for those that could set a year
     in which the berth is due: the berth's own, near its limit, from the last survey on.
     """
+    loose = np.where(np.isin(ages, variables.wanted_ages)[:, None], by_size(beta), np.inf)
     if variables.berth.corrosion.fixed_rate_mm_per_year:
-        return by_size(beta)
+        return loose
     decides = (case.limit_beta - _UNDER_LIMIT < beta) & (beta < case.limit_beta + _OVER_LIMIT)
     decides &= (beta < least[:, None] + _NEAR_LEAST) & (ages[:, None] >= variables.last_survey_age)
-    return np.maximum(by_size(beta), np.where(decides, 1.0 if case.name == BERTHING else _OTHER_CASES, LOOSE))
+    return np.maximum(loose, np.where(decides, 1.0 if case.name == BERTHING else _OTHER_CASES, LOOSE))

@@ -42,6 +42,8 @@ class Variables:
     force_curve: ForceCurve
     # Draw each untraced pile's heat, rather than leave it in the yield law, so that tracing can be valued.
     draw_heats: bool = False
+    sifted: tuple[tuple[int, int], ...] = ()  # as `Walls` has it
+    wanted_ages: range = range(LAST_AGE + 1)  # β at any other age is held to no error
 
     @cached_property
     def frame(self) -> Frame:
@@ -51,7 +53,7 @@ class Variables:
     @cached_property
     def walls(self) -> Walls:
         """The wall loss of its piles."""
-        return Walls(self.berth, self.beliefs.corrosion, self.frame.thinnest_wall_mm)
+        return Walls(self.berth, self.beliefs.corrosion, self.frame.thinnest_wall_mm, self.sifted)
 
     @cached_property
     def columns(self) -> dict[str, slice]:
@@ -99,7 +101,7 @@ class Variables:
     def turning_ages(self) -> np.ndarray:
         """The ages on each side of a repair or a limit, where β turns or jumps."""
         years = [repair.year for repair in self.berth.repairs] + [limit.year for limit in self.berth.limits]
-        ages = np.array(years, np.int64) - self.berth.built
+        ages = np.array([*(year - self.berth.built for year in years), *(age for _, age in self.sifted)], np.int64)
         return np.clip(np.r_[ages - 1, ages], 0, LAST_AGE)
 
     @cached_property

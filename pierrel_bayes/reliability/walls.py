@@ -22,11 +22,13 @@ class Walls:
     """A berth's wall loss. `thinnest_wall_mm` is row × zone.
 
     A draw is a `place` in the posterior and some standard normal values: one for each ring, then the forecast's.
+    `sifted` has a (row, age) for each row whose bad piles are all found at that age, and made as good as sound ones.
     """
 
     berth: Berth
     belief: CorrosionBelief
     thinnest_wall_mm: Array
+    sifted: tuple[tuple[int, int], ...] = ()
 
     @cached_property
     def forecast(self) -> Forecast:
@@ -73,7 +75,7 @@ class Walls:
         needed = np.union1d(ages, [repair[0] for repair in repairs])
         loss_mm = self.forecast.sound_loss_mm(values, self._courses(pile), needed)
         if self._n_rings:
-            loss_mm *= self._factors(values, normals[:, : self._n_rings], pile)[:, None]
+            self._scale_to_rings(loss_mm, needed, values, normals[:, : self._n_rings], pile)
         loss_mm = _from_nominal_mm(loss_mm, values)
         for age, row, zone, added_mm in repairs:
             # Rust cannot take more than the wall that was there, so a jacket starts whole.
@@ -89,6 +91,17 @@ class Walls:
             for (_, zone), ring in self._measured_rings(values, pile).items():
                 chances[index, zone] = ring.bad_chance.mean()
         return chances
+
+    def _scale_to_rings(
+        self, loss_mm: Array, ages: np.ndarray, values: Mapping[str, Array], normals: Array, pile: Pile
+    ) -> None:
+        """Turn the rows' mean loss into their rings', in place."""
+        factors = self._factors(values, normals, pile)
+        loss_mm *= factors[:, None]
+        for row, age in self.sifted if pile is None else ():
+            own = normals.reshape(factors.shape)[:, row - 1]
+            sound = unmeasured_factors(self.forecast.figures, values["pile_scatter"], np.zeros(len(ZONES)), own)
+            loss_mm[:, np.searchsorted(ages, age) :, row - 1] *= (sound / factors[:, row - 1])[:, None]
 
     def _factors(self, values: Mapping[str, Array], normals: Array, pile: Pile) -> Array:
         """Each ring's corrosion over its row's mean, as draw × row × zone."""

@@ -68,6 +68,19 @@ def reason(standing: Mapping[str, Any], year: int) -> str:
             year=due,
             **values,
         )
+    if standing["cause"] == "unread_zone" and due == year:
+        return Message(
+            "It is under its limit on assumed rust, in a zone that no survey has read: in {case}, β is {beta} "
+            "against {limit} at {place}; {check}.",
+            **values,
+        )
+    if standing["cause"] == "unread_zone":
+        return Message(
+            "Assumed rust, in a zone that no survey has read, takes it under its limit in {year}, at {place}: "
+            "in {case}, β is now {beta} against {limit}; {check}.",
+            year=due,
+            **values,
+        )
     if due == year:
         return Message(
             "It has rusted under its limit: in {case}, β is {beta} against {limit} at {place}; {check}.", **values

@@ -121,7 +121,9 @@ class Campaign:
 
 def _phrase(works: Sequence[Line]) -> str:
     first = works[0]
-    if first["work"] in ("lining", "jacketing"):
+    if first["work"] == "survey" and tuple(first["zones"]) == ("buried",):
+        return Message("{work}: {piles}, dug out below the seabed", work=work_title(first), piles=piles_text(works))
+    if first["work"] in ("lining", "jacketing", "survey"):
         values = {"work": work_title(first), "piles": piles_text(works), "zones": zones_text(first["zones"])}
         return Message("{work}: {piles}, {zones}", **values)
     return Message("{work}: {piles}", work=work_title(first), piles=piles_text(works))

@@ -1,6 +1,5 @@
 """The PyMC models are the definition. Their quick twins must give the same densities, priors and posteriors."""
 
-import sys
 import warnings
 
 import numpy as np
@@ -12,6 +11,7 @@ from scipy import stats
 import pierrel_bayes as pb
 from pierrel_bayes import synthetic
 from pierrel_bayes.assessment.evidence import ground_measurements
+from pierrel_bayes.inference import sampler
 from pierrel_bayes.inference.corrosion import rings
 from pierrel_bayes.inference.corrosion.anodes import reduce_anode_records
 from pierrel_bayes.inference.corrosion.readings import reduce_readings
@@ -215,11 +215,9 @@ def test_a_model_that_is_not_there_is_refused():
 
 @pytest.mark.slow
 def test_without_nutpies_quick_way_the_pymc_model_is_compiled_and_gives_the_same_posterior(monkeypatch):
-    import nutpie  # noqa: F401
-
     ours = CorrosionModel(QUICK, reduce_readings(QUICK, survey(QUICK, piles_per_row=2)[0]).table)
     quick = ours.update(1)
-    monkeypatch.delattr(sys.modules["nutpie.compiled_pyfunc"], "from_pyfunc")
+    monkeypatch.setattr(sampler, "fields", lambda _: ())  # as if nutpie's model had gained fields that we do not know
     documented = ours.update(1)
     assert "lacks the quick way" in documented.notes[0]
     for name, values in quick.draws.items():

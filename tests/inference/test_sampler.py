@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 import xarray as xr
+from numba import carray
 from scipy import signal, stats
 
 from pierrel_bayes.inference import sampler
 from pierrel_bayes.inference.belief import Belief
+from pierrel_bayes.inference.density import Density, hand_over
 from pierrel_bayes.inference.diagnostics import r_hat_and_ess
 from pierrel_bayes.inference.normal_sample import fit_normal_sample
 from pierrel_bayes.support.errors import ConvergenceError
@@ -47,17 +49,26 @@ def test_a_sample_far_beyond_its_prior_or_very_large_is_still_on_the_grid():
 COVARIANCE = np.array([[1.0, 0.19], [0.19, 0.04]])
 
 
+def log_gaussian(size, position, gradient, result, data):
+    offset, axes, precision = data[0]
+    off = offset + np.dot(axes, carray(position, size))
+    pull = np.dot(precision, off)
+    return hand_over(-np.dot(off, pull) / 2, -np.dot(pull, axes), result, gradient)
+
+
 def gaussian(centre, axes):
-    def density(position):
-        off = centre + axes @ position - [1, -2]
-        pull = np.linalg.solve(COVARIANCE, off)
-        return -off @ pull / 2, -pull @ axes
-
-    return density
+    return Density(log_gaussian, (centre - [1, -2], axes, np.linalg.inv(COVARIANCE)))
 
 
-def sampled(in_frame=gaussian, **changes):
-    return sampler.sample_density(in_frame, np.zeros(2), **{"name": "test", "seed": 1, "draws": 2000} | changes)
+def sampled(**changes):
+    return sampler.sample_density(gaussian, np.zeros(2), **{"name": "test", "seed": 1, "draws": 2000} | changes)
+
+
+def test_a_compiled_density_finds_its_data():
+    law, point = stats.multivariate_normal([1, -2], COVARIANCE), np.array([0.3, -1.9])
+    value, gradient = gaussian(np.zeros(2), np.eye(2))(point)
+    assert value == pytest.approx(law.logpdf(point) - law.logpdf([1, -2]))
+    assert gradient == pytest.approx(np.linalg.solve(COVARIANCE, [1, -2] - point))
 
 
 def test_the_sampler_finds_a_known_law_and_repeats_itself():
@@ -93,12 +104,15 @@ def test_a_fit_that_stays_poor_is_flagged():
 
 
 def test_a_panic_in_nutpie_is_an_ordinary_error():
-    def wrong_size(centre, axes):
-        right = gaussian(centre, axes)
-        return right if not centre.any() else lambda position: (right(position)[0], np.zeros(3))
+    from nutpie.compiled_pyfunc import from_pyfunc
 
-    with pytest.raises(ConvergenceError, match="test model could not be sampled"):
-        sampled(wrong_size)
+    def wrong_size(position):
+        return -position @ position / 2, np.zeros(3)
+
+    model = from_pyfunc(2, lambda: wrong_size, lambda *_: lambda x: {"x": x}, [np.dtype(float)], [(2,)], ["x"])
+    with pytest.raises(ConvergenceError, match="test model could not be sampled") as raised:
+        sampler._run(model, "test", draws=10, tune=10, seed=1)
+    assert type(raised.value.__cause__).__name__ == "PanicException"
 
 
 def test_what_the_evidence_does_not_touch_follows_its_prior_given_the_rest():

@@ -6,11 +6,11 @@ import sys
 
 from tests.builders import ROOT
 
-HEAD = "from pierrel_bayes.support.compiled import kernel\n"
+HEAD = "from pierrel_bayes.support.compiled import kernel, step\n"
 FILES = {
     "numbers.py": "SCALE = 10\n",
-    "inner.py": HEAD + "@kernel\ndef inner(x):\n    return x + 1\n",
-    "middle.py": HEAD + "from made.inner import inner\n@kernel\ndef middle(x):\n    return inner(x)\n",
+    "inner.py": HEAD + "@step\ndef inner(x):\n    return x + 1\n",
+    "middle.py": HEAD + "from made.inner import inner\n@step\ndef middle(x):\n    return inner(x)\n",
     "outer.py": HEAD
     + "from made.middle import middle\nfrom made.numbers import SCALE\n"
     + "@kernel\ndef outer(x):\n    return SCALE * middle(x)\n",

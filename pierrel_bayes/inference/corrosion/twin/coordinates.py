@@ -83,6 +83,6 @@ def scores_at(tables: Tables, figures: Figures, layout: Layout, positions: Array
     scores = np.empty(positions.shape)
     for draw in range(len(positions)):
         both = unfold(tables, figures, layout, positions[draw])[0]
-        for index in range(scores.shape[1]):
+        for index in range(len(scores[draw])):
             scores[draw, index] = both[index]
     return scores
