@@ -10,7 +10,6 @@ from pierrel_bayes.assessment.arviz_groups import arviz_groups
 from pierrel_bayes.assessment.draws import pack_beliefs, table_variables
 from pierrel_bayes.assessment.evidence import Evidence
 from pierrel_bayes.assessment.evidence_cautions import evidence_used
-from pierrel_bayes.assessment.losses import loss_table
 from pierrel_bayes.assessment.timeline import Stage, survey_years
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.inference.belief import Health
@@ -44,11 +43,10 @@ def evidence_facts(berth: Berth, evidence: Evidence, stages: Sequence[Stage], *,
 
 
 def evidence_groups(berth: Berth, evidence: Evidence, records: Records, seed: int) -> dict[str, xr.Dataset]:
-    """The result's groups of draws, losses and records."""
+    """The result's groups of draws and records."""
     return {
         **arviz_groups(evidence, berth.analysis.posterior_draws, seed),
         "beliefs": pack_beliefs(evidence.beliefs, berth.analysis.posterior_draws),
-        "losses": loss_table(evidence.variables),
         "records": _records_tables(records, evidence),
     }
 

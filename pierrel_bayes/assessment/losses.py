@@ -9,7 +9,7 @@ from scipy import special
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.inference.corrosion.law import bad_ring_zones
 from pierrel_bayes.reliability.curves import BAND
-from pierrel_bayes.reliability.expected import even_points, pile_bad_chances, pile_losses_mm
+from pierrel_bayes.reliability.expected import even_points, pile_bad_chances
 from pierrel_bayes.reliability.variables import AGES, Variables
 
 _ROW_DRAWS = 512
@@ -25,7 +25,7 @@ _MEANINGS = {
 }
 
 
-def loss_table(variables: Variables) -> xr.Dataset:
+def loss_table(variables: Variables, piles_mm: np.ndarray) -> xr.Dataset:
     """The result's `losses` group. The counts of piles are there only where the berth's `frames` is known."""
     berth, walls = variables.berth, variables.walls
     by_row_mm = variables.mean_loss_mm(even_points(variables, _ROW_DRAWS), AGES)
@@ -37,7 +37,7 @@ def loss_table(variables: Variables) -> xr.Dataset:
     coords: dict[str, Any] = {"statistic": ["mean", "q05", "q95"], "age": AGES, "zone": list(ZONES)}
     coords |= {"row": np.arange(1, len(berth.rows) + 1), "year": ("age", berth.built + AGES)}
     if variables.piles:
-        arrays["pile_loss_mm"] = ("pile", "age", "zone"), pile_losses_mm(variables).astype("f4")
+        arrays["pile_loss_mm"] = ("pile", "age", "zone"), piles_mm.astype("f4")
         arrays["ring_bad_chance"] = ("pile", "zone"), pile_bad_chances(variables)
         coords["pile_row"] = "pile", [row for row, _ in variables.piles]
         coords["pile_name"] = "pile", np.array([name for _, name in variables.piles], object)

@@ -17,6 +17,7 @@ from pierrel_bayes.assessment.evidence import STEPS, Evidence, weigh_evidence
 from pierrel_bayes.assessment.evidence_cautions import evidence_warnings
 from pierrel_bayes.assessment.findings import evidence_facts, evidence_groups, fit_warnings
 from pierrel_bayes.assessment.inputs import Inputs, read_inputs
+from pierrel_bayes.assessment.losses import loss_table
 from pierrel_bayes.assessment.plausibility import unchecked_earthquake, unit_warnings
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.assessment.store import new_tree
@@ -32,7 +33,7 @@ from pierrel_bayes.mechanics.fender import ForceCurve, force_curve
 from pierrel_bayes.motions.curve import SeismicCurve, seismic_curve
 from pierrel_bayes.reliability.curves import Curves, case_curves, error_over_allowed
 from pierrel_bayes.reliability.estimate import Estimate
-from pierrel_bayes.reliability.expected import expected_loss_mm, first_thinnings
+from pierrel_bayes.reliability.expected import expected_loss_mm, first_thinnings, pile_losses_mm
 from pierrel_bayes.reliability.monte_carlo import MARGIN
 from pierrel_bayes.reliability.precision import looseness
 from pierrel_bayes.reliability.repeated import repeated_curves
@@ -128,9 +129,9 @@ def assess_inputs(
         found = _simulate(job)
         stages = _stages(job, found, timeline)
         progress(Message("Summing up"), STEPS + 3, _ALL_STEPS)
-        expected_mm = expected_loss_mm(found.variables)
-        groups = _groups(job, found, stages, expected_mm)
-        facts = _facts(job, found, stages) | {"warnings": _warnings(job, found, stages, expected_mm)}
+        expected_mm, piles_mm = expected_loss_mm(found.variables), pile_losses_mm(found.variables)
+        groups = _groups(job, found, stages, expected_mm) | {"losses": loss_table(found.variables, piles_mm)}
+        facts = _facts(job, found, stages) | {"warnings": _warnings(job, found, stages, expected_mm, piles_mm)}
     numbers = {
         "year": year,
         "seed": seed,
@@ -247,9 +248,9 @@ def _facts(job: _Job, found: _Found, stages: list[Stage]) -> dict[str, Any]:
     }
 
 
-def _warnings(job: _Job, found: _Found, stages: list[Stage], expected_mm: Array) -> list[str]:
+def _warnings(job: _Job, found: _Found, stages: list[Stage], expected_mm: Array, piles_mm: Array) -> list[str]:
     records = job.inputs.records
-    slender, gone = first_thinnings(found.variables, expected_mm)
+    slender, gone = first_thinnings(found.variables, expected_mm, piles_mm)
     return [
         *fit_warnings(found.evidence, stages),
         *unit_warnings(job.berth),

@@ -13,6 +13,7 @@ from pierrel_bayes.cli import assess, bearing, breakwater, calibration, console,
 from pierrel_bayes.cli.options import Lang, Language
 from pierrel_bayes.cli.usage import asked_language, usage_message
 from pierrel_bayes.support.errors import ClusterError, ConvergenceError, InputError, message_of
+from pierrel_bayes.support.garbage import collect_seldom
 from pierrel_bayes.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -57,6 +58,7 @@ def pierrel(
 
 def main() -> None:
     """Run a command. Exit with 0 when done, 2 on bad input and 1 on anything else."""
+    collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A CP932 or Windows-1252 console lacks some signs; that must not end a long run.

@@ -11,6 +11,7 @@ from typing import Any, Self, TypeVar
 
 from pierrel_bayes.portfolio.cluster import Cluster
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.garbage import collect_seldom
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.threads import core_count, limit_threads
 
@@ -101,7 +102,7 @@ class Workers:
             one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
             self._executor = ProcessPoolExecutor(
                 self._size,
-                initializer=_die_with,
+                initializer=_start_worker,
                 initargs=(os.getpid(),),
                 env=one_thread | _KEEP_FREED_MEMORY | _ROOM_TO_GROW,
             )
@@ -121,6 +122,11 @@ def _guarded(function: Callable[[Any], Any], job: Any, threads: int) -> Any:
             return function(job)
     except Exception as error:  # one berth's fault, of any kind, must stop no other
         return error
+
+
+def _start_worker(parent_id: int) -> None:
+    collect_seldom()
+    _die_with(parent_id)
 
 
 def _die_with(parent_id: int) -> None:

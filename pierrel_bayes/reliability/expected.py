@@ -53,7 +53,9 @@ class Thinning:
     zone: str
 
 
-def first_thinnings(variables: Variables, expected_mm: Array) -> tuple[Thinning | None, Thinning | None]:
+def first_thinnings(
+    variables: Variables, expected_mm: Array, piles_mm: Array
+) -> tuple[Thinning | None, Thinning | None]:
     """When the expected wall first passes the slender ratio, and when it is first gone, in a row or a named pile."""
     frame = variables.frame
     rows, zones = frame.segments.row, frame.segments.zone
@@ -61,7 +63,7 @@ def first_thinnings(variables: Variables, expected_mm: Array) -> tuple[Thinning 
     slender: list[Thinning] = []
     gone: list[Thinning] = []
     piles: list[Pile] = [None, *variables.piles]
-    losses_mm = [expected_mm[:, rows, zones], *(each[:, zones] for each in pile_losses_mm(variables))]
+    losses_mm = [expected_mm[:, rows, zones], *(each[:, zones] for each in piles_mm)]
     for pile, loss_mm in zip(piles, losses_mm, strict=True):
         own, wall_mm = rows == pile[0] - 1 if pile else True, nominal_mm - loss_mm
         for found, thin in ((slender, diameter_mm - 2 * loss_mm > SLENDER_WALL_RATIO * wall_mm), (gone, wall_mm <= 0)):

@@ -7,7 +7,7 @@ from pierrel_bayes.assessment.losses import loss_table
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.inference.corrosion.readings import reduce_readings, rings_that_sped_up
 from pierrel_bayes.reliability.curves import berth_curves
-from pierrel_bayes.reliability.expected import average_loss_mm, even_points
+from pierrel_bayes.reliability.expected import average_loss_mm, even_points, pile_losses_mm
 from tests.builders import MILD_RATES, ROOT, on_priors, survey, uncertain, updated
 
 BARE = uncertain("none", analysis={"posterior_draws": 600, "target_se": 0.05})
@@ -218,6 +218,7 @@ def test_one_ring_whose_coating_failed_keeps_its_readings_among_sound_ones():
 def test_piles_read_only_above_water_can_still_be_bad_at_low_water():
     readings = survey(BARE, piles_per_row=5)[0]
     berth = BARE.replace(economics={"frames": 5})
-    table = loss_table(updated(berth, readings[readings["level_m"] == 0.9]))
+    variables = updated(berth, readings[readings["level_m"] == 0.9])
+    table = loss_table(variables, pile_losses_mm(variables))
     assert table["unmeasured_piles"].sum() == 0
     assert table["bad_piles_expected"] == pytest.approx(14 * table["bad_chance"].sum())

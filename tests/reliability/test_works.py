@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pierrel_bayes.reliability.expected import average_loss_mm, expected_loss_mm, first_thinnings
+from pierrel_bayes.reliability.expected import average_loss_mm, expected_loss_mm, first_thinnings, pile_losses_mm
 from tests.builders import on_priors, section_1, uncertain
 
 
@@ -47,6 +47,6 @@ def test_the_prior_has_the_stated_mean_rates_where_rows_and_years_are_alike(give
 
 def test_the_years_in_which_a_wall_grows_slender_and_is_gone():
     variables = on_priors(section_1(corrosion={"fixed_rate_mm_per_year": 0.2}))
-    slender, gone = first_thinnings(variables, expected_loss_mm(variables))
+    slender, gone = first_thinnings(variables, expected_loss_mm(variables), pile_losses_mm(variables))
     # (600 - 0.4·t) / (10.6 - 0.2·t) passes 120 at t = 28.5.
     assert (slender.age, slender.row, gone.age) == (29, 1, 53)
