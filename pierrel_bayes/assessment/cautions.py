@@ -58,7 +58,7 @@ def _missed_target(variables: Variables, cases: Mapping[str, Curves]) -> Iterato
         se = cases[name].berth.se[age]
         yield Message(
             "β's standard error reaches {se:.3f} in {year} ({case}), over the target of {target:g}. "
-            "Allow more draws to lower it (max_posterior_draws, max_draws).",
+            "Allow more draws to lower it (posterior_draws, max_draws).",
             se=se,
             year=berth.built + age,
             case=variables.cases[name].title,

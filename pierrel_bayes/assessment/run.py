@@ -7,6 +7,7 @@ from importlib.metadata import version
 from os import PathLike
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
@@ -46,6 +47,7 @@ from pierrel_bayes.version import LIBRARIES, __version__
 _ALL_STEPS = STEPS + 4
 # An error this far over its target is more than the noise in the error itself.
 _CLEAR_MISS = 1.5
+_NEAR_LIMIT, _YEARS_THAT_SHOW = 0.2, 0.5
 
 
 def assess(
@@ -197,10 +199,15 @@ def _weigh(job: _Job, berth: Berth, progress: Progress) -> Evidence:
 
 
 def _larger_sample(variables: Variables, curves: Curves) -> int | None:
-    """The posterior draws that would meet the target error, which falls as their root; None if no more are due."""
+    """The posterior draws that would meet the target error, which falls as their root; None if no more are due.
+
+    They are due only where the error could move the year in which the berth reaches its limit.
+    """
     analysis, case = variables.berth.analysis, variables.cases[BERTHING]
+    beta, se = curves.berth.beta, curves.berth.se
     # Where β is held to the target, the Monte Carlo has gone on until the error left is the posterior's.
-    held = looseness(variables, case, AGES, curves.berth.beta[:, None], curves.berth.beta)[:, 0] == 1
+    held = looseness(variables, case, AGES, beta[:, None], beta)[:, 0] == 1
+    held &= (np.abs(beta - case.limit_beta) < _NEAR_LIMIT) & (se > _YEARS_THAT_SHOW * np.abs(np.gradient(beta)))
     excess = (held * error_over_allowed(variables, case, curves.berth)).max()
     draws = min(int(analysis.posterior_draws * (excess / MARGIN) ** 2), analysis.max_posterior_draws)
     can_help = variables.beliefs.sampled and draws > analysis.posterior_draws and analysis.method != "plain"

@@ -28,6 +28,6 @@ class Analysis(Table):
     # The number that the papers use.
     plain_draws: Annotated[Whole, Field(ge=1000, le=10**8)] = 200_000
     posterior_draws: Annotated[Whole, Field(ge=400, le=200_000)] = 4000
-    # Where the posterior sample is what keeps β from its target error, it is drawn again, up to this size.
+    # Where the posterior sample is what keeps the due year from being sure, it is drawn again, up to this size.
     max_posterior_draws: Annotated[Whole, Field(ge=400, le=200_000)] = 24_000
     survived_until: Year | None = None

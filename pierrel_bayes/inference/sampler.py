@@ -7,7 +7,7 @@ It is also the only user of `CompiledPyMCModel`, which nutpie does not document.
 import logging
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import MISSING, fields
 from typing import Any
@@ -27,13 +27,14 @@ from pierrel_bayes.support.threads import thread_count
 # Given `centre` and `axes`, the log density and gradient in `position` at the point `centre + axes @ position`.
 InFrame = Callable[[Array, Array], Density]
 
-# Each attempt takes smaller steps after longer tuning: (tuning steps, target acceptance). One that follows
-# chains that did not mix also runs twice as long.
-_ATTEMPTS = ((120, 0.88), (300, 0.96), (600, 0.99))
+# Each attempt takes smaller steps after longer tuning: (tuning steps, target acceptance). A bent posterior
+# starts with small ones. The last attempt runs twice as long if the chains have not mixed.
+_ATTEMPTS, _BENT_ATTEMPTS = ((120, 0.8), (200, 0.95), (400, 0.99)), ((200, 0.95), (200, 0.97), (400, 0.99))
 _STATISTICS = {"diverging": "diverging", "energy": "energy", "logp": "lp", "n_steps": "n_steps"}
 _STATISTICS |= {"depth": "tree_depth", "step_size": "step_size", "mean_tree_accept": "acceptance_rate"}
 _LEAST_CURVATURE = 0.05  # keeps a direction that is flat at the mode from being stretched without end
 _DIFFERENCE_STEP = 1e-4
+_LEAST_VARIANCE = 0.25  # chains that have not mixed understate a spread
 
 # Python's warning filters belong to the whole process.
 _one_at_a_time = threading.Lock()
@@ -43,12 +44,24 @@ class UnavailableError(RuntimeError):
     """The installed nutpie cannot sample a compiled density."""
 
 
-def sample_density(in_frame: InFrame, start: Array, *, name: str, seed: int, draws: int, rough: bool = False) -> Fit:
-    """Sample a posterior whose priors have unit scale. A poor fit is tried again, and is flagged if it stays poor."""
+def sample_density(
+    in_frame: InFrame, start: Array, *, name: str, seed: int, draws: int, rough: bool = False, bent: bool = False
+) -> Fit:
+    """Sample a posterior whose priors have unit scale. A poor fit is tried again, and is flagged if it stays poor.
+
+    A `bent` posterior is known to be far from normal.
+    """
+
+    def model_after(poor: Draws | None) -> Any:
+        nonlocal centre, axes
+        if poor is not None:
+            centre, axes = _refitted_frame(centre, axes, poor["position"])
+        return _for_nutpie(in_frame(centre, axes), len(start))
+
     with _one_at_a_time, _quiet():
         centre, axes = _laplace_frame(in_frame, start)
-        model = _for_nutpie(in_frame(centre, axes), len(start))
-        found, health, statistics = _attempts(model, ["position"], name, seed, draws, rough)
+        attempts = _BENT_ATTEMPTS if bent else _ATTEMPTS
+        found, health, statistics = _attempts(model_after, attempts, ["position"], name, seed, draws, rough)
     return Fit(centre + found["position"] @ axes.T, health, statistics)
 
 
@@ -57,8 +70,8 @@ def sample_model(model: Any, *, name: str, seed: int, draws: int, rough: bool = 
     import nutpie
 
     with _one_at_a_time, _quiet():
-        names = [variable.name for variable in model.unobserved_RVs]
-        return _attempts(nutpie.compile_pymc_model(model), names, name, seed, draws, rough)
+        names, compiled = [variable.name for variable in model.unobserved_RVs], nutpie.compile_pymc_model(model)
+        return _attempts(lambda _: compiled, _BENT_ATTEMPTS, names, name, seed, draws, rough)
 
 
 def _laplace_frame(in_frame: InFrame, start: Array) -> tuple[Array, Array]:
@@ -77,6 +90,16 @@ def _laplace_frame(in_frame: InFrame, start: Array) -> tuple[Array, Array]:
     hessian = np.array([cost(mode + step)[1] - cost(mode - step)[1] for step in steps]) / (2 * _DIFFERENCE_STEP)
     curvatures, directions = np.linalg.eigh((hessian + hessian.T) / 2)
     return mode, (directions / np.sqrt(np.maximum(curvatures, _LEAST_CURVATURE))) @ directions.T
+
+
+def _refitted_frame(centre: Array, axes: Array, positions: Array) -> tuple[Array, Array]:
+    """The frame, moved to some draws and stretched along each direction in which they clearly spread otherwise."""
+    variances, directions = np.linalg.eigh(np.cov(positions.T))
+    # The reach of chance alone (Marchenko and Pastur), were half of the draws independent.
+    by_chance = (1 + np.sqrt(2 * len(centre) / len(positions))) ** 2
+    variances = np.maximum(variances, _LEAST_VARIANCE)
+    stretch = np.where((variances > by_chance) | (variances < 1 / by_chance), np.sqrt(variances), 1.0)
+    return centre + axes @ positions.mean(axis=0), axes @ (directions * stretch) @ directions.T
 
 
 def _keep_position(size: int, _n_kept: int, position: Any, kept: Any, _data: Any) -> int:
@@ -110,20 +133,31 @@ def _for_nutpie(density: Density, size: int) -> Any:
 
 
 def _attempts(
-    model: Any, names: list[str], name: str, seed: int, draws: int, rough: bool
+    model_after: Callable[[Draws | None], Any],
+    attempts: Sequence[tuple[int, float]],
+    names: list[str],
+    name: str,
+    seed: int,
+    draws: int,
+    rough: bool,
 ) -> tuple[Draws, Health, Draws]:
-    rng, thinning = stream(seed, name), 1
-    for attempt, (tune, target_accept) in enumerate(_ATTEMPTS, 1):
-        length = whole_chains(draws) // CHAINS * thinning
-        trace = _run(model, name, draws=length, tune=tune, target_accept=target_accept, seed=int(rng.integers(2**31)))
+    """`model_after` gives nutpie's model, from the draws of the attempt before if there was one."""
+    rng, thinning, found = stream(seed, name), 1, None
+    for attempt, (tune, target_accept) in enumerate(attempts, 1):
+        settings = {"tune": tune, "target_accept": target_accept, "seed": int(rng.integers(2**31))}
+        trace = _run(model_after(found), name, draws=whole_chains(draws) // CHAINS * thinning, **settings)
         by_chain = {each: np.asarray(trace["posterior"][each])[:, ::thinning] for each in names}
+        found = {each: values.reshape(-1, *values.shape[2:]) for each, values in by_chain.items()}
+        kept = {
+            ours: np.asarray(trace["sample_stats"][its])[:, ::thinning].ravel() for its, ours in _STATISTICS.items()
+        }
         divergences = int(trace["sample_stats"]["diverging"].sum())
         health = Health(name, *worst_r_hat_and_ess(by_chain), divergences, attempt, rough=rough, draws=draws)
-        if health.ok or attempt == len(_ATTEMPTS):
+        if health.ok:
             break
-        thinning *= 1 if health.mixed else 2
-    kept = {ours: np.asarray(trace["sample_stats"][its])[:, ::thinning].ravel() for its, ours in _STATISTICS.items()}
-    return {each: values.reshape(-1, *values.shape[2:]) for each, values in by_chain.items()}, health, kept
+        thinning = 1 if health.mixed or attempt < len(attempts) - 1 else 2
+    assert found is not None
+    return found, health, kept
 
 
 def _run(model: Any, name: str, **settings: Any) -> Any:

@@ -96,7 +96,7 @@ class CorrosionModel(Model):
         effort: Any = {"name": Message("corrosion"), "seed": seed, "draws": self.berth.analysis.posterior_draws}
         twin = Twin(self.prior)
         try:
-            fit = sampler.sample_density(twin.density, twin.start, rough=rough, **effort)
+            fit = sampler.sample_density(twin.density, twin.start, rough=rough, bent=twin.bent, **effort)
         except sampler.UnavailableError as error:
             note = Message(
                 "This version of nutpie lacks the quick way to sample ({error}). The PyMC model was compiled in its "

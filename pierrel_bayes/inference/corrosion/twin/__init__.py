@@ -34,6 +34,7 @@ class Twin:
         anchored = cells[np.array(chosen, int)]
         # Under a work, a small loss says little of the rate, which then keeps its lognormal prior.
         under_works = self.tables.covers[self.tables.courses["works"][anchored["course"]]].any(axis=1)
+        self.bent = bool(self.tables.covers.any())  # a work's life trades off against the rate
         knee_mm = np.maximum(_KNEE_SHARE * read_mm, _KNEE_UNDER_WORKS_MM * under_works)
         self.anchors = append_fields(anchored, "knee_mm", knee_mm, usemask=False)
         # The search starts at the losses read. From far below, it could end where every ring is a bad one.
