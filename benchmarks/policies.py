@@ -5,9 +5,8 @@ in a year if any pile, with its true walls and the design statistics of steel an
 """
 
 import tempfile
-import time
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 import pierrel_bayes as pb
-from benchmarks.measure import Finding
+from benchmarks.measure import Finding, command
 from benchmarks.truth import YEAR, write_berth
 from pierrel_bayes import synthetic
 from pierrel_bayes.assessment.programme import Place, Programme, Treatment
@@ -91,8 +90,11 @@ class Wharf:
         return int((beta < result.limit_beta).sum())
 
 
-def write_port(folder: Path, count: int) -> list[Wharf]:
-    """Bare berths, 15 to 45 years old, with 1 to 4 mm to spare; every fourth has some bad piles."""
+def write_port(folder: Path, count: int, all_measured: Collection[str] = ()) -> list[Wharf]:
+    """Bare berths, 15 to 45 years old, with 1 to 4 mm to spare; every fourth has some bad piles.
+
+    Two surveys read some piles of each row. At the berths that are named, the later one reads them all.
+    """
     wharves = []
     for number in range(count):
         rng, section = stream(number, "policies"), pb.study_section((1, 3)[number % 2])
@@ -104,14 +106,15 @@ def write_port(folder: Path, count: int) -> list[Wharf]:
             rows=[row | {"thickness_mm": row["thickness_mm"] + spare_mm} for row in section.to_dict()["rows"]],
             corrosion={"fixed_rate_mm_per_year": None, "protection": "none"},
             economics={"frames": _FRAMES},
-            analysis={"target_se": 0.03},
         )
         rates = np.array([0.06, 0.035, 0.06, 0.03, 0.015]) * rng.lognormal(0, 0.4) * rng.lognormal(0, 0.25, len(ZONES))
         truth = replace(synthetic.true_corrosion(berth, rng, piles_per_row=_FRAMES), rates_mm_per_year=rates)
         for factors in truth.ring_factors.values():
             factors[ZONES.index("low_water")] *= rng.uniform(2.5, 4) if number % 4 == 3 and rng.random() < 0.08 else 1
         readings = synthetic.thickness_surveys(berth, truth, [YEAR - 11, YEAR - 1], rng)
-        write_berth(folder, berth, thickness=readings[readings["pile"].str[-2:].astype(int) <= _MEASURED])
+        read = readings["pile"].str[-2:].astype(int) <= _MEASURED
+        read |= (berth.name in all_measured) & (readings["date"].dt.year == YEAR - 1)
+        write_berth(folder, berth, thickness=readings[read])
         wharves.append(Wharf(berth, truth))
     return wharves
 
@@ -139,6 +142,16 @@ def ours(wharves: Sequence[Wharf], plan: pb.Plan) -> list[Ledger]:
                 if row in work["rows"] and int(pile[-2:]) > _MEASURED and factor > _BAD_FACTOR
             ]
             wharf.carry_out(_plates(work["year"], found, work["plate_mm"]), ledger)
+    return ledgers
+
+
+def ours_as_advised(wharves: Sequence[Wharf], first: pb.Plan, folder: Path) -> list[Ledger]:
+    """Measure the piles that the first plan asks for, at their price, and plan once more."""
+    asked = {each["name"]: each["piles_to_measure"] for each in first.outcomes if each["piles_to_measure"]}
+    write_port(folder, len(wharves), all_measured=asked)
+    ledgers = ours(wharves, pb.plan(folder, budget=first.budget, year=YEAR, out=folder / "out"))
+    for wharf, ledger in zip(wharves, ledgers, strict=True):
+        ledger.add(YEAR, asked.get(wharf.berth.name, 0) * wharf.estimator.prices.survey_per_pile)
     return ledgers
 
 
@@ -175,35 +188,37 @@ def thinnest_reading(wharf: Wharf) -> Ledger:
     return ledger
 
 
-def _assess_and_plan(folder: Path, count: int) -> tuple[pb.Plan, Finding]:
-    """In one process, so that its processor time is the whole cost."""
-    options: dict[str, Any] = {"year": YEAR, "out": folder / "out", "jobs": 1}
-    pb.assess(next(folder.glob("*.toml")), timeline=False)  # so that no compiling is timed
-    start = time.process_time()
-    pb.assess_port(folder, **options)
-    assessed = time.process_time()
-    plan = pb.plan(folder, budget=_BUDGET_PER_BERTH * count, **options)
-    assess_s, plan_s = assessed - start, time.process_time() - assessed
-    due = len({work["name"] for work in plan.works if work["year"]})
-    measured = f"{plan_s:.0f} core-seconds against {assess_s:.0f}; {due} berths get works"
-    return plan, Finding(f"planning {count} stored berths, against assessing them", measured, "less", plan_s < assess_s)
-
-
 def planning_time(out: Path, count: int = 200) -> Iterator[Finding]:
-    """Every berth has two surveys."""
+    """Every berth has two surveys. Neither side draws the report."""
     with tempfile.TemporaryDirectory() as scratch:
-        write_port(Path(scratch), count)
-        yield _assess_and_plan(Path(scratch), count)[1]
+        folder, results = Path(scratch), Path(scratch, "out")
+        write_port(folder, count)
+        pb.assess(next(folder.glob("*.toml")), timeline=False)  # so that no compiling is timed
+        options = folder, "--year", YEAR, "--out", results, "--no-report"
+        assessing, planning = (
+            command("rank", *options),
+            command("plan", *options, "--budget", _BUDGET_PER_BERTH * count),
+        )
+        plan = pb.load_port_result(results)
+    yield Finding(f"ranking {count} surveyed berths", f"{assessing.seconds:.0f} s and {assessing.megabytes:.0f} MB")
+    due = len({work["name"] for work in plan.works if work["year"]})
+    measured = (
+        f"{planning.seconds:.0f} s; {due} berths get works, and {plan.totals['years_short']} berth-years are short"
+    )
+    yield Finding("planning them from the stored results", measured, "less", planning.seconds < assessing.seconds)
 
 
 def run(out: Path, count: int = 16) -> Iterator[Finding]:
-    """All three pay the example prices, and renew their linings."""
+    """All pay the example prices, and renew their linings."""
     with tempfile.TemporaryDirectory() as scratch:
-        wharves = write_port(Path(scratch), count)
-        plan, timing = _assess_and_plan(Path(scratch), count)
-    yield timing
-    policies = {
-        "the plan": ours(wharves, plan),
+        folder = Path(scratch)
+        wharves = write_port(folder, count)
+        plan = pb.plan(folder, budget=_BUDGET_PER_BERTH * count, year=YEAR, out=folder / "out")
+        plans = {
+            "the first plan": ours(wharves, plan),
+            "the plan once every pile is measured": ours_as_advised(wharves, plan, folder),
+        }
+    policies = plans | {
         "worst β first, whole jackets": whole_jackets(wharves, plan),
         f"plating each ring at {_LOST_SHARE:.0%} lost": [thinnest_reading(wharf) for wharf in wharves],
     }
@@ -224,9 +239,11 @@ def run(out: Path, count: int = 16) -> Iterator[Finding]:
         yield Finding(
             f"{count} berths: {name}", f"{cost:,.0f} million yen, discounted; {short:.0f} berth-years really short"
         )
-    cost, short = totals["million_yen"].to_numpy(), totals["years_short"].to_numpy()
-    measured = f"{short[0]} against {short[1]} and {short[2]}"
-    yield Finding("the plan's berth-years short", measured, "no more than either", short[0] <= short[1:].min())
-    yield Finding(
-        "the plan's cost, over that of whole jackets", f"{cost[0] / cost[1]:.2f}", "0.5", cost[0] <= cost[1] / 2
-    )
+    cost, short = totals["million_yen"], totals["years_short"]
+    jackets, rule_of_thumb = totals.index[len(plans) :]
+    for name in plans:
+        measured = f"{short[name]} against {short[jackets]} and {short[rule_of_thumb]}"
+        fewest = short[name] <= min(short[jackets], short[rule_of_thumb])
+        yield Finding(f"{name}: berth-years short", measured, "no more than either", fewest)
+        share = cost[name] / cost[jackets]
+        yield Finding(f"{name}: cost over that of whole jackets", f"{share:.2f}", "0.5", share <= 0.5)

@@ -22,7 +22,7 @@ from pierrel_bayes.inference.ground import GroundModel, ground_prior
 from pierrel_bayes.inference.steel import SteelModel
 from pierrel_bayes.support.seeds import stream
 
-REPLICATIONS = 140
+REPLICATIONS = 200
 LEVEL = 0.01  # the chance that a right model fails, shared between its quantities
 _BINS, _DRAWS, _ROUGH_DRAWS = 10, 2000, 600
 Ranks = dict[str, float]

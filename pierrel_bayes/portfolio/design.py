@@ -75,10 +75,10 @@ class Designer:
 
     @cached_property
     def due_years(self) -> dict[Place, int]:
-        """The first year under a limit of each place that has one, the earliest first."""
+        """The first year under a limit, or within the doubt of it, of each place that has one; the earliest first."""
         due: dict[Place, int] = {}
         for group in self.outlook.groups:
-            if (under := self.outlook.untouched_margin(group) < 0).any():
+            if (under := self.outlook.untouched_margin(group) < self.doubt_beta).any():
                 due[group.place] = min(int(under.argmax()), due.get(group.place, len(under)))
         return dict(sorted(due.items(), key=lambda pair: (pair[1], pair[0])))
 
@@ -181,9 +181,9 @@ class Designer:
     def _margin_to_keep(self, group: Group) -> np.ndarray:
         """By load case. No steel is added only to give a group more to spare than it has today."""
         margin, spare = self.outlook.untouched_margin(group), self._spare_beta
-        if margin.min() >= 0:
+        if margin.min() >= self.doubt_beta:
             return np.minimum(margin.min(), spare) / 2
-        return np.full_like(spare, margin[0] / 2) if 0 < margin[0] < _SPARE_BETA else spare
+        return np.full_like(spare, margin[0] / 2) if self.doubt_beta < margin[0] < _SPARE_BETA else spare
 
     def _shed(self, start: Treatments, trial: "_Trial") -> Treatments:
         """Do one thing less for as long as that holds. What could not be spared once is not tried again."""

@@ -62,8 +62,8 @@ def offers_job(job: PlanJob) -> Offers:
 
         can_work = bool(designer.due_years) and scheduler.earliest < n_years
         offers = [offer(each, designer.fare(each)) for each in (scheduler.offers() if can_work else [Programme()])]
-        survey = first_survey or survey_of_the_ground(result, offers)
         usual = [offer(*each) for each in scheduler.whole_jackets()] if can_work else []
+        survey = first_survey or survey_of_the_ground(result, [*offers, *usual])
         values = inspection_values(scheduler) if can_work else {}
         return Offers(counts, with_survey(offers, survey) if survey else offers, usual, values, survey, job.doubt_beta)
 

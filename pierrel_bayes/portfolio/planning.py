@@ -49,7 +49,8 @@ class Plan:
         inspections: The expected saving from each inspection of each berth, and its cost.
         example_costs: The keys of `[economics]` for which examples stood in.
         carry_over: Whether unspent money joins the next year's.
-        outcomes: For each berth, its `beta` by load case and year under the plan. A plan of format 1 has none.
+        outcomes: For each berth, its `beta` by load case and year under the plan, and its
+            `piles_to_measure` before its works go to tender. A plan of format 1 has none.
         restrictions: The surcharge or the ship that a berth may take while it is under a limit.
         budget_curve: The `years_short` on other values of `budget`.
     """
@@ -157,10 +158,14 @@ def _beyond_repair(options: Options) -> bool:
 
 
 def _outcome(chosen: Chosen) -> dict[str, Any]:
+    estimator = chosen.options.estimator
+    piles_differ = estimator.berth.corrosion.fixed_rate_mm_per_year is None
+    sized_for_unmeasured = piles_differ and chosen.offer.programme.work_years
     return _named(chosen.options) | {
         "beta": {name: np.round(beta, 3).tolist() for name, beta in chosen.course.beta.items()},
         "years_short": chosen.years_short,
-        "present_risk": chosen.options.estimator.prices.consequence * chosen.offer.years_failed,
+        "present_risk": estimator.prices.consequence * chosen.offer.years_failed,
+        "piles_to_measure": sum(count.unmeasured for count in estimator.counts) if sized_for_unmeasured else 0,
     }
 
 

@@ -19,7 +19,7 @@ def survey_before_steel(result: Assessment) -> Survey | None:
 
 
 def survey_of_the_ground(result: Assessment, offers: list[Offer]) -> Survey | None:
-    """Works can make good all that is above the ground. If none is enough, the assumed rust below it is the cause."""
+    """Works can make good all that is above the ground. If no offer is enough, the assumed rust below is the cause."""
     best = min(offers, key=lambda offer: offer.short)
     if not best.short or "buried" not in unread_zones(result) or standing(result)["cause"] == "as_built":
         return None

@@ -31,9 +31,9 @@ def port_answer(ranking: "Ranking") -> list[str]:
     if under := [berth["name"] for berth in berths if berth["years_left"] == 0]:
         values = {"year": ranking.year, "count": len(under), "total": len(berths), "names": some_names(under)}
         lines.append(
-            Message("Under the reliability limit in {year}: {count} of {total} berths ({names}).", **values)
+            Message("Under the reliability limit in {year}: {names} ({count} of {total}).", **values)
             if by_limit
-            else Message("The design allowance is used up in {year} at {count} of {total} berths ({names}).", **values)
+            else Message("The design allowance is used up in {year} at {names} ({count} of {total}).", **values)
         )
     elif berths:
         lines.append(
@@ -91,7 +91,7 @@ def plan_answer(plan: "Plan") -> list[str]:
     else:
         lines = [
             Message(
-                "On {budget} a year, the plan spends {total} at {count} of the berths over {years} years.",
+                "On {budget} a year, the plan spends {total} over {years} years (berths: {count}).",
                 budget=budget,
                 total=money_text(sum(each.cost for each in planned), currency),
                 count=len({each.file for each in planned}),
@@ -121,6 +121,15 @@ def plan_answer(plan: "Plan") -> list[str]:
 def plan_cautions(plan: "Plan") -> list[str]:
     """What weakens the plan."""
     lines: list[str] = []
+    unmeasured = {each["file"] for each in plan.outcomes if each.get("piles_to_measure")}
+    if names := list(dict.fromkeys(work["name"] for work in plan.works if work["file"] in unmeasured)):
+        lines.append(
+            Message(
+                "Before tendering at {names}, measure every pile and plan again: the thinnest of the unmeasured "
+                "piles can be under the limit while its row is over it.",
+                names=some_names(names),
+            )
+        )
     if set(plan.example_costs) - {"frames"}:
         lines.append(Message("Some prices are examples, not this port's: replace them before budgeting."))
     if "frames" in plan.example_costs:

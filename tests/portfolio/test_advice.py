@@ -1,5 +1,6 @@
 """The advice on wharves whose right answer is known, and the plan against a full assessment of its works."""
 
+import itertools
 import shutil
 from pathlib import Path
 
@@ -8,6 +9,9 @@ import pandas as pd
 import pytest
 
 import pierrel_bayes as pb
+from pierrel_bayes import synthetic
+from pierrel_bayes.assessment.scenarios import Outlook
+from pierrel_bayes.berth import ZONES
 from pierrel_bayes.report.reasons import berth_reason, reason
 from tests.builders import pierrel, strict_json, write_berth
 
@@ -139,6 +143,55 @@ def test_one_bad_pile_among_a_few_measured_sends_a_diver_to_the_rest(tmp_path):
     assert sum(work["pile_count"] for work in found) == pytest.approx(expected * len(surveys) / 3, rel=0.1)
     assert all(work["piles"] == ["C-3"] for work in plan.works if work["berth_file_lines"])
     assert plan.short == []
+
+
+def read_zones(berth, zones):
+    """A synthetic survey of slow rust on three piles of each row, in some zones."""
+    rng = np.random.default_rng(0)
+    truth = synthetic.true_corrosion(berth, rng, piles_per_row=3, rates_mm_per_year=(0.04, 0.03, 0.05, 0.025, 0.015))
+    age, lines = 2025 - berth.built, []
+    for (row, pile), zone, _ in itertools.product(truth.ring_factors, zones, range(4)):
+        level_m = {"splash": 1.8, "tidal": 0.8, "low_water": -0.5, "submerged": -3, "buried": -11}[zone]
+        loss_mm = truth.ring_loss_mm(berth, row, pile)[ZONES.index(zone), age] * rng.lognormal(0, 0.2)
+        lines.append(("2025-07-01", pile, row, level_m, round(berth.rows[row - 1].thickness_mm - loss_mm, 2)))
+    return pd.DataFrame(lines, columns=["date", "pile", "row", "level_m", "thickness_mm"])
+
+
+def plan_after_reading(folder, berth, zones):
+    write_berth(folder / "a.toml", berth.replace(inspections={"thickness": ["s.csv"]}, analysis=ROUGH))
+    read_zones(berth, zones).to_csv(folder / "s.csv", index=False)
+    (folder / "port.toml").write_text("[planning]\nhorizon_years = 8")
+    return pb.plan(folder, budget=4e8, out=folder / "out", **OPTIONS)
+
+
+def test_a_governing_zone_that_was_never_read_is_read_before_any_steel(tmp_path):
+    berth = pb.load_berth(WHARVES / "one-bad-pile-port" / "wharf.toml")
+    plan = plan_after_reading(tmp_path, berth, ["low_water", "submerged"])
+    survey, *later = works_at(plan, "wharf")
+    assert (survey["work"], survey["year"], survey["zones"]) == ("survey", 2026, ["splash", "tidal"])
+    assert all(work["year"] > 2026 and work["provisional"] for work in later)
+    assert "in a zone that no survey has read" in reason(plan.ranking.berths[0]["standing"], 2026)
+
+
+def test_where_assumed_rust_in_the_ground_defeats_every_work_the_plan_digs_and_then_mends(tmp_path):
+    crane_berth = pb.load_berth(pb.demo_folder() / "west-2.toml")
+    blind = plan_after_reading(tmp_path / "blind", crane_berth, ZONES[:-1])
+    assert [(work["work"], work["year"], work["zones"]) for work in blind.works] == [("survey", 2026, ["buried"])]
+    assert (blind.short, blind.beyond_repair) == (["West 2"], [])
+    dug = plan_after_reading(tmp_path / "dug", crane_berth, ZONES)
+    assert dug.short == []
+    assert dug.outcomes[0]["piles_to_measure"] == 4 * 17
+
+
+def test_works_that_the_check_finds_too_light_are_sized_again(tmp_path, monkeypatch):
+    corrected = Outlook.corrected_beta
+    monkeypatch.setattr(Outlook, "corrected_beta", lambda *arguments: corrected(*arguments) + 0.4)
+    berth = pb.load_berth(SLIGHT).replace(threshold={"beta": 2.6})
+    write_berth(tmp_path / "a.toml", berth)
+    plan = pb.plan(tmp_path, budget=4e8, out=tmp_path / "out", **OPTIONS)
+    assert min(plan.outcomes[0]["beta"]["berthing"]) >= 2.6
+    monkeypatch.setattr("pierrel_bayes.portfolio.planning._MOST_RESIZINGS", 0)
+    assert pb.plan(tmp_path, budget=4e8, out=tmp_path / "out", **OPTIONS).short == ["slight"]
 
 
 def test_the_allowable_loads_give_the_limit():
