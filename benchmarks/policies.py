@@ -202,9 +202,7 @@ def planning_time(out: Path, count: int = 200) -> Iterator[Finding]:
         plan = pb.load_port_result(results)
     yield Finding(f"ranking {count} surveyed berths", f"{assessing.seconds:.0f} s and {assessing.megabytes:.0f} MB")
     due = len({work["name"] for work in plan.works if work["year"]})
-    measured = (
-        f"{planning.seconds:.0f} s; {due} berths get works, and {plan.totals['years_short']} berth-years are short"
-    )
+    measured = f"{planning.seconds:.0f} s; {due} get works, and {plan.totals['years_short']} berth-years are short"
     yield Finding("planning them from the stored results", measured, "less", planning.seconds < assessing.seconds)
 
 

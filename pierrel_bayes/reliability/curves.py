@@ -141,8 +141,14 @@ def _refined(state: LimitState, members: Estimate, seed: int) -> Estimate:
             if by_plain_method
             else monte_carlo.run(own, seed, ages=ages, max_draws=most_draws).estimate
         )
-        members = members.with_column(member, ages, better.column(0))
         refined.add(member)
+        # A rare draw misleads the first look at all of a row's piles alike, and the least of many would follow it.
+        looks = members.at_ages(ages)
+        for other, (row, _) in enumerate(() if by_plain_method else variables.piles, n_rows):
+            if row == variables.piles[member - n_rows][0] and other not in refined:
+                helped = looks.column(other).helped_by(looks.column(member), better.column(0))
+                members = members.with_column(other, ages, helped)
+        members = members.with_column(member, ages, better.column(0))
     return members
 
 
@@ -213,14 +219,7 @@ def _look(state: LimitState, frame_run: Run, ages: np.ndarray) -> Estimate:
     failed, base, _ = monte_carlo.evaluate(monte_carlo.chance_of_failure(state), points, ages)
     direct = Estimate.from_sums(failed, base)
     rough = Estimate.from_sums(by_replicate(frame_run.pf[:count, ages, row], points.weight), base)
-    precise = frame_run.estimate.column(row).at_ages(ages)
-    shifted = Estimate(
-        np.clip(precise.beta + direct.beta - rough.beta, -BETA_LIMIT, BETA_LIMIT),
-        precise.departures + direct.departures - rough.departures,
-        direct.bound,
-    )
-    all_estimates = (direct.bound == 0) & (rough.bound == 0) & (precise.bound == 0)
-    return shifted.where(all_estimates & (shifted.se < direct.se), direct)
+    return direct.helped_by(rough, frame_run.estimate.column(row).at_ages(ages))
 
 
 def governing_places(variables: Variables, curves: Curves, case: LoadCase | None = None) -> tuple[np.ndarray, Array]:

@@ -78,10 +78,16 @@ class Estimate:
         departures = low.departures + share * (high.departures - low.departures)
         return type(self)(low.beta + share * (high.beta - low.beta), departures, low.bound * (low.bound == high.bound))
 
-    def where(self, keep: np.ndarray, other: "Estimate") -> Self:
-        """This estimate where `keep` holds, and the other elsewhere."""
-        pairs = (self.beta, other.beta), (self.departures, other.departures), (self.bound, other.bound)
-        return type(self)(*(np.where(keep, mine, theirs) for mine, theirs in pairs))
+    def helped_by(self, rough: "Estimate", precise: "Estimate") -> Self:
+        """Less the error that the same draws make for something like it, wherever that lowers the standard error.
+
+        `rough` is that other estimate on these draws, and `precise` the same on many more.
+        """
+        beta = np.clip(self.beta + precise.beta - rough.beta, -BETA_LIMIT, BETA_LIMIT)
+        shifted = type(self)(beta, self.departures + precise.departures - rough.departures, self.bound)
+        better = (self.bound == 0) & (rough.bound == 0) & (precise.bound == 0) & (shifted.se < self.se)
+        departures = np.where(better, shifted.departures, self.departures)
+        return type(self)(np.where(better, beta, self.beta), departures, self.bound)
 
     def with_column(self, column: int, ages: np.ndarray, other: "Estimate") -> Self:
         """This estimate, with another in one column at some ages."""

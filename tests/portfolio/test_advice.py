@@ -2,6 +2,7 @@
 
 import itertools
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,9 @@ import pytest
 import pierrel_bayes as pb
 from pierrel_bayes import synthetic
 from pierrel_bayes.assessment.scenarios import Outlook
+from pierrel_bayes.assessment.stored_sample import stored_variables, with_more
 from pierrel_bayes.berth import ZONES
+from pierrel_bayes.reliability.curves import berth_beta
 from pierrel_bayes.report.reasons import berth_reason, reason
 from tests.builders import pierrel, strict_json, write_berth
 
@@ -87,8 +90,20 @@ def test_a_budget_that_comes_late_gives_a_restriction_that_holds_until_then(two_
     assert float(pb.assess(limited).beta.sel(year=poor["to_year"])) == pytest.approx(2.3, abs=0.05)
 
 
-def test_one_thin_ring_gets_one_plate(tmp_path):
-    plan = pb.plan(WHARVES / "one-bad-pile-port", budget=4e8, out=tmp_path / "out", **OPTIONS)
+@pytest.fixture(scope="module")
+def one_bad_pile(tmp_path_factory):
+    return pb.plan(WHARVES / "one-bad-pile-port", budget=4e8, out=tmp_path_factory.mktemp("out"), **OPTIONS)
+
+
+def test_the_least_of_sixty_like_piles_does_not_follow_their_noise(one_bad_pile):
+    plate = {"year": 2026, "kind": "jacket", "zones": ["low_water"], "added_mm": 6, "rows": [3], "piles": ["C-3"]}
+    mended = with_more(stored_variables(one_bad_pile.ranking.result("wharf")), "repairs", [plate])
+    by_seed = [berth_beta(replace(mended, wanted_ages=range(41, 44)), seed)[41, 0] for seed in range(8)]
+    assert np.ptp(by_seed) < 0.05
+
+
+def test_one_thin_ring_gets_one_plate(one_bad_pile, tmp_path):
+    plan = one_bad_pile
     works = works_at(plan, "wharf")
     first = [(work["work"], work["piles"], work["zones"]) for work in works if work["year"] == 2026]
     assert first == [("jacketing", ["C-3"], ["low_water"])]
