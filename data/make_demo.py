@@ -46,7 +46,7 @@ class Story:
     mean_yield_mpa: float = 282
     mean_n: float | None = None
     bad_ring: tuple[int, str, str, float] | None = None  # row, pile, zone, and its factor
-    more_wall_mm: float = 1.5  # than the study section has, so that it passes today's code check as built
+    more_wall_mm: float = 1.5  # than the study section has, so that it comes near today's code check as built
     row_factors: tuple[float, ...] = (1.0,)
 
 

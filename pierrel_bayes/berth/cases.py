@@ -201,7 +201,7 @@ def _mooring(berth: Berth, table: Mooring) -> LoadCase:
 def _crane(berth: Berth, table: Crane) -> LoadCase:
     return LoadCase(
         "crane",
-        Message("crane"),
+        Message("crane work"),
         Message("first yield of a pile under one design load of the crane; not an annual figure"),
         limit_beta=_limit(berth, "crane", table.limit_beta),
         factors=_WORKING_FACTORS,

@@ -13,7 +13,7 @@ from pierrel_bayes.portfolio.design import Designer, RowDesign
 _SIZED_YEARS = (0, 2, 5, 10, 16, 22, 29, 40, 55, 75)
 # Works may start in any of the first years, or of those round the due year; and otherwise in every second year.
 _EVERY_YEAR_UNTIL, _ROUND_DUE_YEARS = 10, 3
-_MOST_STAGED_STARTS = 5
+_MOST_STAGED_STARTS, _GROUPED_YEARS = 5, 5
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,9 @@ class Scheduler:
     def offers(self) -> list[Programme]:
         """Doing nothing, and then each distinct programme."""
         stages = {tuple(sorted(years.items())): years for years in self._staged()}.values()
-        offers = [Programme(), *map(self.at_once, self.start_years), *map(self.in_stages, stages)]
+        staged = [self.in_stages(years) for years in stages]
+        grouped = [_grouped(each) for each in staged if each.work_years[:1] == [max(self.earliest, self.due)]]
+        offers = [Programme(), *map(self.at_once, self.start_years), *staged, *grouped]
         return list(dict.fromkeys([*offers, *self._urgent_first()]))
 
     def _staged(self) -> Iterator[dict[Place, int]]:
@@ -152,3 +154,16 @@ class Scheduler:
             sized = self._sized_for(year)
             later = known[sized][np.maximum(np.arange(year, self._n_years), sized)]
             yield Programme().with_steps(year, every_row), np.concatenate([untouched[:year], later])
+
+
+def _grouped(programme: Programme) -> Programme:
+    """The same works, with those that soon follow the first campaign brought into it, to save their set-up."""
+    first = programme.work_years[0]
+
+    def sooner(year: int) -> int:
+        return first if year <= first + _GROUPED_YEARS else year
+
+    grouped = Programme(anodes_year=None if programme.anodes_year is None else sooner(programme.anodes_year))
+    for step in programme.steps:
+        grouped = grouped.with_steps(sooner(step.year), {step.place: step.treatment})
+    return grouped

@@ -221,7 +221,7 @@ def plot_budget(plan: "Plan", *, lang: str = "en") -> Figure:
     axes.plot(
         plan.budget, plan.totals["years_short"], "D", color=RED, markersize=8, clip_on=False, label=_("This plan")
     )
-    for budget, years in zip(budgets, short, strict=True):
+    for years, budget in dict(zip(short, budgets, strict=True)).items():  # each figure once, or they would overlap
         axes.annotate(str(years), (budget, years), (5, 6), textcoords="offset points", fontsize=8)
     axes.set(xlim=(0, None), ylim=(0, 1.15 * max([*short, 1])), ylabel=_("Berth-years under a limit"))
     _money_axis(axes.xaxis, _("Yearly budget"), plan.ranking.currency, _)
