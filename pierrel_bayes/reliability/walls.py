@@ -59,7 +59,7 @@ class Walls:
     def measured(self) -> dict[tuple[int, str], list[dict]]:
         """The measured rings, by (row, pile)."""
         rings: dict[tuple[int, str], list[dict]] = {}
-        for ring in self.belief.rings.to_dict("records"):
+        for ring in self.belief.rings.to_dict("records") if len(self.belief.rings) else ():
             rings.setdefault((int(ring["row"]), str(ring["pile"])), []).append(ring)
         return rings
 

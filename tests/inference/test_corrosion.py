@@ -10,7 +10,7 @@ from pierrel_bayes.reliability.curves import berth_curves
 from pierrel_bayes.reliability.expected import average_loss_mm, even_points, pile_losses_mm
 from tests.builders import MILD_RATES, ROOT, on_priors, survey, uncertain, updated
 
-BARE = uncertain("none", analysis={"posterior_draws": 600, "target_se": 0.05})
+BARE = uncertain("none", analysis={"posterior_draws": 2400, "target_se": 0.05})
 PROTECTED = BARE.replace(corrosion={"protection": "protected"})
 COATED = BARE.replace(coatings=[{"year": 2000, "zones": ["splash", "tidal"], "life_years": 15}])
 
@@ -53,7 +53,8 @@ def test_several_surveys_show_the_time_exponent_and_a_coatings_life():
 def test_copying_every_reading_ten_times_does_not_narrow_the_interval(positions):
     readings, _ = survey(PROTECTED)
     readings = readings if positions else readings.assign(position="")
-    once, ten_times = (loss_at(44, PROTECTED, pd.concat([readings] * n, ignore_index=True)) for n in (1, 10))
+    berth = PROTECTED.replace(analysis={"posterior_draws": 8000})  # so that each width is known to 2 %
+    once, ten_times = (loss_at(44, berth, pd.concat([readings] * n, ignore_index=True)) for n in (1, 10))
     np.testing.assert_allclose(
         *(np.ptp(np.quantile(x, [0.05, 0.95], axis=0), axis=0) for x in (ten_times, once)), rtol=0.1
     )

@@ -6,7 +6,7 @@ standard normal values, where importance sampling can reach its tails.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Self
 
 import numpy as np
@@ -37,6 +37,12 @@ def last_visits(visits: pd.DataFrame) -> pd.DataFrame:
     return visits.assign(loss_mm=most_mm).groupby(RING).tail(1)[_LAST_VISIT].reset_index(drop=True)
 
 
+@cache
+def _no_visits() -> pd.DataFrame:
+    """Made once: pandas takes as long over it as a whole curve of β does."""
+    return last_visits(no_rings())
+
+
 @dataclass(frozen=True)
 class CorrosionBelief(Fitted):
     """`fitted` names the variables that come from the draws, and `works` those whose lives are among them.
@@ -47,7 +53,7 @@ class CorrosionBelief(Fitted):
     rates: law.RatePrior | None = None
     fitted: tuple[str, ...] = ()
     works: tuple[str, ...] = ()
-    rings: pd.DataFrame = field(default_factory=lambda: last_visits(no_rings()))
+    rings: pd.DataFrame = field(default_factory=_no_visits)
     measured_zones: tuple[int, ...] = tuple(range(law.N_ZONES))
     statistics: Draws = field(default_factory=dict)
     notes: tuple[str, ...] = ()
