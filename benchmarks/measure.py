@@ -64,20 +64,36 @@ class Cost(NamedTuple):
     core_seconds: float
 
 
-def unpack_release(folder: Path) -> Path:
-    """The last release's own checkout, from the project's git history. It runs on the libraries installed here."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder / "release", filter="data")
-    return folder / "release"
+class Installation(NamedTuple):
+    """A checkout, and the Python that has its libraries."""
+
+    checkout: Path
+    python: Path
 
 
-def command(*arguments: Any, env: Mapping[str, str] | None = None, code: Path = ROOT) -> Cost:
-    """Run `pierrel`, from the checkout `code`."""
+PRESENT = Installation(ROOT, Path(sys.executable))
+
+
+def install_release(out: Path) -> Installation:
+    """The last release, from the project's git history, in an environment of its own. It is kept for the next run."""
+    checkout = out.resolve() / f"release-{RELEASE}"
+    python, done = checkout / ".venv" / Path(sys.executable).parent.name / "python", checkout / ".installed"
+    if not done.exists():
+        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(checkout, filter="data")
+        subprocess.run([sys.executable, "-m", "venv", checkout / ".venv"], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", "--editable", checkout], check=True)
+        done.touch()
+    return Installation(checkout, python)
+
+
+def command(*arguments: Any, env: Mapping[str, str] | None = None, code: Installation = PRESENT) -> Cost:
+    """Run `pierrel`."""
     start, peak, used_s = time.perf_counter(), 0, {}
-    line = [sys.executable, "-m", "pierrel_bayes", *map(str, arguments)]
-    variables = {**os.environ, "PYTHONPATH": str(code), **(env or {})}
-    process = psutil.Popen(line, stdout=subprocess.DEVNULL, env=variables, cwd=code)
+    line = [str(code.python), "-m", "pierrel_bayes", *map(str, arguments)]
+    variables = {**os.environ, "PYTHONPATH": str(code.checkout), **(env or {})}
+    process = psutil.Popen(line, stdout=subprocess.DEVNULL, env=variables, cwd=code.checkout)
     while process.poll() is None:
         with contextlib.suppress(psutil.NoSuchProcess):
             family = (process, *process.children(recursive=True))

@@ -3,7 +3,6 @@
 import json
 import os
 import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from benchmarks.measure import ROOT, Finding, require_agreement, unpack_release
+from benchmarks.measure import PRESENT, Finding, Installation, install_release, require_agreement
 
 _REPEATS, _MOST_TIMES = 3, 2.0
 # Run in a new process with either version. The first read pays for the imports, and is not timed.
@@ -60,10 +59,14 @@ def _write(file: Path, survey: pd.DataFrame, *, formatted: bool) -> Path:
     return file
 
 
-def _timed(code: Path, small: Path, large: Path) -> dict[str, float]:
-    command = [sys.executable, "-c", _TIMED, str(small), str(large)]
+def _timed(code: Installation, small: Path, large: Path) -> dict[str, float]:
+    command = [str(code.python), "-c", _TIMED, str(small), str(large)]
     done = subprocess.run(
-        command, cwd=code, env=os.environ | {"PYTHONPATH": str(code)}, stdout=subprocess.PIPE, check=True
+        command,
+        cwd=code.checkout,
+        env=os.environ | {"PYTHONPATH": str(code.checkout)},
+        stdout=subprocess.PIPE,
+        check=True,
     )
     return json.loads(done.stdout)
 
@@ -72,14 +75,14 @@ def run(out: Path) -> Iterator[Finding]:
     """The least processor time of a few reads, with the two versions taking turns."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        release = unpack_release(folder)
+        release = install_release(out)
         for subject, suffix, count, formatted in (
             ("a million readings in CSV", "csv", 10**6, False),
             ("100,000 readings in xlsx", "xlsx", 10**5, False),
             ("the same, with a datum and a unit in the formats", "xlsx", 10**5, True),
         ):
             files_read = [_write(folder / f"{n}.{suffix}", _survey(n), formatted=formatted) for n in (32, count)]
-            turns = [[_timed(code, *files_read) for code in (ROOT, release)] for _ in range(_REPEATS)]
+            turns = [[_timed(code, *files_read) for code in (PRESENT, release)] for _ in range(_REPEATS)]
             now, then = (min(runs, key=lambda found: found["seconds"]) for runs in zip(*turns, strict=True))
             require_agreement(subject, abs(now["sum"] - then["sum"]), 1e-6)
             ratio = now["seconds"] / then["seconds"]

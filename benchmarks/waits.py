@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pierrel_bayes as pb
-from benchmarks.measure import ROOT, Cost, Finding, command, unpack_release
+from benchmarks.measure import PRESENT, Cost, Finding, command, install_release
 from benchmarks.truth import YEAR, write_surveyed_port
 
 _PORT_SIZES = 2, 10
@@ -36,7 +36,7 @@ def run(out: Path) -> Iterator[Finding]:
     """Each version starts on a new machine, with its own demo. Then both get the same files, with reports."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        codes = {"now": ROOT, "then": unpack_release(folder)}
+        codes = {"now": PRESENT, "then": install_release(out)}
 
         def both(label: str, *arguments: object) -> list[Cost]:
             return [
@@ -54,7 +54,7 @@ def run(out: Path) -> Iterator[Finding]:
 
         yield _against_release("`pierrel demo` on a new machine", *both("demo", "demo"), 1)
         # The release's North 1 has mill sheets, borings and two surveys.
-        berth = codes["then"] / "data" / "demo" / "north-1.toml"
+        berth = codes["then"].checkout / "data" / "demo" / "north-1.toml"
         now, then = (min(runs) for runs in zip(*(both("one", "assess", berth) for _ in range(2)), strict=True))
         yield _against_release("a warm `pierrel assess`", now, then, 1.5)
         yield Finding(
