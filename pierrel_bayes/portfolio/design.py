@@ -138,6 +138,12 @@ class Designer:
                     break  # anodes have nothing to add
         return min(found, key=lambda entry: entry[:3])[-1]
 
+    def lasts(self, design: RowDesign, year: int) -> bool:
+        """Whether works that were sized for another year would hold to the horizon if done in this one."""
+        needed = {group: self._margin_to_keep(group) for group in self._row_groups}
+        context = Programme(anodes_year=year if design.anodes else None)
+        return _Trial(self.outlook, context, year, len(self.outlook.ages) - 1, needed).holds(design.treatments)
+
     def light_programmes(self, year: int) -> list[Programme]:
         """Linings, or the thinnest plates, on every place that is due: what good news might leave enough."""
         thinnest_mm = plates_mm(self.estimator.planning)[0]
@@ -186,9 +192,12 @@ class Designer:
         return np.full_like(spare, margin[0] / 2) if self.doubt_beta < margin[0] < _SPARE_BETA else spare
 
     def _shed(self, start: Treatments, trial: "_Trial") -> Treatments:
-        """Do one thing less for as long as that holds. What could not be spared once is not tried again."""
+        """Do one thing less for as long as that holds. What could not be spared once is not tried again.
+
+        The soundest place goes first, or it would be left with plates that only draw load off the thin one.
+        """
         best = dict(start)
-        for place in start:
+        for place in reversed(start):
             refused: set[str] = set()
             while change := next((pair for pair in self._lighter(best[place]) if pair[0] not in refused), None):
                 if trial.holds(best | {place: change[1]}, first_row=place.row):

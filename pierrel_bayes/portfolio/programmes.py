@@ -1,15 +1,17 @@
 """The programmes that a berth is offered, and how each would fare. None of it depends on the budget."""
 
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from pierrel_bayes.assessment.programme import Place, Programme, Treatment
 from pierrel_bayes.portfolio.design import Designer, RowDesign
 
-# Works are sized for these years, and for the berth's due year. A year between takes the size of the next.
+# Works are sized for these years, and for the berth's due year.
 _SIZED_YEARS = (0, 2, 5, 10, 16, 22, 29, 40, 55, 75)
 # Works may start in any of the first years, or of those round the due year; and otherwise in every second year.
 _EVERY_YEAR_UNTIL, _ROUND_DUE_YEARS = 10, 3
@@ -38,7 +40,10 @@ class Scheduler:
         return [
             year
             for year in range(self.earliest, self._n_years)
-            if year < _EVERY_YEAR_UNTIL or abs(year - self.due) <= _ROUND_DUE_YEARS or year % 2 == 0
+            if year < _EVERY_YEAR_UNTIL
+            or abs(year - self.due) <= _ROUND_DUE_YEARS
+            or year % 2 == 0
+            or year in self._row_designs
         ]
 
     @cached_property
@@ -49,7 +54,16 @@ class Scheduler:
 
     @cached_property
     def _row_designs(self) -> dict[int, RowDesign]:
-        return {year: self.designer.rows(year) for year in self.sized_years}
+        """By year, in order. Before the berth is due, a design is also kept for the last year that it would do."""
+        designs = {year: self.designer.rows(year) for year in self.sized_years}
+        for year, later in pairwise(self.sized_years):
+            if later <= self.due and designs[year] != designs[later]:
+                designs[self._last_chance(designs[year], range(year, later))] = designs[year]
+        return dict(sorted(designs.items()))
+
+    def _last_chance(self, design: RowDesign, years: range) -> int:
+        """The last of these years in which a design for the first of them still holds."""
+        return years[bisect(years[1:], False, key=lambda year: not self.designer.lasts(design, year))]
 
     @cached_property
     def _pile_designs(self) -> dict[tuple[Place, int, bool], Treatment]:
@@ -60,7 +74,8 @@ class Scheduler:
         return [place for place in self.designer.due_years if not place.piles]
 
     def _sized_for(self, year: int) -> int:
-        return next(each for each in self.sized_years if each >= year)
+        """A year with no design of its own takes that of the next."""
+        return next(each for each in self._row_designs if each >= year)
 
     def _pile_treatment(self, place: Place, year: int, with_its_row: bool) -> Treatment:
         """What some piles need: beside the works on their row in that year, or with no help from those."""
@@ -151,7 +166,7 @@ class Scheduler:
         every_row = {Place(row): jacket for row in range(1, len(estimator.counts) + 1)}
         known = {year: self.designer.fare(Programme().with_steps(year, every_row)) for year in self.sized_years}
         for year in range(self._n_years):
-            sized = self._sized_for(year)
+            sized = next(each for each in known if each >= year)
             later = known[sized][np.maximum(np.arange(year, self._n_years), sized)]
             yield Programme().with_steps(year, every_row), np.concatenate([untouched[:year], later])
 
