@@ -209,6 +209,26 @@ def test_works_that_the_check_finds_too_light_are_sized_again(tmp_path, monkeypa
     assert pb.plan(tmp_path, budget=4e8, out=tmp_path / "out", **OPTIONS).short == ["slight"]
 
 
+def test_a_lining_comes_in_the_last_year_that_it_would_do(tmp_path):
+    rates = {"splash": 0.05, "tidal": 0.05, "low_water": 0.05, "submerged": 0.02, "buried": 0.01}
+    dear_steel = {"frames": 10, "consequence": 1, "jacket_per_m2": 1e6, "setup_cost": 3e6}
+    keys = {"corrosion": {"fixed_rate_mm_per_year": rates}, "economics": dear_steel}
+    berth = pb.study_section(1).replace(built=2000, threshold={"beta": 2.0}, **keys)
+    write_berth(tmp_path / "a.toml", berth)
+    (tmp_path / "port.toml").write_text("[planning]\nlining_life_years = 50\n")
+    plan = pb.plan(tmp_path, budget=1e9, out=tmp_path / "out", **OPTIONS)
+
+    def holds(year):
+        lining = {"year": year, "kind": "lining", "zones": ["splash", "tidal", "low_water"], "life_years": 50}
+        beta = pb.assess(berth.replace(repairs=[lining]), year=2026).beta
+        return beta.sel(year=slice(2026, 2055)).min() >= 2.05  # the limit, and what the plan keeps to spare
+
+    last = next(filter(holds, range(2042, 2030, -1)))
+    assert 2037 < last < 2041  # between the years for which works are sized in full
+    assert {work["work"] for work in plan.works} == {"lining"}
+    assert min(work["year"] for work in plan.works) == pytest.approx(last, abs=1)
+
+
 def test_the_allowable_loads_give_the_limit():
     berth = pb.load_berth(SLIGHT).replace(threshold={"beta": 2.0}, loads={"mooring": {"traction_kn": 250}})
     found = pb.allowable(berth, year=2026)
