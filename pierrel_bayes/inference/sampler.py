@@ -51,15 +51,15 @@ def sample_density(
 
     A `bent` posterior is known to be far from normal.
     """
-
-    def model_after(poor: Draws | None) -> Any:
-        nonlocal centre, axes
-        if poor is not None:
-            centre, axes = _refitted_frame(centre, axes, poor["position"])
-        return _for_nutpie(in_frame(centre, axes), len(start))
-
     with _one_at_a_time, _quiet():
         centre, axes = _laplace_frame(in_frame, start)
+
+        def model_after(poor: Draws | None) -> Any:
+            nonlocal centre, axes
+            if poor is not None:
+                centre, axes = _refitted_frame(centre, axes, poor["position"])
+            return _for_nutpie(in_frame(centre, axes), len(start))
+
         attempts = _BENT_ATTEMPTS if bent else _ATTEMPTS
         found, health, statistics = _attempts(model_after, attempts, ["position"], name, seed, draws, rough)
     return Fit(centre + found["position"] @ axes.T, health, statistics)

@@ -45,7 +45,7 @@ def test_the_readings():
 def test_the_forecast(result):
     for zone, shown_mm in table("Loss in 2026").items():
         found = result.losses["row_loss_mm"].sel(row=2, zone=zone, age=[26, 40]).transpose("age", "statistic")
-        for shown, (mean, low, high) in zip((shown_mm[:3], shown_mm[3:]), found.to_numpy(), strict=True):
+        for shown, (mean, low, high) in zip((shown_mm[:3], shown_mm[3:]), found.to_numpy().tolist(), strict=True):
             # From 400 effective draws, three standard errors of a 95 % point are a tenth of the range.
             assert shown == approx([mean, low, high], abs=0.05 + 0.1 * (high - low))
 
