@@ -7,9 +7,9 @@ import numpy as np
 from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.reliability import monte_carlo, precision
-from pierrel_bayes.reliability.estimate import Estimate, beta_of, by_replicate, weighted_quantiles
+from pierrel_bayes.reliability.estimate import Estimate, beta_of, weighted_quantiles
+from pierrel_bayes.reliability.first_look import first_looks, steadied
 from pierrel_bayes.reliability.limit_state import LimitState
-from pierrel_bayes.reliability.monte_carlo import Run
 from pierrel_bayes.reliability.points import Points
 from pierrel_bayes.reliability.variables import AGES, Pile, Variables
 from pierrel_bayes.support.defaults import BETA_LIMIT
@@ -17,11 +17,10 @@ from pierrel_bayes.support.defaults import BETA_LIMIT
 BAND = (0.05, 0.95)
 # A named pile governs only if its β is under every row's by more than this; at age 0 they all tie.
 _TIE = 0.002
-# These set the effort: draws for the first look at each pile, by how many there are, and how many piles
-# are then run to the target error.
-_FIRST_LOOK = ((24, 256), (96, 128), (np.inf, 64))
+# These set the effort: how many piles are run to the target error, and with what share of the draws.
 _MOST_REFINED, _FEWER_DRAWS_FOR_A_PILE = 6, 4
-_LOOK_STEP_YEARS, _STRAIGHT_ENOUGH = 4, 0.004
+# A first look has too few draws to know its own error well, so it stands only within this share of what is allowed.
+_TRUSTED_SHARE = 0.5
 _LOCATING_DRAWS = 128
 
 
@@ -82,7 +81,8 @@ def state_curves(state: LimitState, seed: int) -> list[Curves]:
     frame = monte_carlo.plain(state, seed) if analysis.method == "plain" else frame_run.estimate
     draws = analysis.plain_draws if analysis.method == "plain" else frame_run.draws
     n_rows, by_case = variables.frame.n_rows, []
-    for case, members in enumerate(_members(state, frame, frame_run, seed)):
+    looks = steadied(state, first_looks(state, frame_run), seed)
+    for case, members in enumerate(_members(state, frame, looks, seed)):
         rows, governing = _rows_of(case, n_rows), _least(members, variables)
         deciding = deciding_piles(governing, members.column(governing).beta, n_rows)
         pile_states = [state.narrowed(variables.piles[member - n_rows], [case]) for member in deciding]
@@ -99,7 +99,7 @@ def berth_beta(variables: Variables, seed: int) -> Array:
     """The berth's β alone, without its band, as age × case."""
     state = LimitState(variables, cases=tuple(variables.cases.values()))
     frame_run = monte_carlo.run(state, seed)
-    by_case = _members(state, frame_run.estimate, frame_run, seed)
+    by_case = _members(state, frame_run.estimate, first_looks(state, frame_run), seed)
     return np.transpose([members.column(_least(members, variables)).beta for members in by_case])
 
 
@@ -108,13 +108,12 @@ def _rows_of(case: int, n_rows: int) -> slice:
     return slice(case * (n_rows + 1), case * (n_rows + 1) + n_rows)
 
 
-def _members(state: LimitState, frame: Estimate, frame_run: Run, seed: int) -> list[Estimate]:
+def _members(state: LimitState, frame: Estimate, looks: list[Estimate], seed: int) -> list[Estimate]:
     """For each case, the β of every row and then of every named pile."""
-    first_looks = [_first_look(state.narrowed(pile), frame_run) for pile in state.variables.piles]
     by_case = []
     for case in range(len(state.cases)):
         rows = frame.column(_rows_of(case, state.variables.frame.n_rows))
-        members = Estimate.side_by_side([rows, *(look.column(case) for look in first_looks)])
+        members = Estimate.side_by_side([rows, *(look.column(case) for look in looks)])
         by_case.append(_refined(state.narrowed(None, [case]), members, seed))
     return by_case
 
@@ -129,7 +128,7 @@ def _refined(state: LimitState, members: Estimate, seed: int) -> Estimate:
         governing = _least(members, variables)
         berth = members.column(governing)
         standing = (berth.beta >= 0) & monte_carlo.matters(berth.beta)
-        rough = standing & ((error_over_allowed(variables, state.cases[0], berth) > 1) | by_plain_method)
+        rough = standing & ((error_over_allowed(variables, state.cases[0], berth) > _TRUSTED_SHARE) | by_plain_method)
         waiting = [member for member in governing[rough] if member >= n_rows and member not in refined]
         if not waiting:
             break
@@ -165,9 +164,9 @@ def _beta_given_draws(rows_pf: Array, piles: list[LimitState], points: Points) -
 
 
 def _contested_ages(state: LimitState, pile: Estimate, berth: Estimate) -> np.ndarray:
-    """The span of ages in which a pile is too rough, and governs or is within its error of doing so."""
+    """The span of ages in which a pile's β is held to an error, and governs or is within its error of doing so."""
     near = pile.beta - 2 * pile.se <= berth.beta + 2 * berth.se + _TIE
-    near &= error_over_allowed(state.variables, state.cases[0], pile) > monte_carlo.MARGIN
+    near &= error_over_allowed(state.variables, state.cases[0], pile) > 0
     return AGES[near.argmax() : len(AGES) - near[::-1].argmax()]
 
 
@@ -188,38 +187,6 @@ def _least(members: Estimate, variables: Variables) -> np.ndarray:
         if members.beta[age, governing[age - 1]] <= -BETA_LIMIT:
             governing[age] = governing[age - 1]
     return governing
-
-
-def _first_look(state: LimitState, frame_run: Run) -> Estimate:
-    """A named pile by case. It is solved every few years, and in every year only where its β bends."""
-    wanted = state.variables.wanted_ages
-    knots = np.unique([0, *wanted[::_LOOK_STEP_YEARS], wanted[-1], *state.variables.turning_ages, AGES[-1]])
-    look = _look(state, frame_run, knots)
-    if len(between := np.intersect1d(_ages_in_bends(knots, look), wanted)):
-        look, knots = look.joined(knots, _look(state, frame_run, between), between), np.union1d(knots, between)
-    return look.interpolated(knots, AGES)
-
-
-def _ages_in_bends(knots: np.ndarray, look: Estimate) -> np.ndarray:
-    """The ages between knots where a straight line could miss β by more than is allowed."""
-    years = np.diff(knots)[:, None]
-    bend = np.pad(np.abs(np.diff(np.diff(look.beta, axis=0) / years, axis=0)), ((1, 1), (0, 0)))
-    miss = np.maximum(bend[:-1], bend[1:]) * years / 8
-    matters = monte_carlo.matters(look.beta[:-1]) | monte_carlo.matters(look.beta[1:])
-    allowed = np.where(matters & (look.beta[:-1] > 0), _STRAIGHT_ENOUGH, 10 * _STRAIGHT_ENOUGH)
-    bent = ((miss > allowed) | (np.diff(look.bound, axis=0) != 0)).any(axis=1)
-    return np.setdiff1d(AGES[:-1][bent[np.searchsorted(knots, AGES[:-1], "right") - 1]], knots)
-
-
-def _look(state: LimitState, frame_run: Run, ages: np.ndarray) -> Estimate:
-    """A named pile on the frame's first draws: directly, or as a difference from its row where that is surer."""
-    assert state.pile is not None
-    count = next(draws for most, draws in _FIRST_LOOK if len(state.variables.piles) <= most)
-    points, row = frame_run.points[:count], slice(state.pile[0] - 1, None, state.variables.frame.n_rows + 1)
-    failed, base, _ = monte_carlo.evaluate(monte_carlo.chance_of_failure(state), points, ages)
-    direct = Estimate.from_sums(failed, base)
-    rough = Estimate.from_sums(by_replicate(frame_run.pf[:count, ages, row], points.weight), base)
-    return direct.helped_by(rough, frame_run.estimate.column(row).at_ages(ages))
 
 
 def governing_places(variables: Variables, curves: Curves, case: LoadCase | None = None) -> tuple[np.ndarray, Array]:

@@ -52,6 +52,11 @@ def test_a_bad_pile_governs_and_says_nothing_against_those_found_sound():
     assert sound["expected"] < 0.2 < 0.7 < bad["expected"] < bad["q95"]
 
 
+def test_sound_piles_beside_a_bad_one_are_held_to_three_times_the_target_error():
+    now = assessed("bad-pile").now
+    assert now["piles_se"].where(now["piles"] > 3.3).max() <= 3 * 0.02
+
+
 def test_a_planned_lining_changes_nothing_before_its_year():
     lined, bare = assessed("bad-pile-lined"), assessed("bad-pile")
     assert lined.posterior.equals(bare.posterior)

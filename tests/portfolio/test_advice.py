@@ -109,6 +109,7 @@ def test_one_thin_ring_gets_one_plate(one_bad_pile, tmp_path):
     assert first == [("jacketing", ["C-3"], ["low_water"])]
     assert sum(work["cost"] for work in works) < 0.1 * 149e6
     assert plan.short == []
+    assert np.diff(plan.outcomes[0]["beta"]["berthing"]).max() < 0.02  # no later work adds steel
     assert "rusted under its limit" in (why := berth_reason(plan.ranking.result("wharf")))
     assert "pile C-3 (row 3), low water" in why
     assert_pasting_gives_the_planned_beta(plan, WHARVES / "one-bad-pile-port", tmp_path / "pasted")
