@@ -26,7 +26,13 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
-WITH_CODE = [page for page in PAGES if blocks(page, "sh") or blocks(page, "python")]
+def in_its_group(page):
+    """The pages that run the demo port go to one worker."""
+    runs_demo = re.search(r"(make|pierrel) demo|(rank|plan) data/demo", "".join(blocks(page, "sh")))
+    return pytest.param(page, marks=[pytest.mark.xdist_group("demo")] if runs_demo else [], id=page.name)
+
+
+WITH_CODE = [in_its_group(page) for page in PAGES if blocks(page, "sh") or blocks(page, "python")]
 
 
 def test_every_link_leads_somewhere():
@@ -49,7 +55,7 @@ def test_every_setting_that_is_shown_is_accepted():
 
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
-    """One folder for every page, so that the demo port is assessed once."""
+    """One folder for all of a worker's pages, so that the demo port is assessed once."""
     folder = tmp_path_factory.mktemp("checkout")
     for name in ("models", "data", "benchmarks", "docs"):
         shutil.copytree(ROOT / name, folder / name)
@@ -67,7 +73,7 @@ def run(command, folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", WITH_CODE, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", WITH_CODE)
 def test_the_commands_run(page, checkout):
     lines = [line for line in "".join(blocks(page, "sh")).splitlines() if not NOT_RUN.match(line)]
     if not lines and not blocks(page, "python"):
