@@ -93,17 +93,19 @@ def test_the_order_and_the_names_of_piles_change_nothing(seed):
 def test_more_loss_on_a_pile_lowers_its_beta_and_leaves_the_sound_ones_theirs(seed):
     readings, rng = survey(SMALL, years=(2015, 2024), piles_per_row=4, seed=seed)[0], np.random.default_rng(seed)
     pile, level_m = f"P1-0{rng.integers(1, 5)}", rng.choice([0.9, -0.5])
-    ring = (readings["pile"] == pile) & (readings["level_m"] == level_m)
-    found = []
-    for factor in (1, 1.5, 2.5, 4):
-        more = readings.assign(
-            thickness_mm=readings["thickness_mm"].mask(ring, 10.6 - factor * (10.6 - readings["thickness_mm"]))
-        )
-        found.append(tuple(pile_betas(SMALL, more)))
-    own, se = (np.array([each[part][pile] for each in found]) for part in (0, 1))
-    assert (np.diff(own) < 3 * np.hypot(se[1:], se[:-1])).all()
-    assert own[-1] < own[0] - 0.5
-    assert (found[-1][0] - found[0][0]).drop(pile).abs().max() < 0.15
+    whole = readings["pile"] == pile
+    ring, wall_mm = whole & (readings["level_m"] == level_m), readings["thickness_mm"]
+
+    def with_loss(where, factor):
+        more = readings.assign(thickness_mm=wall_mm.mask(where, 10.6 - factor * (10.6 - wall_mm)))
+        return next(pile_betas(SMALL, more))
+
+    # A little more loss at a ring that does not govern can ease the one that does: see test_frame.py.
+    as_read, all_over, thin, bad = with_loss(ring, 1), with_loss(whole, 1.5), with_loss(ring, 2.5), with_loss(ring, 4)
+    assert all_over[pile] < as_read[pile]
+    assert bad[pile] < thin[pile] < as_read[pile]
+    assert bad[pile] < as_read[pile] - 0.5
+    assert (bad - as_read).drop(pile).abs().max() < 0.15
 
 
 @pytest.mark.parametrize("kind", ["no survey", "one reading", "only holes", "a survey of new piles"])

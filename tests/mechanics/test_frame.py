@@ -172,3 +172,13 @@ def test_the_response_surface_follows_the_frame_on_section_1_and_refuses_any_oth
     )
     with pytest.raises(pb.InputError, match="only for section 1"):
         build_frame(surface.replace(deck={"width_m": 16}))
+
+
+def test_rust_below_a_governing_head_sheds_a_little_load_to_the_other_piles():
+    berth, loss_mm = section_1(), np.ones((3, 5))
+    thinner_mm, kh = loss_mm.copy(), characteristic_kh_kn_m3(berth)
+    thinner_mm[0, 2] = 1.7  # row 1, at low water
+    frame, load = build_frame(berth), line_load_kn_m(berth, berth.deck.surcharge_kpa)
+    before, after = (solve(frame, kh, each, load, 268.0).stress_mpa[0, 0, :, 0] for each in (loss_mm, thinner_mm))
+    assert 0.98 * before[0] < after[0] < before[0]
+    assert (after[1:] > before[1:]).all()
