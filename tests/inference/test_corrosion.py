@@ -5,6 +5,7 @@ import pytest
 from pierrel_bayes import synthetic
 from pierrel_bayes.assessment.losses import loss_table
 from pierrel_bayes.berth import ZONES
+from pierrel_bayes.inference.corrosion.law import bad_ring_zones, rate_prior
 from pierrel_bayes.inference.corrosion.readings import reduce_readings, rings_that_sped_up
 from pierrel_bayes.reliability.curves import berth_curves
 from pierrel_bayes.reliability.expected import average_loss_mm, even_points, pile_losses_mm
@@ -191,6 +192,13 @@ def test_the_first_two_ages_of_a_real_series_forecast_the_third():
         variables.loss_mm(even_points(variables), np.array([16]), (1, "A"))[:, 0, 0, 3], [0.05, 0.95]
     )
     assert low_mm < series["loss_mm"].iloc[2] < high_mm < 2 * series["loss_mm"].iloc[2]
+
+
+def test_the_priors_rates_are_means_and_its_bad_rings_lie_mostly_at_low_water():
+    prior = rate_prior(BARE)
+    rates = np.exp(np.random.default_rng(1).multivariate_normal(prior.mean, prior.covariance, 100_000))
+    assert rates.mean(axis=0) == pytest.approx([0.2, 0.07, 0.18, 0.066, 0.026], rel=0.02)
+    assert bad_ring_zones(BARE) == pytest.approx([0.2 / 3, 0.2 / 3, 0.8, 0.2 / 3, 0], abs=1e-6)
 
 
 def test_the_prior_holds_about_nine_in_ten_of_the_measured_rates():

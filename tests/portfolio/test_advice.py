@@ -78,6 +78,8 @@ def test_the_bill_has_the_quantities_of_the_drawing(two_berths):
     by_year = pd.DataFrame(works).groupby("year")[["cost", "setup_cost"]].sum()
     assert by_year["setup_cost"].to_dict() == {2026: 3e6, 2046: 3e6}  # the linings are renewed after 20 years
     assert by_year["cost"].tolist() == pytest.approx([line["amount"] for line in two_berths.spending if line["amount"]])
+    discounted = sum(work["cost"] / 1.04 ** (work["year"] - 2026) for work in two_berths.works if work["year"])
+    assert two_berths.totals["present_cost"] == pytest.approx(discounted)
 
 
 def test_a_budget_that_comes_late_gives_a_restriction_that_holds_until_then(two_berths, out):
