@@ -24,7 +24,8 @@ def _surveyed_berth(folder: Path, count: int) -> Path:
     corrosion = synthetic.true_corrosion(
         true.berth, rng, piles_per_row=count // _READINGS_PER_FRAME + 2, rates_mm_per_year=rates
     )
-    readings = replace(true, corrosion=corrosion, survey_years=[2015, 2025]).readings(rng, repeats=3)
+    gauges = stream(0, "gauges")  # every size gets the same biases, which no number of readings averages away
+    readings = replace(true, corrosion=corrosion, survey_years=[2015, 2025]).readings(gauges, repeats=3)
     return write_berth(folder / str(count), true.berth, thickness=readings.head(count))
 
 
