@@ -5,7 +5,7 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import coverage, frames, load_cases, policies, ports, reading, sbc, sizes, waits
+from benchmarks import coverage, fragility, frames, load_cases, policies, ports, reading, sbc, sizes, waits, weakest
 from pierrel_bayes.support.threads import core_count
 
 SPEED = {
@@ -18,6 +18,9 @@ SPEED = {
 }
 BENCHMARKS = SPEED | {
     "port": ports.run,
+    "fragility": fragility.run,
+    "weakest": weakest.run,
+    "seeds": weakest.seeds,
     "sbc": sbc.run,
     "coverage": coverage.run,
     "errors": load_cases.errors,

@@ -9,14 +9,15 @@ import pandas as pd
 
 from benchmarks.measure import Finding, on_every_core
 from benchmarks.truth import YEAR, TrueBerth, draw_berth
+from pierrel_bayes.assessment.losses import mean_loss_mm
+from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import ZONES
-from pierrel_bayes.inference.beliefs import Beliefs
 from pierrel_bayes.inference.corrosion.readings import reduce_readings
 from pierrel_bayes.inference.corrosion.update import CorrosionModel
+from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.mechanics.fender import force_curve
-from pierrel_bayes.reliability.curves import BAND
-from pierrel_bayes.reliability.expected import even_points
 from pierrel_bayes.reliability.variables import Variables
+from pierrel_bayes.reliability.weakest import RANGE
 from pierrel_bayes.support.seeds import stream
 
 PRIOR, ROWS, BAD_PILES, CHANGE, PITTING, BIAS, SLOW, DOUBLING = (
@@ -33,7 +34,7 @@ PRIOR, ROWS, BAD_PILES, CHANGE, PITTING, BIAS, SLOW, DOUBLING = (
 BERTHS = {PRIOR: 70} | dict.fromkeys((ROWS, BAD_PILES, CHANGE, PITTING, BIAS, SLOW), 28)
 _ROUGH_DRAWS, _AHEAD_YEARS, _SURVEYED, _LOW_WATER = 600, 20, slice(4), ZONES.index("low_water")
 _PITTED_SHARE, _PIT_DEPTH, _BAD_SHARE, _BAD_FACTORS = 0.1, 4.0, 1 / 6, (3, 8)
-_LEVELS = BAND[0], 0.5, BAND[1]
+_LEVELS = RANGE[0], 0.5, RANGE[1]
 
 
 def _wharf(case: str, number: int) -> tuple[TrueBerth, pd.DataFrame, np.ndarray]:
@@ -75,18 +76,20 @@ def one_berth(job: tuple[str, int]) -> list[dict]:
     berth = true.berth if case == PRIOR else true.berth.replace(analysis={"posterior_draws": _ROUGH_DRAWS})
     visits = reduce_readings(berth, readings).table
     corrosion = CorrosionModel(berth, visits).update(number, rough=case != PRIOR)
-    variables = Variables(berth, replace(Beliefs.prior(berth), corrosion=corrosion), force_curve(berth.fender))
+    variables = Variables(berth, replace(Posteriors.prior(berth), corrosion=corrosion), force_curve(berth.fender))
     last = true.survey_years[-1] - berth.built
-    points, ahead = even_points(variables, 512), np.array([last + _AHEAD_YEARS])
-    rows_mm = np.quantile(variables.mean_loss_mm(points, ahead)[:, 0, :, _SURVEYED], _LEVELS, axis=0)
-    by_pile = [variables.loss_mm(points, ahead, pile)[:, 0, pile[0] - 1, _SURVEYED] for pile in variables.piles]
-    rings_mm = np.quantile(by_pile, _LEVELS, axis=1)
+    ahead = np.array([last + _AHEAD_YEARS])
+    simulation = Simulation.of(variables, number, ahead[0])
+    rows_mm = np.quantile(mean_loss_mm(simulation.corrosion, ahead)[0, :, _SURVEYED], _LEVELS, axis=-1)
+    places = np.arange(simulation.piles.first_named, simulation.piles.n_counted)
+    by_pile = [simulation.walls(ahead, place).groups[0].loss_mm[0, 0, _SURVEYED] for place in places[:, None]]
+    rings_mm = np.quantile(by_pile, _LEVELS, axis=-1)
     line_mm, line_se_mm = _straight_line(visits, last)
 
     def score(name: str) -> dict:
         truth = true.corrosion
         sound_mm = np.array([truth.zone_loss_mm(berth, row + 1)[:, ahead[0]] for row in range(len(berth.rows))])
-        true_rings_mm = np.array([truth.ring_loss_mm(berth, *pile)[:, ahead[0]] for pile in variables.piles])
+        true_rings_mm = np.array([truth.ring_loss_mm(berth, *pile)[:, ahead[0]] for pile in simulation.piles.named])
         true_rows_mm, true_rings_mm = (
             mm[:, _SURVEYED] - min(truth.delivered_wall_mm, 0) for mm in (sound_mm * with_bad, true_rings_mm)
         )

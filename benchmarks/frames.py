@@ -9,19 +9,19 @@ from scipy.special import ndtri
 import pierrel_bayes as pb
 from benchmarks import opensees
 from benchmarks.measure import Finding, faster, require_agreement, timed
-from pierrel_bayes.inference.beliefs import Beliefs
+from pierrel_bayes.assessment.simulation import Simulation
+from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.inference.ships import ship_laws
 from pierrel_bayes.mechanics.fender import force_curve
 from pierrel_bayes.mechanics.frame import build_frame, characteristic_kh_kn_m3, line_load_kn_m, solve
 from pierrel_bayes.mechanics.surface import published_surface
-from pierrel_bayes.reliability import monte_carlo
 from pierrel_bayes.reliability.estimate import Estimate, density, pf_of
-from pierrel_bayes.reliability.limit_state import LimitState
-from pierrel_bayes.reliability.variables import AGES, Variables
+from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.support.files import bundled
 from pierrel_bayes.support.threads import limit_threads
 
 _PAPERS_DRAWS, _TARGET_SE = 200_000, 0.01
+AGES, _RATE_MM_PER_YEAR = np.arange(101), 0.03
 _TIMED_AGES = (0, 50, 100)
 
 
@@ -31,8 +31,9 @@ def _section_1() -> pb.Berth:
 
 def our_curve(berth: pb.Berth) -> Estimate:
     """From the berth to each row's β at 101 ages."""
-    state = LimitState(Variables(berth, Beliefs.prior(berth), force_curve(berth.fender)))
-    rows = monte_carlo.run(state, 1).estimate.column(slice(len(berth.rows)))
+    variables = Variables(berth, Posteriors.prior(berth), force_curve(berth.fender))
+    [found], _ = Simulation.of(variables, 1, AGES[-1]).follow([variables.cases["berthing"]])
+    rows = found.rows
     require_agreement("our standard error", rows.se.max(), _TARGET_SE)
     return rows
 
@@ -60,7 +61,7 @@ def papers_curve() -> np.ndarray:
     )
     failures = np.empty((len(AGES), len(berth.rows)))
     for index, row in enumerate(berth.rows):
-        inner, outer = row.diameter_mm / 2 - row.thickness_mm, row.diameter_mm / 2 - 0.03 * AGES
+        inner, outer = row.diameter_mm / 2 - row.thickness_mm, row.diameter_mm / 2 - _RATE_MM_PER_YEAR * AGES
         area, gyration = np.pi * (outer**2 - inner**2), np.hypot(outer, inner) / 2
         red = 1 - 0.82 / 140 * (1000 * (berth.deck.soffit_level_m - row.ground_level_m) / gyration - 18)
         per_kn, per_knm = 1e3 / (area * red), 1e6 * outer / (area * gyration**2)
@@ -110,7 +111,7 @@ def _openturns_samplers(berth: pb.Berth, age: int, row: int) -> dict[str, Callab
 
     def margin(sample: object) -> np.ndarray:
         force_kn, yield_mpa, kh = _design_draws(berth, np.asarray(sample))
-        solved = solve(frame, kh, 0.03 * age, load, force_kn[:, None, None], only_row=row, detailed=False)
+        solved = solve(frame, kh, _RATE_MM_PER_YEAR * age, load, force_kn[:, None, None], only_row=row, detailed=False)
         return (yield_mpa - solved.stress_mpa[:, 0, row, 0])[:, None]
 
     inputs = ot.RandomVector(ot.Normal(size))

@@ -10,13 +10,12 @@ import numpy as np
 import pierrel_bayes as pb
 from benchmarks.measure import Finding
 from pierrel_bayes import synthetic
+from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import ZONES
-from pierrel_bayes.inference.beliefs import Beliefs
+from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.mechanics.fender import force_curve
-from pierrel_bayes.reliability import monte_carlo
-from pierrel_bayes.reliability.expected import even_points
-from pierrel_bayes.reliability.limit_state import LimitState
-from pierrel_bayes.reliability.variables import AGES, Variables
+from pierrel_bayes.reliability.estimate import Estimate
+from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.support.files import bundled
 from pierrel_bayes.support.threads import limit_threads
 
@@ -33,9 +32,11 @@ def _core_seconds(work: Callable[[], Any], repeats: int) -> float:
     return min(seconds)
 
 
-def _every_case(berth: pb.Berth) -> LimitState:
-    variables = Variables(berth, Beliefs.prior(berth), force_curve(berth.fender))
-    return LimitState(variables, cases=tuple(variables.cases.values()))
+def _every_case(berth: pb.Berth, seed: int = 1) -> Estimate:
+    """β on the priors, as age × case."""
+    variables = Variables(berth, Posteriors.prior(berth), force_curve(berth.fender))
+    by_case, _ = Simulation.of(variables, seed, 100).follow(list(variables.cases.values()))
+    return Estimate.stacked([found.berth for found in by_case])
 
 
 def _four_against_one(
@@ -47,12 +48,6 @@ def _four_against_one(
     return Finding(f"four load cases against one, {subject}", measured, "2 times", four_s <= 2 * one_s)
 
 
-def _same_draws(berth: pb.Berth) -> Callable[[], Any]:
-    state = _every_case(berth)
-    points = even_points(state.variables, 1024)
-    return lambda: monte_carlo.evaluate(monte_carlo.chance_of_failure(state), points)
-
-
 def cost(out: Path) -> Iterator[Finding]:
     """The raked wharf's four cases act in six directions."""
     fixed = pb.load_berth(bundled("models/raked-wharf.toml"))
@@ -61,7 +56,7 @@ def cost(out: Path) -> Iterator[Finding]:
     truth = synthetic.true_corrosion(surveyed, rng, piles_per_row=4, rates_mm_per_year=rates)
     readings = synthetic.thickness_surveys(surveyed, truth, (2005, 2015, 2025), rng)
     with limit_threads(1):
-        yield _four_against_one("on the same draws", surveyed, _same_draws, 3)
+        yield _four_against_one("from walls to β", surveyed, lambda berth: lambda: _every_case(berth), 3)
         yield _four_against_one("assessing at fixed rates", fixed, lambda berth: lambda: pb.assess(berth), 2)
         yield _four_against_one(
             "assessing three surveys", surveyed, lambda berth: lambda: pb.assess(berth, thickness=readings), 2
@@ -80,7 +75,7 @@ def errors(out: Path) -> Iterator[Finding]:
         "known steel": known,
         "stout, uncertain corrosion": stout.replace(corrosion=_PROTECTED),
     }.items():
-        runs = [monte_carlo.run(_every_case(berth), seed, ages=AGES[::5]).estimate for seed in range(_SEEDS)]
+        runs = [_every_case(berth, seed)[::5] for seed in range(_SEEDS)]
         beta, se, bound = (np.array([getattr(run, part) for run in runs]) for part in ("beta", "se", "bound"))
         safe = (np.abs(beta.mean(axis=0) - 4.5) <= 0.5) & (bound == 0).all(axis=0)
         ratio = np.sqrt(beta.var(axis=0, ddof=1)[safe].mean() / (se**2)[:, safe].mean())

@@ -16,7 +16,7 @@ import psutil
 
 from pierrel_bayes.portfolio.workers import Workers
 
-RELEASE = "e126813"
+RELEASE = "2134d95"
 ROOT = Path(__file__).parent.parent
 
 

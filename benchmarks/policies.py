@@ -15,17 +15,16 @@ import numpy as np
 import pandas as pd
 
 import pierrel_bayes as pb
+from benchmarks import reference
 from benchmarks.measure import Finding, command
 from benchmarks.truth import YEAR, write_berth
 from pierrel_bayes import synthetic
-from pierrel_bayes.assessment.programme import Place, Programme, Treatment
-from pierrel_bayes.assessment.stored_sample import StoredSample
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.history import added_steel, protections
 from pierrel_bayes.berth.port import Planning
-from pierrel_bayes.portfolio.bill import EXPOSED, Estimator, RowCount, discounts
-from pierrel_bayes.portfolio.prices import prices_of
-from pierrel_bayes.reliability.estimate import beta_of
+from pierrel_bayes.planning.bill import EXPOSED, Estimator, RowCount, discounts
+from pierrel_bayes.planning.prices import prices_of
+from pierrel_bayes.planning.programme import Place, Programme, Treatment
 from pierrel_bayes.support.seeds import stream
 
 _FRAMES, _MEASURED, _BUDGET_PER_BERTH, _PLANNING = 12, 5, 1e7, Planning()
@@ -82,12 +81,11 @@ class Wharf:
                 for age, added_mm in sorted(added_steel(berth, zone, row, pile)):
                     ring_mm[age:] -= max(ring_mm[age] - berth.rows[row - 1].thickness_mm, 0) + added_mm
             loss_mm[int(pile[-2:]) - 1, :, row - 1] = rings_mm[:, ages].T
-        certain = berth.replace(corrosion={"fixed_rate_mm_per_year": 0.05}, repairs=[], cathodic_protection=[])
-        result = pb.assess(certain.replace(analysis={"target_se": 0.1}), year=YEAR, timeline=False)
-        sample, n_rows = StoredSample.of(result, 1024), len(berth.rows)
-        pf = [sample.pf(None, ages, np.repeat(frame[None], 1024, axis=0))[:, :, 0, :n_rows] for frame in loss_mm]
-        beta = beta_of(np.einsum("d,fdyr->fyr", sample.weight, pf)).min(axis=(0, 2))
-        return int((beta < result.limit_beta).sum())
+        case, short = pb.load_cases(berth)["berthing"], 0
+        for frames_mm in loss_mm.swapaxes(0, 1):
+            piles = [(frame_mm, row) for frame_mm in frames_mm for row in range(1, len(berth.rows) + 1)]
+            short += reference.weakest_beta(berth, case, piles, draws=4000) < case.limit_beta
+        return short
 
 
 def write_port(folder: Path, count: int, all_measured: Collection[str] = ()) -> list[Wharf]:

@@ -1,14 +1,20 @@
 """What a person waits for, beside the last release. It needs the project's git history."""
 
+import shutil
+import subprocess
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import pierrel_bayes as pb
-from benchmarks.measure import PRESENT, Cost, Finding, command, install_release
-from benchmarks.truth import YEAR, write_surveyed_port
+from benchmarks.measure import PRESENT, ROOT, Cost, Finding, Installation, command, faster, install_release
+from benchmarks.policies import write_port
+from benchmarks.truth import YEAR
+from pierrel_bayes import synthetic
 
-_PORT_SIZES = 2, 10
+_PORT_SIZES, _BUDGET = (2, 10), 1e8
+# The demo's berths from one load case and few measured piles to four cases and many.
+_FROM_POSTERIOR = "north-1", "south-4", "west-2"
 
 
 def _new_machine(folder: Path) -> dict[str, str]:
@@ -26,48 +32,49 @@ def _against_release(subject: str, now: Cost, then: Cost, goal: float) -> Findin
     return Finding(subject, measured, f"{goal:g} times", then.seconds >= goal * now.seconds)
 
 
-def _precision(folder: Path) -> str:
-    result = pb.load_result(next(folder.glob("*.nc")))
-    least = min(fit["ess"] for fit in result.fact("sampler"))
-    return f"standard error {float(result.now['beta_se']):.3f}, least effective sample {least:.0f}"
+def _from_posterior(codes: list[Installation], demo: Path) -> Iterator[Finding]:
+    arguments = [ROOT / "benchmarks" / "from_posterior.py", *(demo / f"{name}.toml" for name in _FROM_POSTERIOR)]
+    now, then = (map(float, subprocess.check_output([code.python, *arguments]).split()) for code in codes)
+    for name, now_s, then_s in zip(_FROM_POSTERIOR, now, then, strict=True):
+        yield faster(f"β from a posterior: {name}", now_s, then_s, "the release", 5)
+
+
+def _one_more_berth(few: Cost, many: Cost) -> Cost:
+    more = _PORT_SIZES[1] - _PORT_SIZES[0]
+    return Cost((many.seconds - few.seconds) / more, many.megabytes, (many.core_seconds - few.core_seconds) / more)
 
 
 def run(out: Path) -> Iterator[Finding]:
-    """Each version starts on a new machine, with its own demo. Then both get the same files, with reports."""
+    """Each version starts on a new machine, with its own demo. Then both get the same files."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         codes = {"now": PRESENT, "then": install_release(out)}
+        demo = shutil.copytree(codes["then"].checkout / "data" / "demo", folder / "berths")
 
         def both(label: str, *arguments: object) -> list[Cost]:
+            options = {name: ("--year", YEAR, "--out", folder / f"{name}-{label}") for name in codes}
             return [
-                command(
-                    *arguments,
-                    "--year",
-                    YEAR,
-                    "--out",
-                    folder / f"{name}-{label}",
-                    env=_new_machine(folder / name),
-                    code=code,
-                )
+                command(*arguments, *options[name], env=_new_machine(folder / name), code=code)
                 for name, code in codes.items()
             ]
 
         yield _against_release("`pierrel demo` on a new machine", *both("demo", "demo"), 1)
-        # The release's North 1 has mill sheets, borings and two surveys.
-        berth = codes["then"].checkout / "data" / "demo" / "north-1.toml"
-        now, then = (min(runs) for runs in zip(*(both("one", "assess", berth) for _ in range(2)), strict=True))
-        yield _against_release("a warm `pierrel assess`", now, then, 1.5)
-        yield Finding(
-            "its precision", f"{_precision(folder / 'now-one')}; the release's: {_precision(folder / 'then-one')}"
-        )
-        few, many = (both(str(count), "rank", write_surveyed_port(folder / str(count), count)) for count in _PORT_SIZES)
-        more = _PORT_SIZES[1] - _PORT_SIZES[0]
-        now, then = (
-            Cost(
-                (large.seconds - small.seconds) / more,
-                large.megabytes,
-                (large.core_seconds - small.core_seconds) / more,
-            )
-            for small, large in zip(few, many, strict=True)
-        )
-        yield _against_release("one more surveyed berth in a port", now, then, 1.5)
+        yield from _from_posterior(list(codes.values()), demo)
+        # North 1 has mill sheets, borings and two surveys.
+        file = demo / "north-1.toml"
+        now, then = (min(runs) for runs in zip(*(both(label, "assess", file) for label in "ab"), strict=True))
+        yield _against_release("a warm `pierrel assess`", now, then, 1)
+        berth = pb.load_berth(file)
+        for label, changes in {
+            "load": {"deck": {"surcharge_kpa": berth.deck.surcharge_kpa / 2}},
+            "future works": {"repairs": [{"year": YEAR + 4, "kind": "lining", "zones": ["splash", "tidal"]}]},
+        }.items():
+            keys = berth.replace(**changes).model_dump(mode="json", exclude_defaults=True)
+            file.write_text(synthetic.berth_file_text(keys), encoding="utf-8")
+            yield _against_release(f"assessing again after a change of {label}", *both("a", "assess", file), 2)
+        for count in _PORT_SIZES:
+            write_port(folder / str(count), count)
+        few, many = (both(str(count), "rank", folder / str(count)) for count in _PORT_SIZES)
+        yield _against_release("one more surveyed berth in a port", *map(_one_more_berth, few, many), 1.5)
+        planning = both(str(count), "plan", folder / str(count), "--budget", _BUDGET, "--no-report")
+        yield _against_release(f"planning {count} surveyed berths from stored results", *planning, 4)

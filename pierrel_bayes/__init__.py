@@ -11,7 +11,6 @@ from pierrel_bayes.support.errors import ClusterError, ConvergenceError, InputEr
 from pierrel_bayes.version import __version__
 
 if TYPE_CHECKING:
-    from pierrel_bayes.assessment.allowable import Allowable, allowable
     from pierrel_bayes.assessment.case_result import CaseResult
     from pierrel_bayes.assessment.check import check
     from pierrel_bayes.assessment.earthquake import SeismicResult, assess_seismic
@@ -21,6 +20,7 @@ if TYPE_CHECKING:
     from pierrel_bayes.assessment.run import assess
     from pierrel_bayes.berth import Berth, load_berth
     from pierrel_bayes.berth.cases import LoadCase, load_cases
+    from pierrel_bayes.planning.allowable import Allowable, allowable
     from pierrel_bayes.portfolio.demo import demo_folder, run_demo
     from pierrel_bayes.portfolio.planning import Plan
     from pierrel_bayes.portfolio.port import assess_port, load_port_result, plan, rank
@@ -61,7 +61,7 @@ aliases.install()
 _HOMES = {
     "studies.calibration.limits": ("derive_limits",),
     "report.charts.piles": ("plot_piles",),
-    "assessment.allowable": (
+    "planning.allowable": (
         "Allowable",
         "allowable",
     ),

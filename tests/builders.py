@@ -12,9 +12,11 @@ import pytest
 
 import pierrel_bayes as pb
 from pierrel_bayes import synthetic
-from pierrel_bayes.inference.beliefs import Beliefs
+from pierrel_bayes.assessment.losses import mean_loss_mm
+from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.inference.corrosion.readings import reduce_readings
 from pierrel_bayes.inference.corrosion.update import CorrosionModel
+from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.mechanics.fender import force_curve
 from pierrel_bayes.reliability.variables import Variables
 
@@ -45,13 +47,34 @@ def with_yield(berth, yield_mpa):
 
 
 def on_priors(berth):
-    return Variables(berth, Beliefs.prior(berth), force_curve(berth.fender))
+    return Variables(berth, Posteriors.prior(berth), force_curve(berth.fender))
 
 
 def updated(berth, readings, seed=1):
     """The variables after these surveys, from a quick fit."""
     corrosion = CorrosionModel(berth, reduce_readings(berth, readings).table).update(seed, rough=True)
-    return Variables(berth, replace(Beliefs.prior(berth), corrosion=corrosion), force_curve(berth.fender))
+    return Variables(berth, replace(Posteriors.prior(berth), corrosion=corrosion), force_curve(berth.fender))
+
+
+def simulated(variables, seed=1):
+    return Simulation.of(variables, seed, 100)
+
+
+def weakest(variables, seed=1):
+    """Berthing's figures at every age."""
+    return simulated(variables, seed).follow([variables.cases["berthing"]])[0][0]
+
+
+def average_loss_mm(variables, age):
+    """Draws of the berth's mean loss, as draw × zone."""
+    return mean_loss_mm(simulated(variables).corrosion, np.array([age]))[0].mean(axis=0).T
+
+
+def pile_loss_mm(variables, age, row, pile):
+    """Draws of a named pile's loss, as draw × zone."""
+    simulation = simulated(variables)
+    place = simulation.piles.first_named + simulation.piles.named.index((row, pile))
+    return simulation.walls(np.array([age]), np.array([place])).groups[0].loss_mm[0, 0].T
 
 
 def survey(berth, rates=MILD_RATES, years=(2024,), piles_per_row=4, seed=0, **options):

@@ -19,13 +19,13 @@ def arviz_groups(evidence: Evidence, most_draws: int, seed: int) -> dict[str, xr
     A model with no record has its prior's draws for a posterior.
     """
     rng, models = stream(seed, "labelled draws"), evidence.models.values()
-    fitted = {model.name: getattr(evidence.beliefs, model.name).draws for model in models}
+    fitted = {model.name: getattr(evidence.posteriors, model.name).draws for model in models}
     sizes = [len(values) // CHAINS * CHAINS for draws in fitted.values() for values in draws.values()]
     count = min([whole_chains(most_draws), *sizes])
     prior = {model: model.prior_draws(_PRIOR_DRAWS, rng) for model in models}
     posterior = {model: _thinned(fitted[model.name] or model.prior_draws(count, rng), count) for model in models}
     groups = {"posterior": _dataset(posterior), "prior": _dataset(prior)}
-    if statistics := _thinned(evidence.beliefs.corrosion.statistics, count):
+    if statistics := _thinned(evidence.posteriors.corrosion.statistics, count):
         by_chain = {name: (("chain", "draw"), values.reshape(CHAINS, -1)) for name, values in statistics.items()}
         groups["sample_stats"] = xr.Dataset(by_chain, {dim: groups["posterior"][dim] for dim in ("chain", "draw")})
     if observing := [model for model in models if model.observed]:

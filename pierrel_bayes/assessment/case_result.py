@@ -56,7 +56,7 @@ class CaseResult:
 
     @property
     def beta(self) -> xr.DataArray:
-        """The berth's β by age."""
+        """The berth's β by age: the median for its weakest pile."""
         return self.curves["beta"]
 
     @cached_property
@@ -69,7 +69,7 @@ class CaseResult:
 
     @cached_property
     def limit_year(self) -> int | None:
-        """The first year, from the one judged on, with β under the limit; None if there is none by age 100."""
+        """The first year, from the one judged on, with β under the limit; None if there is none on the curve."""
         under = self.beta.to_numpy() < self.limit_beta
         return first_year(self.curves, under & (self.curves["year"].to_numpy() >= self.year))
 
@@ -84,8 +84,13 @@ class CaseResult:
         return float(self.beta[self._age(self.limit_year or self.year)]) - self.limit_beta
 
     @property
+    def code_ratio(self) -> float:
+        """The greatest ratio of the code check in the year, on the weakest pile's median walls."""
+        return float(self.now["code_ratio"].to_numpy().max())
+
+    @property
     def code_check_year(self) -> int | None:
-        """The first year in which the code check fails with the expected loss; None if it holds to age 100."""
+        """The first year in which the code check fails on the weakest pile's median walls; None if it never does."""
         return first_year(self.curves, self.curves["code_ratio"].to_numpy().max(axis=1) > 1)
 
     @property
@@ -109,7 +114,8 @@ class CaseResult:
             "limit_beta": self.limit_beta,
             "limit_year": self.limit_year,
             "governing": self.governing,
-            "code_ratio": float(self.now["code_ratio"].max()),
+            "beta_predictive": float(self.now.get("beta_predictive", self.now["beta"])),
+            "code_ratio": self.code_ratio,
             "code_check_year": self.code_check_year,
             "piles": self.piles.to_dict("records"),
             "curve": {name: self.curves[name].to_numpy().T.tolist() for name in by_age},

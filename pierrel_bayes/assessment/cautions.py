@@ -2,24 +2,26 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
+from pierrel_bayes.assessment.losses import Losses
+from pierrel_bayes.assessment.simulation import Simulation
+from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.structure import ZONE_TITLES
 from pierrel_bayes.mechanics.section import SLENDER_WALL_RATIO
-from pierrel_bayes.reliability.curves import Curves, error_over_allowed
-from pierrel_bayes.reliability.expected import Thinning
-from pierrel_bayes.reliability.precision import PRECISE_UP_TO
-from pierrel_bayes.reliability.variables import Variables
+from pierrel_bayes.reliability.estimate import PRECISE_UP_TO
+from pierrel_bayes.reliability.weakest import Weakest
 from pierrel_bayes.support.messages import Message
 
-# An error this far over its target is beyond the noise in the error itself.
-_MISSED_TARGET = 1.5
-_FAR_ABOVE_LIMIT = 1.5
+# Assumed: an error of β this many times the target, and this near a limit, could move the due year by years.
+_ROUGH_TIMES_TARGET, _NEAR_LIMIT = 8.0, 0.3
 
 
 def result_warnings(
-    variables: Variables, cases: Mapping[str, Curves], threshold: float, slender: Thinning | None, gone: Thinning | None
+    simulation: Simulation, cases: Mapping[str, Weakest], threshold: float, losses: Losses
 ) -> Iterator[str]:
     """Limits of the method that this berth runs into."""
-    berth = variables.berth
+    berth = simulation.berth
     if threshold > PRECISE_UP_TO:
         yield Message(
             "The threshold is {threshold:.2f}. Above {precise}, β is rough, so the threshold year can be years out. "
@@ -27,47 +29,57 @@ def result_warnings(
             threshold=threshold,
             precise=PRECISE_UP_TO,
         )
-    if slender:
+    if berth.economics.frames is None and not simulation.corrosion.certain:
+        yield Message(
+            "The number of piles is not given, so β is that of the weakest in one block, with {count} piles in a row. "
+            "A longer berth has a weaker one: set frames under [economics].",
+            count=berth.fender.frames_per_block,
+        )
+    yield from _thinnings(simulation, losses)
+    yield from _rough_medians(simulation, cases)
+
+
+def _thinnings(simulation: Simulation, losses: Losses) -> Iterator[str]:
+    """When the expected wall first passes the slender ratio, and when it is first gone, in a row or a named pile."""
+    segments, named = simulation.variables.frame.segments, simulation.piles.named
+    rows, zones = segments.row, segments.zone
+    # As age × (the rows' average piles, and then each named pile) × segment.
+    loss_mm = np.concatenate([losses.rows_mm[:, None, rows, zones], losses.piles_mm[..., zones].swapaxes(0, 1)], axis=1)
+    own = np.array([np.ones(len(rows), bool), *(rows == row - 1 for row, _ in named)]) & ~segments.encased
+    wall_mm = segments.wall_mm - loss_mm
+
+    def first(thin: np.ndarray) -> Iterator[tuple[int, str]]:
+        for age, pile, segment in np.argwhere(thin & own)[:1].tolist():
+            row, zone = rows[segment] + 1, ZONE_TITLES[ZONES[zones[segment]]]
+            place = Message("row {row}, {zone} zone", row=row, zone=zone)
+            if pile:
+                place = Message("pile {pile}, row {row}, {zone} zone", pile=named[pile - 1][1], row=row, zone=zone)
+            yield simulation.berth.built + age, place
+
+    for year, place in first(1000 * segments.diameter_m - 2 * loss_mm > SLENDER_WALL_RATIO * wall_mm):
         yield Message(
             "D/t is expected to pass {ratio} in {year} ({place}). The rule for local buckling is not meant for so "
             "thin a wall, so β is less sure from then on.",
             ratio=SLENDER_WALL_RATIO,
-            year=berth.built + slender.age,
-            place=_place(slender),
+            year=year,
+            place=place,
         )
-    if gone:
+    for year, place in first(wall_mm <= 0):
+        yield Message("A ring of wall is expected to have rusted through by {year} ({place}).", year=year, place=place)
+
+
+def _rough_medians(simulation: Simulation, cases: Mapping[str, Weakest]) -> Iterator[str]:
+    berth, limits = simulation.berth, simulation.variables.cases
+    errors = {
+        name: found.berth.se * (np.abs(found.berth.beta - limits[name].limit_beta) < _NEAR_LIMIT)
+        for name, found in cases.items()
+    }
+    name = max(errors, key=lambda name: errors[name].max())
+    if berth.analysis.method != "plain" and errors[name].max() > _ROUGH_TIMES_TARGET * berth.analysis.target_se:
         yield Message(
-            "A ring of wall is expected to have rusted through by {year} ({place}).",
-            year=berth.built + gone.age,
-            place=_place(gone),
+            "β's standard error reaches {se:.2f} near its limit, in {year} ({case}). "
+            "Allow more draws to lower it (wall_draws, posterior_draws).",
+            se=errors[name].max(),
+            year=berth.built + errors[name].argmax(),
+            case=limits[name].title,
         )
-    yield from _missed_target(variables, cases)
-
-
-def _missed_target(variables: Variables, cases: Mapping[str, Curves]) -> Iterator[str]:
-    """Only of years from the last survey on, and of a β low enough to matter."""
-    berth, misses = variables.berth, {}
-    for name, curves in cases.items():
-        case = variables.cases[name]
-        near = curves.berth.beta < case.limit_beta + _FAR_ABOVE_LIMIT
-        misses[name] = error_over_allowed(variables, case, curves.berth) * near
-        misses[name][: variables.last_survey_age] = 0.0
-    name = max(misses, key=lambda name: misses[name].max())
-    age = int(misses[name].argmax())
-    if berth.analysis.method == "conditional" and misses[name][age] > _MISSED_TARGET:
-        se = cases[name].berth.se[age]
-        yield Message(
-            "β's standard error reaches {se:.3f} in {year} ({case}), over the target of {target:g}. "
-            "Allow more draws to lower it (posterior_draws, max_draws).",
-            se=se,
-            year=berth.built + age,
-            case=variables.cases[name].title,
-            target=se / misses[name][age],
-        )
-
-
-def _place(thinning: Thinning) -> str:
-    zone = ZONE_TITLES[thinning.zone]
-    if thinning.pile:
-        return Message("pile {pile}, row {row}, {zone} zone", pile=thinning.pile, row=thinning.row, zone=zone)
-    return Message("row {row}, {zone} zone", row=thinning.row, zone=zone)

@@ -1,16 +1,12 @@
 """The berth as its designers saw it, which sets the threshold."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
+from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.berth.cases import BERTHING
-from pierrel_bayes.inference.beliefs import Beliefs
+from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.mechanics.fender import ForceCurve
-from pierrel_bayes.reliability.curves import berth_curves, state_curves
 from pierrel_bayes.reliability.estimate import Estimate
-from pierrel_bayes.reliability.limit_state import LimitState
-from pierrel_bayes.reliability.precision import LOOSE
 from pierrel_bayes.reliability.variables import Variables
 
 GROUND_TESTS = ("load_tests", "kh_tests", "period_tests")
@@ -31,26 +27,10 @@ def as_designed(berth: Berth) -> Berth:
     return Berth.from_dict(keys, berth.path)
 
 
-def design_variables(berth: Berth, curve: ForceCurve) -> Variables:
-    """The random variables of the berth as designed."""
+def design_simulation(berth: Berth, curve: ForceCurve, seed: int, last_age: int) -> Simulation:
+    """The berth on design assumptions alone."""
     designed = as_designed(berth)
-    return Variables(designed, Beliefs.prior(designed), curve)
-
-
-def design_curves(berth: Berth, curve: ForceCurve, seed: int) -> dict[str, Estimate]:
-    """The berth's β by age in each load case, on design assumptions alone.
-
-    Berthing's sets the threshold, so it has its own draws. The others are only looked at, and get less effort.
-    """
-    variables = design_variables(berth, curve)
-    curves = {BERTHING: berth_curves(variables, seed).berth}
-    if others := {name: case for name, case in variables.cases.items() if name != BERTHING}:
-        effort = {"target_se": min(LOOSE * berth.analysis.target_se, 0.5), "method": "conditional"}
-        state = LimitState(
-            replace(variables, berth=variables.berth.replace(analysis=effort)), cases=tuple(others.values())
-        )
-        curves |= {name: found.berth for name, found in zip(others, state_curves(state, seed), strict=True)}
-    return curves
+    return Simulation.of(Variables(designed, Posteriors.prior(designed), curve), seed, last_age)
 
 
 class Threshold(NamedTuple):

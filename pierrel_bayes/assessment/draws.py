@@ -1,4 +1,4 @@
-"""Beliefs as arrays in a result, from which they can be taken up again."""
+"""Posteriors as arrays in a result, from which they can be taken up again."""
 
 import json
 
@@ -6,25 +6,31 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.inference.belief import Belief, evenly
-from pierrel_bayes.inference.beliefs import Beliefs
 from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
 from pierrel_bayes.inference.corrosion.law import RatePrior
 from pierrel_bayes.inference.ground import GroundBelief
+from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.inference.ships import ShipBelief
 from pierrel_bayes.inference.steel import Delivery, SteelBelief
+from pierrel_bayes.mechanics.fender import force_curve
+from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
 
 _CORROSION_FIELDS = ("fitted", "works", "measured_zones")
 
 
-def pack_beliefs(beliefs: Beliefs, most_draws: int) -> xr.Dataset:
-    """The beliefs' arrays, each with dimensions of its own. Corrosion's draws are those of the `posterior` group."""
-    parts, corrosion = {"ground": beliefs.ground.parameters, "ships": beliefs.ships.parameters}, beliefs.corrosion
+def pack_posteriors(posteriors: Posteriors, most_draws: int) -> xr.Dataset:
+    """The posteriors' arrays, each with dimensions of its own. Corrosion's draws are those of the `posterior` group."""
+    parts, corrosion = (
+        {"ground": posteriors.ground.parameters, "ships": posteriors.ships.parameters},
+        posteriors.corrosion,
+    )
     arrays: dict[str, np.ndarray] = {}
-    for grade, delivery in beliefs.steel.deliveries.items():
+    for grade, delivery in posteriors.steel.deliveries.items():
         parts[grade], arrays[f"{grade}_heats_mpa"] = delivery.parameters, delivery.heats_mpa
     for name, belief in parts.items():
         centres = evenly(belief.centres, min(most_draws, len(belief.centres)))
@@ -34,18 +40,18 @@ def pack_beliefs(beliefs: Beliefs, most_draws: int) -> xr.Dataset:
     packed = xr.Dataset(
         {name: ([f"{name}_{axis}" for axis in range(a.ndim)], a) for name, a in arrays.items() if a.size},
         attrs={
-            "mass_logged": int(beliefs.ships.mass_logged),
+            "mass_logged": int(posteriors.ships.mass_logged),
             "corrosion": json.dumps({name: getattr(corrosion, name) for name in _CORROSION_FIELDS}),
         },
     )
-    traced = [(*key, mpa) for key, mpa in beliefs.steel.traced_mpa.items()]
+    traced = [(*key, mpa) for key, mpa in posteriors.steel.traced_mpa.items()]
     packed.update(table_variables(pd.DataFrame(traced, columns=["row", "pile", "grade", "yield_mpa"]), "traced"))
     packed.update(table_variables(corrosion.rings, "ring"))
     return packed
 
 
-def stored_beliefs(berth: Berth, result: xr.DataTree) -> Beliefs:
-    """The beliefs that a result was made from, without their sampler's health."""
+def stored_posteriors(berth: Berth, result: xr.DataTree) -> Posteriors:
+    """The posteriors that a result was made from, without their sampler's health."""
     if result.attrs["format_version"] == 1:
         raise InputError(
             Message("the result of {name} is from an earlier corrosion model, and can only be shown", name=berth.name),
@@ -59,18 +65,25 @@ def stored_beliefs(berth: Berth, result: xr.DataTree) -> Beliefs:
 
     deliveries = {
         grade: Delivery(belief(grade), prior.within_heat_sd_mpa, np.asarray(packed.get(f"{grade}_heats_mpa", [])))
-        for grade, prior in Beliefs.prior(berth).steel.deliveries.items()
+        for grade, prior in Posteriors.prior(berth).steel.deliveries.items()
     }
     traced = {
         (line["row"], line["pile"], line["grade"]): line["yield_mpa"]
         for line in variables_table(packed, "traced").to_dict("records")
     }
-    return Beliefs(
+    return Posteriors(
         SteelBelief(deliveries, traced),
         _stored_corrosion(packed, result["posterior"].to_dataset()),
         GroundBelief(belief("ground")),
         ShipBelief(belief("ships"), bool(packed.attrs["mass_logged"])),
     )
+
+
+def stored_simulation(result: xr.DataTree, berth: Berth, last_age: int) -> Simulation:
+    """The draws of walls and the fragility curves that a result was made from. Nothing is fitted again."""
+    fender = variables_table(result["records"].to_dataset(), "fender") if berth.fender.curve else None
+    variables = Variables(berth, stored_posteriors(berth, result), force_curve(berth.fender, fender))
+    return Simulation.of(variables, int(result.attrs["seed"]), last_age)
 
 
 def _stored_corrosion(packed: xr.Dataset, posterior: xr.Dataset) -> CorrosionBelief:

@@ -1,7 +1,6 @@
 """The seismic study of one berth: its motions, the law of the moment, and the seismic β beside the berthing β."""
 
 from dataclasses import dataclass
-from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,6 @@ from pierrel_bayes.assessment.inputs import Inputs
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.assessment.run import assess_inputs
 from pierrel_bayes.berth import Berth, load_berth
-from pierrel_bayes.berth.model import check_year
 from pierrel_bayes.berth.seismic import CASES
 from pierrel_bayes.motions.study import MotionStudy, study_motions
 from pierrel_bayes.records.reading import read_records
@@ -82,7 +80,7 @@ def assess_seismic(
     seed: int = DEFAULT_SEED,
     progress: Progress = no_progress,
 ) -> SeismicResult:
-    """Make the motions that `[seismic]` describes, and give the seismic β for ages 0 to 100.
+    """Make the motions that `[seismic]` describes, and give the seismic β by age.
 
     Args:
         berth: A berth with a `[seismic]` table, or the path of its file.
@@ -97,7 +95,6 @@ def assess_seismic(
         InputError: The berth has no `[seismic]`, or it or a record is at fault.
     """
     berth = berth if isinstance(berth, Berth) else load_berth(berth)
-    year = check_year(berth, date.today().year if year is None else year)
     progress(Message("Making the motions"), 0, 1)
     motions = study_motions(berth)
     inputs = Inputs(read_records(berth), motions.demand)

@@ -1,4 +1,4 @@
-"""From a berth's records to its four models, and from those to beliefs."""
+"""From a berth's records to its four models, and from those to posteriors."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from pierrel_bayes.berth import Berth, load_berth
+from pierrel_bayes.assessment.fits import Fits
+from pierrel_bayes.assessment.simulation import Simulation
+from pierrel_bayes.berth import LAST_AGE, Berth, load_berth
 from pierrel_bayes.berth.ground_tests import LoadTest, PeriodTest
 from pierrel_bayes.inference.belief import Array
-from pierrel_bayes.inference.beliefs import Beliefs
 from pierrel_bayes.inference.corrosion.anodes import AnodeRecords, reduce_anode_records
 from pierrel_bayes.inference.corrosion.law import RatePrior
 from pierrel_bayes.inference.corrosion.readings import Rings, reduce_readings
@@ -20,13 +21,13 @@ from pierrel_bayes.inference.given import belief_from
 from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.ground_tests import Measurement
 from pierrel_bayes.inference.model import Model
+from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.inference.ships import ShipModel
 from pierrel_bayes.inference.steel import SteelModel
 from pierrel_bayes.mechanics.fender import ForceCurve, force_curve
 from pierrel_bayes.mechanics.frame import build_frame, solve
 from pierrel_bayes.mechanics.vibration import natural_period_s
 from pierrel_bayes.records.reading import Records, read_records
-from pierrel_bayes.reliability.expected import expected_loss_mm
 from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError, suggest
@@ -55,9 +56,9 @@ class Evidence:
     anodes: AnodeRecords
 
     @property
-    def beliefs(self) -> Beliefs:
-        """What the records leave believed."""
-        return self.variables.beliefs
+    def posteriors(self) -> Posteriors:
+        """The four posteriors."""
+        return self.variables.posteriors
 
 
 def pymc_model(berth: Berth | str | PathLike[str], name: str, **records: Any) -> Any:
@@ -84,7 +85,7 @@ def pymc_model(berth: Berth | str | PathLike[str], name: str, **records: Any) ->
     berth = berth if isinstance(berth, Berth) else load_berth(berth)
     _check_name(berth, name)
     read = read_records(berth, **records)
-    variables = Variables(berth, Beliefs.prior(berth), force_curve(berth.fender, read.fender_curve))
+    variables = Variables(berth, Posteriors.prior(berth), force_curve(berth.fender, read.fender_curve))
     if name == "ground" and berth.period_tests:
         variables = weigh_evidence(berth, read, variables.force_curve, DEFAULT_SEED, None, no_progress).variables
     return _model(name, variables, read, *_corrosion_records(berth, read), None).pymc()
@@ -98,6 +99,7 @@ def weigh_evidence(
     rates: RatePrior | None,
     progress: Progress,
     posterior: Mapping[str, Any] | None = None,
+    fits: Fits | None = None,
 ) -> Evidence:
     """Update each quantity that has evidence, or take its draws from `posterior`. What has neither is not sampled."""
     if posterior is not None and not isinstance(posterior, dict):
@@ -106,7 +108,7 @@ def weigh_evidence(
     given = posterior or {}
     for name in given:
         _check_name(berth, name)
-    variables, models = Variables(berth, Beliefs.prior(berth), curve), {}
+    variables, models = Variables(berth, Posteriors.prior(berth), curve), {}
     rings, anodes = _corrosion_records(berth, records)
     for done, (name, step) in enumerate(_STEPS.items()):
         if name == "corrosion" and berth.corrosion.fixed_rate_mm_per_year is not None:
@@ -114,8 +116,11 @@ def weigh_evidence(
         models[name] = model = _model(name, variables, records, rings, anodes, rates)
         if model.observed:
             progress(step, done, STEPS)
-        belief: Any = belief_from(model, given[name], seed) if name in given else model.update(seed)
-        variables = replace(variables, beliefs=replace(variables.beliefs, **{name: belief}))
+        if name in given:
+            found: Any = belief_from(model, given[name], seed)
+        else:
+            found = fits.update(model, seed) if fits and isinstance(model, CorrosionModel) else model.update(seed)
+        variables = replace(variables, posteriors=replace(variables.posteriors, **{name: found}))
     return Evidence(variables, models, rings, anodes)
 
 
@@ -198,8 +203,8 @@ def load_test_measurement(berth: Berth, test: LoadTest, name: str, cov: float) -
 def _period_test(variables: Variables, test: PeriodTest, name: str, cov: float) -> Measurement:
     berth = variables.berth
     frame = build_frame(_as_frame(berth))
-    by_age_mm = expected_loss_mm(variables)
-    loss_mm = by_age_mm[min(test.year - berth.built, len(by_age_mm) - 1)]
+    age = test.year - berth.built
+    loss_mm = Simulation.of(variables, DEFAULT_SEED, max(age, LAST_AGE)).rows_mm(np.array([age]))[0].mean(axis=-1)
     # The deck was standing when it was measured, whatever a wide prior expects.
     loss_mm = np.minimum(loss_mm, 0.9 * frame.thinnest_wall_mm)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pierrel_bayes.assessment.evidence import Evidence
+from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.inference.corrosion.readings import Rings, rings_that_sped_up
 from pierrel_bayes.inference.ground import layer_of_tests
@@ -22,7 +23,7 @@ def evidence_used(berth: Berth, evidence: Evidence) -> dict[str, str]:
     """What each quantity rests on: "records", the "prior" alone, "fixed" by the berth file, or draws "given"."""
     used = {}
     for name in ("steel", "corrosion", "ground", "ships"):
-        methods = {fit.method for fit in getattr(evidence.beliefs, name).health}
+        methods = {fit.method for fit in getattr(evidence.posteriors, name).health}
         used[name] = "given" if "given" in methods else "records" if methods else "prior"
     if all(row.yield_mpa for row in berth.rows):
         used["steel"] = "fixed"
@@ -33,9 +34,9 @@ def evidence_used(berth: Berth, evidence: Evidence) -> dict[str, str]:
     return used
 
 
-def evidence_warnings(variables: Variables, evidence: Evidence, records: Records, pooled: bool) -> Iterator[str]:
+def evidence_warnings(simulation: Simulation, evidence: Evidence, records: Records, pooled: bool) -> Iterator[str]:
     """Records that were not used as they stand, and quantities that have none."""
-    berth = variables.berth
+    berth, variables = simulation.berth, simulation.variables
     if evidence.rings is not None:
         yield from _reading_warnings(evidence.rings.readings, records)
         yield from _ring_warnings(variables, evidence.rings)
@@ -52,7 +53,7 @@ def evidence_warnings(variables: Variables, evidence: Evidence, records: Records
         yield Message("{count} logged ships are larger than the design ship, and β does not cover them.", count=larger)
     if unsized := int((records.berthings["displacement_t"].notna() & records.berthings["dwt"].isna()).sum()):
         yield Message("{count} logged displacements are not used, as their lines give no dwt.", count=unsized)
-    named = {name for _, name in variables.piles}
+    named = {name for _, name in simulation.piles.named}
     for number, repair in enumerate(berth.repairs, 1):
         if unknown := sorted(set(repair.piles) - named):
             yield Message(

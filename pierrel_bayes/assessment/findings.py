@@ -7,24 +7,27 @@ import numpy as np
 import xarray as xr
 
 from pierrel_bayes.assessment.arviz_groups import arviz_groups
-from pierrel_bayes.assessment.draws import pack_beliefs, table_variables
+from pierrel_bayes.assessment.draws import pack_posteriors, table_variables
 from pierrel_bayes.assessment.evidence import Evidence
 from pierrel_bayes.assessment.evidence_cautions import evidence_used
 from pierrel_bayes.assessment.timeline import Stage, survey_years
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.inference.belief import Health
-from pierrel_bayes.inference.beliefs import Beliefs
+from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.records.reading import Records
 
 
 def _health(evidence: Evidence, stages: Sequence[Stage]) -> list[Health]:
-    return [*evidence.beliefs.health, *(fit for stage in stages for fit in stage.health)]
+    return [*evidence.posteriors.health, *(fit for stage in stages for fit in stage.health)]
 
 
 def fit_warnings(evidence: Evidence, stages: Sequence[Stage]) -> list[str]:
     """Poor fits, and evidence that contradicts a prior or a model."""
-    found = [*(fit.warning for fit in _health(evidence, stages)), *(each.warning for each in evidence.beliefs.checks)]
-    return [*filter(None, found), *evidence.beliefs.corrosion.notes]
+    found = [
+        *(fit.warning for fit in _health(evidence, stages)),
+        *(each.warning for each in evidence.posteriors.checks),
+    ]
+    return [*filter(None, found), *evidence.posteriors.corrosion.notes]
 
 
 def evidence_facts(berth: Berth, evidence: Evidence, stages: Sequence[Stage], *, pooled: bool) -> dict[str, Any]:
@@ -34,11 +37,11 @@ def evidence_facts(berth: Berth, evidence: Evidence, stages: Sequence[Stage], *,
         "sampler": [{**vars(fit), "ok": fit.ok} for fit in health],
         "checks": [
             {"subject": c.subject, "kind": c.kind, "p_value": c.p_value, "ok": not c.warning}
-            for c in evidence.beliefs.checks
+            for c in evidence.posteriors.checks
         ],
         "evidence": evidence_used(berth, evidence) | ({"corrosion": "port"} if pooled and not surveys else {}),
         "survey_years": surveys,
-        "kh_kn_m3": _kh_moments(berth, evidence.beliefs),
+        "kh_kn_m3": _kh_moments(berth, evidence.posteriors),
     }
 
 
@@ -46,14 +49,14 @@ def evidence_groups(berth: Berth, evidence: Evidence, records: Records, seed: in
     """The result's groups of draws and records."""
     return {
         **arviz_groups(evidence, berth.analysis.posterior_draws, seed),
-        "beliefs": pack_beliefs(evidence.beliefs, berth.analysis.posterior_draws),
+        "beliefs": pack_posteriors(evidence.posteriors, berth.analysis.posterior_draws),
         "records": _records_tables(records, evidence),
     }
 
 
-def _kh_moments(berth: Berth, beliefs: Beliefs) -> dict[str, dict[str, float]]:
+def _kh_moments(berth: Berth, posteriors: Posteriors) -> dict[str, dict[str, float]]:
     """Exact for the lognormal part, which draws would get wrong by a few per cent."""
-    belief = beliefs.ground.parameters
+    belief = posteriors.ground.parameters
     variance = (belief.factor**2).sum(axis=1)
     mean, square = (np.exp(power * belief.centres + power**2 * variance / 2).mean(axis=0) for power in (1, 2))
     cov = np.sqrt(square / mean**2 - 1)

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from pierrel_bayes.assessment.plausibility import slender_warning, unchecked_capacities
-from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, LAST_AGE, ZONES, Berth, load_berth
+from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, ZONES, Berth, load_berth
+from pierrel_bayes.berth.base import LAST_YEAR
 from pierrel_bayes.berth.cases import BERTHING, case_named, shaken_weight_kn
 from pierrel_bayes.berth.structure import Row
 from pierrel_bayes.mechanics.code_check import CodeCheck, code_check
@@ -16,6 +17,7 @@ from pierrel_bayes.mechanics.fender import ForceCurve, force_curve
 from pierrel_bayes.mechanics.frame import Frame
 from pierrel_bayes.mechanics.section import SLENDER_WALL_RATIO, corroded
 from pierrel_bayes.mechanics.vibration import period_of_weight_s
+from pierrel_bayes.support.defaults import DEFAULT_SEED
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message, labelled
 
@@ -136,8 +138,8 @@ def forces(berth: Berth | str | PathLike[str], *, age: int = 0, case: str = BERT
         [True, True, True]
     """
     berth = berth if isinstance(berth, Berth) else load_berth(berth)
-    if not 0 <= age <= LAST_AGE:
-        remedy = Message("Give 0 to {last} years.", last=LAST_AGE)
+    if not 0 <= age <= LAST_YEAR - berth.built:
+        remedy = Message("Give 0 to {last} years.", last=LAST_YEAR - berth.built)
         raise InputError(Message("{value} is out of range", value=age), place="age", remedy=remedy)
     curve, fixed = berth_force_curve(berth), berth.corrosion.fixed_rate_mm_per_year
     basis = Message("the fixed rates") if fixed else Message("the prior mean rates, without the surveys")
@@ -148,16 +150,15 @@ def _loss_at_mean_rates_mm(berth: Berth, curve: ForceCurve, age: int) -> Any:
     if age == 0 and not berth.repairs:
         return np.zeros((len(berth.rows), len(ZONES)))
     # Imported here, so that the forces of a new pile need no statistics and come quickly.
-    from pierrel_bayes.inference.beliefs import Beliefs
+    from pierrel_bayes.assessment.simulation import Simulation
     from pierrel_bayes.inference.corrosion.law import mean_rates_mm_per_year
-    from pierrel_bayes.reliability.points import REPLICATES, random_points
+    from pierrel_bayes.inference.posteriors import Posteriors
     from pierrel_bayes.reliability.variables import Variables
 
     rates = berth.corrosion.fixed_rate_mm_per_year or dict(zip(ZONES, mean_rates_mm_per_year(berth), strict=True))
     certain = berth.replace(corrosion={"fixed_rate_mm_per_year": dict(rates)})
-    variables = Variables(certain, Beliefs.prior(certain), curve)
-    points = random_points(variables.n_normals, REPLICATES, np.random.default_rng(0))  # a fixed rate ignores them
-    return variables.loss_mm(points, np.array([age]))[0, 0]
+    simulation = Simulation.of(Variables(certain, Posteriors.prior(certain), curve), DEFAULT_SEED, max(age, 1))
+    return simulation.rows_mm(np.array([age]))[0, ..., 0].astype(float)
 
 
 def forces_with_loss(

@@ -1,18 +1,22 @@
 """The wall loss of each row and measured pile, and how many bad piles are likely among the unmeasured."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 from scipy import special
 
+from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import ZONES
+from pierrel_bayes.berth.history import protections
+from pierrel_bayes.inference.belief import Array
+from pierrel_bayes.inference.corrosion.forecast import CorrosionDraws
 from pierrel_bayes.inference.corrosion.law import bad_ring_zones
-from pierrel_bayes.reliability.curves import BAND
-from pierrel_bayes.reliability.expected import even_points, pile_bad_chances
-from pierrel_bayes.reliability.variables import AGES, Variables
+from pierrel_bayes.inference.corrosion.ring_factors import mean_factor
+from pierrel_bayes.reliability.estimate import quantiles
+from pierrel_bayes.reliability.weakest import RANGE
 
-_ROW_DRAWS = 512
 _MEANINGS = {
     "row_loss_mm": "the mean wall loss of a row's piles",
     "pile_loss_mm": "a measured or traced pile's mean loss, less any steel added",
@@ -25,32 +29,61 @@ _MEANINGS = {
 }
 
 
-def loss_table(variables: Variables, piles_mm: np.ndarray) -> xr.Dataset:
+def mean_loss_mm(corrosion: CorrosionDraws, ages: np.ndarray) -> np.ndarray:
+    """The mean loss of each row's piles, sound and bad together, as age × row × zone × draw. It may pass the wall."""
+    berth = corrosion.berth
+    by_row = [corrosion.sound_loss_mm(row, None, protections(berth), ages) for row in range(1, len(berth.rows) + 1)]
+    factor = mean_factor(corrosion.figures, bad_ring_zones(berth)[:, None] * corrosion.values["bad_pile_share"])
+    return np.stack(by_row, axis=1) * factor.astype("f4") + corrosion.thin_delivery_mm
+
+
+@dataclass(frozen=True)
+class Losses:
+    """A berth's wall loss as a planner reads it. The statistics are the mean, and the 5 and 95 % points.
+
+    Attributes:
+        row_statistics_mm: Those of each row's mean loss, as statistic × age × row × zone.
+        berth_statistics_mm: Those of the berth's, as statistic × age × zone.
+        rows_mm: The expected loss of an average pile less any steel added, as age × row × zone.
+        piles_mm: The same for each named pile, as pile × age × zone.
+    """
+
+    row_statistics_mm: Array
+    berth_statistics_mm: Array
+    rows_mm: Array
+    piles_mm: Array
+
+    @classmethod
+    def of(cls, simulation: Simulation) -> Self:
+        """Sum up a berth's draws."""
+        piles, ages = simulation.piles, simulation.ages
+        by_row_mm = mean_loss_mm(simulation.corrosion, ages)
+        by_row, whole = (np.array([mm.mean(axis=-1), *quantiles(mm, RANGE)]) for mm in (by_row_mm, by_row_mm.mean(1)))
+        piles_mm = np.empty((len(ages), len(piles.named), len(ZONES)))
+        for span in simulation.spans(ages) if piles.named else ():
+            for group in simulation.walls(span, np.arange(piles.first_named, piles.n_counted)).groups:
+                piles_mm[span[:, None], group.places] = group.loss_mm.mean(axis=-1)
+        return cls(by_row, whole, simulation.rows_mm(ages).mean(axis=-1, dtype=float), piles_mm.swapaxes(0, 1))
+
+
+def loss_table(simulation: Simulation, losses: Losses) -> xr.Dataset:
     """The result's `losses` group. The counts of piles are there only where the berth's `frames` is known."""
-    berth, walls = variables.berth, variables.walls
-    by_row_mm = variables.mean_loss_mm(even_points(variables, _ROW_DRAWS), AGES)
-    statistics = np.array([by_row_mm.mean(axis=0), *np.quantile(by_row_mm, BAND, axis=0)], "f4")
+    berth, piles, shares = simulation.berth, simulation.piles, simulation.corrosion.values["bad_pile_share"]
     arrays: dict[str, Any] = {
-        "row_loss_mm": (("statistic", "age", "row", "zone"), statistics),
-        "bad_chance": ("zone", walls.bad_chance),
+        "row_loss_mm": (("statistic", "age", "row", "zone"), losses.row_statistics_mm.astype("f4")),
+        "bad_chance": ("zone", shares.mean() * bad_ring_zones(berth)),
     }
-    coords: dict[str, Any] = {"statistic": ["mean", "q05", "q95"], "age": AGES, "zone": list(ZONES)}
-    coords |= {"row": np.arange(1, len(berth.rows) + 1), "year": ("age", berth.built + AGES)}
-    if variables.piles:
-        arrays["pile_loss_mm"] = ("pile", "age", "zone"), piles_mm.astype("f4")
-        arrays["ring_bad_chance"] = ("pile", "zone"), pile_bad_chances(variables)
-        coords["pile_row"] = "pile", [row for row, _ in variables.piles]
-        coords["pile_name"] = "pile", np.array([name for _, name in variables.piles], object)
+    coords: dict[str, Any] = {"statistic": ["mean", "q05", "q95"], "age": simulation.ages, "zone": list(ZONES)}
+    coords |= {"row": np.arange(1, len(berth.rows) + 1), "year": ("age", berth.built + simulation.ages)}
+    if piles.named:
+        arrays["pile_loss_mm"] = ("pile", "age", "zone"), losses.piles_mm.astype("f4")
+        arrays["ring_bad_chance"] = ("pile", "zone"), piles.bad_chance
+        coords["pile_row"] = "pile", [row for row, _ in piles.named]
+        coords["pile_name"] = "pile", np.array([name for _, name in piles.named], object)
     if berth.economics.frames:
-        measured = np.bincount([row - 1 for row, _ in walls.measured], minlength=len(berth.rows))
-        unmeasured = np.maximum(berth.economics.frames - measured, 0)
-        arrays["unmeasured_piles"] = "row", unmeasured
+        arrays["unmeasured_piles"] = "row", piles.unmeasured
         # A measured pile can still be bad in a zone in which it was not read.
-        unread = np.tile(bad_ring_zones(berth), (len(walls.measured), 1))
-        for index, ((row, _), rings) in enumerate(walls.measured.items()):
-            unread[index, [ring["zone"] for ring in rings]] = 0
-            unread[index, np.isinf(walls.thinnest_wall_mm[row - 1])] = 0
-        arrays |= _bad_pile_counts(round(unmeasured.sum() + unread.sum()), walls.forecast.bad_pile_shares)
+        arrays |= _bad_pile_counts(round((piles.unread @ bad_ring_zones(berth)).sum()), shares)
     table = xr.Dataset(arrays, coords)
     for name in table:
         table[name].attrs["long_name"] = _MEANINGS[str(name)]
@@ -60,7 +93,7 @@ def loss_table(variables: Variables, piles_mm: np.ndarray) -> xr.Dataset:
 def _bad_pile_counts(piles: int, shares: np.ndarray) -> dict[str, float]:
     """The count is binomial, given the berth's share of bad piles."""
     at_most = 0
-    while at_most < piles and special.bdtr(at_most, piles, shares).mean() < BAND[1]:
+    while at_most < piles and special.bdtr(at_most, piles, shares).mean() < RANGE[1]:
         at_most += 1 + at_most // 20
     return {
         "bad_piles_expected": float(piles * shares.mean()),

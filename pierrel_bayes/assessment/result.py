@@ -15,10 +15,11 @@ from pierrel_bayes.assessment.axial import capacity_warnings, greatest_axial
 from pierrel_bayes.assessment.case_result import CaseResult, case_group, first_year
 from pierrel_bayes.assessment.plausibility import unchecked_capacities, unchecked_earthquake
 from pierrel_bayes.assessment.store import read_tree, write_tree
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.cases import BERTHING, load_cases
-from pierrel_bayes.berth.model import check_year
+from pierrel_bayes.berth.structure import Zone
 from pierrel_bayes.support.defaults import BASIS
+from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message, restored
 
 if TYPE_CHECKING:
@@ -35,6 +36,10 @@ _FURTHER_CURVES = (
     "annual_survived",
     "cumulative_survived",
     "seismic",
+)
+_VERDICT = (
+    *("last_year", "by_weakest_pile", "beta_predictive", "chance_under", "piles_under", "pile_count", "survey_year"),
+    *("rests_on", "code_ratio", "code_case", "code_year", "fender_limit", "fender_year"),
 )
 _QUANTILES = {"q05": 0.05, "median": 0.5, "q95": 0.95}
 
@@ -70,9 +75,25 @@ class Assessment:
 
     def in_year(self, year: int) -> Self:
         """The same result, judged in another year."""
+        if year == self.year:
+            return self
+        if not self.berth.built <= year <= self.last_year:
+            years = {"year": year, "first": self.berth.built, "last": self.last_year}
+            cause = Message("{year} is outside the years that β is given for, {first} to {last}", **years)
+            raise InputError(cause, place="year", remedy=Message("Assess the berth again for that year."))
         tree = self.tree.copy()
-        tree.attrs = {**tree.attrs, "year": check_year(self.berth, year)}
+        tree.attrs = {**tree.attrs, "year": year}
         return type(self)(tree)
+
+    @property
+    def last_year(self) -> int:
+        """The year in which the curves end. A year that is None does not come by then, and may come later."""
+        return int(self.curves["year"][-1])
+
+    @property
+    def by_weakest_pile(self) -> bool:
+        """Whether β is the median for the weakest pile. In formats 1 and 2 it is that of Pf averaged over the walls."""
+        return bool(self.tree.attrs["format_version"] >= 3)
 
     @cached_property
     def curves(self) -> xr.Dataset:
@@ -86,7 +107,7 @@ class Assessment:
 
     @property
     def beta(self) -> xr.DataArray:
-        """The berth's β by age: first yield of a pile in one berthing of the design ship."""
+        """The berth's β by age: first yield of its weakest pile in one berthing of the design ship."""
         return self.curves["beta"]
 
     @property
@@ -122,7 +143,7 @@ class Assessment:
 
     @property
     def threshold_year(self) -> int | None:
-        """The first year with β under the threshold; None if there is none by age 100."""
+        """The first year with β under the threshold; None if there is none."""
         return self._first_year(self.beta.to_numpy() < self.threshold_beta)
 
     @property
@@ -150,7 +171,7 @@ class Assessment:
 
     @property
     def threshold_year_range(self) -> dict[str, int | None]:
-        """The 5, 50 and 95 % points of that year, given what inspection could reveal; None is after age 100."""
+        """The 5, 50 and 95 % points of that year, given what measuring the walls could reveal."""
         reached = self.curves["threshold_chance"].to_numpy().cumsum()
         return {name: self._first_year(reached >= level) for name, level in _QUANTILES.items()}
 
@@ -169,17 +190,102 @@ class Assessment:
 
     @property
     def limit_year(self) -> int | None:
-        """The first year, from the one judged on, in which any case is under its limit; None if none is by age 100."""
-        return self.cases[self.governing_case].limit_year
+        """The first year, from the one judged on, in which any case is under its limit or the fender over its own."""
+        return min(filter(None, (self.cases[self.governing_case].limit_year, self.fender_year)), default=None)
 
-    @property
+    @cached_property
     def governing_case(self) -> str:
         """The name of the case that is first under its limit, or else of the one that is now nearest to it."""
-        return min(self.cases.values(), key=lambda case: (case.limit_year or np.inf, case.margin_when_due)).name
+        first = min(self.cases.values(), key=lambda case: (case.limit_year or np.inf, case.margin_when_due))
+        return BERTHING if self.fender_year and self.fender_year <= (first.limit_year or np.inf) else first.name
+
+    @cached_property
+    def when_due(self) -> CaseResult:
+        """The governing case in the year in which the berth is due, or in the year that is judged if it never is."""
+        case = self.cases[self.governing_case]
+        return CaseResult(case.case, case.curves, self.limit_year or self.year)
+
+    @property
+    def overrun(self) -> np.ndarray:
+        """The chance, by age, that one berthing brings more energy than the fender can take."""
+        return self.curves["overrun"].to_numpy()
+
+    @property
+    def fender_limit(self) -> float:
+        """The most that this chance may be."""
+        return self.berth.fender.overrun_limit
+
+    @property
+    def fender_year(self) -> int | None:
+        """The first year, from the one judged on, in which it is more. Formats 1 and 2 did not judge the fender."""
+        return self._first_year((self.overrun > self.fender_limit) & self._from_now & self.by_weakest_pile)
+
+    @property
+    def beta_predictive(self) -> float:
+        """Berthing's β with Pf averaged over the walls too, for the worst row or named pile. It decides nothing."""
+        return float(self.now["beta_predictive" if self.by_weakest_pile else "beta"])
+
+    @property
+    def chance_under(self) -> float | None:
+        """The chance that some pile is under a limit in the year, unfound bad piles too; None in formats 1 and 2."""
+        return float(self.now["chance_under"]) if self.by_weakest_pile else None
+
+    @property
+    def piles_under(self) -> float | None:
+        """The expected number of such piles; None in formats 1 and 2."""
+        return float(self.now["piles_under"]) if self.by_weakest_pile else None
+
+    @property
+    def pile_count(self) -> int | None:
+        """The number of piles among which the weakest is sought; None in formats 1 and 2."""
+        return int(self.tree.attrs["pile_count"]) if self.by_weakest_pile else None
+
+    @property
+    def survey_year(self) -> int | None:
+        """The first year, from the one judged on, in which `chance_under` calls for a survey."""
+        if not self.by_weakest_pile:
+            return None
+        likely = self.curves["chance_under"].to_numpy() >= self.berth.threshold.survey_chance
+        return self._first_year(likely & self._from_now)
+
+    @cached_property
+    def read_zones(self) -> list[Zone]:
+        """The zones in which a reading was used."""
+        records = self.tree["records"]
+        read = set(records["thickness_zone"].to_numpy().tolist()) if "thickness_zone" in records else set()
+        return [zone for index, zone in enumerate(ZONES) if index in read]
+
+    @property
+    def unread_zones(self) -> list[Zone]:
+        """The zones whose corrosion is a guess: they have no reading, and the berth file does not fix their rate."""
+        fixed = self.berth.corrosion.fixed_rate_mm_per_year is not None
+        return [zone for zone in ZONES if zone not in self.read_zones and not fixed]
+
+    @property
+    def rests_on(self) -> str:
+        """`measured` if the zone that governs was read, or logged ships show the fender too small; else `assumed`."""
+        if self.fender_year is not None and self.fender_year == self.limit_year:
+            return "assumed" if self.fact("evidence")["ships"] == "prior" else "measured"
+        return "measured" if self.when_due.governing["zone"] in self.read_zones else "assumed"
+
+    @property
+    def code_case(self) -> str:
+        """The name of the case with the greatest ratio in the standard's stress check, in the year."""
+        return max(self.cases.values(), key=lambda case: case.code_ratio).name
+
+    @property
+    def code_ratio(self) -> float:
+        """That ratio, on the weakest pile's median walls."""
+        return self.cases[self.code_case].code_ratio
+
+    @property
+    def code_year(self) -> int | None:
+        """The first year in which the stress check fails in any case."""
+        return min(filter(None, (case.code_check_year for case in self.cases.values())), default=None)
 
     @property
     def code_check_year(self) -> int | None:
-        """The first year in which berthing's code check fails with the expected loss; None if it holds to age 100."""
+        """The first year in which it fails in berthing."""
         return self.cases[BERTHING].code_check_year
 
     def _first_year(self, happens: np.ndarray) -> int | None:
@@ -244,14 +350,21 @@ class Assessment:
         found = {key: [getattr(row, key) or 0.0 for row in rows] for key in ("push_kn", "pull_kn")}
         return greatest_axial(self.berth, {BERTHING: found})
 
-    def forces(self, case: str = BERTHING) -> "Forces":
-        """The frame under a load case at characteristic values in the year, with the expected wall loss."""
+    def forces(self, case: str = BERTHING, *, weakest: bool = False) -> "Forces":
+        """The frame under a load case at characteristic values in the year.
+
+        Args:
+            case: The load case's name.
+            weakest: Take the median walls round the weakest pile, as `code_ratio` does, in place of the expected loss.
+                Formats 1 and 2 have only the expected loss.
+        """
         from pierrel_bayes.assessment.forces import forces_with_loss
 
-        fender_kn, loss_mm = float(self.tree.attrs["berthing_force_kn"]), self.now["expected_loss_mm"].to_numpy()
-        return forces_with_loss(
-            self.berth, int(self.now["age"]), fender_kn, loss_mm, Message("the expected loss"), case
-        )
+        loss_mm, basis = self.now["expected_loss_mm"], Message("the expected loss")
+        if weakest and self.by_weakest_pile and case in self.cases:
+            loss_mm, basis = self.cases[case].now["weakest_loss_mm"], Message("the weakest pile's median walls")
+        fender_kn = float(self.tree.attrs["berthing_force_kn"])
+        return forces_with_loss(self.berth, int(self.now["age"]), fender_kn, loss_mm.to_numpy(), basis, case)
 
     def to_dict(self) -> dict[str, Any]:
         """What `pierrel assess --json` prints."""
@@ -276,6 +389,7 @@ class Assessment:
             "limit_beta": self.limit_beta,
             "limit_year": self.limit_year,
             "governing_case": self.governing_case,
+            **{name: getattr(self, name) for name in _VERDICT},
             "cases": {name: case.to_dict() for name, case in self.cases.items()},
             "threshold_year_range": self.threshold_year_range,
             "period_s": self.period_s,

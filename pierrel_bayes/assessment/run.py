@@ -5,49 +5,45 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from importlib.metadata import version
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
-from pierrel_bayes.assessment import cautions
+from pierrel_bayes.assessment import along_weakest, cautions
 from pierrel_bayes.assessment.case_result import case_group
-from pierrel_bayes.assessment.design_case import GROUND_TESTS, Threshold, design_curves, design_variables, threshold_of
+from pierrel_bayes.assessment.design_case import GROUND_TESTS, Threshold, design_simulation, threshold_of
 from pierrel_bayes.assessment.evidence import STEPS, Evidence, weigh_evidence
 from pierrel_bayes.assessment.evidence_cautions import evidence_warnings
 from pierrel_bayes.assessment.findings import evidence_facts, evidence_groups, fit_warnings
+from pierrel_bayes.assessment.fits import Fits
 from pierrel_bayes.assessment.inputs import Inputs, read_inputs
-from pierrel_bayes.assessment.losses import loss_table
+from pierrel_bayes.assessment.losses import Losses, loss_table
 from pierrel_bayes.assessment.plausibility import unchecked_earthquake, unit_warnings
 from pierrel_bayes.assessment.result import Assessment
+from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.assessment.store import new_tree
 from pierrel_bayes.assessment.tables import berth_table, case_table, timeline_table
 from pierrel_bayes.assessment.timeline import Stage, earlier_stages, survey_years
 from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.cases import BERTHING
-from pierrel_bayes.berth.model import check_year
+from pierrel_bayes.berth.model import last_age_for
 from pierrel_bayes.berth.priors import resolve_priors
-from pierrel_bayes.inference.belief import Array
+from pierrel_bayes.berth.toml import port_horizon_years
 from pierrel_bayes.inference.corrosion.law import RatePrior
-from pierrel_bayes.mechanics.fender import ForceCurve, force_curve
+from pierrel_bayes.mechanics.fender import force_curve
 from pierrel_bayes.motions.curve import SeismicCurve, seismic_curve
-from pierrel_bayes.reliability.curves import Curves, case_curves, error_over_allowed
 from pierrel_bayes.reliability.estimate import Estimate
-from pierrel_bayes.reliability.expected import expected_loss_mm, first_thinnings, pile_losses_mm
-from pierrel_bayes.reliability.monte_carlo import MARGIN
-from pierrel_bayes.reliability.precision import looseness
-from pierrel_bayes.reliability.repeated import repeated_curves
-from pierrel_bayes.reliability.variables import AGES, Variables
+from pierrel_bayes.reliability.weakest import Doubt, Weakest
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.files import read_cached, write_bytes
+from pierrel_bayes.support.keys import key_of
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.version import LIBRARIES, __version__
 
 _ALL_STEPS = STEPS + 4
-# An error this far over its target is more than the noise in the error itself.
-_CLEAR_MISS = 1.5
-_NEAR_LIMIT, _YEARS_THAT_SHOW = 0.2, 0.5
 
 
 def assess(
@@ -64,9 +60,12 @@ def assess(
     potentials: Any = None,
     anodes: Any = None,
     posterior: Mapping[str, Any] | None = None,
+    out: str | PathLike[str] | None = None,
     progress: Progress = no_progress,
 ) -> Assessment:
-    """Update a berth from its records, and give each load case's β for ages 0 to 100.
+    """Update a berth from its records, and give each load case's β by age.
+
+    The curves run to age 100, or to the end of the planning horizon if that is later.
 
     Args:
         berth: A berth, or the path of its file.
@@ -82,6 +81,7 @@ def assess(
         anodes: Weighings of its anodes, likewise.
         posterior: Draws in place of our own fit, by model: "steel", "corrosion", "ground" or "ships". Each is
             what `pm.sample` returns for `pymc_model`, or for a changed model with the same variables.
+        out: A folder in which to keep the corrosion's fit, so that it is not sampled again while the records stand.
         progress: Called with each step's description, the steps done and the steps in all.
 
     Returns:
@@ -99,7 +99,6 @@ def assess(
         [3.0, 2.3]
     """
     berth = berth if isinstance(berth, Berth) else load_berth(berth)
-    year = check_year(berth, date.today().year if year is None else year)
     given = {"thickness": thickness, "mill_sheets": mill_sheets, "borings": borings, "berthings": berthings}
     given |= {"potentials": potentials, "anodes": anodes}
     if prior_only and posterior:
@@ -108,39 +107,52 @@ def assess(
     if prior_only:
         berth = berth.replace(inspections=dict.fromkeys(given, ()), **dict.fromkeys(GROUND_TESTS, ()))
     inputs = read_inputs(berth, **({} if prior_only else given))
-    return assess_inputs(berth, inputs, year=year, seed=seed, timeline=timeline, posterior=posterior, progress=progress)
+    kept = None if out is None else Path(out) / "cache" / f"{key_of(berth.name)}.npz"
+    fits = Fits.from_bytes(read_cached(kept)) if kept else Fits()
+    result = assess_inputs(
+        berth, inputs, year=year, seed=seed, timeline=timeline, posterior=posterior, fits=fits, progress=progress
+    )
+    if kept and fits.changed:
+        write_bytes(kept, fits.to_bytes())
+    return result
 
 
 def assess_inputs(
     berth: Berth,
     inputs: Inputs,
     *,
-    year: int,
+    year: int | None,
     seed: int,
+    horizon_years: int | None = None,
     timeline: bool = False,
     rates: RatePrior | None = None,
     posterior: Mapping[str, Any] | None = None,
+    fits: Fits | None = None,
     progress: Progress = no_progress,
 ) -> Assessment:
-    """Assess from records already read; it opens no file. `rates` is a prior learnt from the berth's neighbours."""
-    job = _Job(
-        berth, inputs, force_curve(berth.fender, inputs.records.fender_curve), seed, rates, posterior or None, progress
-    )
+    """Assess from records already read. `rates` is a prior learnt from the berth's neighbours.
+
+    It opens no file, unless it has to look for the port's `horizon_years`.
+    """
+    year = date.today().year if year is None else year
+    last_age = last_age_for(berth, year, horizon_years or port_horizon_years(berth))
+    job = _Job(berth, inputs, seed, last_age, rates, posterior or None, fits or Fits(), progress)
     # The matrices are small, and a BLAS pool would only fight the kernel's threads.
     with threadpool_limits(1):
         found = _simulate(job)
         stages = _stages(job, found, timeline)
         progress(Message("Summing up"), STEPS + 3, _ALL_STEPS)
-        expected_mm, piles_mm = expected_loss_mm(found.variables), pile_losses_mm(found.variables)
-        groups = _groups(job, found, stages, expected_mm) | {"losses": loss_table(found.variables, piles_mm)}
-        facts = _facts(job, found, stages) | {"warnings": _warnings(job, found, stages, expected_mm, piles_mm)}
+        losses = Losses.of(found.simulation)
+        groups = _groups(job, found, stages, losses)
+        facts = _facts(job, found, stages) | {"warnings": _warnings(job, found, stages, losses)}
     numbers = {
         "year": year,
         "seed": seed,
-        "draws": found.cases[BERTHING].draws,
+        "draws": found.simulation.corrosion.count,
+        "pile_count": int(found.simulation.piles.unnamed.sum()) + len(found.simulation.piles.named),
         "threshold_beta": found.threshold.beta,
         "threshold_beta_se": found.threshold.se,
-        "berthing_force_kn": job.fender.characteristic_kn,
+        "berthing_force_kn": found.simulation.variables.force_curve.characteristic_kn,
     }
     return Assessment(new_tree(groups, facts, numbers))
 
@@ -151,10 +163,11 @@ class _Job:
 
     berth: Berth
     inputs: Inputs
-    fender: ForceCurve
     seed: int
+    last_age: int
     rates: RatePrior | None
     posterior: Mapping[str, Any] | None
+    fits: Fits
     progress: Progress
 
 
@@ -163,55 +176,39 @@ class _Found:
     """What the records and the Monte Carlo give. `cases` and `design` are by load case."""
 
     evidence: Evidence
-    variables: Variables
-    cases: dict[str, Curves]
+    simulation: Simulation
+    cases: dict[str, Weakest]
+    doubt: Doubt
     design: dict[str, Estimate]
     threshold: Threshold
     seismic: SeismicCurve | None
 
 
 def _simulate(job: _Job) -> _Found:
-    evidence, cases = _updated_curves(job)
-    job.progress(Message("Simulating the design case"), STEPS + 1, _ALL_STEPS)
-    design = design_curves(job.berth, job.fender, job.seed)
-    seismic = None
+    def report(step: str, done: int, _: int = 0) -> None:
+        job.progress(step, done, _ALL_STEPS)
+
+    berth, records = job.berth, job.inputs.records
+    fender = force_curve(berth.fender, records.fender_curve)
+    evidence = weigh_evidence(berth, records, fender, job.seed, job.rates, report, job.posterior, job.fits)
+    report(Message("Simulating the loads, year by year"), STEPS)
+    simulation = Simulation.of(evidence.variables, job.seed, job.last_age)
+    cases, doubt = _every_case(simulation)
+    report(Message("Simulating the design case"), STEPS + 1)
+    as_designed, seismic = design_simulation(berth, fender, job.seed, job.last_age), None
+    design = {name: found.berth for name, found in _every_case(as_designed)[0].items()}
     if job.inputs.seismic is not None:
-        job.progress(Message("Simulating the earthquake"), STEPS + 1, _ALL_STEPS)
-        as_designed = design_variables(job.berth, job.fender)
-        seismic = seismic_curve(evidence.variables, job.inputs.seismic, job.seed, as_designed)
-    return _Found(evidence, evidence.variables, cases, design, threshold_of(job.berth, design[BERTHING]), seismic)
+        report(Message("Simulating the earthquake"), STEPS + 1)
+        shaken, when_designed = map(along_weakest.shaken_frame, (simulation, as_designed))
+        seismic = seismic_curve(shaken, job.inputs.seismic, job.seed, when_designed)
+    return _Found(evidence, simulation, cases, doubt, design, threshold_of(berth, design[BERTHING]), seismic)
 
 
-def _updated_curves(job: _Job) -> tuple[Evidence, dict[str, Curves]]:
-    """The beliefs and their β; from a larger posterior sample if the first leaves β short of its target error."""
-    evidence = _weigh(job, job.berth, lambda step, done, _: job.progress(step, done, _ALL_STEPS))
-    job.progress(Message("Simulating the loads, year by year"), STEPS, _ALL_STEPS)
-    cases = case_curves(evidence.variables, job.seed)
-    if job.posterior is None and (draws := _larger_sample(evidence.variables, cases[BERTHING])):
-        job.progress(Message("Drawing a larger posterior sample, for a surer β"), STEPS, _ALL_STEPS)
-        evidence = _weigh(job, job.berth.replace(analysis={"posterior_draws": draws}), no_progress)
-        cases = case_curves(evidence.variables, job.seed)
-    return evidence, cases
-
-
-def _weigh(job: _Job, berth: Berth, progress: Progress) -> Evidence:
-    return weigh_evidence(berth, job.inputs.records, job.fender, job.seed, job.rates, progress, job.posterior)
-
-
-def _larger_sample(variables: Variables, curves: Curves) -> int | None:
-    """The posterior draws that would meet the target error, which falls as their root; None if no more are due.
-
-    They are due only where the error could move the year in which the berth reaches its limit.
-    """
-    analysis, case = variables.berth.analysis, variables.cases[BERTHING]
-    beta, se = curves.berth.beta, curves.berth.se
-    # Where β is held to the target, the Monte Carlo has gone on until the error left is the posterior's.
-    held = looseness(variables, case, AGES, beta[:, None], beta)[:, 0] == 1
-    held &= (np.abs(beta - case.limit_beta) < _NEAR_LIMIT) & (se > _YEARS_THAT_SHOW * np.abs(np.gradient(beta)))
-    excess = (held * error_over_allowed(variables, case, curves.berth)).max()
-    draws = min(int(analysis.posterior_draws * (excess / MARGIN) ** 2), analysis.max_posterior_draws)
-    can_help = variables.beliefs.sampled and draws > analysis.posterior_draws and analysis.method != "plain"
-    return draws if can_help and excess > _CLEAR_MISS else None
+def _every_case(simulation: Simulation) -> tuple[dict[str, Weakest], Doubt]:
+    cases = list(simulation.variables.cases.values())
+    by_case, doubt = simulation.follow(cases)
+    chosen = zip(cases, by_case, strict=True)
+    return {case.name: along_weakest.by_chosen_method(simulation, case, found) for case, found in chosen}, doubt
 
 
 def _stages(job: _Job, found: _Found, timeline: bool) -> list[Stage]:
@@ -220,25 +217,26 @@ def _stages(job: _Job, found: _Found, timeline: bool) -> list[Stage]:
     stages = [Stage("design", built, found.design[BERTHING])]
     if timeline and surveys:
         job.progress(Message("Going back over the earlier surveys"), STEPS + 2, _ALL_STEPS)
-        stages += earlier_stages(found.variables, found.evidence, job.inputs.records, job.seed, job.rates)
+        stages += earlier_stages(found.simulation, found.evidence, job.inputs.records, job.rates, job.fits)
     return [
         *stages,
         Stage("survey" if surveys else "construction", max([built, *surveys]), found.cases[BERTHING].berth),
     ]
 
 
-def _groups(job: _Job, found: _Found, stages: list[Stage], expected_mm: Array) -> dict[str, xr.Dataset]:
+def _groups(job: _Job, found: _Found, stages: list[Stage], losses: Losses) -> dict[str, xr.Dataset]:
     """The result's arrays, by group."""
-    variables, berthing = found.variables, found.cases[BERTHING]
+    simulation, berthing = found.simulation, found.cases[BERTHING]
     groups = {
-        case_group(name): case_table(variables, case, found.cases[name], found.design[name], expected_mm)
-        for name, case in variables.cases.items()
+        case_group(name): case_table(simulation, case, found.cases[name], found.design[name], losses)
+        for name, case in simulation.variables.cases.items()
     }
-    others = repeated_curves(variables, berthing, job.seed) | ({"seismic": found.seismic.beta} if found.seismic else {})
+    others = along_weakest.repeated_curves(simulation, berthing)
+    others |= {"seismic": found.seismic.beta} if found.seismic else {}
     groups[case_group(BERTHING)].update(
-        berth_table(variables, berthing, others, found.threshold.beta, expected_mm, job.seed)
+        berth_table(simulation, berthing, found.doubt, others, found.threshold.beta, losses)
     )
-    groups["timeline"] = timeline_table(stages, job.berth.built)
+    groups |= {"timeline": timeline_table(stages, job.berth.built), "losses": loss_table(simulation, losses)}
     return groups | evidence_groups(job.berth, found.evidence, job.inputs.records, job.seed)
 
 
@@ -255,15 +253,14 @@ def _facts(job: _Job, found: _Found, stages: list[Stage]) -> dict[str, Any]:
     }
 
 
-def _warnings(job: _Job, found: _Found, stages: list[Stage], expected_mm: Array, piles_mm: Array) -> list[str]:
+def _warnings(job: _Job, found: _Found, stages: list[Stage], losses: Losses) -> list[str]:
     records = job.inputs.records
-    slender, gone = first_thinnings(found.variables, expected_mm, piles_mm)
     return [
         *fit_warnings(found.evidence, stages),
         *unit_warnings(job.berth),
         *records.warnings,
-        *evidence_warnings(found.variables, found.evidence, records, pooled=job.rates is not None),
-        *cautions.result_warnings(found.variables, found.cases, found.threshold.beta, slender, gone),
+        *evidence_warnings(found.simulation, found.evidence, records, pooled=job.rates is not None),
+        *cautions.result_warnings(found.simulation, found.cases, found.threshold.beta, losses),
         *(found.seismic.warnings if found.seismic else ()),
         *unchecked_earthquake(job.berth),
     ]

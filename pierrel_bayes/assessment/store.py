@@ -13,9 +13,10 @@ from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import writing
 from pierrel_bayes.support.messages import Message
 
-# Format 2 has the `losses` and ArviZ groups, and the draws of a richer corrosion model. A result of format 1
-# opens as it is and keeps its number, so that its `beliefs` are never read with their present meaning.
-RESULT_FORMAT = 2
+# From format 3, β is the median of the weakest pile's; before, it was that of Pf averaged over the walls. Format 2
+# brought the `losses` and ArviZ groups, and the present corrosion model. An older result opens as it is and keeps its
+# number, so that its figures are never read with their present meaning.
+RESULT_FORMAT = 3
 _TITLE = "Pierrel Bayes assessment"
 _COMPRESS_FROM = 5000  # values; the small arrays are quicker left plain
 

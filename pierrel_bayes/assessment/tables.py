@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pierrel_bayes.assessment import along_weakest
+from pierrel_bayes.assessment.losses import Losses
+from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.assessment.timeline import Stage
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.cases import LoadCase, shaken_weight_kn
-from pierrel_bayes.inference.belief import Array
+from pierrel_bayes.inference.belief import Array, evenly
 from pierrel_bayes.mechanics.code_check import code_check
 from pierrel_bayes.mechanics.frame import build_frame, characteristic_kh_kn_m3, solve
 from pierrel_bayes.mechanics.vibration import period_of_weight_s
-from pierrel_bayes.reliability.curves import BAND, Curves, governing_places, threshold_age_chances
-from pierrel_bayes.reliability.estimate import Estimate
-from pierrel_bayes.reliability.expected import average_loss_mm
-from pierrel_bayes.reliability.points import GROUPS
-from pierrel_bayes.reliability.repeated import overrun_chance
-from pierrel_bayes.reliability.shares import uncertainty_shares
-from pierrel_bayes.reliability.variables import AGES, Variables
+from pierrel_bayes.reliability.estimate import Estimate, quantiles
+from pierrel_bayes.reliability.load import overrun_chance
+from pierrel_bayes.reliability.shares import SOURCES
+from pierrel_bayes.reliability.weakest import RANGE, Doubt, Weakest
 
 LOSS_STATISTICS = ("mean", "q05", "q95")
 _GIVEN_DRAWS = 256
@@ -27,26 +27,31 @@ _GIVEN_DRAWS = 256
 _GREATEST_RATIO = 99.0
 _MEANINGS = {
     "beta_bound": "1 where the true beta is at least the figure, -1 where it is at most that, 0 for an estimate",
-    "beta_low": "5 % point of beta, given what inspection could reveal",
-    "beta_high": "95 % point of beta, given what inspection could reveal",
-    "beta_given": "equally likely curves of beta, given what inspection could reveal",
-    "rows": "beta of a pile that no one has measured",
-    "has_unmeasured_pile": "0 for a row whose piles all have their own beta, which then does not enter the berth's",
+    "beta_low": "5 % point of the weakest pile's beta, over the draws of the walls",
+    "beta_high": "95 % point of the weakest pile's beta, over the draws of the walls",
+    "beta_given": "equally likely curves of the weakest pile's beta",
+    "beta_predictive": "beta of Pf averaged over the walls too, for the worst row or named pile",
+    "rows": "median beta of each row's weakest pile, measured or not",
+    "unmeasured": "median beta of an ordinary unmeasured pile of each row",
+    "has_unmeasured_pile": "0 for a row whose piles all have their own beta",
     "force_kn": "the characteristic horizontal force on one frame",
     "push_kn": "the greatest compression at characteristic values, with the expected loss",
     "pull_kn": "the greatest tension, likewise",
     "period_s": "the natural period, likewise, with the weight that an earthquake moves",
-    "piles": "beta of each measured or traced pile",
-    "series": "beta of any pile of one unmeasured frame yielding",
+    "piles": "median beta of each measured or traced pile",
+    "series": "beta of any pile yielding, in the frame that holds the weakest pile",
     "design": "the berth's beta on design assumptions alone",
     "annual": "beta for all the berthings of that year",
     "cumulative": "beta for all berthings up to the end of that year",
     "seismic": "beta for a full plastic hinge in a pile, given the design motion",
-    "threshold_chance": "the chance that full knowledge would put the threshold year here",
+    "threshold_chance": "the chance that full knowledge of the walls would put the threshold year here",
+    "chance_under": "the chance that some pile is under the limit of some case; unfound bad piles count",
+    "piles_under": "the expected number of such piles",
     "loss_mm": "the berth's average wall loss",
-    "expected_loss_mm": "an unmeasured pile's mean loss, less any steel added",
-    "code_ratio": "the code check's ratio with the expected loss; 99 where a ring is gone",
-    "share": "share of the variance of the governing pile's ln(stress / yield stress)",
+    "expected_loss_mm": "an average pile's mean loss, less any steel added",
+    "weakest_loss_mm": "the median loss, less any steel added, in the frame that holds the weakest pile",
+    "code_ratio": "the code check's ratio on those walls; 99 where a ring is gone",
+    "share": "share of the variance of the weakest pile's ln(stress / yield stress)",
     "overrun": "the chance that one berthing brings more energy than the fender can take",
 }
 
@@ -55,72 +60,77 @@ def _estimate(name: str, dims: Any, estimate: Estimate) -> dict[str, Any]:
     return {name: (dims, estimate.beta), f"{name}_se": (dims, estimate.se), f"{name}_bound": (dims, estimate.bound)}
 
 
-def case_table(
-    variables: Variables, case: LoadCase, curves: Curves, design: Estimate, expected_mm: Array
-) -> xr.Dataset:
+def case_table(simulation: Simulation, case: LoadCase, found: Weakest, design: Estimate, losses: Losses) -> xr.Dataset:
     """What every load case has by age: β of the berth, its rows and piles, the governing place and the code check."""
-    berth, n_rows = variables.berth, curves.n_rows
-    zone, level_m = governing_places(variables, curves, case)
-    force_kn, weight = variables.characteristic_kn(case), curves.points.weight
-    picks = np.searchsorted(np.cumsum(weight), (np.arange(_GIVEN_DRAWS) + 0.5) / _GIVEN_DRAWS * weight.sum())
-    check = code_check(berth, force_kn, expected_mm, variables.line_load_kn_m(case), case=case)
+    berth, variables, piles, ages = simulation.berth, simulation.variables, simulation.piles, simulation.ages
+    phase, (low, high) = variables.phase(ages), quantiles(found.draws, RANGE)
+    force_kn, load_kn_m = variables.characteristic_kn(case)[phase], variables.line_load_kn_m(case)[phase]
+    usual, weakest = (code_check(berth, force_kn, mm, load_kn_m, case=case) for mm in (losses.rows_mm, found.loss_mm))
     arrays = {
-        **_estimate("beta", "age", curves.berth),
-        **dict(zip(("beta_low", "beta_high"), (("age", edge) for edge in curves.band), strict=True)),
-        "beta_given": (("draw", "age"), curves.given[picks].astype("f4")),
-        **_estimate("rows", ("age", "row"), curves.members.column(slice(n_rows))),
-        "has_unmeasured_pile": ("row", variables.unmeasured_rows.astype(np.int8)),
-        **_estimate("series", "age", curves.series),
+        **_estimate("beta", "age", found.berth),
+        # At the ends of its scale a median of few draws can stray from a range that is taken from others.
+        "beta_low": ("age", np.minimum(low, found.berth.beta)),
+        "beta_high": ("age", np.maximum(high, found.berth.beta)),
+        "beta_given": (("draw", "age"), evenly(found.draws.T, _GIVEN_DRAWS).astype("f4")),
+        "beta_predictive": ("age", found.predictive),
+        **_estimate("rows", ("age", "row"), found.rows),
+        **_estimate("unmeasured", ("age", "row"), found.unmeasured),
+        "has_unmeasured_pile": ("row", (piles.unnamed > 0).astype(np.int8)),
+        **_estimate("series", "age", along_weakest.series_beta(simulation, case, found)),
         **_estimate("design", "age", design),
-        "governing_row": ("age", [curves.row_of(member) for member in curves.governing]),
-        "governing_pile": ("age", np.array([(curves.pile_of(m) or (0, ""))[1] for m in curves.governing], object)),
-        "governing_zone": ("age", np.array(ZONES, object)[zone]),
-        "governing_level_m": ("age", level_m),
+        "governing_row": ("age", found.row),
+        "governing_pile": ("age", np.array([(piles.pile(place) or (0, ""))[1] for place in found.pile], object)),
+        "governing_zone": ("age", np.array(ZONES, object)[found.zone]),
+        "governing_level_m": ("age", found.level_m),
         "force_kn": ("age", force_kn),
-        "push_kn": (("age", "row"), check.push_kn),
-        "pull_kn": (("age", "row"), check.pull_kn),
-        "code_ratio": (("age", "row"), np.minimum(check.ratio, _GREATEST_RATIO)),
+        "push_kn": (("age", "row"), usual.push_kn),
+        "pull_kn": (("age", "row"), usual.pull_kn),
+        "weakest_loss_mm": (("age", "row", "zone"), found.loss_mm),
+        "code_ratio": (("age", "row"), np.minimum(weakest.ratio, _GREATEST_RATIO)),
     }
-    coords: dict[str, Any] = {"age": AGES, "year": ("age", berth.built + AGES), "row": np.arange(1, n_rows + 1)}
-    if curves.piles:
-        arrays |= _estimate("piles", ("age", "pile"), curves.members.column(slice(n_rows, None)))
-        coords["pile_row"] = "pile", [row for row, _ in curves.piles]
-        coords["pile_name"] = "pile", np.array([name for _, name in curves.piles], object)
+    coords: dict[str, Any] = {"age": ages, "year": ("age", berth.built + ages), "zone": list(ZONES)}
+    coords["row"] = np.arange(1, len(berth.rows) + 1)
+    if piles.named:
+        arrays |= _estimate("piles", ("age", "pile"), found.piles)
+        coords["pile_row"] = "pile", [row for row, _ in piles.named]
+        coords["pile_name"] = "pile", np.array([name for _, name in piles.named], object)
     table = _explained(xr.Dataset(arrays, coords))
-    table["beta"].attrs["long_name"] = f"the berth's reliability index: {case.basis}"
+    table["beta"].attrs["long_name"] = f"the median reliability index of the berth's weakest pile: {case.basis}"
     return table
 
 
 def berth_table(
-    variables: Variables,
-    berthing: Curves,
+    simulation: Simulation,
+    berthing: Weakest,
+    doubt: Doubt,
     others: Mapping[str, Estimate],
     threshold: float,
-    expected_mm: Array,
-    seed: int,
+    losses: Losses,
 ) -> xr.Dataset:
     """The rest that runs by age: the wall loss, and what only berthing has. `others` are further curves of β."""
-    loss_mm, berthings = average_loss_mm(variables), variables.berth.ship.berthings_per_year
+    variables, ages, under = simulation.variables, simulation.ages, berthing.draws < threshold
+    phase, first_under = variables.phase(ages), under.argmax(axis=0)[under.any(axis=0)]
     arrays = {
-        "threshold_chance": ("age", threshold_age_chances(berthing, threshold)[:-1]),
-        "loss_mm": (("statistic", "age", "zone"), [loss_mm.mean(axis=0), *np.quantile(loss_mm, BAND, axis=0)]),
-        "expected_loss_mm": (("age", "row", "zone"), expected_mm),
-        "share": (("age", "source"), uncertainty_shares(variables, berthing, seed)),
-        "period_s": ("age", _period_s(variables.berth, expected_mm)),
-        "overrun": ("age", overrun_chance(variables, berthing.points)),
+        "threshold_chance": ("age", np.bincount(first_under, minlength=len(ages)) / under.shape[1]),
+        **{name: ("age", values) for name, values in doubt._asdict().items()},
+        "loss_mm": (("statistic", "age", "zone"), losses.berth_statistics_mm),
+        "expected_loss_mm": (("age", "row", "zone"), losses.rows_mm),
+        "share": (("age", "source"), along_weakest.uncertainty_shares(simulation, berthing)),
+        "period_s": ("age", _period_s(simulation.berth, losses.rows_mm)),
+        "overrun": ("age", overrun_chance(variables)[phase]),
     }
     for name, estimate in others.items():
         arrays |= _estimate(name, "age", estimate)
-    if berthings:
-        arrays["overrun_annual"] = ("age", overrun_chance(variables, berthing.points, berthings))
-    coords = {"zone": list(ZONES), "statistic": list(LOSS_STATISTICS), "source": list(GROUPS)}
+    if berthings := simulation.berth.ship.berthings_per_year:
+        arrays["overrun_annual"] = ("age", overrun_chance(variables, berthings)[phase])
+    coords = {"zone": list(ZONES), "statistic": list(LOSS_STATISTICS), "source": list(SOURCES)}
     return _explained(xr.Dataset(arrays, coords))
 
 
 def _period_s(berth: Berth, loss_mm: Array) -> Array:
     frame = build_frame(berth.replace(analysis={"structure": "frame"}))
     sway_m_per_kn = solve(frame, characteristic_kh_kn_m3(berth), loss_mm, 0.0, 1.0).sway_m_per_kn[0, :, 0]
-    return period_of_weight_s(np.array([shaken_weight_kn(berth, age) for age in AGES.tolist()]), sway_m_per_kn)
+    return period_of_weight_s(np.array([shaken_weight_kn(berth, age) for age in range(len(loss_mm))]), sway_m_per_kn)
 
 
 def _explained(table: xr.Dataset) -> xr.Dataset:
@@ -132,10 +142,11 @@ def _explained(table: xr.Dataset) -> xr.Dataset:
 
 def timeline_table(stages: Sequence[Stage], built: int) -> xr.Dataset:
     """β by age as it was known at each stage."""
+    ages = np.arange(len(stages[0].beta.beta))
     coords = {
-        "age": AGES,
-        "year": ("age", built + AGES),
+        "age": ages,
+        "year": ("age", built + ages),
         "kind": ("stage", np.array([stage.kind for stage in stages], object)),
         "known_in": ("stage", [stage.year for stage in stages]),
     }
-    return xr.Dataset(_estimate("beta", ("age", "stage"), Estimate.side_by_side([s.beta for s in stages])), coords)
+    return xr.Dataset(_estimate("beta", ("age", "stage"), Estimate.stacked([stage.beta for stage in stages])), coords)

@@ -52,7 +52,8 @@ def _refuse_truth_value(value: Any) -> Any:
 
 Number = Annotated[float, BeforeValidator(_refuse_truth_value)]
 Whole = Annotated[int, BeforeValidator(_refuse_truth_value)]
-Year = Annotated[Whole, Field(ge=1850, le=2300)]
+LAST_YEAR = 2300
+Year = Annotated[Whole, Field(ge=1850, le=LAST_YEAR)]
 Level = Annotated[Number, Field(ge=-150, le=50)]
 
 

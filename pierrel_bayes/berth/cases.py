@@ -61,6 +61,7 @@ class LoadCase:
         surcharge_share: How much of the deck's surcharge is there.
         own_surcharge_kpa: A surcharge in place of that share.
         point_loads: Further weights on the beam.
+        berthings: Where the ship gives the force, it is that of the hardest of so many berthings.
     """
 
     name: str
@@ -75,6 +76,7 @@ class LoadCase:
     surcharge_share: float = 1.0
     own_surcharge_kpa: float | None = None
     point_loads: tuple[PointLoad, ...] = ()
+    berthings: float = 1.0
 
     def surcharge_kpa(self, berth: Berth, age: int) -> float:
         """The surcharge at an age. A limit on the berth's use also caps the case's own surcharge."""

@@ -37,6 +37,8 @@ class Fender(Table):
     # The makers' mean, and the manufacturing tolerance; NILIM Technical Note 931.
     overload_ratio: Annotated[Number, Field(ge=1, le=5)] = 1.32
     tolerance: Annotated[Number, Field(ge=0.7, le=1.5)] = 1.1
+    # Assumed: the greatest share of berthings that may bring more energy than the fender can take.
+    overrun_limit: Annotated[Number, Field(gt=0, le=1)] = 0.05
     curve: str | None = None
     fenders_per_block: Annotated[Whole, Field(ge=1, le=100)]
     frames_per_block: Annotated[Whole, Field(ge=1, le=100)]

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from pierrel_bayes.berth.base import KeyFault, Number, Table, Whole, Year, raise_all, validate
+from pierrel_bayes.berth.base import LAST_YEAR, KeyFault, Number, Table, Whole, Year, raise_all, validate
 from pierrel_bayes.berth.ground_tests import KhTest, LoadTest, PeriodTest
 from pierrel_bayes.berth.loading import Fender, Limit, Ship
 from pierrel_bayes.berth.loads import BOLLARD_PULL_KN, Loads, bollard_pull_kn
@@ -21,6 +21,7 @@ from pierrel_bayes.support.errors import InputError, suggest
 from pierrel_bayes.support.messages import Message
 
 BERTH_FORMAT = 1
+# Curves run to this age at least, and no design life is longer.
 LAST_AGE = 100
 
 
@@ -111,21 +112,19 @@ class Berth(Table):
         return self
 
 
-def check_year(berth: Berth, year: int) -> int:
-    """The year, if the berth's curve reaches it."""
-    if not berth.built <= year <= berth.built + LAST_AGE:
+def last_age_for(berth: Berth, year: int, horizon_years: int) -> int:
+    """The age to which a berth's curves run: LAST_AGE, or the end of a horizon that starts in `year` if later."""
+    if year < berth.built:
         raise InputError(
-            Message(
-                "{year} is outside the years that β is given for, {first} to {last}",
-                year=year,
-                first=berth.built,
-                last=berth.built + LAST_AGE,
-            ),
+            Message("the berth is not yet built in {year}: it dates from {built}", year=year, built=berth.built),
             file=berth.path,
             place="year",
-            remedy=Message("Choose one of those with --year."),
+            remedy=Message("Choose a later year with --year."),
         )
-    return year
+    if year > LAST_YEAR:
+        remedy = Message("Give a year up to {last}.", last=LAST_YEAR)
+        raise InputError(Message("{value} is out of range", value=year), place="year", remedy=remedy)
+    return max(LAST_AGE, year - berth.built + horizon_years - 1)
 
 
 def overlay(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -15,19 +15,23 @@ class Threshold(Table):
     limits: dict[CaseName, LimitBeta] = Field(default_factory=dict)
     # The design rate behind the design-life rule; NILIM Technical Note 1216.
     design_rate_mm_per_year: Annotated[Number, Field(ge=0, le=1)] = 0.03
+    # Assumed: a berth needs a survey once the chance that some pile is under a limit reaches this.
+    survey_chance: Annotated[Number, Field(gt=0, le=0.5)] = 0.2
 
 
 class Analysis(Table):
     """The structural model, the Monte Carlo method and their effort."""
 
     structure: Literal["frame", "response_surface"] = "frame"
-    method: Literal["conditional", "plain"] = "conditional"
+    method: Literal["conditional", "direct", "plain"] = "conditional"
     buckling_length: Literal["free", "fixity"] = "free"
     target_se: Annotated[Number, Field(ge=0.001, le=0.5)] = 0.01
     max_draws: Annotated[Whole, Field(ge=512, le=2**20)] = 2**15
     # The number that the papers use.
     plain_draws: Annotated[Whole, Field(ge=1000, le=10**8)] = 200_000
     posterior_draws: Annotated[Whole, Field(ge=400, le=200_000)] = 4000
-    # Where the posterior sample is what keeps the due year from being sure, it is drawn again, up to this size.
+    # The draws of every pile's walls, over which the median and the range of β are taken.
+    wall_draws: Annotated[Whole, Field(ge=128, le=2**15)] = 1024
+    # It has no effect. Berth files of earlier releases may set it.
     max_posterior_draws: Annotated[Whole, Field(ge=400, le=200_000)] = 24_000
     survived_until: Year | None = None

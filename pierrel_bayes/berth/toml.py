@@ -142,3 +142,8 @@ def load_port(folder: Path) -> Port:
         cause = Message("describes a berth, but this name is kept for the port's settings")
         raise InputError(cause, file=files[0], remedy=Message("Rename it."))
     return validate(Port, data, files[0])
+
+
+def port_horizon_years(berth: Berth) -> int:
+    """The planning horizon of the port in whose folder a berth's file lies, or else the default one."""
+    return (load_port(berth.path.parent) if berth.path else Port()).planning.horizon_years

@@ -8,6 +8,7 @@ import typer
 from pierrel_bayes.cli import console
 from pierrel_bayes.cli.options import BerthFile, Json, Lang, Language, Out, Report, Seed, Year
 from pierrel_bayes.report import sentences
+from pierrel_bayes.report.reasons import berth_reason
 from pierrel_bayes.report.words import Words, beta_text
 from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED
 from pierrel_bayes.support.files import claim_stem
@@ -32,6 +33,7 @@ class Method(StrEnum):
     """The Monte Carlo methods."""
 
     conditional = "conditional"
+    direct = "direct"
     plain = "plain"
 
 
@@ -106,7 +108,9 @@ def assess(
     berth: BerthFile,
     year: Year = None,
     prior_only: Annotated[bool, typer.Option("--prior-only", help="Ignore every record and test.")] = False,
-    method: Annotated[Method | None, typer.Option(help="plain is the papers' own Monte Carlo.")] = None,
+    method: Annotated[
+        Method | None, typer.Option(help="direct solves the frame in every draw; plain is the papers' own Monte Carlo.")
+    ] = None,
     timeline: Annotated[bool, typer.Option(help="Also give β as it was known at each earlier date.")] = True,
     seed: Seed = DEFAULT_SEED,
     out: Out = DEFAULT_OUT,
@@ -114,14 +118,16 @@ def assess(
     lang: Lang = Language.en,
     as_json: Json = False,
 ) -> None:
-    """Update a berth from its records, and give β for ages 0 to 100."""
+    """Update a berth from its records, and give its β by year."""
     import pierrel_bayes as pb
 
     described = pb.load_berth(berth)
     if method is not None:
         described = described.replace(analysis={"method": method.value})
     with console.progress_bar() as progress:
-        result = pb.assess(described, year=year, seed=seed, prior_only=prior_only, timeline=timeline, progress=progress)
+        result = pb.assess(
+            described, year=year, seed=seed, prior_only=prior_only, timeline=timeline, out=out, progress=progress
+        )
         files = {Message("Result file"): result.save(out / f"{claim_stem(out, result.name)}.nc")}
         if report:
             files[Message("Report")] = pb.write_report(result, out, lang=lang.value, progress=progress)
@@ -130,7 +136,7 @@ def assess(
     if as_json:
         console.print_json(facts)
         return
-    console.say(title(facts), *sentences.berth_answer(facts, words), "")
+    console.say(title(facts), *sentences.berth_answer(facts, berth_reason(result), words), "")
     _show_cases(result, words)
     _show_bad_piles(facts["bad_piles"])
     _show_berthing(facts, words)
@@ -154,8 +160,8 @@ def _show_cases(result: "Assessment", words: Words) -> None:
             ),
             beta_text(each.now["beta"].item(), each.now["beta_bound"].item()),
             beta_text(each.limit_beta),
-            words.year(each.limit_year),
-            words.year(each.code_check_year),
+            words.year(each.limit_year, result.last_year),
+            words.year(each.code_check_year, result.last_year),
         ]
         for each in result.cases.values()
     ]
@@ -192,10 +198,12 @@ def _show_berthing(facts: dict[str, Any], words: Words) -> None:
     curve, span = facts["curve"], facts["threshold_year_range"]
     notes = {
         Message("Threshold year, 5 to 95 %"): Message(
-            "{first} to {last}", first=words.year(span["q05"]), last=words.year(span["q95"])
+            "{first} to {last}",
+            first=words.year(span["q05"], facts["last_year"]),
+            last=words.year(span["q95"], facts["last_year"]),
         ),
         Message("Fender overrun per berthing"): sentences.chance_text(facts["fender_overrun"], words),
-        Message("Rests on"): Message(
+        Message("Evidence"): Message(
             "{items}", items=[labelled(term(name), term(source)) for name, source in facts["evidence"].items()]
         ),
     }

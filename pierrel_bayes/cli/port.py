@@ -209,9 +209,8 @@ def _print_ranking(ranking: "Ranking") -> None:
 
 
 def _marked_name(berth: dict[str, Any]) -> str:
-    marks = [Message("priors alone")] * berth["prior_only"] + [Message("POOR FIT: do not rely on it")] * berth[
-        "flagged"
-    ]
+    marks = [Message("priors alone") if berth["prior_only"] else Message("assumed")] * (berth["rests_on"] == "assumed")
+    marks += [Message("POOR FIT: do not rely on it")] * berth["flagged"]
     return Message("{name} [{marks}]", name=berth["name"], marks=marks) if marks else str(berth["name"])
 
 

@@ -56,7 +56,7 @@ def _show(facts: dict[str, Any]) -> None:
             year=facts["year"],
             beta=beta_text(facts["beta"], facts["beta_bound"]),
             threshold=beta_text(facts["threshold_beta"]),
-            due=Words(console.language()).year(facts["threshold_year"]),
+            due=Words(console.language()).year(facts["threshold_year"], facts["curve"]["year"][-1]),
         )
     )
     console.say(facts["basis"], "")

@@ -15,6 +15,9 @@ Array = NDArray[np.float64]
 Draws = Mapping[str, Array]
 
 CHAINS = 4
+# Independent repeats of every Monte Carlo estimate. Each has its own random numbers and its own stretch of the
+# posterior draws, so their spread measures the sampler's error as well as the Monte Carlo's.
+REPLICATES = 16
 # Vehtari and others (2021), "Rank-normalization, folding, and localization".
 LARGEST_R_HAT = 1.01
 LEAST_ESS = 400

@@ -1,13 +1,16 @@
 """The seismic β by age under recorded motions, and its own threshold."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.motions.demand import SeismicDemand
 from pierrel_bayes.motions.limit_state import HingeState
 from pierrel_bayes.reliability import monte_carlo
-from pierrel_bayes.reliability.curves import Curves, state_curves
 from pierrel_bayes.reliability.estimate import Estimate
+from pierrel_bayes.reliability.points import FIRST_POINTS
 from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.support.defaults import BETA_LIMIT
 from pierrel_bayes.support.messages import Message
@@ -18,73 +21,72 @@ _LOOSER_ERROR, _FEWER_DRAWS = 3, 16
 _LOW_THRESHOLD = 1.0
 
 
+class ShakenFrame(NamedTuple):
+    """A berth's variables, the loss of its walls (age × row × zone), and the piles to check, as (row, traced name)."""
+
+    variables: Variables
+    loss_mm: Array
+    piles: list[tuple[int, str | None]]
+
+
 @dataclass(frozen=True)
 class SeismicCurve:
-    """β by age for a full plastic hinge in a pile, given the design motion."""
+    """β by age for a full plastic hinge in a pile, given the design motion; and the (row, name) of that pile."""
 
     demand: SeismicDemand
-    curves: Curves
+    beta: Estimate
+    governing: list[tuple[int, str | None]]
     threshold_beta: float
     warnings: tuple[str, ...]
 
-    @property
-    def beta(self) -> Estimate:
-        """The berth's seismic β at ages 0 to 100."""
-        return self.curves.berth
-
     def facts(self) -> dict[str, Any]:
         """What a result keeps beside the curve."""
-        curves = self.curves
         return {
             "basis": self.demand.basis,
             "screening": self.demand.screening,
             "threshold_beta": self.threshold_beta,
-            "governing": [curves.pile_of(member) or (int(curves.row_of(member)), None) for member in curves.governing],
+            "governing": self.governing,
         }
 
 
-def seismic_curve(
-    variables: Variables, demand: SeismicDemand, seed: int, design: Variables | None = None
-) -> SeismicCurve:
-    """The seismic β of the berth that `variables` describes. It opens no file.
+def seismic_curve(frame: ShakenFrame, demand: SeismicDemand, seed: int, design: ShakenFrame) -> SeismicCurve:
+    """The seismic β of a berth, by the direct Monte Carlo. It opens no file.
 
     `design` is the berth on design assumptions alone, which sets the threshold unless the user has.
     """
-    curves = _hinge_curves(variables, demand, seed)
-    threshold, warnings = _threshold(demand, design, seed)
-    se = monte_carlo.standing_se(curves.berth)
-    if se.max() > 2 * _LOOSER_ERROR * variables.berth.analysis.target_se:
+    by_pile, berth = _hinge_beta(frame, demand, seed), frame.variables.berth
+    beta, (threshold, warnings) = by_pile.least(), _threshold(demand, design, seed)
+    if (rough := beta.misses(2 * _LOOSER_ERROR * berth.analysis.target_se)).any():
         warnings.append(
             Message(
                 "The seismic β's standard error reaches {se:.2f} in {year}. "
                 "Raise max_draws under [analysis] to lower it.",
-                se=se.max(),
-                year=variables.berth.built + se.argmax(),
+                se=beta.se[rough].max(),
+                year=berth.built + (beta.se * rough).argmax(),
             )
         )
-    return SeismicCurve(demand, curves, threshold, (*demand.warnings, *warnings))
+    governing = [frame.piles[place] for place in by_pile.beta.argmin(axis=1)]
+    return SeismicCurve(demand, beta, governing, threshold, (*demand.warnings, *warnings))
 
 
-def _hinge_curves(variables: Variables, demand: SeismicDemand, seed: int) -> Curves:
-    analysis = variables.berth.analysis
+def _hinge_beta(frame: ShakenFrame, demand: SeismicDemand, seed: int, ages: np.ndarray | None = None) -> Estimate:
+    """β of each of the frame's piles, as age × pile."""
+    berth = frame.variables.berth
     effort = {
-        "target_se": min(_LOOSER_ERROR * analysis.target_se, 0.5),
-        "max_draws": max(analysis.max_draws // _FEWER_DRAWS, monte_carlo.FIRST_DRAWS),
+        "target_se": min(_LOOSER_ERROR * berth.analysis.target_se, 0.5),
+        "max_draws": max(berth.analysis.max_draws // _FEWER_DRAWS, FIRST_POINTS),
         "structure": "frame",
-        "method": "conditional",
     }
-    return state_curves(
-        HingeState(replace(variables, berth=variables.berth.replace(analysis=effort)), demand=demand), seed
-    )[0]
+    state = HingeState(replace(frame.variables, berth=berth.replace(analysis=effort)), frame.loss_mm, demand=demand)
+    return monte_carlo.of_piles(state, frame.piles, lambda own: monte_carlo.run(own, seed, ages))
 
 
-def _threshold(demand: SeismicDemand, design: Variables | None, seed: int) -> tuple[float, list[str]]:
+def _threshold(demand: SeismicDemand, design: ShakenFrame, seed: int) -> tuple[float, list[str]]:
     if demand.threshold_beta is not None:
         return demand.threshold_beta, []
-    if design is None:
-        raise TypeError("the design case's Variables are needed, as [seismic] sets no threshold_beta")
     # The least β of the design life: load moves between piles as they corrode, so it need not be the last.
-    beta = float(_hinge_curves(design, demand, seed).berth.beta[: design.berth.design_life_years + 1].min())
+    life = np.arange(design.variables.berth.design_life_years + 1)
+    beta = float(_hinge_beta(design, demand, seed, life).beta.min())
     if _LOW_THRESHOLD <= beta < BETA_LIMIT:
         return beta, []
     weak, rare = Message("the berth as designed is weak"), Message("failure is too rare to resolve")

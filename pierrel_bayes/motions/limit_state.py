@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.mechanics.layout import Array, Indices
 from pierrel_bayes.mechanics.section import remaining_wall_mm
 from pierrel_bayes.motions import sections
@@ -13,7 +14,6 @@ from pierrel_bayes.motions.demand import SeismicDemand
 from pierrel_bayes.motions.kernel import motion_margins
 from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.points import Points
-from pierrel_bayes.reliability.variables import AGES
 
 # A pile's second grade takes its yield stress from the later digits of the same uniform value.
 _LATER_DIGITS = 1009
@@ -32,8 +32,7 @@ class HingeState(LimitState):
     @cached_property
     def rows(self) -> Indices:
         """The rows, from 0, that are checked."""
-        covered = self.demand.rows(self.variables.frame.n_rows)
-        return np.array([row for row in covered if not self.pile or row == self.pile[0] - 1], np.int64)
+        return np.array(self.demand.rows(self.variables.frame.n_rows), np.int64)
 
     @cached_property
     def _checks(self) -> tuple[Indices, Indices]:
@@ -49,13 +48,13 @@ class HingeState(LimitState):
     def _loading(self, points: Points, ages: np.ndarray, loss_mm: Array) -> list[Array]:
         """Moment and axial force, each at no load and per unit of it; then the mean and sd of ln load."""
         variables, demand, (segment, entry) = self.variables, self.demand, self._checks
-        load_kn_m = sections.seismic_load_kn_m(variables.berth, variables.load_kn_m[ages])
-        only_row = self.pile[0] - 1 if self.pile else -1
-        forces = sections.segment_forces(variables.frame, variables.kh_kn_m3(points), loss_mm, load_kn_m, only_row)
+        in_use_kn_m = variables.line_load_kn_m(variables.cases[BERTHING])[variables.phase(ages)]
+        load_kn_m = sections.seismic_load_kn_m(variables.berth, in_use_kn_m)
+        forces = sections.segment_forces(variables.frame, variables.kh_kn_m3(points), loss_mm, load_kn_m)
         axial_kn, axial_per_kn = forces.axial_kn[..., segment], forces.axial_per_kn[..., segment]
         if demand.spectrum is not None:
             mass_t, period_s = sections.mass_and_period(variables.berth, load_kn_m, forces.flexibility_m_kn)
-            new = sections.segment_forces(variables.frame, variables.kh_kn_m3(points), 0.0, load_kn_m[0], only_row)
+            new = sections.segment_forces(variables.frame, variables.kh_kn_m3(points), 0.0, load_kn_m[0])
             new_period_s = sections.mass_and_period(variables.berth, load_kn_m, new.flexibility_m_kn)[1]
             # A softer frame may move off the motion's peak, but a screening must not count rust as a gain.
             now, when_new = (np.array(demand.spectrum.at(period)) for period in (period_s, new_period_s))
@@ -76,21 +75,17 @@ class HingeState(LimitState):
             np.array([each.law.log_sd for each in laws]),
         ]
 
-    def pf(self, points: Points, ages: np.ndarray = AGES, blur_mpa: float = 0.0) -> Array:
-        """An unbiased estimate of the chance of a hinge given each draw, as draw × age × output.
-
-        No blur is needed: the motion's own scatter lets a search feel failures from afar.
-        """
+    def pf(self, points: Points, ages: np.ndarray) -> Array:
+        """An unbiased estimate of the chance of a hinge given each draw, as draw × age × output."""
         by_row = np.zeros((len(points), len(ages), self.variables.frame.n_rows + 1))
-        if len(self.rows):
-            by_row[..., self.rows] = self._checked_pf(points, ages)
+        by_row[..., self.rows] = self._checked_pf(points, ages)
         by_row[..., -1] = by_row.max(axis=-1)  # one motion shakes them all, so the worst stands for the frame
-        return by_row[..., self._outputs]
+        return by_row
 
     def _checked_pf(self, points: Points, ages: np.ndarray) -> Array:
         frame, segment = self.variables.frame, self._checks[0]
         segment_rows = frame.segments.row
-        loss_mm = self.variables.loss_mm(points, ages, self.pile)
+        loss_mm = self.loss_mm[None, ages]
         by_segment_mm = loss_mm[:, :, segment_rows, frame.segments.zone]
         strength = sections.plastic_section(frame.segments[segment], by_segment_mm[..., segment])
         *forces, log_mean, log_sd = self._loading(points, ages, loss_mm)

@@ -38,9 +38,7 @@ def segments_at(frame: Frame, row: int | None, level_m: float | None) -> np.ndar
     return chosen if level_m is None else chosen & (segments.bottom_m <= level_m) & (level_m <= segments.top_m)
 
 
-def segment_forces(
-    frame: Frame, kh_kn_m3: ArrayLike, loss_mm: ArrayLike, load_kn_m: ArrayLike, only_row: int = -1
-) -> SegmentForces:
+def segment_forces(frame: Frame, kh_kn_m3: ArrayLike, loss_mm: ArrayLike, load_kn_m: ArrayLike) -> SegmentForces:
     """Solve the frame for sway to each side. The arguments are those of `solve`."""
     # The solver reports the worst level of each member, so each segment is made a member.
     segments = frame.segments.copy()
@@ -48,7 +46,7 @@ def segment_forces(
     members = tuple(frame.members[member] for member in frame.segments.member)
     apart = replace(frame, segments=segments, members=members, surface=None)
     each_way = [Loading(load_kn_m, force_kn) for force_kn in (_PROBE_KN, -_PROBE_KN)]
-    land, sea = solve_together(apart, kh_kn_m3, loss_mm, each_way, only_row=only_row)
+    land, sea = solve_together(apart, kh_kn_m3, loss_mm, each_way)
     return SegmentForces(
         (land.moment_knm - sea.moment_knm) / 2,
         (land.moment_knm + sea.moment_knm) / (2 * _PROBE_KN),

@@ -1,1 +1,1 @@
-"""Many berths: running them, ranking them, and planning their repairs."""
+"""Many berths: running them, ranking them, and gathering their plan."""

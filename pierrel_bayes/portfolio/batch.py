@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.form import with_cells
-from pierrel_bayes.berth.model import check_year
+from pierrel_bayes.berth.model import last_age_for
+from pierrel_bayes.motions.demand import seismic_files
 from pierrel_bayes.portfolio.jobs import AssessJob, assess_job
-from pierrel_bayes.portfolio.keys import berth_key, code_key, key_of
 from pierrel_bayes.portfolio.workers import Workers
+from pierrel_bayes.records.kinds import record_files
 from pierrel_bayes.support import messages
 from pierrel_bayes.support.defaults import Progress
 from pierrel_bayes.support.errors import InputError, message_of
-from pierrel_bayes.support.files import safe_stem, write_bytes
+from pierrel_bayes.support.files import read_cached, safe_stem, write_bytes
+from pierrel_bayes.support.keys import code_key, key_of
 from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
@@ -46,9 +48,11 @@ class Batch:
     out: Path
     year: int
     seed: int
+    horizon_years: int
     workers: Workers
     progress: Progress
     failed: list[dict[str, str]] = field(default_factory=list)
+    not_yet_built: list[dict[str, Any]] = field(default_factory=list)
 
     def fail(self, file: str, error: BaseException) -> None:
         """List a berth as failed."""
@@ -59,9 +63,12 @@ class Batch:
         """The berths that could be assessed, with their digests, in an order that depends only on their content."""
         entries = []
         for file, berth in berths:
+            if berth.built > self.year:
+                self.not_yet_built.append({"name": berth.name, "file": file, "built": berth.built})
+                continue
             try:
-                check_year(berth, self.year)
-                entries.append(Entry(file, berth, berth_key(_without_money(berth), self.seed)))
+                key = berth_key(_without_money(berth), self.seed, last_age_for(berth, self.year, self.horizon_years))
+                entries.append(Entry(file, berth, key))
             except InputError as error:
                 self.fail(file, error)
         entries = self._complete(
@@ -90,7 +97,9 @@ class Batch:
     def _jobs(self, entries: list[Entry], indices: list[int]) -> Iterator[tuple[int, AssessJob]]:
         for index in indices:
             entry = entries[index]
-            job = AssessJob(_without_money(entry.berth), self.year, self.seed, code_key(), rates=entry.rates)
+            job = AssessJob(
+                _without_money(entry.berth), self.year, self.horizon_years, self.seed, code_key(), rates=entry.rates
+            )
             if (stored := self._stored_result(entry)) is not None:
                 yield index, replace(job, stored=stored)
                 continue
@@ -101,11 +110,14 @@ class Batch:
             except Exception as error:
                 self.fail(entry.file, error)
             else:
-                yield index, replace(job, inputs=inputs)
+                yield index, replace(job, inputs=inputs, fits=read_cached(self._fits_file(entry)))
 
     def cached(self, name: str) -> Path:
         """A file that only saves time, and may be deleted."""
         return self.out / "cache" / name
+
+    def _fits_file(self, entry: Entry) -> Path:
+        return self.cached(f"{key_of(entry.berth.name, entry.rates is None)}.npz")
 
     def _stored_result(self, entry: Entry) -> bytes | None:
         """The result's bytes, if they are there and are the ones that were written."""
@@ -125,13 +137,30 @@ class Batch:
             return None
         return digest if self._stored_result(entry) is not None else None
 
-    def _store(self, entry: Entry, result: bytes | None, digest: dict[str, Any]) -> dict[str, Any]:
+    def _store(self, entry: Entry, result: bytes | None, fits: bytes | None, digest: dict[str, Any]) -> dict[str, Any]:
+        if fits is not None:
+            write_bytes(self._fits_file(entry), fits)
         if result is not None:
             write_bytes(self.out / entry.result_file, result)
             write_bytes(self.cached(f"{entry.key}.sha256"), _checksum(result))
         text = json.dumps(messages.stored(digest), allow_nan=False)
         write_bytes(self.cached(f"{entry.key}-{self.year}.json"), text.encode())
         return digest
+
+
+def berth_key(berth: Berth, seed: int, last_age: int) -> str:
+    """The berth's keys, the bytes of every file that it names, the seed, the curves' length and the code."""
+    files = [*record_files(berth), *seismic_files(berth)]
+    return key_of(berth.to_dict(), [_file_key(file) for file in files], seed, last_age, code_key())
+
+
+def _file_key(file: Path) -> str | None:
+    # A file that cannot be read is reported when the records are; no result is ever stored under this key.
+    try:
+        with file.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest() if file.is_file() else None
+    except OSError:
+        return None
 
 
 def _checksum(data: bytes) -> bytes:

@@ -1,5 +1,6 @@
 """What a worker does for one berth. Everything comes and goes by value, so no file system is shared."""
 
+import math
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.cases import BERTHING
-from pierrel_bayes.portfolio.keys import code_key, key_of
+from pierrel_bayes.support.keys import code_key, key_of
 from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
@@ -18,35 +19,47 @@ if TYPE_CHECKING:
 _DIGEST_KEYS = (
     *("name", "synthetic", "beta", "beta_se", "beta_low", "beta_high", "beta_bound", "threshold_beta"),
     *("threshold_year", "due_year", "threshold_year_range", "code_check_year", "governing", "seismic"),
-    *("limit_beta", "limit_year", "governing_case", "evidence", "flagged", "warnings"),
+    *("limit_beta", "limit_year", "governing_case", "evidence", "flagged", "warnings", "last_year", "beta_annual"),
+    *("beta_predictive", "chance_under", "piles_under", "survey_year", "rests_on", "code_ratio", "code_case"),
+    *("by_weakest_pile", "code_year", "fender_overrun", "fender_limit", "fender_year"),
 )
 _CASE_KEYS = "beta", "beta_bound", "limit_beta", "limit_year"
 
 
 @dataclass(frozen=True)
 class AssessJob:
-    """A berth with its records read. `stored` is an earlier result that only needs judging in a new year."""
+    """A berth with its records read. `stored` is an earlier result that only needs judging in a new year.
+
+    `fits` are the corrosion fits of its last assessment.
+    """
 
     berth: Berth
     year: int
+    horizon_years: int
     seed: int
     code: str
     inputs: "Inputs | None" = None
     rates: "RatePrior | None" = None
     stored: bytes | None = None
+    fits: bytes = b""
 
 
-def assess_job(job: AssessJob) -> tuple[bytes | None, dict[str, Any]]:
-    """The result file's bytes, if they are new, and its digest."""
+def assess_job(job: AssessJob) -> tuple[bytes | None, bytes | None, dict[str, Any]]:
+    """The bytes of the result file and of the fits, each if they are new, and the result's digest."""
     require_same_code(job.code)
     if job.stored is not None:
-        return None, digest(result_from_bytes(job.stored).in_year(job.year))
+        return None, None, digest(result_from_bytes(job.stored).in_year(job.year))
+    from pierrel_bayes.assessment.fits import Fits
     from pierrel_bayes.assessment.run import assess_inputs
 
     assert job.inputs is not None
-    result = assess_inputs(job.berth, job.inputs, year=job.year, seed=job.seed, rates=job.rates)
+    fits = Fits.from_bytes(job.fits)
+    result = assess_inputs(
+        job.berth, job.inputs, year=job.year, horizon_years=job.horizon_years, seed=job.seed, rates=job.rates, fits=fits
+    )
     with tempfile.TemporaryDirectory() as folder:
-        return result.save(Path(folder) / "result.nc").read_bytes(), digest(result)
+        stored = result.save(Path(folder) / "result.nc").read_bytes()
+    return stored, fits.to_bytes() if fits.changed else None, digest(result)
 
 
 def require_same_code(code: str) -> None:
@@ -88,18 +101,25 @@ def digest(result: "Assessment") -> dict[str, Any]:
         return list(np.where(under.any(axis=1), under.argmax(axis=1), len(result.beta)).tolist())
 
     cases = {
-        name: {key: case[key] for key in _CASE_KEYS} | {"curve": np.round(case["curve"]["beta"], 3).tolist()}
+        name: {key: case[key] for key in _CASE_KEYS} | {"curve": rounded_down(case["curve"]["beta"])}
         for name, case in full["cases"].items()
     }
+    under = [ahead[name] < case["limit_beta"] for name, case in cases.items()]
     return {key: full.get(key) for key in _DIGEST_KEYS} | {
         "built": result.berth.built,
         "curve": cases[BERTHING]["curve"],
         "cases": cases,
+        "risk_curve": np.round(result.curves.get("annual", result.beta).to_numpy(), 3).tolist(),
         "standing": standing(result),
         "beta_draws": np.round(ahead[BERTHING][:, 0].astype(float), 3).tolist(),
         "years_left_draws": {
             "design_life": years_left(ahead[BERTHING] < result.threshold_beta),
-            "limit": years_left(np.any([ahead[name] < case["limit_beta"] for name, case in cases.items()], axis=0)),
+            "limit": years_left(np.any(under, axis=0) | (result.overrun[age:] > result.fender_limit)),
         },
         "surveys": surveys,
     }
+
+
+def rounded_down(beta: list[float]) -> list[float]:
+    """β to three places, and never up over a limit that the figure is under."""
+    return [math.floor(1000 * each) / 1000 for each in beta]

@@ -10,11 +10,12 @@ import numpy as np
 
 from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.berth.port import Planning
-from pierrel_bayes.portfolio import optimise
+from pierrel_bayes.planning import optimise
+from pierrel_bayes.planning.bill import Work, discounts
+from pierrel_bayes.planning.optimise import Budget, Choices
 from pierrel_bayes.portfolio.batch import Batch
-from pierrel_bayes.portfolio.bill import Work, discounts
-from pierrel_bayes.portfolio.optimise import Budget, Choices
-from pierrel_bayes.portfolio.options import Chosen, Options, follow, resized, untouched_beta
+from pierrel_bayes.portfolio.gathering import Chosen, Options, follow, untouched_beta
+from pierrel_bayes.portfolio.jobs import rounded_down
 from pierrel_bayes.portfolio.ranking import Ranking
 from pierrel_bayes.support.messages import Message
 
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
 _INSPECTION_COSTS = {"survey": "survey_cost", "tracing": "tracing_cost", "load_test": "load_test_cost"}
 # The budgets that are tried for the chart, as shares of the one that does all that works can.
 _BUDGET_SHARES = (0.0, 0.05, 0.1, 0.2, 0.35, 0.6)
-_MOST_RESIZINGS = 2
 _NOTHING = Work("nothing", 0, 0.0, (), None, (), 0)
 
 
@@ -40,9 +40,9 @@ class Plan:
         works: The bill of quantities, by year. Each line repeats its berth's `beta` in berthing, `least_beta`,
             `years_short` and `present_risk`. A berth with no work has one line, `nothing`.
         spending: The `amount` in each `year`.
-        totals: The present cost and risk, and the berth-years under a limit.
+        totals: The present cost and risk, and the berth-years in which β is under a limit.
         worst_first: The same for jacketing whole berths, the lowest β first, on the same budget.
-        short: The berths that are left under a limit in some year.
+        short: The berths that are left under a limit, or with too small a fender, in some year.
         beyond_repair: Those of them that no work would keep over it.
         least_budget: The least yearly budget found that does all that works can.
         proven_best: Whether no other choice among the berths' programmes is better.
@@ -51,7 +51,8 @@ class Plan:
         carry_over: Whether unspent money joins the next year's.
         outcomes: For each berth, its `beta` by load case and year under the plan, and its
             `piles_to_measure` before its works go to tender. A plan of format 1 has none.
-        restrictions: The surcharge or the ship that a berth may take while it is under a limit.
+        restrictions: The surcharge or the ship that a berth may take while it is under a limit. None rests on the
+            assumed loss of a zone that was never read.
         budget_curve: The `years_short` on other values of `budget`.
     """
 
@@ -99,12 +100,13 @@ def make_plan(batch: Batch, ranking: Ranking, berths: Sequence[Options], amount:
     """Choose the works, follow them, and set the plan beside other budgets and the usual rule."""
     batch.progress(Message("Choosing the works"), 0, 1)
     budget = Budget(amount, planning.carry_over)
-    chosen, proven = _checked_choice(batch, berths, budget)
-    berths, picks = [each.options for each in chosen], [each.pick for each in chosen]
-    choices, outcomes = [options.choices for options in berths], [_outcome(each) for each in chosen]
+    choices = [options.choices for options in berths]
+    picks, proven = optimise.best_plan(choices, budget)
+    chosen = follow(batch, berths, picks)
+    outcomes = [_outcome(each) for each in chosen]
     least_budget = optimise.least_budget(choices, planning.carry_over)
     works = [line for each, outcome in zip(chosen, outcomes, strict=True) for line in _works(each, outcome)]
-    restrictions = [_named(each.options) | asdict(line) for each in chosen for line in each.course.restrictions]
+    restrictions = [_named(each.options) | asdict(line) for each in chosen for line in each.outcome.restrictions]
     inspections = [line for options in berths for line in _inspections(options)]
     spending = optimise.yearly_spending(choices, picks)
     totals = _totals(choices, picks, planning) | {"years_short": sum(each["years_short"] for each in outcomes)}
@@ -117,7 +119,9 @@ def make_plan(batch: Batch, ranking: Ranking, berths: Sequence[Options], amount:
         spending=[{"year": ranking.year + offset, "amount": float(spent)} for offset, spent in enumerate(spending)],
         totals=totals,
         worst_first=_worst_first(berths, budget, ranking.year, planning),
-        short=sorted(each["name"] for each in outcomes if each["years_short"]),
+        short=sorted(
+            o["name"] for o, each in zip(outcomes, chosen, strict=True) if o["years_short"] or each.outcome.restrictions
+        ),
         beyond_repair=sorted(
             outcome["name"]
             for each, outcome in zip(berths, outcomes, strict=True)
@@ -134,37 +138,25 @@ def make_plan(batch: Batch, ranking: Ranking, berths: Sequence[Options], amount:
     )
 
 
-def _checked_choice(batch: Batch, berths: Sequence[Options], budget: Budget) -> tuple[list[Chosen], bool]:
-    """Choose, check, and choose again while the check finds years short that the sizing missed.
-
-    It gives the first choice with the fewest years short, and whether that is proven to be the best.
-    """
-    tried: list[tuple[list[Chosen], bool]] = []
-    while True:
-        picks, proven = optimise.best_plan([options.choices for options in berths], budget)
-        tried.append((chosen := follow(batch, berths, picks), proven))
-        if len(tried) > _MOST_RESIZINGS or not any(each.overrated_beta for each in chosen):
-            return min(tried, key=lambda pair: sum(each.years_short for each in pair[0]))
-        berths = resized(batch, chosen)
-
-
 def _named(options: Options) -> dict[str, Any]:
     return {"name": options.entry.berth.name, "file": options.entry.file}
 
 
 def _beyond_repair(options: Options) -> bool:
     """That cannot be said of a berth before the survey that it is owed."""
-    return bool(options.choices.short.min()) and not options.offers.survey
+    return bool(options.choices.short.min()) and not (options.repairs.survey and options.repairs.survey.of_unread)
 
 
 def _outcome(chosen: Chosen) -> dict[str, Any]:
     estimator = chosen.options.estimator
     piles_differ = estimator.berth.corrosion.fixed_rate_mm_per_year is None
-    sized_for_unmeasured = piles_differ and chosen.offer.programme.work_years
+    programme = chosen.option.programme
+    all_measured_first = programme.survey and programme.survey.every_pile
+    sized_for_unmeasured = piles_differ and programme.work_years and not all_measured_first
     return _named(chosen.options) | {
-        "beta": {name: np.round(beta, 3).tolist() for name, beta in chosen.course.beta.items()},
+        "beta": {name: rounded_down(beta) for name, beta in chosen.outcome.beta.items()},
         "years_short": chosen.years_short,
-        "present_risk": estimator.prices.consequence * chosen.offer.years_failed,
+        "present_risk": estimator.prices.consequence * chosen.option.years_failed,
         "piles_to_measure": sum(count.unmeasured for count in estimator.counts) if sized_for_unmeasured else 0,
     }
 
@@ -173,7 +165,7 @@ def _works(chosen: Chosen, outcome: dict[str, Any]) -> list[dict[str, Any]]:
     estimator, digest = chosen.options.estimator, chosen.options.entry.digest
     discount, beta = discounts(estimator.planning, estimator.n_years), outcome["beta"][BERTHING]
     lines = []
-    for work in estimator.bill(chosen.offer.programme) or [_NOTHING]:
+    for work in estimator.bill(chosen.option.programme) or [_NOTHING]:
         measured = json.loads(json.dumps({key: value for key, value in vars(work).items() if key != "entries"}))
         lines.append(
             {
@@ -207,7 +199,7 @@ def _worst_first(berths: Sequence[Options], budget: Budget, year: int, planning:
         np.full((len(berths), planning.horizon_years), np.inf),
     )
     for index, options in enumerate(berths):
-        beta[index, : options.estimator.n_years] = untouched_beta(options.entry, year, planning)[BERTHING]
+        beta[index] = untouched_beta(options.entry, year, planning)[BERTHING]
     due = [(options.entry.digest["limit_year"] or math.inf) - year for options in berths]
     return _totals(choices, optimise.worst_first(choices, budget, beta, due), planning)
 
@@ -219,14 +211,14 @@ def _budget_curve(choices: Sequence[Choices], budget: Budget, short: int, enough
     amounts = sorted(found)
     # A plan that a smaller budget pays for is open to a larger one.
     fewest = np.minimum.accumulate([found[amount] for amount in amounts])
-    fewest[amounts.index(budget.amount)] = short  # the one figure that was checked in full
+    fewest[amounts.index(budget.amount)] = short
     return [{"budget": amount, "years_short": int(years)} for amount, years in zip(amounts, fewest, strict=True)]
 
 
 def _inspections(options: Options) -> list[dict[str, Any]]:
     lines = []
     for inspection, cost_key in _INSPECTION_COSTS.items():
-        value, cost = options.offers.inspections.get(inspection, 0.0), getattr(options.estimator.prices, cost_key)
+        value, cost = options.repairs.inspections.get(inspection, 0.0), getattr(options.estimator.prices, cost_key)
         name = options.entry.berth.name
         lines.append({"name": name, "inspection": inspection, "value": value, "cost": cost, "net_value": value - cost})
     return lines

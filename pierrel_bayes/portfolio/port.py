@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
     from pierrel_bayes.portfolio.planning import Plan
 
-PORT_RESULT, PORT_FORMAT = "port.json", 2
+PORT_RESULT, PORT_FORMAT = "port.json", 3
 Folder = str | PathLike[str]
 Stored = TypeVar("Stored", Ranking, "Plan")
 
@@ -66,8 +66,8 @@ def assess_port(
     Raises:
         InputError: The folder holds no berth, or its `port.toml` is at fault.
     """
-    with _batch(year, seed, out, jobs, scheduler, progress) as batch:
-        port = _settings(Path(folder), by, pooling)
+    port = _settings(Path(folder), by, pooling)
+    with _batch(port, year, seed, out, jobs, scheduler, progress) as batch:
         ranking = _ranking(Path(folder), port, batch, _assess_all(Path(folder), port, batch))
     _store(ranking.to_dict(), batch.out)
     return ranking
@@ -127,17 +127,18 @@ def plan(
     Raises:
         InputError: The budget is not an amount, `port.toml` is at fault, or no berth can be planned for.
     """
-    from pierrel_bayes.portfolio.options import gather_options
+    from pierrel_bayes.portfolio.gathering import gather_options
     from pierrel_bayes.portfolio.planning import make_plan
 
     if not (math.isfinite(budget) and budget >= 0):
         remedy = Message("Give the money for each year, 0 or more.")
         raise InputError(Message("{budget} is not an amount", budget=str(budget)), place="budget", remedy=remedy)
-    with _batch(year, seed, out, jobs, scheduler, progress) as batch:
-        port = _settings(Path(folder), by, pooling)
+    port = _settings(Path(folder), by, pooling)
+    with _batch(port, year, seed, out, jobs, scheduler, progress) as batch:
         options = gather_options(batch, _assess_all(Path(folder), port, batch), port)
         if not options:
-            cause = Message("has no berth that can be planned for. {error}", error=batch.failed[0]["error"])
+            error = batch.failed[0]["error"] if batch.failed else Message("None is built by {year}.", year=batch.year)
+            cause = Message("has no berth that can be planned for. {error}", error=error)
             raise InputError(cause, file=folder)
         ranking = _ranking(Path(folder), port, batch, [each.entry for each in options])
         result = make_plan(batch, ranking, options, float(budget), port.planning)
@@ -178,16 +179,17 @@ def load_port_result(folder: Folder) -> "Ranking | Plan":
 
 
 def _built(kind: type[Stored], stored: dict[str, Any]) -> Stored:
-    """What format 1 did not have keeps its default."""
+    """What an earlier format did not have keeps its default."""
     return kind(**{field.name: stored[field.name] for field in fields(kind) if field.name in stored})
 
 
 @contextmanager
 def _batch(
-    year: int | None, seed: int, out: Folder, jobs: int | None, scheduler: str | None, progress: Progress
+    port: Port, year: int | None, seed: int, out: Folder, jobs: int | None, scheduler: str | None, progress: Progress
 ) -> Iterator[Batch]:
     with Workers(jobs, scheduler) as workers:
-        yield Batch(Path(out), date.today().year if year is None else year, seed, workers, progress)
+        year = date.today().year if year is None else year
+        yield Batch(Path(out), year, seed, port.planning.horizon_years, workers, progress)
 
 
 def _settings(folder: Path, by: Order | None, pooling: bool | None) -> Port:
@@ -223,6 +225,8 @@ def _ranking(folder: Path, port: Port, batch: Batch, entries: list[Entry]) -> Ra
         batch.out,
         port.ranking.rule,
         port.currency,
+        sorted(batch.not_yet_built, key=lambda berth: berth["file"]),
+        by_weakest_pile=True,
     )
 
 

@@ -27,9 +27,10 @@ TABLE_COLUMNS = (
     *("governing_row", "governing_pile", "governing_zone", "seismic_beta", "seismic_threshold_year"),
     *("prior_only", "flagged", "synthetic", "file"),
     *("governing_case", "limit_beta", "limit_year", "margin"),
+    *("rests_on", "survey_year", "chance_under", "piles_under", "code_ratio", "code_case", "fender_overrun"),
 )
 _SIMULATED_PORTS, _PORTS_AT_ONCE = 4000, 200
-_BULKY = ("beta_draws", "years_left_draws", "surveys")
+_BULKY = ("beta_draws", "years_left_draws", "surveys", "risk_curve")
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,6 +50,8 @@ class Ranking:
         folder: Where their stored results are.
         rule: What the years left run to: `limit`, or `design_life` as in every ranking of format 1.
         currency: That of every amount; empty in a ranking of format 1.
+        not_yet_built: The `name`, `file` and `built` of each berth that is built after the year, and so is not ranked.
+        by_weakest_pile: Whether each β is the median for the weakest pile, as it is from format 3 on.
     """
 
     name: str
@@ -63,6 +66,8 @@ class Ranking:
     folder: Path
     rule: str = "design_life"
     currency: str = ""
+    not_yet_built: Sequence[dict[str, Any]] = ()
+    by_weakest_pile: bool = False
 
     def lines(self) -> list[dict[str, Any]]:
         """Each berth's figures, by column of the table."""
@@ -132,10 +137,12 @@ def order_berths(entries: Sequence[Entry], settings: RankingSettings, year: int,
     return [{"rank": rank, **line} for rank, line in enumerate(sorted(lines, key=badness), 1)]
 
 
-def urgency(line: Mapping[str, Any]) -> tuple[float, float]:
-    """What orders berths by priority: the years left, and then the margin."""
+def urgency(line: Mapping[str, Any]) -> tuple[float, bool, float]:
+    """What orders berths by priority: the years left; then a measured verdict before an assumed; then the margin."""
     margin = line.get("margin", line["beta"] - line["threshold_beta"])
-    return inf if line["years_left"] is None else line["years_left"], margin
+    if line["years_left"] is None:
+        return inf, False, margin
+    return line["years_left"], line.get("rests_on") == "assumed", margin
 
 
 def priority_class(years_left: int | None, priority_years: Sequence[int]) -> str:
@@ -162,11 +169,16 @@ def _line(entry: Entry, settings: RankingSettings, year: int) -> dict[str, Any]:
         "years_left": years_left,
         "margin": margin,
         "priority": priority_class(years_left, settings.priority_years),
-        "risk": None if consequence is None else consequence * _pf(digest["beta"]),
+        "risk": None if consequence is None else consequence * _pf(_yearly_beta(digest)),
         "prior_only": "records" not in digest["evidence"].values(),
         "file": entry.file,
         "result": entry.result_file,
     }
+
+
+def _yearly_beta(digest: Mapping[str, Any]) -> float:
+    """The β for a year's berthings; that for one, where the traffic is not given."""
+    return float(digest["beta"] if digest["beta_annual"] is None else digest["beta_annual"])
 
 
 def _pf(beta: float) -> float:
@@ -183,6 +195,7 @@ def _chance_of_worst(entries: Sequence[Entry], settings: RankingSettings, year: 
     if rule:
         draws = np.minimum(draws, [[((each["seismic"] or {}).get("due_year") or inf) - year] for each in digests])
     if settings.by == "risk":
+        draws += [[_yearly_beta(each) - each["beta"]] for each in digests]
         draws = -np.vectorize(_pf)(draws) * [[entry.berth.economics.consequence or 0] for entry in entries]
     rng, hits = stream(seed, "order"), np.zeros(len(entries))
     for _ in range(_SIMULATED_PORTS // _PORTS_AT_ONCE):

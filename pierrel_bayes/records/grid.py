@@ -8,7 +8,7 @@ from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
@@ -187,6 +187,7 @@ def _separator(text: str, is_header: Callable[[str], Any]) -> str:
     if declared := re.match(r'"?sep=([^\s"]|\t)', text):
         return declared[1]
 
+    @cache
     def merit(separator: str) -> tuple[int, int, int]:
         try:
             lines = list(islice(_split(text[:1_000_000], separator), _LINES_TO_JUDGE))
@@ -196,6 +197,10 @@ def _separator(text: str, is_header: Callable[[str], Any]) -> str:
         headers, width = max(counts, default=(0, 0))
         return headers, Counter(map(len, lines))[width], width
 
+    # A separator that the text lacks leaves each line whole, which is slow to judge and can show only one header.
+    present = [separator for separator in _SEPARATORS if separator in text[:1_000_000]]
+    if present and merit(best := max(present, key=merit))[0] > 1:
+        return best
     best = max(_SEPARATORS, key=merit)
     return " " if merit(best)[0] == 0 and merit(" ")[0] > 1 else best
 

@@ -1,1 +1,1 @@
-"""Draws and mechanics in; Pf, β by year and the threshold out."""
+"""Walls in, β out: by fragility curves, and by the direct Monte Carlo that defines them."""

@@ -1,4 +1,4 @@
-"""From weighted failure probabilities to β with its standard error."""
+"""β with its standard error: from weighted failure probabilities, or as the median of draws."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -6,9 +6,13 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pierrel_bayes.inference.belief import Array
-from pierrel_bayes.reliability.points import REPLICATES
+from pierrel_bayes.inference.belief import REPLICATES, Array
 from pierrel_bayes.support.defaults import BETA_LIMIT
+
+# The limit-state Monte Carlo holds a β between 0 and this to the target standard error.
+PRECISE_UP_TO = 4.5
+# A standard error is itself known only to about a fifth from 16 replicates, so the sampling aims a little under.
+_SHARE_OF_TARGET = 0.85
 
 
 def beta_of(pf: Any) -> Any:
@@ -28,79 +32,48 @@ def density(beta: Any) -> Any:
 
 @dataclass(frozen=True)
 class Estimate:
-    """β, with each replicate's departure from it (the first axis of `departures`).
+    """β and its standard error, in arrays of one shape.
 
     `bound` is 1 where the true β is at least `beta`, -1 where it is at most that, and 0 for an estimate.
     A bound has no standard error, which is then given as 0.
     """
 
     beta: Array
-    departures: Array
+    se: Array
     bound: np.ndarray
+
+    @classmethod
+    def of(cls, beta: Array, se: Array) -> Self:
+        """An estimate that is marked as a bound wherever β is at an end of its scale."""
+        bound = (np.sign(beta) * (np.abs(beta) >= BETA_LIMIT)).astype(np.int8)
+        return cls(beta, se * (bound == 0), bound)
 
     @classmethod
     def from_sums(cls, failed: Array, base: Array) -> Self:
         """Pf is the ratio of the two weighted sums, each by replicate. It is averaged before β is taken."""
         total = base.sum(axis=0)
         pf = np.divide(failed.sum(axis=0), total, out=np.ones(failed.shape[1:]), where=total > 0)
+        spread = np.sqrt(((pf * base - failed) ** 2).sum(axis=0) * REPLICATES / (REPLICATES - 1))
         beta = beta_of(pf)
-        bound = (np.sign(beta) * (np.abs(beta) >= BETA_LIMIT)).astype(np.int8)
-        scale = np.divide(REPLICATES, total * density(beta), out=np.zeros_like(pf), where=bound == 0)
-        return cls(beta, (pf * base - failed) * scale, bound)
+        return cls.of(beta, np.divide(spread, total * density(beta), out=np.zeros_like(pf), where=total > 0))
 
-    @property
-    def se(self) -> Array:
-        """The standard error of β."""
-        return np.sqrt((self.departures**2).sum(axis=0) / (REPLICATES * (REPLICATES - 1)))
+    def __getitem__(self, index: Any) -> Self:
+        return type(self)(self.beta[index], self.se[index], self.bound[index])
 
-    def column(self, index: Any) -> Self:
-        """One output, a slice of them, or a chosen one for each year."""
-        years = np.arange(len(self.beta)) if isinstance(index, np.ndarray) else slice(None)
-        return type(self)(self.beta[years, index], self.departures[:, years, index], self.bound[years, index])
+    def least(self, among: Any = True) -> Self:
+        """The least β along the last axis, of the places that `among` marks."""
+        place = np.where(among, self.beta, np.inf).argmin(axis=-1)[..., None]
+        return type(self)(*(np.take_along_axis(part, place, -1)[..., 0] for part in (self.beta, self.se, self.bound)))
 
-    def at_ages(self, places: np.ndarray) -> Self:
-        """The estimate at some places along its ages."""
-        return type(self)(self.beta[places], self.departures[:, places], self.bound[places])
-
-    def joined(self, ages: np.ndarray, other: "Estimate", other_ages: np.ndarray) -> Self:
-        """This estimate at its ages and another at other ages, in order of age."""
-        departures = np.concatenate([self.departures, other.departures], axis=1)
-        both = type(self)(
-            np.concatenate([self.beta, other.beta]), departures, np.concatenate([self.bound, other.bound])
-        )
-        return both.at_ages(np.argsort(np.r_[ages, other_ages]))
-
-    def interpolated(self, known: np.ndarray, ages: np.ndarray) -> Self:
-        """From age × column at the known ages, along straight lines to all the ages."""
-        before, after = np.searchsorted(known, ages, "right") - 1, np.searchsorted(known, ages)
-        share = ((ages - known[before]) / np.maximum(known[after] - known[before], 1))[:, None]
-        low, high = self.at_ages(before), self.at_ages(after)
-        departures = low.departures + share * (high.departures - low.departures)
-        return type(self)(low.beta + share * (high.beta - low.beta), departures, low.bound * (low.bound == high.bound))
-
-    def helped_by(self, rough: "Estimate", precise: "Estimate") -> Self:
-        """Less the error that the same draws make for something like it, wherever that lowers the standard error.
-
-        `rough` is that other estimate on these draws, and `precise` the same on many more.
-        """
-        beta = np.clip(self.beta + precise.beta - rough.beta, -BETA_LIMIT, BETA_LIMIT)
-        shifted = type(self)(beta, self.departures + precise.departures - rough.departures, self.bound)
-        better = (self.bound == 0) & (rough.bound == 0) & (precise.bound == 0) & (shifted.se < self.se)
-        departures = np.where(better, shifted.departures, self.departures)
-        return type(self)(np.where(better, beta, self.beta), departures, self.bound)
-
-    def with_column(self, column: int, ages: np.ndarray, other: "Estimate") -> Self:
-        """This estimate, with another in one column at some ages."""
-        beta, departures, bound = self.beta.copy(), self.departures.copy(), self.bound.copy()
-        beta[ages, column], departures[:, ages, column], bound[ages, column] = other.beta, other.departures, other.bound
-        return type(self)(beta, departures, bound)
+    def misses(self, target_se: float) -> np.ndarray:
+        """Where further draws are due."""
+        return (self.beta >= 0) & (self.beta <= PRECISE_UP_TO) & (self.se > _SHARE_OF_TARGET * target_se)
 
     @classmethod
-    def side_by_side(cls, estimates: "list[Estimate]") -> Self:
-        """Curves, or sets of them, as the columns of one estimate."""
-        wide = [each if each.beta.ndim == 2 else each.column(None) for each in estimates]
-        parts = zip(*((each.beta, each.departures, each.bound) for each in wide), strict=True)
-        return cls(*(np.concatenate(part, axis=-1) for part in parts))
+    def stacked(cls, estimates: "list[Estimate]", axis: int = -1) -> Self:
+        """Estimates of one shape, along a new axis."""
+        parts = zip(*((each.beta, each.se, each.bound) for each in estimates), strict=True)
+        return cls(*(np.stack(part, axis) for part in parts))
 
 
 def by_replicate(values: Array, weight: Array) -> Array:
@@ -109,9 +82,7 @@ def by_replicate(values: Array, weight: Array) -> Array:
     return np.einsum("nr,nr...->r...", weight.reshape(-1, REPLICATES), stacked)
 
 
-def weighted_quantiles(values: Array, weight: Array, levels: Any) -> Array:
-    """Quantiles along the first axis of point × column, as level × column."""
-    order = np.argsort(values, axis=0)
-    cumulative = np.cumsum(weight[order], axis=0)
-    rank = np.array([(cumulative < level * cumulative[-1]).sum(axis=0) for level in levels])
-    return np.take_along_axis(values, np.take_along_axis(order, rank, axis=0), axis=0)
+def quantiles(draws: np.ndarray, levels: tuple[float, ...]) -> Array:
+    """Quantiles along the last axis, with the levels first. Each is one of the draws, so it keeps their order."""
+    ranks = (np.array(levels) * draws.shape[-1]).astype(int)
+    return np.moveaxis(np.sort(draws, axis=-1)[..., ranks], -1, 0).astype(float)

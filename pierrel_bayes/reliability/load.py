@@ -1,4 +1,4 @@
-"""The law of each load case's horizontal force: as nodes to integrate over, and as single draws.
+"""The distribution of each load case's horizontal force: as nodes to integrate over, and as single draws.
 
 Each draw places its nodes at random, so the integral is unbiased however sharply the pile's strength is known.
 """
@@ -42,33 +42,24 @@ class ShipForce:
     """The force of the hardest of so many berthings, through the fender."""
 
     variables: Variables
-    berthings: float = 1.0
+    berthings: float
     # The node under which piles most likely fail, counted from the greatest: the fender's ceiling.
     failing_node = -1
 
-    @property
-    def phase(self) -> np.ndarray:
-        """Which phase holds at each age."""
-        return self.variables.ships[1]
-
     @cached_property
     def _edges_kj(self) -> Array:
-        parameters = self.variables.beliefs.ships.parameters.centres.mean(axis=0)
-        log_mean, log_sd = log_energy_law(self.variables.ships[0][-1], parameters)
+        parameters = self.variables.posteriors.ships.parameters.centres.mean(axis=0)
+        log_mean, log_sd = log_energy_law(self.variables.ships[0], parameters)
         return strata_edges_kj(self.variables.force_curve, float(log_mean), float(log_sd))
 
     def nodes(self, points: Points) -> Nodes:
         """One force in each stratum of the energy. Where the fender's curve is flat, that is exact."""
-        log_mean, log_sd = self.variables.log_energy(points)
-        law = log_mean[..., None], log_sd[..., None], self.berthings
-        above = chance_above(self._edges_kj, *law)
+        log_mean, log_sd = self.variables.log_energy(self.variables.ship_parameters(points))
+        energy = log_mean[..., None], log_sd[..., None], self.berthings
+        above = chance_above(self._edges_kj, *energy)
         weight = above[..., :-1] - above[..., 1:]
         chance = above[..., 1:] + points.jitter[:, None, None] * weight
-        return Nodes(force_exceeded_kn(self.variables.force_curve, chance, *law), weight)
-
-    def failing_kn(self, points: Points) -> Array:
-        """A force like those under which piles fail, as draw × phase × 1: the fender's greatest."""
-        return self.nodes(points).force_kn[..., -1:]
+        return Nodes(force_exceeded_kn(self.variables.force_curve, chance, *energy), weight)
 
     def simulated_kn(self, points: Points, normals: Array) -> Array:
         """One berthing for each draw, as draw × phase."""
@@ -76,11 +67,11 @@ class ShipForce:
         speed_shift, log_speed_sd, mass_shift, log_mass_sd = variables.ship_parameters(points).T
         z_mass, z_speed, z_cm, z_ce = normals.T
         energy_kj = []
-        for laws in variables.ships[0]:
+        for laws in variables.ships:
             mass_t, cm, ce = (
                 mean * (1 + cov * z) for (mean, cov), z in ((laws.mass_t, z_mass), (laws.cm, z_cm), (laws.ce, z_ce))
             )
-            if variables.beliefs.ships.mass_logged:
+            if variables.posteriors.ships.mass_logged:
                 mass_t = laws.mass_t[0] * np.exp(mass_shift - laws.mass_t[1] ** 2 / 2 + np.exp(log_mass_sd) * z_mass)
             speed_m_s = laws.speed_median_m_s * np.exp(speed_shift + np.exp(log_speed_sd) * z_speed)
             energy_kj.append(berthing_energy_kj(mass_t, speed_m_s, cm, ce))
@@ -92,7 +83,6 @@ class LognormalForce:
     """A force that scatters about its characteristic value, which is given by phase."""
 
     characteristic_kn: Array
-    phase: np.ndarray
     scatter: Scatter
     failing_node = -4  # two to three standard deviations up
 
@@ -108,24 +98,25 @@ class LognormalForce:
         force_kn = self._at_kn(normal)
         return Nodes(force_kn, np.broadcast_to(weight[:, None], force_kn.shape))
 
-    def failing_kn(self, points: Points) -> Array:
-        """A force like those under which piles fail, as draw × phase × 1: two standard deviations up."""
-        return self._at_kn(np.full((len(points), 1), 2.0))
-
     def simulated_kn(self, points: Points, normals: Array) -> Array:
         """One force for each draw, as draw × phase."""
         return self._at_kn(normals[:, :1])[..., 0]
 
 
-ForceLaw = ShipForce | LognormalForce
+HorizontalForce = ShipForce | LognormalForce
 
 
-def force_law(variables: Variables, case: LoadCase, berthings: float = 1.0) -> ForceLaw:
-    """The law of a case's force on this berth."""
+def horizontal_force(variables: Variables, case: LoadCase) -> HorizontalForce:
+    """The distribution of a case's force on this berth."""
     if case.scatter is None:
-        return ShipForce(variables, berthings)
-    characteristic_kn, phase = np.unique(variables.characteristic_kn(case), return_inverse=True)
-    return LognormalForce(characteristic_kn, phase.astype(np.int64), case.scatter)
+        return ShipForce(variables, case.berthings)
+    return LognormalForce(variables.characteristic_kn(case), case.scatter)
+
+
+def overrun_chance(variables: Variables, berthings: float = 1.0) -> Array:
+    """The chance, by phase, that the hardest of so many berthings brings more energy than the fender can take."""
+    log_mean, log_sd = variables.log_energy(variables.posteriors.ships.parameters.centres)
+    return chance_above(np.array(variables.force_curve.limit_energy_kj), log_mean, log_sd, berthings).mean(axis=0)
 
 
 def strata_edges_kj(curve: ForceCurve, log_mean: float, log_sd: float) -> Array:

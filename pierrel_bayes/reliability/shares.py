@@ -5,51 +5,42 @@ from dataclasses import replace
 import numpy as np
 
 from pierrel_bayes.inference.belief import Array
-from pierrel_bayes.reliability.curves import Curves
 from pierrel_bayes.reliability.limit_state import LimitState
+from pierrel_bayes.reliability.load import FORCE_NORMALS
 from pierrel_bayes.reliability.points import GROUPS, random_points
-from pierrel_bayes.reliability.variables import AGES, Variables
+from pierrel_bayes.reliability.variables import Pile, Variables
 from pierrel_bayes.support.seeds import stream
 
-_DRAWS, _AGE_STEP = 1024, 10
+SOURCES = ("steel", "corrosion", "ground", "ships")
+_DRAWS = 1024
 # Assumed: beyond twice the yield stress a pile has simply failed. This also keeps a lost ring finite.
 _MOST_UTILISATION = 2.0
 
 
-def uncertainty_shares(variables: Variables, curves: Curves, seed: int) -> Array:
-    """Each group's share of the variance of the governing pile's ln(stress / yield), as age × group.
+def total_effects(variables: Variables, age: int, frames_mm: np.ndarray, row: int, pile: Pile, seed: int) -> Array:
+    """Each source's part in the variance of ln(stress / yield) of a row's pile, in one berthing at one age.
 
-    These are Jansen's total effects (redraw one group, keep the rest), scaled to add up to one. They are
-    computed every ten years and interpolated; they are all zero where the pile is certain to have failed.
+    `frames_mm` holds draws of the walls, as row × zone × draw. These are Jansen's total effects: one source is
+    drawn again, and the rest are kept. They are all zero where the pile is certain to have failed.
     """
-    rng, knots = stream(seed, "shares"), AGES[::_AGE_STEP]
+    rng = stream(seed, "shares")
     first, second = (random_points(variables.n_normals, _DRAWS, rng) for _ in range(2))
-    ship_normals = rng.standard_normal((2, _DRAWS, 4))
+    ship_normals = rng.standard_normal((2, _DRAWS, FORCE_NORMALS))
     yield_normals = rng.standard_normal((2, _DRAWS, len(variables.frame.members)))
+    walls_mm = np.moveaxis(frames_mm, -1, 0)[rng.integers(frames_mm.shape[-1], size=(2, _DRAWS))]
 
-    def margin(member: int, ages: np.ndarray, redrawn: str | None) -> Array:
+    def margin(redrawn: str | None) -> Array:
         normals, place = first.normals.copy(), first.place.copy()
         for name, columns in variables.columns.items():
             if name.partition(".")[0] == redrawn:
                 normals[:, columns] = second.normals[:, columns]
-        if redrawn:
+        if redrawn in GROUPS:
             place[:, GROUPS.index(redrawn)] = second.place[:, 0]
-        pile = curves.pile_of(member)
-        utilisation = LimitState(variables, pile).utilisation(
-            replace(first, normals=normals, place=place),
-            ages,
-            ship_normals[int(redrawn == "ships")],
-            yield_normals[int(redrawn == "steel")],
-        )
-        return np.log(np.minimum(utilisation[..., 0 if pile else member], _MOST_UTILISATION))
+        own_mm = walls_mm[int(redrawn == "corrosion"), :, None]
+        state = LimitState(variables, np.broadcast_to(own_mm, (_DRAWS, age + 1, *own_mm.shape[2:])), pile)
+        points, ships, steel = replace(first, normals=normals, place=place), redrawn == "ships", redrawn == "steel"
+        utilisation = state.utilisation(points, np.array([age]), ship_normals[int(ships)], yield_normals[int(steel)])
+        return np.log(np.minimum(utilisation[:, 0, row - 1], _MOST_UTILISATION))
 
-    effects = np.zeros((len(knots), len(GROUPS)))
-    for member in np.unique(curves.governing[knots]):
-        own = curves.governing[knots] == member
-        base = margin(member, knots[own], None)
-        effects[own] = np.transpose(
-            [((margin(member, knots[own], group) - base) ** 2).mean(axis=0) for group in GROUPS]
-        )
-    by_age = np.transpose([np.interp(AGES, knots, effect) for effect in effects.T])
-    total = by_age.sum(axis=1, keepdims=True)
-    return np.divide(by_age, total, out=np.zeros_like(by_age), where=total > 0)
+    base = margin(None)
+    return np.array([((margin(source) - base) ** 2).mean() for source in SOURCES])

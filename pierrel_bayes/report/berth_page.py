@@ -28,6 +28,6 @@ def berth_article(result: "Assessment", lang: str, main_chart: Figure | None = N
     }
     charts = {name: image(plot(result, lang=lang)) for name, plot in plots.items() if plot}
     charts["beta"] = image(main_chart or reliability.plot_beta(result, lang=lang))
-    forces = {name: result.forces(name) for name in result.cases}
+    forces = {name: result.forces(name, weakest=True) for name in result.cases}
     reason = berth_reason(result)
     return render("berth.html", lang, result=result, facts=facts, forces=forces, reason=reason, charts=charts)

@@ -9,6 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from pierrel_bayes.report import sentences
+from pierrel_bayes.report.reasons import berth_reason
 from pierrel_bayes.report.words import Words, beta_text
 from pierrel_bayes.version import __version__
 
@@ -49,4 +50,5 @@ def notebook_html(result: "Assessment") -> str:
     """What Jupyter shows for a result."""
     from pierrel_bayes.report.charts.reliability import plot_beta
 
-    return render("notebook.html", "en", facts=result.to_dict(), chart=image(plot_beta(result)))
+    facts, reason = result.to_dict(), berth_reason(result)
+    return render("notebook.html", "en", facts=facts, reason=reason, chart=image(plot_beta(result)))

@@ -57,5 +57,11 @@ def _spark(ranking: "Ranking", berth: dict[str, Any]) -> dict[str, Any]:
     else:
         margin = np.subtract(berth["curve"], berth["threshold_beta"])
     height = _SPARK_HEIGHT / 2 * (1 - np.clip(margin / _SPARK_SPAN, -0.95, 0.95))
-    points = " ".join(f"{age},{height[age]:.1f}" for age in range(0, len(height), 2))
-    return {"points": points, "now": ranking.year - berth["built"], "width": _SPARK_WIDTH, "height": _SPARK_HEIGHT}
+    per_year = _SPARK_WIDTH / (len(height) - 1)
+    points = " ".join(f"{age * per_year:.4g},{height[age]:.1f}" for age in range(0, len(height), 2))
+    return {
+        "points": points,
+        "now": (ranking.year - berth["built"]) * per_year,
+        "width": _SPARK_WIDTH,
+        "height": _SPARK_HEIGHT,
+    }

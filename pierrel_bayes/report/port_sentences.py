@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from pierrel_bayes.portfolio.ranking import urgency
+from pierrel_bayes.report.sentences import EARLIER_MEASURE
 from pierrel_bayes.report.work_words import campaigns, money_text, some_names
 from pierrel_bayes.support.messages import Message
 
@@ -12,10 +13,11 @@ if TYPE_CHECKING:
     from pierrel_bayes.portfolio.ranking import Ranking
 
 NEAR_YEARS = 5  # the span of the manager's first table
+_CAUSES = "fender", "guess", ""
 
 
 def by_urgency(ranking: "Ranking") -> list[dict[str, Any]]:
-    """The berths by years left, and then by margin."""
+    """The berths by years left, then measured before assumed, and then by margin."""
     return sorted(ranking.berths, key=urgency)
 
 
@@ -28,29 +30,55 @@ def port_answer(ranking: "Ranking") -> list[str]:
     """Which berths are due, and which is next."""
     berths, by_limit = by_urgency(ranking), ranking.rule == "limit"
     lines: list[str] = []
-    if under := [berth["name"] for berth in berths if berth["years_left"] == 0]:
+    due = [berth for berth in berths if berth["years_left"] == 0]
+    causes = [_cause(berth) if by_limit else "" for berth in due]
+    fenders, guessed, under = (
+        [b["name"] for b, own in zip(due, causes, strict=True) if own == each] for each in _CAUSES
+    )
+    if under:
         values = {"year": ranking.year, "count": len(under), "total": len(berths), "names": some_names(under)}
         lines.append(
             Message("Under the reliability limit in {year}: {names} ({count} of {total}).", **values)
             if by_limit
             else Message("The design allowance is used up in {year} at {names} ({count} of {total}).", **values)
         )
-    elif berths:
+    elif berths and not due:
         lines.append(
             Message("No berth is under the reliability limit in {year}.", year=ranking.year)
             if by_limit
             else Message("No berth has used up its design allowance in {year}.", year=ranking.year)
         )
-    if coming := next((berth for berth in berths if berth["years_left"]), None):
-        year = ranking.year + coming["years_left"]
-        lines.append(Message("The next to come due is {name}, in {year}.", name=coming["name"], year=year))
+    if fenders:
+        lines.append(
+            Message("Due now, as the fenders are too small for the ships: {names}.", names=some_names(fenders))
+        )
+    if guessed:
+        lines.append(
+            Message(
+                "To be surveyed now, being under a limit on assumed corrosion: {names}.",
+                names=some_names(guessed),
+            )
+        )
+    if coming := [berth for berth in berths if berth["years_left"]]:
+        first = [berth for berth in coming if berth["years_left"] == coming[0]["years_left"]]
+        names = [Message("{name} (assumed)", name=b["name"]) if _cause(b) == "guess" else b["name"] for b in first]
+        year = ranking.year + first[0]["years_left"]
+        lines.append(Message("The next to come due is {name}, in {year}.", name=some_names(names), year=year))
+    if unbuilt := [berth["name"] for berth in ranking.not_yet_built]:
+        lines.append(Message("Not yet built, and so not ranked: {names}.", names=some_names(unbuilt)))
     return lines
+
+
+def _cause(berth: Mapping[str, Any]) -> str:
+    """One of _CAUSES."""
+    cause = berth["standing"]["cause"] if berth.get("by_weakest_pile") else ""
+    return {"fender": "fender", "unsurveyed": "guess", "unread_zone": "guess"}.get(cause, "")
 
 
 def port_cautions(ranking: "Ranking") -> list[str]:
     """What weakens the ranking."""
     berths = by_urgency(ranking)
-    lines: list[str] = []
+    lines: list[str] = [EARLIER_MEASURE] * (not ranking.by_weakest_pile)
     if guessed := [berth["name"] for berth in berths if berth["evidence"]["corrosion"] in ("prior", "port")]:
         lines.append(
             Message("With no thickness survey, the wall loss is a guess at {names}.", names=some_names(guessed))
@@ -100,15 +128,15 @@ def plan_answer(plan: "Plan") -> list[str]:
         ]
     if not plan.short:
         return [*lines, Message("Every berth stays over its limits.")]
-    names, count = some_names(plan.short), plan.totals["years_short"]
-    lines.append(
-        Message("Use must be restricted at {names} (berth-years under a limit: {count}).", names=names, count=count)
-    )
-    surveyed = {work["name"] for work in plan.works if work["work"] == "survey"}
-    if waiting := [name for name in plan.short if name in surveyed]:
+    if restricted := list(dict.fromkeys(line["name"] for line in plan.restrictions)):
+        lines.append(Message("Use must be restricted at {names}.", names=some_names(restricted)))
+    if waiting := [name for name in plan.short if name not in restricted]:
+        names = some_names(waiting)
         lines.append(
-            Message("At {names} that rests on assumed rust, and the survey may lift it.", names=some_names(waiting))
+            Message("At {names} only assumed corrosion is under a limit: survey before restricting.", names=names)
         )
+    if any(line.get("for_fender") for line in plan.restrictions):
+        lines.append(Message("New fenders would lift a restriction that is made for them, and are not in the plan."))
     if plan.least_budget > plan.budget:
         enough = money_text(plan.least_budget, currency, at_least=True)
         lines.append(Message("A yearly budget of {budget} would do all that the works can.", budget=enough))
@@ -125,8 +153,8 @@ def plan_cautions(plan: "Plan") -> list[str]:
     if names := list(dict.fromkeys(work["name"] for work in plan.works if work["file"] in unmeasured)):
         lines.append(
             Message(
-                "Before tendering at {names}, measure every pile and plan again: the thinnest of the unmeasured "
-                "piles can be under the limit while its row is over it.",
+                "Before tendering at {names}, measure every pile and plan again: works on a whole row are sized for "
+                "its thinnest pile, which may not yet have been found.",
                 names=some_names(names),
             )
         )

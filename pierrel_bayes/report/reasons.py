@@ -1,12 +1,13 @@
-"""Why a berth stands where it does, in one sentence; and its priority class in words."""
+"""Why a berth stands where it does, in a sentence or two; and its priority class in words."""
 
 from collections.abc import Mapping, Sequence
 from string import ascii_uppercase
 from typing import TYPE_CHECKING, Any
 
+from pierrel_bayes.berth import LAST_AGE
 from pierrel_bayes.berth.structure import ZONE_TITLES
 from pierrel_bayes.report.words import beta_text
-from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.messages import Message, sentences
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
@@ -34,22 +35,48 @@ def berth_reason(result: "Assessment") -> str:
     return reason(standing(result), result.year)
 
 
+def ranked_reason(berth: Mapping[str, Any], year: int) -> str:
+    """The reason for a line of a ranking. The curves of format 2 all end at one age."""
+    return reason({"last_year": berth["built"] + LAST_AGE} | berth["standing"], year)
+
+
 def reason(standing: Mapping[str, Any], year: int) -> str:
-    """The cause, the load case, the place and the code check, from what `standing` gives."""
+    """The cause, the load case, the place, the code check and the extent, from what `standing` gives."""
+    said = [_cause_text(standing, year)]
+    if standing["cause"] in ("rust", "as_built") and standing.get("extent"):
+        counts = {"count": max(round(standing["piles_under"]), 1), "total": standing["pile_count"]}
+        said.append(
+            Message("The trouble is a few piles: about {count} of {total} when it is due.", **counts)
+            if standing["extent"] == "few"
+            else Message("The trouble is the whole berth: about {count} of {total} piles when it is due.", **counts)
+        )
+    return sentences(said)
+
+
+def _cause_text(standing: Mapping[str, Any], year: int) -> str:
     due, values = standing["limit_year"], _figures(standing)
     if standing["cause"] == "motions":
         return Message("By the recorded motions, it is under its own seismic threshold from {year}.", year=due)
+    if standing["cause"] == "fender":
+        return Message(
+            "It is due in {year} for its fenders: {chance:.0%} of berthings bring more energy than they can take, "
+            "against a limit of {limit:.0%}. It needs larger fenders or smaller ships; steel will not help, and β in "
+            "berthing is too high until then.",
+            year=due,
+            chance=standing["fender_overrun"],
+            limit=standing["fender_limit"],
+        )
     if standing["cause"] == "none":
         return Message(
-            "It stays over its limits to age 100: {case} is nearest, with β {beta} against {limit} "
-            "at {place}; {check}.",
+            "It stays over its limits to {year}: {case} is nearest, with β {beta} against {limit} at {place}; {check}.",
+            year=standing["last_year"],
             **values,
         )
     if standing["cause"] == "as_built" and due == year:
         return Message(
             "It was under its limit as built: in {case}, β is {beta} against {limit} at {place}; {check}.", **values
         )
-    if standing["cause"] == "unmeasured":
+    if standing["cause"] == "unmeasured":  # only a ranking of format 2 has this
         return Message(
             "Its measured piles in that row are mostly sound, but an unmeasured one may not be: in {case}, β is {beta} "
             "against {limit} at {place}; {check}.",
@@ -57,27 +84,27 @@ def reason(standing: Mapping[str, Any], year: int) -> str:
         )
     if standing["cause"] == "unsurveyed" and due == year:
         return Message(
-            "It is under its limit only for want of a survey: on assumed rust, β in {case} is {beta} against {limit} "
+            "It has no survey, and may be under its limit: on assumed corrosion, β in {case} is {beta} against {limit} "
             "at {place}; {check}.",
             **values,
         )
     if standing["cause"] == "unsurveyed":
         return Message(
-            "With no survey, assumed rust takes it under its limit in {year}, at {place}: in {case}, β is now {beta} "
-            "against {limit}; {check}.",
+            "It has no survey. Assumed corrosion would take it under its limit in {year}, at {place}: in {case}, "
+            "β is now {beta} against {limit}; {check}.",
             year=due,
             **values,
         )
     if standing["cause"] == "unread_zone" and due == year:
         return Message(
-            "It is under its limit on assumed rust, in a zone that no survey has read: in {case}, β is {beta} "
+            "It may be under its limit, in a zone that no survey has read: on assumed corrosion, β in {case} is {beta} "
             "against {limit} at {place}; {check}.",
             **values,
         )
     if standing["cause"] == "unread_zone":
         return Message(
-            "Assumed rust, in a zone that no survey has read, takes it under its limit in {year}, at {place}: "
-            "in {case}, β is now {beta} against {limit}; {check}.",
+            "Assumed corrosion, in a zone that no survey has read, would take it under its limit in {year}, "
+            "at {place}: in {case}, β is now {beta} against {limit}; {check}.",
             year=due,
             **values,
         )
@@ -98,7 +125,7 @@ def _figures(standing: Mapping[str, Any]) -> dict[str, str]:
         "beta": beta_text(standing["beta"], standing["beta_bound"]),
         "limit": beta_text(standing["limit_beta"]),
         "place": place_text(standing),
-        "check": _check_text(standing["code_ratio"], standing["code_ever_met"]),
+        "check": _check_text(standing),
     }
 
 
@@ -110,7 +137,24 @@ def place_text(place: Mapping[str, Any]) -> str:
     return Message("row {row}, {zone}", row=place["row"], zone=zone)
 
 
-def _check_text(ratio: float, ever_met: bool) -> str:
+def _check_text(standing: Mapping[str, Any]) -> str:
+    ratio, ever_met = standing["code_ratio"], standing["code_ever_met"]
+    if "code_case_title" not in standing:
+        return _average_check_text(ratio, ever_met)
+    values = {"ratio": ratio, "case": standing["code_case_title"]}
+    if ratio > 10:
+        return Message("the weakest pile has all but rusted through")
+    if ratio > 1 and not ever_met:
+        return Message("it has never passed the code check (ratio {ratio:.2f}, in {case})", **values)
+    if standing["cause"] in ("unsurveyed", "unread_zone"):
+        return Message("the code check's greatest ratio would be {ratio:.2f} ({case})", **values)
+    if ratio > 1:
+        return Message("the weakest pile now fails the code check (ratio {ratio:.2f}, in {case})", **values)
+    return Message("the weakest pile passes the code check (greatest ratio {ratio:.2f}, in {case})", **values)
+
+
+def _average_check_text(ratio: float, ever_met: bool) -> str:
+    """Formats 1 and 2 checked an average pile, in the governing case alone."""
     if ratio <= 1:
         return Message("an average pile passes the code check (ratio {ratio:.2f})", ratio=ratio)
     if ratio > 10:

@@ -5,9 +5,13 @@ from math import erfc, inf, sqrt
 from typing import Any
 
 from pierrel_bayes.report.words import Words, beta_text
-from pierrel_bayes.support.messages import clauses
+from pierrel_bayes.support.messages import Message, clauses
 
 _MOST_NAMED = 8
+EARLIER_MEASURE = Message(
+    "An earlier version made this result. Its β averages the chance of failure over the walls, for the worst row or "
+    "named pile, and its fenders were not judged. Assess again for the median of the weakest pile."
+)
 
 
 def chance_text(chance: float, _: Words) -> str:
@@ -29,24 +33,35 @@ def place_text(place: Mapping[str, Any], _: Words) -> str:
     return _("row {row}, {zone}", row=place["row"], zone=zone)
 
 
-def berth_answer(facts: Mapping[str, Any], _: Words) -> list[str]:
-    """The whole answer, from `Assessment.to_dict()`."""
-    year, due, name = facts["year"], facts["limit_year"], facts["governing_case"]
-    case = facts["cases"][name]
+def berth_answer(facts: Mapping[str, Any], reason: str, _: Words) -> list[str]:
+    """The whole answer, from `Assessment.to_dict()` and the berth's reason."""
+    case, name = facts["cases"][facts["governing_case"]], facts["governing_case"]
     standing = _(
         "In {year}, β in {case} is {beta} against a limit of {limit}.",
-        year=year,
+        year=facts["year"],
         case=_.term(name),
         beta=beta_text(case["beta"], case["beta_bound"]),
         limit=beta_text(case["limit_beta"]),
     )
-    if due is None:
-        outlook = _("The berth stays over its limits to age 100.")
-    elif due == year:
-        outlook = _("The berth is under that limit now.")
-    else:
-        outlook = _("It falls under that limit in {year}, in {count} years.", year=due, count=due - year)
-    return [standing, outlook, *berthing_answer(facts, _), *outside_band(facts, _)]
+    return [standing, _.message(reason), *survey_answer(facts, _), *berthing_answer(facts, _), *outside_band(facts, _)]
+
+
+def survey_answer(facts: Mapping[str, Any], _: Words) -> list[str]:
+    """How likely it is that some pile is under a limit, and when that calls for a survey."""
+    if not facts["by_weakest_pile"]:
+        return [_.message(EARLIER_MEASURE)]
+    if facts["evidence"]["corrosion"] == "fixed":
+        return [_("The verdict rests on the corrosion rates that the berth file fixes, and on no survey.")]
+    percent = round(100 * facts["chance_under"])
+    chance = (
+        _("under 1 %") if percent < 1 else _("over 99 %") if percent > 99 else _("about {percent} %", percent=percent)
+    )
+    lines = [_("The chance that some pile is under a limit now, found or not, is {chance}.", chance=chance)]
+    if facts["survey_year"] == facts["year"]:
+        lines.append(_("That calls for a survey now."))
+    elif facts["survey_year"]:
+        lines.append(_("It will call for a survey by {year}.", year=facts["survey_year"]))
+    return lines
 
 
 def berthing_answer(facts: Mapping[str, Any], _: Words) -> list[str]:
@@ -66,7 +81,7 @@ def berthing_answer(facts: Mapping[str, Any], _: Words) -> list[str]:
                 "its threshold year: {year}.",
                 beta=beta_text(seismic["beta"], seismic["beta_bound"]),
                 threshold=beta_text(seismic["threshold_beta"]),
-                year=_.year(seismic["threshold_year"]),
+                year=_.year(seismic["threshold_year"], facts["last_year"]),
             )
         )
     return lines
@@ -82,12 +97,14 @@ def _threshold_text(facts: Mapping[str, Any], _: Words) -> str:
     if first is not None and first < year:
         return _("{lead}; β was under that from {year}, until works mended it.", lead=lead, year=first)
     if due is None:
-        return _("{lead}; β stays over that to age 100.", lead=lead)
+        return _("{lead}; β stays over that to {year}.", lead=lead, year=facts["last_year"])
     return _("{lead}; β falls under that in {year}.", lead=lead, year=due)
 
 
 def outside_band(facts: Mapping[str, Any], _: Words) -> list[str]:
-    """Why a figure lies outside its own 5–95 % range, for each that is seen to."""
+    """Why a figure lies outside its own 5–95 % range, for each that is seen to. A median never does."""
+    if facts["by_weakest_pile"]:
+        return []
     lines = [
         _(
             "In {case}, β ({beta}) lies below its own 5–95 % range. β counts every possibility, and a rare bad one, "

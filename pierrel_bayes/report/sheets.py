@@ -6,11 +6,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pierrel_bayes.report.reasons import due_text, reason
+from pierrel_bayes.report.reasons import due_text, ranked_reason
+from pierrel_bayes.report.sentences import EARLIER_MEASURE
 from pierrel_bayes.report.words import Words, japanese
 from pierrel_bayes.report.work_words import WORK_TITLES, levels_text, restriction_text
 from pierrel_bayes.support.defaults import BASIS
 from pierrel_bayes.support.files import as_text, write_bytes
+from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
@@ -27,6 +29,7 @@ def berth_tables(result: "Assessment", _: Words) -> dict[str, Lines]:
     columns = {name: values for name, values in facts["curve"].items() if not name.startswith("rows")}
     columns |= {f"row_{row}": values for row, values in enumerate(facts["curve"]["rows"], 1)}
     columns |= {f"governing_{key}": curves[f"governing_{key}"].to_numpy().tolist() for key in ("row", "pile", "zone")}
+    columns |= {name: curves[name].to_numpy().tolist() for name in ("chance_under", "piles_under") if name in curves}
     for zone in curves["zone"].to_numpy():
         columns[f"loss_{zone}_mm"] = curves["loss_mm"].sel(statistic="mean", zone=zone).to_numpy().tolist()
     marks = {key: facts[key] for key in ("threshold_beta", "flagged", "synthetic")}
@@ -34,13 +37,19 @@ def berth_tables(result: "Assessment", _: Words) -> dict[str, Lines]:
         {"name": result.name, **dict(zip(columns, line, strict=True)), **marks}
         for line in zip(*columns.values(), strict=True)
     ]
-    notes = [{"name": result.name, "note": _.message(text)} for text in (f"β: {BASIS}", *facts["warnings"])]
+    earlier = [EARLIER_MEASURE] * (not result.by_weakest_pile)
+    notes = [{"name": result.name, "note": _.message(text)} for text in (f"β: {BASIS}", *earlier, *facts["warnings"])]
     return {"curve": curve, "piles": facts["piles"], "notes": notes}
 
 
 def port_tables(ranking: "Ranking", plan: "Plan | None", _: Words) -> dict[str, Lines]:
     """The ranking, the bill of quantities, the restrictions, the inspections, and every berth's notes."""
     notes = [(ranking.name, f"β: {BASIS}"), *((failure["file"], failure["error"]) for failure in ranking.failed)]
+    notes += [(ranking.name, EARLIER_MEASURE)] * (not ranking.by_weakest_pile)
+    notes += [
+        (berth["name"], Message("It is not yet built: it dates from {year}.", year=berth["built"]))
+        for berth in ranking.not_yet_built
+    ]
     notes += [(berth["name"], warning) for berth in ranking.berths for warning in berth["warnings"]]
     tables: dict[str, Lines] = {"ranking": _ranking_lines(ranking, _)}
     if plan is not None:
@@ -56,10 +65,11 @@ def _ranking_lines(ranking: "Ranking", _: Words) -> Lines:
     for line, berth in zip(lines, ranking.berths, strict=True):
         line["due"] = _.message(due_text(berth, ranking.priority_years))
         if "standing" in berth:
-            line["reason"] = _.message(reason(berth["standing"], ranking.year))
+            line["reason"] = _.message(ranked_reason(berth, ranking.year))
         if _.lang == "ja":  # A to D would be taken for grades of damage
             line["priority"] = line.pop("due")
             line["governing_case"] = line["governing_case"] and _.message(berth["standing"]["case_title"])
+            line["code_case"] = line["code_case"] and _.message(berth["standing"]["code_case_title"])
     return lines
 
 
@@ -120,7 +130,7 @@ def _grid(lines: Lines, _: Words) -> list[list[Any]]:
 def _in_words(column: str, value: Any, _: Words) -> Any:
     if column in ("work", "inspection"):
         return _.message(WORK_TITLES[value])
-    return _.term(value) if column in ("zone", "governing_zone") else value
+    return _.term(value) if value and column in ("zone", "governing_zone", "rests_on") else value
 
 
 def _csv_cell(value: Any) -> Any:

@@ -61,9 +61,9 @@ class Words:
                 return text.format(**{k: self.message(v) if k.startswith("part") else v for k, v in fields.items()})
         return english
 
-    def year(self, year: int | None) -> str:
-        """A threshold year, which may not come within the years computed."""
-        return self("not by age 100") if year is None else self("{year}", year=year)
+    def year(self, year: int | None, last_year: int) -> str:
+        """A year that may not come by the last one that was computed."""
+        return self("not by {year}", year=last_year) if year is None else self("{year}", year=year)
 
 
 def beta_text(beta: float, bound: int = 0) -> str:

@@ -89,7 +89,7 @@ def piles_text(works: Sequence[Line], *, every_name: bool = False) -> str:
     if first["work"] == "survey_every_pile":
         return Message("{count} piles in {rows}", count=round(count), rows=where)
     if not first["berth_file_lines"]:
-        return Message("the bad piles that it finds ({count} expected)", count=f"{count:.{1 if count >= 0.1 else 2}f}")
+        return Message("the bad piles that it finds ({count} expected)", count=f"{round(count, 2):g}")
     return Message("all {count} piles of {rows}", count=round(count), rows=where)
 
 
@@ -146,6 +146,8 @@ def years_text(first: int, last: int) -> str:
 def restriction_text(loads: Line) -> str:
     """What keeps a berth at its limits, from its `case`, `surcharge_kpa`, `dwt` and `dwt_without_surcharge`."""
     kpa, dwt = loads["surcharge_kpa"], loads["dwt"]
+    if loads.get("for_fender") and dwt is not None:
+        return Message("Keep ships to {dwt:,.0f} DWT, until there are larger fenders.", dwt=dwt)
     if kpa is not None and dwt is not None:
         return Message("Keep either the surcharge to {kpa:g} kPa, or ships to {dwt:,.0f} DWT.", kpa=kpa, dwt=dwt)
     if kpa is not None and kpa < 1:

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from pierrel_bayes.portfolio.keys import code_key, key_of
 from pierrel_bayes.portfolio.planning import Plan
 from pierrel_bayes.portfolio.ranking import Ranking
 from pierrel_bayes.portfolio.workers import Workers
@@ -11,6 +10,7 @@ from pierrel_bayes.report.port_page import write_port_part
 from pierrel_bayes.report.words import Words
 from pierrel_bayes.support.defaults import Progress
 from pierrel_bayes.support.files import write_bytes
+from pierrel_bayes.support.keys import code_key, key_of
 from pierrel_bayes.support.messages import Message
 
 # Beyond this many berths, each berth's page is a file of its own, so that the port's page opens quickly.

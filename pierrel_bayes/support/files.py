@@ -105,3 +105,11 @@ def write_bytes(path: str | os.PathLike[str], data: bytes) -> Path:
     with writing(path) as scratch:
         scratch.write_bytes(data)
     return Path(path)
+
+
+def read_cached(file: Path) -> bytes:
+    """A file that only saves time; nothing if it cannot be read."""
+    try:
+        return file.read_bytes()
+    except OSError:
+        return b""

@@ -10,9 +10,8 @@ import pierrel_bayes as pb
 from pierrel_bayes.assessment.plausibility import thin_wall_warnings, unit_warnings
 from pierrel_bayes.berth.cases import load_cases
 from pierrel_bayes.reliability import monte_carlo
-from pierrel_bayes.reliability.expected import even_points
-from pierrel_bayes.reliability.limit_state import LimitState
-from tests.builders import ROOT, on_priors, pierrel, rusting, section_1, strict_json
+from pierrel_bayes.reliability.estimate import pf_of
+from tests.builders import ROOT, on_priors, pierrel, rusting, section_1, simulated, strict_json
 
 RAKED_FILE = ROOT / "models" / "raked-wharf.toml"
 RAKED = pb.load_berth(RAKED_FILE)
@@ -31,13 +30,13 @@ def with_rows(berth, **keys):
 
 def every_case(berth):
     variables = on_priors(berth)
-    return LimitState(variables, cases=tuple(variables.cases.values()))
+    return simulated(variables).limit_state(tuple(variables.cases.values()))
 
 
 def mean_pf(berth):
-    """As age × case × output, on draws that are the same for every berth."""
-    state = every_case(berth)
-    return state.pf_by_case(even_points(state.variables, 128), AGES).mean(axis=0)
+    """The weakest pile's, as age × case."""
+    variables = on_priors(berth)
+    return pf_of(simulated(variables).beta(AGES, list(variables.cases.values()))[..., 0].T)
 
 
 def test_every_line_of_the_reference_holds(result):
@@ -50,14 +49,13 @@ def test_every_line_of_the_reference_holds(result):
             assert found > 4.97 if np.isnan(beta) else found == pytest.approx(beta, abs=0.03), line
 
 
-def test_plain_monte_carlo_agrees_with_each_case(result):
-    plain = monte_carlo.plain(every_case(RAKED), 1, AGES[1:])
-    beta, se = (values.reshape(2, 4, 5)[..., :4] for values in (plain.beta, plain.se))
-    for index, case in enumerate(result.cases.values()):
-        ours, ours_se = (case.curves[name].to_numpy()[AGES[1:]] for name in ("rows", "rows_se"))
-        counted = ours < 3.5
-        assert counted.sum() >= 2
-        assert (np.abs(ours - beta[:, index]) < 4 * np.hypot(ours_se, se[:, index]))[counted].all(), case.name
+def test_plain_monte_carlo_agrees_with_the_direct_one_and_that_with_the_curves_of_each_case(result):
+    state = every_case(RAKED.replace(analysis={"plain_draws": 400_000}))
+    plain, direct = monte_carlo.plain(state, 1, AGES[1:]), monte_carlo.run(state, 1, AGES[1:])
+    assert (np.abs(direct.beta - plain.beta) < 4 * np.hypot(direct.se, plain.se))[direct.beta < 3.5].all()
+    for case, beta in zip(result.cases.values(), direct.beta.reshape(2, 4, 5)[..., :4].swapaxes(0, 1), strict=True):
+        assert (counted := beta < 3.5).sum() >= 2
+        assert case.curves["rows"].to_numpy()[AGES[1:]][counted] == pytest.approx(beta[counted], abs=0.015), case.name
 
 
 def test_a_greater_load_never_raises_beta():
@@ -71,14 +69,14 @@ def test_a_greater_load_never_raises_beta():
         fender = {"reaction_kn": 636.1 * more}
         greater = mean_pf(RAKED.replace(loads=loads, fender=fender))
         assert (greater >= base * (1 - 1e-5)).all()
-        assert (greater[1, :, -1] > base[1, :, -1]).all()
+        assert (greater[1] > base[1]).all()
 
 
 def test_limits_and_repairs_act_on_every_case():
-    base = mean_pf(RAKED)[..., -1]
+    base = mean_pf(RAKED)
     jacket = {"year": 2020, "kind": "jacket", "added_mm": 6, "zones": ["splash", "tidal", "low_water", "submerged"]}
     for works in ({"limits": [{"year": 2020, "surcharge_kpa": 5}]}, {"repairs": [jacket]}):
-        after = mean_pf(RAKED.replace(**works))[..., -1]
+        after = mean_pf(RAKED.replace(**works))
         np.testing.assert_allclose(after[0], base[0], rtol=1e-4)
         assert (after[1:] < 0.8 * base[1:]).all()
 
@@ -221,7 +219,7 @@ def test_a_row_whose_piles_all_have_their_own_beta_stands_for_no_other_pile():
     whole, part = (pb.assess(berth.replace(economics={"frames": frames}), mill_sheets=sheets) for frames in (1, 2))
     for name, case in whole.cases.items():
         curves, with_others = case.curves.sel(age=50), part.cases[name].curves.sel(age=50)
-        assert curves["beta"] == curves["piles"].min() > curves["rows"].min() + 0.1
+        assert curves["beta"] == curves["piles"].min() == curves["rows"].min() > with_others["beta"] + 0.1
         assert curves["governing_pile"].item() in sheets["pile"].tolist()
         assert curves["beta_low"] > with_others["beta_low"]
         assert (with_others["beta"], with_others["governing_pile"]) == (with_others["rows"].min(), "")

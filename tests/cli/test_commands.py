@@ -33,7 +33,7 @@ def test_assess_prints_one_json_value_with_equally_long_curves(tmp_path):
     ("arguments", "message"),
     [
         (["assess", "none.toml"], "none.toml: cannot be read"),
-        (["assess", SECTION_1, "--year", 1990], "1990 is outside"),
+        (["assess", SECTION_1, "--year", 1990], "not yet built in 1990"),
         (["forces", SECTION_1, "--age", -1], "age: -1 is out of range"),
         (["read", "thickness", SECTION_1], "section-01.toml"),
         (["rank", "."], "holds no berth file"),

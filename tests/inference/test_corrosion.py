@@ -3,13 +3,22 @@ import pandas as pd
 import pytest
 
 from pierrel_bayes import synthetic
-from pierrel_bayes.assessment.losses import loss_table
+from pierrel_bayes.assessment.losses import Losses, loss_table
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.inference.corrosion.law import bad_ring_zones, rate_prior
 from pierrel_bayes.inference.corrosion.readings import reduce_readings, rings_that_sped_up
-from pierrel_bayes.reliability.curves import berth_curves
-from pierrel_bayes.reliability.expected import average_loss_mm, even_points, pile_losses_mm
-from tests.builders import MILD_RATES, ROOT, on_priors, survey, uncertain, updated
+from tests.builders import (
+    MILD_RATES,
+    ROOT,
+    average_loss_mm,
+    on_priors,
+    pile_loss_mm,
+    simulated,
+    survey,
+    uncertain,
+    updated,
+    weakest,
+)
 
 BARE = uncertain("none", analysis={"posterior_draws": 2400, "target_se": 0.05})
 PROTECTED = BARE.replace(corrosion={"protection": "protected"})
@@ -17,7 +26,7 @@ COATED = BARE.replace(coatings=[{"year": 2000, "zones": ["splash", "tidal"], "li
 
 
 def loss_at(age, berth, readings):
-    return average_loss_mm(updated(berth, readings))[:, age, :4]
+    return average_loss_mm(updated(berth, readings), age)[:, :4]
 
 
 def test_surveys_at_a_known_rate_give_that_rate_back():
@@ -44,7 +53,7 @@ def test_several_surveys_show_the_time_exponent_and_a_coatings_life():
     )
     truth.exponent = 0.7
     readings = synthetic.thickness_surveys(COATED, truth, (2006, 2015, 2030, 2045), rng)
-    draws = updated(COATED, readings).beliefs.corrosion.draws
+    draws = updated(COATED, readings).posteriors.corrosion.draws
     assert draws["time_exponent"].mean() == pytest.approx(0.7, abs=2 * draws["time_exponent"].std())
     assert draws["time_exponent"].mean() < 0.85
     assert draws["life_years"].mean() == pytest.approx(10, abs=2)
@@ -80,9 +89,8 @@ def test_a_pile_that_is_thin_all_round_governs(extra_levels):
         readings = pd.concat([readings, tidal.assign(level_m=0.2), tidal.assign(level_m=0.6)], ignore_index=True)
     readings.loc[(readings["pile"] == "P2-03") & (readings["level_m"] == 0.4), "thickness_mm"] = [6.1, 5.9, 6.0, 6.2]
     variables = updated(PROTECTED, readings)
-    curves = berth_curves(variables, 1)
-    assert curves.pile_of(curves.governing[24]) == (2, "P2-03")
-    own_mm = variables.loss_mm(even_points(variables), np.array([24]), (2, "P2-03"))[:, 0, 1, 1]
+    assert simulated(variables).piles.pile(weakest(variables).pile[24]) == (2, "P2-03")
+    own_mm = pile_loss_mm(variables, 24, 2, "P2-03")[:, 1]
     assert own_mm.mean() == pytest.approx(6.55, rel=0.1)
 
 
@@ -111,17 +119,16 @@ def test_a_very_thin_ring_among_many_keeps_its_own_readings():
     readings, _ = survey(PROTECTED, (0.03,) * 5, piles_per_row=25)
     readings.loc[(readings["pile"] == "P1-03") & (readings["level_m"] == 0.9), "thickness_mm"] = [7.6, 7.5, 7.6, 7.7]
     variables = updated(PROTECTED, readings)
-    own_mm = variables.loss_mm(even_points(variables), np.array([24]), (1, "P1-03"))[:, 0, 0, 0]
+    own_mm = pile_loss_mm(variables, 24, 1, "P1-03")[:, 0]
     assert own_mm.mean() == pytest.approx(3.0, rel=0.08)
 
 
 def test_a_measured_ring_is_known_better_than_an_unmeasured_one():
     readings, truth = survey(BARE, (0.15,) * 5, piles_per_row=10)
     variables = updated(BARE, readings)
-    points = even_points(variables, 256)
     z, sd_mm = [], []
-    for row, pile in variables.piles:
-        draws_mm = variables.loss_mm(points, np.array([24]), (row, pile))[:, 0, row - 1, :4]
+    for row, pile in truth.ring_factors:
+        draws_mm = pile_loss_mm(variables, 24, row, pile)[:, :4]
         z.append((truth.ring_loss_mm(BARE, row, pile)[:4, 24] - draws_mm.mean(axis=0)) / draws_mm.std(axis=0))
         sd_mm.append(draws_mm.std(axis=0))
     assert 0.75 < np.sqrt(np.mean(np.square(z))) < 1.25
@@ -147,7 +154,7 @@ def test_the_day_of_a_jacket_tells_whether_a_survey_of_that_year_saw_it(complete
 def test_evidence_against_the_prior_or_the_model_is_warned_of():
     def warnings(readings):
         return " ".join(
-            filter(None, (check.warning for check in updated(PROTECTED, readings).beliefs.corrosion.checks))
+            filter(None, (check.warning for check in updated(PROTECTED, readings).posteriors.corrosion.checks))
         )
 
     steady, _ = survey(PROTECTED, years=(2010, 2017, 2024))
@@ -162,7 +169,7 @@ def test_a_ring_that_turns_bad_late_starts_from_its_last_reading_and_is_named():
     ring = (readings["pile"] == "P3-02") & (readings["level_m"] == -0.5) & (readings["date"].dt.year == 2024)
     readings.loc[ring, "thickness_mm"] = 18.8 - np.array([6.1, 5.9, 6.0, 6.2])
     variables = updated(PROTECTED, readings)
-    own_mm = variables.loss_mm(even_points(variables, 256), np.array([24]), (3, "P3-02"))[:, 0, 2, 2]
+    own_mm = pile_loss_mm(variables, 24, 3, "P3-02")[:, 2]
     assert own_mm.mean() == pytest.approx(6.05, rel=0.05)
     assert rings_that_sped_up(PROTECTED, reduce_readings(PROTECTED, readings).table)["pile"].tolist() == ["P3-02"]
 
@@ -172,14 +179,14 @@ def test_a_wall_known_only_to_be_under_a_bound_is_at_least_that_thin():
     readings["at_most"] = (readings["pile"] == "P1-02") & (readings["level_m"] == -0.5)
     readings.loc[readings["at_most"], "thickness_mm"] = 2.0
     variables = updated(PROTECTED, readings)
-    own_mm = variables.loss_mm(even_points(variables, 256), np.array([24]), (1, "P1-02"))[:, 0, 0, 2]
+    own_mm = pile_loss_mm(variables, 24, 1, "P1-02")[:, 2]
     assert own_mm.mean() > 9.5
     assert own_mm.min() > 8.6
 
 
 def test_fifteen_sound_piles_leave_a_small_chance_of_a_bad_one():
     variables = updated(BARE.replace(analysis={"posterior_draws": 4000}), survey(BARE, piles_per_row=5)[0])
-    assert 0.0015 < variables.walls.bad_chance.sum() < 0.003
+    assert 0.0015 < variables.posteriors.corrosion.draws["bad_pile_share"].mean() < 0.003
 
 
 def test_the_first_two_ages_of_a_real_series_forecast_the_third():
@@ -188,9 +195,7 @@ def test_the_first_two_ages_of_a_real_series_forecast_the_third():
     readings = pd.DataFrame({"date": dates, "pile": "A", "row": 1, "level_m": -4.0, "position": "", "hole": False})
     readings = readings.assign(thickness_mm=10.6 - series["loss_mm"], nominal_mm=np.nan)
     variables = updated(BARE, readings.head(2))
-    low_mm, high_mm = np.quantile(
-        variables.loss_mm(even_points(variables), np.array([16]), (1, "A"))[:, 0, 0, 3], [0.05, 0.95]
-    )
+    low_mm, high_mm = np.quantile(pile_loss_mm(variables, 16, 1, "A")[:, 3], [0.05, 0.95])
     assert low_mm < series["loss_mm"].iloc[2] < high_mm < 2 * series["loss_mm"].iloc[2]
 
 
@@ -207,7 +212,7 @@ def test_the_prior_holds_about_nine_in_ten_of_the_measured_rates():
     # Maxima, concentrated rates and open bounds are not means. A range counts by its middle.
     usual = table["statistic"].isin(["mean", "mean, about", "about", "single value", "range"])
     table = table[usual & table["zone"].isin(ZONES) & (table["protection"] != "cathodic")]
-    low, high = np.quantile(average_loss_mm(on_priors(BARE))[:, 20] / 20, [0.05, 0.95], axis=0)[
+    low, high = np.quantile(average_loss_mm(on_priors(BARE), 20) / 20, [0.05, 0.95], axis=0)[
         :, table["zone"].map(ZONES.index)
     ]
     held = ((table["low_mm_per_year"] + table["high_mm_per_year"]) / 2).between(low, high)
@@ -220,14 +225,14 @@ def test_one_ring_whose_coating_failed_keeps_its_readings_among_sound_ones():
     readings, _ = survey(berth, years=(2015,))
     readings.loc[(readings["pile"] == "P1-02") & (readings["level_m"] == 0.9), "thickness_mm"] = [6.6, 6.5, 6.6, 6.7]
     variables = updated(berth, readings)
-    own_mm = variables.loss_mm(even_points(variables, 256), np.array([15]), (1, "P1-02"))[:, 0, 0, 0]
+    own_mm = pile_loss_mm(variables, 15, 1, "P1-02")[:, 0]
     assert own_mm.mean() == pytest.approx(4.0, rel=0.15)
 
 
 def test_piles_read_only_above_water_can_still_be_bad_at_low_water():
     readings = survey(BARE, piles_per_row=5)[0]
     berth = BARE.replace(economics={"frames": 5})
-    variables = updated(berth, readings[readings["level_m"] == 0.9])
-    table = loss_table(variables, pile_losses_mm(variables))
+    simulation = simulated(updated(berth, readings[readings["level_m"] == 0.9]))
+    table = loss_table(simulation, Losses.of(simulation))
     assert table["unmeasured_piles"].sum() == 0
     assert table["bad_piles_expected"] == pytest.approx(14 * table["bad_chance"].sum())

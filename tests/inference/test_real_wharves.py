@@ -11,8 +11,7 @@ import pandas as pd
 import pytest
 
 import pierrel_bayes as pb
-from pierrel_bayes.reliability.curves import berth_curves
-from tests.builders import survey, uncertain, updated
+from tests.builders import simulated, survey, uncertain, updated, weakest
 
 FOLDER = Path(__file__).with_name("surveyed")
 SMALL = uncertain("none", analysis={"posterior_draws": 1000, "target_se": 0.03})
@@ -25,7 +24,8 @@ def assessed(name):
 
 
 def rows(name):
-    return assessed(name).now["rows"].to_numpy()
+    """The β of an ordinary unmeasured pile of each row."""
+    return assessed(name).now["unmeasured"].to_numpy()
 
 
 def test_a_steady_wharf_has_about_the_beta_of_its_true_rates():
@@ -62,8 +62,7 @@ def test_a_planned_lining_changes_nothing_before_its_year():
     assert lined.posterior.equals(bare.posterior)
     for name in ("beta", "rows", "piles"):
         one, other = (result.curves.sel(age=slice(42)) for result in (lined, bare))
-        allowed = 0.02 + 4 * np.hypot(one[f"{name}_se"], other[f"{name}_se"])
-        assert (abs(one[name] - other[name]) <= allowed).where(other[name] < 4, True).all(), name
+        np.testing.assert_allclose(one[name], other[name], atol=1e-4)
     assert lined.curves["piles"].sel(age=50).min() > bare.curves["piles"].sel(age=50).min() + 0.5
 
 
@@ -74,9 +73,9 @@ def test_a_rate_that_rises_is_followed_and_carried_forward():
 
 
 def pile_betas(berth, readings, age=30):
-    curves = berth_curves(updated(berth, readings), 1)
-    names = [name for _, name in curves.piles]
-    return (pd.Series(part[age, curves.n_rows :], names) for part in (curves.members.beta, curves.members.se))
+    variables = updated(berth, readings)
+    names, found = [name for _, name in simulated(variables).piles.named], weakest(variables).piles
+    return (pd.Series(part[age], names) for part in (found.beta, found.se))
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -9,7 +9,7 @@ from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.ground_tests import Measurement
 from pierrel_bayes.inference.ships import ShipModel
 from pierrel_bayes.inference.steel import SteelModel
-from pierrel_bayes.reliability.expected import even_points
+from pierrel_bayes.reliability.points import random_points
 from tests.builders import ROOT, on_priors, section_1
 
 BERTH = section_1()
@@ -24,8 +24,10 @@ def sheets(yield_mpa, heat="", pile="", row=None):
 def yield_law(berth, mill=None, pile=None):
     variables = on_priors(berth)
     if mill is not None:
-        variables = replace(variables, beliefs=replace(variables.beliefs, steel=SteelModel(berth, mill).update(1)))
-    mean, sd = variables.yield_law_mpa(even_points(variables), pile)
+        variables = replace(
+            variables, posteriors=replace(variables.posteriors, steel=SteelModel(berth, mill).update(1))
+        )
+    mean, sd = variables.yield_law_mpa(random_points(variables.n_normals, 2**19, np.random.default_rng(0)), pile)
     return mean, np.sqrt(mean.var(axis=0) + (sd**2).mean(axis=0))
 
 

@@ -1,6 +1,5 @@
 import shutil
 from itertools import permutations
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +13,7 @@ from pierrel_bayes.inference.corrosion.pooling import pooled_priors
 from pierrel_bayes.portfolio.batch import Entry
 from pierrel_bayes.portfolio.jobs import digest
 from pierrel_bayes.portfolio.ranking import order_berths
-from tests.builders import rusting, survey, uncertain, write_berth
+from tests.builders import ROOT, rusting, survey, uncertain, write_berth
 
 ROUGH = {"target_se": 0.03, "posterior_draws": 2000}
 OPTIONS = {"year": 2026, "jobs": 1}
@@ -55,7 +54,7 @@ def test_each_order(port):
 
 
 def test_the_design_life_rule_ranks_as_the_threshold_does(tmp_path):
-    shutil.copytree(Path(__file__).with_name("wharves") / "two-berths", tmp_path / "port")
+    shutil.copytree(ROOT / "tests" / "planning" / "wharves" / "two-berths", tmp_path / "port")
     options = {"by": "priority", "out": tmp_path / "out", **OPTIONS}
     assert pb.rank(tmp_path / "port", **options)["name"].tolist() == ["slight", "stout"]
     (tmp_path / "port" / "port.toml").write_text('[ranking]\nrule = "design_life"')

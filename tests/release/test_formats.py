@@ -9,13 +9,12 @@ import pytest
 import xarray as xr
 
 import pierrel_bayes as pb
-from pierrel_bayes.assessment.draws import stored_beliefs
-from pierrel_bayes.mechanics.fender import force_curve
-from pierrel_bayes.reliability.expected import average_loss_mm
-from pierrel_bayes.reliability.variables import Variables
+from pierrel_bayes.assessment.draws import stored_posteriors, stored_simulation
+from pierrel_bayes.report.sentences import EARLIER_MEASURE
 from pierrel_bayes.support.messages import restored
+from tests.builders import average_loss_mm
 
-FOLDERS = {number: Path(__file__).with_name(f"format-{number}") for number in (1, 2)}
+FOLDERS = {number: Path(__file__).with_name(f"format-{number}") for number in (1, 2, 3)}
 every_format = pytest.mark.parametrize("number", FOLDERS)
 
 
@@ -57,15 +56,21 @@ def test_the_result_opens_whole(number):
 def test_a_result_of_format_1_is_never_planned_on_even_when_saved_again(tmp_path):
     result = pb.load_result(pb.load_result(result_file(1)).save(tmp_path / "again.nc"))
     with pytest.raises(pb.InputError, match=r"earlier corrosion model.*Assess the berth again"):
-        stored_beliefs(result.berth, result.tree)
+        stored_posteriors(result.berth, result.tree)
 
 
 def test_a_result_of_format_2_gives_its_own_losses_again():
     result = pb.load_result(result_file(2))
-    beliefs = stored_beliefs(result.berth, result.tree)
-    variables = Variables(result.berth, beliefs, force_curve(result.berth.fender, result.records("fender")))
+    variables = stored_simulation(result.tree, result.berth, 100).variables
     stored_mm = result.now["loss_mm"].sel(statistic="mean").to_numpy()
-    assert average_loss_mm(variables)[:, 26].mean(axis=0) == pytest.approx(stored_mm, rel=0.03)
+    assert average_loss_mm(variables, 26).mean(axis=0) == pytest.approx(stored_mm, rel=0.03)
+
+
+@every_format
+def test_a_page_says_which_measure_its_beta_is(number, tmp_path):
+    page = pb.write_report(pb.load_result(result_file(number)), tmp_path).read_text(encoding="utf-8")
+    assert (EARLIER_MEASURE in page) == (number < 3)
+    assert ("that of its weakest pile, measured or not" in page) == (number == 3)
 
 
 @every_format

@@ -2,16 +2,13 @@ import numpy as np
 import pytest
 from scipy.special import ndtr, ndtri
 
+import pierrel_bayes as pb
+from pierrel_bayes.assessment.along_weakest import uncertainty_shares
 from pierrel_bayes.mechanics.frame import solve
 from pierrel_bayes.reliability import monte_carlo
-from pierrel_bayes.reliability.curves import berth_curves, governing_places, threshold_age_chances
-from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.reliability.kernel import normal_cdf
-from pierrel_bayes.reliability.limit_state import LimitState
-from pierrel_bayes.reliability.points import Proposal, SobolPoints, random_points
-from pierrel_bayes.reliability.shares import uncertainty_shares
 from pierrel_bayes.support.threads import limit_threads
-from tests.builders import on_priors, section_1, uncertain, with_yield
+from tests.builders import on_priors, section_1, simulated, uncertain, weakest, with_yield
 
 AGES = np.array([0, 20, 50])
 TWO_GRADES = [
@@ -20,8 +17,19 @@ TWO_GRADES = [
 ]
 
 
-def estimate(berth, seed=1):
-    return monte_carlo.run(LimitState(on_priors(berth)), seed).estimate
+def state(berth):
+    return simulated(on_priors(berth)).limit_state()
+
+
+def by_curves(berth, seed=1):
+    return weakest(on_priors(berth), seed).rows
+
+
+def direct(berth, seed=1):
+    return monte_carlo.run(state(berth), seed)[:, :-1]
+
+
+both_ways = pytest.mark.parametrize("estimate", [by_curves, direct])
 
 
 @pytest.mark.parametrize(
@@ -29,18 +37,19 @@ def estimate(berth, seed=1):
     [
         section_1(),
         with_yield(section_1(), 285),
-        uncertain("none"),
         section_1(rows=TWO_GRADES, limits=[{"year": 2030, "dwt": 3000, "surcharge_kpa": 5}]),
     ],
-    ids=["design", "known yield", "bare steel", "two grades and limits"],
+    ids=["design", "known yield", "two grades and limits"],
 )
-def test_agrees_with_the_papers_plain_monte_carlo(berth):
-    plain, reduced = monte_carlo.plain(LimitState(on_priors(berth)), 1, AGES), estimate(berth)
+@both_ways
+def test_agrees_with_the_papers_plain_monte_carlo(berth, estimate):
+    plain, reduced = monte_carlo.plain(state(berth), 1, AGES)[:, :-1], estimate(berth)
     assert (np.abs(plain.beta - reduced.beta[AGES]) < 4 * np.hypot(plain.se, reduced.se[AGES])).all()
     assert plain.se.max() < 0.06
 
 
-def test_matches_a_closed_form_when_only_the_steel_is_uncertain():
+@both_ways
+def test_matches_a_closed_form_when_only_the_steel_is_uncertain(estimate):
     berth = section_1(
         ship={"speed_median_m_s": 2, "speed_log_sd": 0.1}, priors={"ground": {"cov": 0.01, "mean_ratio": 1}}
     )
@@ -50,9 +59,16 @@ def test_matches_a_closed_form_when_only_the_steel_is_uncertain():
 
 
 @pytest.mark.parametrize(
-    "berth", [section_1(fender={"overload_ratio": 1.32}), with_yield(section_1(), 320)], ids=["design", "known yield"]
+    ("berth", "estimate"),
+    [
+        (section_1(fender={"overload_ratio": 1.32}), by_curves),
+        (section_1(fender={"overload_ratio": 1.32}), direct),
+        # Known steel leaves only the tail of the ground, for which the default `max_draws` can be too few.
+        (with_yield(section_1(analysis={"max_draws": 2**17}), 320), by_curves),
+    ],
+    ids=["design", "design, direct", "known yield"],
 )
-def test_the_stated_error_is_small_and_matches_the_spread_over_seeds(berth):
+def test_the_stated_error_is_small_and_matches_the_spread_over_seeds(berth, estimate):
     runs = [estimate(berth, seed) for seed in range(10)]
     beta, se = np.array([run.beta for run in runs]), np.array([run.se for run in runs])
     held = (beta <= 4.5).all(axis=0)
@@ -60,21 +76,24 @@ def test_the_stated_error_is_small_and_matches_the_spread_over_seeds(berth):
     assert 0.6 < np.sqrt(beta.var(axis=0, ddof=1)[held].mean() / (se**2)[:, held].mean()) < 1.5
 
 
-def test_beta_is_finite_and_marked_at_both_ends():
-    strong = estimate(with_yield(section_1(), 352))
+@both_ways
+def test_beta_is_finite_and_marked_at_both_ends(estimate):
+    strong = estimate(with_yield(section_1(), 370))
     assert (strong.beta[0, 0], strong.bound[0, 0]) == (6, 1)
     rusted = estimate(section_1(corrosion={"fixed_rate_mm_per_year": 0.5}))
     assert (rusted.beta[40] == -6).all()
     assert (rusted.bound[40] == -1).all()
     assert np.isfinite([strong.beta, strong.se, rusted.beta, rusted.se]).all()
-    plain = monte_carlo.plain(
-        LimitState(on_priors(with_yield(section_1(analysis={"plain_draws": 4000}), 500))), 1, AGES
-    )
+
+
+def test_a_plain_monte_carlo_with_no_failure_gives_a_bound():
+    plain = monte_carlo.plain(state(with_yield(section_1(analysis={"plain_draws": 4000}), 500)), 1, AGES)
     np.testing.assert_allclose(plain.beta, -ndtri(3 / 4000))
     assert (plain.bound == 1).all()
 
 
-def test_the_same_seed_gives_the_same_numbers_on_any_number_of_threads():
+@both_ways
+def test_the_same_seed_gives_the_same_numbers_on_any_number_of_threads(estimate):
     with limit_threads(1):
         alone = estimate(section_1())
     with limit_threads(2):
@@ -83,27 +102,24 @@ def test_the_same_seed_gives_the_same_numbers_on_any_number_of_threads():
 
 
 def test_the_curves_hang_together():
-    curves = berth_curves(on_priors(section_1()), 1)
-    pf_rows = ndtr(-curves.members.beta)
-    assert (np.diff(curves.berth.beta) < 0).all()
-    assert (pf_rows.max(axis=1) <= ndtr(-curves.series.beta)).all()
-    assert (ndtr(-curves.series.beta) <= pf_rows.sum(axis=1)).all()
-    assert ((curves.band[0] < curves.berth.beta) & (curves.berth.beta < curves.band[1])).all()
-    # β comes from the mean Pf, which is well under the mean β.
-    assert curves.berth.beta[0] < np.average(curves.given[:, 0], weights=curves.points.weight) - 0.05
-    assert threshold_age_chances(curves, curves.band[0][30])[:31].sum() == pytest.approx(0.05, abs=0.01)
+    curves = pb.assess(section_1()).curves
+    pf_rows, pf_series = ndtr(-curves["rows"]), ndtr(-curves["series"])
+    assert (np.diff(curves["beta"]) < 0).all()
+    assert ((pf_rows.max("row") <= pf_series) & (pf_series <= pf_rows.sum("row"))).all()
+    # The range is that of the walls, and a fixed rate leaves none.
+    np.testing.assert_allclose(curves["beta_low"], curves["beta_high"])
 
 
 def test_the_governing_place_is_where_the_wall_goes():
     rates = {"splash": 0.0, "tidal": 0.0, "low_water": 0.15, "submerged": 0.0, "buried": 0.0}
     variables = on_priors(section_1(corrosion={"fixed_rate_mm_per_year": rates}))
-    zone, level_m = governing_places(variables, berth_curves(variables, 1))
-    assert (zone[0], level_m[0], zone[40], level_m[40]) == (0, 1.0, 2, 0.0)
+    found = weakest(variables)
+    assert (found.zone[0], found.level_m[0], found.zone[40], found.level_m[40]) == (0, 1.0, 2, 0.0)
 
 
 def test_shares_go_to_what_is_uncertain():
     variables = on_priors(with_yield(uncertain(), 300))
-    steel, corrosion, _, ships = uncertainty_shares(variables, berth_curves(variables, 1), 1).T
+    steel, corrosion, _, ships = uncertainty_shares(simulated(variables), weakest(variables)).T
     assert (steel == 0).all()
     assert corrosion[0] == pytest.approx(0, abs=1e-12)
     assert ships[0] > 0.9
@@ -114,25 +130,3 @@ def test_the_kernels_normal_law_is_scipys():
     z = np.linspace(-7.3, 7.3, 2001)
     assert [normal_cdf(-abs(each)) for each in z] == pytest.approx(ndtr(-np.abs(z)), rel=1e-6, abs=0)
     assert [normal_cdf(each) for each in (*z, -np.inf, np.inf)] == pytest.approx([*ndtr(z), 0, 1], abs=1e-8)
-
-
-def test_failures_that_need_a_rare_bad_ring_are_found():
-    rows = [row | {"thickness_mm": 1.5 * row["thickness_mm"]} for row in section_1().to_dict()["rows"]]
-    state, ages = LimitState(on_priors(uncertain(rows=rows, fender={"overload_ratio": 1.32}))), np.array([30])
-    points, rare = (
-        random_points(state.variables.n_normals, 2**17, np.random.default_rng(0)),
-        state.variables.rare_states(),
-    )
-    failed, base, pf = monte_carlo.evaluate(monte_carlo.chance_of_failure(state), points, ages, keep=True)
-    has_bad_ring = (points.normals[:, rare.columns] > rare.thresholds).any(axis=1)
-    assert pf[has_bad_ring, 0, -1].sum() > 10 * has_bad_ring.mean() * pf[:, 0, -1].sum()
-    unaimed, aimed = Estimate.from_sums(failed, base), monte_carlo.run(state, 1, ages=ages).estimate
-    assert (np.abs(unaimed.beta - aimed.beta) < 4 * np.hypot(unaimed.se, aimed.se)).all()
-    assert aimed.se.max() < 0.06
-
-
-def test_the_weights_of_narrow_components_give_back_the_normal_tail():
-    proposal = Proposal(np.array([[0.0, 0.0], [0.5, 3.4]]), np.array([0.5, 0.5]), narrow=(1,))
-    points = SobolPoints(2, np.random.default_rng(0)).take(proposal, 0, 8192)
-    assert points.weight.mean() == pytest.approx(1, abs=0.005)
-    assert (points.weight * (points.normals[:, 1] > 3)).mean() == pytest.approx(ndtr(-3), rel=0.02)

@@ -5,10 +5,8 @@ import pandas as pd
 import pytest
 
 import pierrel_bayes as pb
-from pierrel_bayes.reliability import monte_carlo
-from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.support.defaults import DEFAULT_SEED
-from tests.builders import ROOT, on_priors
+from tests.builders import ROOT, on_priors, weakest
 
 RESULTS = pd.read_csv(ROOT / "data" / "published" / "section-results.csv")
 
@@ -25,6 +23,6 @@ def test_forces_and_beta(section):
     np.testing.assert_allclose(ours["moment_knm"], known["published_moment_knm"], rtol=0.03)
     np.testing.assert_allclose(ours["axial_kn"], known["published_axial_kn"], rtol=0.015)
 
-    beta = monte_carlo.run(LimitState(on_priors(berth)), DEFAULT_SEED).estimate.beta[:, :-1]
+    beta = weakest(on_priors(berth), DEFAULT_SEED).rows.beta
     np.testing.assert_allclose(beta[[0, 50]].T, known[["check_beta", "check_beta_age50"]], atol=0.02)
     assert (beta[0] - known["published_beta"]).abs().max() <= 0.30

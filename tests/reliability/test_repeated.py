@@ -1,11 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.special import ndtr
 
 from pierrel_bayes.mechanics.frame import solve
-from pierrel_bayes.reliability.expected import even_points
-from pierrel_bayes.reliability.repeated import member_curves, overrun_chance
-from tests.builders import on_priors, section_1
+from pierrel_bayes.reliability.load import overrun_chance
+from pierrel_bayes.reliability.repeated import repeated_beta
+from tests.builders import on_priors, section_1, simulated
 
 WHARVES, YEARS, PER_YEAR, SURVIVED_AGE = 60_000, 16, 6, 9
 BERTH = section_1(
@@ -31,21 +33,22 @@ def test_agrees_with_a_brute_force_simulation_of_every_berthing():
     in_year = yields.any(axis=-1)
     by_then = np.logical_or.accumulate(in_year, axis=1)
 
-    ours = member_curves(variables, None, PER_YEAR, seed=1)
+    a_year = replace(variables.cases["berthing"], berthings=PER_YEAR)
+    ours = repeated_beta(simulated(variables).limit_state((a_year,)), seed=1)
     for row in range(3):
         stood = ~by_then[:, SURVIVED_AGE, row]
         counted = [in_year, by_then, yields[stood, ..., 0], in_year[stood], by_then[stood]]
         for curve, failures in enumerate(counted):
-            pf, beta = failures[:, -1, row].mean(), ours.beta[YEARS - 1, row, curve]
+            pf, beta = failures[:, -1, row].mean(), ours.beta[YEARS - 1, curve, row]
             error = np.hypot(
-                np.sqrt(pf * (1 - pf) / len(failures)), ours.se[YEARS - 1, row, curve] * np.exp(-(beta**2) / 2) / 2.507
+                np.sqrt(pf * (1 - pf) / len(failures)), ours.se[YEARS - 1, curve, row] * np.exp(-(beta**2) / 2) / 2.507
             )
             assert ndtr(-beta) == pytest.approx(pf, abs=3.5 * error), (row, curve)
     # Independent years would give a far higher chance.
-    assert ndtr(-ours.beta[YEARS - 1, 0, 1]) < 0.7 * (1 - np.prod(ndtr(ours.beta[:YEARS, 0, 0])))
+    assert ndtr(-ours.beta[YEARS - 1, 1, 0]) < 0.7 * (1 - np.prod(ndtr(ours.beta[:YEARS, 0, 0])))
 
 
 def test_the_chance_of_overrunning_the_fender():
     variables = on_priors(BERTH)
     counted = (energies_kj(np.random.default_rng(0), 2_000_000) > variables.force_curve.limit_energy_kj).mean()
-    assert overrun_chance(variables, even_points(variables, 16))[0] == pytest.approx(counted, rel=0.02)
+    assert overrun_chance(variables)[0] == pytest.approx(counted, rel=0.02)

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from pierrel_bayes.reliability.expected import average_loss_mm, expected_loss_mm, first_thinnings, pile_losses_mm
-from tests.builders import on_priors, section_1, uncertain
+import pierrel_bayes as pb
+from tests.builders import average_loss_mm, on_priors, section_1, simulated, uncertain, weakest
 
 
 def loss_mm(rate=0.1, **history):
-    return expected_loss_mm(on_priors(section_1(corrosion={"fixed_rate_mm_per_year": rate}, **history)))
+    simulation = simulated(on_priors(section_1(corrosion={"fixed_rate_mm_per_year": rate}, **history)))
+    return simulation.rows_mm(simulation.ages)[..., 0]
 
 
 def test_a_lining_stops_the_loss_where_and_when_it_is_put():
@@ -41,12 +42,29 @@ def test_a_jacket_on_a_rusted_pile_starts_whole_and_then_corrodes():
 def test_the_prior_has_the_stated_mean_rates_where_rows_and_years_are_alike(given, splash_rate):
     alike = dict.fromkeys(("row_log_sd", "row_zone_log_sd", "drift_log_sd", "drift_zone_log_sd"), 0)
     berth = uncertain("none", priors={"corrosion": alike | {"bad_pile_share": 1e-9} | given})
-    mean_mm = average_loss_mm(on_priors(berth))[:, 25].mean(axis=0)
+    mean_mm = average_loss_mm(on_priors(berth.replace(analysis={"wall_draws": 2**14})), 25).mean(axis=0)
     np.testing.assert_allclose(mean_mm / 25, [splash_rate, 0.07, 0.18, 0.066, 0.026], rtol=0.01)
 
 
 def test_the_years_in_which_a_wall_grows_slender_and_is_gone():
-    variables = on_priors(section_1(corrosion={"fixed_rate_mm_per_year": 0.2}))
-    slender, gone = first_thinnings(variables, expected_loss_mm(variables), pile_losses_mm(variables))
+    said = " ".join(pb.assess(section_1(corrosion={"fixed_rate_mm_per_year": 0.2}), year=2060).warnings)
     # (600 - 0.4·t) / (10.6 - 0.2·t) passes 120 at t = 28.5.
-    assert (slender.age, slender.row, gone.age) == (29, 1, 53)
+    assert "pass 120 in 2029" in said
+    assert "rusted through by 2053" in said
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        {"repairs": [{"year": 2030, "kind": "lining", "zones": ["splash", "tidal"], "life_years": 20}]},
+        {"repairs": [{"year": 2030, "kind": "jacket", "zones": ["splash"], "rows": [1], "added_mm": 9}]},
+        {"cathodic_protection": [{"year": 2030, "anode_life_years": 30}]},
+        {"limits": [{"year": 2030, "dwt": 2000, "surcharge_kpa": 5}]},
+    ],
+    ids=["lining", "jacket", "anodes", "limit"],
+)
+def test_a_work_changes_no_draw_of_beta_before_its_year(work):
+    berth = uncertain("none", economics={"frames": 10}, analysis={"wall_draws": 128})
+    before, after = (weakest(on_priors(each)).draws for each in (berth, berth.replace(**work)))
+    np.testing.assert_allclose(after[:30], before[:30], atol=1e-4)
+    assert np.abs(after[40] - before[40]).max() > 0.1

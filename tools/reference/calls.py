@@ -15,7 +15,7 @@ from tools.reference.markdown import table
 _HEADINGS = {
     "Describing a berth": ("berth", "records", "assessment.check"),
     "Assessing a berth": ("assessment",),
-    "Ranking and planning a port": ("portfolio",),
+    "Ranking and planning a port": ("portfolio", "planning"),
     "Reports and charts": ("report",),
     "Studies": ("studies",),
     "Errors": ("support",),

@@ -1,38 +1,38 @@
-"""A ring's loss over its row's mean: by the law alone, or given what was last read on the ring."""
+"""A ring's loss over its row's mean: by its distribution alone, or given what was last read on the ring."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.corrosion.model import reading_offset_mm
 
 # These set the effort, not the answer: the nodes of a ring's posterior, and how many sd they reach.
-_NODES, _SDS = np.linspace(0, 1, 56), 6.0
+_NODES, _SDS = np.linspace(0, 1, 56, dtype="f4")[:, None], 6.0
 _TINY = 1e-12
 
 
 def mean_factor(prior: Mapping[str, float], bad_chance: Array) -> Array:
-    """Of sound and bad rings together."""
+    """The mean factor of sound and bad rings together."""
     return 1 + bad_chance * (prior["bad_factor"] * np.exp(prior["bad_log_sd"] ** 2 / 2) - 1)
 
 
-def unmeasured_factors(prior: Mapping[str, float], scatter: Array, bad_chance: Array, normals: Array) -> Array:
-    """The highest `bad_chance` of the normal values are bad rings, so that a search can find them in the tail."""
-    within_sound = ndtri(np.minimum(ndtr(normals) / (1 - bad_chance), 1 - _TINY))
-    log_factor = scatter * within_sound - scatter**2 / 2
-    above, chance = np.broadcast_arrays(ndtr(-normals), bad_chance)
-    bad = above < chance
-    log_factor[bad] = np.log(prior["bad_factor"]) - prior["bad_log_sd"] * ndtri(above[bad] / chance[bad] + _TINY)
-    return np.exp(log_factor)
+def sound_factors(scatter: Array, quantile: Array) -> Array:
+    """The factors of ordinary rings at these quantiles."""
+    return np.exp(scatter * ndtri(quantile.clip(_TINY, 1 - _TINY)) - scatter**2 / 2)
+
+
+def bad_factors(prior: Mapping[str, float], chance_above: Array) -> Array:
+    """The factors of bad rings that this share of bad rings exceeds."""
+    return prior["bad_factor"] * np.exp(-prior["bad_log_sd"] * ndtri(chance_above.clip(_TINY, 1 - _TINY)))
 
 
 class MeasuredRing:
-    """The posterior of ln of one ring's loss at its last survey, on a grid for each draw.
+    """The posterior of ln of one ring's loss at its last survey, as node × draw.
 
-    `mean_mm` is its row's mean loss at that time, in each draw.
+    `mean_mm` is its row's mean loss at that time, and `bad_chance` its chance of being bad before it was read.
     """
 
     def __init__(
@@ -41,49 +41,53 @@ class MeasuredRing:
         values: Mapping[str, Array],
         ring: Mapping[str, Any],
         mean_mm: Array,
-        bad_chance: float,
+        bad_chance: Array,
     ) -> None:
         survey, zone = ring["survey"], ring["zone"]
-        scatter = values["pile_scatter"][:, zone, None]
-        self._log_mean = np.log(mean_mm + _TINY)[:, None]
-        log_bad = self._log_mean + np.log(prior["bad_factor"])
+        scatter, self._log_mean = _single(values["pile_scatter"][:, zone]), _single(np.log(mean_mm + _TINY))
+        log_bad = self._log_mean + _single(np.log(prior["bad_factor"]))
         lowest, highest = self._log_mean - _SDS * scatter, log_bad + _SDS * prior["bad_log_sd"]
         if ring["censored"]:
-            low = np.maximum(lowest, np.log(max(ring["loss_mm"], _TINY)))
+            low = np.maximum(lowest, _single(np.log(max(ring["loss_mm"], _TINY))))
             self._grid = low + (np.maximum(highest, low + 1) - low) * _NODES**2
-            log_weight = np.log(np.gradient(_NODES**2))
+            log_weight = np.log(np.gradient(_NODES**2, axis=0))
         else:
-            read_mm = ring["loss_mm"] - reading_offset_mm(values)[:, survey, zone, None]
-            noise_mm2 = values["gauge_noise_mm"][:, survey, None] ** 2 * ring["noise_share"] / ring["n_spots"]
-            error_mm = np.sqrt(prior["plate_wall_mm"] ** 2 + noise_mm2)
-            spots = np.sqrt(np.log1p(np.expm1(values["spot_scatter"][:, zone, None] ** 2) / ring["n_spots"]))
+            read_mm = _single(ring["loss_mm"] - reading_offset_mm(values)[:, survey, zone])
+            noise_mm2 = values["gauge_noise_mm"][:, survey] ** 2 * ring["noise_share"] / ring["n_spots"]
+            error_mm = _single(np.sqrt(prior["plate_wall_mm"] ** 2 + noise_mm2))
+            spots = _single(np.sqrt(np.log1p(np.expm1(values["spot_scatter"][:, zone] ** 2) / ring["n_spots"])))
             self._grid = _grid(read_mm, error_mm, spots, lowest, highest)
             # The spots' lognormal error and the gauge's normal one together, as in `rings.log_density`.
             knee_mm = error_mm / spots
             miss = np.arcsinh(read_mm / knee_mm) - np.arcsinh(np.exp(self._grid - spots**2 / 2) / knee_mm)
-            log_weight = -((miss / spots) ** 2) / 2
-        sound = np.log((1 - bad_chance) / scatter) - ((self._grid - self._log_mean) / scatter + scatter / 2) ** 2 / 2
-        bad = (
-            np.log(bad_chance / prior["bad_log_sd"] + 1e-300) - ((self._grid - log_bad) / prior["bad_log_sd"]) ** 2 / 2
-        )
-        top = (np.maximum(sound, bad) + log_weight).max(axis=1, keepdims=True)
-        self._if_bad = np.exp(bad + log_weight - top)
-        self._weight = np.exp(sound + log_weight - top) + self._if_bad
+            log_weight = (miss / spots) ** 2 * -0.5
+        sound = log_weight - ((self._grid - self._log_mean) / scatter + scatter / 2) ** 2 / 2
+        sound += _single(np.log((1 - bad_chance + _TINY) / scatter))
+        bad = log_weight - ((self._grid - log_bad) / prior["bad_log_sd"]) ** 2 / 2
+        bad += _single(np.log(bad_chance / prior["bad_log_sd"] + 1e-300))
+        top = np.maximum(sound, bad).max(axis=0)
+        # Weights too small to matter are raised, since the processor is slow with numbers near zero.
+        self._if_bad = np.exp(np.maximum(bad - top, -40))
+        self._weight = np.exp(np.maximum(sound - top, -40)) + self._if_bad
 
     @property
-    def bad_chance(self) -> Array:
-        """The chance that it is a bad ring, in each draw."""
-        return self._if_bad.sum(axis=1) / self._weight.sum(axis=1)
+    def bad_chance(self) -> float:
+        """The chance that it is a bad ring."""
+        return float((self._if_bad.sum(axis=0) / self._weight.sum(axis=0)).mean())
 
-    def factors(self, normals: Array) -> Array:
-        """Its factor at the quantiles of these normal values."""
-        cells = self._weight[:, 1:] + self._weight[:, :-1] + 1e-300
-        passed = cells.cumsum(axis=1)
-        wanted, draw = ndtr(normals) * passed[:, -1], np.arange(len(normals))
-        cell = np.minimum((passed < wanted[:, None]).sum(axis=1), cells.shape[1] - 1)
-        short = np.clip((passed[draw, cell] - wanted) / cells[draw, cell], 0, 1)
-        log_loss = short * self._grid[draw, cell] + (1 - short) * self._grid[draw, cell + 1]
-        return np.exp(log_loss - self._log_mean[:, 0])
+    def factors(self, quantile: Array) -> Array:
+        """Its factor in each draw, at these quantiles."""
+        cells = self._weight[1:] + self._weight[:-1]
+        passed = np.tri(len(cells), dtype="f4") @ cells
+        wanted, draw = _single(quantile) * passed[-1], np.arange(len(quantile))
+        cell = np.minimum((passed < wanted).sum(axis=0), len(cells) - 1)
+        short = np.clip((passed[cell, draw] - wanted) / cells[cell, draw], 0, 1)
+        return np.exp(short * self._grid[cell, draw] + (1 - short) * self._grid[cell + 1, draw] - self._log_mean)
+
+
+def _single(values: Any) -> np.ndarray:
+    """Single precision is ample here, and twice as quick."""
+    return np.asarray(values, "f4")
 
 
 def _grid(read_mm: Array, error_mm: Array, spots: Array, lowest: Array, highest: Array) -> Array:

@@ -1,14 +1,13 @@
 """Updating corrosion from thickness surveys, potentials and anode masses."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit
 
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.berth.history import protections
 from pierrel_bayes.inference import sampler
 from pierrel_bayes.inference.belief import Array, Draws, Health
 from pierrel_bayes.inference.corrosion import checks, law, model, rings
@@ -29,6 +28,15 @@ _OBSERVED_DIMS = {
     "lapsed": ("potential_date",),
     "anode_consumed": ("anode_date",),
 }
+
+
+class Sample(NamedTuple):
+    """What the sampler gives: the draws, their health, its own statistics, and any notes for the user."""
+
+    draws: Draws
+    health: Health
+    statistics: Draws
+    notes: tuple[str, ...]
 
 
 class CorrosionModel(Model):
@@ -81,16 +89,19 @@ class CorrosionModel(Model):
 
     def update(self, seed: int, *, rough: bool = False) -> CorrosionBelief:
         """A `rough` fit is held to looser limits."""
-        if not self.observed:
-            return CorrosionBelief(self.rates)
-        draws, health, statistics, notes = self._sample(seed, rough)
+        return self.fitted(self.sample(seed, rough), seed) if self.observed else CorrosionBelief(self.rates)
+
+    def fitted(self, sample: Sample, seed: int) -> CorrosionBelief:
+        """The posterior that a sample of this model stands for, with its checks."""
+        draws, health, statistics, notes = sample
         found = checks.corrosion_checks(self.inputs, draws)
         belief = replace(self.given(draws, seed), health=(health,), checks=found, statistics=statistics, notes=notes)
         if self.visits.empty:
             return replace(belief, fitted=("life_years",))
         return replace(belief, measured_zones=tuple(np.unique(self.visits["zone"]).tolist()))
 
-    def _sample(self, seed: int, rough: bool) -> tuple[Draws, Health, Draws, tuple[str, ...]]:
+    def sample(self, seed: int, rough: bool) -> Sample:
+        """Run the sampler."""
         from pierrel_bayes.inference.corrosion.twin import Twin
 
         effort: Any = {"name": Message("corrosion"), "seed": seed, "draws": self.berth.analysis.posterior_draws}
@@ -103,15 +114,9 @@ class CorrosionModel(Model):
                 "place, which gives the same posterior and takes minutes.",
                 error=error,
             )
-            return *sampler.sample_model(self.pymc(), rough=rough, **effort), (note,)
-        return twin.variables(fit.flat), fit.health, fit.statistics, ()
+            return Sample(*sampler.sample_model(self.pymc(), rough=rough, **effort), (note,))
+        return Sample(twin.variables(fit.flat), fit.health, fit.statistics, ())
 
     def given(self, draws: Draws, seed: int) -> CorrosionBelief:
         works = tuple(self.coords["work"])
         return CorrosionBelief(self.rates, self.needs, works, last_visits(self.visits), draws=draws)
-
-
-def with_planned_works(belief: CorrosionBelief, berth: Berth, planned: Berth) -> CorrosionBelief:
-    """The same belief for `planned`, the berth with more works. The same draws give all else the same values."""
-    known = {work.name for work in protections(berth)}
-    return replace(belief, planned=tuple(work.name for work in protections(planned) if work.name not in known))

@@ -8,8 +8,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from pierrel_bayes.berth import LAST_AGE
-from pierrel_bayes.portfolio.bill import SURVEYS
+from pierrel_bayes.planning.bill import SURVEYS
 from pierrel_bayes.portfolio.planning import Plan
 from pierrel_bayes.portfolio.ranking import Ranking
 from pierrel_bayes.report import style
@@ -28,7 +27,7 @@ class _Look(NamedTuple):
 
 
 _MOST_BERTHS, _YEARS_SHOWN = 30, 40
-_PALE_RED = "#F6D9C2"
+_PALE_RED, _MIDDLE_RED = "#F6D9C2", "#E8A673"
 _WORK_LOOKS = {
     "survey": _Look("white", "", "o"),
     "cathodic_protection": _Look(style.SKY, "//", "v"),
@@ -60,7 +59,7 @@ def plot_threshold_years(ranking: "Ranking", *, lang: str = "en") -> Figure:
     figure = new_figure(8, 1.7 + 0.28 * len(berths))
     axes = figure.subplots()
     for at, berth in enumerate(berths):
-        end, span = berth["built"] + LAST_AGE, berth["threshold_year_range"]
+        end, span = berth["built"] + len(berth["curve"]) - 1, berth["threshold_year_range"]
         axes.hlines(
             at,
             span["q05"] or end,
@@ -71,7 +70,7 @@ def plot_threshold_years(ranking: "Ranking", *, lang: str = "en") -> Figure:
             label=_("5–95 % range that inspection could reveal"),
         )
         if berth["threshold_year"] is None:
-            axes.plot(end, at, ">", color=GREY, label=_("Not crossed by age 100"))
+            axes.plot(end, at, ">", color=GREY, label=_("Not crossed within its curve"))
         elif mended(berth, ranking.year):
             axes.plot(
                 berth["threshold_year"],
@@ -124,12 +123,19 @@ def plot_years_short(result: "Plan | Ranking", *, lang: str = "en") -> Figure:
         age = ranking.year - berth["built"]
         margins = [np.subtract(case["curve"], case["limit_beta"]) for case in berth["cases"].values()]
         under = (np.min(margins, axis=0) < 0)[age : age + n_years]
+        under |= years[: len(under)] >= (berth.get("fender_year") or np.inf)
         spans = [(year - 0.5, 1) for year in years[: len(under)][under]]
         label = _("Under a limit with nothing done")
         axes.broken_barh(spans, (at - 0.35, 0.7), color=_PALE_RED, linewidth=0.3, label=label)
+        for outcome in (each for each in (plan.outcomes if plan else ()) if each["file"] == berth["file"]):
+            short = np.any(
+                [np.less(outcome["beta"][name], case["limit_beta"]) for name, case in berth["cases"].items()], 0
+            )
+            spans, label = [(year - 0.5, 1) for year in years[: len(short)][short]], _("Still under it with the plan")
+            axes.broken_barh(spans, (at - 0.35, 0.7), color=_MIDDLE_RED, linewidth=0.3, label=label)
         for line in (line for line in (plan.restrictions if plan else ()) if line["file"] == berth["file"]):
             span = line["from_year"] - 0.5, line["to_year"] - line["from_year"] + 1
-            axes.broken_barh([span], (at - 0.35, 0.7), color=RED, label=_("Still under it with the plan"))
+            axes.broken_barh([span], (at - 0.35, 0.7), color=RED, label=_("Use is restricted"))
         works = [work for work in (plan.works if plan else ()) if work["file"] == berth["file"] and work["year"]]
         for year in {work["year"] for work in works}:
             kinds = [kind for kind in _WORK_LOOKS if any((_kind(w), w["year"]) == (kind, year) for w in works)]

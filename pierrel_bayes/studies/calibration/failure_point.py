@@ -14,6 +14,7 @@ from scipy.special import ndtri
 from scipy.stats import qmc
 
 from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA
+from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.inference.ships import log_energy_law
 from pierrel_bayes.inference.steel import split_scatter
 from pierrel_bayes.mechanics.frame import Solution, characteristic_kh_kn_m3, solve
@@ -70,9 +71,9 @@ class _Search:
     """
 
     def __init__(self, variables: Variables, space: Space) -> None:
-        self.variables, self.ground = variables, variables.beliefs.ground.parameters
-        laws = variables.ships[0][0]
-        self.log_mean, self.log_sd = log_energy_law(laws, variables.beliefs.ships.parameters.centres[0])
+        self.variables, self.ground = variables, variables.posteriors.ground.parameters
+        laws, self.load_kn_m = variables.ships[0], variables.line_load_kn_m(variables.cases[BERTHING])[0]
+        self.log_mean, self.log_sd = log_energy_law(laws, variables.posteriors.ships.parameters.centres[0])
         # A lognormal density is the normal one times exp(−sd·u). The speed has its share of the energy's u.
         speed_tilt = 2 * laws.speed_log_sd**2 / self.log_sd
         self.tilt = np.r_[speed_tilt, self.ground.factor.sum(axis=0)] * (space == "physical")
@@ -110,7 +111,7 @@ class _Search:
     def _solve(self, kh_kn_m3: Array, force_kn: Array) -> Solution:
         """Under no force, which every berthing passes through, and then under `force_kn` (draw × force)."""
         forces = np.pad(force_kn, ((0, 0), (1, 0)))[:, None]
-        return solve(self.variables.frame, kh_kn_m3, 0.0, self.variables.load_kn_m[0], forces)
+        return solve(self.variables.frame, kh_kn_m3, 0.0, self.load_kn_m, forces)
 
     def _yield_law_mpa(self, member: int) -> tuple[float, float]:
         berth = self.variables.berth

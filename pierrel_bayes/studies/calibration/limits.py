@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pierrel_bayes.assessment.design_case import design_variables
+from pierrel_bayes.assessment.design_case import design_simulation
 from pierrel_bayes.assessment.forces import berth_force_curve, forces
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.reliability import monte_carlo
-from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.studies.calibration.sections import study_section
 from pierrel_bayes.studies.calibration.walls import least_walls, walls_of
 from pierrel_bayes.support.defaults import DEFAULT_SEED
@@ -63,8 +62,7 @@ def _sized(berth: Berth, case: str) -> Berth:
 
 
 def _at_end_of_life(sized: Berth, case: str, seed: int) -> dict[str, Any]:
-    variables = design_variables(sized, berth_force_curve(sized))
-    state = LimitState(variables, cases=(variables.cases[case],))
-    rows = monte_carlo.run(state, seed, ages=np.array([_LIFE_YEARS])).estimate.column(slice(len(sized.rows)))
-    worst = 0, rows.beta.argmin()
-    return {"walls_mm": walls_of(sized).tolist(), "beta": float(rows.beta[worst]), "beta_se": float(rows.se[worst])}
+    designed = design_simulation(sized, berth_force_curve(sized), seed, _LIFE_YEARS)
+    state = designed.limit_state(cases=(designed.variables.cases[case],))
+    worst = monte_carlo.run(state, seed, np.array([_LIFE_YEARS]))[0, :-1].least()
+    return {"walls_mm": walls_of(sized).tolist(), "beta": float(worst.beta), "beta_se": float(worst.se)}

@@ -108,7 +108,7 @@ def design(
     judged, at_age = _corroding(new, allowance_mm, age)
     if target_beta is None:
         designed = least_walls(judged, lambda trial: _ratios(trial, at_age, factors) <= 1)
-        trials = Trials.aimed(design_variables(designed), at_age, seed)
+        trials = Trials.precise(design_variables(designed), at_age, seed)
     else:
         require_within("target_beta", target_beta, TARGET_BETAS)
         designed, trials = walls_for_beta(judged, target_beta, at_age, seed)

@@ -10,6 +10,7 @@ from scipy.optimize import least_squares
 from scipy.special import ndtri
 from scipy.stats import qmc
 
+from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.mechanics.frame import Frame, Solution, build_frame, characteristic_kh_kn_m3, solve
 from pierrel_bayes.mechanics.layout import Array
 from pierrel_bayes.mechanics.surface import Surface
@@ -132,12 +133,12 @@ def fit_surface(berth: BerthOrFile, *, seed: int = DEFAULT_SEED) -> SurfaceFit:
     low_kn, high_kn = np.multiply(_FORCE_RANGE, curve.characteristic_kn).tolist()
     range_kn = low_kn, max(high_kn, float(curve.force_kn.max()))
     surface = _fit(variables, *_draws(variables, range_kn, rng))
-    fitted = _OnSurface(variables.berth, variables.beliefs, curve, surface=surface)
+    fitted = _OnSurface(variables.berth, variables.posteriors, curve, surface=surface)
 
     unseen = _draws(variables, range_kn, rng)
     exact, rough = (_responses(each, *unseen) for each in (variables, fitted))
     misses = (rough - exact) / np.sqrt((exact**2).mean(axis=1, keepdims=True))
-    on_frame, on_surface = (Trials.aimed(each, 0, seed).beta() for each in (variables, fitted))
+    on_frame, on_surface = (Trials.precise(each, 0, seed).beta() for each in (variables, fitted))
     rows = []
     for index, coefficients in enumerate(surface.coefficients.tolist()):
         moment, axial, stress = (
@@ -163,14 +164,20 @@ def fit_surface(berth: BerthOrFile, *, seed: int = DEFAULT_SEED) -> SurfaceFit:
 
 def _draws(variables: Variables, range_kn: tuple[float, float], rng: np.random.Generator) -> tuple[Array, Array]:
     """kh as draw × layer, and a force for each draw."""
-    ground = variables.beliefs.ground.parameters
+    ground = variables.posteriors.ground.parameters
     uniform = qmc.Sobol(1 + ground.n_normals, rng=rng).random(_DRAWS).clip(1e-9, None)
     kh_kn_m3 = np.exp(ground.at(np.zeros(_DRAWS), ndtri(uniform[:, 1:])))
     return kh_kn_m3, np.interp(uniform[:, 0], (0, 1), range_kn)
 
 
 def _solve(variables: Variables, kh_kn_m3: Array, force_kn: ArrayLike) -> Solution:
-    return solve(variables.frame, kh_kn_m3, 0.0, variables.load_kn_m[0], np.reshape(force_kn, (-1, 1, 1)))
+    return solve(
+        variables.frame,
+        kh_kn_m3,
+        0.0,
+        variables.line_load_kn_m(variables.cases[BERTHING]),
+        np.reshape(force_kn, (-1, 1, 1)),
+    )
 
 
 def _responses(variables: Variables, kh_kn_m3: Array, force_kn: ArrayLike) -> Array:

@@ -6,19 +6,17 @@ from typing import Self
 import numpy as np
 
 from pierrel_bayes.assessment.forces import berth_force_curve
+from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.inference.belief import Belief
-from pierrel_bayes.inference.beliefs import Beliefs
+from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.inference.steel import Delivery, SteelBelief, split_scatter
 from pierrel_bayes.reliability.estimate import Estimate, by_replicate
-from pierrel_bayes.reliability.importance import fit_proposal
-from pierrel_bayes.reliability.limit_state import LimitState
-from pierrel_bayes.reliability.points import Points, Proposal, SobolPoints
+from pierrel_bayes.reliability.points import FIRST_POINTS, Points, sobol_points
 from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.studies.calibration.walls import balanced_walls_mm, least_walls, walls_of, with_walls
 from pierrel_bayes.support.seeds import stream
 
-_FIRST_DRAWS = 512
 # A step of 0.1 mm moves β by about 0.02, so the search wants a smaller error than a report does.
 _SHARE_OF_TARGET_SE = 0.3
 
@@ -32,13 +30,11 @@ class Trials:
     points: Points
 
     @classmethod
-    def aimed(cls, variables: Variables, age: int, seed: int) -> Self:
-        """A sample aimed at this berth's failures, doubled until β is precise or `max_draws` is reached."""
-        rng, analysis = stream(seed, "design"), variables.berth.analysis
-        proposal, sobol = fit_proposal(LimitState(variables), rng), SobolPoints(variables.n_normals, rng)
-        count = _FIRST_DRAWS
+    def precise(cls, variables: Variables, age: int, seed: int) -> Self:
+        """A sample that is doubled until β is precise or `max_draws` is reached."""
+        count, analysis = FIRST_POINTS, variables.berth.analysis
         while True:
-            trials = cls(variables, age, sobol.take(proposal, 0, count))
+            trials = cls(variables, age, sobol_points(variables.n_normals, count, stream(seed, "design")))
             if 2 * count > analysis.max_draws or trials.beta().se.max() <= _SHARE_OF_TARGET_SE * analysis.target_se:
                 return trials
             count *= 2
@@ -46,7 +42,8 @@ class Trials:
     def beta(self, berth: Berth | None = None) -> Estimate:
         """β by row, of the berth itself or of the same berth with other walls."""
         variables = self.variables if berth is None else replace(self.variables, berth=berth)
-        pf, weight = (LimitState(variables).pf(self.points, np.array([self.age]))[:, 0, :-1], self.points.weight)
+        state, weight = Simulation.of(variables, 0, max(self.age, 1)).limit_state(), self.points.weight
+        pf = state.pf(self.points, np.array([self.age]))[:, 0, :-1]
         return Estimate.from_sums(by_replicate(pf, weight), by_replicate(np.ones((len(pf), 1)), weight))
 
 
@@ -58,23 +55,22 @@ def design_variables(berth: Berth) -> Variables:
         mean_mpa, delivery_mpa, heat_mpa, within_mpa = split_scatter(berth, grade)
         certain = Belief.gaussian([mean_mpa, np.log(np.hypot(delivery_mpa, heat_mpa))], np.zeros((2, 2)))
         deliveries[grade] = Delivery(certain, within_mpa)
-    beliefs = replace(Beliefs.prior(berth), steel=SteelBelief(deliveries))
-    return Variables(berth, beliefs, berth_force_curve(berth))
+    posteriors = replace(Posteriors.prior(berth), steel=SteelBelief(deliveries))
+    return Variables(berth, posteriors, berth_force_curve(berth))
 
 
 def walls_for_beta(berth: Berth, target_beta: float, age: int, seed: int) -> tuple[Berth, Trials]:
     """The berth with the least walls that give every row the target β, and the sample that judged them."""
     variables = design_variables(berth)
-    sobol = SobolPoints(variables.n_normals, stream(seed, "first design"))
-    trials = Trials(variables, age, sobol.take(Proposal.unshifted(variables.n_normals), 0, _FIRST_DRAWS))
+    trials = Trials(variables, age, sobol_points(variables.n_normals, FIRST_POINTS, stream(seed, "first design")))
 
     def passes(trial: Berth) -> np.ndarray:
         return trials.beta(trial).beta >= target_beta
 
-    # The sample is aimed at the walls so far, and aimed again if it then moves them far.
+    # The sample is sized for the walls so far, and sized again if it then moves them far.
     walls_mm = balanced_walls_mm(berth, passes)
     for _ in range(3):
-        trials = Trials.aimed(replace(variables, berth=with_walls(berth, walls_mm)), age, seed)
+        trials = Trials.precise(replace(variables, berth=with_walls(berth, walls_mm)), age, seed)
         designed = least_walls(berth, passes, walls_mm)
         moved, walls_mm = np.abs(walls_of(designed) / walls_mm - 1).max(), walls_of(designed)
         if moved < 0.05:

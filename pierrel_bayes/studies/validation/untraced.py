@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from pierrel_bayes.assessment.forces import berth_force_curve
+from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import Berth, load_berth
-from pierrel_bayes.inference.beliefs import Beliefs
+from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.mechanics.layout import Array
 from pierrel_bayes.reliability import monte_carlo
 from pierrel_bayes.reliability.estimate import Estimate
-from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.studies.validation.tables import published_table
 from pierrel_bayes.support.defaults import DEFAULT_SEED
@@ -60,12 +60,11 @@ def updating_section(structure: str, yield_mpa: float | None = None) -> Berth:
 
 
 def row_betas(berth: Berth, seed: int, age: int = 0) -> Estimate:
-    """Each row's β at one age with no evidence, by the Monte Carlo that an assessment runs."""
-    if age == 0:  # with no corrosion, no effort goes to the later years
+    """Each row's β at one age with no evidence, by the direct Monte Carlo."""
+    if age == 0:
         berth = berth.replace(corrosion={"fixed_rate_mm_per_year": 0.0})
-    state = LimitState(Variables(berth, Beliefs.prior(berth), berth_force_curve(berth)))
-    found = monte_carlo.run(state, seed).estimate
-    return Estimate(found.beta[age, :-1], found.departures[:, age, :-1], found.bound[age, :-1])
+    simulation = Simulation.of(Variables(berth, Posteriors.prior(berth), berth_force_curve(berth)), seed, max(age, 1))
+    return monte_carlo.run(simulation.limit_state(), seed, np.array([age]))[0, :-1]
 
 
 def untraced_sheets(
@@ -97,11 +96,7 @@ def untraced_sheets(
         )
     values_mpa, value_of_sheet = np.unique(np.asarray(sheets_mpa, float), return_inverse=True)
     runs = [row_betas(updating_section(structure, value), seed) for value in values_mpa.tolist()]
-    by_value = Estimate(
-        np.array([run.beta for run in runs]),
-        np.stack([run.departures for run in runs], axis=1),
-        np.array([run.bound for run in runs]),
-    )
+    by_value = Estimate.stacked(runs, axis=0)
     placed: np.ndarray = np.fromiter(permutations(value_of_sheet.tolist(), 3), np.dtype((np.int16, 3)))
     beta = by_value.beta[placed, np.arange(3)]
     return Placements(structure, values_mpa, by_value, beta[:, 0], beta.min(axis=1))

@@ -66,7 +66,7 @@ def test_each_failure_point_lies_on_the_limit_state_of_a_wall_that_meets_the_tar
 def failures(variables, normals):
     """Whether each pile of section 3 yields, as draw × row."""
     energy, ground, steel = normals.T
-    log_mean, log_sd = log_energy_law(variables.ships[0][0], variables.beliefs.ships.parameters.centres[0])
+    log_mean, log_sd = log_energy_law(variables.ships[0], variables.posteriors.ships.parameters.centres[0])
     force_kn, variance = variables.force_curve(np.exp(log_mean + log_sd * energy)), np.log1p(0.76**2)
     kh = 1.333 * 7500 * np.exp(variance**0.5 * ground - variance / 2)
     solved = solve(variables.frame, kh[:, None], 0.0, variables.load_kn_m[0], force_kn[:, None, None])

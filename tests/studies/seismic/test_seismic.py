@@ -6,6 +6,7 @@ from scipy import signal
 from scipy.special import ndtr, ndtri
 
 import pierrel_bayes as pb
+from pierrel_bayes.assessment.along_weakest import shaken_frame
 from pierrel_bayes.motions.curve import seismic_curve
 from pierrel_bayes.motions.demand import MomentLaw, SeismicDemand
 from pierrel_bayes.motions.family import Pair, family_about_mean, site_ratios
@@ -13,7 +14,7 @@ from pierrel_bayes.motions.law import Lognormal, three_point_law
 from pierrel_bayes.motions.response import sway_history_m
 from pierrel_bayes.motions.spectra import Motion
 from pierrel_bayes.studies.seismic import synthetic
-from tests.builders import ROOT, on_priors, rusting, section_1, write_berth
+from tests.builders import ROOT, on_priors, rusting, section_1, simulated, write_berth
 
 EXAMPLE = ROOT / "models" / "seismic" / "wharf.toml"
 MOTION = synthetic.motion(np.random.default_rng(0), 2.0)
@@ -57,7 +58,8 @@ def test_the_three_point_law():
 def test_beta_against_a_count_of_hinges():
     law, axial_kn, count = Lognormal.from_moments(450, 130), 900, 2_000_000
     demand = SeismicDemand((MomentLaw(law, row=1, axial_kn=axial_kn),), threshold_beta=2)
-    ours, rng = seismic_curve(on_priors(section_1()), demand, seed=1).beta, np.random.default_rng(0)
+    frame = shaken_frame(simulated(on_priors(section_1())))
+    ours, rng = seismic_curve(frame, demand, 1, frame).beta, np.random.default_rng(0)
     yield_mpa, moment_knm = rng.normal(282, 25.38, count), rng.lognormal(law.log_mean, law.log_sd, count)
     for age in (0, 60):
         outer, inner = 600 - 2 * 0.03 * age, 600 - 2 * 10.6

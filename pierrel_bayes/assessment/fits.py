@@ -1,0 +1,68 @@
+"""Corrosion fits kept from one run to the next, so that a change of loads or of future works needs no sampling."""
+
+import hashlib
+import io
+import json
+import zipfile
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from typing import Self
+
+import numpy as np
+
+from pierrel_bayes.inference.belief import Draws, Health
+from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
+from pierrel_bayes.inference.corrosion.update import CorrosionModel, Sample
+from pierrel_bayes.support import messages
+from pierrel_bayes.support.keys import code_key, key_of
+
+
+@dataclass
+class Fits:
+    """One berth's fits, each under a key of all that it was made from. `used` holds those that this run needed."""
+
+    earlier: dict[str, Sample] = field(default_factory=dict)
+    used: dict[str, Sample] = field(default_factory=dict)
+
+    def update(self, model: CorrosionModel, seed: int, *, rough: bool = False) -> CorrosionBelief:
+        """The model's posterior, from an earlier fit if there is one."""
+        if not model.observed:
+            return model.update(seed)
+        inputs = model.inputs
+        arrays = [np.asarray(each) for each in (*inputs.tables, *inputs.prior.values())]
+        contents = [(each.shape, hashlib.sha256(each.tobytes()).hexdigest()) for each in arrays]
+        key = key_of(contents, inputs.coords, model.berth.analysis.posterior_draws, seed, rough, code_key())
+        self.used[key] = self.earlier.get(key) or model.sample(seed, rough)
+        return model.fitted(self.used[key], seed)
+
+    @property
+    def changed(self) -> bool:
+        """Whether anything was sampled."""
+        return bool(self.used.keys() - self.earlier.keys())
+
+    def to_bytes(self) -> bytes:
+        """The fits that were used, as an archive of plain arrays."""
+        arrays, stream = {}, io.BytesIO()
+        for key, (draws, health, statistics, notes) in self.used.items():
+            arrays[key] = np.array(json.dumps(messages.stored([asdict(health) | {"name": health.name}, notes])))
+            arrays |= {f"{key}/draws/{name}": values for name, values in draws.items()}
+            arrays |= {f"{key}/statistics/{name}": values for name, values in statistics.items()}
+        np.savez(stream, allow_pickle=False, **arrays)
+        return stream.getvalue()
+
+    @classmethod
+    def from_bytes(cls, stored: bytes) -> Self:
+        """What `to_bytes` wrote. An archive that is empty or damaged costs a fit, and no more."""
+        earlier = {}
+        with suppress(OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+            arrays = dict(np.load(io.BytesIO(stored), allow_pickle=False))
+
+            def under(prefix: str) -> Draws:
+                return {name.removeprefix(prefix): values for name, values in arrays.items() if name.startswith(prefix)}
+
+            for key in (name for name in arrays if "/" not in name):
+                health, notes = json.loads(arrays[key].item(), object_hook=messages.restored)
+                earlier[key] = Sample(
+                    under(f"{key}/draws/"), Health(**health), under(f"{key}/statistics/"), tuple(notes)
+                )
+        return cls(earlier)

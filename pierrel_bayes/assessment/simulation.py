@@ -1,0 +1,194 @@
+"""One berth's draws of walls, joined to its fragility curves. Works are applied to walls here, and nowhere else."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from pierrel_bayes.berth import ZONES, Berth
+from pierrel_bayes.berth.cases import LoadCase
+from pierrel_bayes.berth.history import Protection, added_steel, protections, use_at
+from pierrel_bayes.inference.corrosion.forecast import CorrosionDraws
+from pierrel_bayes.inference.corrosion.piles import Piles, draw_piles
+from pierrel_bayes.inference.posteriors import Posteriors
+from pierrel_bayes.reliability.limit_state import LimitState
+from pierrel_bayes.reliability.pile_beta import Fragilities, pile_betas
+from pierrel_bayes.reliability.variables import Variables
+from pierrel_bayes.reliability.walls import PileGroup, Walls
+from pierrel_bayes.reliability.weakest import Doubt, Weakest, doubt, weakest
+from pierrel_bayes.support.compiled import in_threads
+
+# Walls are made for so many rings, years and draws at a time, which bounds the memory that a large berth takes.
+_MOST_VALUES = 3_000_000
+# The frame is solved on a named pile's own walls if a ring of it has lost this many times its row's mean.
+UNUSUAL_FACTOR = 2.0
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The draws follow from the posteriors and the seed, so a stored result gives the very same ones again.
+
+    Attributes:
+        berth: The berth, with its works and its limits of use. It may have more of them than when it was fitted.
+        fragilities: Its fragility curves.
+        corrosion: Draws of its rows' corrosion.
+        piles: Draws of how each pile departs from its row.
+        whole_zones: Zones in which no corrosion is counted, to see what holds without what is assumed of them.
+    """
+
+    berth: Berth
+    fragilities: Fragilities
+    corrosion: CorrosionDraws
+    piles: Piles
+    whole_zones: Collection[str] = ()
+
+    @classmethod
+    def of(cls, variables: Variables, seed: int, last_age: int) -> Self:
+        """A berth's draws, from age 0 to `last_age`."""
+        corrosion = CorrosionDraws(variables.berth, variables.posteriors.corrosion, seed, last_age)
+        traced = [(row, pile) for row, pile, _ in variables.posteriors.steel.traced_mpa]
+        piles = draw_piles(corrosion, traced, np.isfinite(variables.frame.thinnest_wall_mm))
+        return cls(variables.berth, Fragilities(variables, seed), corrosion, piles)
+
+    def knowing(self, posteriors: Posteriors) -> Self:
+        """The same walls, with other posteriors of the steel, the ground or the ships."""
+        return replace(self, fragilities=Fragilities(replace(self.variables, posteriors=posteriors), self.seed))
+
+    @property
+    def variables(self) -> Variables:
+        """The steel, ground and ships."""
+        return self.fragilities.variables
+
+    @property
+    def seed(self) -> int:
+        """The seed of every draw."""
+        return self.fragilities.seed
+
+    @property
+    def ages(self) -> np.ndarray:
+        """Every age that the draws reach."""
+        return np.arange(self.corrosion.last_age + 1)
+
+    @property
+    def turning_ages(self) -> list[int]:
+        """The age before and the age of each repair or limit of use, where β turns or jumps."""
+        years = {repair.year for repair in self.berth.repairs} | {limit.year for limit in self.berth.limits}
+        return [year - self.berth.built + step for year in sorted(years) for step in (-1, 0)]
+
+    def rows_mm(self, ages: np.ndarray) -> np.ndarray:
+        """The loss of an average pile of each row, less any steel added, as age × row × zone × draw."""
+        return np.hstack([self._loss_mm(row, None, ages) for row in range(1, len(self.berth.rows) + 1)])
+
+    def limit_state(self, cases: tuple[LoadCase, ...] = ()) -> LimitState:
+        """The direct Monte Carlo's limit state on the rows' mean walls, which at fixed rates are every pile's."""
+        return LimitState(self.variables, self.rows_mm(self.ages).mean(axis=-1, dtype=float), cases=cases)
+
+    def walls(self, ages: np.ndarray, places: np.ndarray | None = None) -> Walls:
+        """The walls of the piles at some places in `piles`; by default, of all that enter the berth's β."""
+        places = np.arange(self.piles.n_counted) if places is None else places
+        alike: dict[tuple, list[int]] = {}
+        for index, place in enumerate(places.tolist()):
+            alike.setdefault(self._kinds[place], []).append(index)
+        rows_mm, groups = self.rows_mm(ages), []
+        for (row, covered, _, unusual), members in alike.items():
+            piles = [self.piles.pile(place) for place in places[members].tolist()]
+            name = piles[0][1] if piles[0] and any(covered) else None
+            usual_factors = self.piles.median_factors[[unusual], :, None] if unusual is not None else None
+            typical_mm = self._loss_mm(row, name, ages, usual_factors)[:, 0]
+            loss_mm = self._loss_mm(row, name, ages, self.piles.factors[places[members]])
+            groups.append(PileGroup(row, np.array(members), piles, typical_mm, loss_mm))
+        return Walls(rows_mm, groups)
+
+    def beta(self, ages: np.ndarray, cases: Sequence[LoadCase], places: np.ndarray | None = None) -> np.ndarray:
+        """The β of the weakest of some piles, by default the berth's, as case × age × draw."""
+        return np.concatenate([beta.min(axis=2) for beta in self.pile_betas(ages, cases, places)], axis=1)
+
+    def pile_betas(
+        self, ages: np.ndarray, cases: Sequence[LoadCase], places: np.ndarray | None = None
+    ) -> Iterator[np.ndarray]:
+        """Each of those piles' β, as case × age × pile × draw, for one span of the ages after another."""
+        for span in self.spans(ages):
+            yield pile_betas(self.fragilities, self.walls(span, places), cases, use_at(self.berth, span[0])).beta
+
+    def follow(self, cases: Sequence[LoadCase], ages: np.ndarray | None = None) -> tuple[list[Weakest], Doubt]:
+        """Each case's weakest pile at each age, and the doubt over all the cases together."""
+        spans = list(self.spans(self.ages if ages is None else ages))
+        parts: list = [None] * len(spans)
+
+        def work(begin: int, end: int) -> None:
+            parts[begin:end] = [self._follow_span(cases, span) for span in spans[begin:end]]
+
+        work(0, 1)  # alone, so that the threads find the curves computed
+        in_threads(lambda begin, end: work(1 + begin, 1 + end), len(spans) - 1, least=1)
+        by_span, doubts = zip(*parts, strict=True)
+        return [Weakest.joined(pieces) for pieces in zip(*by_span, strict=True)], Doubt(*np.hstack(doubts))
+
+    def _follow_span(self, cases: Sequence[LoadCase], ages: np.ndarray) -> tuple[list[Weakest], Doubt]:
+        walls, use = self.walls(ages, np.arange(len(self.piles.rows))), use_at(self.berth, ages[0])
+        found = pile_betas(self.fragilities, walls, cases, use)
+        by_case = [
+            weakest(beta, ring, walls, self.piles, self.fragilities.of(case, use), self._blamable)
+            for case, beta, ring in zip(cases, *found, strict=True)
+        ]
+        return by_case, doubt(found.beta, [case.limit_beta for case in cases], self.piles)
+
+    def spans(self, ages: np.ndarray) -> Iterator[np.ndarray]:
+        """The ages in runs that fit in memory, and in each of which the berth's use stays the same."""
+        uses, most = [use_at(self.berth, age) for age in ages.tolist()], _MOST_VALUES // self.piles.factors.size + 1
+        for run in np.split(ages, [at for at in range(1, len(ages)) if uses[at] != uses[at - 1]]):
+            yield from np.array_split(run, -(-len(run) // most))
+
+    @cached_property
+    def _protections(self) -> tuple[Protection, ...]:
+        return protections(self.berth)
+
+    @cached_property
+    def _kinds(self) -> list[tuple[int, tuple[bool, ...], bool, int | None]]:
+        """What piles must share to be solved together: row, works and tracing. An unusual pile stands alone."""
+        own_works, kinds = [repair for repair in self.berth.repairs if repair.piles], []
+        unusual = self.piles.median_factors.max(axis=1) > UNUSUAL_FACTOR
+        for place, row in enumerate(self.piles.rows.tolist()):
+            pile = self.piles.pile(place)
+            covered = tuple(bool(pile and repair.covers(*pile)) for repair in own_works)
+            kinds.append((row, covered, pile in self.traced, place if pile and unusual[place] else None))
+        return kinds
+
+    @cached_property
+    def traced(self) -> set[tuple[int, str]]:
+        """The piles that are traced to a mill sheet."""
+        return {key[:2] for key in self.variables.posteriors.steel.traced_mpa}
+
+    @cached_property
+    def _blamable(self) -> np.ndarray:
+        """A named pile is blamed only at a level where it was read, unless it is traced and so has its own steel."""
+        blamable = np.zeros(self.piles.factors.shape[:2], bool)
+        for place, pile in enumerate(self.piles.named):
+            blamable[self.piles.first_named + place] = self.piles.read[place] | (pile in self.traced)
+        return blamable
+
+    def _loss_mm(self, row: int, name: str | None, ages: np.ndarray, factors: np.ndarray | None = None) -> np.ndarray:
+        """The loss less added steel, as age × pile × zone × draw, of piles that have the works of the one named.
+
+        `factors` is pile × zone × draw. Without it there is one pile, an average one.
+        """
+        counted = np.array([[zone not in self.whole_zones] for zone in ZONES], "f4")
+
+        def corroded_mm(ages: np.ndarray) -> np.ndarray:
+            mean_mm = (self.corrosion.sound_loss_mm(row, name, self._protections, ages) * counted)[:, None]
+            return (mean_mm if factors is None else mean_mm * factors) + self.corrosion.thin_delivery_mm
+
+        loss_mm = corroded_mm(ages)
+        plates = [
+            sorted(each for each in added_steel(self.berth, z, row, name) if each[0] <= ages.max()) for z in ZONES
+        ]
+        when_mm = {age: corroded_mm(np.array([age]))[0] for age in {age for own in plates for age, _ in own}}
+        for zone, wall_mm in enumerate(self.variables.frame.thinnest_wall_mm[row - 1].tolist()):
+            gained_mm = np.float32(0)
+            for age, added_mm in plates[zone]:
+                # Corrosion cannot take more than the wall that was there, so a jacket starts whole.
+                more_mm = np.maximum(when_mm[age][:, zone] - gained_mm - wall_mm, 0) + added_mm
+                loss_mm[ages >= age, :, zone] -= more_mm
+                gained_mm = gained_mm + more_mm
+        return loss_mm

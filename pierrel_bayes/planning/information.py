@@ -1,0 +1,130 @@
+"""The value of an inspection: how much less it is expected to cost to keep the limits, once its result is known."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from pierrel_bayes.assessment.evidence import load_test_measurement
+from pierrel_bayes.assessment.losses import mean_loss_mm
+from pierrel_bayes.assessment.simulation import Simulation
+from pierrel_bayes.berth.ground_tests import LoadTest
+from pierrel_bayes.inference.belief import Array, Belief
+from pierrel_bayes.inference.posteriors import Posteriors
+from pierrel_bayes.planning.programme import Programme
+from pierrel_bayes.planning.schedules import Scheduler
+from pierrel_bayes.support.seeds import stream
+
+# Assumed: a routine survey gives a zone's mean loss to within these errors.
+_SURVEY_COV, _SURVEY_BIAS_MM = 0.08, 0.2
+# A test of the steel or the ground is given two outcomes, one sd to each side, from so many draws.
+_TEST_OUTCOMES_SD, _TEST_DRAWS = (-1.0, 1.0), 2000
+_OUTCOMES, _SHUFFLES, _PERIODS = 4, 4, 3
+_ROUNDING = 1e-9
+
+
+def value_of_information(
+    cost_given: Callable[[np.ndarray], float],
+    weight: np.ndarray,
+    signal: np.ndarray,
+    danger: np.ndarray,
+    rng: np.random.Generator,
+) -> float:
+    """The cost of choosing blind, less the mean cost of choosing after seeing `signal` (draw × reading).
+
+    `cost_given` gives the cost of the best choice for a set of weights on the draws. The signal is reduced to the
+    score that best predicts `danger`, and that to four equally likely outcomes. A shuffled signal shows what seems
+    to be saved by chance alone, and that is taken off.
+    """
+    if not np.ptp(signal, axis=0).any():
+        return 0.0
+
+    def informed(seen: np.ndarray) -> float:
+        terms, root = np.column_stack([np.ones(len(seen)), seen]), np.sqrt(weight)
+        score = terms @ np.linalg.lstsq(terms * root[:, None], danger * root, rcond=None)[0]
+        edges = np.quantile(score, np.arange(1, _OUTCOMES) / _OUTCOMES, weights=weight, method="inverted_cdf")
+        outcome = np.searchsorted(edges, score)
+        shares = [weight * (outcome == each) for each in np.unique(outcome)]
+        return sum(share.sum() * cost_given(share / share.sum()) for share in shares)
+
+    by_chance = float(np.mean([informed(rng.permutation(signal)) for _ in range(_SHUFFLES)]))
+    blind = cost_given(weight)
+    saving = min(blind, by_chance) - informed(signal)
+    return float(saving) if saving > _ROUNDING * blind else 0.0
+
+
+def inspection_values(scheduler: Scheduler) -> dict[str, float]:
+    """Each inspection's value to a berth that is due, which may then do lighter, heavier or later works, or none."""
+    designer, first = scheduler.designer, scheduler.earliest
+    outlook, last = designer.outlook, len(designer.outlook.ages) - 1
+    edges = np.linspace(min(max(scheduler.due, first), last), last + 1, _PERIODS + 1).astype(int).tolist()
+    starts, sizes = sorted({first, *edges[:-1]}), sorted({first, edges[0], last})
+    sized = (scheduler.at_once(year, size) for year in starts for size in sizes)
+    price = designer.estimator.present_cost
+    options = sorted(dict.fromkeys([Programme(), *designer.light_programmes(first), *sized]), key=price)
+    cost = [price(option) for option in options]
+    ages = outlook.ages[sorted({max(edge - 1, first) for edge in edges})]
+    with_works, limits = [outlook.under(option) for option in options], outlook.limits.astype("f4")[:, None, None]
+
+    def least_cost(unders: Iterable[np.ndarray], weight: np.ndarray) -> float:
+        """The least expected cost of any option. Assumed: one that proves too light is followed by the dearest."""
+        least = cost[-1]
+        for own, under in zip(cost, unders, strict=True):
+            if own >= least:
+                break
+            least = min(least, own + cost[-1] * float(under.any(axis=(0, 1)) @ weight))
+        return float(least)
+
+    def under(simulation: Simulation) -> np.ndarray:
+        return simulation.beta(ages, outlook.cases) < limits
+
+    simulation, blind = outlook.simulation, [under(each) for each in with_works]
+    even, rng = np.full(blind[0].shape[-1], 1 / blind[0].shape[-1]), stream(simulation.seed, "inspections")
+
+    def after_test(outcomes: Iterable[Posteriors]) -> float:
+        known = [simulation.knowing(each).fragilities for each in outcomes]
+        costs = [least_cost((under(replace(each, fragilities=own)) for each in with_works), even) for own in known]
+        return max(least_cost(blind, even) - float(np.mean(costs)), 0.0)
+
+    danger = -(simulation.beta(ages, outlook.cases) - limits).min(axis=0).clip(-3, 3).sum(axis=0)
+    signal = _survey_signal(simulation, int(outlook.ages[0]), rng)
+    return {
+        "survey": value_of_information(lambda weight: least_cost(blind, weight), even, signal, danger, rng),
+        "load_test": after_test(_after_load_test(simulation, rng)),
+        "tracing": after_test(_after_tracing(simulation, rng)),
+    }
+
+
+def _survey_signal(simulation: Simulation, age: int, rng: np.random.Generator) -> Array:
+    """What a survey would read of each zone above the ground, on a scale that tames its tail, as draw × zone."""
+    loss_mm = mean_loss_mm(simulation.corrosion, np.array([age]))[0, :, :-1].mean(axis=0).T
+    bias_mm = _SURVEY_BIAS_MM * rng.standard_normal((len(loss_mm), 1))
+    return np.arcsinh(loss_mm * (1 + _SURVEY_COV * rng.standard_normal(loss_mm.shape)) + bias_mm)
+
+
+def _after_load_test(simulation: Simulation, rng: np.random.Generator) -> Iterator[Posteriors]:
+    """The posteriors after each outcome of pushing a seaward pile sideways, as normal distributions of ln kh."""
+    berth, before = simulation.berth, simulation.variables.posteriors
+    test = LoadTest(row=1, load_kn=100, load_level_m=berth.deck.soffit_level_m, deflection_mm=1)
+    pushed = load_test_measurement(berth, test, "", berth.prior("ground")["load_test_cov"])
+    log_kh = before.ground.parameters.sample(_TEST_DRAWS, rng)
+    joint = np.cov(log_kh.T, pushed.predict_log(log_kh))
+    shift = joint[:-1, -1] / np.sqrt(joint[-1, -1] + pushed.cov**2)
+    for outcome in _TEST_OUTCOMES_SD:
+        mean = before.ground.parameters.centres.mean(axis=0) + outcome * shift
+        parameters = Belief.gaussian(mean, joint[:-1, :-1] - np.outer(shift, shift))
+        yield replace(before, ground=replace(before.ground, parameters=parameters))
+
+
+def _after_tracing(simulation: Simulation, rng: np.random.Generator) -> Iterator[Posteriors]:
+    """The posteriors after each outcome of finding all the mill sheets, which gives each delivery's mean."""
+    before = simulation.variables.posteriors
+    for outcome in _TEST_OUTCOMES_SD:
+        deliveries = {}
+        for grade, delivery in before.steel.deliveries.items():
+            centre, sd_mpa = (
+                delivery.parameters.centres.mean(axis=0),
+                delivery.parameters.sample(_TEST_DRAWS, rng)[:, 0].std(),
+            )
+            deliveries[grade] = replace(delivery, parameters=Belief.drawn(centre[None] + [outcome * sd_mpa, 0.0]))
+        yield replace(before, steel=replace(before.steel, deliveries=deliveries))

@@ -1,0 +1,162 @@
+"""From each pile's β in each draw to the berth's: the median and range of its weakest pile, and where that lies."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from pierrel_bayes.inference.belief import REPLICATES, Array
+from pierrel_bayes.inference.corrosion.piles import Piles
+from pierrel_bayes.reliability.estimate import Estimate, beta_of, pf_of, quantiles
+from pierrel_bayes.reliability.fragility import Fragility
+from pierrel_bayes.reliability.walls import Walls
+from pierrel_bayes.support.defaults import BETA_LIMIT
+
+RANGE = (0.05, 0.95)
+NO_PILE = -1
+# Pf is read from a table of this many steps, which is far quicker than Φ for millions of draws.
+_PF_STEPS = 4096
+_PF = pf_of(np.linspace(-BETA_LIMIT, BETA_LIMIT, _PF_STEPS + 1)).astype("f4")
+
+
+@dataclass(frozen=True)
+class Weakest:
+    """One load case of a berth. Every array runs by age along its first axis, and every estimate is a median.
+
+    Attributes:
+        draws: The β of the berth's weakest pile, in each draw of the walls.
+        berth: Their median, which is the berth's β.
+        rows: The β of each row's weakest pile.
+        unmeasured: The β of an ordinary unmeasured pile of each row; of the row's weakest, where it has none.
+        piles: The β of each named pile.
+        predictive: The β of Pf averaged over the walls, for the worst row or named pile.
+        row: The row that governs, from 1. A place governs if it is most often the weakest in the middle draws.
+        pile: The place in `Piles` of the named pile that governs, or NO_PILE.
+        zone: The zone that governs.
+        level_m: The level in it that is most stressed.
+        loss_mm: The median walls of the frame round the weakest pile, as age × row × zone.
+    """
+
+    draws: np.ndarray
+    berth: Estimate
+    rows: Estimate
+    unmeasured: Estimate
+    piles: Estimate
+    predictive: Array
+    row: np.ndarray
+    pile: np.ndarray
+    zone: np.ndarray
+    level_m: Array
+    loss_mm: Array
+
+    @classmethod
+    def joined(cls, parts: "Sequence[Weakest]") -> Self:
+        """Spans of ages, one after another. Once several piles are sure to fail, the first goes on governing."""
+
+        def whole(pieces: list[Any]) -> Any:
+            if isinstance(pieces[0], Estimate):
+                return Estimate(*(whole([getattr(piece, each.name) for piece in pieces]) for each in fields(Estimate)))
+            return np.concatenate(pieces)
+
+        found = cls(*(whole([getattr(part, each.name) for part in parts]) for each in fields(cls)))
+        for age in np.flatnonzero((found.berth.bound[:-1] < 0) & (found.berth.bound[1:] < 0)):
+            for by_age in (found.row, found.pile, found.zone, found.level_m):
+                by_age[age + 1] = by_age[age]
+        return found
+
+
+class Doubt(NamedTuple):
+    """By age: the chance that some pile is under a limit, and the expected number. Unfound bad piles count."""
+
+    chance_under: Array
+    piles_under: Array
+
+
+def median_beta(draws: np.ndarray) -> Array:
+    """The median along the last axis, within β's scale."""
+    return quantiles(draws, (0.5,))[0].clip(-BETA_LIMIT, BETA_LIMIT)
+
+
+def weakest(
+    beta: np.ndarray, ring: np.ndarray, walls: Walls, piles: Piles, fragility: Fragility, blamable: np.ndarray
+) -> Weakest:
+    """Sum up one case's β and rings, which are age × pile × draw.
+
+    `blamable` (pile × zone) marks the rings for which a pile may be named as the one that governs.
+    """
+    counted, rows = beta[:, : piles.n_counted], piles.rows[: piles.n_counted] - 1
+    in_rows = [np.flatnonzero(rows == row) for row in range(walls.rows_mm.shape[1])]
+    by_row = np.stack([counted[:, places].min(axis=1) for places in in_rows], axis=1)
+    draws = by_row.min(axis=1)
+    ordinary = by_row.copy()
+    for place in range(piles.first_named):
+        ordinary[:, rows[place]] = counted[:, place]
+    place = (counted == draws[:, None]).argmax(axis=1)
+    rings, pile, loss_mm = _governing(draws, place, ring, walls, blamable[:, fragility.rings.zone])
+    row, every_row = fragility.rings.frame.member_rows[rings], np.arange(len(in_rows))
+    return Weakest(
+        draws.clip(-BETA_LIMIT, BETA_LIMIT),
+        _median(draws, row, fragility),
+        _median(by_row, every_row, fragility),
+        _median(ordinary, every_row, fragility),
+        _median(counted[:, piles.first_named :], rows[piles.first_named :], fragility),
+        _predictive(beta, piles),
+        row + 1,
+        pile,
+        fragility.rings.zone[rings],
+        fragility.levels_m(rings, loss_mm),
+        loss_mm,
+    )
+
+
+def doubt(beta: np.ndarray, limits: Sequence[float], piles: Piles) -> Doubt:
+    """How likely piles are to be under the limit of any case, from their β as case × age × pile × draw."""
+    under = (beta < np.array(limits, "f4")[:, None, None, None]).any(axis=0)
+    expected = np.minimum(np.einsum("apd,pd->ad", under, piles.count), piles.count[: piles.n_counted].sum(axis=0))
+    none_under = (1 - under * piles.chance).prod(axis=1)
+    return Doubt(1 - none_under.mean(axis=-1, dtype=float), expected.mean(axis=-1, dtype=float))
+
+
+def _median(draws: np.ndarray, rows: np.ndarray, fragility: Fragility) -> Estimate:
+    """Medians along the last axis. `rows` (from 0) gives the row whose curves each of them was read from.
+
+    The replicates differ in their share of draws under the median. The draws' density turns that into β.
+    """
+    low, middle, high = quantiles(draws, (0.4, 0.5, 0.6))
+    se, rows = np.zeros(middle.shape), np.broadcast_to(rows, middle.shape)
+    if draws.shape[-1] > 1:
+        under = draws < middle[..., None].astype("f4")
+        shares = under.reshape(*middle.shape, REPLICATES, draws.shape[-1] // REPLICATES).mean(axis=-1)
+        per_share = (high.clip(max=BETA_LIMIT) - low.clip(min=-BETA_LIMIT)) / 0.2
+        se = shares.std(axis=-1, ddof=1) / np.sqrt(REPLICATES) * per_share
+    for row in np.unique(rows):
+        se[rows == row] = np.hypot(se[rows == row], fragility.standard_error(row, middle[rows == row]))
+    return Estimate.of(middle.clip(-BETA_LIMIT, BETA_LIMIT), se)
+
+
+def _predictive(beta: np.ndarray, piles: Piles) -> Array:
+    steps = (beta.clip(-BETA_LIMIT, BETA_LIMIT) + BETA_LIMIT) * (_PF_STEPS / 2 / BETA_LIMIT) + 0.5
+    pf = _PF.take(steps.astype(np.intp))
+    in_row = piles.rows[:, None] == np.flatnonzero(piles.unnamed) + 1
+    by_row = np.einsum("apd,pd->ap", pf, piles.share) @ in_row / beta.shape[-1]
+    return np.asarray(
+        beta_of(np.hstack([by_row, pf[:, piles.first_named : piles.n_counted].mean(axis=-1)]).max(axis=1))
+    )
+
+
+def _governing(
+    draws: np.ndarray, place: np.ndarray, ring: np.ndarray, walls: Walls, blamable: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, Array]:
+    """The ring, the named pile and the median walls at each age. `place` is the weakest pile, as age × draw."""
+    n_draws, frames_mm = draws.shape[-1], walls.frames_mm(place)
+    middles, found = draws.argsort(axis=-1)[:, n_draws // 4 : n_draws - n_draws // 4], []
+    for age, middle in enumerate(middles):
+        rings = ring[age, place[age, middle], middle]
+        usual = np.bincount(rings).argmax()
+        alike = middle[rings == usual]
+        blamed = np.where(blamable[place[age, alike], usual], place[age, alike], NO_PILE)
+        pile = np.bincount(blamed - NO_PILE).argmax() + NO_PILE
+        found.append((usual, pile, quantiles(frames_mm[age][..., alike], (0.5,))[0]))
+    rings, piles, loss_mm = map(np.array, zip(*found, strict=True))
+    return rings, piles, loss_mm

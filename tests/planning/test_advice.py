@@ -1,0 +1,234 @@
+"""The advice on wharves whose right answer is known, and the plan against a full assessment of its works."""
+
+import itertools
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pierrel_bayes as pb
+from pierrel_bayes import synthetic
+from pierrel_bayes.berth import ZONES
+from pierrel_bayes.report.reasons import berth_reason, reason
+from tests.builders import pierrel, strict_json, write_berth
+
+# Made-up wharves, with synthetic surveys.
+WHARVES = Path(__file__).with_name("wharves")
+SLIGHT = WHARVES / "two-berths" / "slight.toml"
+ROUGH = {"target_se": 0.05}
+OPTIONS = {"year": 2026, "jobs": 1}
+
+
+def works_at(plan, name):
+    return [work for work in plan.works if work["name"] == name and work["year"]]
+
+
+def assert_pasting_gives_the_planned_beta(plan, folder, scratch):
+    shutil.copytree(folder, scratch)
+    for outcome in (outcome for outcome in plan.outcomes if works_at(plan, outcome["name"])):
+        file = scratch / outcome["file"]
+        lines = [work["berth_file_lines"] for work in works_at(plan, outcome["name"])]
+        file.write_text("\n".join([file.read_text(encoding="utf-8"), *lines]), encoding="utf-8")
+        result = pb.assess(file, year=2026, timeline=False)
+        for name, planned in outcome["beta"].items():
+            assessed = result.cases[name].beta.sel(year=slice(2026, 2025 + len(planned))).values
+            assert planned == pytest.approx(assessed, abs=0.01)
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    return tmp_path_factory.mktemp("out")
+
+
+@pytest.fixture(scope="module")
+def two_berths(out):
+    return pb.plan(WHARVES / "two-berths", budget=4e8, out=out, **OPTIONS)
+
+
+def test_the_slight_berth_comes_first_and_the_stout_one_is_left_alone(two_berths):
+    slight, stout = two_berths.ranking.berths
+    assert (slight["name"], slight["priority"], slight["years_left"]) == ("slight", "A", 0)
+    assert (stout["priority"], works_at(two_berths, "stout")) == ("D", [])
+    assert (slight["beta"], stout["beta"]) == pytest.approx((1.80, 4.84), abs=0.05)
+    assert "under its limit as built" in reason(slight["standing"], 2026)
+    assert "never passed the code check" in reason(slight["standing"], 2026)
+    assert two_berths.short == []
+    assert two_berths.totals["present_cost"] < 0.5 * two_berths.worst_first["present_cost"]
+
+
+def test_the_bill_has_the_quantities_of_the_drawing(two_berths):
+    levels_m = {"splash": (2.0, 1.6), "tidal": (1.6, 0.0), "low_water": (0.0, -1.0)}
+    works = works_at(two_berths, "slight")
+    assert {work["work"] for work in works} == {"jacketing", "lining"}
+    for work in works:
+        length_m = sum(top - bottom for top, bottom in map(levels_m.get, work["zones"]))
+        assert sum(top - bottom for top, bottom in work["levels_m"]) == pytest.approx(length_m)
+        assert work["area_m2"] == pytest.approx(20 * np.pi * 0.6 * length_m)
+        outer_m = 0.6 + 2e-3 * (work["plate_mm"] or 0)
+        assert work["steel_t"] == pytest.approx(20 * np.pi / 4 * (outer_m**2 - 0.6**2) * length_m * 7.85)
+        price = 150_000 if work["work"] == "jacketing" else 60_000
+        assert work["cost"] == pytest.approx(price * work["area_m2"] + work["setup_cost"])
+    by_year = pd.DataFrame(works).groupby("year")[["cost", "setup_cost"]].sum()
+    assert by_year["setup_cost"].to_dict() == {2026: 3e6, 2046: 3e6}  # the linings are renewed after 20 years
+    assert by_year["cost"].tolist() == pytest.approx([line["amount"] for line in two_berths.spending if line["amount"]])
+    discounted = sum(work["cost"] / 1.04 ** (work["year"] - 2026) for work in two_berths.works if work["year"])
+    assert two_berths.totals["present_cost"] == pytest.approx(discounted)
+
+
+def test_a_budget_that_comes_late_gives_a_restriction_that_holds_until_then(two_berths, out):
+    plan = pb.plan(WHARVES / "two-berths", budget=0.7 * two_berths.least_budget, out=out, **OPTIONS)
+    restricted = [year for line in plan.restrictions for year in range(line["from_year"], line["to_year"] + 1)]
+    assert restricted == [2026 + at for at, beta in enumerate(works_at(plan, "slight")[0]["beta"]) if beta < 2.3]
+    assert 0 < len(restricted) == plan.totals["years_short"] < 5
+    poor = pb.plan(WHARVES / "two-berths", budget=0, out=out, **OPTIONS).restrictions[-1]
+    limited = pb.load_berth(SLIGHT).replace(limits=[{"year": 2026, "dwt": poor["dwt"]}])
+    assert float(pb.assess(limited).beta.sel(year=poor["to_year"])) == pytest.approx(2.3, abs=0.05)
+
+
+@pytest.fixture(scope="module")
+def one_bad_pile(tmp_path_factory):
+    return pb.plan(WHARVES / "one-bad-pile-port", budget=4e8, out=tmp_path_factory.mktemp("out"), **OPTIONS)
+
+
+def test_one_thin_ring_gets_one_plate(one_bad_pile, tmp_path):
+    plan = one_bad_pile
+    works = works_at(plan, "wharf")
+    first = [(work["work"], work["piles"], work["zones"]) for work in works if work["year"] == 2026]
+    assert first == [("jacketing", ["C-3"], ["low_water"])]
+    assert sum(work["cost"] for work in works) < 0.1 * 149e6
+    assert plan.short == []
+    assert np.diff(plan.outcomes[0]["beta"]["berthing"]).max() < 0.02  # no later work adds steel
+    assert "rusted under its limit" in (why := berth_reason(plan.ranking.result("wharf")))
+    assert "pile C-3 (row 3), low water" in why
+    assert_pasting_gives_the_planned_beta(plan, WHARVES / "one-bad-pile-port", tmp_path / "pasted")
+
+
+def test_the_plan_keeps_every_load_case_over_its_limit_as_a_full_assessment_shows(tmp_path):
+    stout = pb.load_berth(WHARVES / "two-berths" / "stout.toml")
+    write_berth(tmp_path / "port" / "a.toml", stout.replace(loads={"earthquake": {"coefficient": 0.25}}))
+    (tmp_path / "port" / "port.toml").write_text("[limits]\nearthquake = 1.5\n[planning]\nlining_life_years = 12")
+    plan = pb.plan(tmp_path / "port", budget=4e8, out=tmp_path / "out", **OPTIONS)
+    [berth], [outcome] = plan.ranking.berths, plan.outcomes
+    assert (berth["governing_case"], berth["cases"]["berthing"]["limit_year"]) == ("earthquake", None)
+    assert berth["years_left"] < 30
+    assert min(outcome["beta"]["earthquake"]) >= 1.5
+    assert_pasting_gives_the_planned_beta(plan, tmp_path / "port", tmp_path / "pasted")
+
+
+def test_a_berth_with_no_survey_gets_one_before_any_steel(tmp_path):
+    berth = pb.load_berth(WHARVES / "one-bad-pile-port" / "wharf.toml")
+    write_berth(tmp_path / "a.toml", berth.replace(built=2005, inspections={"thickness": []}, analysis=ROUGH))
+    plan = pb.plan(tmp_path, budget=1e9, out=tmp_path / "out", **OPTIONS)
+    survey, *later = works_at(plan, "wharf")
+    assert (survey["work"], survey["year"]) == ("survey", 2026)
+    assert later
+    assert all(work["year"] > 2026 and work["provisional"] for work in later)
+    assert plan.ranking.berths[0]["standing"]["cause"] == "unsurveyed"
+    assert plan.inspections[0]["inspection"] == "survey"
+    assert plan.inspections[0]["net_value"] > 0
+    poor = pb.plan(tmp_path, budget=2e6, out=tmp_path / "out", **OPTIONS)
+    assert [work["work"] for work in poor.works] == ["survey"]
+
+
+def test_one_bad_pile_among_a_few_measured_sends_a_diver_to_the_rest(tmp_path):
+    folder = WHARVES / "one-bad-pile-port"
+    readings = pd.read_csv(folder / "wharf.csv")
+    readings[readings["pile"].str.fullmatch(r".-[1-4]")].to_csv(tmp_path / "wharf.csv", index=False)
+    write_berth(
+        tmp_path / "a.toml", pb.load_berth(folder / "wharf.toml").replace(threshold={"beta": 2.9}, analysis=ROUGH)
+    )
+    (tmp_path / "port.toml").write_text("[planning]\nhorizon_years = 8")
+    plan = pb.plan(tmp_path, budget=4e8, out=tmp_path / "out", **OPTIONS)
+    surveys = [work for work in plan.works if work["work"] == "survey_every_pile"]
+    found = [work for work in plan.works if work["provisional"]]
+    assert {(work["pile_count"], work["cost"]) for work in surveys} == {(48, 4.8e6)}
+    assert [(work["rows"], work["zones"]) for work in found] == [(work["rows"], ["low_water"]) for work in surveys]
+    expected = float(plan.ranking.result("wharf").tree["losses"]["bad_piles_expected"].sum())
+    assert sum(work["pile_count"] for work in found) == round(expected)
+    assert all(work["piles"] == ["C-3"] for work in plan.works if work["berth_file_lines"])
+    assert plan.short == []
+
+
+def read_zones(berth, zones):
+    """A synthetic survey of slow rust on three piles of each row, in some zones."""
+    rng = np.random.default_rng(0)
+    truth = synthetic.true_corrosion(berth, rng, piles_per_row=3, rates_mm_per_year=(0.04, 0.03, 0.05, 0.025, 0.015))
+    age, lines = 2025 - berth.built, []
+    for (row, pile), zone, _ in itertools.product(truth.ring_factors, zones, range(4)):
+        level_m = {"splash": 1.8, "tidal": 0.8, "low_water": -0.5, "submerged": -3, "buried": -11}[zone]
+        loss_mm = truth.ring_loss_mm(berth, row, pile)[ZONES.index(zone), age] * rng.lognormal(0, 0.2)
+        lines.append(("2025-07-01", pile, row, level_m, round(berth.rows[row - 1].thickness_mm - loss_mm, 2)))
+    return pd.DataFrame(lines, columns=["date", "pile", "row", "level_m", "thickness_mm"])
+
+
+def plan_after_reading(folder, berth, zones):
+    write_berth(folder / "a.toml", berth.replace(inspections={"thickness": ["s.csv"]}, analysis=ROUGH))
+    read_zones(berth, zones).to_csv(folder / "s.csv", index=False)
+    (folder / "port.toml").write_text("[planning]\nhorizon_years = 8")
+    return pb.plan(folder, budget=4e8, out=folder / "out", **OPTIONS)
+
+
+def test_a_governing_zone_that_was_never_read_is_read_before_any_steel(tmp_path):
+    berth = pb.load_berth(WHARVES / "one-bad-pile-port" / "wharf.toml")
+    plan = plan_after_reading(tmp_path, berth, ["low_water", "submerged"])
+    survey, *later = works_at(plan, "wharf")
+    assert (survey["work"], survey["year"], survey["zones"]) == ("survey", 2026, ["splash", "tidal"])
+    assert all(work["year"] > 2026 and work["provisional"] for work in later)
+    assert "in a zone that no survey has read" in reason(plan.ranking.berths[0]["standing"], 2026)
+
+
+def test_where_assumed_rust_in_the_ground_defeats_every_work_the_plan_digs_and_then_mends(tmp_path):
+    crane_berth = pb.load_berth(pb.demo_folder() / "west-2.toml")
+    priors = {"corrosion": {"protected_rate_mm_per_year": 0.2, "berth_zone_log_sd": 1.0}}
+    crane_berth = crane_berth.replace(priors=priors)
+    blind = plan_after_reading(tmp_path / "blind", crane_berth, ZONES[:-1])
+    survey, *later = blind.works
+    assert (survey["work"], survey["year"], survey["zones"]) == ("survey", 2026, ["buried"])
+    assert all(work["year"] > 2026 and work["provisional"] for work in later)
+    assert (blind.short, blind.beyond_repair) == (["West 2"], [])
+    dug = plan_after_reading(tmp_path / "dug", crane_berth, ZONES)
+    assert dug.short == []
+    assert sum(work["pile_count"] for work in dug.works if work["work"] == "survey_every_pile") == 4 * 17
+
+
+def test_a_lining_comes_in_the_last_year_that_it_would_do(tmp_path):
+    rates = {"splash": 0.05, "tidal": 0.05, "low_water": 0.05, "submerged": 0.02, "buried": 0.01}
+    dear_steel = {"frames": 10, "consequence": 1, "jacket_per_m2": 1e6, "setup_cost": 3e6}
+    keys = {"corrosion": {"fixed_rate_mm_per_year": rates}, "economics": dear_steel}
+    berth = pb.study_section(1).replace(built=2000, threshold={"beta": 2.0}, **keys)
+    write_berth(tmp_path / "a.toml", berth)
+    (tmp_path / "port.toml").write_text("[planning]\nlining_life_years = 50\n")
+    plan = pb.plan(tmp_path, budget=1e9, out=tmp_path / "out", **OPTIONS)
+
+    def holds(year):
+        lining = {"year": year, "kind": "lining", "zones": ["splash", "tidal", "low_water"], "life_years": 50}
+        beta = pb.assess(berth.replace(repairs=[lining]), year=2026).beta
+        return beta.sel(year=slice(2026, 2055)).min() >= 2.05  # the limit, and what the plan keeps to spare
+
+    last = next(filter(holds, range(2042, 2030, -1)))
+    assert 2037 < last < 2041  # between the years for which works are sized in full
+    assert {work["work"] for work in plan.works} == {"lining"}
+    assert min(work["year"] for work in plan.works) == pytest.approx(last, abs=1)
+
+
+def test_the_allowable_loads_give_the_limit():
+    berth = pb.load_berth(SLIGHT).replace(threshold={"beta": 2.0}, loads={"mooring": {"traction_kn": 250}})
+    found = pb.allowable(berth, year=2026)
+    now, later = found.years[0], found.years[4]
+    assert now.restricted
+    assert later.surcharge_kpa < now.surcharge_kpa < 20
+    assert later.dwt < now.dwt < 5000
+    for key in ("surcharge_kpa", "dwt"):
+        limits = [{"year": loads.year, key: getattr(loads, key)} for loads in (now, later)]
+        result = pb.assess(berth.replace(limits=limits))
+        for loads in (now, later):
+            margins = [case.margin for case in result.in_year(loads.year).cases.values()]
+            assert min(margins) == pytest.approx(0, abs=0.05)
+
+
+def test_no_smaller_ship_helps_in_an_earthquake(tmp_path):
+    file = write_berth(tmp_path / "a.toml", pb.load_berth(SLIGHT).replace(loads={"earthquake": {"coefficient": 0.3}}))
+    printed = strict_json(pierrel("allowable", file, "--year", 2026, "--json").stdout)
+    assert (printed["year"], printed["surcharge_kpa"], printed["dwt"]) == (2026, None, None)
