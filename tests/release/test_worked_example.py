@@ -78,8 +78,10 @@ def test_the_plan(plan):
     assert stated(r"the work costs ([\d.]+) million") == approx(cost / 1e6, abs=0.05)
     discounted = 1e6 * stated(r"that is ([\d.]+) million")
     assert discounted == approx(cost / 1.04 ** (year - 2026), abs=5e4)
-    assert plan.totals["present_cost"] == approx(discounted, rel=0.1)
-    assert [work["year"] for work in plan.works] == approx([year] * len(plan.works), abs=2)
+    survey, *works = plan.works
+    assert (survey["work"], survey["year"]) == ("survey", approx(stated(r"The survey of (\d+)"), abs=1))
+    assert sum(work["present_cost"] for work in works) == approx(discounted, rel=0.1)
+    assert [work["year"] for work in works] == approx([year] * len(works), abs=2)
 
 
 def test_no_plate_goes_on_the_sound_row_to_draw_load_off_the_thin_one(plan):
