@@ -50,7 +50,7 @@ def one_berth(job: tuple[str, int]) -> dict[str, object]:
 
 
 def run(out: Path) -> Iterator[Finding]:
-    """A fifth of each berth's piles are measured. The goals are for berths with no bad pile, which β leaves out."""
+    """A fifth of each berth's piles are measured."""
     table = pd.DataFrame(on_every_core(one_berth, [(truth, number) for truth in _TRUTHS for number in range(BERTHS)]))
     table.to_csv(out / "weakest.csv", index=False)
     for truth, own in table.groupby("truth", sort=False):

@@ -249,24 +249,26 @@ class Assessment:
         return self._first_year(likely & self._from_now)
 
     @cached_property
-    def read_zones(self) -> list[Zone]:
-        """The zones in which a reading was used."""
-        records = self.tree["records"]
-        read = set(records["thickness_zone"].to_numpy().tolist()) if "thickness_zone" in records else set()
-        return [zone for index, zone in enumerate(ZONES) if index in read]
+    def read_zones(self) -> dict[int, list[Zone]]:
+        """The zones in which a reading was used, for each row that has any."""
+        readings = self.records("thickness")
+        by_row = readings.groupby("row")["zone"].unique().items() if len(readings) else ()
+        return {int(row): [ZONES[zone] for zone in sorted(zones)] for row, zones in by_row}
 
     @property
-    def unread_zones(self) -> list[Zone]:
-        """The zones whose corrosion is a guess: they have no reading, and the berth file does not fix their rate."""
-        fixed = self.berth.corrosion.fixed_rate_mm_per_year is not None
-        return [zone for zone in ZONES if zone not in self.read_zones and not fixed]
+    def unread_zones(self) -> dict[int, list[Zone]]:
+        """For each row, the zones whose corrosion is a guess: they have no reading, and their rate is not fixed."""
+        zones = ZONES if self.berth.corrosion.fixed_rate_mm_per_year is None else ()
+        rows = range(1, len(self.berth.rows) + 1)
+        return {row: [zone for zone in zones if zone not in self.read_zones.get(row, ())] for row in rows}
 
     @property
     def rests_on(self) -> str:
-        """`measured` if the zone that governs was read, or logged ships show the fender too small; else `assumed`."""
+        """`measured` if the row and zone that govern were read, or logged ships overrun the fender; else `assumed`."""
         if self.fender_year is not None and self.fender_year == self.limit_year:
             return "assumed" if self.fact("evidence")["ships"] == "prior" else "measured"
-        return "measured" if self.when_due.governing["zone"] in self.read_zones else "assumed"
+        place = self.when_due.governing
+        return "measured" if place["zone"] in self.read_zones.get(place["row"], ()) else "assumed"
 
     @property
     def code_case(self) -> str:

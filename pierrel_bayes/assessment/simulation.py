@@ -35,14 +35,14 @@ class Simulation:
         fragilities: Its fragility curves.
         corrosion: Draws of its rows' corrosion.
         piles: Draws of how each pile departs from its row.
-        whole_zones: Zones in which no corrosion is counted, to see what holds without what is assumed of them.
+        whole_zones: Each (row, zone) in which no corrosion is counted, to see what holds if none is assumed.
     """
 
     berth: Berth
     fragilities: Fragilities
     corrosion: CorrosionDraws
     piles: Piles
-    whole_zones: Collection[str] = ()
+    whole_zones: Collection[tuple[int, str]] = ()
 
     @classmethod
     def of(cls, variables: Variables, seed: int, last_age: int) -> Self:
@@ -173,7 +173,7 @@ class Simulation:
 
         `factors` is pile × zone × draw. Without it there is one pile, an average one.
         """
-        counted = np.array([[zone not in self.whole_zones] for zone in ZONES], "f4")
+        counted = np.array([[(row, zone) not in self.whole_zones] for zone in ZONES], "f4")
 
         def corroded_mm(ages: np.ndarray) -> np.ndarray:
             mean_mm = (self.corrosion.sound_loss_mm(row, name, self._protections, ages) * counted)[:, None]

@@ -6,15 +6,19 @@ import numpy as np
 
 from pierrel_bayes.assessment.case_result import CaseResult
 from pierrel_bayes.assessment.result import Assessment
+from pierrel_bayes.berth import ZONES
+from pierrel_bayes.berth.history import added_steel
+from pierrel_bayes.mechanics.frame import build_frame
 
-# Assumed: with under this share of its piles under a limit, a berth's trouble is a few piles.
-_FEW_SHARE = 0.25
+# Assumed: a berth's trouble is a few piles if under this share of them is under a limit, so many years after the first.
+_FEW_SHARE, _YEARS_ON = 0.25, 10
+_STALE_YEARS = 10  # assumed: twice the time between routine surveys
 
 
 def standing(result: Assessment) -> dict[str, Any]:
     """The governing case's figures in the year that is judged, with its place in the year that it is due.
 
-    `cause` is `fender`, `as_built`, `unsurveyed`, `unread_zone` (the surveys leave out the zone that governs), `rust`,
+    `cause` is `fender`, `as_built`, `unsurveyed`, `unread_zone` (the surveys leave out the place that governs), `rust`,
     or `none` for a berth that stays over its limits. `extent` is `few` or `whole` for a berth whose piles come due.
     """
     case, when_due = result.cases[result.governing_case], result.when_due
@@ -38,15 +42,41 @@ def standing(result: Assessment) -> dict[str, Any]:
 
 def _weakest_pile_figures(result: Assessment, when_due: CaseResult, checked: CaseResult) -> dict[str, Any]:
     then, extent = result.curves.sel(year=when_due.year), None
+    later = result.curves.sel(year=min(when_due.year + _YEARS_ON, result.last_year))
     if when_due.margin < 0:
-        extent = "few" if then["piles_under"] < _FEW_SHARE * (result.pile_count or 0) else "whole"
+        extent = "few" if later["piles_under"] < _FEW_SHARE * (result.pile_count or 0) else "whole"
     return {
         "code_case_title": checked.case.title,
         "fender_overrun": float(then["overrun"]),
         "fender_limit": result.fender_limit,
         "extent": extent,
         "piles_under": float(then["piles_under"]),
+        "later_year": int(later["year"]),
+        "piles_under_later": float(later["piles_under"]),
         "pile_count": result.pile_count,
+        **_blind_spots(result),
+    }
+
+
+def _blind_spots(result: Assessment) -> dict[str, Any]:
+    """What the surveys of a surveyed berth leave out, and the piles that they found holed, of which β sees little."""
+    if not result.read_zones or result.berth.corrosion.fixed_rate_mm_per_year:
+        return {"unread_rows": [], "unread_zones": [], "stale_survey_year": None, "holed_piles": []}
+    berth, readings, last = result.berth, result.records("thickness"), max(result.fact("survey_years"))
+    can_rust = np.isfinite(build_frame(berth).thinnest_wall_mm.min(axis=0))
+    read = {zone for zones in result.read_zones.values() for zone in zones}
+    holes = readings[readings["hole"]].groupby(["row", "pile", "zone"])["date"].max()
+    return {
+        "unread_rows": [row for row in result.unread_zones if row not in result.read_zones],
+        "unread_zones": [zone for index, zone in enumerate(ZONES[:-1]) if can_rust[index] and zone not in read],
+        "stale_survey_year": last if result.year - last > _STALE_YEARS else None,
+        "holed_piles": sorted(
+            {
+                pile
+                for (row, pile, zone), date in holes.items()
+                if not any(berth.built + age >= date.year for age, _ in added_steel(berth, ZONES[zone], row, pile))
+            }
+        ),
     }
 
 
@@ -57,7 +87,7 @@ def _cause(result: Assessment, case: CaseResult) -> str:
         return "fender"
     if float(case.beta[0]) < case.limit_beta:
         return "as_built"
-    if case.governing["zone"] in result.unread_zones:
+    if case.governing["zone"] in result.unread_zones[case.governing["row"]]:
         return "unread_zone" if result.read_zones else "unsurveyed"
     return "rust"
 

@@ -14,6 +14,7 @@ import numpy as np
 from pierrel_bayes.assessment.draws import stored_simulation
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.assessment.simulation import Simulation
+from pierrel_bayes.assessment.standing import standing
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.berth.history import use_at
@@ -32,6 +33,7 @@ _YEARS_AHEAD = np.array([0, 1, 2, 3, 5, 10, 15, 20, 25, 30])
 _SURCHARGES_KPA = (0, 5, 10, 15, 20, 30, 40, 50, 65, 80, 100, 125, 160, 200, 250, 320, 400, 500)
 _SHIPS_DWT = np.geomspace(50, 700_000, 48).tolist()
 _MOST_SHIP_RATIO = 2.0  # assumed: no ship is tried that is over so many times the design ship
+_OF_A_SHIP = [0, -1]  # the columns of `margins` for berthing and for the fender
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class AllowedLoads:
     `restricted` says that the present loads are too much, and `case` has the least margin.
     `dwt_without_surcharge` is the greatest ship on a bare deck, given only where neither will do alone.
     `for_fender` says that the present ship is too large for the fenders, whatever the piles could take.
+    Where no load keeps every case, `berthing_short` says whether berthing is among those that fail, and `berthing_dwt`
+    is then the greatest ship for berthing alone, on a bare deck.
     """
 
     year: int
@@ -52,6 +56,8 @@ class AllowedLoads:
     present_surcharge_kpa: float
     present_dwt: float
     for_fender: bool = False
+    berthing_short: bool = False
+    berthing_dwt: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -129,17 +135,20 @@ def allowable(
     with threadpool_limits(1):
         years = allowed_loads(stored_simulation(result.tree, result.berth, int(ages[-1])), ages)
     limits = {name: case.limit_beta for name, case in result.cases.items()}
-    return Allowable(result.name, limits, years, [*_cautions(result.berth, years), *result.warnings])
+    return Allowable(result.name, limits, years, [*_cautions(result, years), *result.warnings])
 
 
-def _cautions(berth: Berth, years: Sequence[AllowedLoads]) -> list[str]:
+def _cautions(result: Assessment, years: Sequence[AllowedLoads]) -> list[str]:
+    berth = result.berth
+    guess = Message("These loads rest on assumed corrosion, where no survey has read it. Survey before restricting.")
+    is_guess = any(loads.restricted for loads in years) and standing(result)["cause"] in ("unsurveyed", "unread_zone")
     more_weight = any((loads.surcharge_kpa or 0) > berth.deck.surcharge_kpa for loads in years)
     larger_ship = any((loads.dwt or 0) > berth.ship.dwt for loads in years)
     caution = Message(
         "A load above the design load is what the piles and fenders could take, and is no permission: the deck, the "
         "bollards and the depth of water are not checked. No ship over twice the design ship is tried."
     )
-    return [caution] * (more_weight or larger_ship)
+    return [text for text, holds in ((guess, is_guess), (caution, more_weight or larger_ship)) if holds]
 
 
 def margins(simulation: Simulation, ages: np.ndarray) -> Array:
@@ -185,8 +194,8 @@ def _under_one_use(
     for at, age in enumerate(ages.tolist()):
         now = margins_under(dwt, kpa)[at]
 
-        def ship(deck_kpa: float, at: int = at) -> float | None:
-            return _rounded_down(_greatest(ships, dwt, lambda load: margins_under(load, deck_kpa)[at]), 10)
+        def ship(deck_kpa: float, checks: Any = slice(None), at: int = at) -> float | None:
+            return _rounded_down(_greatest(ships, dwt, lambda load: margins_under(load, deck_kpa)[at, checks]), 10)
 
         deck_kpa = _rounded_down(_greatest(surcharges, kpa, lambda load, at=at: margins_under(dwt, load)[at]), 0.1)
         alone, case = (
@@ -195,7 +204,11 @@ def _under_one_use(
         )
         on_bare_deck = ship(0.0) if deck_kpa is None and alone is None else None
         year, restricted = simulation.berth.built + age, bool(now.min() < 0)
-        found.append(AllowedLoads(year, restricted, case, deck_kpa, alone, on_bare_deck, kpa, dwt, bool(now[-1] < 0)))
+        loads = AllowedLoads(year, restricted, case, deck_kpa, alone, on_bare_deck, kpa, dwt, bool(now[-1] < 0))
+        # An earthquake that nothing can meet must not hide the ships that are too large.
+        if (deck_kpa, alone, on_bare_deck) == (None, None, None) and now[_OF_A_SHIP].min() < 0:
+            loads = replace(loads, berthing_short=True, berthing_dwt=ship(0.0, _OF_A_SHIP))
+        found.append(loads)
     return found
 
 

@@ -13,6 +13,7 @@ from pierrel_bayes.inference.belief import Array, Belief
 from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.planning.programme import Programme
 from pierrel_bayes.planning.schedules import Scheduler
+from pierrel_bayes.reliability.weakest import median_beta
 from pierrel_bayes.support.seeds import stream
 
 # Assumed: a routine survey gives a zone's mean loss to within these errors.
@@ -75,16 +76,20 @@ def inspection_values(scheduler: Scheduler) -> dict[str, float]:
             least = min(least, own + cost[-1] * float(under.any(axis=(0, 1)) @ weight))
         return float(least)
 
-    def under(simulation: Simulation) -> np.ndarray:
-        return simulation.beta(ages, outlook.cases) < limits
+    simulation, betas = outlook.simulation, [each.beta(ages, outlook.cases) for each in with_works]
+    blind, count = [beta < limits for beta in betas], betas[0].shape[-1]
+    even, rng = np.full(count, 1 / count), stream(simulation.seed, "inspections")
 
-    simulation, blind = outlook.simulation, [under(each) for each in with_works]
-    even, rng = np.full(blind[0].shape[-1], 1 / blind[0].shape[-1]), stream(simulation.seed, "inspections")
+    def as_planned(betas: Iterable[np.ndarray]) -> float:
+        """A test of the steel or the ground says nothing of the walls, so their median decides, as in the plan."""
+        return least_cost((median_beta(beta)[..., None] < limits for beta in betas), np.ones(1))
 
     def after_test(outcomes: Iterable[Posteriors]) -> float:
-        known = [simulation.knowing(each).fragilities for each in outcomes]
-        costs = [least_cost((under(replace(each, fragilities=own)) for each in with_works), even) for own in known]
-        return max(least_cost(blind, even) - float(np.mean(costs)), 0.0)
+        costs = [
+            as_planned(replace(each, fragilities=known).beta(ages, outlook.cases) for each in with_works)
+            for known in (simulation.knowing(each).fragilities for each in outcomes)
+        ]
+        return max(as_planned(betas) - float(np.mean(costs)), 0.0)
 
     danger = -(simulation.beta(ages, outlook.cases) - limits).min(axis=0).clip(-3, 3).sum(axis=0)
     signal = _survey_signal(simulation, int(outlook.ages[0]), rng)

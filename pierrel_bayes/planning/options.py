@@ -45,6 +45,7 @@ class Restriction:
 
     `case` is the load case that is furthest under. `dwt_without_surcharge` is the ship that a bare deck allows,
     where neither is enough alone. `for_fender` says that the present ship is too large for the fenders.
+    The last two are as in `AllowedLoads`.
     """
 
     from_year: int
@@ -54,6 +55,8 @@ class Restriction:
     dwt: float | None
     dwt_without_surcharge: float | None
     for_fender: bool = False
+    berthing_short: bool = False
+    berthing_dwt: float | None = None
 
 
 @dataclass(frozen=True)

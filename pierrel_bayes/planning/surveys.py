@@ -17,19 +17,22 @@ def owed_survey(result: Assessment, counts: list[RowCount], n_years: int) -> Sur
     """The survey for the berth's `survey_year`, if that comes within so many years.
 
     It reads the zones that were never read, if one of them governs. Otherwise it reads every unmeasured pile, if the
-    berth is soon due or is likely to have a bad pile; and otherwise it is a routine one.
+    berth is soon due or is likely to have a bad pile; and otherwise it is a routine one. A berth whose surveys all
+    stop above low water, where most bad rings lie, is owed one at once.
     """
-    needed = result.survey_year
+    needed, never_read = result.survey_year, tuple(standing(result)["unread_zones"])
+    if "low_water" in never_read:
+        return Survey(0, never_read, of_unread=True)
     if result.berth.corrosion.fixed_rate_mm_per_year or needed is None or needed >= result.year + n_years:
         return None
     piles_due = min(filter(None, (case.limit_year for case in result.cases.values())), default=result.last_year + 1)
     year = max(min(needed, piles_due - 1) - result.year, 0)
     governing = min(result.cases.values(), key=lambda case: (case.limit_year or result.last_year, case.margin_when_due))
-    zone = governing.curves["governing_zone"].sel(year=governing.limit_year or needed).item()
-    if not result.read_zones or zone in result.unread_zones:
+    then = governing.curves.sel(year=governing.limit_year or needed)
+    zone, unread = then["governing_zone"].item(), result.unread_zones[then["governing_row"].item()]
+    if zone in unread:
         in_ground = bool(result.read_zones) and zone not in EXPOSED
-        zones = tuple(each for each in result.unread_zones if (each in EXPOSED) != in_ground)
-        return Survey(year, zones, of_unread=True)
+        return Survey(year, tuple(each for each in unread if (each in EXPOSED) != in_ground), of_unread=True)
     worth_every_pile = piles_due - needed <= _ROUTINE_YEARS or round(sum(count.bad for count in counts)) > 0
     if worth_every_pile and any(count.unmeasured for count in counts):
         return Survey(year, EXPOSED, every_pile=True)
@@ -43,7 +46,8 @@ def survey_of_the_ground(result: Assessment, options: list[RepairOption]) -> Sur
     The heaviest works would then be bought against that assumption, so the survey comes before them.
     """
     best = min(options, key=lambda option: option.short)
-    if not best.short or "buried" not in result.unread_zones or standing(result)["cause"] == "as_built":
+    is_unread = all("buried" in zones for zones in result.unread_zones.values())
+    if not best.short or not is_unread or standing(result)["cause"] == "as_built":
         return None
     first_short = next(year for year, margin in enumerate(best.margins) if margin < 0)
     year = min([first_short - _NOTICE_YEARS, *(year - 1 for year in best.programme.work_years)])

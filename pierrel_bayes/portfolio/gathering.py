@@ -80,6 +80,7 @@ def gather_options(batch: Batch, entries: Sequence[Entry], port: Port) -> list[O
         index: _task(batch, entry, planning, prices)
         for index, (entry, prices) in enumerate(priced)
         if any((entry.digest[key] or end) < end for key in ("limit_year", "survey_year"))
+        or entry.digest["standing"]["unread_zones"]
     }
     found = _computed(batch, due, options_job, RepairOptions, Message("Sizing the works for each year"))
     options = []

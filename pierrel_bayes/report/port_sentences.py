@@ -63,7 +63,7 @@ def port_answer(ranking: "Ranking") -> list[str]:
         first = [berth for berth in coming if berth["years_left"] == coming[0]["years_left"]]
         names = [Message("{name} (assumed)", name=b["name"]) if _cause(b) == "guess" else b["name"] for b in first]
         year = ranking.year + first[0]["years_left"]
-        lines.append(Message("The next to come due is {name}, in {year}.", name=some_names(names), year=year))
+        lines.append(Message("Next to come due, in {year}: {names}.", names=some_names(names), year=year))
     if unbuilt := [berth["name"] for berth in ranking.not_yet_built]:
         lines.append(Message("Not yet built, and so not ranked: {names}.", names=some_names(unbuilt)))
     return lines
@@ -149,6 +149,8 @@ def plan_answer(plan: "Plan") -> list[str]:
 def plan_cautions(plan: "Plan") -> list[str]:
     """What weakens the plan."""
     lines: list[str] = []
+    if names := [each["name"] for each in plan.outcomes if each.get("survey_put_off")]:
+        lines.append(Message("For want of money, the survey at {names} is late or left out.", names=some_names(names)))
     unmeasured = {each["file"] for each in plan.outcomes if each.get("piles_to_measure")}
     if names := list(dict.fromkeys(work["name"] for work in plan.works if work["file"] in unmeasured)):
         lines.append(

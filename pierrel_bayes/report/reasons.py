@@ -1,12 +1,13 @@
 """Why a berth stands where it does, in a sentence or two; and its priority class in words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from string import ascii_uppercase
 from typing import TYPE_CHECKING, Any
 
 from pierrel_bayes.berth import LAST_AGE
 from pierrel_bayes.berth.structure import ZONE_TITLES
 from pierrel_bayes.report.words import beta_text
+from pierrel_bayes.report.work_words import some_names
 from pierrel_bayes.support.messages import Message, sentences
 
 if TYPE_CHECKING:
@@ -41,16 +42,28 @@ def ranked_reason(berth: Mapping[str, Any], year: int) -> str:
 
 
 def reason(standing: Mapping[str, Any], year: int) -> str:
-    """The cause, the load case, the place, the code check and the extent, from what `standing` gives."""
+    """The cause, the load case, the place, the code check, the extent and the blind spots of a `standing`."""
     said = [_cause_text(standing, year)]
     if standing["cause"] in ("rust", "as_built") and standing.get("extent"):
-        counts = {"count": max(round(standing["piles_under"]), 1), "total": standing["pile_count"]}
+        counts = {"count": max(round(standing["piles_under_later"]), 1), "total": standing["pile_count"]}
+        counts["year"] = standing["later_year"]
         said.append(
-            Message("The trouble is a few piles: about {count} of {total} when it is due.", **counts)
+            Message("The trouble is a few piles: about {count} of {total} by {year}.", **counts)
             if standing["extent"] == "few"
-            else Message("The trouble is the whole berth: about {count} of {total} piles when it is due.", **counts)
+            else Message("The trouble is the whole berth: about {count} of {total} piles by {year}.", **counts)
         )
-    return sentences(said)
+    return sentences([*said, *_blind_spots(standing)])
+
+
+def _blind_spots(standing: Mapping[str, Any]) -> Iterator[str]:
+    if piles := standing.get("holed_piles"):
+        yield Message("Holed, and to be inspected now whatever β says: {piles}.", piles=some_names(piles))
+    if rows := standing.get("unread_rows"):
+        yield Message("No pile has been read in row {rows}.", rows=rows)
+    if zones := standing.get("unread_zones"):
+        yield Message("These zones have never been read: {zones}.", zones=[ZONE_TITLES[zone] for zone in zones])
+    if year := standing.get("stale_survey_year"):
+        yield Message("The last survey was in {year}, so today's walls are a forecast.", year=year)
 
 
 def _cause_text(standing: Mapping[str, Any], year: int) -> str:
@@ -97,13 +110,13 @@ def _cause_text(standing: Mapping[str, Any], year: int) -> str:
         )
     if standing["cause"] == "unread_zone" and due == year:
         return Message(
-            "It may be under its limit, in a zone that no survey has read: on assumed corrosion, β in {case} is {beta} "
+            "It may be under its limit, where no survey has read it: on assumed corrosion, β in {case} is {beta} "
             "against {limit} at {place}; {check}.",
             **values,
         )
     if standing["cause"] == "unread_zone":
         return Message(
-            "Assumed corrosion, in a zone that no survey has read, would take it under its limit in {year}, "
+            "Assumed corrosion, where no survey has read it, would take it under its limit in {year}, "
             "at {place}: in {case}, β is now {beta} against {limit}; {check}.",
             year=due,
             **values,
@@ -142,11 +155,14 @@ def _check_text(standing: Mapping[str, Any]) -> str:
     if "code_case_title" not in standing:
         return _average_check_text(ratio, ever_met)
     values = {"ratio": ratio, "case": standing["code_case_title"]}
+    assumed = standing["cause"] in ("unsurveyed", "unread_zone")
+    if ratio > 10 and assumed:
+        return Message("the weakest pile would have all but rusted through")
     if ratio > 10:
         return Message("the weakest pile has all but rusted through")
     if ratio > 1 and not ever_met:
         return Message("it has never passed the code check (ratio {ratio:.2f}, in {case})", **values)
-    if standing["cause"] in ("unsurveyed", "unread_zone"):
+    if assumed:
         return Message("the code check's greatest ratio would be {ratio:.2f} ({case})", **values)
     if ratio > 1:
         return Message("the weakest pile now fails the code check (ratio {ratio:.2f}, in {case})", **values)

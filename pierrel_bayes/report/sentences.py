@@ -56,10 +56,12 @@ def survey_answer(facts: Mapping[str, Any], _: Words) -> list[str]:
     chance = (
         _("under 1 %") if percent < 1 else _("over 99 %") if percent > 99 else _("about {percent} %", percent=percent)
     )
+    # Where every pile has been read and one is surely under, what is called for is a repair.
+    is_all_read = facts["bad_piles"]["unmeasured"] == 0 and facts["rests_on"] == "measured" and percent > 99
     lines = [_("The chance that some pile is under a limit now, found or not, is {chance}.", chance=chance)]
-    if facts["survey_year"] == facts["year"]:
+    if facts["survey_year"] == facts["year"] and not is_all_read:
         lines.append(_("That calls for a survey now."))
-    elif facts["survey_year"]:
+    elif (facts["survey_year"] or 0) > facts["year"]:
         lines.append(_("It will call for a survey by {year}.", year=facts["survey_year"]))
     return lines
 

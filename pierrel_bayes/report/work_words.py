@@ -7,7 +7,7 @@ from typing import Any
 
 from pierrel_bayes.berth.structure import ZONE_TITLES, ZONES
 from pierrel_bayes.report.words import amount_text
-from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.messages import Message, sentences
 
 Line = Mapping[str, Any]
 WORK_TITLES = {
@@ -158,6 +158,10 @@ def restriction_text(loads: Line) -> str:
         return Message("Keep ships to {dwt:,.0f} DWT; a clear deck alone is not enough.", dwt=dwt)
     if loads["dwt_without_surcharge"] is not None:
         return Message("Keep the deck clear, and ships to {dwt:,.0f} DWT.", dwt=loads["dwt_without_surcharge"])
-    return _LAST_RESORTS.get(
-        loads["case"], Message("No lighter cargo or smaller ship is enough: decide whether it can stay in use.")
-    )
+    last_resort = _LAST_RESORTS.get(loads["case"])
+    if not loads.get("berthing_short") or (loads["berthing_dwt"] is None and not last_resort):
+        return last_resort or Message("No lighter cargo or smaller ship is enough: decide whether it can stay in use.")
+    if loads["berthing_dwt"] is None:
+        return sentences([Message("No ship is small enough to berth."), *filter(None, [last_resort])])
+    ships = Message("Keep the deck clear, and ships to {dwt:,.0f} DWT.", dwt=loads["berthing_dwt"])
+    return sentences([ships, last_resort or Message("Another load case is still under its limit.")])

@@ -75,10 +75,21 @@ def test_a_berth_comes_due_after_its_hundredth_year():
     assert pb.assess(wharf("built-1931"), year=2045).limit_year == 2045
 
 
-def test_the_trouble_is_told_as_the_whole_berth_or_a_few_piles():
-    evenly = pb.assess(rusting("Even", 0.1, economics={"frames": 10}), year=2026)
+def test_even_corrosion_is_the_trouble_of_the_whole_berth_even_before_it_is_due():
+    evenly = pb.assess(rusting("Even", 0.05, economics={"frames": 10}), year=2010)
+    assert evenly.limit_year > 2010
     assert "The trouble is the whole berth" in berth_reason(evenly)
-    assert "The trouble is a few piles" in berth_reason(assessed("all-measured"))
+
+
+def test_a_hole_and_an_old_survey_are_told_beside_the_verdict():
+    berth = wharf("stout")
+    readings = pb.read_records(berth).thickness[["date", "pile", "row", "level_m", "thickness_mm", "hole"]].copy()
+    readings.loc[readings.index[-1], ["thickness_mm", "hole"]] = 0.0, True
+    last, pile = readings["date"].max().year, readings["pile"].iloc[-1]
+    result = pb.assess(berth, year=last + 11, thickness=readings, timeline=False)
+    assert f"whatever β says: {pile}." in berth_reason(result)
+    assert f"The last survey was in {last}" in berth_reason(result)
+    assert "last survey" not in berth_reason(result.in_year(last + 10))
 
 
 def test_allowable_loads_never_rise_as_the_piles_rust():

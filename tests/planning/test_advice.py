@@ -12,6 +12,7 @@ import pierrel_bayes as pb
 from pierrel_bayes import synthetic
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.report.reasons import berth_reason, reason
+from pierrel_bayes.report.work_words import restriction_text
 from tests.builders import pierrel, strict_json, write_berth
 
 # Made-up wharves, with synthetic surveys.
@@ -102,6 +103,7 @@ def test_one_thin_ring_gets_one_plate(one_bad_pile, tmp_path):
     assert np.diff(plan.outcomes[0]["beta"]["berthing"]).max() < 0.02  # no later work adds steel
     assert "rusted under its limit" in (why := berth_reason(plan.ranking.result("wharf")))
     assert "pile C-3 (row 3), low water" in why
+    assert "The trouble is a few piles" in why
     assert_pasting_gives_the_planned_beta(plan, WHARVES / "one-bad-pile-port", tmp_path / "pasted")
 
 
@@ -176,7 +178,7 @@ def test_a_governing_zone_that_was_never_read_is_read_before_any_steel(tmp_path)
     survey, *later = works_at(plan, "wharf")
     assert (survey["work"], survey["year"], survey["zones"]) == ("survey", 2026, ["splash", "tidal"])
     assert all(work["year"] > 2026 and work["provisional"] for work in later)
-    assert "in a zone that no survey has read" in reason(plan.ranking.berths[0]["standing"], 2026)
+    assert "where no survey has read it" in reason(plan.ranking.berths[0]["standing"], 2026)
 
 
 def test_where_assumed_rust_in_the_ground_defeats_every_work_the_plan_digs_and_then_mends(tmp_path):
@@ -228,7 +230,31 @@ def test_the_allowable_loads_give_the_limit():
             assert min(margins) == pytest.approx(0, abs=0.05)
 
 
-def test_no_smaller_ship_helps_in_an_earthquake(tmp_path):
+def test_what_the_surveys_left_out_is_read_first_and_orders_no_restriction(tmp_path):
+    berth = pb.load_berth(WHARVES / "one-bad-pile-port" / "wharf.toml")
+    dry = plan_after_reading(tmp_path / "dry", berth.replace(threshold={"beta": 0.5}), ["splash", "tidal"])
+    assert [(work["year"], work["zones"]) for work in dry.works] == [(2026, ["low_water", "submerged"])]
+    assert "never been read: low water, submerged" in reason(dry.ranking.berths[0]["standing"], 2026)
+
+    thin = berth.to_dict()["rows"]
+    thin[2]["thickness_mm"] = 8
+    berth = berth.replace(rows=thin, inspections={"thickness": ["s.csv"]}, threshold={"beta": 1.8})
+    write_berth(tmp_path / "row" / "a.toml", berth)
+    read_zones(berth, ZONES[:-1]).query("row == 1").to_csv(tmp_path / "row" / "s.csv", index=False)
+    plan = pb.plan(tmp_path / "row", budget=2e6, out=tmp_path / "out", **OPTIONS)
+    [line] = plan.ranking.berths
+    assert (line["rests_on"], line["standing"]["row"], line["standing"]["unread_rows"]) == ("assumed", 3, [2, 3])
+    assert ([work["work"] for work in plan.works], plan.restrictions, plan.short) == (["survey"], [], ["wharf"])
+    assert "Survey before restricting" in pb.allowable(plan.ranking.result("wharf")).warnings[0]
+    assert pb.plan(tmp_path / "row", budget=0, out=tmp_path / "out", **OPTIONS).outcomes[0]["survey_put_off"]
+
+
+def test_no_smaller_ship_helps_in_an_earthquake_and_berthing_still_limits_the_ships(tmp_path):
     file = write_berth(tmp_path / "a.toml", pb.load_berth(SLIGHT).replace(loads={"earthquake": {"coefficient": 0.3}}))
     printed = strict_json(pierrel("allowable", file, "--year", 2026, "--json").stdout)
     assert (printed["year"], printed["surcharge_kpa"], printed["dwt"]) == (2026, None, None)
+    assert "ships to" in restriction_text(printed)
+    limits = [{"year": 2026, "surcharge_kpa": 0, "dwt": printed["berthing_dwt"]}]
+    assert float(pb.assess(pb.load_berth(file).replace(limits=limits), year=2026).now["beta"]) == pytest.approx(
+        2.3, abs=0.03
+    )

@@ -5,10 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import pierrel_bayes as pb
 from benchmarks import fragility, reference
 from pierrel_bayes.inference.corrosion.piles import draw_piles
+from pierrel_bayes.reliability import monte_carlo
 from pierrel_bayes.reliability.estimate import quantiles
-from tests.builders import on_priors, simulated, survey, uncertain, updated
+from pierrel_bayes.reliability.limit_state import LimitState
+from tests.builders import on_priors, section_1, simulated, survey, uncertain, updated, with_yield
 
 
 def test_random_piles_of_every_kind_have_the_beta_of_the_reference():
@@ -17,6 +20,17 @@ def test_random_piles_of_every_kind_have_the_beta_of_the_reference():
     assert {line["kind"] for line in lines if line} == set(fragility.KINDS)
     assert errors.max() < 0.05
     assert errors.mean() < 0.015
+
+
+def test_known_steel_is_warned_of_and_the_direct_method_serves_where_the_curves_are_out():
+    trial = fragility.draw_trial("known steel", np.random.default_rng([fragility.KINDS.index("known steel"), 26]))
+    loss_mm = trial.rows_mm.copy()
+    loss_mm[trial.row - 1] = trial.own_mm
+    variables = on_priors(trial.berth)
+    direct = monte_carlo.run(LimitState(variables, loss_mm[None], cases=(variables.cases[trial.case],)), 1)
+    assert direct.beta[0, trial.row - 1] == pytest.approx(trial.by_reference(100_000), abs=0.03)
+    said = [" ".join(pb.assess(berth).warnings) for berth in (with_yield(section_1(), 285), section_1())]
+    assert ['method = "direct"' in each for each in said] == [True, False]
 
 
 def test_the_weakest_of_a_small_berths_piles_is_that_of_the_reference_in_each_draw():

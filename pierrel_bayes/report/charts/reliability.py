@@ -40,7 +40,7 @@ def _frame_the_years(axes: Axes, result: "Assessment", shown: np.ndarray, _: Wor
 
 @chart
 def plot_beta(result: "Assessment", *, lang: str = "en") -> Figure:
-    """Berthing's β by year, with its range, the limit, the threshold, the year judged, the surveys and the design curve.
+    """Berthing's β by year, with its range, the limit, the threshold, the year judged, surveys and the design curve.
 
     Args:
         result: A berth's assessment.
