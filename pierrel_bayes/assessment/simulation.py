@@ -96,7 +96,8 @@ class Simulation:
             piles = [self.piles.pile(place) for place in places[members].tolist()]
             name = piles[0][1] if piles[0] and any(covered) else None
             usual_factors = self.piles.median_factors[[unusual], :, None] if unusual is not None else None
-            typical_mm = self._loss_mm(row, name, ages, usual_factors)[:, 0]
+            as_its_row = name is None and unusual is None
+            typical_mm = rows_mm[:, row - 1] if as_its_row else self._loss_mm(row, name, ages, usual_factors)[:, 0]
             loss_mm = self._loss_mm(row, name, ages, self.piles.factors[places[members]])
             groups.append(PileGroup(row, np.array(members), piles, typical_mm, loss_mm))
         return Walls(rows_mm, groups)
@@ -173,10 +174,11 @@ class Simulation:
 
         `factors` is pile × zone × draw. Without it there is one pile, an average one.
         """
-        counted = np.array([[(row, zone) not in self.whole_zones] for zone in ZONES], "f4")
+        whole = [index for index, zone in enumerate(ZONES) if (row, zone) in self.whole_zones]
 
         def corroded_mm(ages: np.ndarray) -> np.ndarray:
-            mean_mm = (self.corrosion.sound_loss_mm(row, name, self._protections, ages) * counted)[:, None]
+            mean_mm = self.corrosion.sound_loss_mm(row, name, self._protections, ages)[:, None]
+            mean_mm[:, :, whole] = 0
             return (mean_mm if factors is None else mean_mm * factors) + self.corrosion.thin_delivery_mm
 
         loss_mm = corroded_mm(ages)

@@ -50,7 +50,7 @@ class Frame:
         """The members of a row, from 0."""
         return slice(*np.searchsorted(self.member_rows, [row, row + 1]))
 
-    @property
+    @cached_property
     def thinnest_wall_mm(self) -> Array:
         """The thinnest nominal wall that can rust, as row × zone; infinite where a pile has none in a zone."""
         walls_mm, bare = np.full((self.n_rows, len(ZONES)), np.inf), self.segments[~self.segments.encased]

@@ -76,7 +76,7 @@ def test_a_berth_comes_due_after_its_hundredth_year():
 
 
 def test_even_corrosion_is_the_trouble_of_the_whole_berth_even_before_it_is_due():
-    evenly = pb.assess(rusting("Even", 0.05, economics={"frames": 10}), year=2010)
+    evenly = pb.assess(rusting("Even", 0.05, economics={"frames": 10}, threshold={"beta": 1.5}), year=2010)
     assert evenly.limit_year > 2010
     assert "The trouble is the whole berth" in berth_reason(evenly)
 
