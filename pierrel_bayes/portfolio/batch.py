@@ -11,7 +11,7 @@ from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.form import with_cells
 from pierrel_bayes.berth.model import last_age_for
 from pierrel_bayes.motions.demand import seismic_files
-from pierrel_bayes.portfolio.jobs import AssessJob, assess_job
+from pierrel_bayes.portfolio.jobs import AssessJob, assess_job, digest_of, result_as_bytes
 from pierrel_bayes.portfolio.workers import Workers
 from pierrel_bayes.records.kinds import record_files
 from pierrel_bayes.support import messages
@@ -22,6 +22,7 @@ from pierrel_bayes.support.keys import code_key, key_of
 from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
+    from pierrel_bayes.assessment.result import Assessment
     from pierrel_bayes.inference.corrosion.law import RatePrior
 
 
@@ -79,6 +80,22 @@ class Batch:
             if pooling and entries
             else entries
         )
+
+    def adopt(self, results: Sequence[tuple[str, "Assessment"]]) -> list[Entry]:
+        """Results that the user has made, kept as if they had been assessed here. Nothing is fitted again."""
+        entries = []
+        for file, result in results:
+            if result.berth.built > self.year:
+                self.not_yet_built.append({"name": result.name, "file": file, "built": result.berth.built})
+            elif cause := _unfit_for_a_port(result, self.year + self.horizon_years - 1):
+                self.fail(file, InputError(cause, remedy=Message("Assess the berth again in {year}.", year=self.year)))
+            else:
+                stored = result_as_bytes(result)
+                entry = Entry(file, result.berth, key_of(_checksum(stored).decode(), code_key()))
+                entries.append(
+                    replace(entry, digest=self._store(entry, stored, None, digest_of(result.in_year(self.year))))
+                )
+        return entries
 
     def _complete(self, entries: list[Entry], step: str) -> list[Entry]:
         digests = {index: self._stored_digest(entry) for index, entry in enumerate(entries)}
@@ -152,6 +169,14 @@ def berth_key(berth: Berth, seed: int, last_age: int) -> str:
     """The berth's keys, the bytes of every file that it names, the seed, the curves' length and the code."""
     files = [*record_files(berth), *seismic_files(berth)]
     return key_of(berth.to_dict(), [_file_key(file) for file in files], seed, last_age, code_key())
+
+
+def _unfit_for_a_port(result: "Assessment", last_year: int) -> str | None:
+    if not result.by_weakest_pile:
+        return Message("is from an earlier version, whose β cannot be ranked beside today's")
+    if result.last_year < last_year:
+        return Message("ends in {year}, before the horizon does in {last}", year=result.last_year, last=last_year)
+    return None
 
 
 def _file_key(file: Path) -> str | None:

@@ -48,7 +48,7 @@ def assess_job(job: AssessJob) -> tuple[bytes | None, bytes | None, dict[str, An
     """The bytes of the result file and of the fits, each if they are new, and the result's digest."""
     require_same_code(job.code)
     if job.stored is not None:
-        return None, None, digest(result_from_bytes(job.stored).in_year(job.year))
+        return None, None, digest_of(result_from_bytes(job.stored).in_year(job.year))
     from pierrel_bayes.assessment.fits import Fits
     from pierrel_bayes.assessment.run import assess_inputs
 
@@ -57,9 +57,7 @@ def assess_job(job: AssessJob) -> tuple[bytes | None, bytes | None, dict[str, An
     result = assess_inputs(
         job.berth, job.inputs, year=job.year, horizon_years=job.horizon_years, seed=job.seed, rates=job.rates, fits=fits
     )
-    with tempfile.TemporaryDirectory() as folder:
-        stored = result.save(Path(folder) / "result.nc").read_bytes()
-    return stored, fits.to_bytes() if fits.changed else None, digest(result)
+    return result_as_bytes(result), fits.to_bytes() if fits.changed else None, digest_of(result)
 
 
 def require_same_code(code: str) -> None:
@@ -68,6 +66,12 @@ def require_same_code(code: str) -> None:
         raise RuntimeError(
             Message("a worker has another version of Pierrel Bayes or of its libraries; install the same everywhere")
         )
+
+
+def result_as_bytes(result: "Assessment") -> bytes:
+    """The file that `save` would write."""
+    with tempfile.TemporaryDirectory() as folder:
+        return result.save(Path(folder) / "result.nc").read_bytes()
 
 
 def result_from_bytes(stored: bytes) -> "Assessment":
@@ -80,7 +84,7 @@ def result_from_bytes(stored: bytes) -> "Assessment":
         return load_result(file)
 
 
-def digest(result: "Assessment") -> dict[str, Any]:
+def digest_of(result: "Assessment") -> dict[str, Any]:
     """The little of a result that ranking and pooling need, so that a rerun need not open the result."""
     import numpy as np
 

@@ -4,14 +4,15 @@ import json
 import math
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeGuard, TypeVar
 
+from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.port import Order, Port, RankingSettings
 from pierrel_bayes.berth.toml import load_port
@@ -28,15 +29,18 @@ from pierrel_bayes.support.messages import Message
 if TYPE_CHECKING:
     import pandas as pd
 
+    from pierrel_bayes.assessment.result import Assessment
     from pierrel_bayes.portfolio.planning import Plan
 
 PORT_RESULT, PORT_FORMAT = "port.json", 3
 Folder = str | PathLike[str]
+Berths = Folder | Iterable["Assessment"]
+Source = Path | list["Assessment"]
 Stored = TypeVar("Stored", Ranking, "Plan")
 
 
 def assess_port(
-    folder: Folder,
+    folder: Berths,
     *,
     year: int | None = None,
     seed: int = DEFAULT_SEED,
@@ -50,7 +54,7 @@ def assess_port(
     """Assess and rank every berth in a folder. Results are kept in `out`, and only changed berths are computed.
 
     Args:
-        folder: The folder of berth files, with or without a `port.toml`.
+        folder: The folder of berth files, with or without a `port.toml`; or a list of results, with its defaults.
         year: The year to judge in; by default, this one.
         seed: The same seed gives the same numbers.
         out: The folder for the results.
@@ -66,18 +70,19 @@ def assess_port(
     Raises:
         InputError: The folder holds no berth, or its `port.toml` is at fault.
     """
-    port = _settings(Path(folder), by, pooling)
+    source = _source(folder)
+    port = _settings(source, by, pooling)
     with _batch(port, year, seed, out, jobs, scheduler, progress) as batch:
-        ranking = _ranking(Path(folder), port, batch, _assess_all(Path(folder), port, batch))
+        ranking = _ranking(source, port, batch, _assess_all(source, port, batch))
     _store(ranking.to_dict(), batch.out)
     return ranking
 
 
-def rank(folder: Folder, *, out: Folder | None = None, **options: Any) -> "pd.DataFrame":
+def rank(folder: Berths, *, out: Folder | None = None, **options: Any) -> "pd.DataFrame":
     """The table of a folder's berths, worst first.
 
     Args:
-        folder: The folder of berth files.
+        folder: The folder of berth files, or a list of results.
         out: A folder to keep the results in. Without it, nothing is kept.
         **options: Those of `assess_port`.
 
@@ -95,7 +100,7 @@ def rank(folder: Folder, *, out: Folder | None = None, **options: Any) -> "pd.Da
 
 
 def plan(
-    folder: Folder,
+    folder: Berths,
     *,
     budget: float,
     year: int | None = None,
@@ -110,7 +115,7 @@ def plan(
     """Choose what to do to which piles and when, to keep every berth over its limits within a yearly budget.
 
     Args:
-        folder: The folder of berth files, with or without a `port.toml`.
+        folder: The folder of berth files, with or without a `port.toml`; or a list of results, with its defaults.
         budget: The money for each year, in the port's currency.
         year: The plan's first year; by default, this one.
         seed: The same seed gives the same numbers.
@@ -133,14 +138,15 @@ def plan(
     if not (math.isfinite(budget) and budget >= 0):
         remedy = Message("Give the money for each year, 0 or more.")
         raise InputError(Message("{budget} is not an amount", budget=str(budget)), place="budget", remedy=remedy)
-    port = _settings(Path(folder), by, pooling)
+    source = _source(folder)
+    port = _settings(source, by, pooling)
     with _batch(port, year, seed, out, jobs, scheduler, progress) as batch:
-        options = gather_options(batch, _assess_all(Path(folder), port, batch), port)
+        options = gather_options(batch, _assess_all(source, port, batch), port)
         if not options:
             error = batch.failed[0]["error"] if batch.failed else Message("None is built by {year}.", year=batch.year)
             cause = Message("has no berth that can be planned for. {error}", error=error)
-            raise InputError(cause, file=folder)
-        ranking = _ranking(Path(folder), port, batch, [each.entry for each in options])
+            raise InputError(cause, file=source) if isinstance(source, Path) else InputError(cause, place="results")
+        ranking = _ranking(source, port, batch, [each.entry for each in options])
         result = make_plan(batch, ranking, options, float(budget), port.planning)
     _store(result.to_dict(), batch.out)
     return result
@@ -192,28 +198,47 @@ def _batch(
         yield Batch(Path(out), year, seed, port.planning.horizon_years, workers, progress)
 
 
-def _settings(folder: Path, by: Order | None, pooling: bool | None) -> Port:
-    port = load_port(folder)
+def _source(folder: Berths) -> Source:
+    if isinstance(folder, str | PathLike):
+        return Path(folder)
+    from pierrel_bayes.assessment.result import Assessment
+
+    results = list(folder) if isinstance(folder, Iterable) else [folder]
+    if not results or not all(isinstance(result, Assessment) for result in results):
+        remedy = Message("Give a folder of berth files, or a list of what `assess` or `load_result` returns.")
+        raise InputError(Message("is neither a folder nor a list of results"), place="folder", remedy=remedy)
+    return results
+
+
+def _settings(source: Source, by: Order | None, pooling: bool | None) -> Port:
+    if pooling and not isinstance(source, Path):
+        remedy = Message("Give the folder of berth files instead.")
+        cause = Message("would fit the berths again, and results are taken as they are")
+        raise InputError(cause, place="pooling", remedy=remedy)
+    port = load_port(source) if isinstance(source, Path) else Port()
     ranking = validate(RankingSettings, port.ranking.model_dump() | ({"by": by} if by else {}))
     return port.model_copy(update={"ranking": ranking, "pooling": port.pooling if pooling is None else pooling})
 
 
-def _assess_all(folder: Path, port: Port, batch: Batch) -> list[Entry]:
-    berths = []
-    for file, berth in list_berths(folder):
+def _assess_all(source: Source, port: Port, batch: Batch) -> list[Entry]:
+    def can_be_ranked(berth: Berth | InputError, file: str) -> TypeGuard[Berth]:
         if not isinstance(berth, InputError) and port.ranking.by == "risk" and berth.economics.consequence is None:
             cause, remedy = Message("is missing, and ranking by risk needs it"), Message("Set it, or rank by beta.")
             berth = InputError(cause, file=file, place="economics.consequence", remedy=remedy)
         if isinstance(berth, InputError):
             batch.fail(file, berth)
-        else:
-            berths.append((file, berth))
-    return batch.assess(berths, pooling=port.pooling)
+        return not isinstance(berth, InputError)
+
+    if isinstance(source, Path):
+        berths = [(file, berth) for file, berth in list_berths(source) if can_be_ranked(berth, file)]
+        return batch.assess(berths, pooling=port.pooling)
+    results = [(f"results[{index}]", result) for index, result in enumerate(source)]
+    return batch.adopt([(file, result) for file, result in results if can_be_ranked(result.berth, file)])
 
 
-def _ranking(folder: Path, port: Port, batch: Batch, entries: list[Entry]) -> Ranking:
+def _ranking(source: Source, port: Port, batch: Batch, entries: list[Entry]) -> Ranking:
     return Ranking(
-        port.name or folder.resolve().name,
+        port.name or (source.resolve().name if isinstance(source, Path) else "Port"),
         batch.year,
         batch.seed,
         port.ranking.by,
