@@ -8,7 +8,7 @@ import pandas as pd
 from pierrel_bayes.assessment.evidence import Evidence
 from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import ZONES, Berth
-from pierrel_bayes.inference.corrosion.readings import Rings, rings_that_sped_up
+from pierrel_bayes.inference.corrosion.readings import Rings, piles_that_grew, rings_that_sped_up
 from pierrel_bayes.inference.ground import layer_of_tests
 from pierrel_bayes.records.reading import Records
 from pierrel_bayes.reliability.variables import Variables
@@ -105,6 +105,12 @@ def _reading_warnings(readings: pd.DataFrame, records: Records) -> Iterator[str]
 
 
 def _ring_warnings(variables: Variables, rings: Rings) -> Iterator[str]:
+    if grown := piles_that_grew(variables.berth, rings.table):
+        yield Message(
+            "The wall of pile {piles} reads thicker than in the survey before, so the earlier loss is kept. Check the "
+            "pile's name. If it was plated, list that repair; if it was replaced, leave out its readings.",
+            piles=grown,
+        )
     if len(sped_up := rings_that_sped_up(variables.berth, rings.table)):
         yield Message(
             "{count} rings (such as pile {pile}, {zone} zone) lost far more since the survey before than their "
@@ -128,6 +134,8 @@ def _protection_warnings(berth: Berth, evidence: Evidence, records: Records) -> 
             "The prior of protected steel already allows for protection, and the works listed lower the rate again. "
             "Use the prior of bare steel with the works, unless they come on top of another protection."
         )
+    if berth.corrosion.protection == "protected" and berth.corrosion.fixed_rate_mm_per_year is None:
+        yield Message("The protection is assumed to be renewed for ever, at a cost that no plan counts.")
     inspected, anodes = len(records.potentials) + len(records.anodes), evidence.anodes
     if inspected and berth.corrosion.fixed_rate_mm_per_year:
         yield Message("The potentials and anode masses are not used, because the berth file fixes the corrosion rate.")

@@ -6,7 +6,7 @@ from pierrel_bayes import synthetic
 from pierrel_bayes.assessment.losses import Losses, loss_table
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.inference.corrosion.law import bad_ring_zones, rate_prior
-from pierrel_bayes.inference.corrosion.readings import reduce_readings, rings_that_sped_up
+from pierrel_bayes.inference.corrosion.readings import piles_that_grew, reduce_readings, rings_that_sped_up
 from tests.builders import (
     MILD_RATES,
     ROOT,
@@ -236,3 +236,13 @@ def test_piles_read_only_above_water_can_still_be_bad_at_low_water():
     table = loss_table(simulation, Losses.of(simulation))
     assert table["unmeasured_piles"].sum() == 0
     assert table["bad_piles_expected"] == pytest.approx(14 * table["bad_chance"].sum())
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_pile_that_has_grown_thicker_is_named_and_no_other_is(seed):
+    readings, _ = survey(BARE, years=(2018, 2024), piles_per_row=20, seed=seed)
+    later = readings["date"].dt.year == 2024
+    readings.loc[later, "thickness_mm"] += 0.6  # a gauge that reads thick names no pile
+    assert piles_that_grew(BARE, reduce_readings(BARE, readings).table) == []
+    readings.loc[later & (readings["pile"] == "P1-02"), "thickness_mm"] = 10.6 + 0.6
+    assert piles_that_grew(BARE, reduce_readings(BARE, readings).table) == ["P1-02"]

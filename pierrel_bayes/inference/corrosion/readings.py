@@ -211,10 +211,28 @@ def _rings(readings: pd.DataFrame, spot_scatter: float) -> pd.DataFrame:
     return rings.reset_index()
 
 
+def _since_the_visit_before(visits: pd.DataFrame) -> pd.DataFrame:
+    """The last visit of each ring that has had two, with the loss and the survey of the one before."""
+    earlier = visits.groupby(RING)[["loss_mm", "survey"]].shift()
+    last = visits.assign(before_mm=earlier["loss_mm"], since=earlier["survey"])
+    return last.groupby(RING).tail(1).dropna()
+
+
+def piles_that_grew(berth: Berth, visits: pd.DataFrame) -> list[str]:
+    """Piles whose every ring reads thicker than before, and clearly so on average, as one that was replaced does."""
+    last, prior = _since_the_visit_before(visits), berth.prior("corrosion")
+    gain_mm = last["before_mm"] - last["loss_mm"]
+    # What a survey's every pile shares is the gauge's.
+    gain_mm -= gain_mm.groupby([last["survey"], last["since"]]).transform("median").clip(lower=0)
+    spots_mm2 = (prior["spot_scatter"] * last["before_mm"]) ** 2 + 2 * prior["gauge_noise_mm"] ** 2
+    rings = last.assign(gain_mm=gain_mm, error_mm2=spots_mm2 / last["n_spots"]).groupby(["row", "pile"])
+    clear = rings["gain_mm"].sum() > _SLIP_SDS * np.sqrt(rings["error_mm2"].sum())
+    return [pile for _, pile in clear.index[clear & (rings["gain_mm"].min() > 0)]]
+
+
 def rings_that_sped_up(berth: Berth, visits: pd.DataFrame) -> pd.DataFrame:
     """The last visits of rings whose loss has grown clearly faster, since the visit before, than their zone's."""
-    prior, earlier = berth.prior("corrosion"), visits.groupby(RING)[["loss_mm", "survey"]].shift()
-    last = visits.assign(before_mm=earlier["loss_mm"], since=earlier["survey"]).groupby(RING).tail(1).dropna()
+    last, prior = _since_the_visit_before(visits), berth.prior("corrosion")
     knee_mm = prior["gauge_noise_mm"] / prior["spot_scatter"]
     gain = np.arcsinh(last["loss_mm"] / knee_mm) - np.arcsinh(last["before_mm"] / knee_mm)
     excess = gain - gain.groupby([last["zone"], last["survey"], last["since"]]).transform("median")
