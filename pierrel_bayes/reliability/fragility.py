@@ -15,7 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.inference.belief import REPLICATES, Array
 from pierrel_bayes.mechanics.frame import Frame, Loading, solve_together
-from pierrel_bayes.reliability.estimate import Estimate, beta_of
+from pierrel_bayes.reliability.estimate import PRECISE_UP_TO, Estimate, beta_of
 from pierrel_bayes.reliability.load import horizontal_force
 from pierrel_bayes.reliability.points import FIRST_POINTS, sobol_points
 from pierrel_bayes.reliability.strength import LOG_STRESS_MPA, STEP, Strengths
@@ -35,6 +35,7 @@ _ON_THE_POINT_STEPS = 3  # a stress this near the yield stress is on the point o
 PAIR_BETAS = np.linspace(-BETA_LIMIT, BETA_LIMIT, 61)
 _SLOPE_BEYOND = 0.05  # of β, for each step
 _ERROR_STEPS = 8  # the standard error is computed at every so many places along a curve
+_HELD_BETAS = np.linspace(0, PRECISE_UP_TO, 451)  # and it is held to the target at these
 # These keep logarithms finite for a ring that has rusted through, or that a response surface gives no stress.
 _LEAST_MPA, _MOST_MPA = 1e-3, 1e6
 
@@ -84,7 +85,8 @@ class Fragility:
             self._sample = self._sampled(count, seed)
             self._demand = _histograms(self._sample)
             self._errors = {ring: self._with_errors(ring) for ring in self._weakest_rings()}
-            rough = any(curve.misses(analysis.target_se).any() for curve in self._errors.values())
+            se = np.max([self.standard_error(row, _HELD_BETAS) for row in range(rings.frame.n_rows)], axis=0)
+            rough = Estimate.of(_HELD_BETAS, se).misses(analysis.target_se).any()
             if not rough or 2 * count > analysis.max_draws:
                 break
             count *= 2

@@ -154,3 +154,9 @@ def test_potentials_with_no_anodes_listed_are_not_used_in_silence():
     said = " ".join(inspected(SMALL.replace(analysis={"target_se": 0.1}), {2020: -600}).warnings)
     assert "are not used" in said
     assert "had lapsed" in said
+
+
+def test_a_replaced_pile_is_named_from_one_reading_at_each_of_three_levels():
+    berth = SMALL.replace(rows=[row | {"thickness_mm": 12} for row in SMALL.to_dict()["rows"]], built=1990)
+    result = pb.assess(berth, year=2026, thickness=FOLDER / "replaced-pile.csv", timeline=False)
+    assert "The wall of pile A-1 reads thicker" in " ".join(result.warnings)

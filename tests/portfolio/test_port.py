@@ -11,7 +11,7 @@ from pierrel_bayes.berth.port import RankingSettings
 from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.corrosion.pooling import pooled_priors
 from pierrel_bayes.portfolio.batch import Entry
-from pierrel_bayes.portfolio.jobs import digest
+from pierrel_bayes.portfolio.jobs import digest_of
 from pierrel_bayes.portfolio.ranking import order_berths
 from tests.builders import ROOT, rusting, survey, uncertain, write_berth
 
@@ -80,7 +80,7 @@ def test_a_berth_whose_beta_is_higher_in_every_year_and_case_is_never_more_urgen
 
 def test_recorded_motions_that_put_a_berth_under_its_seismic_threshold_set_its_priority():
     berth = rusting("Sound", 0.001, threshold={"beta": 1.0}, analysis={"target_se": 0.05})
-    sound = digest(pb.assess(berth, year=2026))
+    sound = digest_of(pb.assess(berth, year=2026))
     entries = [
         Entry(f"{n}", berth, "", digest=sound | {"seismic": due}) for n, due in enumerate((None, {"due_year": 2027}))
     ]

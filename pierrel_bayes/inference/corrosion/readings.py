@@ -226,7 +226,7 @@ def piles_that_grew(berth: Berth, visits: pd.DataFrame) -> list[str]:
     gain_mm -= gain_mm.groupby([last["survey"], last["since"]]).transform("median").clip(lower=0)
     spots_mm2 = (prior["spot_scatter"] * last["before_mm"]) ** 2 + 2 * prior["gauge_noise_mm"] ** 2
     rings = last.assign(gain_mm=gain_mm, error_mm2=spots_mm2 / last["n_spots"]).groupby(["row", "pile"])
-    clear = rings["gain_mm"].sum() > _SLIP_SDS * np.sqrt(rings["error_mm2"].sum())
+    clear = rings["gain_mm"].sum() > _THIN_LEVEL_SDS * np.sqrt(rings["error_mm2"].sum())
     return [pile for _, pile in clear.index[clear & (rings["gain_mm"].min() > 0)]]
 
 

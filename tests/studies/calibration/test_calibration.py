@@ -69,7 +69,13 @@ def failures(variables, normals):
     log_mean, log_sd = log_energy_law(variables.ships[0], variables.posteriors.ships.parameters.centres[0])
     force_kn, variance = variables.force_curve(np.exp(log_mean + log_sd * energy)), np.log1p(0.76**2)
     kh = 1.333 * 7500 * np.exp(variance**0.5 * ground - variance / 2)
-    solved = solve(variables.frame, kh[:, None], 0.0, variables.load_kn_m[0], force_kn[:, None, None])
+    solved = solve(
+        variables.frame,
+        kh[:, None],
+        0.0,
+        variables.line_load_kn_m(variables.cases["berthing"])[0],
+        force_kn[:, None, None],
+    )
     return solved.stress_mpa[:, 0, :, 0] > (282 * (1 + 0.09 * steel))[:, None]
 
 
