@@ -16,7 +16,7 @@ import pandas as pd
 
 import pierrel_bayes as pb
 from benchmarks import reference
-from benchmarks.measure import Finding, command
+from benchmarks.measure import Finding, command, on_every_core
 from benchmarks.truth import YEAR, write_berth
 from pierrel_bayes import synthetic
 from pierrel_bayes.berth import ZONES
@@ -218,15 +218,11 @@ def run(out: Path, count: int = 16) -> Iterator[Finding]:
         "worst β first, whole jackets": whole_jackets(wharves, plan),
         f"plating each ring at {_LOST_SHARE:.0%} lost": [thinnest_reading(wharf) for wharf in wharves],
     }
+    judged = [(name, *pair) for name, ledgers in policies.items() for pair in zip(wharves, ledgers, strict=True)]
+    years_short = on_every_core(Wharf.years_short, [wharf.after(ledger) for _, wharf, ledger in judged])
     lines = [
-        (
-            name,
-            wharf.berth.name,
-            ledger.spending @ discounts(_PLANNING, _YEARS) / 1e6,
-            wharf.after(ledger).years_short(),
-        )
-        for name, ledgers in policies.items()
-        for wharf, ledger in zip(wharves, ledgers, strict=True)
+        (name, wharf.berth.name, ledger.spending @ discounts(_PLANNING, _YEARS) / 1e6, short)
+        for (name, wharf, ledger), short in zip(judged, years_short, strict=True)
     ]
     table = pd.DataFrame(lines, columns=["policy", "berth", "million_yen", "years_short"])
     table.to_csv(out / "policies.csv", index=False)

@@ -62,7 +62,7 @@ def published_surface(berth: Berth) -> Surface:
         "deck": (deck.soffit_level_m, deck.width_m, deck.frame_spacing_m, deck.self_weight_kpa + deck.surcharge_kpa),
         "rows": tuple(_is_plain(r) and (r.x_m, r.diameter_mm, r.thickness_mm, r.ground_level_m) for r in berth.rows),
         "layers": tuple(layer.bottom_level_m for layer in berth.layers[:-1]),
-        "limits": tuple(limit for limit in berth.limits if limit.surcharge_kpa is not None),
+        "limits": tuple(limit for limit in berth.limits if limit.surcharge_kpa not in (None, deck.surcharge_kpa)),
     }
     for table, fitted in _SECTION_1.items():
         if given[table] != fitted:

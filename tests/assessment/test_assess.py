@@ -145,3 +145,10 @@ def test_a_damaged_or_newer_result_is_refused(result, tmp_path):
     newer.attrs = newer.attrs | {"format_version": store.RESULT_FORMAT + 1}
     with pytest.raises(pb.InputError, match="Upgrade"):
         pb.load_result(store.write_tree(newer, file))
+
+
+@pytest.mark.parametrize("method", ["conditional", "direct", "plain"])
+def test_every_method_gives_the_papers_response_surface_its_beta(method):
+    analysis = {"structure": "response_surface", "method": method, "plain_draws": 40_000}
+    result = pb.assess(section_1(analysis=analysis), year=2000)
+    assert result.now["rows"][0] == pytest.approx(2.43, abs=0.15)  # the sea pile of Technical Note 1216

@@ -37,9 +37,10 @@ both_ways = pytest.mark.parametrize("estimate", [by_curves, direct])
     [
         section_1(),
         with_yield(section_1(), 285),
+        section_1(analysis={"structure": "response_surface"}),
         section_1(rows=TWO_GRADES, limits=[{"year": 2030, "dwt": 3000, "surcharge_kpa": 5}]),
     ],
-    ids=["design", "known yield", "two grades and limits"],
+    ids=["design", "known yield", "response surface", "two grades and limits"],
 )
 @both_ways
 def test_agrees_with_the_papers_plain_monte_carlo(berth, estimate):

@@ -10,9 +10,9 @@ import numpy as np
 from pierrel_bayes.assessment.forces import berth_force_curve
 from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import Berth, load_berth
+from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.mechanics.layout import Array
-from pierrel_bayes.reliability import monte_carlo
 from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.studies.validation.tables import published_table
@@ -60,11 +60,12 @@ def updating_section(structure: str, yield_mpa: float | None = None) -> Berth:
 
 
 def row_betas(berth: Berth, seed: int, age: int = 0) -> Estimate:
-    """Each row's β at one age with no evidence, by the direct Monte Carlo."""
+    """Each row's β at one age with no evidence."""
     if age == 0:
         berth = berth.replace(corrosion={"fixed_rate_mm_per_year": 0.0})
     simulation = Simulation.of(Variables(berth, Posteriors.prior(berth), berth_force_curve(berth)), seed, max(age, 1))
-    return monte_carlo.run(simulation.limit_state(), seed, np.array([age]))[0, :-1]
+    [found], _ = simulation.follow([simulation.variables.cases[BERTHING]], np.array([age]))
+    return found.rows[0]
 
 
 def untraced_sheets(
