@@ -91,7 +91,8 @@ def inspection_values(scheduler: Scheduler) -> dict[str, float]:
         ]
         return max(as_planned(betas) - float(np.mean(costs)), 0.0)
 
-    danger = -(simulation.beta(ages, outlook.cases) - limits).min(axis=0).clip(-3, 3).sum(axis=0)
+    untouched = betas[options.index(Programme())]
+    danger = -(untouched - limits).min(axis=0).clip(-3, 3).sum(axis=0)
     signal = _survey_signal(simulation, int(outlook.ages[0]), rng)
     return {
         "survey": value_of_information(lambda weight: least_cost(blind, weight), even, signal, danger, rng),

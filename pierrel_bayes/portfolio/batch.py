@@ -60,13 +60,16 @@ class Batch:
         error = with_cells(error) if isinstance(error, InputError) else error
         self.failed.append({"file": file, "error": message_of(error)})
 
+    def admits(self, file: str, berth: Berth) -> bool:
+        """Whether a berth is built by the year. One that is not joins `not_yet_built`."""
+        if berth.built > self.year:
+            self.not_yet_built.append({"name": berth.name, "file": file, "built": berth.built})
+        return berth.built <= self.year
+
     def assess(self, berths: Sequence[tuple[str, Berth]], *, pooling: bool) -> list[Entry]:
         """The berths that could be assessed, with their digests, in an order that depends only on their content."""
         entries = []
         for file, berth in berths:
-            if berth.built > self.year:
-                self.not_yet_built.append({"name": berth.name, "file": file, "built": berth.built})
-                continue
             try:
                 key = berth_key(_without_money(berth), self.seed, last_age_for(berth, self.year, self.horizon_years))
                 entries.append(Entry(file, berth, key))
@@ -85,9 +88,7 @@ class Batch:
         """Results that the user has made, kept as if they had been assessed here. Nothing is fitted again."""
         entries = []
         for file, result in results:
-            if result.berth.built > self.year:
-                self.not_yet_built.append({"name": result.name, "file": file, "built": result.berth.built})
-            elif cause := _unfit_for_a_port(result, self.year + self.horizon_years - 1):
+            if cause := _unfit_for_a_port(result, self.year + self.horizon_years - 1):
                 self.fail(file, InputError(cause, remedy=Message("Assess the berth again in {year}.", year=self.year)))
             else:
                 stored = result_as_bytes(result)

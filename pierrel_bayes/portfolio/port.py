@@ -227,7 +227,7 @@ def _assess_all(source: Source, port: Port, batch: Batch) -> list[Entry]:
             berth = InputError(cause, file=file, place="economics.consequence", remedy=remedy)
         if isinstance(berth, InputError):
             batch.fail(file, berth)
-        return not isinstance(berth, InputError)
+        return not isinstance(berth, InputError) and batch.admits(file, berth)
 
     if isinstance(source, Path):
         berths = [(file, berth) for file, berth in list_berths(source) if can_be_ranked(berth, file)]
