@@ -7,13 +7,14 @@ makes none of its approximations; only the figures of the priors are the same.
 import json
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.special import expit, stdtrit
 
 from pierrel_bayes.berth import LAST_AGE, ZONES, Berth
 from pierrel_bayes.berth.history import added_steel, protections
@@ -21,7 +22,8 @@ from pierrel_bayes.berth.history import added_steel, protections
 Array = NDArray[np.float64]
 POSITIONS = ("N", "E", "S", "W")
 _REFUSAL_BLOWS = 50
-_DRIFT_YEARS = 5
+_DRIFT_YEARS, _MOST_RISE = 5, 3
+_LIFE_QUANTILES = (np.arange(40) + 0.5) / 40
 
 
 @dataclass
@@ -39,26 +41,34 @@ class TrueCorrosion:
     bad_pile_share: float
     delivered_wall_mm: float  # over the nominal
     ring_factors: dict[tuple[int, str], Array]  # by zone, for each (row, pile)
+    # Likewise, the life of a coating or a lining on each ring over its median; and those of many piles, as pile × zone.
+    life_factors: dict[tuple[int, str], Array] = field(default_factory=dict)
+    all_life_factors: Array = field(default_factory=lambda: np.ones((1, len(ZONES))))
 
     def zone_loss_mm(self, berth: Berth, row: int = 1, pile: str | None = None) -> Array:
         """The mean loss of a row's sound rings, under the works that reach a pile, as zone × age."""
+        return np.mean([self._loss_mm(berth, row, pile, factors) for factors in self.all_life_factors], axis=0)
+
+    def _loss_mm(self, berth: Berth, row: int, pile: str | None, life_factors: Array) -> Array:
         prior, years = berth.prior("corrosion"), np.arange(LAST_AGE) + 0.5
         exposed, works = np.ones((len(ZONES), LAST_AGE)), protections(berth)
         for work, life_years in zip(works, self.lives_years, strict=True):
             renewals = [other.age for other in works if work.cathodic and other.cathodic and other.age > work.age]
             in_service = (years > work.age) & (years < min(renewals, default=np.inf))
-            overdue = ((years - work.age) / life_years - 1) / prior["breakdown_share"]
+            own_years = life_years * (np.ones(len(ZONES)) if work.cathodic else life_factors)[:, None]
+            overdue = ((years - work.age) / own_years - 1) / prior["breakdown_share"]
             stopped = (
                 in_service * (self.cathodic_efficiency if work.cathodic else 1) / (1 + np.exp(overdue.clip(max=50)))
             )
-            exposed[[work.covers(zone, row, pile) for zone in ZONES]] *= 1 - stopped
+            exposed *= 1 - stopped * [[work.covers(zone, row, pile)] for zone in ZONES]
         steady = prior["reference_years"] * (exposed.cumsum(axis=1) / prior["reference_years"]) ** self.exponent
         growth = np.pad((np.diff(steady, prepend=0) * self.speeds).cumsum(axis=1), ((0, 0), (1, 0)))
         return (self.rates_mm_per_year * self.row_factors[row - 1])[:, None] * growth
 
     def ring_loss_mm(self, berth: Berth, row: int, pile: str) -> Array:
         """One pile's loss, as zone × age."""
-        return self.zone_loss_mm(berth, row, pile) * self.ring_factors[row, pile][:, None]
+        life_factors = self.life_factors.get((row, pile), np.ones(len(ZONES)))
+        return self._loss_mm(berth, row, pile, life_factors) * self.ring_factors[row, pile][:, None]
 
 
 def true_corrosion(
@@ -76,8 +86,10 @@ def true_corrosion(
     def normal(*sds: str, size: Any = None) -> Any:
         return doubt * np.linalg.norm([prior[sd] for sd in sds]) * rng.standard_normal(size)
 
-    def heavy(sd: str, size: Any) -> Array:
-        return doubt * rng.logistic(0, prior[sd] * np.sqrt(3) / np.pi, size)
+    def heavy(sd: str, size: Any, *, t: bool = False) -> Array:
+        """Logistic; or at the same quantile of Student's t, with 4 degrees of freedom."""
+        drawn = rng.logistic(size=size)
+        return doubt * prior[sd] * (stdtrit(4, expit(drawn)) / np.sqrt(2) if t else drawn * np.sqrt(3) / np.pi)
 
     def share(median: str, sd: str) -> float:
         return 1 / (1 + (1 / prior[median] - 1) * np.exp(normal(sd)))
@@ -95,9 +107,10 @@ def true_corrosion(
         )
         rates_mm_per_year = [prior[f"{name}_rate_mm_per_year"] for name in names] * np.exp(log_factor)
     n_periods = LAST_AGE // _DRIFT_YEARS
-    steps = heavy("drift_log_sd", n_periods) + heavy("drift_zone_log_sd", (n_zones, n_periods))
+    steps = heavy("drift_log_sd", n_periods, t=True) + heavy("drift_zone_log_sd", (n_zones, n_periods), t=True)
+    steps = steps.clip(max=np.log(_MOST_RISE))
     steps[:, 0] = steps[ZONES.index("buried")] = 0
-    stated_years = np.array([work.life_years or 1e4 for work in protections(berth)])
+    stated_years = np.array([work.life_years for work in protections(berth)])
     truth = TrueCorrosion(
         rates_mm_per_year=np.array(rates_mm_per_year, float),
         exponent=prior["exponent"] ** doubt * np.exp(normal("exponent_log_sd")),
@@ -119,6 +132,10 @@ def true_corrosion(
         truth.ring_factors[row + 1, f"P{row + 1}-{number + 1:02}"] = np.where(
             rng.random(n_zones) < bad_chance, bad, sound
         )
+    if doubt and any(not work.cathodic for work in protections(berth)):
+        life_scatter = prior["life_scatter"] * np.exp(normal("life_scatter_log_sd"))
+        truth.all_life_factors = np.tile(-np.log2(_LIFE_QUANTILES)[:, None], n_zones) ** life_scatter
+        truth.life_factors = {x: (-np.log2(rng.random(n_zones))) ** life_scatter for x in truth.ring_factors}
     return truth
 
 

@@ -47,7 +47,10 @@ def with_yield(berth, yield_mpa):
 
 
 def on_priors(berth):
-    return Variables(berth, Posteriors.prior(berth), force_curve(berth.fender))
+    posteriors = Posteriors.prior(berth)
+    if berth.corrosion.fixed_rate_mm_per_year is None:
+        posteriors = replace(posteriors, corrosion=CorrosionModel(berth).update(1))
+    return Variables(berth, posteriors, force_curve(berth.fender))
 
 
 def updated(berth, readings, seed=1):

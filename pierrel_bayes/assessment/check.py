@@ -39,6 +39,10 @@ def check(path: str | PathLike[str], *, out: str | PathLike[str] | None = None, 
             if isinstance(berth, InputError):
                 raise berth
             inputs = read_inputs(berth)
+            if berth.distributions:
+                from pierrel_bayes.assessment.evidence import check_distributions
+
+                check_distributions(berth)
         except InputError as error:
             if not place.is_dir():
                 raise with_cells(error) from None

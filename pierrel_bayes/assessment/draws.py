@@ -1,6 +1,7 @@
 """Posteriors as arrays in a result, from which they can be taken up again."""
 
 import json
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
@@ -8,23 +9,27 @@ import xarray as xr
 
 from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth.history import Protection
 from pierrel_bayes.inference.belief import Belief, evenly
+from pierrel_bayes.inference.corrosion.anodes import AnodeRecords
 from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
-from pierrel_bayes.inference.corrosion.law import RatePrior
+from pierrel_bayes.inference.corrosion.law import has_usual_rates
+from pierrel_bayes.inference.corrosion.readings import stored_rings
+from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from pierrel_bayes.inference.ground import GroundBelief
 from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.inference.ships import ShipBelief
-from pierrel_bayes.inference.steel import Delivery, SteelBelief
+from pierrel_bayes.inference.steel import Delivery, SteelBelief, steel_prior
 from pierrel_bayes.mechanics.fender import force_curve
 from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
 
-_CORROSION_FIELDS = ("fitted", "works", "measured_zones")
+_FORECAST = "forecast_"
 
 
 def pack_posteriors(posteriors: Posteriors, most_draws: int) -> xr.Dataset:
-    """The posteriors' arrays, each with dimensions of its own. Corrosion's draws are those of the `posterior` group."""
+    """The posteriors' arrays, each with dimensions of its own."""
     parts, corrosion = (
         {"ground": posteriors.ground.parameters, "ships": posteriors.ships.parameters},
         posteriors.corrosion,
@@ -35,13 +40,13 @@ def pack_posteriors(posteriors: Posteriors, most_draws: int) -> xr.Dataset:
     for name, belief in parts.items():
         centres = evenly(belief.centres, min(most_draws, len(belief.centres)))
         arrays |= {f"{name}_centres": centres, f"{name}_factor": belief.factor}
-    if corrosion.rates:
-        arrays |= {"log_rate_mean": corrosion.rates.mean, "log_rate_covariance": corrosion.rates.covariance}
+    arrays |= {_FORECAST + name: values for name, values in corrosion.values.items()}
+    unlisted = [asdict(work) for work in corrosion.unlisted]
     packed = xr.Dataset(
         {name: ([f"{name}_{axis}" for axis in range(a.ndim)], a) for name, a in arrays.items() if a.size},
         attrs={
             "mass_logged": int(posteriors.ships.mass_logged),
-            "corrosion": json.dumps({name: getattr(corrosion, name) for name in _CORROSION_FIELDS}),
+            "corrosion": json.dumps({"works": corrosion.works, "unlisted": unlisted, "lapsed": corrosion.has_lapsed}),
         },
     )
     traced = [(*key, mpa) for key, mpa in posteriors.steel.traced_mpa.items()]
@@ -65,7 +70,7 @@ def stored_posteriors(berth: Berth, result: xr.DataTree) -> Posteriors:
 
     deliveries = {
         grade: Delivery(belief(grade), prior.within_heat_sd_mpa, np.asarray(packed.get(f"{grade}_heats_mpa", [])))
-        for grade, prior in Posteriors.prior(berth).steel.deliveries.items()
+        for grade, prior in steel_prior(berth).deliveries.items()
     }
     traced = {
         (line["row"], line["pile"], line["grade"]): line["yield_mpa"]
@@ -73,7 +78,7 @@ def stored_posteriors(berth: Berth, result: xr.DataTree) -> Posteriors:
     }
     return Posteriors(
         SteelBelief(deliveries, traced),
-        _stored_corrosion(packed, result["posterior"].to_dataset()),
+        _stored_corrosion(packed) if result.attrs["format_version"] > 2 else _corrosion_of_format_2(berth, result),
         GroundBelief(belief("ground")),
         ShipBelief(belief("ships"), bool(packed.attrs["mass_logged"])),
     )
@@ -86,18 +91,29 @@ def stored_simulation(result: xr.DataTree, berth: Berth, last_age: int) -> Simul
     return Simulation.of(variables, int(result.attrs["seed"]), last_age)
 
 
-def _stored_corrosion(packed: xr.Dataset, posterior: xr.Dataset) -> CorrosionBelief:
-    fields = {name: tuple(value) for name, value in json.loads(packed.attrs["corrosion"]).items()}
-    by_chain = {name: posterior[name].to_numpy().astype(float) for name in fields["fitted"]}
-    pooled = [packed[name].to_numpy() for name in ("log_rate_mean", "log_rate_covariance") if name in packed]
-    return CorrosionBelief(
-        RatePrior(*pooled) if pooled else None,
-        fields["fitted"],
-        fields["works"],
-        variables_table(packed, "ring"),
-        fields["measured_zones"],
-        draws={name: values.reshape(-1, *values.shape[2:]) for name, values in by_chain.items()},
-    )
+def informs_other_berths(berth: Berth, result: xr.DataTree) -> bool:
+    """Whether a result's rates were fitted from the prior that the port's berths share."""
+    return has_usual_rates(berth.distributions) and not json.loads(result["beliefs"].attrs["corrosion"]).get("lapsed")
+
+
+def _stored_corrosion(packed: xr.Dataset) -> CorrosionBelief:
+    fields = json.loads(packed.attrs["corrosion"])
+    values = {str(x).removeprefix(_FORECAST): packed[x].to_numpy() for x in packed if str(x).startswith(_FORECAST)}
+    unlisted = tuple(Protection(**work | {"zones": tuple(work["zones"])}) for work in fields["unlisted"])
+    return CorrosionBelief(values, tuple(fields["works"]), unlisted, variables_table(packed, "ring"), fields["lapsed"])
+
+
+def _corrosion_of_format_2(berth: Berth, result: xr.DataTree) -> CorrosionBelief:
+    """It kept no forecast, so one is made from its draws and its records, as it is from a user's draws."""
+    if berth.corrosion.fixed_rate_mm_per_year is not None:
+        return CorrosionBelief()
+    records, posterior = result["records"].to_dataset(), result["posterior"].to_dataset()
+    readings, last_visits = variables_table(records, "thickness"), variables_table(result["beliefs"].dataset, "ring")
+    visits = stored_rings(berth, readings, last_visits) if len(readings) else None
+    works = json.loads(result["beliefs"].attrs["corrosion"])["works"]
+    model = CorrosionModel(berth, visits, AnodeRecords(also_inspected=frozenset(works)))
+    draws = {str(x): each.to_numpy().astype(float).reshape(-1, *each.shape[2:]) for x, each in posterior.items()}
+    return model.given(draws, int(result.attrs["seed"]))
 
 
 def table_variables(table: pd.DataFrame, name: str) -> dict[str, tuple[str, np.ndarray]]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from pierrel_bayes.assessment.fits import Fits
 from pierrel_bayes.assessment.simulation import Simulation
-from pierrel_bayes.berth import LAST_AGE, Berth, load_berth
+from pierrel_bayes.berth import LAST_AGE, ZONES, Berth, load_berth
 from pierrel_bayes.berth.ground_tests import LoadTest, PeriodTest
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.corrosion.anodes import AnodeRecords, reduce_anode_records
@@ -20,7 +20,7 @@ from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from pierrel_bayes.inference.given import belief_from
 from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.ground_tests import Measurement
-from pierrel_bayes.inference.model import Model
+from pierrel_bayes.inference.model import BerthModel, check_priors
 from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.inference.ships import ShipModel
 from pierrel_bayes.inference.steel import SteelModel
@@ -41,6 +41,7 @@ _STEPS = {
     "ships": Message("Updating the ships"),
 }
 STEPS = len(_STEPS)
+_MODELS = SteelModel, CorrosionModel, GroundModel, ShipModel
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Evidence:
     """
 
     variables: Variables
-    models: Mapping[str, Model]
+    models: Mapping[str, BerthModel]
     rings: Rings | None
     anodes: AnodeRecords
 
@@ -59,6 +60,10 @@ class Evidence:
     def posteriors(self) -> Posteriors:
         """The four posteriors."""
         return self.variables.posteriors
+
+    def is_given(self, name: str) -> bool:
+        """Whether one model's draws are the user's own."""
+        return any(fit.method == "given" for fit in getattr(self.posteriors, name).health)
 
 
 def pymc_model(berth: Berth | str | PathLike[str], name: str, **records: Any) -> Any:
@@ -84,6 +89,7 @@ def pymc_model(berth: Berth | str | PathLike[str], name: str, **records: Any) ->
     """
     berth = berth if isinstance(berth, Berth) else load_berth(berth)
     _check_name(berth, name)
+    check_distributions(berth)
     read = read_records(berth, **records)
     variables = Variables(berth, Posteriors.prior(berth), force_curve(berth.fender, read.fender_curve))
     if name == "ground" and berth.period_tests:
@@ -106,6 +112,7 @@ def weigh_evidence(
         remedy = Message('Name the model that the draws are of, as in posterior={{"corrosion": draws}}.')
         raise InputError(Message("is not a dict"), place="posterior", remedy=remedy)
     given = posterior or {}
+    check_distributions(berth)
     for name in given:
         _check_name(berth, name)
     variables, models = Variables(berth, Posteriors.prior(berth), curve), {}
@@ -122,6 +129,16 @@ def weigh_evidence(
             found = fits.update(model, seed) if fits and isinstance(model, CorrosionModel) else model.update(seed)
         variables = replace(variables, posteriors=replace(variables.posteriors, **{name: found}))
     return Evidence(variables, models, rings, anodes)
+
+
+def check_distributions(berth: Berth) -> None:
+    """Raise InputError unless each prior under `[priors.variables]` is one that PyMC has, for a variable of a model."""
+    fixed = berth.corrosion.fixed_rate_mm_per_year is not None
+    lengths = {"zone": len(ZONES), "row": len(berth.rows), "grade": len(berth.grades), "layer": len(berth.layers)}
+    try:
+        check_priors(berth.distributions, [x for x in _MODELS if not (fixed and x is CorrosionModel)], lengths)
+    except InputError as error:
+        raise InputError(error.cause, file=berth.path, place=error.place, remedy=error.remedy) from None
 
 
 def _check_name(berth: Berth, name: str) -> None:
@@ -151,7 +168,7 @@ def _model(
     rings: Rings | None,
     anodes: AnodeRecords,
     rates: RatePrior | None,
-) -> Model:
+) -> BerthModel:
     berth = variables.berth
     match name:
         case "steel":

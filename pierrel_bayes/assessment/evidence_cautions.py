@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from pierrel_bayes.assessment.evidence import Evidence
+from pierrel_bayes.assessment.losses import PLAINLY_FAILED
 from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import ZONES, Berth
-from pierrel_bayes.inference.corrosion.readings import Rings, piles_that_grew, rings_that_sped_up
+from pierrel_bayes.berth.history import protections
+from pierrel_bayes.inference.corrosion.readings import RING, Rings, piles_that_grew, rings_that_sped_up
 from pierrel_bayes.inference.ground import layer_of_tests
 from pierrel_bayes.records.reading import Records
 from pierrel_bayes.reliability.variables import Variables
@@ -46,6 +48,7 @@ def evidence_warnings(simulation: Simulation, evidence: Evidence, records: Recor
         yield Message("No thickness survey is used: the wall loss rests on the prior alone, which is wide and assumed.")
     elif len(records.thickness):
         yield Message("The thickness surveys are not used, because the berth file fixes the corrosion rate.")
+    yield from _lining_warnings(simulation)
     yield from _protection_warnings(berth, evidence, records)
     yield from _steel_warnings(berth, records)
     yield from _boring_warnings(berth, records)
@@ -108,10 +111,14 @@ def _ring_warnings(variables: Variables, rings: Rings) -> Iterator[str]:
     if grown := piles_that_grew(variables.berth, rings.table):
         yield Message(
             "The wall of pile {piles} reads thicker than in the survey before, so the earlier loss is kept. Check the "
-            "pile's name. If it was plated, list that repair; if it was replaced, leave out its readings.",
+            "pile's name. If it was plated, list that repair; if it was replaced, list a repair of kind "
+            '"replacement".',
             piles=grown,
         )
-    if len(sped_up := rings_that_sped_up(variables.berth, rings.table)):
+    sped_up = rings_that_sped_up(variables.berth, rings.table).merge(
+        variables.posteriors.corrosion.rings[[*RING, "failed_chance"]]
+    )
+    if len(sped_up := sped_up[sped_up["failed_chance"] <= PLAINLY_FAILED]):  # a failed lining explains it, and is followed
         yield Message(
             "{count} rings (such as pile {pile}, {zone} zone) lost far more since the survey before than their "
             "neighbours did. Their forecast starts from the last readings, but at their lifelong pace, so it may be "
@@ -128,13 +135,43 @@ def _ring_warnings(variables: Variables, rings: Rings) -> Iterator[str]:
             )
 
 
+def _lining_warnings(simulation: Simulation) -> Iterator[str]:
+    berth, rings = simulation.berth, simulation.corrosion.posterior.rings
+    for number, repair in enumerate(berth.repairs, 1):
+        if repair.kind == "lining" and repair.life_years is None:
+            yield Message(
+                "The lining of {year} (repair {number}) has no life_years, so about {life:g} years are assumed.",
+                year=repair.year,
+                number=number,
+                life=berth.prior("corrosion")["lining_life_years"],
+            )
+    for work in protections(berth) if len(rings) else ():
+        own = rings[rings["work"] == work.name]
+        if len(failed := own[own["failed_chance"] > PLAINLY_FAILED]):
+            yield Message(
+                "The coating or lining of {year} had failed on {count} of the {total} rings read under it, on pile "
+                "{piles}. They rust as bare steel. By {last} it had probably failed on {share:.0%} of the unread rings.",
+                year=berth.built + work.age,
+                count=len(failed),
+                total=len(own),
+                piles=list(dict.fromkeys(failed["pile"])),
+                share=simulation.corrosion.failed_share(work)[min(age := round(own["age"].max()), simulation.ages[-1])],
+                last=berth.built + age,
+            )
+
+
 def _protection_warnings(berth: Berth, evidence: Evidence, records: Records) -> Iterator[str]:
     if berth.corrosion.protection == "protected" and (berth.coatings or berth.cathodic_protection):
         yield Message(
             "The prior of protected steel already allows for protection, and the works listed lower the rate again. "
             "Use the prior of bare steel with the works, unless they come on top of another protection."
         )
-    if berth.corrosion.protection == "protected" and berth.corrosion.fixed_rate_mm_per_year is None:
+    if evidence.anodes.contradict:
+        yield Message(
+            "The berth is called protected, but its latest potentials show that the protection has lapsed. Under water "
+            "it is therefore forecast as bare steel. List the anodes if they are renewed."
+        )
+    elif berth.corrosion.protection == "protected" and berth.corrosion.fixed_rate_mm_per_year is None:
         yield Message("The protection is assumed to be renewed for ever, at a cost that no plan counts.")
     inspected, anodes = len(records.potentials) + len(records.anodes), evidence.anodes
     if inspected and berth.corrosion.fixed_rate_mm_per_year:
@@ -151,13 +188,14 @@ def _protection_warnings(berth: Berth, evidence: Evidence, records: Records) -> 
         if over := int((latest["potential_mv"] > limit_mv).sum()):
             yield Message(
                 "In {year}, {count} of {total} potentials were above {limit:g} mV: there the cathodic protection had "
-                "lapsed. β allows for that only if it is so at half the points or more, and the anodes are listed.",
+                "lapsed. β allows for that only if it is so at half the points or more, and the anodes are listed or "
+                "the berth is called protected.",
                 year=latest["date"].iloc[0].year,
                 count=over,
                 total=len(latest),
                 limit=limit_mv,
             )
-    for work, read in anodes.potentials.sort_values("in_service_years").groupby("work"):
+    for work, read in anodes.potentials.sort_values("years").groupby("work"):
         if not read["lapsed"].is_monotonic_increasing:
             yield Message(
                 "The potentials show that {work} lapsed, and later protected again. List the anodes' renewal.",

@@ -27,7 +27,7 @@ def fit_warnings(evidence: Evidence, stages: Sequence[Stage]) -> list[str]:
         *(fit.warning for fit in _health(evidence, stages)),
         *(each.warning for each in evidence.posteriors.checks),
     ]
-    return [*filter(None, found), *evidence.posteriors.corrosion.notes]
+    return list(filter(None, found))
 
 
 def evidence_facts(berth: Berth, evidence: Evidence, stages: Sequence[Stage], *, pooled: bool) -> dict[str, Any]:

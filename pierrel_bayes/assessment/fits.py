@@ -10,9 +10,9 @@ from typing import Self
 
 import numpy as np
 
-from pierrel_bayes.inference.belief import Draws, Health
+from pierrel_bayes.inference.belief import Draws, Health, Sample
 from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
-from pierrel_bayes.inference.corrosion.update import CorrosionModel, Sample
+from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from pierrel_bayes.support import messages
 from pierrel_bayes.support.keys import code_key, key_of
 
@@ -28,11 +28,10 @@ class Fits:
         """The model's posterior, from an earlier fit if there is one."""
         if not model.observed:
             return model.update(seed)
-        inputs = model.inputs
-        arrays = [np.asarray(each) for each in (*inputs.tables, *inputs.prior.values())]
-        contents = [(each.shape, hashlib.sha256(each.tobytes()).hexdigest()) for each in arrays]
-        key = key_of(contents, inputs.coords, model.berth.analysis.posterior_draws, seed, rough, code_key())
-        self.used[key] = self.earlier.get(key) or model.sample(seed, rough)
+        contents = [(each.shape, hashlib.sha256(each.tobytes()).hexdigest()) for each in model.arrays.values()]
+        count = model.berth.analysis.posterior_draws
+        key = key_of(contents, model.priors, model.coords, count, seed, rough, code_key())
+        self.used[key] = self.earlier.get(key) or model.sample(seed, count, rough=rough)
         return model.fitted(self.used[key], seed)
 
     @property
@@ -43,10 +42,10 @@ class Fits:
     def to_bytes(self) -> bytes:
         """The fits that were used, as an archive of plain arrays."""
         arrays, stream = {}, io.BytesIO()
-        for key, (draws, health, statistics, notes) in self.used.items():
-            arrays[key] = np.array(json.dumps(messages.stored([asdict(health) | {"name": health.name}, notes])))
-            arrays |= {f"{key}/draws/{name}": values for name, values in draws.items()}
-            arrays |= {f"{key}/statistics/{name}": values for name, values in statistics.items()}
+        for key, sample in self.used.items():
+            arrays[key] = np.array(json.dumps(messages.stored(asdict(sample.health) | {"name": sample.health.name})))
+            arrays |= {f"{key}/draws/{name}": values for name, values in sample.draws.items()}
+            arrays |= {f"{key}/statistics/{name}": values for name, values in sample.statistics.items()}
         np.savez(stream, allow_pickle=False, **arrays)
         return stream.getvalue()
 
@@ -61,8 +60,6 @@ class Fits:
                 return {name.removeprefix(prefix): values for name, values in arrays.items() if name.startswith(prefix)}
 
             for key in (name for name in arrays if "/" not in name):
-                health, notes = json.loads(arrays[key].item(), object_hook=messages.restored)
-                earlier[key] = Sample(
-                    under(f"{key}/draws/"), Health(**health), under(f"{key}/statistics/"), tuple(notes)
-                )
+                health = Health(**json.loads(arrays[key].item(), object_hook=messages.restored))
+                earlier[key] = Sample(under(f"{key}/draws/"), health, under(f"{key}/statistics/"))
         return cls(earlier)

@@ -11,17 +11,22 @@ from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.history import protections
 from pierrel_bayes.inference.belief import Array
-from pierrel_bayes.inference.corrosion.forecast import CorrosionDraws
+from pierrel_bayes.inference.corrosion.forecast import CorrosionDraws, standing_piles
 from pierrel_bayes.inference.corrosion.law import bad_ring_zones
-from pierrel_bayes.inference.corrosion.ring_factors import mean_factor
+from pierrel_bayes.inference.corrosion.piles import mean_factor
 from pierrel_bayes.reliability.estimate import quantiles
 from pierrel_bayes.reliability.weakest import RANGE
 
+# Assumed: a ring is named as having lost its protection if the chance of that is over this. Near the end of a lining's
+# life a little noise passes one half.
+PLAINLY_FAILED = 0.9
 _MEANINGS = {
     "row_loss_mm": "the mean wall loss of a row's piles",
     "pile_loss_mm": "a measured or traced pile's mean loss, less any steel added",
     "ring_bad_chance": "the chance that this ring of a named pile rusts several times faster than its row",
     "bad_chance": "the same chance for a ring that no one has measured",
+    "ring_failed_chance": "the chance that the latest coating or lining had failed on this ring when it was last read",
+    "failed_share": "the expected share of the unread rings on which this coating or lining has failed",
     "unmeasured_piles": "the piles of each row that no survey names",
     "bad_piles_expected": "the expected number of piles with a bad ring that no survey has read",
     "bad_piles_any": "the chance that at least one has",
@@ -32,9 +37,12 @@ _MEANINGS = {
 def mean_loss_mm(corrosion: CorrosionDraws, ages: np.ndarray) -> np.ndarray:
     """The mean loss of each row's piles, sound and bad together, as age × row × zone × draw. It may pass the wall."""
     berth = corrosion.berth
-    by_row = [corrosion.sound_loss_mm(row, None, protections(berth), ages) for row in range(1, len(berth.rows) + 1)]
+    sound_mm = np.empty((len(ages), len(berth.rows), len(ZONES), corrosion.count), "f4")
+    for row in range(1, len(berth.rows) + 1):
+        for driven, standing in standing_piles(berth, row, None, ages):
+            sound_mm[standing, row - 1] = corrosion.loss_mm(row, None, driven, protections(berth), ages[standing])[:, 0]
     factor = mean_factor(corrosion.figures, bad_ring_zones(berth)[:, None] * corrosion.values["bad_pile_share"])
-    return np.stack(by_row, axis=1) * factor.astype("f4") + corrosion.thin_delivery_mm
+    return sound_mm * factor.astype("f4") + corrosion.thin_delivery_mm
 
 
 @dataclass(frozen=True)
@@ -80,6 +88,13 @@ def loss_table(simulation: Simulation, losses: Losses) -> xr.Dataset:
         arrays["ring_bad_chance"] = ("pile", "zone"), piles.bad_chance
         coords["pile_row"] = "pile", [row for row, _ in piles.named]
         coords["pile_name"] = "pile", np.array([name for _, name in piles.named], object)
+    if works := [work for work in protections(berth) if simulation.corrosion.fails_by_ring(work)]:
+        arrays["failed_share"] = ("work", "age"), np.array([simulation.corrosion.failed_share(w) for w in works], "f4")
+        coords["work"] = np.array([work.name for work in works], object)
+        rings = simulation.corrosion.posterior.rings.query("work != ''")
+        arrays["ring_failed_chance"] = "ring", rings["failed_chance"].to_numpy()
+        coords |= {f"ring_{name}": ("ring", rings[name].to_numpy()) for name in ("row", "pile", "work")}
+        coords["ring_zone"] = "ring", np.array(ZONES, object)[rings["zone"]]
     if berth.economics.frames:
         arrays["unmeasured_piles"] = "row", piles.unmeasured
         # A measured pile can still be bad in a zone in which it was not read.
@@ -93,7 +108,7 @@ def loss_table(simulation: Simulation, losses: Losses) -> xr.Dataset:
 def _bad_pile_counts(piles: int, shares: np.ndarray) -> dict[str, float]:
     """The count is binomial, given the berth's share of bad piles."""
     at_most = 0
-    while at_most < piles and special.bdtr(at_most, piles, shares).mean() < RANGE[1]:
+    while at_most < piles and special.bdtr(at_most, piles, shares.astype(float)).mean() < RANGE[1]:
         at_most += 1 + at_most // 20
     return {
         "bad_piles_expected": float(piles * shares.mean()),
@@ -103,9 +118,9 @@ def _bad_pile_counts(piles: int, shares: np.ndarray) -> dict[str, float]:
 
 
 def loss_summary(result: xr.DataTree, age: int) -> dict[str, Any]:
-    """The keys `row_loss_mm` and `bad_piles` of a result's JSON. A result of format 1 has None for both."""
+    """The keys `row_loss_mm`, `bad_piles` and `failed_protection` of a result's JSON; None for one of format 1."""
     if "losses" not in result:
-        return {"row_loss_mm": None, "bad_piles": None}
+        return {"row_loss_mm": None, "bad_piles": None, "failed_protection": None}
     losses = result["losses"].to_dataset()
     now = losses["row_loss_mm"].isel(age=age).astype(float)
     chances = losses["ring_bad_chance"].to_numpy() if "ring_bad_chance" in losses else np.empty((0, len(ZONES)))
@@ -122,4 +137,22 @@ def loss_summary(result: xr.DataTree, age: int) -> dict[str, Any]:
             "unmeasured": int(losses["unmeasured_piles"].sum()) if counted else None,
             **{key: losses[f"bad_piles_{key}"].item() if counted else None for key in ("expected", "any", "q95")},
         },
+        "failed_protection": failed_protection(losses, age),
     }
+
+
+def failed_protection(losses: xr.Dataset, age: int) -> list[dict[str, Any]]:
+    """Each coating or lining that a survey has seen, the rings on which it had failed, and its share of the unread."""
+    if "failed_share" not in losses:
+        return []
+    columns = {name: losses[f"ring_{name}"].to_numpy().tolist() for name in ("row", "pile", "zone", "failed_chance")}
+    rings = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+    return [
+        {
+            "work": work,
+            "rings_read": int((own := (losses["ring_work"] == work).to_numpy()).sum()),
+            "failed": [rings[index] for index in np.flatnonzero(own) if rings[index]["failed_chance"] > PLAINLY_FAILED],
+            "share_of_others": float(losses["failed_share"].sel(work=work)[age]),
+        }
+        for work in losses["work"].to_numpy().tolist()
+    ]

@@ -125,6 +125,16 @@ class Assessment:
         """Draws of the same quantities before any evidence."""
         return self.tree["prior"].to_dataset()
 
+    def to_arviz(self) -> Any:
+        """The draws, records, predictions and log likelihood, as the installed ArviZ takes them.
+
+        That is an `InferenceData` before ArviZ 1, and an `xarray.DataTree` from it on. Formats 1 and 2 have no log
+        likelihood.
+        """
+        from pierrel_bayes.assessment.arviz_groups import for_arviz
+
+        return for_arviz(self.tree)
+
     @property
     def losses(self) -> xr.Dataset | None:
         """Wall loss by row and by measured pile, and the chances of bad piles; None for a result of format 1."""

@@ -10,7 +10,7 @@ import numpy as np
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.berth.history import Protection, added_steel, protections, use_at
-from pierrel_bayes.inference.corrosion.forecast import CorrosionDraws
+from pierrel_bayes.inference.corrosion.forecast import CorrosionDraws, OwnRings, standing_piles
 from pierrel_bayes.inference.corrosion.piles import Piles, draw_piles
 from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.reliability.limit_state import LimitState
@@ -95,10 +95,9 @@ class Simulation:
         for (row, covered, _, unusual), members in alike.items():
             piles = [self.piles.pile(place) for place in places[members].tolist()]
             name = piles[0][1] if piles[0] and any(covered) else None
-            usual_factors = self.piles.median_factors[[unusual], :, None] if unusual is not None else None
-            as_its_row = name is None and unusual is None
-            typical_mm = rows_mm[:, row - 1] if as_its_row else self._loss_mm(row, name, ages, usual_factors)[:, 0]
-            loss_mm = self._loss_mm(row, name, ages, self.piles.factors[places[members]])
+            as_its_row, alone = name is None and unusual is None, None if unusual is None else np.array([unusual])
+            typical_mm = rows_mm[:, row - 1] if as_its_row else self._loss_mm(row, name, ages, alone, median=True)[:, 0]
+            loss_mm = self._loss_mm(row, name, ages, places[members])
             groups.append(PileGroup(row, np.array(members), piles, typical_mm, loss_mm))
         return Walls(rows_mm, groups)
 
@@ -169,21 +168,42 @@ class Simulation:
             blamable[self.piles.first_named + place] = self.piles.read[place] | (pile in self.traced)
         return blamable
 
-    def _loss_mm(self, row: int, name: str | None, ages: np.ndarray, factors: np.ndarray | None = None) -> np.ndarray:
+    def _loss_mm(
+        self, row: int, name: str | None, ages: np.ndarray, places: np.ndarray | None = None, *, median: bool = False
+    ) -> np.ndarray:
         """The loss less added steel, as age × pile × zone × draw, of piles that have the works of the one named.
 
-        `factors` is pile × zone × draw. Without it there is one pile, an average one.
+        Without `places` there is one pile, an average one. With `median`, each ring has its median factor.
         """
+        parts = []
+        for driven, standing in standing_piles(self.berth, row, name, ages):
+            rings = None if places is None else self.piles.rings(places, driven)
+            if rings and median:
+                rings = rings._replace(factors=np.median(rings.factors, axis=-1, keepdims=True))
+            parts.append((standing, self._since_driving_mm(row, name, driven, ages[standing], rings)))
+        if len(parts) == 1:
+            return parts[0][1]
+        loss_mm = np.empty((len(ages), *parts[0][1].shape[1:]), "f4")
+        for standing, own_mm in parts:
+            loss_mm[standing] = own_mm
+        return loss_mm
+
+    def _since_driving_mm(
+        self, row: int, name: str | None, driven: int, ages: np.ndarray, rings: OwnRings | None
+    ) -> np.ndarray:
+        """The same for piles that were driven at one age, and that stand at all these."""
         whole = [index for index, zone in enumerate(ZONES) if (row, zone) in self.whole_zones]
 
         def corroded_mm(ages: np.ndarray) -> np.ndarray:
-            mean_mm = self.corrosion.sound_loss_mm(row, name, self._protections, ages)[:, None]
-            mean_mm[:, :, whole] = 0
-            return (mean_mm if factors is None else mean_mm * factors) + self.corrosion.thin_delivery_mm
+            loss_mm = self.corrosion.loss_mm(row, name, driven, self._protections, ages, rings)
+            loss_mm[:, :, whole] = 0
+            loss_mm += self.corrosion.thin_delivery_mm
+            return loss_mm
 
         loss_mm = corroded_mm(ages)
         plates = [
-            sorted(each for each in added_steel(self.berth, z, row, name) if each[0] <= ages.max()) for z in ZONES
+            sorted(each for each in added_steel(self.berth, zone, row, name) if driven <= each[0] <= ages.max())
+            for zone in ZONES
         ]
         when_mm = {age: corroded_mm(np.array([age]))[0] for age in {age for own in plates for age, _ in own}}
         for zone, wall_mm in enumerate(self.variables.frame.thinnest_wall_mm[row - 1].tolist()):

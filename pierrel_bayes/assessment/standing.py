@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from pierrel_bayes.assessment.case_result import CaseResult
+from pierrel_bayes.assessment.losses import failed_protection
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.berth import ZONES
-from pierrel_bayes.berth.history import added_steel
+from pierrel_bayes.berth.history import protections, works_on
 from pierrel_bayes.mechanics.frame import build_frame
 
 # Assumed: a berth's trouble is a few piles if under this share of them is under a limit, so many years after the first.
@@ -55,6 +56,7 @@ def _weakest_pile_figures(result: Assessment, when_due: CaseResult, checked: Cas
         "piles_under_later": float(later["piles_under"]),
         "pile_count": result.pile_count,
         **_blind_spots(result),
+        "unprotected_piles": _unprotected_piles(result),
     }
 
 
@@ -74,10 +76,27 @@ def _blind_spots(result: Assessment) -> dict[str, Any]:
             {
                 pile
                 for (row, pile, zone), date in holes.items()
-                if not any(berth.built + age >= date.year for age, _ in added_steel(berth, ZONES[zone], row, pile))
+                if not any(each.year >= date.year and each.mends(row, pile, ZONES[zone]) for each in berth.repairs)
             }
         ),
     }
+
+
+def _unprotected_piles(result: Assessment) -> list[str]:
+    """The piles on which a survey found the latest coating or lining failed, and that have not been lined since."""
+    works, age = protections(result.berth), result.year - result.berth.built
+    laid = {work.name: work.age for work in works}
+    return sorted(
+        {
+            ring["pile"]
+            for found in failed_protection(result.tree["losses"].to_dataset(), age)
+            for ring in found["failed"]
+            if not any(
+                laid[found["work"]] < work.age <= age and not work.cathodic
+                for work in works_on(works, ring["zone"], ring["row"], ring["pile"])
+            )
+        }
+    )
 
 
 def _cause(result: Assessment, case: CaseResult) -> str:

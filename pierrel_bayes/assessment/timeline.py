@@ -44,7 +44,7 @@ def earlier_stages(
     now: Simulation, evidence: Evidence, records: Records, rates: RatePrior | None, fits: Fits
 ) -> list[Stage]:
     """The stages between design and the last survey. Mill sheets and borings date from construction."""
-    if any(fit.method == "given" for fit in evidence.posteriors.corrosion.health):
+    if evidence.is_given("corrosion"):
         return []  # the user's own model cannot be fitted again to fewer surveys
     assert evidence.rings is not None
     stages, visits, variables, seed = [], evidence.rings.table, now.variables, now.seed

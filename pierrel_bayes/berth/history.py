@@ -1,5 +1,6 @@
 """A berth's works and limits, laid out by age."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pierrel_bayes.berth.model import Berth
@@ -12,11 +13,11 @@ CATHODIC_ZONES: tuple[Zone, ...] = ("low_water", "submerged", "buried")
 
 @dataclass(frozen=True)
 class Protection:
-    """A coating, a lining or a set of anodes. `life_years` is None for one that is kept up for good."""
+    """A coating, a lining or a set of anodes."""
 
     name: str
     age: int
-    life_years: float | None
+    life_years: float
     zones: tuple[Zone, ...]
     cathodic: bool = False
     repair: Repair | None = None
@@ -37,16 +38,30 @@ def protections(berth: Berth) -> tuple[Protection, ...]:
         Protection(f"cathodic_protection[{number}]", a.year - built, a.anode_life_years, CATHODIC_ZONES, True)
         for number, a in enumerate(berth.cathodic_protection, 1)
     ]
+    usual_years = berth.prior("corrosion")["lining_life_years"]
     linings = [
-        Protection(f"repairs[{number}]", repair.year - built, repair.life_years, repair.zones, repair=repair)
+        Protection(
+            f"repairs[{number}]", repair.year - built, repair.life_years or usual_years, repair.zones, False, repair
+        )
         for number, repair in enumerate(berth.repairs, 1)
         if repair.kind == "lining"
     ]
     return (*coatings, *anodes, *linings)
 
 
+def works_on(works: Iterable[Protection], zone: Zone, row: int, pile: str | None, driven: int = 0) -> list[Protection]:
+    """Those that reach one zone of a pile that was driven at an age. Of what came before it, only the anodes do."""
+    return [work for work in works if work.covers(zone, row, pile) and (work.cathodic or work.age >= driven)]
+
+
+def driving_ages(berth: Berth, row: int, pile: str | None = None) -> list[int]:
+    """The berth's age when a pile was first driven, which is 0, and at each replacement of it."""
+    years = (repair.year for repair in berth.repairs if repair.kind == "replacement" and repair.covers(row, pile))
+    return sorted({0, *(year - berth.built for year in years)})
+
+
 def added_steel(berth: Berth, zone: Zone, row: int, pile: str | None = None) -> list[tuple[int, float]]:
-    """The (age, mm) of each jacket or plate on that zone of a pile."""
+    """The (age, mm) of each jacket or plate on that zone of a pile, or of the piles that stood in its place."""
     return [
         (repair.year - berth.built, repair.added_mm)
         for repair in berth.repairs

@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from pierrel_bayes.berth.base import LAST_YEAR, KeyFault, Number, Table, Whole, Year, raise_all, validate
+from pierrel_bayes.berth.base import LAST_YEAR, KeyFault, Table, Whole, Year, raise_all, validate
 from pierrel_bayes.berth.ground_tests import KhTest, LoadTest, PeriodTest
 from pierrel_bayes.berth.loading import Fender, Limit, Ship
 from pierrel_bayes.berth.loads import BOLLARD_PULL_KN, Loads, bollard_pull_kn
 from pierrel_bayes.berth.port import Economics
-from pierrel_bayes.berth.priors import resolve_priors
+from pierrel_bayes.berth.priors import VARIABLES, Priors, resolve_priors
 from pierrel_bayes.berth.seismic import Seismic
 from pierrel_bayes.berth.settings import Analysis, Threshold
 from pierrel_bayes.berth.sources import Inspections
@@ -58,7 +58,7 @@ class Berth(Table):
     load_tests: tuple[LoadTest, ...] = ()
     kh_tests: tuple[KhTest, ...] = ()
     period_tests: tuple[PeriodTest, ...] = ()
-    priors: dict[str, dict[str, Number]] = Field(default_factory=dict)
+    priors: Priors = Field(default_factory=dict)
     analysis: Analysis = Analysis()
     economics: Economics = Economics()
     seismic: Seismic | None = None
@@ -92,6 +92,11 @@ class Berth(Table):
     def prior(self, group: str) -> dict[str, float]:
         """The figures of one group of priors: `steel`, `corrosion`, `ground` or `ship`."""
         return {key: prior.value for key, prior in resolve_priors(self.priors)[group].items()}
+
+    @property
+    def distributions(self) -> Mapping[str, Any]:
+        """The priors that `[priors.variables]` gives, by the name of their variable."""
+        return self.priors.get(VARIABLES, {})
 
     def zone_at(self, row: int, level_m: float) -> Zone:
         """The zone of a level on a row's pile. A boundary belongs to the water below it, or above the ground."""
@@ -128,10 +133,10 @@ def last_age_for(berth: Berth, year: int, horizon_years: int) -> int:
 
 
 def overlay(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """`changes` laid over `base`: tables are merged key by key, and anything else is replaced."""
+    """`changes` laid over `base`: tables are merged key by key. A distribution, and all else, is replaced."""
     merged = dict(base)
     for key, value in changes.items():
-        both_tables = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
+        both_tables = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping) and "dist" not in value
         merged[key] = overlay(merged[key], value) if both_tables else value
     return merged
 

@@ -54,17 +54,18 @@ class CathodicProtection(Table):
 class Repair(Table):
     """A lining stops the loss. A jacket or plate adds steel, which goes on corroding unless it is lined too.
 
-    `rows` and `piles` each narrow it down from every pile. A lining with no `life_years` is kept up for good.
+    A replacement is a new pile, as its row describes it, and has no zones. `rows` and `piles` each narrow a repair
+    down from every pile. A lining with no `life_years` has the prior's `lining_life_years`.
     """
 
     year: Year
-    kind: Literal["lining", "jacket", "plate"]
-    zones: Zones
+    kind: Literal["lining", "jacket", "plate", "replacement"]
+    zones: tuple[Zone, ...] = ()
     rows: tuple[Annotated[Whole, Field(ge=1)], ...] = ()
     piles: tuple[str, ...] = ()
     added_mm: Annotated[Number, Field(ge=1, le=60)] | None = None
     life_years: Life | None = None
-    # Tells whether a survey of the same year saw the added steel.
+    # Tells whether a survey of the same year saw the added steel, or the new pile.
     completed: date | None = None
 
     @field_validator("piles", mode="before")
@@ -74,9 +75,17 @@ class Repair(Table):
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
+        if self.kind == "replacement":
+            for key in (key for key in ("zones", "added_mm", "life_years") if getattr(self, key)):
+                remedy = Message("Remove it. If the new pile is lined, add a lining of the same year.")
+                raise KeyFault(key, Message("a replacement is a whole new pile, as its row describes it"), remedy)
+            if not self.piles and not self.rows:
+                raise KeyFault("piles", Message("is missing"), Message("Name the piles, or the rows, that are new."))
+        elif not self.zones:
+            raise KeyFault("zones", Message("is missing"), Message("Give at least one entry."))
         if self.kind == "lining" and self.added_mm is not None:
             raise KeyFault("added_mm", Message("a lining adds no steel"), Message('Remove it, or set kind = "jacket".'))
-        if self.kind != "lining" and self.added_mm is None:
+        if self.kind in ("jacket", "plate") and self.added_mm is None:
             raise KeyFault("added_mm", Message("is missing"), Message("Give the thickness of the steel that is added."))
         if self.kind != "lining" and self.life_years is not None:
             raise KeyFault("life_years", Message("only a lining has a life"), Message("Add a lining of the same year."))
@@ -88,3 +97,7 @@ class Repair(Table):
     def covers(self, row: int, pile: str | None = None) -> bool:
         """Whether this repair reaches the named pile, or any pile, of a row (counted from 1)."""
         return (not self.rows or row in self.rows) and (not self.piles or pile in self.piles)
+
+    def mends(self, row: int, pile: str, zone: Zone) -> bool:
+        """Whether it puts new steel on that zone of a pile."""
+        return self.covers(row, pile) and (self.kind == "replacement" or (bool(self.added_mm) and zone in self.zones))

@@ -31,9 +31,9 @@ SURPRISE = 0.01
 
 @dataclass(frozen=True)
 class Health:
-    """How well one model was fitted. `method` is "nuts", "quadrature", "importance", or "given" by the user.
+    """How well one model was fitted. `method` is "nuts", "importance", or "given" by the user.
 
-    Draws by quadrature or importance are independent and have no chains, so their R-hat is 1 by construction.
+    Draws by importance are independent and have no chains, so their R-hat is 1 by construction.
     """
 
     name: str
@@ -75,10 +75,10 @@ class Health:
 
 
 @dataclass(frozen=True)
-class Fit:
-    """Posterior draws as draw × parameter, one chain after another, and the sampler's statistics of each draw."""
+class Sample:
+    """Posterior draws of a model's variables, their health, and the sampler's statistics of each draw."""
 
-    flat: Array
+    draws: Draws
     health: Health
     statistics: Draws = field(default_factory=dict)
 
@@ -151,14 +151,6 @@ class Belief:
     def drawn(cls, draws: Array) -> Self:
         """A belief that is just these draws, as draw × parameter."""
         return cls(draws, np.empty((draws.shape[1], 0)))
-
-    @classmethod
-    def updated(cls, mean: Array, covariance: Array, draws: Array, touched: NDArray[np.bool_]) -> Self:
-        """The draws of the `touched` parameters, and the Gaussian prior of the rest given those."""
-        gain = np.linalg.solve(covariance[np.ix_(touched, touched)], covariance[touched]).T
-        left = covariance - gain @ covariance[touched]
-        left[touched], left[:, touched] = 0.0, 0.0
-        return cls(mean + (draws[:, touched] - mean[touched]) @ gain.T, _factor(left))
 
     @property
     def n_normals(self) -> int:

@@ -8,32 +8,30 @@ import xarray as xr
 
 from pierrel_bayes.inference.belief import CHAINS, Array, Fitted, Health
 from pierrel_bayes.inference.diagnostics import worst_r_hat_and_ess
-from pierrel_bayes.inference.model import Model
+from pierrel_bayes.inference.model import POSITIVE, SHARE, BerthModel
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message, term
 
 _LEAST_DRAWS = 10 * CHAINS
-_SHARES = ("bad_pile_share", "cathodic_efficiency")
-_SIGNED = ("rate_score", "row_effect", "row_zone_effect", "drift_step", "log_n_mean")
-_SIGNED += ("delivered_wall_mm", "gauge_bias_mm", "zone_bias_mm")  # type: ignore[assignment]
 
 
-def belief_from(model: Model, trace: Any, seed: int) -> Fitted:
+def belief_from(model: BerthModel, trace: Any, seed: int) -> Fitted:
     """`trace` is what `pm.sample` returns on either PyMC, or its posterior group alone."""
     posterior = _group(trace, "posterior")
     posterior = _dataset(trace) if posterior is None else posterior
     if posterior is None:
         raise _refusal(model, Message("holds no posterior draws"))
-    by_chain = {name: _checked(model, posterior, name) for name in model.needs}
+    needs = model.needs_among(posterior)
+    by_chain = {name: _checked(model, posterior, name) for name in needs}
     # The model's other variables are only passed on, and so may have been changed in any way.
     for name, dims in model.dims.items():
-        if name not in by_chain and name not in model.observed and name in posterior:
+        if name not in (*needs, *model.needs, *model.observed) and name in posterior:
             same = posterior[name].dims == ("chain", "draw", *dims)
             if same and posterior[name].shape[2:] == tuple(len(model.coords[dim]) for dim in dims):
                 by_chain[name] = posterior[name].to_numpy().astype(float)
     statistics = _group(trace, "sample_stats")
     divergences = int(statistics["diverging"].sum()) if statistics is not None and "diverging" in statistics else 0
-    health = Health(term(model.name), *_judged({name: by_chain[name] for name in model.needs}), divergences, 1, "given")
+    health = Health(term(model.name), *_judged({name: by_chain[name] for name in needs}), divergences, 1, "given")
     draws = {name: values.reshape(-1, *values.shape[2:]) for name, values in by_chain.items()}
     return replace(model.given(draws, seed), health=(health,))
 
@@ -47,7 +45,7 @@ def _group(trace: Any, name: str) -> xr.Dataset | None:
     return _dataset(getattr(trace, name, None))
 
 
-def _checked(model: Model, posterior: xr.Dataset, name: str) -> Array:
+def _checked(model: BerthModel, posterior: xr.Dataset, name: str) -> Array:
     if name not in posterior:
         raise _refusal(model, Message("has no variable {name}", name=name))
     values, dims = posterior[name], ("chain", "draw", *model.dims[name])
@@ -65,12 +63,14 @@ def _checked(model: Model, posterior: xr.Dataset, name: str) -> Array:
     array = values.transpose(*dims).to_numpy().astype(float)
     if array.shape[0] * array.shape[1] < _LEAST_DRAWS:
         raise _refusal(model, Message("has fewer than {count} draws", count=_LEAST_DRAWS))
-    low, high = (0, 1) if name in _SHARES else (-np.inf if name in _SIGNED else 0, np.inf)
+    low, high = model.ranges.get(name, POSITIVE)
     # A share may be exactly 0 or 1; any other end of a range is impossible.
-    if not (((array >= low) & (array <= high)) if name in _SHARES else ((array > low) & (array < high))).all():
+    if not (((array >= low) & (array <= high)) if (low, high) == SHARE else ((array > low) & (array < high))).all():
         raise _refusal(
             model, Message("{name} has values that are not between {low:g} and {high:g}", name=name, low=low, high=high)
         )
+    if name == "growth_years" and (np.diff(array) < 0).any():
+        raise _refusal(model, Message("{name} falls as the exposure grows", name=name))
     return array
 
 
@@ -83,6 +83,6 @@ def _judged(by_chain: dict[str, Array]) -> tuple[float, float]:
     return worst_r_hat_and_ess({"varying": varying})
 
 
-def _refusal(model: Model, cause: str) -> InputError:
+def _refusal(model: BerthModel, cause: str) -> InputError:
     needed = [f"{name}({', '.join(('chain', 'draw', *model.dims[name]))})" for name in model.needs]
     return InputError(cause, place=f"posterior[{model.name!r}]", remedy=Message("It needs {needed}.", needed=needed))

@@ -7,6 +7,7 @@ import numpy as np
 import pytensor.tensor as pt
 from pytensor.graph.basic import Apply
 from pytensor.graph.op import Op
+from pytensor.graph.replace import _vectorize_node
 
 from pierrel_bayes.inference.ground_tests import Measurement, predict_logs
 
@@ -14,13 +15,13 @@ _STEP = 1e-4  # in ln kh
 
 
 class Prediction(Op):
-    """From ln kh of each layer to ln of each measurement, or with `slopes` to their central differences."""
+    """From ln kh of each layer to ln of each measurement, for one draw or many; or with `slopes` to their central differences."""
 
     def __init__(self, measurements: Sequence[Measurement], *, slopes: bool = False) -> None:
         self.measurements, self.slopes = measurements, slopes
 
     def make_node(self, log_kh: Any) -> Any:
-        shape = (None,) * self.slopes + (len(self.measurements),)
+        shape = log_kh.type.shape[: None if self.slopes else -1] + (len(self.measurements),)
         return Apply(self, [pt.as_tensor_variable(log_kh)], [pt.tensor(dtype="float64", shape=shape)])
 
     def perform(self, node: Any, inputs: Any, outputs: Any) -> None:
@@ -31,7 +32,13 @@ class Prediction(Op):
             )
             outputs[0][0] = (up - down) / (2 * _STEP)
         else:
-            outputs[0][0] = predict_logs(self.measurements, log_kh[None])[0]
+            outputs[0][0] = predict_logs(self.measurements, np.atleast_2d(log_kh)).reshape(*log_kh.shape[:-1], -1)
 
     def L_op(self, inputs: Any, outputs: Any, by_outputs: Any) -> list[Any]:
         return [pt.dot(Prediction(self.measurements, slopes=True)(inputs[0]), by_outputs[0])]
+
+
+@_vectorize_node.register(Prediction)
+def _for_many_draws(op: Prediction, _: Any, log_kh: Any) -> Any:
+    """The frame is solved for all the draws in one call. This is how PyTensor's manual has an operation say so."""
+    return op.make_node(log_kh)

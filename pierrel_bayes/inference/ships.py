@@ -1,7 +1,8 @@
 """The laws of the berthing ship, and their updating from logged berthings."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,12 @@ import pandas as pd
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.loading import Ship
 from pierrel_bayes.inference.belief import Array, Belief, Check, Draws, Fitted
-from pierrel_bayes.inference.model import HELD, Model
-from pierrel_bayes.inference.normal_sample import NormalSample, extreme_p_value, prior_p_value
+from pierrel_bayes.inference.model import HELD, POSITIVE, BerthModel
+from pierrel_bayes.inference.normal_sample import extreme_p_value
 from pierrel_bayes.support.messages import Message
+
+if TYPE_CHECKING:
+    from pierrel_bayes.inference.definition import Definition
 
 # The parameters: the shift of ln V from its law and ln of the sd of ln V; then the same for the mass.
 SPEED, MASS = slice(0, 2), slice(2, 4)
@@ -82,98 +86,66 @@ def ship_prior(berth: Berth) -> ShipBelief:
     return ShipBelief(Belief.gaussian([0, np.log(laws.speed_log_sd), 0, np.log(mass_sd)], np.zeros((4, 4))))
 
 
-class _Logged(NamedTuple):
-    """Speed or mass. Each logged value is brought to the design ship's size, by the law at its own deadweight."""
+class ShipModel(BerthModel):
+    """The design ship's speed and mass, from logged berthings. With no log, each is held at its design value.
 
-    subject: str
-    names: tuple[str, str, str]  # of its centre, its scatter, and its records
-    design: float
-    log_shift: float  # from ln centre to the mean of ln value
-    sample: NormalSample
-
-
-class ShipModel(Model):
-    """The design ship's speed and mass, from logged berthings. With no log, each is held at its law."""
+    Each logged value is brought to the design ship's size, by the distribution at its own deadweight.
+    """
 
     name = "ships"
+    needs = (*_SPEED_NAMES[:2], *_MASS_NAMES[:2])
+    dims = {**dict.fromkeys(needs, ()), "speed_m_s": ("timed_berthing",), "displacement_t": ("weighed_ship",)}
+    ranges = dict.fromkeys(needs, POSITIVE)
 
     def __init__(self, berth: Berth, log: pd.DataFrame) -> None:
         self.berth, prior, (start,) = berth, berth.prior("ship"), ship_prior(berth).parameters.centres
         own, design = ship_laws(berth.ship, log["dwt"].fillna(berth.ship.dwt)), ship_laws(berth.ship, berth.ship.dwt)
-
-        def sample(departures: pd.Series, columns: slice, doubt: str) -> NormalSample:
-            values = np.sort(departures.dropna().to_numpy(float))
-            doubts = (prior[doubt], prior["scatter_log_sd"]) if values.size else (HELD, HELD)
-            return NormalSample((0.0, doubts[0]), (start[columns][1], doubts[1]), values)
-
+        self.designs = np.array([design.speed_median_m_s, 1.0, design.mass_t[0], 1.0])
         # A light ship of unknown size may just be a small one, which says nothing of the design ship.
         displacement_t = log["displacement_t"].where(log["dwt"].notna()).astype(float)
-        speed = sample(np.log(log["speed_m_s"].astype(float) / own.speed_median_m_s), SPEED, "speed_median_log_sd")
-        mass = sample(np.log(displacement_t) - _log_moments(*own.mass_t)[0], MASS, "mass_log_sd")
-        mass_shift = _log_moments(1.0, design.mass_t[1])[0]
-        self.speed = _Logged(Message("berthing speed"), _SPEED_NAMES, design.speed_median_m_s, 0.0, speed)
-        self.mass = _Logged(Message("ship mass"), _MASS_NAMES, design.mass_t[0], mass_shift, mass)
-        self.needs = (*_SPEED_NAMES[:2], *_MASS_NAMES[:2])
-        self.dims = dict.fromkeys(self.needs, ()) | {
-            "speed_m_s": ("timed_berthing",),
-            "displacement_t": ("weighed_ship",),
+        speed_m_s = (log["speed_m_s"].astype(float) / own.speed_median_m_s * design.speed_median_m_s).dropna()
+        mass_t = (displacement_t / own.mass_t[0] * design.mass_t[0]).dropna()
+        doubts = [prior[name] for name in ("speed_median_log_sd", "scatter_log_sd", "mass_log_sd", "scatter_log_sd")]
+        data = {
+            "log_centres": np.log(self.designs) + start,
+            "doubts": np.where(np.repeat([len(speed_m_s), len(mass_t)], 2), doubts, HELD),
+            # From ln of the centre to the mean of ln of the records. The mass's centre is its mean.
+            "log_shifts": np.array([0.0, _log_moments(1.0, design.mass_t[1])[0]]),
+            "speed_m_s": np.sort(speed_m_s.to_numpy(float)),
+            "displacement_t": np.sort(mass_t.to_numpy(float)),
         }
-        self.coords = {"timed_berthing": list(range(speed.values.size)), "weighed_ship": list(range(mass.values.size))}
-        self.observed = {
-            each.names[2]: each.design * np.exp(each.log_shift + each.sample.values)
-            for each in (self.speed, self.mass)
-            if each.sample.values.size
-        }
+        coords = {"timed_berthing": range(len(speed_m_s)), "weighed_ship": range(len(mass_t))}
+        super().__init__(coords, data, berth.distributions)
 
-    def pymc(self) -> Any:
+    def define(self, model: "Definition") -> None:
         import pymc as pm
 
-        with pm.Model(coords=self.labels) as model:
-            for _, (centre, scatter, records), design, log_shift, sample in (self.speed, self.mass):
-                pm.LogNormal(centre, np.log(design), sample.mean[1])
-                pm.LogNormal(scatter, *sample.log_sd)
-                if records in self.observed:
-                    log_mean, logged = pm.math.log(model[centre]) + log_shift, self.observed[records]
-                    pm.LogNormal(records, log_mean, model[scatter], observed=logged, dims=self.dims[records])
-        return model
-
-    def _named(self, parameters: Array) -> Draws:
-        return dict(zip(self.needs, (np.exp(parameters) * self._designs).T, strict=True))
-
-    @property
-    def _designs(self) -> Array:
-        return np.array([self.speed.design, 1.0, self.mass.design, 1.0])
-
-    def prior_draws(self, count: int, rng: np.random.Generator) -> Draws:
-        return self._named(np.hstack([each.sample.prior_draws(count, rng) for each in (self.speed, self.mass)]))
-
-    def predict(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        return {
-            records: rng.lognormal(
-                np.log(draws[centre]) + shift, draws[scatter], (sample.values.size, len(draws[centre]))
-            ).T
-            for _, (centre, scatter, records), _, shift, sample in (self.speed, self.mass)
-            if records in self.observed
-        }
+        data = model.data
+        own = [model.free(name, pm.LogNormal, data.log_centres[i], data.doubts[i]) for i, name in enumerate(self.needs)]
+        model.observe("speed_m_s", pm.LogNormal, pm.math.log(own[0]) + data.log_shifts[0], own[1])
+        model.observe("displacement_t", pm.LogNormal, pm.math.log(own[2]) + data.log_shifts[1], own[3])
 
     def update(self, seed: int) -> ShipBelief:
-        if not self.observed:
+        if not self.observed and not self.priors:
             return ship_prior(self.berth)
-        count, parts, health, checks = self.berth.analysis.posterior_draws, [], [], []
-        for subject, *_, sample in (self.speed, self.mass):
-            fit = sample.fit(subject, seed, count)
-            parts.append(fit.flat)
-            if sample.values.size:
-                ratio = np.exp(sample.values.mean())
-                shifted = Message(
-                    "the log gives {ratio:.2f} times the law's value. Check its unit and its ships.", ratio=ratio
-                )
-                stray = Message("one line lies far from the rest.")
-                health.append(fit.health)
-                checks.append(Check(subject, "prior", prior_p_value(fit, sample.mean), shifted))
-                checks.append(Check(subject, "posterior", extreme_p_value(fit, sample.values), stray))
-        return replace(self.given(self._named(np.hstack(parts)), seed), health=tuple(health), checks=tuple(checks))
+        draws, health = self.draw(seed)
+        return replace(self.given(draws, seed), health=health, checks=tuple(self._checks(draws)))
 
     def given(self, draws: Draws, seed: int) -> ShipBelief:
-        parameters = np.log(np.column_stack([draws[name] for name in self.needs]) / self._designs)
+        parameters = np.log(np.column_stack([draws[name] for name in self.needs]) / self.designs)
         return ShipBelief(Belief.drawn(parameters), "displacement_t" in self.observed, draws=draws)
+
+    def _checks(self, draws: Draws) -> Iterator[Check]:
+        subjects = (Message("berthing speed"), _SPEED_NAMES), (Message("ship mass"), _MASS_NAMES)
+        for (subject, (centre, scatter, records)), design, shift in zip(
+            subjects, self.designs[::2], self.data["log_shifts"], strict=True
+        ):
+            if records in self.observed:
+                logs = np.log(self.observed[records]) - shift
+                shifted = Message(
+                    "the log gives {ratio:.2f} times the law's value. Check its unit and its ships.",
+                    ratio=np.exp(logs.mean()) / design,
+                )
+                yield Check(subject, "prior", float(self.prior_p_value(centre, draws)), shifted)
+                chance = extreme_p_value(np.log(draws[centre]), draws[scatter], logs)
+                yield Check(subject, "posterior", chance, Message("one line lies far from the rest."))

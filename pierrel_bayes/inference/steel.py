@@ -2,17 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, Berth
-from pierrel_bayes.inference.belief import Array, Belief, Check, Draws, Fit, Fitted
-from pierrel_bayes.inference.model import HELD, Model
-from pierrel_bayes.inference.normal_sample import NormalSample, extreme_p_value, prior_p_value
+from pierrel_bayes.inference.belief import Array, Belief, Check, Draws, Fitted
+from pierrel_bayes.inference.model import ANY, HELD, POSITIVE, BerthModel
+from pierrel_bayes.inference.normal_sample import extreme_p_value
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.seeds import stream
+
+if TYPE_CHECKING:
+    from pierrel_bayes.inference.definition import Definition
 
 
 @dataclass(frozen=True)
@@ -58,107 +61,102 @@ def heat_scatter_prior(berth: Berth, grade: str) -> tuple[float, float]:
     return float(np.log(split_scatter(berth, grade)[2])) - doubt**2, doubt
 
 
-class SteelModel(Model):
+class SteelModel(BerthModel):
     """Each grade's delivery, from its mill sheets. Lines that share a heat number are one observation."""
 
     name = "steel"
+    dims = {
+        **dict.fromkeys(("delivery_mean_mpa", "heat_sd_mpa", "yield_mpa"), ("grade",)),
+        "heat_yield_mpa": ("heat",),
+    }
+    ranges = {"delivery_mean_mpa": ANY, "heat_sd_mpa": POSITIVE}
+    needs = tuple(ranges)
 
     def __init__(self, berth: Berth, mill: pd.DataFrame) -> None:
         self.berth, self.mill = berth, mill
-        self.samples = {grade: self._sample(grade) for grade in berth.grades}
-        heats = [sample.values for sample in self.samples.values()]
-        self.grade_of_heat = np.repeat(np.arange(len(heats)), [len(each) for each in heats])
-        self.within_heat_sd_mpa = np.array([split_scatter(berth, grade)[3] for grade in berth.grades])
-        self.needs = ("delivery_mean_mpa", "heat_sd_mpa")
-        self.dims = dict.fromkeys((*self.needs, "yield_mpa"), ("grade",)) | {"heat_yield_mpa": ("heat",)}
-        self.coords = {"grade": list(berth.grades), "heat": list(range(len(self.grade_of_heat)))}
-        self.observed = {"heat_yield_mpa": np.concatenate(heats)} if len(self.grade_of_heat) else {}
+        self.heats_mpa = [_heats_mpa(mill[mill["steel"] == grade]) for grade in berth.grades]
+        mean_mpa, delivery_mpa, heat_mpa, within_mpa = np.transpose([split_scatter(berth, g) for g in berth.grades])
+        log_sd, doubt = np.transpose([heat_scatter_prior(berth, grade) for grade in berth.grades])
+        counts = np.array([len(each) for each in self.heats_mpa])
+        data = {
+            "mean_mpa": mean_mpa,
+            "between_deliveries_mpa": delivery_mpa,
+            "log_heat_sd": np.where(counts, log_sd, np.log(heat_mpa)),
+            "heat_sd_doubt": np.where(counts, doubt, HELD),
+            "within_heat_sd_mpa": within_mpa,
+            "mill_offset_mpa": berth.prior("steel")["mill_offset_mpa"],
+            "grade_of_heat": np.repeat(np.arange(len(counts), dtype=np.int64), counts),
+            "heat_yield_mpa": np.concatenate(self.heats_mpa),
+        }
+        super().__init__({"grade": berth.grades, "heat": range(counts.sum())}, data, berth.distributions)
 
-    def _sample(self, grade: str) -> NormalSample:
-        mean_mpa, delivery_mpa, heat_mpa, _ = split_scatter(self.berth, grade)
-        sheets = self.mill[self.mill["steel"] == grade].reset_index(drop=True)
-        if sheets.empty:
-            return NormalSample((mean_mpa, delivery_mpa), (np.log(heat_mpa), HELD))
-        heat = ("heat " + sheets["heat"].astype(str)).where(sheets["heat"] != "", sheets.index.astype(str))
-        heats_mpa = np.sort(sheets.groupby(heat)["yield_mpa"].mean().to_numpy(float))
-        return NormalSample((mean_mpa, delivery_mpa), heat_scatter_prior(self.berth, grade), heats_mpa)
-
-    def pymc(self) -> Any:
+    def define(self, model: "Definition") -> None:
         import pymc as pm
 
-        samples, of_heat = self.samples.values(), self.grade_of_heat
-        with pm.Model(coords=self.labels) as model:
-            mean = pm.Normal("delivery_mean_mpa", *np.transpose([each.mean for each in samples]), dims="grade")
-            sd = pm.LogNormal("heat_sd_mpa", *np.transpose([each.log_sd for each in samples]), dims="grade")
-            for name, heats_mpa in self.observed.items():
-                pm.Normal(name, mean[of_heat], sd[of_heat], observed=heats_mpa, dims="heat")
-            # A pile that is not traced to its sheet.
-            static = mean - self.berth.prior("steel")["mill_offset_mpa"]
-            pm.Normal("yield_mpa", static, pm.math.sqrt(sd**2 + self.within_heat_sd_mpa**2), dims="grade")
-        return model
-
-    def _named(self, by_grade: list[Array]) -> Draws:
-        mean_mpa, log_sd = np.transpose(by_grade)
-        return {"delivery_mean_mpa": mean_mpa, "heat_sd_mpa": np.exp(log_sd)}
-
-    def _with_untraced(self, draws: Draws, rng: np.random.Generator, *, listed: bool) -> Draws:
-        heat_mpa = rng.normal(draws["delivery_mean_mpa"], draws["heat_sd_mpa"])
-        for index, sample in enumerate(self.samples.values()):
-            if listed and sample.values.size:
-                heat_mpa[:, index] = rng.choice(sample.values, len(heat_mpa))
-        static_mpa = heat_mpa - self.berth.prior("steel")["mill_offset_mpa"]
-        return {**draws, "yield_mpa": rng.normal(static_mpa, self.within_heat_sd_mpa)}
-
-    def prior_draws(self, count: int, rng: np.random.Generator) -> Draws:
-        draws = self._named([sample.prior_draws(count, rng) for sample in self.samples.values()])
-        return self._with_untraced(draws, rng, listed=False)
-
-    def predict(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        mean_mpa, sd_mpa = (draws[name][:, self.grade_of_heat] for name in self.needs)
-        return {"heat_yield_mpa": rng.normal(mean_mpa, sd_mpa)}
+        data = model.data
+        mean = model.free("delivery_mean_mpa", pm.Normal, data.mean_mpa, data.between_deliveries_mpa)
+        sd = model.free("heat_sd_mpa", pm.LogNormal, data.log_heat_sd, data.heat_sd_doubt)
+        model.observe("heat_yield_mpa", pm.Normal, mean[data.grade_of_heat], sd[data.grade_of_heat])
+        # A pile that is not traced to its sheet.
+        model.free(
+            "yield_mpa", pm.Normal, mean - data.mill_offset_mpa, pm.math.sqrt(sd**2 + data.within_heat_sd_mpa**2)
+        )
 
     def update(self, seed: int) -> SteelBelief:
-        prior, count = steel_prior(self.berth), self.berth.analysis.posterior_draws
-        if not self.observed:
+        prior = steel_prior(self.berth)
+        if not self.observed and not self.priors:
             return prior
-        fits = {g: each.fit(Message("{grade} steel", grade=g), seed, count) for g, each in self.samples.items()}
-        belief = self.given(self._named([fit.flat for fit in fits.values()]), seed)
-        fits = {grade: fit for grade, fit in fits.items() if self.samples[grade].values.size}
-        return replace(
-            belief,
-            deliveries={grade: (belief if grade in fits else prior).deliveries[grade] for grade in self.samples},
-            health=tuple(fit.health for fit in fits.values()),
-            checks=tuple(check for grade, fit in fits.items() for check in _checks(grade, self.samples[grade], fit)),
-        )
+        draws, health = self.draw(seed)
+        found, tested = self.given(draws, seed), [index for index, each in enumerate(self.heats_mpa) if each.size]
+        # A grade that nothing bears on keeps the design statistics exactly.
+        drawn = self.berth.grades if self.priors else [self.berth.grades[index] for index in tested]
+        deliveries = {grade: (found if grade in drawn else prior).deliveries[grade] for grade in self.berth.grades}
+        checks = tuple(check for index in tested for check in self._checks(index, draws))
+        return replace(found, deliveries=deliveries, health=health, checks=checks)
 
     def given(self, draws: Draws, seed: int) -> SteelBelief:
         parameters = np.stack([draws["delivery_mean_mpa"], np.log(draws["heat_sd_mpa"])], axis=-1)
         deliveries: dict[str, Delivery] = {
-            grade: Delivery(Belief.drawn(parameters[:, index]), self.within_heat_sd_mpa[index], sample.values)
-            for index, (grade, sample) in enumerate(self.samples.items())
+            grade: Delivery(Belief.drawn(parameters[:, index]), self.data["within_heat_sd_mpa"][index], heats_mpa)
+            for index, (grade, heats_mpa) in enumerate(zip(self.berth.grades, self.heats_mpa, strict=True))
         }
         # A pile welded from several heats is as strong as the weakest.
         traced = self.mill[(self.mill["pile"] != "") & self.mill["row"].notna()]
         weakest = traced.groupby(["row", "pile", "steel"], observed=True)["yield_mpa"].min()
         traced_mpa = {(int(row), str(pile), str(grade)): float(mpa) for (row, pile, grade), mpa in weakest.items()}
-        listed = self.berth.inspections.mill_sheets_complete
-        return SteelBelief(
-            deliveries, traced_mpa, draws=self._with_untraced(draws, stream(seed, "heats"), listed=listed)
+        return SteelBelief(deliveries, traced_mpa, draws={**draws, "yield_mpa": self._untraced_mpa(draws, seed)})
+
+    def _untraced_mpa(self, draws: Draws, seed: int) -> Array:
+        """Where the sheets are declared complete, an untraced pile is of one of the listed heats."""
+        rng = stream(seed, "heats")
+        heat_mpa = rng.normal(draws["delivery_mean_mpa"], draws["heat_sd_mpa"])
+        for index, listed_mpa in enumerate(self.heats_mpa):
+            if self.berth.inspections.mill_sheets_complete and listed_mpa.size:
+                heat_mpa[:, index] = rng.choice(listed_mpa, len(heat_mpa))
+        return rng.normal(heat_mpa - self.data["mill_offset_mpa"], self.data["within_heat_sd_mpa"])
+
+    def _checks(self, index: int, draws: Draws) -> tuple[Check, Check]:
+        subject, heats_mpa = Message("{grade}'s yield stress", grade=self.berth.grades[index]), self.heats_mpa[index]
+        shifted = Message(
+            "the sheets average {mean:.0f} MPa where {usual:.0f} is usual. "
+            "Check the grade, and that the column is not the tensile strength.",
+            mean=heats_mpa.mean(),
+            usual=self.data["mean_mpa"][index],
+        )
+        stray = Message(
+            "one heat lies far from the rest ({low:.0f} to {high:.0f} MPa). Check it.",
+            low=heats_mpa[0],
+            high=heats_mpa[-1],
+        )
+        mean_mpa, sd_mpa = (draws[name][:, index] for name in self.needs)
+        return (
+            Check(subject, "prior", float(self.prior_p_value("delivery_mean_mpa", draws)[index]), shifted),
+            Check(subject, "posterior", extreme_p_value(mean_mpa, sd_mpa, heats_mpa), stray),
         )
 
 
-def _checks(grade: str, sample: NormalSample, fit: Fit) -> tuple[Check, Check]:
-    subject, heats_mpa = Message("{grade}'s yield stress", grade=grade), sample.values
-    shifted = Message(
-        "the sheets average {mean:.0f} MPa where {usual:.0f} is usual. "
-        "Check the grade, and that the column is not the tensile strength.",
-        mean=heats_mpa.mean(),
-        usual=sample.mean[0],
-    )
-    stray = Message(
-        "one heat lies far from the rest ({low:.0f} to {high:.0f} MPa). Check it.", low=heats_mpa[0], high=heats_mpa[-1]
-    )
-    return (
-        Check(subject, "prior", prior_p_value(fit, sample.mean), shifted),
-        Check(subject, "posterior", extreme_p_value(fit, heats_mpa), stray),
-    )
+def _heats_mpa(sheets: pd.DataFrame) -> Array:
+    """The mean of each heat, from the least."""
+    sheets = sheets.reset_index(drop=True)
+    heat = ("heat " + sheets["heat"].astype(str)).where(sheets["heat"] != "", sheets.index.astype(str))
+    return np.sort(sheets.groupby(heat)["yield_mpa"].mean().to_numpy(float))

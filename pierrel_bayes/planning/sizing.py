@@ -110,8 +110,8 @@ class Designer:
         """The cheapest works on whole rows, with or without anodes."""
         if not self.due_rows:
             return RowDesign({})
-        found = []
-        for anodes in (False, True)[: 1 + (self.estimator.berth.corrosion.protection != "protected")]:
+        found, has_lapsed = [], self.outlook.simulation.corrosion.posterior.has_lapsed
+        for anodes in (False, True)[: 1 + (has_lapsed or self.estimator.berth.corrosion.protection != "protected")]:
             treatments, lack = self._lightest(self.due_rows, self._rows_trial(year, anodes))
             design = RowDesign(treatments, anodes)
             found.append((lack, self.estimator.present_cost(design.in_year(year)), design))

@@ -88,12 +88,13 @@ def digest_of(result: "Assessment") -> dict[str, Any]:
     """The little of a result that ranking and pooling need, so that a rerun need not open the result."""
     import numpy as np
 
+    from pierrel_bayes.assessment.draws import informs_other_berths
     from pierrel_bayes.assessment.standing import standing
     from pierrel_bayes.inference.corrosion.pooling import survey_summary
 
     full, readings = result.to_dict(), result.records("thickness")
     surveys = None
-    if len(readings):
+    if len(readings) and informs_other_berths(result.berth, result.tree):
         log_rates = np.log(result.posterior["rate_mm_per_year"].to_numpy().astype(float))
         names = [key_of(survey["thickness_mm"].tolist()) for _, survey in readings.groupby("survey")]
         zones = sorted(map(int, set(readings["zone"])))

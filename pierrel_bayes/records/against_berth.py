@@ -191,11 +191,11 @@ def _require_one_row(berth: Berth, repair: Repair, place: str, tables: tuple[pd.
 
 
 def _require_its_day(berth: Berth, repair: Repair, place: str, thickness: pd.DataFrame) -> None:
-    if not repair.added_mm or repair.completed is not None:
+    if repair.completed is not None:
         return
     same_year = thickness.loc[thickness["date"].dt.year == repair.year, ["row", "pile", "level_m"]]
     for row, pile, level_m in same_year.drop_duplicates().itertuples(index=False):
-        if repair.covers(row, pile) and berth.zone_at(row, level_m) in repair.zones:
+        if repair.mends(row, pile, berth.zone_at(row, level_m)):
             cause = Message(
                 "pile {pile} was surveyed in {year} too, either before the repair or after", pile=pile, year=repair.year
             )

@@ -58,6 +58,8 @@ def reason(standing: Mapping[str, Any], year: int) -> str:
 def _blind_spots(standing: Mapping[str, Any]) -> Iterator[str]:
     if piles := standing.get("holed_piles"):
         yield Message("Holed, and to be inspected now whatever β says: {piles}.", piles=some_names(piles))
+    if piles := standing.get("unprotected_piles"):
+        yield Message("The coating or lining has failed on {piles}.", piles=some_names(piles))
     if rows := standing.get("unread_rows"):
         yield Message("No pile has been read in row {rows}.", rows=rows)
     if zones := standing.get("unread_zones"):

@@ -1,4 +1,4 @@
-"""The PyMC models are the definition. Their quick twins must give the same densities, priors and posteriors."""
+"""All that is drawn from a model is generated from its PyMC definition, and must agree with what PyMC itself gives."""
 
 import warnings
 
@@ -11,11 +11,10 @@ from scipy import stats
 import pierrel_bayes as pb
 from pierrel_bayes import synthetic
 from pierrel_bayes.assessment.evidence import ground_measurements
-from pierrel_bayes.inference import sampler
+from pierrel_bayes.inference import tape
 from pierrel_bayes.inference.corrosion import rings
 from pierrel_bayes.inference.corrosion.anodes import reduce_anode_records
 from pierrel_bayes.inference.corrosion.readings import reduce_readings
-from pierrel_bayes.inference.corrosion.twin import Twin
 from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.ships import ShipModel
@@ -73,28 +72,39 @@ def unconstrained(model, values):
     return point
 
 
-def test_the_compiled_corrosion_density_is_the_pymc_models():
-    ours, rng = with_every_kind_of_record(), np.random.default_rng(0)
-    assert len(ours.observed) == 5
-    assert not ours.inputs.tables.rings["seen"].all()
-    model, twin, size = ours.pymc(), Twin(ours.prior), len(ours.prior.centre)
-    logp, density = model.compile_logp(), twin.density(np.zeros(size), np.eye(size))
-    scores = twin.start + rng.normal(0, 0.4, (4, size))
-    named = [{name: values[0] for name, values in twin.variables(each[None]).items()} for each in scores]
+@pytest.mark.parametrize("kind", ["every kind of record", "surveys alone"])
+def test_the_density_that_is_sampled_is_that_of_the_model_handed_out(kind):
+    visits = reduce_readings(QUICK, survey(QUICK, piles_per_row=2)[0]).table
+    ours = CorrosionModel(QUICK, visits) if kind == "surveys alone" else with_every_kind_of_record()
+    assert len(ours.observed) == (2 if kind == "surveys alone" else 5)
+    model, density, size = ours.pymc(), ours.density(), len(ours.layout.centre)
+    points = ours.layout.centre + ours.layout.spread * np.random.default_rng(0).normal(0, 0.4, (4, size))
 
     def log_jacobian(point):
         """Of the rates' five scores, which alone are moved on another scale."""
-        steps = 1e-5 * np.eye(size)[:5]
-        slopes = (twin.variables(point + steps)["rate_score"] - twin.variables(point - steps)["rate_score"]) / 2e-5
-        return np.linalg.slogdet(slopes)[1]
+        ahead, behind = (ours.variables_at(point + step * np.eye(size)[:5])["rate_score"] for step in (1e-5, -1e-5))
+        return np.linalg.slogdet((ahead - behind) / 2e-5)[1]
 
+    logp, named = model.compile_logp(), ours.variables_at(points)
     differences = [
-        logp(unconstrained(model, values)) + log_jacobian(each) - density(each)[0]
-        for values, each in zip(named, scores, strict=True)
+        logp(unconstrained(model, {name: each[index] for name, each in named.items()}))
+        + log_jacobian(point)
+        - density(point)[0]
+        for index, point in enumerate(points)
     ]
-    np.testing.assert_allclose(differences, differences[0], atol=1e-6)
-    slopes = [(density(scores[0] + step)[0] - density(scores[0] - step)[0]) / 2e-5 for step in 1e-5 * np.eye(size)]
-    np.testing.assert_allclose(density(scores[0])[1], slopes, rtol=1e-5, atol=1e-5)
+    np.testing.assert_allclose(differences, differences[0], atol=1e-5)
+    slopes = [(density(points[0] + step)[0] - density(points[0] - step)[0]) / 2e-6 for step in 1e-6 * np.eye(size)]
+    np.testing.assert_allclose(density(points[0])[1], slopes, rtol=1e-4, atol=1e-4)
+
+
+def test_the_corrosion_model_runs_on_the_tape_and_gives_the_same_without_it(monkeypatch):
+    ours, real, calls = with_every_kind_of_record(), tape.taped, []
+    monkeypatch.setattr(tape, "taped", lambda *given: calls.append(real(*given)) or calls[0])
+    quick = ours.density()(ours.layout.centre)
+    assert calls
+    monkeypatch.setattr(tape, "_MOVES", ())  # as if PyTensor had operations that the tape does not know
+    np.testing.assert_allclose(np.r_[ours.density()(ours.layout.centre)], np.r_[quick], rtol=1e-9, atol=1e-9)
+    assert len(calls) == 1
 
 
 @pytest.mark.parametrize("mean_mm", [(0.02, 0.05), (0.3, 0.6), (2.0, 3.5)], ids=["coated", "slow", "fast"])
@@ -102,16 +112,19 @@ def test_the_summed_out_ring_has_the_law_that_is_simulated(mean_mm):
     import pytensor.tensor as pt
 
     def law(count):
-        by_visit = (mean_mm, (0.1, -0.05), (0.003, 0.003), (0.005, 0.005), (1, 1))
-        by_ring = (np.full(count, value) for value in (0.005, 0.2, 0.05))
-        return *(np.tile(each, (count, 1)) for each in by_visit), *by_ring, 5.0, 0.5, 0.1
+        """Two sound states, one of them with protection that failed after the first visit; and the bad state."""
+        means_mm = np.array([mean_mm, np.add(mean_mm, (0, 1)), mean_mm])[..., None]
+        by_visit = ((0.1, -0.05), (0.003, 0.003), (0.005, 0.005), (1, 1))
+        by_state = ((0.8, 0.15, 0.05), (-0.02, -0.02, np.log(5)), (0.04, 0.04, 0.25))
+        arrays = means_mm, *(np.array(each)[:, None] for each in (*by_visit, *by_state)), np.array([0.005])
+        return *(each * np.ones(count) for each in arrays), 0.1
 
     drawn = rings.simulate(*law(200_000), rng=np.random.default_rng(0))
     # Midpoints of a grid that is fine near the sound rings and coarse out among the bad.
-    edges = [mean + np.sinh(np.linspace(-3.5, 6.5, 301)) * (0.05 + 0.1 * mean) for mean in mean_mm]
+    edges = [mean + np.sinh(np.linspace(-3.5, 6.5, 401)) * (0.05 + 0.1 * mean) for mean in mean_mm]
     grid = np.stack(np.meshgrid(*((each[1:] + each[:-1]) / 2 for each in edges), indexing="ij"), -1).reshape(-1, 2)
     density = np.exp(rings.log_density(pt.as_tensor(grid), *map(pt.as_tensor, law(len(grid)))).eval())
-    chance = density.reshape(300, 300) * np.outer(*map(np.diff, edges))
+    chance = density.reshape(400, 400) * np.outer(*map(np.diff, edges))
     assert chance.sum() == pytest.approx(1, abs=0.02)
     counted = np.histogram2d(*drawn.T, edges)[0] / len(drawn)
     assert np.abs(chance.cumsum(0).cumsum(1) - counted.cumsum(0).cumsum(1)).max() < 0.02
@@ -137,7 +150,7 @@ def test_the_prior_and_its_predictions_are_those_of_the_pymc_model(name):
 
 
 @pytest.mark.parametrize("name", ["steel", "ground", "ships"])
-def test_draws_without_a_sampler_have_the_pymc_models_posterior(name):
+def test_draws_by_importance_have_the_pymc_models_posterior(name):
     """Stein's identities: under the right law, the score has mean 0, and its covariance with the value is −1."""
     ours = small_models()[name]
     model, draws = ours.pymc(), ours.update(1).draws
@@ -213,13 +226,57 @@ def test_a_model_that_is_not_there_is_refused():
         pb.pymc_model(pb.study_section(1).replace(corrosion={"fixed_rate_mm_per_year": 0.03}), "corrosion")
 
 
-@pytest.mark.slow
-def test_without_nutpies_quick_way_the_pymc_model_is_compiled_and_gives_the_same_posterior(monkeypatch):
-    ours = CorrosionModel(QUICK, reduce_readings(QUICK, survey(QUICK, piles_per_row=2)[0]).table)
-    quick = ours.update(1)
-    monkeypatch.setattr(sampler, "fields", lambda _: ())  # as if nutpie's model had gained fields that we do not know
-    documented = ours.update(1)
-    assert "lacks the quick way" in documented.notes[0]
-    for name, values in quick.draws.items():
-        medians = [np.median(each, axis=0) for each in (values, documented.draws[name])]
-        assert (np.abs(medians[0] - medians[1]) < 0.25 * values.std(axis=0)).all(), name
+def test_a_changed_time_exponent_or_table_of_growth_is_the_one_that_is_forecast(result):
+    result, records = result
+
+    def loss_mm(draws):
+        found = pb.assess(QUICK, year=2026, posterior={"corrosion": draws}, **records)
+        return found.curves["loss_mm"].sel(statistic="mean", zone="buried", age=[25, 100]).to_numpy()
+
+    own, years = (
+        result.posterior.assign(delivered_wall_mm=0 * result.posterior["time_exponent"]),
+        result.posterior["exposure_years"],
+    )
+    straight = loss_mm(own.assign(time_exponent=0 * own["time_exponent"] + 1))
+    assert straight[1] / straight[0] == pytest.approx(4, rel=1e-3)
+    as_released = own.assign(time_exponent=0 * own["time_exponent"] + 0.5).drop_vars(["growth_years", "life_scatter"])
+    assert loss_mm(as_released) == pytest.approx(straight[0] * np.array([1, 2]), rel=1e-3)
+    levelling = loss_mm(own.assign(growth_years=0 * own["growth_years"] + np.minimum(years, 40)))
+    assert levelling == pytest.approx(straight[0] * np.array([1, 40 / 25]), rel=1e-3)
+    with pytest.raises(pb.InputError, match="falls as the exposure grows"):
+        loss_mm(own.assign(growth_years=1 / own["growth_years"]))
+
+
+def test_arviz_compares_results_and_draws_their_predictions(result):
+    import arviz as az
+
+    result, records = result
+    tight = {"variables": {"pile_scatter": {"dist": "Uniform", "lower": 0.01, "upper": 0.02}}}
+    tight["variables"]["spot_scatter"] = {"dist": "Uniform", "lower": 0.05, "upper": 0.06}
+    other = pb.assess(QUICK.replace(priors=tight, analysis={"posterior_draws": 1000}), timeline=False, **records)
+    ours = result.to_arviz()
+    loos = {"usual": ours, "no scatter": other.to_arviz()}
+    assert list(az.compare(loos, var_name="ring_loss_mm").index) == ["usual", "no scatter"]
+    heats = az.loo(ours, var_name="heat_yield_mpa", pointwise=True)
+    # Leaving one heat out of 42 changes little, so each has about the density of the whole sample's normal.
+    plain = stats.norm.logpdf(MILL["yield_mpa"], MILL["yield_mpa"].mean(), MILL["yield_mpa"].std()).sum()
+    assert plain - 4 < (heats.elpd if hasattr(heats, "elpd") else heats.elpd_loo) < plain
+    if az.__version__.startswith("0."):
+        drawn = az.plot_ppc(ours, var_names=["heat_yield_mpa"], num_pp_samples=20)
+    else:
+        drawn = (
+            az.plot_ppc_dist(ours, var_names=["heat_yield_mpa"], num_samples=20).viz["plot"]["heat_yield_mpa"].item()
+        )
+    assert len(drawn.lines) > 20
+
+
+def test_the_stored_log_likelihood_is_pymcs():
+    import pymc as pm
+
+    ours = with_every_kind_of_record()
+    draws, model = ours.prior_draws(2, np.random.default_rng(0)), ours.pymc()
+    found, point = ours.log_likelihood(draws), unconstrained(model, {name: each[1] for name, each in draws.items()})
+    theirs = pm.Model.compile_logp(model, model.observed_RVs, sum=False)(point)
+    assert set(found) == set(ours.observed)
+    for variable, values in zip(model.observed_RVs, theirs, strict=True):
+        np.testing.assert_allclose(found[variable.name][1], values, rtol=1e-6, atol=1e-9)

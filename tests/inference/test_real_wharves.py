@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 
 import pierrel_bayes as pb
-from tests.builders import simulated, survey, uncertain, updated, weakest
+from pierrel_bayes import synthetic
+from tests.builders import average_loss_mm, simulated, survey, uncertain, updated, weakest
 
 FOLDER = Path(__file__).with_name("surveyed")
 SMALL = uncertain("none", analysis={"posterior_draws": 1000, "target_se": 0.03})
@@ -156,7 +157,15 @@ def test_potentials_with_no_anodes_listed_are_not_used_in_silence():
     assert "had lapsed" in said
 
 
-def test_a_replaced_pile_is_named_from_one_reading_at_each_of_three_levels():
-    berth = SMALL.replace(rows=[row | {"thickness_mm": 12} for row in SMALL.to_dict()["rows"]], built=1990)
-    result = pb.assess(berth, year=2026, thickness=FOLDER / "replaced-pile.csv", timeline=False)
-    assert "The wall of pile A-1 reads thicker" in " ".join(result.warnings)
+def test_a_rate_that_falls_to_a_tenth_is_followed():
+    berth, rng = SMALL.replace(built=1985), np.random.default_rng(1)
+    truth = synthetic.true_corrosion(berth, rng, piles_per_row=5, rates_mm_per_year=(0.15, 0.08, 0.15, 0.07, 0.02))
+    truth.speeds[:4, 30:] /= 10
+    variables = updated(berth, synthetic.thickness_surveys(berth, truth, (2005, 2015, 2025), rng))
+    for age in (20, 30, 40):
+        # The mean of the 15 rings that were read is not quite their rows', so the truth is taken for those rings.
+        true_mm = np.mean([truth.ring_loss_mm(berth, *pile)[:4, age] for pile in truth.ring_factors], axis=0)
+        low_mm, high_mm = np.quantile(average_loss_mm(variables, age)[:, :4], [0.05, 0.95], axis=0)
+        assert ((low_mm < true_mm) & (true_mm < high_mm)).all()
+    gained_mm = np.median(average_loss_mm(variables, 50) - average_loss_mm(variables, 40), axis=0)[0]
+    assert gained_mm < 1.5 / 3

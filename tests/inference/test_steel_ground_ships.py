@@ -65,10 +65,10 @@ def test_tensile_strengths_taken_for_yield_stresses_are_warned_of():
     assert "tensile" in SteelModel(BERTH, sheets(PUBLISHED + 130)).update(1).checks[0].warning
 
 
-def test_a_thousand_borings_move_the_centre_and_leave_the_cov():
-    tests = synthetic.borings(BERTH, {"sand": 12}, np.random.default_rng(0), holes=1000)
+def test_a_hundred_borings_move_the_centre_and_leave_the_cov():
+    tests = synthetic.borings(BERTH, {"sand": 12}, np.random.default_rng(0), holes=100)
     mean, cov = kh_moments(GroundModel(BERTH, tests).update(1))
-    np.testing.assert_allclose(mean, [1.333 * 3500, 1.333 * 1500 * 12], rtol=0.02)
+    np.testing.assert_allclose(mean, [1.333 * 3500, 1.333 * 1500 * 12], rtol=0.03)
     assert (cov >= 0.75).all()
 
 

@@ -12,6 +12,7 @@ from pierrel_bayes.berth.form import layout
 from pierrel_bayes.berth.form.layout import KEY_COLUMN, VALUE_COLUMN, Line
 from pierrel_bayes.berth.form.values import value_of
 from pierrel_bayes.berth.form.workbook import Cell, Sheet, is_form, read_sheets
+from pierrel_bayes.berth.priors import VARIABLES
 from pierrel_bayes.support.errors import Faults, InputError, suggest
 from pierrel_bayes.support.messages import LANGUAGES, Message
 
@@ -141,8 +142,13 @@ def _line_of(key: str) -> tuple[Line | None, tuple[str, ...]]:
         if key == line.key and not line.named:
             return line, ()
         if line.named and key.startswith(f"{line.key}.") and not key.endswith(layout.UNNAMED):
-            return line, tuple(key.removeprefix(f"{line.key}.").split(".", line.named - 1))
+            return line, tuple(key.removeprefix(f"{line.key}.").split(".", _most_names(key, line) - 1))
     return None, ()
+
+
+def _most_names(key: str, line: Line) -> int:
+    """A distribution's key ends in the name of one of its parameters."""
+    return line.named + key.startswith(f"priors.{VARIABLES}.")
 
 
 def _put(filled: Filled, found: _Found, column: int, table: dict[str, Any], key: str, prefix: str) -> None:

@@ -6,84 +6,71 @@ import numpy as np
 from scipy import special
 
 from pierrel_bayes.berth import ZONES
-from pierrel_bayes.inference.belief import Check, Draws, evenly, two_sided
-from pierrel_bayes.inference.corrosion import model
-from pierrel_bayes.inference.corrosion.inputs import CorrosionInputs
+from pierrel_bayes.inference.belief import Check, Draws, evenly
+from pierrel_bayes.inference.model import Model
 from pierrel_bayes.support.messages import Message, term
 
 _DRAWS = 50
 
 
-def corrosion_checks(inputs: CorrosionInputs, draws: Draws) -> tuple[Check, ...]:
+def corrosion_checks(model: Model, draws: Draws) -> tuple[Check, ...]:
     """Every check that the records allow."""
-    return (*_rates(inputs, draws), *_lives(inputs, draws), *_gauges(inputs, draws), *_scatter(inputs, draws))
+    return (*_rates_and_lives(model, draws), *_gauges(model, draws), *_scatter(model, draws))
 
 
-def _moved(subject: str, unit: str, draws: np.ndarray, log_median: float, log_sd: float) -> Check:
-    found = np.log(draws).mean()
-    finding = Message(
-        "the records give about {value:.3g} {unit} where the prior's median is {median:.3g}. "
-        "Check the nominal walls, the protection and the works listed.",
-        value=np.exp(found),
-        unit=unit,
-        median=np.exp(log_median),
-    )
-    return Check(subject, "prior", two_sided((found - log_median) / log_sd), finding)
+def _rates_and_lives(model: Model, draws: Draws) -> Iterator[Check]:
+    def moved(subject: str, unit: str, name: str, *index: int) -> Check:
+        finding = Message(
+            "the records give about {value:.3g} {unit} where the prior's median is {median:.3g}. "
+            "Check the nominal walls, the protection and the works listed.",
+            value=np.median(draws[name], axis=0)[index],
+            unit=unit,
+            median=np.median(model.reference[name], axis=0)[index],
+        )
+        return Check(subject, "prior", float(model.prior_p_value(name, draws)[index]), finding)
 
-
-def _rates(inputs: CorrosionInputs, draws: Draws) -> Iterator[Check]:
-    prior, sd = inputs.prior, np.linalg.norm(inputs.prior["log_rate_root"], axis=1)
-    for zone in np.unique(inputs.tables.cells["zone"]):
+    for zone in np.unique(model.data["cell_zone"]):
         subject = Message("the {zone} zone's rate", zone=term(ZONES[zone]))
-        yield _moved(
-            subject, Message("mm a year"), draws["rate_mm_per_year"][:, zone], prior["log_rate"][zone], sd[zone]
-        )
-    if inputs.coords["survey"]:
-        subject, exponent = Message("the time exponent"), draws["time_exponent"]
-        yield _moved(subject, Message("as n"), exponent, np.log(prior["exponent"]), prior["exponent_log_sd"])
+        yield moved(subject, Message("mm a year"), "rate_mm_per_year", zone)
+    if model.coords["survey"]:
+        yield moved(Message("the time exponent"), Message("as n"), "time_exponent")
+    for index, work in enumerate(model.coords["work"]):
+        yield moved(Message("the life of {work}", work=work), Message("years"), "life_years", index)
 
 
-def _lives(inputs: CorrosionInputs, draws: Draws) -> Iterator[Check]:
-    for index, work in enumerate(inputs.coords["work"]):
-        subject, median = Message("the life of {work}", work=work), inputs.prior["life_years"][index]
-        yield _moved(
-            subject, Message("years"), draws["life_years"][:, index], np.log(median), inputs.prior["life_log_sd"]
-        )
-
-
-def _gauges(inputs: CorrosionInputs, draws: Draws) -> Iterator[Check]:
+def _gauges(model: Model, draws: Draws) -> Iterator[Check]:
     """A survey that fits no law is explained as a noisy or a biased gauge, so that is where it shows."""
-    prior, count = inputs.prior, len(inputs.coords["survey"])
-    if not count:
+    if not (count := len(model.coords["survey"])):
         return
-    noise_mm, bias_mm = np.exp(np.log(draws["gauge_noise_mm"]).mean(axis=0)), draws["gauge_bias_mm"].mean(axis=0)
+    noise_mm, bias_mm = (np.median(draws[name], axis=0) for name in ("gauge_noise_mm", "gauge_bias_mm"))
+    worst = noise_mm.argmax()
     noisy = Message(
         "survey {number} fits only with a noise of about {noise:.2g} mm. Look for a biased gauge, a wrong nominal "
         "wall, or works that the berth file does not list.",
-        number=noise_mm.argmax() + 1,
-        noise=noise_mm.max(),
+        number=worst + 1,
+        noise=noise_mm[worst],
     )
-    z = np.log(noise_mm.max() / prior["gauge_noise_mm"]) / prior["gauge_noise_log_sd"]
-    yield Check(Message("the gauge's noise"), "prior", float(min(1.0, count * special.ndtr(-z))), noisy)
+    # Only more noise than was expected is a fault.
+    tail = model.prior_p_value("gauge_noise_mm", draws)[worst] / 2
+    tail = tail if noise_mm[worst] > np.median(model.reference["gauge_noise_mm"]) else 1 - tail
+    yield Check(Message("the gauge's noise"), "prior", float(min(1.0, count * tail)), noisy)
     worst = np.abs(bias_mm).argmax()
     biased = Message(
         "survey {number} fits only if its gauge was off by {bias:+.2f} mm or more. Check it against the others.",
         number=worst + 1,
         bias=bias_mm[worst],
     )
-    chance = min(1.0, count * two_sided(bias_mm[worst] / prior["gauge_bias_mm"]))
-    yield Check(Message("the gauge's bias"), "prior", chance, biased)
+    chance = min(1.0, count * model.prior_p_value("gauge_bias_mm", draws)[worst])
+    yield Check(Message("the gauge's bias"), "prior", float(chance), biased)
 
 
-def _scatter(inputs: CorrosionInputs, draws: Draws) -> Iterator[Check]:
-    pooled = inputs.tables.variances
-    if not len(pooled):
+def _scatter(model: Model, draws: Draws) -> Iterator[Check]:
+    if "variance_mm2" not in model.observed:
         return
-    few = {name: evenly(values, _DRAWS) for name, values in draws.items()}
-    each = ({name: values[index] for name, values in few.items()} for index in range(_DRAWS))
-    expected_mm2 = np.array([model.expected_variance_mm2(np, values, inputs) for values in each])
-    below = special.gammainc(pooled["shape"], pooled["shape"] * pooled["variance_mm2"] / expected_mm2)
+    few, shape = {name: evenly(values, _DRAWS) for name, values in draws.items()}, model.data["variance_shape"]
+    expected_mm2 = model.evaluate("parts", few, ["expected_variance_mm2"])["expected_variance_mm2"]
+    below = special.gammainc(shape, shape * model.observed["variance_mm2"] / expected_mm2)
     squares = (special.ndtri(below.clip(1e-12, 1 - 1e-12)) ** 2).sum(axis=1)
     finding = Message("they scatter more, or less, than the model allows. Look for pitting or mixed-up piles.")
-    chance = float(special.chdtrc(len(pooled), squares).mean())
+    chance = float(special.chdtrc(len(shape), squares).mean())
     yield Check(Message("the scatter of the readings"), "posterior", chance, finding)

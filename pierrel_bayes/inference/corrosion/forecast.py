@@ -1,180 +1,175 @@
-"""Carrying the fitted corrosion forward: draws of each row's mean loss at every age, under any works.
+"""Carrying corrosion forward: draws of each ring's loss at every age, under any works.
 
-What the records bear on comes from the posterior draws. All else, such as the drift to come and the lives of future
-works, is drawn here. Each of those has its own stream of random numbers, so a further work changes no other draw.
+It starts from the arrays of a `CorrosionBelief`, and knows nothing of the model behind them. Only the lives of works
+that no record has seen are drawn here. Each has its own random numbers, so a further work changes no other draw.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
 from pierrel_bayes.berth import ZONES, Berth
-from pierrel_bayes.berth.history import Protection
-from pierrel_bayes.inference.belief import REPLICATES, Array, Belief, Draws, Fitted, evenly
+from pierrel_bayes.berth.history import Protection, driving_ages, works_on
+from pierrel_bayes.inference.belief import REPLICATES, Array, Draws, Fitted
 from pierrel_bayes.inference.corrosion import law
-from pierrel_bayes.inference.corrosion.inputs import corrosion_inputs
-from pierrel_bayes.inference.corrosion.prior import CorrosionPrior, logistic_of_normal
-from pierrel_bayes.inference.corrosion.readings import RING, no_rings
 from pierrel_bayes.support.seeds import stream
 
-# Beyond the records, the drift's periods are merged into these, in years. Its variance at their middles is kept.
-_LATER_PERIODS = np.array([5, 5, 10, 10, 20, 20, 30])
 _KEPT_GROWTHS = 256
-_LAST_VISIT = [*RING, "survey", "age", "loss_mm", "n_spots", "noise_share", "censored"]
-
-
-def last_visits(visits: pd.DataFrame) -> pd.DataFrame:
-    """Each ring as it was last seen. A wall does not grow back, so its loss is at least what any survey found."""
-    most_mm = visits.groupby(RING)["loss_mm"].transform("max")
-    return visits.assign(loss_mm=most_mm).groupby(RING).tail(1)[_LAST_VISIT].reset_index(drop=True)
-
-
-@cache
-def _no_visits() -> pd.DataFrame:
-    """Made once: pandas takes as long over it as a whole curve of β does."""
-    return last_visits(no_rings())
 
 
 @dataclass(frozen=True)
 class CorrosionBelief(Fitted):
-    """`fitted` names the variables that come from the draws, and `works` those whose lives are among them.
+    """What a forecast needs. It is empty for a berth whose rate is fixed.
 
-    `rates` is a prior learnt from other berths. Drawn rates are taken for the `measured_zones`.
+    Attributes:
+        values: Equally likely draws, along the first axis, of `row_rate_mm_per_year` (row × zone), `growth_years`,
+            the drift's `speed` (zone × period), `cathodic_efficiency`, `life_years`, `life_scatter`, `pile_scatter`,
+            `bad_pile_share`, `thin_delivery_mm`, and each measured ring's `ring_factor` and `ring_life_class`.
+        works: The names of the works whose lives are among them.
+        unlisted: Those of these works that the berth file does not list.
+        rings: The measured rings, each with its `bad_chance`, its latest coating or lining as `work`, and the
+            `failed_chance` of that at its last visit.
+        has_lapsed: Whether the berth is called protected, and its potentials contradict that.
+        statistics: The sampler's.
     """
 
-    rates: law.RatePrior | None = None
-    fitted: tuple[str, ...] = ()
+    values: Draws = field(default_factory=dict)
     works: tuple[str, ...] = ()
-    rings: pd.DataFrame = field(default_factory=_no_visits)
-    measured_zones: tuple[int, ...] = tuple(range(law.N_ZONES))
+    unlisted: tuple[Protection, ...] = ()
+    rings: pd.DataFrame = field(default_factory=pd.DataFrame)
+    has_lapsed: bool = False
     statistics: Draws = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+
+
+class OwnRings(NamedTuple):
+    """How some piles depart from their row: each ring's factor and class of life, as pile × zone × draw."""
+
+    factors: np.ndarray
+    lives: np.ndarray
+
+
+def wall_draw_count(berth: Berth) -> int:
+    """The number of draws of the walls, which the replicates share equally."""
+    return -(-berth.analysis.wall_draws // REPLICATES) * REPLICATES
+
+
+def uniforms(seed: int, count: int, purpose: str, *shape: int) -> Array:
+    """Uniform values with the draws last. Those of each replicate are a Latin hypercube."""
+    rng, size = stream(seed, purpose), count // REPLICATES
+    strata = rng.permuted(np.tile(np.arange(size), (*shape, REPLICATES, 1)), axis=-1)
+    return ((strata + rng.uniform(1e-9, 1 - 1e-9, strata.shape)) / size).reshape(*shape, count)
+
+
+def standing_piles(berth: Berth, row: int, pile: str | None, ages: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Each pile that stands in one place at some of the ages: the age at which it was driven, and which those are."""
+    driven = driving_ages(berth, row, pile)
+    standing = np.searchsorted(driven, ages, "right") - 1
+    return ((driven[index], standing == index) for index in np.unique(standing).tolist())
 
 
 class CorrosionDraws:
-    """Equally likely draws of one berth's corrosion, from age 0 to `last_age`. A fixed rate has only one.
-
-    `values` has the model's variables, each with its draws along the first axis.
-    """
+    """Equally likely draws of one berth's corrosion, from age 0 to `last_age`. A fixed rate has only one."""
 
     def __init__(self, berth: Berth, posterior: CorrosionBelief, seed: int, last_age: int) -> None:
-        self.berth, self.posterior, self.last_age, self._seed = berth, posterior, last_age, seed
+        self.berth, self.posterior, self.last_age, self.seed = berth, posterior, last_age, seed
         self.figures, self.certain = berth.prior("corrosion"), berth.corrosion.fixed_rate_mm_per_year is not None
-        self.count = 1 if self.certain else -(-berth.analysis.wall_draws // REPLICATES) * REPLICATES
-        self.values = self._at_fixed_rates() if self.certain else self._drawn()
+        self.values = self._at_fixed_rates() if self.certain else posterior.values
+        self.count, self.thin_delivery_mm = len(self.values["speed"]), self.values["thin_delivery_mm"].astype("f4")
+        self._let_through = lru_cache(_KEPT_GROWTHS)(self._share_let_through)
         self._steady_years = lru_cache(_KEPT_GROWTHS)(self._steady_yearly_growth)
         self._growth_years = lru_cache(_KEPT_GROWTHS)(self._growth)
 
     def uniforms(self, purpose: str, *shape: int) -> Array:
-        """Uniform values with the draws last. Those of each replicate are a Latin hypercube."""
-        rng, size = stream(self._seed, purpose), self.count // REPLICATES
-        strata = rng.permuted(np.tile(np.arange(size), (*shape, REPLICATES, 1)), axis=-1)
-        return ((strata + rng.uniform(1e-9, 1 - 1e-9, strata.shape)) / size).reshape(*shape, self.count)
+        """Uniform values with the draws last."""
+        return uniforms(self.seed, self.count, purpose, *shape)
 
-    def sound_loss_mm(self, row: int, pile: str | None, works: Sequence[Protection], ages: np.ndarray) -> np.ndarray:
-        """The mean corrosion of a row's sound rings, under those works that reach a pile, as age × zone × draw."""
-        by_zone = [
-            self._growth_years(zone, tuple(self._alike(work) for work in works if work.covers(name, row, pile)))[ages]
-            for zone, name in enumerate(ZONES)
-        ]
-        return np.stack(by_zone, axis=1) * self._rates_mm_per_year[row - 1]
+    def loss_mm(
+        self,
+        row: int,
+        pile: str | None,
+        driven: int,
+        works: Sequence[Protection],
+        ages: np.ndarray,
+        rings: OwnRings | None = None,
+    ) -> np.ndarray:
+        """The corrosion of piles that have the works of the one named, as age × pile × zone × draw.
 
-    @cached_property
-    def thin_delivery_mm(self) -> np.ndarray:
-        """By how much the wall was delivered thin, which weakens it as corrosion does.
-
-        One that seems thick gets no credit, since a gauge that reads thick in every survey would look the same.
+        They were driven at the age `driven`. Without `rings` there is one pile, the mean of the row's sound ones.
         """
-        return np.maximum(-self.values.get("delivered_wall_mm", np.zeros(self.count)), 0).astype("f4")
+        loss_mm = np.empty((len(ages), 1 if rings is None else len(rings.factors), law.N_ZONES, self.count), "f4")
+        for zone, name in enumerate(ZONES):
+            own = tuple(map(self._alike, works_on((*self.posterior.unlisted, *works), name, row, pile, driven)))
+            growth = self._growth_years(zone, own, driven)[ages]
+            if growth.shape[1] > 1 and rings is None:
+                growth = (law.LIFE_SHARES.astype("f4") @ growth)[:, None]
+            elif growth.shape[1] > 1 and rings is not None:
+                growth = growth.reshape(len(ages), -1)[:, rings.lives[:, zone] * self.count + np.arange(self.count)]
+            rate = self._rates_mm_per_year[row - 1, zone]
+            np.multiply(growth, rate if rings is None else rate * rings.factors[:, zone], out=loss_mm[:, :, zone])
+        return loss_mm
+
+    def failed_share(self, work: Protection) -> Array:
+        """The expected share of the rings on which a coating or a lining has failed, by age."""
+        served_years = np.arange(self.last_age + 1)[:, None, None] - work.age
+        return (self._life_years(self._alike(work)) < served_years).mean(axis=-1) @ law.LIFE_SHARES
+
+    def fails_by_ring(self, work: Protection) -> bool:
+        """Whether a work is a coating or a lining that a survey has seen. Any other is taken to give out as a whole."""
+        return work.name in self.posterior.works and not work.cathodic
 
     def _at_fixed_rates(self) -> dict[str, Array]:
         """A straight line at the berth file's rates."""
+        rates = [getattr(self.berth.corrosion.fixed_rate_mm_per_year, zone) for zone in ZONES]
         return {
-            "rate_mm_per_year": np.array([[getattr(self.berth.corrosion.fixed_rate_mm_per_year, z) for z in ZONES]]),
-            "time_exponent": np.ones(1),
-            "row_effect": np.zeros((1, len(self.berth.rows))),
-            "row_zone_effect": np.zeros((1, 1, 1)),
+            "row_rate_mm_per_year": np.tile(rates, (1, len(self.berth.rows), 1)),
+            "growth_years": 1.0 * law.EXPOSURE_YEARS[None],
+            "speed": np.ones((1, law.N_ZONES, 1)),
             "cathodic_efficiency": np.array([self.figures["cathodic_efficiency"]]),
             "bad_pile_share": np.zeros(1),
-            "drift": np.ones((1, law.N_ZONES, len(self._period_starts))),
+            "thin_delivery_mm": np.zeros(1),
         }
-
-    def _drawn(self) -> dict[str, Array]:
-        posterior, values = self.posterior, {}
-        if "rate_mm_per_year" not in posterior.fitted:
-            prior = CorrosionPrior(corrosion_inputs(self.berth, rates=posterior.rates))
-            values = prior.at(ndtri(self.uniforms("prior", len(prior.centre))).T)
-        # A result keeps its draws in single precision, and must give the same walls when it is opened again.
-        values |= {
-            name: evenly(posterior.draws[name], self.count).astype("f4").astype(float) for name in posterior.fitted
-        }
-        if "rate_mm_per_year" in posterior.fitted:
-            values["rate_mm_per_year"] = self._with_unread_zones(values["rate_mm_per_year"])
-        return values | {"drift": self._drift(values.get("drift_step"))}
-
-    def _with_unread_zones(self, rates_mm_per_year: Array) -> Array:
-        """The rate of a zone with no reading is Gaussian given the others, and is drawn afresh to spare it noise."""
-        rates = self.posterior.rates or law.rate_prior(self.berth)
-        measured = np.isin(range(law.N_ZONES), self.posterior.measured_zones)
-        log_rate = Belief.updated(rates.mean, rates.covariance, np.log(rates_mm_per_year), measured)
-        return np.exp(log_rate.centres + (log_rate.factor @ ndtri(self.uniforms("rates", log_rate.n_normals))).T)
-
-    def _drift(self, fitted_steps: Array | None) -> Array:
-        """The factor on each zone's rate, as draw × zone × period."""
-        apart_years = (np.r_[law.PERIOD_YEARS, _LATER_PERIODS[:-1]] + _LATER_PERIODS) / 2
-        normals = ndtri(self.uniforms("drift", 1 + len(law.DRIFTING_ZONES), len(apart_years)))
-        shared, own = np.split(logistic_of_normal(normals).transpose(2, 0, 1), [1], axis=1)
-        later = self.figures["drift_log_sd"] * shared + self.figures["drift_zone_log_sd"] * own
-        later *= law.LOGISTIC_SCALE * np.sqrt(apart_years / law.PERIOD_YEARS)
-        steps = np.zeros((self.count, law.N_ZONES, len(self._period_starts)))
-        steps[:, :-1, 1:] = later if fitted_steps is None else np.concatenate([fitted_steps, later], axis=-1)
-        return np.exp(steps.cumsum(axis=-1))
-
-    @cached_property
-    def _period_starts(self) -> Array:
-        """The age at which each period of drift starts: those that were fitted, and then the later ones."""
-        n_fitted = self.posterior.draws["drift_step"].shape[-1] if "drift_step" in self.posterior.fitted else 0
-        return np.r_[0, np.full(1 + n_fitted, law.PERIOD_YEARS), _LATER_PERIODS[:-1]].cumsum()
 
     @cached_property
     def _rates_mm_per_year(self) -> np.ndarray:
-        """Each row's rate, as row × zone × draw."""
-        effect = self.values["row_effect"][..., None] + self.values["row_zone_effect"]
-        return (self.values["rate_mm_per_year"][:, None] * np.exp(effect)).transpose(1, 2, 0).astype("f4", order="C")
+        return self.values["row_rate_mm_per_year"].transpose(1, 2, 0).astype("f4", order="C")
 
     def _alike(self, work: Protection) -> Protection:
         """A work without what does not bear on its effect, so that works of one kind and year share their growth."""
         return Protection(work.name * (work.name in self.posterior.works), work.age, work.life_years, (), work.cathodic)
 
     def _life_years(self, work: Protection) -> Array:
-        """Fitted, or else drawn about the stated life. Works of one kind and year are assumed to last alike."""
-        if work.name:
-            return self.values["life_years"][:, self.posterior.works.index(work.name)]
-        normals = np.zeros(1) if self.certain else ndtri(self.uniforms(f"life {work.age} {work.cathodic}"))
-        return (work.life_years or law.FOR_GOOD_YEARS) * np.exp(self.figures["life_log_sd"] * normals)
+        """As class × draw: fitted, or else drawn about the stated life. Works of one kind and year last alike."""
+        if not work.name:
+            normals = np.zeros(1) if self.certain else ndtri(self.uniforms(f"life {work.age} {work.cathodic}"))
+            return work.life_years * np.exp(self.figures["life_log_sd"] * normals)[None]
+        scores = law.LIFE_SCORES if self.fails_by_ring(work) else np.zeros(1)
+        median_years = self.values["life_years"][:, self.posterior.works.index(work.name)]
+        return law.ring_life(np, median_years, self.values["life_scatter"], scores[:, None])
 
-    def _steady_yearly_growth(self, works: tuple[Protection, ...]) -> np.ndarray:
-        """Each year's loss for a unit rate that does not drift, as year × draw."""
-        share: np.ndarray = np.ones((1, self.last_age))
-        if works:
-            efficiency = np.where([work.cathodic for work in works], self.values["cathodic_efficiency"][:, None], 1.0)
-            lives = np.transpose([self._life_years(work) for work in works])
-            terms = np.ones(len(works)), law.years_in_service(works, self.last_age), lives, efficiency
-            covers, served, lives, efficiency = (each.astype("f4") for each in terms)
-            share = law.share_let_through(np, covers, served, lives, efficiency, self.figures["breakdown_share"])
-        exposure_years = np.pad(share.T.cumsum(axis=0, dtype=float), ((1, 0), (0, 0)))
-        steady = law.steady_growth_years(
-            np, exposure_years, self.values["time_exponent"], self.figures["reference_years"]
-        )
-        return np.diff(steady, axis=0).astype("f4")
+    def _share_let_through(self, work: Protection, in_service_years: tuple[float, ...]) -> np.ndarray:
+        """By one work, as year × class × draw."""
+        efficiency = self.values["cathodic_efficiency"] if work.cathodic else np.ones(1)
+        terms = np.reshape(in_service_years, (-1, 1, 1)), self._life_years(work), efficiency
+        return law.share_let_through(np, *(each.astype("f4") for each in terms), self.figures["breakdown_share"])
 
-    def _growth(self, zone: int, works: tuple[Protection, ...]) -> np.ndarray:
-        """The loss for a unit rate, as age × draw."""
-        period = np.searchsorted(self._period_starts, np.arange(self.last_age), "right") - 1
-        growth = np.zeros((self.last_age + 1, self.count), "f4")
-        np.cumsum(self._steady_years(works) * self.values["drift"][:, zone].T.astype("f4")[period], 0, out=growth[1:])
+    def _steady_yearly_growth(self, works: tuple[Protection, ...], driven: int) -> np.ndarray:
+        """Each year's loss for a unit rate that does not drift, as year × class × draw."""
+        share = (np.arange(self.last_age) >= driven).astype("f4")[:, None, None]
+        for work, served in zip(works, law.years_in_service(works, self.last_age).tolist(), strict=True):
+            share = share * self._let_through(work, tuple(served))
+        exposure_years = np.pad(share.cumsum(axis=0), ((1, 0), (0, 0), (0, 0)))
+        table = self.values["growth_years"].T.astype(float if self.certain else "f4", order="C")
+        return np.diff(law.growth_after(np, table, exposure_years.astype(table.dtype)), axis=0).clip(min=0).astype("f4")
+
+    def _growth(self, zone: int, works: tuple[Protection, ...], driven: int) -> np.ndarray:
+        """The loss for a unit rate, as age × class × draw. The last period of drift runs on."""
+        speed, steady = self.values["speed"][:, zone].T.astype("f4"), self._steady_years(works, driven)
+        period = np.minimum(np.arange(self.last_age) // law.PERIOD_YEARS, len(speed) - 1)
+        growth = np.zeros((self.last_age + 1, *steady.shape[1:]), "f4")
+        np.cumsum(steady * speed[period, None], axis=0, out=growth[1:])
         return growth

@@ -1,189 +1,231 @@
-"""The corrosion model's inputs: its priors and the records, laid out as plain arrays."""
+"""The corrosion model's inputs: the figures of its priors, and the records as plain arrays.
+
+The berth's life is cut into *spans*, at every survey and at the start of every period of drift. A *spell* is a work
+with one class of life. A *history* is the spells that act together on some ring, with the age at which its pile was
+driven. A *cell* is one row and zone under one history, in one survey. A *visit* is one survey of one ring.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import logit
 
 from pierrel_bayes.berth import ZONES, Berth
-from pierrel_bayes.berth.history import Protection, protections
+from pierrel_bayes.berth.history import Protection, works_on
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.corrosion.anodes import AnodeRecords
-from pierrel_bayes.inference.corrosion.readings import RING, no_rings
+from pierrel_bayes.inference.corrosion.readings import RING
 
-_SETTINGS = (
-    *("exponent", "exponent_log_sd", "reference_years", "pile_scatter", "spot_scatter", "bad_factor", "bad_log_sd"),
-    *("bad_share_logit_sd", "life_log_sd", "breakdown_share", "cathodic_logit_sd", "anode_cov", "delivered_wall_mm"),
-    *("plate_wall_mm", "gauge_bias_mm", "zone_bias_mm", "gauge_noise_mm", "gauge_noise_log_sd"),
+_AS_THEY_ARE = (
+    *("exponent_log_sd", "reference_years", "bad_factor", "bad_log_sd", "bad_share_logit_sd", "life_log_sd"),
+    *("life_scatter_log_sd", "breakdown_share", "cathodic_logit_sd", "anode_cov", "plate_wall_mm"),
+    "gauge_noise_log_sd",
 )
 _LEAST_SD = 1e-4  # stands for an sd that the berth file sets to zero
 # Assumed: how far a variance may stray from the model, as a CoV, however many readings it rests on.
 _VARIANCE_MISFIT = 0.1
 # A wall is written to 0.1 mm, which alone gives this variance.
 _ROUNDING_MM2 = 0.1**2 / 12
-
-
-class Tables(NamedTuple):
-    """The records as arrays with named fields. One with no line is still there."""
-
-    # The berth's life is cut into spans, at every survey and at the start of every period of drift.
-    span_periods: np.ndarray
-    years_elapsed: Array  # year × edge of a span: how much of each year has passed by then
-    in_service_years: Array  # work × year
-    cathodic: Array  # by work
-    covers: Array  # set × work: the sets of works that act together on some ring
-    courses: np.ndarray  # a zone under one set of works
-    cells: np.ndarray  # a course in one row and one survey
-    rings: np.ndarray  # ring × visit
-    holes: np.ndarray
-    variances: np.ndarray
-    potentials: np.ndarray
-    anodes: np.ndarray
+# These set the sampler's effort, not the answer. Above its knee a loss is moved on a straight scale, and below it on
+# a log one. Where a work or the lack of a reading leaves the rate to its prior, the knee is high.
+_LEAST_START_MM, _KNEE_SHARE, _KNEE_UNDER_WORKS_MM, _KNEE_UNREAD_MM = 0.1, 1 / 3, 1.0, 100.0
 
 
 @dataclass(frozen=True)
 class CorrosionInputs:
-    """`coords` labels the model's dimensions, and `prior` holds the figures of its priors."""
+    """`works` are those that a record bears on. `rings` and `holes` have the last visit of each ring, in order.
 
-    coords: dict[str, list[Any]]
-    prior: dict[str, Any]
-    tables: Tables
+    `start` is where the sampler starts each zone's rate; NaN for a zone with no reading.
+    """
+
+    coords: dict[str, Any]
+    data: dict[str, Any]
+    works: list[Protection]
+    rings: pd.DataFrame
+    holes: pd.DataFrame
+    start: Array
 
 
 def corrosion_inputs(
-    berth: Berth,
-    visits: pd.DataFrame | None = None,
-    anodes: AnodeRecords | None = None,
-    rates: law.RatePrior | None = None,
+    berth: Berth, works: Sequence[Protection], visits: pd.DataFrame, anodes: AnodeRecords, rates: law.RatePrior
 ) -> CorrosionInputs:
-    """`visits` has a line for each ring in each survey, and `rates` replaces the prior of the rates."""
-    visits, anodes = no_rings() if visits is None else visits, anodes or AnodeRecords()
+    """`visits` has a line for each ring in each survey. Works that come after every record take no part."""
     ages = visits.groupby("survey")["age"].mean().to_numpy(float).clip(min=law.LEAST_AGE_YEARS)
-    visits, works = _works_on_rings(berth, visits, anodes)
-    edges = _span_edges(ages)
-    covers = np.array(visits["covers"].tolist(), float).reshape(len(visits), len(works))
-    sets, in_set = np.unique(covers, axis=0, return_inverse=True)
-    visits = visits.assign(
-        works=in_set.ravel(),
-        span=np.searchsorted(edges, ages)[visits["survey"]] - 1,
-        bad_zone_share=law.bad_ring_zones(berth)[visits["zone"]],
-    )
+    edges = np.unique([*np.arange(0, ages.max(initial=0), law.PERIOD_YEARS), 0, law.LEAST_AGE_YEARS, *ages])
+    visits = visits.assign(span=np.searchsorted(edges, ages)[visits["survey"]] - 1)
     # A ring that ends up holed all round enters as just that, without its earlier readings.
     ends_holed = visits.groupby(RING)["censored"].transform("last").astype(bool)
     is_last = visits.groupby(RING).cumcount(ascending=False) == 0
-    visits = visits[np.where(ends_holed, is_last, ~visits["censored"]).astype(bool)]
-    visits = visits.assign(course=visits.groupby(["zone", "works"]).ngroup())
-    visits = visits.assign(cell=visits.groupby(["row", "course", "span"]).ngroup())
-    open_visits = visits[~visits["censored"]]
-    holed, variances = visits[visits["censored"]], _variances(berth, open_visits)
+    visits = visits[np.where(ends_holed, is_last, ~visits["censored"]).astype(bool)].reset_index(drop=True)
+    reached = [works_on(works, ZONES[zone], row, pile, driven) for row, pile, zone, driven in visits[RING].to_numpy()]
+    seen = {work.name for own, age in zip(reached, visits["age"], strict=True) for work in own if work.age < age}
+    works = [work for work in works if work.name in seen | anodes.works]
+    cells, cell_of_visit = _cells(visits, works, reached, edges)
+    read, holed = visits[~visits["censored"]], visits[visits["censored"]]
+    variances, (anchors, start) = _variances(berth, read), _anchors(visits, cell_of_visit, cells, reached, works)
     potentials, weighings = (_by_work(table, works) for table in (anodes.potentials, anodes.weighings))
-    n_years = int(np.ceil(edges[-1]))
-    tables = Tables(
-        span_periods=(edges[:-1] // law.PERIOD_YEARS).astype(np.int64),
-        years_elapsed=np.clip(edges - np.arange(n_years)[:, None], 0, 1),
-        in_service_years=law.years_in_service(works, n_years),
-        cathodic=np.array([work.cathodic for work in works], float),
-        covers=np.ascontiguousarray(sets),
-        courses=_records(visits.groupby("course").first(), ["zone", "works"]),
-        cells=_records(visits.assign(row=visits["row"] - 1).groupby("cell").first(), ["row", "zone", "course", "span"]),
-        rings=_rings(berth, open_visits),
-        holes=_records(holed, ["cell", "zone"], ["bound_mm", "n_spots", "bad_zone_share"]),
-        variances=_records(variances, _VARIANCE_COLUMNS[:2], _VARIANCE_COLUMNS[2:]),
-        potentials=_records(potentials, ["work", "lapsed"], ["in_service_years"]),
-        anodes=_records(weighings, ["work"], ["in_service_years", "consumed"]),
-    )
+    data = {
+        **_prior_figures(berth, rates, works),
+        **cells,
+        **_rings(berth, read, cell_of_visit[:, read.index]),
+        "zone_of_hole": _in_zone(holed),
+        "hole_bound_mm": holed["bound_mm"].to_numpy(float),
+        "hole_spots": holed["n_spots"].to_numpy(float),
+        "hole_cell": cell_of_visit[:, holed.index],
+        "ring_holed": np.ones(len(holed), np.int64),
+        **_columns(variances, "variance", _VARIANCE_COLUMNS[:2], _VARIANCE_COLUMNS[2:]),
+        **_columns(potentials, "potential", ["work"], ["years"]),
+        "lapsed": potentials["lapsed"].to_numpy(np.int64),
+        **_columns(weighings, "weighing", ["work"], ["years"]),
+        "anode_consumed": weighings["consumed"].to_numpy(float),
+        **anchors,
+    }
+    rings = read.groupby(RING).tail(1).sort_values(RING)
     coords = {
         "zone": ZONES,
         "drifting_zone": law.DRIFTING_ZONES,
         "row": range(1, len(berth.rows) + 1),
-        "period": berth.built + law.PERIOD_YEARS * np.arange(1, tables.span_periods[-1] + 1),
+        "exposure_years": law.EXPOSURE_YEARS,
+        "period": berth.built + law.PERIOD_YEARS * np.arange(1, len(data["steps_by_span"]) + 1),
         "work": [work.name for work in works],
         "survey": range(len(ages)),
-        "ring": _ring_names(open_visits.drop_duplicates(RING)),
-        "visit": range(tables.rings.shape[1]),
-        "holed_ring": _ring_names(holed),
+        "ring": _ring_names(berth, rings),
+        "visit": range(data["ring_loss_mm"].shape[1]),
+        "holed_ring": _ring_names(berth, holed),
         "variance": variances.index,
         "potential_date": potentials.index,
         "anode_date": weighings.index,
     }
-    labels = {dim: np.asarray(names).tolist() for dim, names in coords.items()}
-    return CorrosionInputs(labels, prior_figures(berth, rates, works), tables)
+    return CorrosionInputs(coords, data, works, rings, holed, start)
 
 
-def prior_figures(berth: Berth, rates: law.RatePrior | None, works: Sequence[Protection]) -> dict[str, Any]:
-    """The figures of the priors, in the form in which the model takes them."""
-    prior, rates = berth.prior("corrosion"), rates or law.rate_prior(berth)
+def _prior_figures(berth: Berth, rates: law.RatePrior, works: Sequence[Protection]) -> dict[str, Any]:
+    prior, root = berth.prior("corrosion"), np.linalg.cholesky(rates.covariance)
     shared = prior["scatter_zone_correlation"]
-    positive = {name: prior[name] for name in _SETTINGS} | {
+    positive = {name: prior[name] for name in _AS_THEY_ARE} | {
         "row_scale": law.LOGISTIC_SCALE * prior["row_log_sd"],
         "row_zone_scale": law.LOGISTIC_SCALE * prior["row_zone_log_sd"],
-        "drift_scale": law.LOGISTIC_SCALE * prior["drift_log_sd"],
-        "drift_zone_scale": law.LOGISTIC_SCALE * prior["drift_zone_log_sd"],
+        "drift_scale": law.DRIFT_SCALE * prior["drift_log_sd"],
+        "drift_zone_scale": law.DRIFT_SCALE * prior["drift_zone_log_sd"],
         "scatter_berth_sd": prior["scatter_log_sd"] * shared**0.5,
         "scatter_zone_sd": prior["scatter_log_sd"] * (1 - shared) ** 0.5,
+        **{f"{name}_sd_mm": prior[f"{name}_mm"] for name in ("delivered_wall", "gauge_bias", "zone_bias")},
     }
     return {name: float(max(value, _LEAST_SD)) for name, value in positive.items()} | {
+        **{f"log_{name}": np.log(prior[name]) for name in ("exponent", "pile_scatter", "spot_scatter", "life_scatter")},
+        "log_gauge_noise": np.log(prior["gauge_noise_mm"]),
         "log_rate": rates.mean,
-        "log_rate_root": np.linalg.cholesky(rates.covariance),
+        "log_rate_root": root,
+        "log_rate_root_inverse": np.linalg.inv(root),
         "bad_share_logit": logit(prior["bad_pile_share"]),
+        "bad_ring_zones": law.bad_ring_zones(berth),
         "cathodic_logit": logit(prior["cathodic_efficiency"]),
-        "life_years": np.array([work.life_years or law.FOR_GOOD_YEARS for work in works], float),
+        "log_life_years": np.log([work.life_years for work in works]),
     }
 
 
-def _records(table: pd.DataFrame, whole: Sequence[str], real: Sequence[str] = ()) -> np.ndarray:
-    records = np.empty(len(table), [*((name, np.int64) for name in whole), *((name, float) for name in real)])
-    for name in (*whole, *real):
-        records[name] = table[name]
-    return records
+def _cells(
+    visits: pd.DataFrame, works: Sequence[Protection], reached: Sequence[Sequence[Protection]], edges: Array
+) -> tuple[dict[str, Any], np.ndarray]:
+    """The arrays of the spells, histories and cells; and each visit's cell, as state × visit."""
+    shares = law.LIFE_SHARES if any(not work.cathodic for work in works) else np.ones(1)
+    place = {work.name: index for index, work in enumerate(works)}
+    spells: dict[tuple[int, float], int] = {}
+    histories: dict[tuple[int, tuple[int, ...]], int] = {}
+    cells: dict[tuple[int, ...], int] = {}
+    of_visit = np.zeros((len(shares), len(visits)), np.int64)
+    for visit, (row, zone, driven, span) in enumerate(visits[["row", "zone", "driven", "span"]].to_numpy().tolist()):
+        for life, score in enumerate(law.LIFE_SCORES[: len(shares)].tolist()):
+            own = ((place[work.name], score * (not work.cathodic)) for work in reached[visit] if work.name in place)
+            history = driven, tuple(spells.setdefault(spell, len(spells)) for spell in own)
+            cell = row - 1, zone, histories.setdefault(history, len(histories)), span
+            of_visit[life, visit] = cells.setdefault(cell, len(cells))
+    of_visit = np.vstack([of_visit, of_visit[min(law.MEDIAN_LIFE, len(shares) - 1)]])
+    work, years = np.array([index for index, _ in spells], np.int64), np.arange(int(np.ceil(edges[-1])))
+    row, zone, history, span = np.array(list(cells), np.int64).reshape(-1, 4).T
+    periods, driven = edges[:-1] // law.PERIOD_YEARS, np.array([age for age, _ in histories])
+    acting = [[spell in own for spell in range(len(spells))] for _, own in histories]
+    matrices = {
+        "state_life_share": [*shares, 0],
+        "state_is_bad": [*0 * shares, 1],
+        "spell_life_score": [score for _, score in spells],
+        "spell_cathodic": [works[index].cathodic for index in work],
+        "spell_years": law.years_in_service(works, len(years))[work],
+        "history_spells": np.reshape(acting, (len(histories), len(spells))),
+        # A pile that is read in the year of its driving has stood for a moment.
+        "history_standing": np.where(years >= driven[:, None], 1, law.LEAST_AGE_YEARS**2),
+        "years_elapsed": np.clip(edges - years[:, None], 0, 1),
+        "span_ends": np.diff(np.eye(len(edges))),
+        "steps_by_span": np.arange(periods[-1])[:, None] < periods,
+        "zone_drifts": np.eye(law.N_ZONES, len(law.DRIFTING_ZONES)),
+        "cell_spans": np.arange(len(periods)) <= span[:, None],
+    }
+    indices = {"spell_work": work, "cell_row": row, "cell_zone": zone, "cell_history": history}
+    return indices | {name: np.array(values, float) for name, values in matrices.items()}, of_visit
 
 
-def _ring_names(rings: pd.DataFrame) -> list[str]:
-    return [f"row {row}, {pile}, {ZONES[zone]}" for row, pile, zone in rings[RING].itertuples(index=False)]
+def _anchors(
+    visits: pd.DataFrame,
+    cell_of_visit: np.ndarray,
+    cells: dict[str, Any],
+    reached: Sequence[Sequence[Protection]],
+    works: Sequence[Protection],
+) -> tuple[dict[str, Array], Array]:
+    """Each zone's cell in which the most loss was read, with its knee; and the sampler's start, at that loss."""
+    weights = np.zeros((law.N_ZONES, len(cells["cell_zone"])))
+    knee_mm, start = np.full(law.N_ZONES, _KNEE_UNREAD_MM), np.full(law.N_ZONES, np.nan)
+    loss_mm = visits["loss_mm"].clip(lower=_LEAST_START_MM)
+    for zone, own in visits.groupby("zone").groups.items():
+        alike = max((each for _, each in loss_mm[own].groupby(cell_of_visit[0, own])), key=sum)
+        np.add.at(weights[zone], cell_of_visit[:, alike.index[0]], cells["state_life_share"])
+        under_works = any(work in works for work in reached[alike.index[0]])
+        knee_mm[zone] = max(_KNEE_SHARE * alike.median(), _KNEE_UNDER_WORKS_MM * under_works)
+        start[zone] = np.log(np.expm1(alike.median() / knee_mm[zone]))
+    return {"anchor_cells": weights, "anchor_knee_mm": knee_mm}, start
 
 
-def _works_on_rings(berth: Berth, visits: pd.DataFrame, anodes: AnodeRecords) -> tuple[pd.DataFrame, list[Protection]]:
-    """The works that a record bears on, and for each visit which of them reach its ring. Later ones take no part."""
-    works, covers = [], []
-    for work in protections(berth):
-        reached = [work.covers(ZONES[zone], row, pile) for row, pile, zone in visits[RING].itertuples(index=False)]
-        if work.name in anodes.works or (visits["age"][np.array(reached, bool)] > work.age).any():
-            works.append(work)
-            covers.append(reached)
-    by_visit = list(zip(*covers, strict=True)) or [()] * len(visits)
-    return visits.assign(covers=pd.Series(by_visit, visits.index, object)), works
+def _columns(table: pd.DataFrame, name: str, whole: Sequence[str], real: Sequence[str]) -> dict[str, np.ndarray]:
+    kinds = dict.fromkeys(whole, np.int64) | dict.fromkeys(real, float)
+    return {f"{name}_{column}": table[column].to_numpy(kind) for column, kind in kinds.items()}
 
 
-def _span_edges(survey_ages: np.ndarray) -> Array:
-    last_age = max([law.LEAST_AGE_YEARS, *survey_ages])
-    return np.unique([*np.arange(0, last_age, law.PERIOD_YEARS), *survey_ages, last_age])
+def _in_zone(rings: pd.DataFrame) -> Array:
+    return np.eye(law.N_ZONES)[:, rings["zone"]]
 
 
-def _rings(berth: Berth, visits: pd.DataFrame) -> np.ndarray:
-    """As ring × visit. A ring with fewer visits than others is padded with its first, marked as not seen."""
-    lasting, per_spot = berth.prior("corrosion")["spot_persistence"], 1 / visits["n_spots"]
-    ring, visit = visits.groupby(RING).ngroup().to_numpy(), visits.groupby(RING).cumcount().to_numpy()
-    lines = visits.assign(
-        seen=0.0,
-        noise_share=per_spot * visits["noise_share"],
-        passing_share=per_spot * (1 - lasting),
-        lasting_share=per_spot.groupby(ring).transform("mean") * lasting,
-    )
-    real = ["seen", "loss_mm", "noise_share", "passing_share", "lasting_share", "bad_zone_share"]
-    records = _records(lines, ["cell", "survey", "zone"], real)
-    rings = np.repeat(records[visit == 0, None], visit.max(initial=0) + 1, axis=1)
-    rings["loss_mm"], records["seen"] = 0.0, 1.0
-    rings[ring, visit] = records
-    return rings
+def _ring_names(berth: Berth, rings: pd.DataFrame) -> list[str]:
+    return [
+        f"row {row}, {pile}{f' of {berth.built + driven}' * bool(driven)}, {ZONES[zone]}"
+        for row, pile, zone, driven in rings[RING].itertuples(index=False)
+    ]
+
+
+def _rings(berth: Berth, visits: pd.DataFrame, cells: np.ndarray) -> dict[str, np.ndarray]:
+    """Arrays as visit × ring. A ring with fewer visits than others is padded with its first, marked as not seen."""
+    lasting, per_spot = berth.prior("corrosion")["spot_persistence"], 1 / visits["n_spots"].to_numpy(float)
+    ring, visit = visits.groupby(RING).ngroup().to_numpy(np.int64), visits.groupby(RING).cumcount().to_numpy(np.int64)
+    first = np.unique(ring, return_index=True)[1]
+    line, seen = np.tile(first, (visit.max(initial=0) + 1, 1)), np.zeros((visit.max(initial=0) + 1, len(first)))
+    line[visit, ring], seen[visit, ring] = np.arange(len(visits)), 1.0
+    by_visit = _columns(visits, "visit", ["survey", "zone"], ["noise_share"])
+    by_visit["visit_noise_share"] = by_visit["visit_noise_share"] * per_spot
+    return {name: values[line] for name, values in by_visit.items()} | {
+        "visit_passing_share": per_spot[line] * (1 - lasting),
+        "visit_cell": cells[:, line],
+        "visit_seen": seen,
+        "ring_loss_mm": (visits["loss_mm"].to_numpy(float)[line] * seen).T,
+        "ring_lasting_share": (per_spot[line] * seen).sum(axis=0) / seen.sum(axis=0) * lasting,
+        "zone_of_ring": _in_zone(visits.iloc[first]),
+    }
 
 
 _VARIANCE_COLUMNS = (
     *("zone", "survey"),
-    *("variance_mm2", "shape", "of_spots", "of_noise", "loss_mm", "between_rings_mm2"),
+    *("mm2", "shape", "of_spots", "of_noise", "loss_mm", "between_rings_mm2"),
 )
 
 
@@ -207,9 +249,7 @@ def _variances(berth: Berth, visits: pd.DataFrame) -> pd.DataFrame:
         dof = rings["repeat_dof"].sum()
         lines[f"repeats, survey {survey}"] = (0, survey, rings["repeat_squares"].sum() / dof, 2 / dof, 0, 1, 0, 0)
     table = pd.DataFrame(list(lines.values()), list(lines), _VARIANCE_COLUMNS, dtype=float)
-    return table.assign(
-        variance_mm2=table["variance_mm2"].clip(lower=_ROUNDING_MM2), shape=1 / (table["shape"] + _VARIANCE_MISFIT**2)
-    )
+    return table.assign(mm2=table["mm2"].clip(lower=_ROUNDING_MM2), shape=1 / (table["shape"] + _VARIANCE_MISFIT**2))
 
 
 def _by_work(table: pd.DataFrame, works: Sequence[Protection]) -> pd.DataFrame:

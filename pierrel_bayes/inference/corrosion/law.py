@@ -1,9 +1,10 @@
-"""The law of wall loss, in functions that serve NumPy (forecasts) and PyTensor (the fit) alike, as `xp`.
+"""The law of wall loss, in functions that serve PyTensor (the fit) and NumPy (the forecast) alike, as `xp`.
 
-A row's mean loss in a zone is rate × row factor × growth. With no drift, growth is T × (exposure / T)^n.
+A ring's loss is its row's rate × its own factor × growth. The growth is a table by years of exposure, which the model
+fills. Protection slows the exposure, and the rate drifts from one period to the next.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -18,18 +19,27 @@ N_ZONES = len(ZONES)
 # Assumed: the rate drifts from one such period to the next, in every zone but the buried one.
 PERIOD_YEARS = 5
 DRIFTING_ZONES = ZONES[:-1]
-# A logistic law has this scale for each unit of its standard deviation.
+# A logistic distribution has this scale for each unit of its standard deviation.
 LOGISTIC_SCALE = np.sqrt(3) / np.pi
-FOR_GOOD_YEARS = 1e4
+# Assumed: a step of the drift is Student's t with these degrees of freedom, so that the rate now and then changes by a
+# lot. In a period to come it rises no more than so many times, which keeps the mean loss finite.
+DRIFT_NU, MOST_RISE = 4, 3.0
+DRIFT_SCALE = np.sqrt(1 - 2 / DRIFT_NU)
 LEAST_AGE_YEARS = 0.01  # so that a survey of new piles has a mean loss above zero
-# Assumed: how sharply a potential dates the lapse of the anodes, as a share of their life.
-LAPSE_SHARE = 0.04
-# Assumed: the error of the share of an anode consumed, from weighing alone.
-WEIGHING_SD = 0.02
+# The years of exposure at which the growth is tabled.
+EXPOSURE_YEARS = np.array([1, 3, 8, 15, 25, 40, 60, 100])
+
+# The life of a coating or a lining differs from ring to ring as Weibull's distribution does, held at five points.
+# These are the shares of the rings in each class of life, from the shortest. Early failures get the finest classes.
+LIFE_SHARES = np.array([0.025, 0.075, 0.17, 0.33, 0.4])
+# For each unit of the scatter, ln of the life in the middle of each class over the median life.
+LIFE_SCORES = np.log(-np.log2(1 - LIFE_SHARES.cumsum() + LIFE_SHARES / 2))
+# A bad ring's protection is assumed to be of the class that holds the median life.
+MEDIAN_LIFE = int(np.searchsorted(LIFE_SHARES.cumsum(), 0.5))
 
 # These two keep logarithms finite under a sound coating; they let nanometres through.
-LEAST_EXPOSURE_YEARS = 1e-6
-NEARLY_ALL = 1 - 1e-6
+_LEAST_EXPOSURE_YEARS = 1e-6
+_NEARLY_ALL = 1 - 1e-6
 
 
 @dataclass(frozen=True)
@@ -46,10 +56,17 @@ def port_covariance(berth: Berth) -> Array:
     return prior["port_log_sd"] ** 2 + prior["port_zone_log_sd"] ** 2 * np.eye(N_ZONES)
 
 
+def bare_rates_mm_per_year(berth: Berth) -> Array:
+    """The prior mean rate of bare steel in each zone."""
+    prior = berth.prior("corrosion")
+    return np.array([prior[f"{zone}_rate_mm_per_year"] for zone in ZONES])
+
+
 def mean_rates_mm_per_year(berth: Berth) -> Array:
     """The prior mean rate of each zone."""
-    names = ["protected"] * N_ZONES if berth.corrosion.protection == "protected" else ZONES
-    return np.array([berth.prior("corrosion")[f"{name}_rate_mm_per_year"] for name in names])
+    if berth.corrosion.protection == "protected":
+        return np.full(N_ZONES, berth.prior("corrosion")["protected_rate_mm_per_year"])
+    return bare_rates_mm_per_year(berth)
 
 
 def rate_prior(berth: Berth) -> RatePrior:
@@ -58,6 +75,11 @@ def rate_prior(berth: Berth) -> RatePrior:
     covariance = port_covariance(berth) + prior["berth_log_sd"] ** 2
     covariance += prior["berth_zone_log_sd"] ** 2 * np.eye(N_ZONES)
     return RatePrior(np.log(mean_rates_mm_per_year(berth)) - np.diag(covariance) / 2, covariance)
+
+
+def has_usual_rates(replaced: Collection[str]) -> bool:
+    """Whether the rates keep that prior, when the priors of these variables are replaced."""
+    return "rate_score" not in replaced and "rate_mm_per_year" not in replaced
 
 
 def bad_ring_zones(berth: Berth) -> Array:
@@ -77,18 +99,32 @@ def years_in_service(works: Sequence[Protection], n_years: int) -> Array:
     return years
 
 
-def share_let_through(
-    xp: Any, covers: Any, in_service_years: Any, life_years: Any, efficiency: Any, breakdown_share: Any
-) -> Any:
-    """The share of the bare rate that the works let through, as … × set of works × year.
+def ring_life(xp: Any, life_years: Any, scatter: Any, score: Any) -> Any:
+    """The life of a coating or a lining on one ring, from its median life and the ring's entry in LIFE_SCORES."""
+    return life_years * xp.exp(scatter * score)
 
-    `covers` (set × work) says which works act together. Each gives out smoothly around its life.
+
+def share_let_through(xp: Any, in_service_years: Any, life_years: Any, efficiency: Any, breakdown_share: Any) -> Any:
+    """The share of the bare rate that one work lets through. It gives out smoothly around its life."""
+    sound = 0.5 + 0.5 * xp.tanh((1 - in_service_years / life_years) / (2 * breakdown_share))
+    return 1 - _NEARLY_ALL * efficiency * sound * (in_service_years > 0)
+
+
+def power_law(exponent: Any, reference_years: Any) -> Any:
+    """The default table of growth: the loss for a unit rate is T × (exposure / T)^n."""
+    return reference_years * (EXPOSURE_YEARS / reference_years) ** exponent
+
+
+def growth_after(xp: Any, growth_years: Any, exposure_years: Any) -> Any:
+    """The loss for a unit rate that does not drift. `growth_years` is the table, along its first axis.
+
+    The table is joined, and carried on past its ends, by straight lines on log scales. That is exact for a power law.
     """
-    sound = 0.5 + 0.5 * xp.tanh((1 - in_service_years / life_years[..., None]) / (2 * breakdown_share))
-    stopped = NEARLY_ALL * efficiency[..., None] * sound * (in_service_years > 0)
-    return xp.exp(covers @ xp.log1p(-stopped))
-
-
-def steady_growth_years(xp: Any, exposure_years: Any, exponent: Any, reference_years: Any) -> Any:
-    """The loss for each unit of rate, if the rate does not drift."""
-    return reference_years * xp.exp(exponent * xp.log((exposure_years + LEAST_EXPOSURE_YEARS) / reference_years))
+    knots, dtype = np.log(EXPOSURE_YEARS), exposure_years.dtype
+    # The first term is the table's first value. Each other is a piece's rise, times how much of that piece is passed.
+    rises = (np.eye(len(knots)) - np.eye(len(knots), k=-1)).astype(dtype) @ xp.log(growth_years)
+    terms = np.array([np.r_[0, knots[:-1]], np.r_[1, 1 / np.diff(knots)], np.zeros(len(knots)), np.ones(len(knots))])
+    terms[2, :2], terms[3, -1] = (1, -np.inf), np.inf
+    start, per_width, least, most = terms.astype(dtype).reshape(4, -1, *[1] * exposure_years.ndim)
+    passed = xp.clip((xp.log(exposure_years + _LEAST_EXPOSURE_YEARS) - start) * per_width, least, most)
+    return xp.exp((passed * rises[:, None, None]).sum(axis=0))

@@ -1,166 +1,144 @@
-"""The PyMC model of corrosion: the definition, and what `pymc_model` hands out."""
+"""The PyMC model of corrosion. Lengths are in mm and times in years; `inputs.py` says what each datum is."""
 
-from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-from scipy import special
+import pymc as pm
+import pytensor.tensor as pt
 
 from pierrel_bayes.inference.corrosion import law, rings
-from pierrel_bayes.inference.corrosion.inputs import CorrosionInputs
+from pierrel_bayes.inference.definition import Definition
+
+# Assumed: how sharply a potential dates the lapse of the anodes, as a share of their life.
+_LAPSE_SHARE = 0.04
+# Assumed: the error of the share of an anode consumed, from weighing alone.
+_WEIGHING_SD = 0.02
+# About the growth whose loss a gauge cannot see.
+_UNSEEN_YEARS = 1.0
 
 
-def corrosion_model(inputs: CorrosionInputs) -> Any:
-    """Lengths are in mm and times in years. A part for which there is no record is left out."""
-    import pymc as pm
+def define_corrosion(model: Definition) -> None:
+    """Add every variable."""
+    data = model.data
 
-    prior, coords = inputs.prior, {dim: labels for dim, labels in inputs.coords.items() if labels}
-    on_logit = {"default_transform": pm.distributions.transforms.logodds}  # which LogitNormal does not set itself
-    with pm.Model(coords=coords) as model:
-        # The berth. Its zones' rates are jointly lognormal, since they share a port and a site.
-        score = pm.Normal("rate_score", dims="zone")
-        log_rate = prior["log_rate"] + pm.math.dot(prior["log_rate_root"], score)
-        pm.Deterministic("rate_mm_per_year", pm.math.exp(log_rate), dims="zone")
-        pm.LogNormal("time_exponent", np.log(prior["exponent"]), prior["exponent_log_sd"])
+    # The berth. Its zones' rates are jointly lognormal, since they share a port and a site.
+    score = model.free("rate_score", pm.Normal)
+    rate = model.derived("rate_mm_per_year", pt.exp(data.log_rate + data.log_rate_root @ score))
+    exponent = model.free("time_exponent", pm.LogNormal, data.log_exponent, data.exponent_log_sd)
+    growth = model.derived("growth_years", law.power_law(exponent, data.reference_years))
 
-        # Rows differ, and the rate drifts, on the log scale. Logistic tails are heavy, and keep the mean finite.
-        pm.Logistic("row_effect", 0, prior["row_scale"], dims="row")
-        pm.Logistic("row_zone_effect", 0, prior["row_zone_scale"], dims=("row", "zone"))
-        if "period" in coords:
-            shared = pm.Logistic("berth_drift_step", 0, prior["drift_scale"], dims="period")
-            pm.Logistic("drift_step", shared, prior["drift_zone_scale"], dims=("drifting_zone", "period"))
+    # Rows differ, and the rate drifts, on the log scale and with heavy tails.
+    row_effect = model.free("row_effect", pm.Logistic, 0, data.row_scale)[:, None]
+    row_effect += model.free("row_zone_effect", pm.Logistic, 0, data.row_zone_scale)
+    shared_step = model.free("berth_drift_step", pm.StudentT, law.DRIFT_NU, mu=0, sigma=data.drift_scale)
+    drift_step = model.free("drift_step", pm.StudentT, law.DRIFT_NU, mu=shared_step, sigma=data.drift_zone_scale)
 
-        # Rings scatter about their row, and spots about their ring. A share of the piles has a bad ring.
-        for scatter in ("pile_scatter", "spot_scatter"):
-            usual = pm.LogNormal(f"berth_{scatter}", np.log(prior[scatter]), prior["scatter_berth_sd"])
-            pm.LogNormal(scatter, pm.math.log(usual), prior["scatter_zone_sd"], dims="zone")
-        pm.LogitNormal("bad_pile_share", prior["bad_share_logit"], prior["bad_share_logit_sd"], **on_logit)
+    # Rings scatter about their row, and spots about their ring. A share of the piles has a bad ring.
+    pile_scatter, spot_scatter = (_scatter(model, name) for name in ("pile_scatter", "spot_scatter"))
+    bad_share = model.free("bad_pile_share", pm.LogitNormal, data.bad_share_logit, data.bad_share_logit_sd)
 
-        # Coatings, linings and anodes.
-        pm.LogitNormal("cathodic_efficiency", prior["cathodic_logit"], prior["cathodic_logit_sd"], **on_logit)
-        if "work" in coords:
-            pm.LogNormal("life_years", np.log(prior["life_years"]), prior["life_log_sd"], dims="work")
+    # Coatings, linings and anodes. A coating or a lining lasts longer on some rings than on others.
+    efficiency = model.free("cathodic_efficiency", pm.LogitNormal, data.cathodic_logit, data.cathodic_logit_sd)
+    life = model.free("life_years", pm.LogNormal, data.log_life_years, data.life_log_sd)
+    life_scatter = model.free("life_scatter", pm.LogNormal, data.log_life_scatter, data.life_scatter_log_sd)
+    own_life = law.ring_life(pt, life[data.spell_work], life_scatter, data.spell_life_score)
+    stopping = 1 - data.spell_cathodic * (1 - efficiency)
+    share = law.share_let_through(pt, data.spell_years, own_life[:, None], stopping[:, None], data.breakdown_share)
 
-        # The delivered wall and the gauges.
-        if "survey" in coords:
-            pm.Normal("delivered_wall_mm", 0, prior["delivered_wall_mm"])
-            pm.Normal("gauge_bias_mm", 0, prior["gauge_bias_mm"], dims="survey")
-            pm.Normal("zone_bias_mm", 0, prior["zone_bias_mm"], dims=("survey", "zone"))
-            pm.LogNormal("gauge_noise_mm", np.log(prior["gauge_noise_mm"]), prior["gauge_noise_log_sd"], dims="survey")
+    # The delivered wall and the gauges. A thick wall, or a gauge that reads thick, shows as less loss.
+    offset = -model.free("delivered_wall_mm", pm.Normal, 0, data.delivered_wall_sd_mm)
+    offset -= model.free("gauge_bias_mm", pm.Normal, 0, data.gauge_bias_sd_mm)[:, None]
+    offset -= model.free("zone_bias_mm", pm.Normal, 0, data.zone_bias_sd_mm)
+    noise_mm2 = model.free("gauge_noise_mm", pm.LogNormal, data.log_gauge_noise, data.gauge_noise_log_sd) ** 2
 
-        _observe(model.named_vars, inputs)
-    return model
+    # The mean loss of sound rings in each cell, which is one row and zone under one history, in one survey.
+    exposure_years = (pt.exp(data.history_spells @ pt.log(share)) * data.history_standing) @ data.years_elapsed
+    steady = law.growth_after(pt, growth, exposure_years)
+    speed = pt.exp(data.zone_drifts @ drift_step @ data.steps_by_span)[data.cell_zone]
+    unit_mm = ((steady @ data.span_ends)[data.cell_history] * speed * data.cell_spans).sum(axis=1)
+    unit_mm *= pt.exp(row_effect[data.cell_row, data.cell_zone])
+    mean_mm = rate[data.cell_zone] * unit_mm
 
-
-def _observe(values: Mapping[str, Any], inputs: CorrosionInputs) -> None:
-    """Add the records to the open model."""
-    import pymc as pm
-    import pytensor.tensor as pt
-
-    tables = inputs.tables
-    mean_mm = cell_loss_mm(pt, values, inputs) if len(tables.cells) else None
-    if len(tables.rings):
-        pm.CustomDist(
-            "ring_loss_mm",
-            *ring_law(values, inputs, mean_mm),
-            random=rings.simulate,
-            logp=rings.log_density,
-            signature=rings.SIGNATURE,
-            observed=tables.rings["loss_mm"].copy(),
-            dims=("ring", "visit"),
-        )
-    if len(tables.holes):
-        holed = np.ones(len(tables.holes), int)
-        pm.Bernoulli("ring_holed", chance_holed(pt, values, inputs, mean_mm), observed=holed, dims="holed_ring")
-    if pooled := _columns(tables.variances):
-        shape, expected_mm2 = pooled["shape"], expected_variance_mm2(pt, values, inputs)
-        pm.Gamma("variance_mm2", shape, shape / expected_mm2, observed=pooled["variance_mm2"], dims="variance")
-    if read := _columns(tables.potentials):
-        log_odds = lapse_log_odds(pt, values, inputs)
-        pm.Bernoulli("lapsed", logit_p=log_odds, observed=read["lapsed"], dims="potential_date")
-    if weighed := _columns(tables.anodes):
-        pm.Normal("anode_consumed", *consumed_law(pt, values, inputs), observed=weighed["consumed"], dims="anode_date")
+    by_state = _ring_states(model, pile_scatter, bad_share)
+    _observe_rings(model, mean_mm, by_state, offset, noise_mm2, spot_scatter)
+    _observe_holes(model, mean_mm, by_state, spot_scatter)
+    _observe_variances(model, offset, noise_mm2, spot_scatter)
+    _observe_anodes(model, life)
+    if law.has_usual_rates(model.replaced):
+        _move_losses_in_place_of_rates(model, score, unit_mm)
 
 
-def _columns(table: np.ndarray) -> dict[str, np.ndarray]:
-    return {name: table[name].copy() for name in table.dtype.names or () if len(table)}
+def _scatter(model: Definition, name: str) -> Any:
+    """A scatter by zone, about one for the whole berth."""
+    data = model.data
+    usual = model.free(f"berth_{name}", pm.LogNormal, getattr(data, f"log_{name}"), data.scatter_berth_sd)
+    return model.free(name, pm.LogNormal, pt.log(usual), data.scatter_zone_sd)
 
 
-# What follows takes the model's variables as `values`: its own tensors, or one draw of them in NumPy.
+def _ring_states(model: Definition, pile_scatter: Any, bad_share: Any) -> tuple[Any, Any, Any]:
+    """As state × zone: a ring's chance of each state, and the median and the variance of ln of its factor in it."""
+    data = model.data
+    is_bad, bad_chance = data.state_is_bad[:, None], bad_share * data.bad_ring_zones
+    chance = is_bad * bad_chance + data.state_life_share[:, None] * (1 - bad_chance)
+    variance = is_bad * data.bad_log_sd**2 + (1 - is_bad) * pile_scatter**2
+    return chance, is_bad * pt.log(data.bad_factor) - (1 - is_bad) * variance / 2, variance
 
 
-def cell_loss_mm(xp: Any, values: Mapping[str, Any], inputs: CorrosionInputs) -> Any:
-    """The mean loss of sound rings in each cell: one row and zone, under one set of works, in one survey."""
-    prior, tables = inputs.prior, inputs.tables
-    courses, cells = _columns(tables.courses), _columns(tables.cells)
-    share = np.ones((1, len(tables.years_elapsed)))
-    if inputs.coords["work"]:
-        efficiency = 1 - tables.cathodic * (1 - values["cathodic_efficiency"])
-        share = law.share_let_through(
-            xp, tables.covers, tables.in_service_years, values["life_years"], efficiency, prior["breakdown_share"]
-        )
-    exposure_years = xp.dot(share, tables.years_elapsed)[courses["works"]]
-    steady = law.steady_growth_years(xp, exposure_years, values["time_exponent"], prior["reference_years"])
-    by_span = steady[:, 1:] - steady[:, :-1]
-    if inputs.coords["period"]:
-        in_zone = courses["zone"][:, None] == np.arange(len(law.DRIFTING_ZONES))
-        taken_by_span = np.arange(len(inputs.coords["period"]))[:, None] < tables.span_periods
-        by_span = by_span * xp.exp(xp.dot(xp.dot(1.0 * in_zone, values["drift_step"]), 1.0 * taken_by_span))
-    rate = values["rate_mm_per_year"] * xp.exp(values["row_effect"][:, None] + values["row_zone_effect"])
-    return rate[cells["row"], cells["zone"]] * xp.cumsum(by_span, axis=1)[cells["course"], cells["span"]]
-
-
-def reading_offset_mm(values: Mapping[str, Any]) -> Any:
-    """What is added to every loss that is read, as survey × zone. A thick wall or gauge reads as less loss."""
-    return -(values["delivered_wall_mm"][..., None, None] + values["gauge_bias_mm"][..., None] + values["zone_bias_mm"])
-
-
-def ring_law(values: Mapping[str, Any], inputs: CorrosionInputs, mean_mm: Any) -> rings.RingLaw:
-    """The law of each measured ring, given the cells' mean losses."""
-    prior, visits, ring = inputs.prior, _columns(inputs.tables.rings), _columns(inputs.tables.rings[:, 0])
-    spot_variance = values["spot_scatter"][ring["zone"]] ** 2
-    return rings.RingLaw(
-        mean_mm=mean_mm[visits["cell"]],
-        offset_mm=reading_offset_mm(values)[visits["survey"], visits["zone"]],
-        noise_mm2=values["gauge_noise_mm"][visits["survey"]] ** 2 * visits["noise_share"],
-        passing_variance=spot_variance[:, None] * visits["passing_share"],
-        seen=visits["seen"],
-        lasting_variance=spot_variance * ring["lasting_share"],
-        pile_scatter=values["pile_scatter"][ring["zone"]],
-        bad_chance=values["bad_pile_share"] * ring["bad_zone_share"],
-        bad_factor=np.float64(prior["bad_factor"]),
-        bad_log_sd=np.float64(prior["bad_log_sd"]),
-        plate_mm=np.float64(prior["plate_wall_mm"]),
+def _observe_rings(model: Definition, mean_mm: Any, by_state: Any, offset: Any, noise_mm2: Any, spots: Any) -> None:
+    data = model.data
+    spot_variance = spots**2 @ data.zone_of_ring
+    ring_law = rings.RingLaw(
+        mean_mm[data.visit_cell],
+        offset[data.visit_survey, data.visit_zone],
+        noise_mm2[data.visit_survey] * data.visit_noise_share,
+        spot_variance * data.visit_passing_share,
+        data.visit_seen,
+        *(each @ data.zone_of_ring for each in by_state),
+        spot_variance * data.ring_lasting_share,
+        data.plate_wall_mm,
     )
+    own = {"random": rings.simulate, "logp": rings.log_density, "signature": rings.SIGNATURE}
+    model.observe("ring_loss_mm", pm.CustomDist, *ring_law, **own)
+    model.parts |= ring_law._asdict() | rings.states(data.ring_loss_mm.T, ring_law)._asdict()
 
 
-def expected_variance_mm2(xp: Any, values: Mapping[str, Any], inputs: CorrosionInputs) -> Any:
-    """Between the spots of a ring, and between repeats at a spot (for which `of_spots` is 0)."""
-    pooled = _columns(inputs.tables.variances)
-    survey, zone = pooled["survey"], pooled["zone"]
-    loss_mm2 = (pooled["loss_mm"] - reading_offset_mm(values)[survey, zone]) ** 2 + pooled["between_rings_mm2"]
-    spots_mm2 = loss_mm2 * xp.expm1(values["spot_scatter"][zone] ** 2)
-    return pooled["of_spots"] * spots_mm2 + pooled["of_noise"] * values["gauge_noise_mm"][survey] ** 2
-
-
-def chance_holed(xp: Any, values: Mapping[str, Any], inputs: CorrosionInputs, mean_mm: Any) -> Any:
+def _observe_holes(model: Definition, mean_mm: Any, by_state: Any, spots: Any) -> None:
     """A ring that is holed at every spot is censored: its loss is only known to be past a bound."""
-    prior, holed, erfc = inputs.prior, _columns(inputs.tables.holes), special.erfc if xp is np else xp.erfc
-    zone, excess = holed["zone"], xp.log(mean_mm[holed["cell"]] / holed["bound_mm"])
-    spread = values["pile_scatter"][zone] ** 2 + values["spot_scatter"][zone] ** 2 / holed["n_spots"]
-    if_sound = erfc((spread / 2 - excess) / xp.sqrt(2 * spread)) / 2
-    if_bad = erfc(-(excess + np.log(prior["bad_factor"])) / (np.sqrt(2) * prior["bad_log_sd"])) / 2
-    return if_sound + (if_bad - if_sound) * values["bad_pile_share"] * holed["bad_zone_share"]
+    data = model.data
+    chance, log_median, variance = (each @ data.zone_of_hole for each in by_state)
+    of_spots = spots**2 @ data.zone_of_hole / data.hole_spots
+    log_median, sd = log_median - of_spots / 2, pt.sqrt(variance + of_spots)
+    short = (pt.log(data.hole_bound_mm / mean_mm[data.hole_cell]) - log_median) / sd
+    joint = chance * pt.erfc(short / 2**0.5) / 2
+    model.observe("ring_holed", pm.Bernoulli, joint.sum(axis=0))
+    model.parts |= {"hole_joint": joint, "hole_log_median": log_median, "hole_log_sd": sd, "hole_short_sds": short}
 
 
-def lapse_log_odds(xp: Any, values: Mapping[str, Any], inputs: CorrosionInputs) -> Any:
-    """The potential shows a lapse once the anodes have been in service for longer than their life."""
-    read = _columns(inputs.tables.potentials)
-    return xp.log(read["in_service_years"] / values["life_years"][read["work"]]) / law.LAPSE_SHARE
+def _observe_variances(model: Definition, offset: Any, noise_mm2: Any, spot_scatter: Any) -> None:
+    """Those between the spots of a ring, and between repeats at a spot (for which `variance_of_spots` is 0)."""
+    data, survey, zone = model.data, model.data.variance_survey, model.data.variance_zone
+    loss_mm2 = (data.variance_loss_mm - offset[survey, zone]) ** 2 + data.variance_between_rings_mm2
+    expected_mm2 = data.variance_of_spots * loss_mm2 * pt.expm1(spot_scatter[zone] ** 2)
+    expected_mm2 += data.variance_of_noise * noise_mm2[survey]
+    model.observe("variance_mm2", pm.Gamma, data.variance_shape, data.variance_shape / expected_mm2)
+    model.parts["expected_variance_mm2"] = expected_mm2
 
 
-def consumed_law(xp: Any, values: Mapping[str, Any], inputs: CorrosionInputs) -> tuple[Any, Any]:
-    """The mean and sd of the share of the anodes' mass that is gone. They waste evenly over their life."""
-    weighed = _columns(inputs.tables.anodes)
-    spent = weighed["in_service_years"] / values["life_years"][weighed["work"]]
-    return spent, xp.sqrt((inputs.prior["anode_cov"] * spent) ** 2 + law.WEIGHING_SD**2)
+def _observe_anodes(model: Definition, life: Any) -> None:
+    """The potential shows a lapse once the anodes have served for longer than their life, over which they waste."""
+    data = model.data
+    overdue = pt.log(data.potential_years / life[data.potential_work])
+    model.observe("lapsed", pm.Bernoulli, logit_p=overdue / _LAPSE_SHARE)
+    spent = data.weighing_years / life[data.weighing_work]
+    model.observe("anode_consumed", pm.Normal, spent, pt.sqrt((data.anode_cov * spent) ** 2 + _WEIGHING_SD**2))
+
+
+def _move_losses_in_place_of_rates(model: Definition, moved: Any, unit_mm: Any) -> None:
+    """The records fix a loss, and only loosely the rate, drift and lives behind it, which makes a bent ridge.
+
+    So the sampler moves u in place of each zone's score, where the loss in one cell is knee × ln(1 + exp(u)).
+    """
+    data = model.data
+    loss = pt.softplus(moved)
+    log_rate = pt.log(data.anchor_knee_mm * loss / (data.anchor_cells @ unit_mm + _UNSEEN_YEARS))
+    model.moved_as[moved] = data.log_rate_root_inverse @ (log_rate - data.log_rate)
+    model.log_jacobian = (moved - loss - pt.log(loss)).sum()

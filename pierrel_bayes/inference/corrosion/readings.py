@@ -9,8 +9,10 @@ from scipy.special import ndtr, ndtri
 
 from pierrel_bayes.berth import ZONES, Berth
 
-RING = ["row", "pile", "zone"]
+# A ring is one zone of one pile. A new pile takes the old one's name, so the berth's age at its driving is added.
+RING = ["row", "pile", "zone", "driven"]
 _LEVEL = [*RING, "survey", "level_m"]
+_USED = ("used", "pulled in")
 
 # These are assumed.
 _SURVEY_GAP_YEARS = 0.25  # readings further apart than this belong to different surveys
@@ -48,13 +50,21 @@ def reduce_readings(berth: Berth, thickness: pd.DataFrame) -> Rings:
     knee_mm = prior["gauge_noise_mm"] / prior["spot_scatter"]
     readings = _screen(readings, knee_mm, prior["spot_scatter"], prior["pile_scatter"])
     readings.loc[_beside_a_thin_level(readings, knee_mm, prior["spot_scatter"]), "status"] = "thicker level"
-    used = readings[readings["status"].isin(["used", "pulled in"])]
+    used = readings[readings["status"].isin(_USED)]
     return Rings(_rings(used, prior["spot_scatter"]), readings)
+
+
+def stored_rings(berth: Berth, readings: pd.DataFrame, last_visits: pd.DataFrame) -> pd.DataFrame:
+    """The table of rings, from the readings and the rings' last visits as a result of format 2 holds them."""
+    holed = last_visits.loc[last_visits["censored"], ["row", "pile", "zone", "survey"]].assign(holed=True)
+    censored = readings.merge(holed, how="left")["holed"].notna() | readings["hole"]
+    readings = readings.assign(age=age_at(berth, readings["date"]), driven=0, censored=censored)
+    return _rings(readings[readings["status"].isin(_USED)], berth.prior("corrosion")["spot_scatter"])
 
 
 def no_rings() -> pd.DataFrame:
     """The table of a berth with no survey."""
-    whole = ["row", "zone", "survey", "n_spots", "spot_dof", "repeat_dof"]
+    whole = ["row", "zone", "driven", "survey", "n_spots", "spot_dof", "repeat_dof"]
     real = ["age", "loss_mm", "bound_mm", "noise_share", "spot_squares", "repeat_squares"]
     types = dict.fromkeys(whole, int) | dict.fromkeys(real, float) | {"pile": str, "censored": bool}
     return pd.DataFrame(columns=list(types)).astype(types)
@@ -83,12 +93,15 @@ def _losses(berth: Berth, thickness: pd.DataFrame) -> pd.DataFrame:
     places["wall_mm"] = [berth.rows[row - 1].make_at(level_m)[0] for row, level_m in pairs]
     readings = readings.merge(places)
     readings["wall_mm"] = readings.pop("nominal_mm").fillna(readings["wall_mm"])
-    for repair in berth.repairs:
-        if repair.added_mm:
-            done = readings["date"] >= pd.Timestamp(repair.completed or date(repair.year, 1, 1))
-            for (row, pile, zone), ring in readings[done].groupby(RING):
-                if ZONES[zone] in repair.zones and repair.covers(row, pile):
-                    readings.loc[ring.index, "wall_mm"] += repair.added_mm
+    readings["driven"], added_mm = 0, pd.Series(0.0, readings.index)
+    for repair in sorted(berth.repairs, key=lambda repair: (repair.year, repair.kind != "replacement")):
+        done = readings["date"] >= pd.Timestamp(repair.completed or date(repair.year, 1, 1))
+        for (row, pile, zone, _), ring in readings[done].groupby(RING) if repair.kind != "lining" else ():
+            if repair.kind == "replacement" and repair.covers(row, pile):
+                readings.loc[ring.index, "driven"], added_mm[ring.index] = repair.year - berth.built, 0.0
+            elif ZONES[zone] in repair.zones and repair.covers(row, pile):
+                added_mm[ring.index] += repair.added_mm
+    readings["wall_mm"] += added_mm
     readings["loss_mm"] = readings["wall_mm"] - readings["thickness_mm"].where(~readings["hole"], 0.0)
     return readings
 

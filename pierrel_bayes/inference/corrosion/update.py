@@ -1,48 +1,78 @@
 """Updating corrosion from thickness surveys, potentials and anode masses."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+import xarray as xr
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import ZONES, Berth
+from pierrel_bayes.berth.history import protections, works_on
 from pierrel_bayes.inference import sampler
-from pierrel_bayes.inference.belief import Array, Draws, Health
-from pierrel_bayes.inference.corrosion import checks, law, model, rings
+from pierrel_bayes.inference.belief import Array, Draws, Sample, evenly
+from pierrel_bayes.inference.cache import using_pymc
+from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.corrosion.anodes import AnodeRecords
-from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief, last_visits
+from pierrel_bayes.inference.corrosion.checks import corrosion_checks
+from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief, uniforms, wall_draw_count
 from pierrel_bayes.inference.corrosion.inputs import corrosion_inputs
-from pierrel_bayes.inference.corrosion.prior import CorrosionPrior
-from pierrel_bayes.inference.corrosion.readings import no_rings
-from pierrel_bayes.inference.model import Model
-from pierrel_bayes.support.messages import Message
+from pierrel_bayes.inference.corrosion.measured import measured_rings
+from pierrel_bayes.inference.corrosion.readings import RING, no_rings
+from pierrel_bayes.inference.model import ANY, POSITIVE, SHARE, BerthModel
+from pierrel_bayes.inference.positions import UNCONSTRAINED
+from pierrel_bayes.support.messages import term
+from pierrel_bayes.support.seeds import stream
 
-# No forecast uses these: they only tie the others together.
-_LINKS = ("rate_score", "berth_drift_step", "berth_pile_scatter", "berth_spot_scatter")
-_OBSERVED_DIMS = {
+if TYPE_CHECKING:
+    from pierrel_bayes.inference.definition import Definition
+
+# Each variable that may have a prior of the user's, with its dimensions and the values that it can take.
+_VARIABLES = {
+    "rate_score": (("zone",), ANY),
+    "rate_mm_per_year": (("zone",), POSITIVE),
+    "time_exponent": ((), POSITIVE),
+    "row_effect": (("row",), ANY),
+    "row_zone_effect": (("row", "zone"), ANY),
+    "berth_drift_step": (("period",), ANY),
+    "drift_step": (("drifting_zone", "period"), ANY),
+    "berth_pile_scatter": ((), POSITIVE),
+    "pile_scatter": (("zone",), POSITIVE),
+    "berth_spot_scatter": ((), POSITIVE),
+    "spot_scatter": (("zone",), POSITIVE),
+    "bad_pile_share": ((), SHARE),
+    "cathodic_efficiency": ((), SHARE),
+    "life_years": (("work",), POSITIVE),
+    "life_scatter": ((), POSITIVE),
+    "delivered_wall_mm": ((), ANY),
+    "gauge_bias_mm": (("survey",), ANY),
+    "zone_bias_mm": (("survey", "zone"), ANY),
+    "gauge_noise_mm": (("survey",), POSITIVE),
+}
+_OTHER_DIMS = {
+    "growth_years": ("exposure_years",),
     "ring_loss_mm": ("ring", "visit"),
     "ring_holed": ("holed_ring",),
     "variance_mm2": ("variance",),
     "lapsed": ("potential_date",),
     "anode_consumed": ("anode_date",),
 }
+# No forecast uses these: they only lead to the others.
+_LINKS = ("rate_score", "time_exponent", "berth_drift_step", "berth_pile_scatter", "berth_spot_scatter")
+_HAVE_DEFAULTS = ("growth_years", "life_scatter")
+_FORECAST_AS_THEY_ARE = (
+    *("growth_years", "cathodic_efficiency", "life_years", "life_scatter", "pile_scatter", "bad_pile_share"),
+)
+_LATER_PERIODS = 20  # the last of which runs on
 
 
-class Sample(NamedTuple):
-    """What the sampler gives: the draws, their health, its own statistics, and any notes for the user."""
-
-    draws: Draws
-    health: Health
-    statistics: Draws
-    notes: tuple[str, ...]
-
-
-class CorrosionModel(Model):
+class CorrosionModel(BerthModel):
     """`visits` has a line for each ring in each survey. `rates` is a prior learnt from the berth's neighbours."""
 
     name = "corrosion"
+    dims = {name: dims for name, (dims, _) in _VARIABLES.items()} | _OTHER_DIMS
+    ranges = {name: ends for name, (_, ends) in _VARIABLES.items()}
 
     def __init__(
         self,
@@ -51,72 +81,104 @@ class CorrosionModel(Model):
         anodes: AnodeRecords | None = None,
         rates: law.RatePrior | None = None,
     ) -> None:
-        self.berth, self.rates, self.visits = berth, rates, no_rings() if visits is None else visits
-        self.inputs = corrosion_inputs(berth, self.visits, anodes, rates)
-        self.prior, tables = CorrosionPrior(self.inputs), self.inputs.tables
-        self.coords, self.dims = self.inputs.coords, self.prior.dims | _OBSERVED_DIMS
-        self.needs = tuple(name for name in self.prior.dims if name not in _LINKS)
-        records = (tables.rings["loss_mm"], np.ones(len(tables.holes)), tables.variances["variance_mm2"])
-        records += (tables.potentials["lapsed"], tables.anodes["consumed"])  # type: ignore[assignment]
-        self.observed = {name: each for name, each in zip(_OBSERVED_DIMS, records, strict=True) if each.size}
+        self.berth, self.visits, self.anodes = berth, no_rings() if visits is None else visits, anodes or AnodeRecords()
+        works = [*protections(berth), *self.anodes.unlisted]
+        rates = self.anodes.rate_prior(berth, rates or law.rate_prior(berth))
+        self.inputs = corrosion_inputs(berth, works, self.visits, self.anodes, rates)
+        super().__init__(self.inputs.coords, self.inputs.data, berth.distributions)
+        unused = _LINKS if len(self.visits) else (*_LINKS, "delivered_wall_mm")
+        self.needs = tuple(x for x in (*_VARIABLES, "growth_years") if x not in unused and all(self.shape(x)))
 
-    def pymc(self) -> Any:
-        return model.corrosion_model(self.inputs)
+    def define(self, model: "Definition") -> None:
+        from pierrel_bayes.inference.corrosion.model import define_corrosion
 
-    def prior_draws(self, count: int, rng: np.random.Generator) -> Draws:
-        return self.prior.at(rng.standard_normal((count, len(self.prior.centre))))
+        define_corrosion(model)
 
-    def predict(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        count = len(draws["rate_mm_per_year"])
-        each = [self._predict({name: values[index] for name, values in draws.items()}, rng) for index in range(count)]
-        return {name: np.array([one[name] for one in each]) for name in self.observed}
+    def _start(self) -> Array:
+        """The priors' centres, but the losses that were read. From far below, a search could find every ring bad."""
+        start = self.layout.centre.copy()
+        if law.has_usual_rates(self.priors):
+            unread = self.data["log_rate"] - np.log(self.data["anchor_knee_mm"])
+            moved = np.where(np.isnan(self.inputs.start), unread, self.inputs.start)
+            self.layout.split(start)[UNCONSTRAINED + "rate_score"][:] = moved
+        return start
 
-    def _predict(self, values: Draws, rng: np.random.Generator) -> dict[str, Array]:
-        inputs, predicted = self.inputs, {}
-        mean_mm = model.cell_loss_mm(np, values, inputs) if len(self.visits) else None
-        if "ring_loss_mm" in self.observed:
-            predicted["ring_loss_mm"] = rings.simulate(*model.ring_law(values, inputs, mean_mm), rng=rng)
-        if "ring_holed" in self.observed:
-            predicted["ring_holed"] = rng.binomial(1, model.chance_holed(np, values, inputs, mean_mm))
-        if "variance_mm2" in self.observed:
-            shape = inputs.tables.variances["shape"]
-            predicted["variance_mm2"] = rng.gamma(shape, model.expected_variance_mm2(np, values, inputs) / shape)
-        if "lapsed" in self.observed:
-            predicted["lapsed"] = rng.binomial(1, expit(model.lapse_log_odds(np, values, inputs)))
-        if "anode_consumed" in self.observed:
-            predicted["anode_consumed"] = rng.normal(*model.consumed_law(np, values, inputs))
-        return predicted
+    def sample(self, seed: int, count: int, subject: str = "", *, rough: bool = False) -> Sample:
+        """Draws of the posterior, by NUTS. A `rough` fit is held to looser limits."""
+        effort: Any = {"name": subject or term(self.name), "seed": seed, "draws": count, "rough": rough}
+        effort["bent"] = bool(self.data["spell_work"].size)  # a work's life trades off against the rate
+        with using_pymc():
+            positions, *rest = sampler.sample_density(self.density(), self._start(), self.layout.spread, **effort)
+        return Sample(self.variables_at(positions), *rest)
 
     def update(self, seed: int, *, rough: bool = False) -> CorrosionBelief:
         """A `rough` fit is held to looser limits."""
-        return self.fitted(self.sample(seed, rough), seed) if self.observed else CorrosionBelief(self.rates)
+        if not self.observed:
+            return self.given(self.draw(seed)[0], seed)
+        return self.fitted(self.sample(seed, self.berth.analysis.posterior_draws, rough=rough), seed)
 
     def fitted(self, sample: Sample, seed: int) -> CorrosionBelief:
         """The posterior that a sample of this model stands for, with its checks."""
-        draws, health, statistics, notes = sample
-        found = checks.corrosion_checks(self.inputs, draws)
-        belief = replace(self.given(draws, seed), health=(health,), checks=found, statistics=statistics, notes=notes)
-        if self.visits.empty:
-            return replace(belief, fitted=("life_years",))
-        return replace(belief, measured_zones=tuple(np.unique(self.visits["zone"]).tolist()))
+        found, checks = self.given(sample.draws, seed), corrosion_checks(self, sample.draws)
+        return replace(found, health=(sample.health,), checks=checks, statistics=sample.statistics)
 
-    def sample(self, seed: int, rough: bool) -> Sample:
-        """Run the sampler."""
-        from pierrel_bayes.inference.corrosion.twin import Twin
+    def needs_among(self, posterior: xr.Dataset) -> tuple[str, ...]:
+        """Draws of a model that has no table of growth, or no scatter of lives, stand for the default ones."""
+        needs = tuple(name for name in self.needs if name in posterior or name not in _HAVE_DEFAULTS)
+        if "growth_years" in posterior and not self._is_power_law_of_a_result(posterior["growth_years"]):
+            return needs
+        return (*(name for name in needs if name != "growth_years"), "time_exponent")
 
-        effort: Any = {"name": Message("corrosion"), "seed": seed, "draws": self.berth.analysis.posterior_draws}
-        twin = Twin(self.prior)
-        try:
-            fit = sampler.sample_density(twin.density, twin.start, rough=rough, bent=twin.bent, **effort)
-        except sampler.UnavailableError as error:
-            note = Message(
-                "This version of nutpie lacks the quick way to sample ({error}). The PyMC model was compiled in its "
-                "place, which gives the same posterior and takes minutes.",
-                error=error,
-            )
-            return Sample(*sampler.sample_model(self.pymc(), rough=rough, **effort), (note,))
-        return Sample(twin.variables(fit.flat), fit.health, fit.statistics, ())
+    def _is_power_law_of_a_result(self, growth: xr.DataArray) -> bool:
+        """Such a table only repeats the time exponent, which the user may have changed since."""
+        if not growth.attrs.get("of_time_exponent") or growth.sizes.get("exposure_years") != len(law.EXPOSURE_YEARS):
+            return False
+        table, years = growth.transpose(..., "exposure_years").to_numpy(), self.data["reference_years"]
+        return np.allclose(table, law.power_law(1 - np.log(table[..., :1]) / np.log(years), years), rtol=1e-4)
 
     def given(self, draws: Draws, seed: int) -> CorrosionBelief:
-        works = tuple(self.coords["work"])
-        return CorrosionBelief(self.rates, self.needs, works, last_visits(self.visits), draws=draws)
+        count, draws = wall_draw_count(self.berth), self._with_defaults(draws)
+        own = {name: evenly(draws[name], count) for name in self.needs}
+        effect = own["row_effect"][..., None] + own["row_zone_effect"]
+        values = {name: own[name] for name in _FORECAST_AS_THEY_ARE if name in own} | {
+            "row_rate_mm_per_year": own["rate_mm_per_year"][:, None] * np.exp(effect),
+            "speed": self._speed(own, count, seed),
+            # A wall that seems thick gets no credit, since a gauge that reads thick in every survey would look the same.
+            "thin_delivery_mm": np.maximum(-own.get("delivered_wall_mm", np.zeros(count)), 0),
+        }
+        rings = pd.concat([self.inputs.rings, self.inputs.holes])[[*RING, "age"]].reset_index(drop=True)
+        if len(rings):
+            found = measured_rings(self, self.inputs.rings, own, partial(uniforms, seed, count))
+            values |= {"ring_factor": found.factor, "ring_life_class": found.life_class}
+            rings = rings.assign(bad_chance=found.bad_chance.mean(axis=0), **self._failures(rings, values))
+        # A result keeps these in single precision, and must give the same walls when it is opened again.
+        values = {name: each.astype("f4" if each.dtype.kind == "f" else "i1") for name, each in values.items()}
+        works, anodes = tuple(self.coords["work"]), self.anodes
+        return CorrosionBelief(values, works, anodes.unlisted, rings, anodes.contradict, draws=draws)
+
+    def _with_defaults(self, draws: Draws) -> Draws:
+        defaults = {"life_scatter": np.full(len(draws["row_effect"]), np.exp(self.data["log_life_scatter"]))}
+        if "growth_years" not in draws:
+            defaults["growth_years"] = law.power_law(draws["time_exponent"][:, None], self.data["reference_years"])
+        return {**defaults, **draws}
+
+    def _speed(self, draws: Draws, count: int, seed: int) -> Array:
+        """The drift's factor on each zone's rate, as draw × zone × period. The periods to come are of the prior."""
+        later = self._drawn(count, stream(seed, "drift"), period=_LATER_PERIODS)["drift_step"].clip(
+            max=np.log(law.MOST_RISE)
+        )
+        steps = np.concatenate([draws.get("drift_step", later[..., :0]), later], axis=-1)
+        return np.exp(np.pad(steps, ((0, 0), (0, law.N_ZONES - steps.shape[1]), (1, 0))).cumsum(axis=-1))
+
+    def _failures(self, rings: pd.DataFrame, values: Draws) -> dict[str, list[Any]]:
+        """Each ring's latest coating or lining, and the chance that it had failed there by the ring's last visit."""
+        found, works = [], self.inputs.works
+        for index, (row, pile, zone, driven, age) in enumerate(rings.itertuples(index=False)):
+            own = [work for work in works_on(works, ZONES[zone], row, pile, driven) if not work.cathodic]
+            if work := max((work for work in own if work.age < age), key=lambda work: work.age, default=None):
+                score = law.LIFE_SCORES[values["ring_life_class"][:, index]]
+                life_years = law.ring_life(
+                    np, values["life_years"][:, works.index(work)], values["life_scatter"], score
+                )
+            found.append((work.name, np.mean(life_years < age - work.age)) if work else ("", 0.0))
+        return dict(zip(("work", "failed_chance"), map(list, zip(*found, strict=True)), strict=True))

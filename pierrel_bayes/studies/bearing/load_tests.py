@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import log_ndtr, softmax
 
 from pierrel_bayes.inference.belief import LEAST_ESS, Check, Health, two_sided
-from pierrel_bayes.inference.normal_sample import extreme_p_value, fit_normal_sample
+from pierrel_bayes.inference.normal_sample import NormalSample, extreme_p_value
 from pierrel_bayes.reliability.design_values import Array, Variable, predictive
 from pierrel_bayes.studies.bearing.model import PileCase, Updating
 from pierrel_bayes.support.messages import Message
@@ -67,17 +67,14 @@ def update_site(case: PileCase, settings: Updating, seed: int) -> SitePosterior:
     commonest = max(_PARTS, key=measured.count)
     part, fitted = _PARTS[commonest], np.array(measured) == commonest
     median_sd = np.sqrt(median_sds**2 @ part)
-    fit = fit_normal_sample(
+    fit = NormalSample(
         loads[fitted & failed],
         above=loads[fitted & ~failed],
         mean=(prior_means @ part, np.sqrt(site_variances @ part)),
         log_sd=(np.log(median_sd), settings.scatter_log_sd),
-        name="load test",
-        seed=seed,
-        draws=_DRAWS,
-    )
+    ).fit("load test", seed, _DRAWS)
 
-    fitted_mean, log_sd = np.repeat(fit.flat, _COMPLETIONS, axis=0).T
+    fitted_mean, log_sd = np.repeat([fit.draws["mean"], np.log(fit.draws["sd"])], _COMPLETIONS, axis=1)
     noise = stream(seed, "site means").standard_normal((fitted_mean.size // 2, 2))
     # Mirrored pairs add no error to the mean of a part that no test touches.
     means = prior_means + np.sqrt(site_variances) * np.stack([noise, -noise], axis=1).reshape(-1, 2)
@@ -105,7 +102,7 @@ def update_site(case: PileCase, settings: Updating, seed: int) -> SitePosterior:
     finding = Message("a site mean moved by {shift:.1f} prior standard deviations.", shift=shift)
     warnings.append(Check(Message("pile resistance"), "prior", two_sided(shift), finding).warning)
     if (fitted & failed).any():
-        chance = extreme_p_value(fit, loads[fitted & failed])
+        chance = extreme_p_value(fit.draws["mean"], fit.draws["sd"], loads[fitted & failed])
         warnings.append(
             Check(Message("pile resistance"), "posterior", chance, Message("a test lies far from the rest.")).warning
         )

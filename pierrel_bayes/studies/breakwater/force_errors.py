@@ -79,7 +79,7 @@ class UpdatedError:
 def update_error(part: str, prior: Ratio, ratios: list[float], prior_tests: float, seed: int) -> UpdatedError:
     """Update an error by measured-over-computed `ratios`. Before them it has the prior's variance."""
     from pierrel_bayes.inference.belief import Check
-    from pierrel_bayes.inference.normal_sample import extreme_p_value, fit_normal_sample, prior_p_value
+    from pierrel_bayes.inference.normal_sample import NormalSample, extreme_p_value
 
     logs = prior.law == "lognormal"
     moments = prior.bias, prior.bias * prior.cov
@@ -90,8 +90,10 @@ def update_error(part: str, prior: Ratio, ratios: list[float], prior_tests: floa
     mean = centre, scatter / np.sqrt(prior_tests)
     subject = term(part)
     log_sd = np.log(scatter) - doubt**2, doubt
-    fit = fit_normal_sample(values, mean=mean, log_sd=log_sd, name=subject, seed=seed)
-    means, sds = fit.flat[:, 0], np.exp(fit.flat[:, 1])
+    model = NormalSample(values, mean=mean, log_sd=log_sd)
+    fit = model.fit(subject, seed)
+    means, sds = fit.draws["mean"], fit.draws["sd"]
+    shifted = float(model.prior_p_value("mean", fit.draws))
     first = np.exp(means + sds**2 / 2) if logs else means
     second = np.exp(2 * means + 2 * sds**2) if logs else means**2 + sds**2
     bias = float(first.mean())
@@ -108,11 +110,11 @@ def update_error(part: str, prior: Ratio, ratios: list[float], prior_tests: floa
     )
     warnings = (
         fit.health.warning,
-        Check(Message("the {subject}", subject=subject), "prior", prior_p_value(fit, mean), finding).warning,
+        Check(Message("the {subject}", subject=subject), "prior", shifted, finding).warning,
         Check(
             Message("the {subject}", subject=subject),
             "posterior",
-            extreme_p_value(fit, values),
+            extreme_p_value(means, sds, values),
             Message("a test lies far out."),
         ).warning,
     )

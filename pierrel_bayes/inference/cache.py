@@ -1,0 +1,116 @@
+"""Generated functions, kept for the process and in the user's own cache folder.
+
+They are pickles, which can run code when they are opened. So they never lie beside results, which others may send.
+"""
+
+import logging
+import os
+import pickle
+import sys
+import tempfile
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from platformdirs import user_cache_path
+
+from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.files import write_bytes
+from pierrel_bayes.support.keys import key_of
+from pierrel_bayes.version import LIBRARIES
+
+# PyTensor's settings, its functions' storage and Python's warning filters all belong to the whole process.
+_one_at_a_time = threading.RLock()
+_loaded: dict[str, Any] = {}
+
+
+@contextmanager
+def using_pymc() -> Iterator[None]:
+    """Work with PyMC, with no C compiler, and without the libraries' notices, which users cannot act on."""
+    with _one_at_a_time, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        before = logging.root.manager.disable
+        logging.disable(logging.WARNING)
+        try:
+            with _pytensor().config.change_flags(cxx="", mode="FAST_COMPILE"):
+                yield
+        finally:
+            logging.disable(before)
+
+
+def _pytensor() -> Any:
+    """PyTensor and ArviZ cannot be imported if their own folders cannot be written, so they then get temporary ones."""
+    if "pytensor" not in sys.modules:
+        flags = os.environ.get("PYTENSOR_FLAGS", "")
+        if "compiledir" not in flags and os.name != "nt" and not _can_write(Path("~/.pytensor")):
+            os.environ["PYTENSOR_FLAGS"] = f"base_compiledir={tempfile.mkdtemp(prefix='pierrel-')},{flags}"
+        if not _can_write(user_cache_path()):
+            os.environ["XDG_CACHE_HOME"] = tempfile.mkdtemp(prefix="pierrel-")
+    import pytensor
+
+    return pytensor
+
+
+def _can_write(folder: Path) -> bool:
+    try:
+        folder.expanduser().mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder.expanduser()).close()
+    except (OSError, RuntimeError):
+        return False
+    return True
+
+
+def cache_folder() -> Path:
+    """`PIERREL_CACHE`, or else the system's place for a user's caches."""
+    return Path(os.environ.get("PIERREL_CACHE") or user_cache_path("pierrel-bayes", appauthor=False))
+
+
+@cache
+def _code_key() -> str:
+    """The source of the models, and the versions of Python and of the libraries."""
+    texts = sorted(file.read_text(encoding="utf-8") for file in Path(__file__).parent.rglob("*.py"))
+    return key_of(texts, sys.version, [version(name) for name in LIBRARIES])
+
+
+def kept(key: Any, generate: Callable[[], Any]) -> Any:
+    """The function under a key. Whoever first needs it generates it, while any other process waits for that.
+
+    One whose key is None is not kept.
+    """
+    import cloudpickle
+
+    if key is None:
+        return generate()
+    if (name := key_of(key)) not in _loaded:
+        file = cache_folder() / _code_key() / f"{name}.pickle"
+        if (function := _opened(file)) is None:
+            with _alone(file):
+                if (function := _opened(file)) is None:
+                    function = generate()
+                    with suppress(InputError):  # it cannot be written
+                        write_bytes(file, cloudpickle.dumps(function))
+        _loaded[name] = function
+    return _loaded[name]
+
+
+def _opened(file: Path) -> Any:
+    try:
+        return pickle.loads(file.read_bytes())
+    except Exception:  # a damaged pickle can raise anything
+        return None
+
+
+@contextmanager
+def _alone(file: Path) -> Iterator[None]:
+    from filelock import FileLock
+
+    with ExitStack() as stack:
+        with suppress(OSError, NotImplementedError):  # with no lock, each process generates it for itself
+            file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            stack.enter_context(FileLock(file.with_suffix(".lock")))
+        yield
