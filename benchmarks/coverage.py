@@ -20,7 +20,7 @@ from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.reliability.weakest import RANGE
 from pierrel_bayes.support.seeds import stream
 
-PRIOR, ROWS, BAD_PILES, CHANGE, PITTING, BIAS, SLOW, DOUBLING = (
+PRIOR, ROWS, BAD_PILES, CHANGE, PITTING, BIAS, SLOW, SOME_FAIL, ALL_FAIL, DOUBLING = (
     "from the prior",
     "one row rusts 2.5 times as fast",
     "a pile in six has a ring 3 to 8 times as fast",
@@ -28,19 +28,24 @@ PRIOR, ROWS, BAD_PILES, CHANGE, PITTING, BIAS, SLOW, DOUBLING = (
     "a tenth of the spots pit four times as deep",
     "the gauge reads 0.3 mm thick",
     "bare steel at a fifth of the prior rate",
+    "a lining fails early on a pile in four, and lasts on the rest",
+    "a lining fails early on every pile",
     "the rate doubles after the last survey",
 )
 # The prior's berths get the default effort, so that they also show how often a fit is flagged.
-BERTHS = {PRIOR: 70} | dict.fromkeys((ROWS, BAD_PILES, CHANGE, PITTING, BIAS, SLOW), 28)
+BERTHS = {PRIOR: 70} | dict.fromkeys((ROWS, BAD_PILES, CHANGE, PITTING, BIAS, SLOW, SOME_FAIL, ALL_FAIL), 28)
 _ROUGH_DRAWS, _AHEAD_YEARS, _SURVEYED, _LOW_WATER = 600, 20, slice(4), ZONES.index("low_water")
 _PITTED_SHARE, _PIT_DEPTH, _BAD_SHARE, _BAD_FACTORS = 0.1, 4.0, 1 / 6, (3, 8)
+_FAILING_SHARE = 0.25
 _LEVELS = RANGE[0], 0.5, RANGE[1]
 
 
 def _wharf(case: str, number: int) -> tuple[TrueBerth, pd.DataFrame, np.ndarray]:
     """A berth that breaks one assumption, its readings, and by zone its mean ring over its mean sound one."""
     rng = stream(number, f"coverage {case}")
-    true = draw_berth(number, rng, "bare" if case == SLOW else None)
+    true = draw_berth(number, rng, "bare" if case in (SLOW, SOME_FAIL, ALL_FAIL) else None)
+    if case in (SOME_FAIL, ALL_FAIL):
+        true = _lined(true, 1.0 if case == ALL_FAIL else _FAILING_SHARE, rng)
     truth, prior = true.corrosion, true.berth.prior("corrosion")
     shares = np.array([1, 1, 12, 1, 0]) / 15 * truth.bad_pile_share
     with_bad = 1 + shares * (prior["bad_factor"] * np.exp(prior["bad_log_sd"] ** 2 / 2) - 1)
@@ -67,6 +72,19 @@ def _wharf(case: str, number: int) -> tuple[TrueBerth, pd.DataFrame, np.ndarray]
     if case == BIAS:
         readings["thickness_mm"] += 0.3 * ~readings["hole"]
     return true, readings, with_bad
+
+
+def _lined(true: TrueBerth, failing_share: float, rng: np.random.Generator) -> TrueBerth:
+    """A lining of no stated life, 12 to 20 years before the last survey. It fails after 3 to 12 years, or after 40."""
+    year = max(true.survey_years[-1] - int(rng.integers(12, 21)), true.berth.built)
+    berth, truth = true.berth.replace(repairs=[{"year": year, "kind": "lining", "zones": ZONES[:3]}]), true.corrosion
+
+    def lives_years(count: int) -> np.ndarray:
+        return np.where(rng.random((count, 1)) < failing_share, rng.uniform(3, 12, (count, len(ZONES))), 40.0)
+
+    truth.lives_years, truth.all_life_factors = np.ones(1), lives_years(200)
+    truth.life_factors = dict(zip(truth.ring_factors, lives_years(len(truth.ring_factors)), strict=True))
+    return replace(true, berth=berth)
 
 
 def one_berth(job: tuple[str, int]) -> list[dict]:

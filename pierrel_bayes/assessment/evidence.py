@@ -41,6 +41,7 @@ _STEPS = {
     "ships": Message("Updating the ships"),
 }
 STEPS = len(_STEPS)
+_COMPILING = Message("Compiling a model, which is done only once")
 _MODELS = SteelModel, CorrosionModel, GroundModel, ShipModel
 
 
@@ -122,7 +123,7 @@ def weigh_evidence(
             continue
         models[name] = model = _model(name, variables, records, rings, anodes, rates)
         if model.observed:
-            progress(step, done, STEPS)
+            progress(_COMPILING if model.is_new else step, done, STEPS)
         if name in given:
             found: Any = belief_from(model, given[name], seed)
         else:

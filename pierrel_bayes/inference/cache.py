@@ -77,6 +77,15 @@ def _code_key() -> str:
     return key_of(texts, sys.version, [version(name) for name in LIBRARIES])
 
 
+def _file(key: Any) -> Path:
+    return cache_folder() / _code_key() / f"{key_of(key)}.pickle"
+
+
+def is_kept(key: Any) -> bool:
+    """Whether a function has been generated before, by this process or by another."""
+    return key_of(key) in _loaded or os.access(_file(key), os.R_OK)
+
+
 def kept(key: Any, generate: Callable[[], Any]) -> Any:
     """The function under a key. Whoever first needs it generates it, while any other process waits for that.
 
@@ -87,8 +96,7 @@ def kept(key: Any, generate: Callable[[], Any]) -> Any:
     if key is None:
         return generate()
     if (name := key_of(key)) not in _loaded:
-        file = cache_folder() / _code_key() / f"{name}.pickle"
-        if (function := _opened(file)) is None:
+        if (function := _opened(file := _file(key))) is None:
             with _alone(file):
                 if (function := _opened(file)) is None:
                     function = generate()

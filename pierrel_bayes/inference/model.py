@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.inference.belief import Array, Draws, Fitted, Health, Sample, whole_chains
-from pierrel_bayes.inference.cache import kept, using_pymc
+from pierrel_bayes.inference.cache import is_kept, kept, using_pymc
 from pierrel_bayes.inference.importance import sample_by_importance
 from pierrel_bayes.inference.positions import UNCONSTRAINED, Density, Layout, centre_and_spread
 from pierrel_bayes.support.errors import InputError, suggest
@@ -89,6 +89,11 @@ class Model(ABC):
         """What a generated function depends on, beside the code. The values of the inputs are no part of it."""
         families = {name: prior["dist"] for name, prior in self.priors.items()}
         return self.name, purpose, families, {name: values.ndim for name, values in self.arrays.items()}
+
+    @property
+    def is_new(self) -> bool:
+        """Whether its functions have still to be generated on this machine, which takes some seconds."""
+        return self.key("prior") is not None and not is_kept(self.key("prior"))
 
     @cached_property
     def _whole(self) -> "Definition":
