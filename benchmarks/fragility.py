@@ -46,7 +46,7 @@ class Trial:
         rows_mm, own_mm = (each.astype("f4")[None, ..., None] for each in (self.rows_mm, self.own_mm[None]))
         unusual = (self.own_mm > UNUSUAL_FACTOR * self.rows_mm[self.row - 1])[self.own_mm > 0].any()
         group = PileGroup(self.row, np.arange(1), [pile], own_mm[:, 0] if unusual else rows_mm[:, self.row - 1], own_mm)
-        walls, case = Walls(rows_mm, [group]), variables.cases[self.case]
+        walls, case = Walls({"": rows_mm}, [group]), variables.cases[self.case]
         return pile_betas(Fragilities(variables, DEFAULT_SEED), walls, [case], use_at(self.berth, 0)).beta.item()
 
     def by_reference(self, draws: int) -> float:

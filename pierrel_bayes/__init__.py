@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from pierrel_bayes.berth import Berth, load_berth
     from pierrel_bayes.berth.cases import LoadCase, load_cases
     from pierrel_bayes.planning.allowable import Allowable, allowable
+    from pierrel_bayes.planning.order import SurveyOrder, survey
     from pierrel_bayes.portfolio.demo import demo_folder, run_demo
     from pierrel_bayes.portfolio.planning import Plan
     from pierrel_bayes.portfolio.port import assess_port, load_port_result, plan, rank
@@ -65,6 +66,7 @@ _HOMES = {
         "Allowable",
         "allowable",
     ),
+    "planning.order": ("SurveyOrder", "survey"),
     "berth.cases": (
         "LoadCase",
         "load_cases",
@@ -124,6 +126,7 @@ __all__ = [
     "Records",
     "SeismicResult",
     "SurfaceFit",
+    "SurveyOrder",
     "Validation",
     "__version__",
     "allowable",
@@ -167,6 +170,7 @@ __all__ = [
     "read_table",
     "run_demo",
     "study_section",
+    "survey",
     "untraced_sheets",
     "validate",
     "write_report",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,16 +15,29 @@ from pierrel_bayes.reliability.estimate import Estimate, quantiles
 from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.repeated import REPEATED, repeated_beta
 from pierrel_bayes.reliability.shares import total_effects
+from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.reliability.weakest import Weakest
 from pierrel_bayes.support.defaults import BETA_LIMIT
 
 # These set the effort of figures that stand beside the answer and decide nothing.
 _LOOSER_ERROR, _FEWER_DRAWS, _EVERY_YEARS = 3, 8, 10
+Found = TypeVar("Found", np.ndarray, Estimate)
 
 
-def _beside_the_answer(simulation: Simulation, case: LoadCase, found: Weakest) -> LimitState:
+def on_its_frame(simulation: Simulation, found: Weakest, by_age: Callable[[Variables], Found]) -> Found:
+    """An array or an estimate by age, computed at each age on the frame of the block that then governs."""
+    frames = [simulation.variables_of(simulation.piles.block_names[block]) for block in found.block.tolist()]
+    distinct = {id(each): each for each in frames}
+    parts: list[Any] = [by_age(each) for each in distinct.values()]
+    chosen = [list(distinct).index(id(each)) for each in frames], np.arange(len(frames))
+    if isinstance(parts[0], Estimate):
+        return Estimate(*(np.array([vars(part)[name] for part in parts])[chosen] for name in vars(parts[0])))  # type: ignore[return-value]
+    return np.array(parts)[chosen]  # type: ignore[return-value]
+
+
+def _beside_the_answer(simulation: Simulation, variables: Variables, case: LoadCase, found: Weakest) -> LimitState:
     """A limit state on the weakest pile's walls. Where those are uncertain, its β need not be precise."""
-    variables, analysis = simulation.variables, simulation.berth.analysis
+    analysis = simulation.berth.analysis
     effort: dict[str, float] = {"max_draws": max(analysis.max_draws // _FEWER_DRAWS, 512)}
     effort |= {} if simulation.corrosion.certain else {"target_se": min(_LOOSER_ERROR * analysis.target_se, 0.5)}
     return LimitState(replace(variables, berth=variables.berth.replace(analysis=effort)), found.loss_mm, cases=(case,))
@@ -39,19 +53,25 @@ def _governing_piles(simulation: Simulation, found: Weakest) -> list[tuple[int, 
 def by_chosen_method(simulation: Simulation, case: LoadCase, found: Weakest) -> Weakest:
     """The same figures, with β from the direct or the plain Monte Carlo if `[analysis] method` asks for one.
 
-    At fixed rates that gives every row and pile. Otherwise it gives the berth's β, on its weakest pile's median walls.
+    At fixed rates on one frame, that gives every row and pile.
+    Otherwise it gives the berth's β, on its weakest pile's median walls.
     """
     if (method := simulation.berth.analysis.method) == "conditional":
         return found
-    state, piles = LimitState(simulation.variables, found.loss_mm, cases=(case,)), simulation.piles
     sample: Callable[[LimitState, int], Estimate] = monte_carlo.plain if method == "plain" else monte_carlo.run
-    if not simulation.corrosion.certain:
-        own = monte_carlo.of_piles(state, _governing_piles(simulation, found), lambda own: sample(own, simulation.seed))
-        own = own[simulation.ages, simulation.ages]
+
+    def of_piles(variables: Variables, members: list[tuple[int, str | None]]) -> Estimate:
+        state = LimitState(variables, found.loss_mm, cases=(case,))
+        return monte_carlo.of_piles(state, members, lambda own: sample(own, simulation.seed))
+
+    if not simulation.corrosion.certain or simulation.berth.blocks:
+        members, ages = _governing_piles(simulation, found), simulation.ages
+        own = on_its_frame(simulation, found, lambda variables: of_piles(variables, members)[ages, ages])
         return replace(found, berth=Estimate(own.beta, np.hypot(own.se, found.berth.se) * (own.bound == 0), own.bound))
+    piles = simulation.piles
     rows = piles.rows[: piles.n_counted]
     members = [piles.pile(place) or (row, None) for place, row in enumerate(rows.tolist())]
-    by_pile = monte_carlo.of_piles(state, members, lambda own: sample(own, simulation.seed))
+    by_pile = of_piles(simulation.variables, members)
     in_row, berth = rows == np.unique(rows)[:, None], by_pile.least()
     by_row = Estimate.stacked([by_pile.least(among) for among in in_row])
     return replace(
@@ -72,8 +92,12 @@ def series_beta(simulation: Simulation, case: LoadCase, found: Weakest) -> Estim
     """
     ages = simulation.ages
     knots = np.intersect1d(ages, [*ages[::_EVERY_YEARS], ages[-1], *simulation.turning_ages])
-    beta = monte_carlo.run(_beside_the_answer(simulation, case, found), simulation.seed, knots).beta
-    drop = np.interp(ages, knots, beta[:, :-1].min(axis=1) - beta[:, -1]) * (found.berth.bound == 0)
+
+    def drop_on(variables: Variables) -> Array:
+        beta = monte_carlo.run(_beside_the_answer(simulation, variables, case, found), simulation.seed, knots).beta
+        return np.interp(ages, knots, beta[:, :-1].min(axis=1) - beta[:, -1])
+
+    drop = on_its_frame(simulation, found, drop_on) * (found.berth.bound == 0)
     return replace(found.berth, beta=np.maximum(found.berth.beta - drop, -BETA_LIMIT))
 
 
@@ -81,9 +105,14 @@ def repeated_curves(simulation: Simulation, berthing: Weakest) -> dict[str, Esti
     """The REPEATED curves, each the least over the piles that ever govern; none without a traffic."""
     if (berthings := simulation.berth.ship.berthings_per_year) is None:
         return {}
-    state = _beside_the_answer(simulation, replace(simulation.variables.cases[BERTHING], berthings=berthings), berthing)
+    case = replace(simulation.variables.cases[BERTHING], berthings=berthings)
     piles = list(dict.fromkeys(_governing_piles(simulation, berthing)))
-    least = monte_carlo.of_piles(state, piles, lambda own: repeated_beta(own, simulation.seed)).least()
+
+    def least_on(variables: Variables) -> Estimate:
+        state = _beside_the_answer(simulation, variables, case, berthing)
+        return monte_carlo.of_piles(state, piles, lambda own: repeated_beta(own, simulation.seed)).least()
+
+    least = on_its_frame(simulation, berthing, least_on)
     return {name: least[:, index] for index, name in enumerate(REPEATED[: least.beta.shape[1]])}
 
 
@@ -96,11 +125,16 @@ def uncertainty_shares(simulation: Simulation, berthing: Weakest) -> Array:
     knots = np.unique([*ages[::_EVERY_YEARS], ages[-1]])
     for age in knots.tolist():
         (row, name), at = piles[age], np.array([age])
-        places = np.flatnonzero(simulation.piles.rows[: simulation.piles.n_counted] == row)
+        block = simulation.piles.block_names[berthing.block[age]]
+        [alike] = (names for names in simulation.berth.like_blocks() if block in names)
+        in_row = np.flatnonzero(simulation.piles.rows[: simulation.piles.n_counted] == row)
+        places = in_row[[simulation.piles.block(place) in alike for place in in_row.tolist()]]
         [beta] = simulation.pile_betas(at, [simulation.variables.cases[BERTHING]], places)
         frames_mm = simulation.walls(at, places).frames_mm(beta[0].argmin(axis=1))[0]
         effects.append(
-            total_effects(simulation.variables, age, frames_mm, row, (row, name) if name else None, simulation.seed)
+            total_effects(
+                simulation.variables_of(block), age, frames_mm, row, (row, name) if name else None, simulation.seed
+            )
         )
     by_age = np.transpose([np.interp(ages, knots, effect) for effect in np.transpose(effects)])
     total = by_age.sum(axis=1, keepdims=True)
@@ -115,7 +149,7 @@ def shaken_frame(simulation: Simulation) -> ShakenFrame:
     berth, by_span = simulation.berth, []
     for ages in simulation.spans(simulation.ages):
         walls = simulation.walls(ages)
-        most_mm = np.full_like(walls.rows_mm, -np.inf)
+        most_mm = np.full(walls.shape, -np.inf, "f4")
         for group in walls.groups:
             most_mm[:, group.row - 1] = np.maximum(most_mm[:, group.row - 1], group.loss_mm.max(axis=1))
         by_span.append(quantiles(most_mm, (0.5,))[0])

@@ -1,5 +1,6 @@
 """The four models' draws and records, in the groups that ArviZ knows."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -67,7 +68,7 @@ def _thinned(draws: Draws, count: int) -> Draws:
     return {name: evenly(values, count) for name, values in draws.items()}
 
 
-def _dataset(by_model: dict[BerthModel, Draws], *, by_draw: bool = True) -> xr.Dataset:
+def _dataset(by_model: Mapping[BerthModel, Draws], *, by_draw: bool = True) -> xr.Dataset:
     variables, labels = {}, {dim: names for model in by_model for dim, names in model.coords.items()}
     for model, arrays in by_model.items():
         for name, values in arrays.items():

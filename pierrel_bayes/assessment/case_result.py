@@ -95,9 +95,12 @@ class CaseResult:
 
     @property
     def governing(self) -> dict[str, Any]:
-        """The row, pile (None for one that no one has measured), zone and level that set β in the year."""
+        """The row, pile (None for one that no one has measured), zone and level that set β in the year; and the
+        block, if the berth has blocks.
+        """
         place = {key: self.now[f"governing_{key}"].item() for key in ("row", "pile", "zone", "level_m")}
-        return place | {"pile": place["pile"] or None}
+        block = {"block": self.now["governing_block"].item()} if "governing_block" in self.now else {}
+        return place | {"pile": place["pile"] or None} | block
 
     @property
     def piles(self) -> pd.DataFrame:

@@ -29,7 +29,7 @@ def result_warnings(
             threshold=threshold,
             precise=PRECISE_UP_TO,
         )
-    if berth.economics.frames is None and not simulation.corrosion.certain:
+    if berth.frames is None and not simulation.corrosion.certain:
         yield Message(
             "The number of piles is not given, so β is that of the weakest in one block, with {count} piles in a row. "
             "A longer berth has a weaker one: set frames under [economics].",
@@ -41,32 +41,40 @@ def result_warnings(
             "A pile whose steel is known or traced governs. Its β falls steeply with the wall, so the fragility curves "
             'can be out by more than 0.05. Set method = "direct" under [analysis] to check it.'
         )
-    yield from _thinnings(simulation, losses)
+    for block in berth.kinds_of_block():
+        yield from _thinnings(simulation, losses, block)
     yield from _rough_medians(simulation, cases)
 
 
 def _known_steel_governs(simulation: Simulation, found: Weakest) -> bool:
     """Whether it does at any age at which β is over 0 and still precise."""
+    blocks = simulation.berth.all_blocks
     counts = (found.berth.beta > 0) & (found.berth.beta < PRECISE_UP_TO)
     return any(
-        simulation.berth.rows[row - 1].yield_mpa is not None or simulation.piles.pile(place) in simulation.traced
-        for row, place in zip(found.row[counts], found.pile[counts], strict=True)
+        blocks[block].rows[row - 1].yield_mpa is not None or simulation.piles.pile(place) in simulation.traced
+        for block, row, place in zip(found.block[counts], found.row[counts], found.pile[counts], strict=True)
     )
 
 
-def _thinnings(simulation: Simulation, losses: Losses) -> Iterator[str]:
-    """When the expected wall first passes the slender ratio, and when it is first gone, in a row or a named pile."""
-    segments, named = simulation.variables.frame.segments, simulation.piles.named
+def _thinnings(simulation: Simulation, losses: Losses, block: str) -> Iterator[str]:
+    """When the expected wall first passes the slender ratio, and when it is first gone, in one kind of block."""
+    frame, named = simulation.variables_of(block), simulation.piles.named
+    segments, alike = (
+        frame.frame.segments,
+        [simulation.variables_of(simulation.berth.block_of(x)) is frame for _, x in named],
+    )
     rows, zones = segments.row, segments.zone
     # As age × (the rows' average piles, and then each named pile) × segment.
     loss_mm = np.concatenate([losses.rows_mm[:, None, rows, zones], losses.piles_mm[..., zones].swapaxes(0, 1)], axis=1)
     own = np.array([np.ones(len(rows), bool), *(rows == row - 1 for row, _ in named)]) & ~segments.encased
+    own[1:] &= np.array(alike, bool)[:, None]
     wall_mm = segments.wall_mm - loss_mm
 
     def first(thin: np.ndarray) -> Iterator[tuple[int, str]]:
         for age, pile, segment in np.argwhere(thin & own)[:1].tolist():
             row, zone = rows[segment] + 1, ZONE_TITLES[ZONES[zones[segment]]]
             place = Message("row {row}, {zone} zone", row=row, zone=zone)
+            place = Message("{block}, {place}", block=block, place=place) if block else place
             if pile:
                 place = Message("pile {pile}, row {row}, {zone} zone", pile=named[pile - 1][1], row=row, zone=zone)
             yield simulation.berth.built + age, place

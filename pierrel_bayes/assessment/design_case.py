@@ -21,7 +21,7 @@ def as_designed(berth: Berth) -> Berth:
     keys = berth.to_dict()
     for table in (*GROUND_TESTS, *WORKS, "inspections", "priors"):
         del keys[table]
-    for row in keys["rows"]:
+    for row in (*keys["rows"], *(row for entry in keys["blocks"] for row in entry["rows"])):
         row.pop("yield_mpa", None)
     keys["corrosion"] = {"fixed_rate_mm_per_year": berth.threshold.design_rate_mm_per_year}
     return Berth.from_dict(keys, berth.path)

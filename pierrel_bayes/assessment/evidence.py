@@ -175,7 +175,7 @@ def _model(
         case "steel":
             return SteelModel(berth, records.mill)
         case "corrosion":
-            return CorrosionModel(berth, rings and rings.table, anodes, rates)
+            return CorrosionModel(berth, rings and rings.table, anodes, rates, records.grades)
         case "ground":
             return GroundModel(berth, records.boring, ground_measurements(variables))
     return ShipModel(berth, records.berthings)

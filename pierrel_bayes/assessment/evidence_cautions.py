@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from pierrel_bayes.assessment.evidence import Evidence
@@ -50,6 +49,7 @@ def evidence_warnings(simulation: Simulation, evidence: Evidence, records: Recor
         yield Message("The thickness surveys are not used, because the berth file fixes the corrosion rate.")
     yield from _lining_warnings(simulation)
     yield from _protection_warnings(berth, evidence, records)
+    yield from _grade_warnings(berth, records.grades)
     yield from _steel_warnings(berth, records)
     yield from _boring_warnings(berth, records)
     if larger := int((records.berthings["dwt"] > berth.ship.dwt).sum()):
@@ -58,7 +58,9 @@ def evidence_warnings(simulation: Simulation, evidence: Evidence, records: Recor
         yield Message("{count} logged displacements are not used, as their lines give no dwt.", count=unsized)
     named = {name for _, name in simulation.piles.named}
     for number, repair in enumerate(berth.repairs, 1):
-        if unknown := sorted(set(repair.piles) - named):
+        if unknown := sorted(
+            set(repair.piles) - named - set(records.grades.loc[records.grades["grade"] == "a", "pile"])
+        ):
             yield Message(
                 "Repair {number} has no effect on {piles}: no record in use names such a pile.",
                 number=number,
@@ -118,7 +120,9 @@ def _ring_warnings(variables: Variables, rings: Rings) -> Iterator[str]:
     sped_up = rings_that_sped_up(variables.berth, rings.table).merge(
         variables.posteriors.corrosion.rings[[*RING, "failed_chance"]]
     )
-    if len(sped_up := sped_up[sped_up["failed_chance"] <= PLAINLY_FAILED]):  # a failed lining explains it, and is followed
+    if len(
+        sped_up := sped_up[sped_up["failed_chance"] <= PLAINLY_FAILED]
+    ):  # a failed lining explains it, and is followed
         yield Message(
             "{count} rings (such as pile {pile}, {zone} zone) lost far more since the survey before than their "
             "neighbours did. Their forecast starts from the last readings, but at their lifelong pace, so it may be "
@@ -127,8 +131,8 @@ def _ring_warnings(variables: Variables, rings: Rings) -> Iterator[str]:
             pile=sped_up["pile"].iloc[0],
             zone=term(ZONES[sped_up["zone"].iloc[0]]),
         )
-    for index in np.flatnonzero(np.isfinite(variables.frame.thinnest_wall_mm).any(axis=0)):
-        if ZONES[index] != "buried" and not (rings.readings["zone"] == index).any():
+    for index in map(ZONES.index, variables.berth.exposed_zones):
+        if not (rings.readings["zone"] == index).any():
             yield Message(
                 "No reading lies in the {zone} zone: its loss comes from the prior and the other zones.",
                 zone=term(ZONES[index]),
@@ -146,11 +150,12 @@ def _lining_warnings(simulation: Simulation) -> Iterator[str]:
                 life=berth.prior("corrosion")["lining_life_years"],
             )
     for work in protections(berth) if len(rings) else ():
-        own = rings[rings["work"] == work.name]
+        own = rings[(rings["work"] == work.name) & rings["was_read"]]
         if len(failed := own[own["failed_chance"] > PLAINLY_FAILED]):
             yield Message(
                 "The coating or lining of {year} had failed on {count} of the {total} rings read under it, on pile "
-                "{piles}. They rust as bare steel. By {last} it had probably failed on {share:.0%} of the unread rings.",
+                "{piles}. They rust as bare steel. "
+                "By {last} it had probably failed on {share:.0%} of the unread rings.",
                 year=berth.built + work.age,
                 count=len(failed),
                 total=len(own),
@@ -201,6 +206,18 @@ def _protection_warnings(berth: Berth, evidence: Evidence, records: Records) -> 
                 "The potentials show that {work} lapsed, and later protected again. List the anodes' renewal.",
                 work=work,
             )
+
+
+def _grade_warnings(berth: Berth, grades: pd.DataFrame) -> Iterator[str]:
+    of_piles = grades[grades["item"].isin(["pile_steel", "coating"]) & grades["grade"].isin(list("abcd"))]
+    if len(of_piles) and berth.corrosion.fixed_rate_mm_per_year:
+        yield Message("The visual grades do not change β, because the berth file fixes the corrosion rate.")
+    elif unnamed := int((of_piles["pile"] == "").sum()):
+        yield Message("{count} grades of steel or coating name no pile, and so do not change β.", count=unnamed)
+    if (of_piles["item"] == "coating").any() and all(work.cathodic for work in protections(berth)):
+        yield Message(
+            "Coatings are graded, but the berth file lists no coating or lining. List it, for β to follow them."
+        )
 
 
 def _steel_warnings(berth: Berth, records: Records) -> Iterator[str]:

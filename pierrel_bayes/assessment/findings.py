@@ -65,7 +65,7 @@ def _kh_moments(berth: Berth, posteriors: Posteriors) -> dict[str, dict[str, flo
 
 def _records_tables(records: Records, evidence: Evidence) -> xr.Dataset:
     tables = {"mill": records.mill, "boring": records.boring, "berthings": records.berthings}
-    tables |= {"potentials": records.potentials, "anodes": records.anodes}
+    tables |= {"potentials": records.potentials, "anodes": records.anodes, "grades": records.grades}
     if evidence.rings is not None:
         tables["thickness"] = evidence.rings.readings.drop(columns=["index", "age", "censored"])
     if records.fender_curve is not None:

@@ -18,7 +18,7 @@ from pierrel_bayes.mechanics.frame import Frame
 from pierrel_bayes.mechanics.section import SLENDER_WALL_RATIO, corroded
 from pierrel_bayes.mechanics.vibration import period_of_weight_s
 from pierrel_bayes.support.defaults import DEFAULT_SEED
-from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.errors import InputError, suggest
 from pierrel_bayes.support.messages import Message, labelled
 
 
@@ -87,6 +87,7 @@ class Forces:
         period_s: The frame's natural period with the weight that an earthquake moves; None on a response surface.
         warnings: What must be read beside the numbers.
         unchecked: What the check leaves out.
+        block: The block whose frame this is, if the berth has blocks.
     """
 
     name: str
@@ -101,6 +102,7 @@ class Forces:
     period_s: float | None = None
     warnings: tuple[str, ...] = ()
     unchecked: tuple[str, ...] = ()
+    block: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What `pierrel forces --json` prints."""
@@ -117,19 +119,22 @@ def berth_force_curve(berth: Berth) -> ForceCurve:
     return force_curve(berth.fender, read_fender_curve(berth))
 
 
-def forces(berth: Berth | str | PathLike[str], *, age: int = 0, case: str = BERTHING) -> Forces:
+def forces(
+    berth: Berth | str | PathLike[str], *, age: int = 0, case: str = BERTHING, block: str | None = None
+) -> Forces:
     """Solve the frame at characteristic values, and make the code check. No record is read.
 
     Args:
         berth: A berth, or the path of its file.
         age: Years since it was built. The wall loss is at the fixed rates, or else at the prior's mean rates.
         case: `berthing`, or the name of a case under `[loads]`.
+        block: For a berth with blocks, the one to solve; by default, the one whose check is worst.
 
     Returns:
         Each row's forces and check.
 
     Raises:
-        InputError: The berth file is at fault, the age is out of range, or the berth has no such case.
+        InputError: The berth file is at fault, the age is out of range, or the berth has no such case or block.
 
     Example:
         >>> import pierrel_bayes as pb
@@ -143,7 +148,17 @@ def forces(berth: Berth | str | PathLike[str], *, age: int = 0, case: str = BERT
         raise InputError(Message("{value} is out of range", value=age), place="age", remedy=remedy)
     curve, fixed = berth_force_curve(berth), berth.corrosion.fixed_rate_mm_per_year
     basis = Message("the fixed rates") if fixed else Message("the prior mean rates, without the surveys")
-    return forces_with_loss(berth, age, curve.characteristic_kn, _loss_at_mean_rates_mm(berth, curve, age), basis, case)
+    names = [each.name for each in berth.all_blocks]
+    if block is not None and block not in names:
+        cause = Message("there is no block named {name!r}", name=block)
+        raise InputError(cause, place="block", remedy=suggest(block, names) if berth.blocks else "")
+
+    def of_block(name: str) -> Forces:
+        loss_mm = _loss_at_mean_rates_mm(berth.of_block(name), curve, age)
+        return forces_with_loss(berth, age, curve.characteristic_kn, loss_mm, basis, case, name)
+
+    found = map(of_block, [block] if block else [alike[0] for alike in berth.like_blocks()])
+    return max(found, key=lambda each: max(np.inf if row.ratio is None else row.ratio for row in each.rows))
 
 
 def _loss_at_mean_rates_mm(berth: Berth, curve: ForceCurve, age: int) -> Any:
@@ -162,9 +177,10 @@ def _loss_at_mean_rates_mm(berth: Berth, curve: ForceCurve, age: int) -> Any:
 
 
 def forces_with_loss(
-    berth: Berth, age: int, fender_kn: float, loss_mm: Any, basis: str, case: str = BERTHING
+    berth: Berth, age: int, fender_kn: float, loss_mm: Any, basis: str, case: str = BERTHING, block: str = ""
 ) -> Forces:
     """The forces for a given loss, as row × zone."""
+    berth = berth.of_block(block)
     chosen = case_named(berth, case)
     force_kn = chosen.force_kn(berth, age, fender_kn)
     check = code_check(berth, force_kn, loss_mm, chosen.line_load_kn_m(berth, age), case=chosen)
@@ -183,6 +199,7 @@ def forces_with_loss(
         else float(period_of_weight_s(shaken_weight_kn(berth, age), sway_m_per_kn)),
         warnings=tuple(_slender_rows(check.frame, loss_mm)),
         unchecked=tuple(unchecked_capacities(berth)),
+        block=block or None,
     )
 
 

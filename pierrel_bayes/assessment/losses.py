@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from pierrel_bayes.assessment.simulation import Simulation
+from pierrel_bayes.assessment.simulation import Simulation, over_the_blocks
 from pierrel_bayes.berth import ZONES
+from pierrel_bayes.berth.blocks import any_pile_of
 from pierrel_bayes.berth.history import protections
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.corrosion.forecast import CorrosionDraws, standing_piles
@@ -37,12 +38,16 @@ _MEANINGS = {
 def mean_loss_mm(corrosion: CorrosionDraws, ages: np.ndarray) -> np.ndarray:
     """The mean loss of each row's piles, sound and bad together, as age × row × zone × draw. It may pass the wall."""
     berth = corrosion.berth
-    sound_mm = np.empty((len(ages), len(berth.rows), len(ZONES), corrosion.count), "f4")
-    for row in range(1, len(berth.rows) + 1):
-        for driven, standing in standing_piles(berth, row, None, ages):
-            sound_mm[standing, row - 1] = corrosion.loss_mm(row, None, driven, protections(berth), ages[standing])[:, 0]
+
+    def of_block(block: str) -> np.ndarray:
+        loss_mm, name = np.empty((len(ages), len(berth.rows), len(ZONES), corrosion.count), "f4"), any_pile_of(block)
+        for row in range(1, len(berth.rows) + 1):
+            for driven, stands in standing_piles(berth, row, name, ages):
+                loss_mm[stands, row - 1] = corrosion.loss_mm(row, name, driven, protections(berth), ages[stands])[:, 0]
+        return loss_mm
+
     factor = mean_factor(corrosion.figures, bad_ring_zones(berth)[:, None] * corrosion.values["bad_pile_share"])
-    return sound_mm * factor.astype("f4") + corrosion.thin_delivery_mm
+    return over_the_blocks(berth, of_block) * factor.astype("f4") + corrosion.thin_delivery_mm
 
 
 @dataclass(frozen=True)
@@ -91,11 +96,11 @@ def loss_table(simulation: Simulation, losses: Losses) -> xr.Dataset:
     if works := [work for work in protections(berth) if simulation.corrosion.fails_by_ring(work)]:
         arrays["failed_share"] = ("work", "age"), np.array([simulation.corrosion.failed_share(w) for w in works], "f4")
         coords["work"] = np.array([work.name for work in works], object)
-        rings = simulation.corrosion.posterior.rings.query("work != ''")
+        rings = simulation.corrosion.posterior.rings.query("work != '' and was_read")
         arrays["ring_failed_chance"] = "ring", rings["failed_chance"].to_numpy()
         coords |= {f"ring_{name}": ("ring", rings[name].to_numpy()) for name in ("row", "pile", "work")}
         coords["ring_zone"] = "ring", np.array(ZONES, object)[rings["zone"]]
-    if berth.economics.frames:
+    if berth.frames:
         arrays["unmeasured_piles"] = "row", piles.unmeasured
         # A measured pile can still be bad in a zone in which it was not read.
         arrays |= _bad_pile_counts(round((piles.unread @ bad_ring_zones(berth)).sum()), shares)
@@ -134,6 +139,9 @@ def loss_summary(result: xr.DataTree, age: int) -> dict[str, Any]:
         "bad_piles": {
             "found": found,
             "chance": float(losses["bad_chance"].sum()),
+            "hole_chance": float(result["curves"]["chance_holed"].values[age])
+            if "chance_holed" in result["curves"]
+            else None,
             "unmeasured": int(losses["unmeasured_piles"].sum()) if counted else None,
             **{key: losses[f"bad_piles_{key}"].item() if counted else None for key in ("expected", "any", "q95")},
         },

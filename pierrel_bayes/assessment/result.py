@@ -13,6 +13,7 @@ import xarray as xr
 
 from pierrel_bayes.assessment.axial import capacity_warnings, greatest_axial
 from pierrel_bayes.assessment.case_result import CaseResult, case_group, first_year
+from pierrel_bayes.assessment.grades import defective_piles, facility_grades
 from pierrel_bayes.assessment.plausibility import unchecked_capacities, unchecked_earthquake
 from pierrel_bayes.assessment.store import read_tree, write_tree
 from pierrel_bayes.berth import ZONES, Berth
@@ -141,7 +142,7 @@ class Assessment:
         return self.tree["losses"].to_dataset() if "losses" in self.tree.children else None
 
     def records(self, kind: str) -> pd.DataFrame:
-        """The records used: `thickness`, `mill`, `boring`, `berthings`, `potentials`, `anodes` or `fender`."""
+        """The records of `thickness`, `mill`, `boring`, `berthings`, `potentials`, `anodes`, `grades` or `fender`."""
         from pierrel_bayes.assessment.draws import variables_table
 
         return variables_table(self.tree["records"].to_dataset(), kind)
@@ -200,8 +201,34 @@ class Assessment:
 
     @property
     def limit_year(self) -> int | None:
-        """The first year, from the one judged on, in which any case is under its limit or the fender over its own."""
-        return min(filter(None, (self.cases[self.governing_case].limit_year, self.fender_year)), default=None)
+        """The first year, from the one judged on, in which any case is under its limit or the fender over its own.
+
+        A berth that has a pile whose steel is graded a is due now, whatever its β.
+        """
+        years = self.cases[self.governing_case].limit_year, self.fender_year, self.year * bool(self.condemned_piles)
+        return min(filter(None, years), default=None)
+
+    @cached_property
+    def grades(self) -> dict[str, Any] | None:
+        """The A to D of the `facility` and of its `items`, from the visual grades; None if there are none."""
+        return facility_grades(self.berth, self.records("grades"))
+
+    @cached_property
+    def condemned_piles(self) -> list[tuple[int, str]]:
+        """The row and name of each pile whose steel is graded a, and that has not been mended by the year."""
+        return defective_piles(self.berth, self.records("grades"), "pile_steel", self.year)
+
+    @property
+    def blocks(self) -> list[dict[str, Any]]:
+        """Each block's `name`, its `beta` in berthing in the year, and its `limit_year`; none without blocks."""
+        found = []
+        for name in self.curves["block"].to_numpy().tolist() if "blocks" in self.curves else ():
+            under = [case.curves["blocks"].sel(block=name) < case.limit_beta for case in self.cases.values()]
+            is_condemned = any(self.berth.block_of(pile) == name for _, pile in self.condemned_piles)
+            years = self._first_year(np.any(under, axis=0) & self._from_now), self.fender_year, self.year * is_condemned
+            beta = float(self.now["blocks"].sel(block=name))
+            found.append({"name": name, "beta": beta, "limit_year": min(filter(None, years), default=None)})
+        return found
 
     @cached_property
     def governing_case(self) -> str:
@@ -274,7 +301,12 @@ class Assessment:
 
     @property
     def rests_on(self) -> str:
-        """`measured` if the row and zone that govern were read, or logged ships overrun the fender; else `assumed`."""
+        """`measured` if the row and zone that govern were read, a pile is graded a, or logged ships overrun the fender.
+
+        Otherwise it is `assumed`.
+        """
+        if self.condemned_piles:
+            return "measured"
         if self.fender_year is not None and self.fender_year == self.limit_year:
             return "assumed" if self.fact("evidence")["ships"] == "prior" else "measured"
         place = self.when_due.governing
@@ -363,7 +395,7 @@ class Assessment:
         return greatest_axial(self.berth, {BERTHING: found})
 
     def forces(self, case: str = BERTHING, *, weakest: bool = False) -> "Forces":
-        """The frame under a load case at characteristic values in the year.
+        """The frame under a load case at characteristic values in the year, in the block that governs it.
 
         Args:
             case: The load case's name.
@@ -376,7 +408,8 @@ class Assessment:
         if weakest and self.by_weakest_pile and case in self.cases:
             loss_mm, basis = self.cases[case].now["weakest_loss_mm"], Message("the weakest pile's median walls")
         fender_kn = float(self.tree.attrs["berthing_force_kn"])
-        return forces_with_loss(self.berth, int(self.now["age"]), fender_kn, loss_mm.to_numpy(), basis, case)
+        block = self.cases[case].governing.get("block", "") if case in self.cases else ""
+        return forces_with_loss(self.berth, int(self.now["age"]), fender_kn, loss_mm.to_numpy(), basis, case, block)
 
     def to_dict(self) -> dict[str, Any]:
         """What `pierrel assess --json` prints."""
@@ -403,6 +436,8 @@ class Assessment:
             "governing_case": self.governing_case,
             **{name: getattr(self, name) for name in _VERDICT},
             "cases": {name: case.to_dict() for name, case in self.cases.items()},
+            "blocks": self.blocks,
+            "grades": self.grades,
             "threshold_year_range": self.threshold_year_range,
             "period_s": self.period_s,
             "axial": self.axial,

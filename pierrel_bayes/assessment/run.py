@@ -59,6 +59,7 @@ def assess(
     berthings: Any = None,
     potentials: Any = None,
     anodes: Any = None,
+    grades: Any = None,
     posterior: Mapping[str, Any] | None = None,
     out: str | PathLike[str] | None = None,
     progress: Progress = no_progress,
@@ -79,6 +80,7 @@ def assess(
         berthings: Logged berthings, likewise.
         potentials: Readings of the cathodic protection's potential, likewise.
         anodes: Weighings of its anodes, likewise.
+        grades: Visual grades, likewise.
         posterior: Draws in place of our own fit, by model: "steel", "corrosion", "ground" or "ships". Each is
             what `pm.sample` returns for `pymc_model`, or for a changed model with the same variables.
         out: A folder in which to keep the corrosion's fit, so that it is not sampled again while the records stand.
@@ -100,7 +102,7 @@ def assess(
     """
     berth = berth if isinstance(berth, Berth) else load_berth(berth)
     given = {"thickness": thickness, "mill_sheets": mill_sheets, "borings": borings, "berthings": berthings}
-    given |= {"potentials": potentials, "anodes": anodes}
+    given |= {"potentials": potentials, "anodes": anodes, "grades": grades}
     if prior_only and posterior:
         remedy = Message("Give only one of prior_only and posterior.")
         raise InputError(Message("cannot be used with the priors alone"), place="posterior", remedy=remedy)

@@ -1,6 +1,6 @@
 """One berth's draws of walls, joined to its fragility curves. Works are applied to walls here, and nowhere else."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -8,11 +8,13 @@ from typing import Self
 import numpy as np
 
 from pierrel_bayes.berth import ZONES, Berth
+from pierrel_bayes.berth.blocks import any_pile_of
 from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.berth.history import Protection, added_steel, protections, use_at
 from pierrel_bayes.inference.corrosion.forecast import CorrosionDraws, OwnRings, standing_piles
 from pierrel_bayes.inference.corrosion.piles import Piles, draw_piles
 from pierrel_bayes.inference.posteriors import Posteriors
+from pierrel_bayes.reliability.fragility import Fragility
 from pierrel_bayes.reliability.limit_state import LimitState
 from pierrel_bayes.reliability.pile_beta import Fragilities, pile_betas
 from pierrel_bayes.reliability.variables import Variables
@@ -24,6 +26,14 @@ from pierrel_bayes.support.compiled import in_threads
 _MOST_VALUES = 3_000_000
 # The frame is solved on a named pile's own walls if a ring of it has lost this many times its row's mean.
 UNUSUAL_FACTOR = 2.0
+
+
+def over_the_blocks(berth: Berth, of_block: Callable[[str], np.ndarray]) -> np.ndarray:
+    """The mean over a berth's blocks, by their numbers of piles, of what is the same in like blocks."""
+    frames, groups = {block.name: block.frames or 1 for block in berth.all_blocks}, berth.like_blocks()
+    if len(groups) == 1:
+        return of_block(groups[0][0])
+    return np.asarray(sum(sum(map(frames.__getitem__, x)) / sum(frames.values()) * of_block(x[0]) for x in groups))
 
 
 @dataclass(frozen=True)
@@ -49,8 +59,7 @@ class Simulation:
         """A berth's draws, from age 0 to `last_age`."""
         corrosion = CorrosionDraws(variables.berth, variables.posteriors.corrosion, seed, last_age)
         traced = [(row, pile) for row, pile, _ in variables.posteriors.steel.traced_mpa]
-        piles = draw_piles(corrosion, traced, np.isfinite(variables.frame.thinnest_wall_mm))
-        return cls(variables.berth, Fragilities(variables, seed), corrosion, piles)
+        return cls(variables.berth, Fragilities(variables, seed), corrosion, draw_piles(corrosion, traced))
 
     def knowing(self, posteriors: Posteriors) -> Self:
         """The same walls, with other posteriors of the steel, the ground or the ships."""
@@ -77,9 +86,18 @@ class Simulation:
         years = {repair.year for repair in self.berth.repairs} | {limit.year for limit in self.berth.limits}
         return [year - self.berth.built + step for year in sorted(years) for step in (-1, 0)]
 
-    def rows_mm(self, ages: np.ndarray) -> np.ndarray:
-        """The loss of an average pile of each row, less any steel added, as age × row × zone × draw."""
-        return np.hstack([self._loss_mm(row, None, ages) for row in range(1, len(self.berth.rows) + 1)])
+    def variables_of(self, block: str) -> Variables:
+        """The same on the frame of one block."""
+        return self.fragilities.of_block(block).variables
+
+    def rows_mm(self, ages: np.ndarray, block: str | None = None) -> np.ndarray:
+        """The loss of an average pile of each row, less any steel added, as age × row × zone × draw.
+
+        It is that in one block, or else the mean over the whole berth.
+        """
+        if block is None:
+            return over_the_blocks(self.berth, lambda block: self.rows_mm(ages, block))
+        return np.hstack([self._loss_mm(row, any_pile_of(block), ages) for row in range(1, len(self.berth.rows) + 1)])
 
     def limit_state(self, cases: tuple[LoadCase, ...] = ()) -> LimitState:
         """The direct Monte Carlo's limit state on the rows' mean walls, which at fixed rates are every pile's."""
@@ -91,14 +109,16 @@ class Simulation:
         alike: dict[tuple, list[int]] = {}
         for index, place in enumerate(places.tolist()):
             alike.setdefault(self._kinds[place], []).append(index)
-        rows_mm, groups = self.rows_mm(ages), []
-        for (row, covered, _, unusual), members in alike.items():
+        rows_mm, groups = {block: self.rows_mm(ages, block) for block in dict.fromkeys(x[0] for x in alike)}, []
+        for (block, row, covered, _, unusual), members in alike.items():
             piles = [self.piles.pile(place) for place in places[members].tolist()]
-            name = piles[0][1] if piles[0] and any(covered) else None
-            as_its_row, alone = name is None and unusual is None, None if unusual is None else np.array([unusual])
-            typical_mm = rows_mm[:, row - 1] if as_its_row else self._loss_mm(row, name, ages, alone, median=True)[:, 0]
+            name = self.piles.name(places[members[0]]) if any(covered) else any_pile_of(block)
+            if any(covered) or unusual is not None:
+                typical_mm = self._loss_mm(row, name, ages, None if unusual is None else places[members], median=True)
+            else:
+                typical_mm = rows_mm[block][:, [row - 1]]
             loss_mm = self._loss_mm(row, name, ages, places[members])
-            groups.append(PileGroup(row, np.array(members), piles, typical_mm, loss_mm))
+            groups.append(PileGroup(row, np.array(members), piles, typical_mm[:, 0], loss_mm, block))
         return Walls(rows_mm, groups)
 
     def beta(self, ages: np.ndarray, cases: Sequence[LoadCase], places: np.ndarray | None = None) -> np.ndarray:
@@ -128,11 +148,26 @@ class Simulation:
     def _follow_span(self, cases: Sequence[LoadCase], ages: np.ndarray) -> tuple[list[Weakest], Doubt]:
         walls, use = self.walls(ages, np.arange(len(self.piles.rows))), use_at(self.berth, ages[0])
         found = pile_betas(self.fragilities, walls, cases, use)
+
+        def curves(case: LoadCase) -> Callable[[str], Fragility]:
+            return lambda block: self.fragilities.of_block(block).of(case, use)
+
         by_case = [
-            weakest(beta, ring, walls, self.piles, self.fragilities.of(case, use), self._blamable)
+            weakest(beta, ring, walls, self.piles, curves(case), self._blamable)
             for case, beta, ring in zip(cases, *found, strict=True)
         ]
-        return by_case, doubt(found.beta, [case.limit_beta for case in cases], self.piles)
+        return by_case, doubt(found.beta, [case.limit_beta for case in cases], self._holed(walls), self.piles)
+
+    def _holed(self, walls: Walls) -> np.ndarray:
+        """Whether each stand-in has a hole above the ground, as age × pile × draw."""
+        holed = np.zeros((walls.shape[0], walls.n_piles, walls.shape[-1]), bool)
+        for group in walls.groups:
+            wall_mm = self.variables_of(group.block).frame.thinnest_wall_mm[group.row - 1, :-1, None]
+            holed[:, group.places] = (group.loss_mm[:, :, :-1] > self.corrosion.figures["holing_share"] * wall_mm).any(
+                2
+            )
+        holed[:, self.piles.first_named : self.piles.n_counted] = False
+        return holed
 
     def spans(self, ages: np.ndarray) -> Iterator[np.ndarray]:
         """The ages in runs that fit in memory, and in each of which the berth's use stays the same."""
@@ -145,14 +180,15 @@ class Simulation:
         return protections(self.berth)
 
     @cached_property
-    def _kinds(self) -> list[tuple[int, tuple[bool, ...], bool, int | None]]:
-        """What piles must share to be solved together: row, works and tracing. An unusual pile stands alone."""
+    def _kinds(self) -> list[tuple[str, int, tuple[bool, ...], bool, int | None]]:
+        """What piles must share to be solved together: frame, row, works and tracing. An unusual pile stands alone."""
         own_works, kinds = [repair for repair in self.berth.repairs if repair.piles], []
         unusual = self.piles.median_factors.max(axis=1) > UNUSUAL_FACTOR
+        frames = {name: alike[0] for alike in self.berth.like_blocks() for name in alike}
         for place, row in enumerate(self.piles.rows.tolist()):
-            pile = self.piles.pile(place)
+            pile, frame = self.piles.pile(place), frames[self.piles.block(place)]
             covered = tuple(bool(pile and repair.covers(*pile)) for repair in own_works)
-            kinds.append((row, covered, pile in self.traced, place if pile and unusual[place] else None))
+            kinds.append((frame, row, covered, pile in self.traced, place if pile and unusual[place] else None))
         return kinds
 
     @cached_property
@@ -206,7 +242,9 @@ class Simulation:
             for zone in ZONES
         ]
         when_mm = {age: corroded_mm(np.array([age]))[0] for age in {age for own in plates for age, _ in own}}
-        for zone, wall_mm in enumerate(self.variables.frame.thinnest_wall_mm[row - 1].tolist()):
+        for zone, wall_mm in enumerate(
+            self.variables_of(self.berth.block_of(name)).frame.thinnest_wall_mm[row - 1].tolist()
+        ):
             gained_mm = np.float32(0)
             for age, added_mm in plates[zone]:
                 # Corrosion cannot take more than the wall that was there, so a jacket starts whole.

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from pierrel_bayes.assessment.case_result import CaseResult
+from pierrel_bayes.assessment.grades import defective_piles
 from pierrel_bayes.assessment.losses import failed_protection
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.history import protections, works_on
-from pierrel_bayes.mechanics.frame import build_frame
 
 # Assumed: a berth's trouble is a few piles if under this share of them is under a limit, so many years after the first.
 _FEW_SHARE, _YEARS_ON = 0.25, 10
@@ -19,8 +19,9 @@ _STALE_YEARS = 10  # assumed: twice the time between routine surveys
 def standing(result: Assessment) -> dict[str, Any]:
     """The governing case's figures in the year that is judged, with its place in the year that it is due.
 
-    `cause` is `fender`, `as_built`, `unsurveyed`, `unread_zone` (the surveys leave out the place that governs), `rust`,
-    or `none` for a berth that stays over its limits. `extent` is `few` or `whole` for a berth whose piles come due.
+    `cause` is `graded` (a pile's steel is graded a), `fender`, `as_built`, `unsurveyed`, `unread_zone` (the surveys
+    leave out the place that governs), `rust`, or `none` for a berth that stays over its limits.
+    `extent` is `few` or `whole` for a berth whose piles come due.
     """
     case, when_due = result.cases[result.governing_case], result.when_due
     checked = result.cases[result.code_case] if result.by_weakest_pile else case
@@ -56,7 +57,8 @@ def _weakest_pile_figures(result: Assessment, when_due: CaseResult, checked: Cas
         "piles_under_later": float(later["piles_under"]),
         "pile_count": result.pile_count,
         **_blind_spots(result),
-        "unprotected_piles": _unprotected_piles(result),
+        "unprotected_piles": [pile for _, pile in unprotected_piles(result)],
+        "condemned_piles": [pile for _, pile in result.condemned_piles],
     }
 
 
@@ -65,12 +67,11 @@ def _blind_spots(result: Assessment) -> dict[str, Any]:
     if not result.read_zones or result.berth.corrosion.fixed_rate_mm_per_year:
         return {"unread_rows": [], "unread_zones": [], "stale_survey_year": None, "holed_piles": []}
     berth, readings, last = result.berth, result.records("thickness"), max(result.fact("survey_years"))
-    can_rust = np.isfinite(build_frame(berth).thinnest_wall_mm.min(axis=0))
     read = {zone for zones in result.read_zones.values() for zone in zones}
     holes = readings[readings["hole"]].groupby(["row", "pile", "zone"])["date"].max()
     return {
         "unread_rows": [row for row in result.unread_zones if row not in result.read_zones],
-        "unread_zones": [zone for index, zone in enumerate(ZONES[:-1]) if can_rust[index] and zone not in read],
+        "unread_zones": [zone for zone in berth.exposed_zones if zone not in read],
         "stale_survey_year": last if result.year - last > _STALE_YEARS else None,
         "holed_piles": sorted(
             {
@@ -82,13 +83,14 @@ def _blind_spots(result: Assessment) -> dict[str, Any]:
     }
 
 
-def _unprotected_piles(result: Assessment) -> list[str]:
-    """The piles on which a survey found the latest coating or lining failed, and that have not been lined since."""
+def unprotected_piles(result: Assessment) -> list[tuple[int, str]]:
+    """The piles whose latest coating or lining a survey or a grade found failed, and that were not lined since."""
     works, age = protections(result.berth), result.year - result.berth.built
     laid = {work.name: work.age for work in works}
     return sorted(
-        {
-            ring["pile"]
+        {*defective_piles(result.berth, result.records("grades"), "coating", result.year)}
+        | {
+            (ring["row"], ring["pile"])
             for found in failed_protection(result.tree["losses"].to_dataset(), age)
             for ring in found["failed"]
             if not any(
@@ -102,6 +104,8 @@ def _unprotected_piles(result: Assessment) -> list[str]:
 def _cause(result: Assessment, case: CaseResult) -> str:
     if result.limit_year is None:
         return "none"
+    if result.condemned_piles:
+        return "graded"
     if result.limit_year == result.fender_year:
         return "fender"
     if float(case.beta[0]) < case.limit_beta:
@@ -112,7 +116,7 @@ def _cause(result: Assessment, case: CaseResult) -> str:
 
 
 def years_left_of_piles(result: Assessment) -> tuple[np.ndarray, np.ndarray]:
-    """The years until any case is under its limit, for an ordinary unmeasured pile of each row and for each named pile.
+    """The years until any case is under its limit: for an unmeasured pile, as block × row; and for each named pile.
 
     They are infinite where that does not come within the curves.
     """
@@ -123,4 +127,6 @@ def years_left_of_piles(result: Assessment) -> tuple[np.ndarray, np.ndarray]:
         return np.where(under.any(axis=0), under.argmax(axis=0), np.inf)
 
     named = years_left("piles") if "piles" in result.curves else np.empty(0)
-    return years_left("unmeasured" if result.by_weakest_pile else "rows"), named
+    if "ordinary" in result.curves:
+        return years_left("ordinary"), named
+    return years_left("unmeasured" if result.by_weakest_pile else "rows")[None], named

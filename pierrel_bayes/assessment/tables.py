@@ -33,6 +33,9 @@ _MEANINGS = {
     "beta_predictive": "beta of Pf averaged over the walls too, for the worst row or named pile",
     "rows": "median beta of each row's weakest pile, measured or not",
     "unmeasured": "median beta of an ordinary unmeasured pile of each row",
+    "blocks": "median beta of each block's weakest pile",
+    "ordinary": "median beta of an ordinary unmeasured pile of each block and row",
+    "chance_holed": "the chance that a pile that no record names has a hole",
     "has_unmeasured_pile": "0 for a row whose piles all have their own beta",
     "force_kn": "the characteristic horizontal force on one frame",
     "push_kn": "the greatest compression at characteristic values, with the expected loss",
@@ -65,7 +68,10 @@ def case_table(simulation: Simulation, case: LoadCase, found: Weakest, design: E
     berth, variables, piles, ages = simulation.berth, simulation.variables, simulation.piles, simulation.ages
     phase, (low, high) = variables.phase(ages), quantiles(found.draws, RANGE)
     force_kn, load_kn_m = variables.characteristic_kn(case)[phase], variables.line_load_kn_m(case)[phase]
-    usual, weakest = (code_check(berth, force_kn, mm, load_kn_m, case=case) for mm in (losses.rows_mm, found.loss_mm))
+    usual = [code_check(own, force_kn, losses.rows_mm, load_kn_m, case=case) for own in berth.kinds_of_block().values()]
+    ratio = along_weakest.on_its_frame(
+        simulation, found, lambda own: code_check(own.berth, force_kn, found.loss_mm, load_kn_m, case=case).ratio
+    )
     arrays = {
         **_estimate("beta", "age", found.berth),
         # At the ends of its scale a median of few draws can stray from a range that is taken from others.
@@ -83,13 +89,17 @@ def case_table(simulation: Simulation, case: LoadCase, found: Weakest, design: E
         "governing_zone": ("age", np.array(ZONES, object)[found.zone]),
         "governing_level_m": ("age", found.level_m),
         "force_kn": ("age", force_kn),
-        "push_kn": (("age", "row"), usual.push_kn),
-        "pull_kn": (("age", "row"), usual.pull_kn),
+        "push_kn": (("age", "row"), np.max([each.push_kn for each in usual], axis=0)),
+        "pull_kn": (("age", "row"), np.max([each.pull_kn for each in usual], axis=0)),
         "weakest_loss_mm": (("age", "row", "zone"), found.loss_mm),
-        "code_ratio": (("age", "row"), np.minimum(weakest.ratio, _GREATEST_RATIO)),
+        "code_ratio": (("age", "row"), np.minimum(ratio, _GREATEST_RATIO)),
     }
     coords: dict[str, Any] = {"age": ages, "year": ("age", berth.built + ages), "zone": list(ZONES)}
     coords["row"] = np.arange(1, len(berth.rows) + 1)
+    if berth.blocks:
+        arrays["governing_block"] = "age", np.array(piles.block_names, object)[found.block]
+        arrays |= {"blocks": (("age", "block"), found.blocks), "ordinary": (("age", "block", "row"), found.ordinary)}
+        coords["block"] = np.array(piles.block_names, object)
     if piles.named:
         arrays |= _estimate("piles", ("age", "pile"), found.piles)
         coords["pile_row"] = "pile", [row for row, _ in piles.named]
@@ -116,7 +126,10 @@ def berth_table(
         "loss_mm": (("statistic", "age", "zone"), losses.berth_statistics_mm),
         "expected_loss_mm": (("age", "row", "zone"), losses.rows_mm),
         "share": (("age", "source"), along_weakest.uncertainty_shares(simulation, berthing)),
-        "period_s": ("age", _period_s(simulation.berth, losses.rows_mm)),
+        "period_s": (
+            "age",
+            along_weakest.on_its_frame(simulation, berthing, lambda own: _period_s(own.berth, losses.rows_mm)),
+        ),
         "overrun": ("age", overrun_chance(variables)[phase]),
     }
     for name, estimate in others.items():

@@ -51,9 +51,8 @@ def earlier_stages(
     for survey, year in enumerate([variables.berth.built, *survey_years(evidence)][:-1], -1):
         berth = _as_of(variables.berth, year)
         inspected = (table[table["date"].dt.year <= year] for table in (records.potentials, records.anodes))
-        model = CorrosionModel(
-            berth, visits[visits["survey"] <= survey], reduce_anode_records(berth, *inspected), rates
-        )
+        known, graded = visits[visits["survey"] <= survey], records.grades[records.grades["date"].dt.year <= year]
+        model = CorrosionModel(berth, known, reduce_anode_records(berth, *inspected), rates, graded)
         corrosion = fits.update(model, seed, rough=True)
         posteriors = replace(evidence.posteriors, corrosion=corrosion, ships=ship_prior(berth))
         then = Variables(berth, posteriors, variables.force_curve)

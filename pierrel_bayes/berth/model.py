@@ -1,12 +1,16 @@
 """A whole berth, and the checks that span its tables."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
 from pierrel_bayes.berth.base import LAST_YEAR, KeyFault, Table, Whole, Year, raise_all, validate
+from pierrel_bayes.berth.blocks import Block, Blocks, block_of, each_block, listing_faults
+from pierrel_bayes.berth.grading import Grading
 from pierrel_bayes.berth.ground_tests import KhTest, LoadTest, PeriodTest
 from pierrel_bayes.berth.loading import Fender, Limit, Ship
 from pierrel_bayes.berth.loads import BOLLARD_PULL_KN, Loads, bollard_pull_kn
@@ -44,6 +48,7 @@ class Berth(Table):
     site: Site
     deck: Deck
     rows: Annotated[tuple[Row, ...], Field(min_length=1)]
+    blocks: tuple[Blocks, ...] = ()
     layers: Annotated[tuple[Layer, ...], Field(min_length=1)]
     ship: Ship
     fender: Fender
@@ -51,6 +56,7 @@ class Berth(Table):
     corrosion: Corrosion = Corrosion()
     threshold: Threshold = Threshold()
     inspections: Inspections = Inspections()
+    grading: Grading = Grading()
     coatings: tuple[Coating, ...] = ()
     cathodic_protection: tuple[CathodicProtection, ...] = ()
     repairs: tuple[Repair, ...] = ()
@@ -104,15 +110,69 @@ class Berth(Table):
             return "buried"
         return ZONES[sum(level_m <= bottom_m for bottom_m in self.site.zone_bottoms_m)]
 
+    def bare_steel_m(self, row: int) -> dict[Zone, tuple[float, float]]:
+        """The top and bottom level of each zone in which a row's piles have steel that is not encased."""
+        pile = self.rows[row - 1]
+        top_m = min(self.deck.soffit_level_m, math.inf if pile.encased_to_level_m is None else pile.encased_to_level_m)
+        water_m = [min(max(level_m, pile.ground_level_m), top_m) for level_m in self.site.zone_bottoms_m]
+        edges_m = pairwise([top_m, *water_m, pile.ground_level_m, pile.tip_level_m])
+        return {zone: (high, low) for zone, (high, low) in zip(ZONES, edges_m, strict=True) if high > low}
+
+    @property
+    def exposed_zones(self) -> list[Zone]:
+        """The zones above the ground in which some pile has steel that is not encased."""
+        rows = range(1, len(self.rows) + 1)
+        found = {zone for own in self.kinds_of_block().values() for row in rows for zone in own.bare_steel_m(row)}
+        return [zone for zone in ZONES[:-1] if zone in found]
+
+    @property
+    def all_blocks(self) -> tuple[Block, ...]:
+        """Each block, in the order of their names. A berth that lists none has one, with no name."""
+        return each_block(self.rows, self.blocks) or (Block("", self.economics.frames, self.rows),)
+
+    @property
+    def frames(self) -> int | None:
+        """The number of piles in each row of the whole berth, if it is known."""
+        return sum(len(entry.names) * entry.frames for entry in self.blocks) or self.economics.frames
+
+    def block_of(self, pile: str | None) -> str:
+        """The name of the block in which a pile stands; empty if the berth lists no blocks."""
+        return block_of(pile) if self.blocks else ""
+
+    def of_block(self, name: str) -> Self:
+        """One block as a berth of its own, with its rows and its repairs. With no name, it is the berth as it is."""
+        if not name:
+            return self
+        [block] = (each for each in self.all_blocks if each.name == name)
+        repairs = [each.model_copy(update={"blocks": ()}) for each in self.repairs if name in (each.blocks or [name])]
+        own = {"rows": block.rows, "blocks": (), "repairs": tuple(repairs)}
+        return self.model_copy(update=own | {"economics": self.economics.model_copy(update={"frames": block.frames})})
+
+    def like_blocks(self) -> list[tuple[str, ...]]:
+        """The blocks' names, in groups that have the same rows and the same repairs."""
+        groups: dict[Any, tuple[str, ...]] = {}
+        for block in self.all_blocks:
+            key = block.rows, tuple(block.name in repair.blocks for repair in self.repairs)
+            groups[key] = (*groups.get(key, ()), block.name)
+        return list(groups.values())
+
+    def kinds_of_block(self) -> dict[str, Self]:
+        """One block of each make, as a berth of its own, by its name."""
+        first = {block.rows: block.name for block in reversed(self.all_blocks)}
+        return {block.name: self.of_block(block.name) for block in self.all_blocks if block.name in first.values()}
+
     @property
     def grades(self) -> tuple[Grade, ...]:
         """The grades of steel in the berth, each once."""
-        return tuple(dict.fromkeys(grade for row in self.rows for grade in row.grades))
+        rows = [*self.rows, *(row for block in self.all_blocks for row in block.rows)]
+        return tuple(dict.fromkeys(grade for row in rows for grade in row.grades))
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         checks = _row_faults, _layer_faults, _load_faults, _history_faults, _ground_test_faults
         raise_all(fault for check in checks for fault in check(self))
+        raise_all(listing_faults(self.rows, self.blocks))
+        raise_all(_block_faults(self))
         resolve_priors(self.priors)
         return self
 
@@ -172,6 +232,33 @@ def _row_faults(berth: Berth) -> Iterator[KeyFault]:
         for name, level_m in tops_m.items():
             if level_m is not None and level_m >= soffit_m:
                 yield KeyFault(f"{key}.{name}", Message("is not below the soffit ({soffit} m)", soffit=soffit_m))
+
+
+def _block_faults(berth: Berth) -> Iterator[KeyFault]:
+    for number, entry in enumerate(berth.blocks, 1):
+        own = berth.of_block(entry.names[0])
+        for fault in (*_row_faults(own), *_layer_faults(own)):
+            yield KeyFault(
+                f"blocks[{number}].{fault.key}" if fault.key[0] == "r" else fault.key, fault.cause, fault.remedy
+            )
+    names = [block.name for block in berth.all_blocks if block.name]
+    for number, repair in enumerate(berth.repairs, 1):
+        for name in (name for name in repair.blocks if name not in names):
+            cause = Message("there is no block named {name!r}", name=name)
+            yield KeyFault(f"repairs[{number}].blocks", cause, suggest(name, names) if names else "")
+        for pile in (pile for pile in repair.piles if names and block_of(pile) not in (repair.blocks or names)):
+            yield KeyFault(f"repairs[{number}].piles", *in_no_block(pile, repair.blocks or names))
+    if any(block.rows != berth.rows for block in berth.all_blocks):
+        for key, given in (("seismic", berth.seismic), ("analysis.structure", berth.analysis.structure != "frame")):
+            if given:
+                remedy = Message("Give each kind of block a berth file of its own for this.")
+                yield KeyFault(key, Message("holds for one frame, and the blocks differ"), remedy)
+
+
+def in_no_block(pile: str, blocks: Sequence[str]) -> tuple[str, str]:
+    """The cause and the remedy of that error."""
+    cause = Message("pile {pile} lies in none of the blocks {blocks}", pile=pile, blocks=list(blocks))
+    return cause, Message("Give its block in a column, or in its name, as in {block}/A-1.", block=blocks[0])
 
 
 def _has_room(row: Row, seaward: Sequence[Row]) -> bool:

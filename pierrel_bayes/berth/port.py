@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from pierrel_bayes.berth.base import KeyFault, Number, Table, Whole
+from pierrel_bayes.berth.base import KeyFault, Number, Table, Whole, Year
 from pierrel_bayes.berth.money import Amount
 from pierrel_bayes.berth.structure import Zone
 from pierrel_bayes.berth.works import Life, Zones
@@ -85,6 +85,14 @@ class CaseLimits(Table):
     crane: LimitBeta | None = None
 
 
+class OtherWork(Table):
+    """A work that is not assessed here, as on a deck or a sheet-pile quay. Its cost comes out of the budget."""
+
+    name: Annotated[str, Field(min_length=1, max_length=200)]
+    year: Year
+    cost: Amount
+
+
 class Port(Table):
     """A folder's `port.toml`. `defaults` holds berth keys that its berths share."""
 
@@ -97,6 +105,7 @@ class Port(Table):
     defaults: dict[str, Any] = Field(default_factory=dict, validate_default=True)
     ranking: RankingSettings = RankingSettings()
     planning: Planning = Planning()
+    other_works: tuple[OtherWork, ...] = ()
 
     @field_validator("currency")
     @classmethod

@@ -78,11 +78,14 @@ class Inspections(Table):
     berthings: tuple[Source, ...] = ()
     potentials: tuple[Source, ...] = ()
     anodes: tuple[Source, ...] = ()
+    grades: tuple[Source, ...] = ()
     rows: RowMap = Field(default_factory=dict)
     # The mill sheets list every heat that was delivered.
     mill_sheets_complete: bool = False
 
-    @field_validator("mill_sheets", "thickness", "borings", "berthings", "potentials", "anodes", mode="before")
+    @field_validator(
+        "mill_sheets", "thickness", "borings", "berthings", "potentials", "anodes", "grades", mode="before"
+    )
     @classmethod
     def _one_file(cls, files: Any) -> Any:
         return [files] if isinstance(files, str | dict) else files

@@ -4,6 +4,7 @@ The bounds are assumed. They are wide of any real wharf, and are there to catch 
 """
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self, get_args
 
@@ -46,6 +47,11 @@ Wall = Annotated[Number, Field(ge=2, le=150)]
 KnownYield = Annotated[Number, Field(ge=100, le=900)]
 Pressure = Annotated[Number, Field(ge=0, le=500)]
 Stiffness = Annotated[Number, Field(ge=LEAST_KH_KN_M3, le=2e6)]
+
+# A lining runs in one piece from the soffit to a metre under low water, as is the practice; anodes work below it.
+UPPER_BAND: tuple[Zone, ...] = ("splash", "tidal", "low_water")
+# The grades and the sections of sheet piles, and their name.
+_SHEET_PILE = re.compile(r"\bS(K?Y|YW) ?\d{3}|\b[FNK]?SP ?-? ?[IVXⅡ-Ⅵ\d]|sheet.?pil|矢板", re.IGNORECASE)
 
 
 class Site(Table):
@@ -108,6 +114,15 @@ class Row(Table):
     encased_to_level_m: Level | None = None
     push_capacity_kn: Capacity | None = None
     pull_capacity_kn: Capacity | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_sheet_pile(cls, keys: Any) -> Any:
+        for key, value in keys.items() if isinstance(keys, dict) else ():
+            if _SHEET_PILE.search(f"{key} {value}"):
+                remedy = Message("List its works under [[other_works]] in port.toml, so that they share the budget.")
+                raise KeyFault(key, Message("is of a steel sheet-pile wall, and such walls are not assessed"), remedy)
+        return keys
 
     @model_validator(mode="after")
     def _possible_pile(self) -> Self:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from pierrel_bayes.berth.base import KeyFault, Number, Table, Whole, Year
+from pierrel_bayes.berth.blocks import as_names, block_of
 from pierrel_bayes.berth.structure import ZONES, Zone
 from pierrel_bayes.support.messages import Message
 
@@ -54,8 +55,8 @@ class CathodicProtection(Table):
 class Repair(Table):
     """A lining stops the loss. A jacket or plate adds steel, which goes on corroding unless it is lined too.
 
-    A replacement is a new pile, as its row describes it, and has no zones. `rows` and `piles` each narrow a repair
-    down from every pile. A lining with no `life_years` has the prior's `lining_life_years`.
+    A replacement is a new pile, as its row describes it, and has no zones. `blocks`, `rows` and `piles` each narrow a
+    repair down from every pile. A lining with no `life_years` has the prior's `lining_life_years`.
     """
 
     year: Year
@@ -63,15 +64,16 @@ class Repair(Table):
     zones: tuple[Zone, ...] = ()
     rows: tuple[Annotated[Whole, Field(ge=1)], ...] = ()
     piles: tuple[str, ...] = ()
+    blocks: tuple[str, ...] = ()
     added_mm: Annotated[Number, Field(ge=1, le=60)] | None = None
     life_years: Life | None = None
     # Tells whether a survey of the same year saw the added steel, or the new pile.
     completed: date | None = None
 
-    @field_validator("piles", mode="before")
+    @field_validator("piles", "blocks", mode="before")
     @classmethod
     def _numbers_are_names(cls, piles: Any) -> Any:
-        return [str(pile) for pile in piles] if isinstance(piles, list | tuple) else piles
+        return as_names(piles)
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
@@ -79,7 +81,7 @@ class Repair(Table):
             for key in (key for key in ("zones", "added_mm", "life_years") if getattr(self, key)):
                 remedy = Message("Remove it. If the new pile is lined, add a lining of the same year.")
                 raise KeyFault(key, Message("a replacement is a whole new pile, as its row describes it"), remedy)
-            if not self.piles and not self.rows:
+            if not (self.piles or self.rows or self.blocks):
                 raise KeyFault("piles", Message("is missing"), Message("Name the piles, or the rows, that are new."))
         elif not self.zones:
             raise KeyFault("zones", Message("is missing"), Message("Give at least one entry."))
@@ -96,7 +98,8 @@ class Repair(Table):
 
     def covers(self, row: int, pile: str | None = None) -> bool:
         """Whether this repair reaches the named pile, or any pile, of a row (counted from 1)."""
-        return (not self.rows or row in self.rows) and (not self.piles or pile in self.piles)
+        in_block = not self.blocks or block_of(pile) in self.blocks
+        return in_block and (not self.rows or row in self.rows) and (not self.piles or pile in self.piles)
 
     def mends(self, row: int, pile: str, zone: Zone) -> bool:
         """Whether it puts new steel on that zone of a pile."""

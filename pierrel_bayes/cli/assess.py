@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from pierrel_bayes.berth.grading import ITEM_TITLES
 from pierrel_bayes.cli import console
 from pierrel_bayes.cli.options import BerthFile, Json, Lang, Language, Out, Report, Seed, Year
 from pierrel_bayes.report import sentences
-from pierrel_bayes.report.reasons import berth_reason
+from pierrel_bayes.report.reasons import berth_reason, grade_text
 from pierrel_bayes.report.words import Words, beta_text
 from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED
 from pierrel_bayes.support.files import claim_stem
@@ -43,6 +44,7 @@ def forces(
     case: Annotated[
         str, typer.Option(help="berthing, or a case of the file's loads, such as earthquake.")
     ] = "berthing",
+    block: Annotated[str | None, typer.Option(help="The block to solve.", show_default="the worst")] = None,
     as_json: Json = False,
 ) -> None:
     """Solve the frame at characteristic values, and make the code check."""
@@ -50,12 +52,12 @@ def forces(
     from pierrel_bayes.berth.cases import load_cases
 
     described = pb.load_berth(berth)
-    result = pb.forces(described, age=age, case=case)
+    result = pb.forces(described, age=age, case=case, block=block)
     console.warn(result.warnings)
     if as_json:
         console.print_json(result.to_dict())
         return
-    console.say(Message("{name} at age {age}", name=result.name, age=age))
+    console.say(Message("{name} at age {age}", name=" ".join(filter(None, (result.name, result.block))), age=age))
     if age:
         console.say(Message("Corroded at {rates}", rates=result.corrosion))
     loading = Message(
@@ -120,6 +122,7 @@ def assess(
 ) -> None:
     """Update a berth from its records, and give its β by year."""
     import pierrel_bayes as pb
+    from pierrel_bayes.assessment.changes import changes_since
 
     described = pb.load_berth(berth)
     if method is not None:
@@ -128,18 +131,22 @@ def assess(
         result = pb.assess(
             described, year=year, seed=seed, prior_only=prior_only, timeline=timeline, out=out, progress=progress
         )
-        files = {Message("Result file"): result.save(out / f"{claim_stem(out, result.name)}.nc")}
+        file = out / f"{claim_stem(out, result.name)}.nc"
+        changed = changes_since(file, result)
+        files = {Message("Result file"): result.save(file)}
         if report:
             files[Message("Report")] = pb.write_report(result, out, lang=lang.value, progress=progress)
     facts, words = result.to_dict(), Words(lang.value)
     console.warn(facts["warnings"])
     if as_json:
-        console.print_json(facts)
+        console.print_json(facts | {"changes": changed})
         return
     console.say(title(facts), *sentences.berth_answer(facts, berth_reason(result), words), "")
     _show_cases(result, words)
+    _show_blocks_and_grades(facts, words)
     _show_bad_piles(facts["bad_piles"])
     _show_berthing(facts, words)
+    console.say_changes([changed] if changed else [])
     console.say(*(labelled(label, str(file)) for label, file in files.items()))
 
 
@@ -178,6 +185,17 @@ def _show_cases(result: "Assessment", words: Words) -> None:
     if result.period_s is not None:
         console.say(_period_line(result.period_s))
     console.say(*result.unchecked, "")
+
+
+def _show_blocks_and_grades(facts: dict[str, Any], words: Words) -> None:
+    if lines := [
+        [x["name"], beta_text(x["beta"]), words.year(x["limit_year"], facts["last_year"])] for x in facts["blocks"]
+    ]:
+        console.print_table([Message("Block"), Message("β in berthing"), Message("Due")], lines, text_columns=1)
+        console.say()
+    if grades := facts["grades"]:
+        items = [labelled(ITEM_TITLES[item], grade) for item, grade in grades["items"].items()]
+        console.say(grade_text(grades), Message("{items}", items=items), "")
 
 
 def _show_bad_piles(bad: dict[str, Any]) -> None:

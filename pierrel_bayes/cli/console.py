@@ -4,7 +4,7 @@ import json
 import re
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -127,3 +127,18 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
             bar.update(task, description=description, completed=done, total=total)
 
         yield report
+
+
+def say_changes(changes: Sequence[Mapping[str, Any]], currency: str = "") -> None:
+    """What changed for each berth since the run before, if there was one."""
+    from pierrel_bayes.report.change_words import change_text
+
+    texts = [labelled(each["name"], text) for each in changes if (text := change_text(each, currency))]
+    if changes:
+        say(
+            Message("Since the last run into this folder:")
+            if texts
+            else Message("Nothing has changed since the last run.")
+        )
+        say(*texts, indent=2)
+        say()

@@ -171,6 +171,7 @@ def _finish(
         _print_ranking(ranking)
         if planned is not None:
             _print_plan(planned)
+        console.say_changes(ranking.changes, ranking.currency)
         console.say(
             Message("Report: {file}", file=page) if page else Message("Results: {folder}", folder=ranking.folder)
         )
@@ -190,6 +191,7 @@ def _print_ranking(ranking: "Ranking") -> None:
     console.say(Message("{name} (synthetic records)", name=ranking.name) if synthetic else ranking.name)
     console.say(*port_sentences.port_answer(ranking), *port_sentences.port_cautions(ranking))
     console.say(Message("β in berthing is for {basis}.", basis=Words(console.language())(BASIS)), "")
+    graded = any(berth["grades"] for berth in ranking.berths)
     lines = [
         [
             str(berth["rank"]),
@@ -200,12 +202,13 @@ def _print_ranking(ranking: "Ranking") -> None:
             f"{berth['margin']:+.2f}",
             beta_text(berth["beta"], berth["beta_bound"]),
             f"{berth['chance_worst']:.0%}",
+            *[reasons.grade_mark(berth["grades"])] * graded,
         ]
         for berth in ranking.berths
     ]
     headers = ["", Message("Berth"), Message("Due"), Message("Governing case"), Message("Years left")]
     headers += [Message("Margin of β"), Message("β in berthing"), Message("In worst {count}", count=ranking.worst)]
-    _print_some(headers, lines, 4)
+    _print_some([*headers, *[Message("Visual grade")] * graded], lines, 4)
 
 
 def _marked_name(berth: dict[str, Any]) -> str:

@@ -16,7 +16,8 @@ from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message, clauses, labelled, term
 
 Kind = StrEnum(
-    "Kind", ["thickness", "mill", "boring", "berthings", "potential", "anode", "fender", "amplification", "motion"]
+    "Kind",
+    ["thickness", "mill", "boring", "berthings", "potential", "anode", "fender", "grade", "amplification", "motion"],
 )
 Settings = Annotated[
     list[str] | None,

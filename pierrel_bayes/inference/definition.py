@@ -85,7 +85,7 @@ def look_up(name: str, prior: Mapping[str, Any]) -> Any:
     known = {
         key: each
         for key, each in vars(pm).items()
-        if isinstance(each, type) and issubclass(each, pm.distributions.Continuous) and each.rv_op is not None
+        if isinstance(each, type) and issubclass(each, pm.distributions.Continuous) and getattr(each, "rv_op", None)
     }
     if prior["dist"] not in known:
         cause = Message("{given} is no continuous distribution of PyMC", given=repr(prior["dist"]))

@@ -39,9 +39,8 @@ class Function:
     function: Any
 
     def __call__(self, values: Mapping[str, Any], rng: np.random.Generator | None = None) -> dict[str, np.ndarray]:
-        """Each output by name. A density needs no `rng`, though PyMC may draw from one to find a shape."""
-        rng = rng or np.random.default_rng(0)
-        arguments = [rng.spawn(1)[0] if name is None else values[name] for name in self.inputs]
+        """Each output by name."""
+        arguments = [rng.spawn(1)[0] if name is None and rng else values[str(name)] for name in self.inputs]
         return dict(zip(self.outputs, self.function(*arguments), strict=True))
 
 
@@ -129,40 +128,33 @@ def _unchecked(graph: Any) -> Any:
     return rewrite_graph(graph, include=(), custom_rewrite=out2in(local_remove_check_parameter))
 
 
-def _given(definition: Definition, outputs: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
-    """Those outputs that follow from the variables that are named."""
+def _given(definition: Definition, outputs: Mapping[str, Any], names: Collection[str]) -> tuple[dict[str, Any], list]:
+    """Those outputs that follow from the variables that are named, with an input in place of each; and those inputs."""
     model = definition.pymc
-    known = [model[name] for name in names]
-    unknown = set(model.free_RVs) - set(known)
-    return {name: each for name, each in outputs.items() if unknown.isdisjoint(ancestors([each], blockers=known))}
+    one_draw = {model[name]: model[name].type(name) for name in names}
+    unknown = set(model.free_RVs) - one_draw.keys()
+    kept = {name: each for name, each in outputs.items() if unknown.isdisjoint(ancestors([each], blockers=one_draw))}
+    return dict(zip(kept, clone_replace(list(kept.values()), one_draw), strict=True)), list(one_draw.values())
 
 
-def _of_draws(definition: Definition, outputs: Mapping[str, Any], names: Collection[str]) -> Function:
-    """Those expressions that follow from the variables that are named, at many draws of them."""
-    batches = {definition.pymc[name]: _batch(definition.pymc[name], name) for name in names}
-    return _function(definition, _for_many(_given(definition, outputs, names), batches))
+def parts(definition: Definition, names: Collection[str], wanted: Collection[str]) -> Function:
+    """Some of the definition's parts, at many draws of the variables that are named."""
+    outputs, one_draw = _given(definition, {name: definition.parts[name] for name in wanted}, names)
+    return _function(definition, _for_many(outputs, {each: _batch(each, each.name) for each in one_draw}))
 
 
 def log_likelihood(definition: Definition, names: Collection[str]) -> Function:
     """That of each record, at many draws of the variables that are named."""
-    model = definition.pymc
-    outputs = {each.name: pm.logp(each, model.rvs_to_values[each], warn_rvs=False) for each in model.observed_RVs}
-    return _of_draws(definition, outputs, names)
-
-
-def parts(definition: Definition, names: Collection[str], wanted: Collection[str]) -> Function:
-    """Some of the definition's parts or variables, at many draws of the variables that are named."""
-    known = {**definition.pymc.named_vars, **definition.parts}
-    return _of_draws(definition, {name: known[name] for name in wanted}, names)
+    records, one_draw = _given(definition, {each.name: each for each in definition.pymc.observed_RVs}, names)
+    outputs = {name: pm.logp(each, getattr(definition.data, name)) for name, each in records.items()}
+    return _function(definition, _for_many(outputs, {each: _batch(each, each.name) for each in one_draw}))
 
 
 def predictive(definition: Definition, names: Collection[str]) -> Function:
     """The records that one draw of the variables that are named would give."""
-    model = definition.pymc
-    outputs = _given(definition, {each.name: each for each in model.observed_RVs}, names)
-    one_draw = {model[name]: model[name].type(name) for name in names}
-    drawn = clone_replace(list(outputs.values()), one_draw)
-    return _function(definition, dict(zip(outputs, drawn, strict=True)))
+    return _function(
+        definition, _given(definition, {each.name: each for each in definition.pymc.observed_RVs}, names)[0]
+    )
 
 
 def gradient(definition: Definition) -> Function:

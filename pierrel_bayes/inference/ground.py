@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -49,14 +49,14 @@ class GroundModel(BerthModel):
     """kh of each layer, from blow counts and from direct measurements."""
 
     name = "ground"
-    dims = {
+    dims: ClassVar = {
         "log_n_mean": ("bored_layer",),
         "n_scatter": ("bored_layer",),
         "kh_kn_m3": ("layer",),
         "log_n": ("test",),
         "measured": ("measurement",),
     }
-    ranges = {"log_n_mean": ANY, "n_scatter": POSITIVE, "kh_kn_m3": POSITIVE}
+    ranges: ClassVar = {"log_n_mean": ANY, "n_scatter": POSITIVE, "kh_kn_m3": POSITIVE}
     needs = ("kh_kn_m3",)
 
     def __init__(self, berth: Berth, boring: pd.DataFrame, measurements: Sequence[Measurement] = ()) -> None:

@@ -1,6 +1,6 @@
 """A normal sample with unknown mean and scatter, some of it censored, and two checks of one that was fitted."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,8 +20,8 @@ class NormalSample(Model):
     """
 
     name = "sample"
-    dims = {"mean": (), "sd": (), "values": ("observation",)}
-    ranges = {"mean": ANY, "sd": POSITIVE}
+    dims: ClassVar = {"mean": (), "sd": (), "values": ("observation",)}
+    ranges: ClassVar = {"mean": ANY, "sd": POSITIVE}
 
     def __init__(
         self, values: ArrayLike, *, above: ArrayLike = (), mean: tuple[float, float], log_sd: tuple[float, float]

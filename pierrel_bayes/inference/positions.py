@@ -37,7 +37,7 @@ class Layout:
         flat = np.hstack([values.reshape(len(values), -1) for values in prior_draws.values()])
         return cls({name: values.shape[1:] for name, values in prior_draws.items()}, *centre_and_spread(flat))
 
-    def split(self, positions: Array) -> dict[str, Array]:
+    def split(self, positions: np.ndarray) -> dict[str, Array]:
         """Each variable's part of one position or of many, as a view."""
         ends = np.cumsum([np.prod(shape, dtype=int) for shape in self.shapes.values()])
         parts = zip(self.shapes.items(), np.split(positions, ends[:-1], axis=-1), strict=True)

@@ -15,13 +15,13 @@ _STEP = 1e-4  # in ln kh
 
 
 class Prediction(Op):
-    """From ln kh of each layer to ln of each measurement, for one draw or many; or with `slopes` to their central differences."""
+    """From ln kh of each layer to ln of each measurement, or with `slopes` to their central differences."""
 
     def __init__(self, measurements: Sequence[Measurement], *, slopes: bool = False) -> None:
         self.measurements, self.slopes = measurements, slopes
 
     def make_node(self, log_kh: Any) -> Any:
-        shape = log_kh.type.shape[: None if self.slopes else -1] + (len(self.measurements),)
+        shape = (*log_kh.type.shape[: None if self.slopes else -1], len(self.measurements))
         return Apply(self, [pt.as_tensor_variable(log_kh)], [pt.tensor(dtype="float64", shape=shape)])
 
     def perform(self, node: Any, inputs: Any, outputs: Any) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -94,7 +94,7 @@ class ShipModel(BerthModel):
 
     name = "ships"
     needs = (*_SPEED_NAMES[:2], *_MASS_NAMES[:2])
-    dims = {**dict.fromkeys(needs, ()), "speed_m_s": ("timed_berthing",), "displacement_t": ("weighed_ship",)}
+    dims: ClassVar = {**dict.fromkeys(needs, ()), "speed_m_s": ("timed_berthing",), "displacement_t": ("weighed_ship",)}
     ranges = dict.fromkeys(needs, POSITIVE)
 
     def __init__(self, berth: Berth, log: pd.DataFrame) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -65,11 +65,11 @@ class SteelModel(BerthModel):
     """Each grade's delivery, from its mill sheets. Lines that share a heat number are one observation."""
 
     name = "steel"
-    dims = {
+    dims: ClassVar = {
         **dict.fromkeys(("delivery_mean_mpa", "heat_sd_mpa", "yield_mpa"), ("grade",)),
         "heat_yield_mpa": ("heat",),
     }
-    ranges = {"delivery_mean_mpa": ANY, "heat_sd_mpa": POSITIVE}
+    ranges: ClassVar = {"delivery_mean_mpa": ANY, "heat_sd_mpa": POSITIVE}
     needs = tuple(ranges)
 
     def __init__(self, berth: Berth, mill: pd.DataFrame) -> None:
@@ -110,7 +110,9 @@ class SteelModel(BerthModel):
         found, tested = self.given(draws, seed), [index for index, each in enumerate(self.heats_mpa) if each.size]
         # A grade that nothing bears on keeps the design statistics exactly.
         drawn = self.berth.grades if self.priors else [self.berth.grades[index] for index in tested]
-        deliveries = {grade: (found if grade in drawn else prior).deliveries[grade] for grade in self.berth.grades}
+        deliveries: dict[str, Delivery] = {
+            grade: (found if grade in drawn else prior).deliveries[grade] for grade in self.berth.grades
+        }
         checks = tuple(check for index in tested for check in self._checks(index, draws))
         return replace(found, deliveries=deliveries, health=health, checks=checks)
 

@@ -165,7 +165,7 @@ def allowed_loads(simulation: Simulation, ages: np.ndarray, *, only_less: bool =
 
     def state(age: int) -> tuple[tuple[float, float], int]:
         return use_at(berth, age), sum(
-            each.added_mm is not None and each.year <= berth.built + age for each in berth.repairs
+            each.kind != "lining" and each.year <= berth.built + age for each in berth.repairs
         )
 
     runs = groupby(ages.tolist(), state)

@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ import numpy as np
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.history import CATHODIC_ZONES
 from pierrel_bayes.berth.port import Planning
-from pierrel_bayes.berth.structure import Zone
+from pierrel_bayes.berth.structure import Row, Zone
 from pierrel_bayes.planning.prices import Prices
 from pierrel_bayes.planning.programme import (
     Place,
@@ -29,7 +28,6 @@ from pierrel_bayes.planning.programme import (
 _STEEL_T_M3 = 7.85
 _PLATES_MM = (9.0, 12.0, 16.0, 22.0)  # common thicknesses of plate
 _BURIED_CURRENT_SHARE = 0.2  # assumed: steel in the ground draws this share of the current that steel in the sea does
-_SURVEYED_PILES = 12  # assumed, for a routine survey
 _DIGGING_FACTOR = 3  # assumed: the cost of reading the steel below the seabed, in routine surveys
 SURVEYS = ("survey", "survey_every_pile")
 EXPOSED: tuple[Zone, ...] = ZONES[: ZONES.index("buried")]
@@ -50,7 +48,8 @@ class RowCount:
 class Work:
     """One line of the bill. `cost` holds `setup_cost`, which the first work of each year carries.
 
-    `piles` is None for whole rows. `levels_m` gives the top and bottom of each stretch. A `provisional` work awaits
+    `piles` is None for whole rows, which may be those of some `blocks`.
+    `levels_m` gives the top and bottom of each stretch. A `provisional` work awaits
     a survey, and has its expected size. A `thicker` jacket adds its plate to that which the whole row gets.
     `entries` are its (table, keys) in a berth file.
     """
@@ -70,6 +69,7 @@ class Work:
     renewal: bool = False
     thicker: bool = False
     provisional: bool = False
+    blocks: tuple[str, ...] = ()
     entries: tuple[tuple[str, dict[str, Any]], ...] = ()
 
     @property
@@ -80,6 +80,10 @@ class Work:
             + "".join(f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in keys.items())
             for table, keys in self.entries
         )
+
+
+def _reaches(row: Place, named: Place) -> bool:
+    return bool(named.piles) and all(row.holds(named.row, pile) for pile in named.piles)
 
 
 def plates_mm(planning: Planning) -> list[float]:
@@ -106,10 +110,10 @@ class Estimator:
     def bill(self, programme: Programme) -> list[Work]:
         """Every work with its renewals, by year."""
         works = [*self._survey(programme.survey), *self._anodes(programme.anodes_year)]
-        whole_rows = {(step.year, step.place.row): step.treatment for step in programme.steps if not step.place.piles}
+        on_rows = [step for step in programme.steps if not step.place.piles]
         for step in programme.steps:
-            of_row = whole_rows.get((step.year, step.place.row)) if step.place.piles else None
-            works += self._steel_and_lining(step, of_row or Treatment())
+            with_row = (x.treatment for x in on_rows if x.year == step.year and _reaches(x.place, step.place))
+            works += self._steel_and_lining(step, next(with_row, Treatment()))
         set_up, bill = set(), []
         for work in sorted(works, key=lambda work: (work.year, work.work not in SURVEYS, work.provisional)):
             if work.work not in SURVEYS:
@@ -138,20 +142,34 @@ class Estimator:
         return float(self.spending(programme) @ discounts(self.planning, self.n_years))
 
     @cached_property
-    def stretches_m(self) -> list[dict[Zone, tuple[float, float]]]:
-        """For each row, the top and bottom level of the bare steel in each zone that it has."""
-        found = []
-        for row in self.berth.rows:
-            encased_m = math.inf if row.encased_to_level_m is None else row.encased_to_level_m
-            top_m = min(self.berth.deck.soffit_level_m, encased_m)
-            water_m = np.clip(self.berth.site.zone_bottoms_m, row.ground_level_m, top_m).tolist()
-            edges_m = pairwise([top_m, *water_m, row.ground_level_m, row.tip_level_m])
-            found.append({zone: (high, low) for zone, (high, low) in zip(ZONES, edges_m, strict=True) if high > low})
-        return found
+    def whole_rows(self) -> list[Place]:
+        """Each row of each group of like blocks. Together they are all the piles."""
+        rows = range(1, len(self.berth.rows) + 1)
+        return [Place(row, (), tuple(filter(None, alike))) for alike in self.berth.like_blocks() for row in rows]
+
+    @cached_property
+    def _makes(self) -> dict[tuple[str, int], tuple[Row, dict[Zone, tuple[float, float]]]]:
+        """The pile of each block and row, with the top and bottom level of its bare steel in each zone."""
+        blocks = {block.name: self.berth.of_block(block.name) for block in self.berth.all_blocks}
+        return {
+            (x, row): (each, own.bare_steel_m(row)) for x, own in blocks.items() for row, each in enumerate(own.rows, 1)
+        }
+
+    @cached_property
+    def zones(self) -> set[Zone]:
+        """Those in which any pile has bare steel."""
+        return {zone for _, stretches in self._makes.values() for zone in stretches}
+
+    def _make(self, place: Place) -> tuple[Row, dict[Zone, tuple[float, float]]]:
+        return self._makes[(place.blocks or (self.berth.all_blocks[0].name,))[0], place.row]
+
+    def _count(self, place: Place) -> int:
+        in_blocks = sum(block.frames or 0 for block in self.berth.all_blocks if block.name in place.blocks)
+        return len(place.piles) or in_blocks or self.counts[place.row - 1].piles
 
     def _measured(self, work: str, year: int, place: Place, zones: Sequence[Zone], count: float) -> Work:
         """A work on so many piles of a place, with its levels and area, and as yet no cost."""
-        row, stretches = self.berth.rows[place.row - 1], self.stretches_m[place.row - 1]
+        row, stretches = self._make(place)
         present = tuple(zone for zone in stretches if zone in zones)
         levels_m: list[tuple[float, float]] = []
         for high_m, low_m in map(stretches.__getitem__, present):
@@ -160,14 +178,15 @@ class Estimator:
         length_m = sum(high - low for high, low in levels_m) * row.slant
         area_m2 = count * math.pi * row.diameter_mm / 1000 * length_m
         piles = place.piles or None
-        return Work(work, self.first_year + year, 0.0, (place.row,), piles, present, count, tuple(levels_m), area_m2)
+        found = Work(work, self.first_year + year, 0.0, (place.row,), piles, present, count, tuple(levels_m), area_m2)
+        return found if piles or not place.blocks else replace(found, blocks=place.blocks)
 
     def _jacket(
         self, year: int, place: Place, zones: Sequence[Zone], count: float, plate_mm: float, thicker: bool = False
     ) -> Work:
         """The price of a jacket holds the thinnest plate. One that is only `thicker` than its row's pays for steel."""
         work = self._measured("jacketing", year, place, zones, count)
-        diameter_mm = self.berth.rows[place.row - 1].diameter_mm
+        diameter_mm = self._make(place)[0].diameter_mm
 
         def mass_t(mm: float) -> float:
             return work.area_m2 * (1 + mm / diameter_mm) * mm / 1000 * _STEEL_T_M3
@@ -179,8 +198,9 @@ class Estimator:
     def _steel_and_lining(self, step: Step, of_row: Treatment) -> Iterator[Work]:
         """`of_row` is what named piles get with their whole row in the same year, and so need not get again."""
         place, treatment, planning = step.place, step.treatment, self.planning
-        count = len(place.piles) or self.counts[place.row - 1].piles
-        where = {"rows": [place.row]} | ({"piles": list(place.piles)} if place.piles else {})
+        count = self._count(place)
+        narrowed = {"piles": list(place.piles)} if place.piles else {"blocks": list(place.blocks)}
+        where = {"rows": [place.row]} | {key: names for key, names in narrowed.items() if names}
         for thicker in (False, True):
             zones = [zone for zone in treatment.plated if (zone in of_row.plated) == thicker]
             if zones and (jacket := self._jacket(step.year, place, zones, count, treatment.plate_mm, thicker)).zones:
@@ -202,10 +222,10 @@ class Estimator:
         if first is None:
             return
         rows = tuple(range(1, len(self.counts) + 1))
-        by_row = [self._measured("", 0, Place(row), CATHODIC_ZONES, self.counts[row - 1].piles) for row in rows]
+        by_row = [self._measured("", 0, place, CATHODIC_ZONES, self._count(place)) for place in self.whole_rows]
         area_m2, levels_m = sum(each.area_m2 for each in by_row), [m for each in by_row for m in each.levels_m[0]]
         buried_m2 = sum(
-            self._measured("", 0, Place(row), ["buried"], self.counts[row - 1].piles).area_m2 for row in rows
+            self._measured("", 0, place, ["buried"], self._count(place)).area_m2 for place in self.whole_rows
         )
         cost = (area_m2 - (1 - _BURIED_CURRENT_SHARE) * buried_m2) * self.prices.cathodic_per_m2
         for year in service_years(first, self.planning.anode_life_years, self.n_years):
@@ -227,9 +247,9 @@ class Estimator:
         if survey and survey.every_pile:
             yield from self._survey_of_every_pile(survey)
         elif survey:
-            rows, count = tuple(range(1, len(self.counts) + 1)), min(_SURVEYED_PILES, sum(c.piles for c in self.counts))
+            rows, names = tuple(sorted({row for row, _ in survey.piles})), tuple(name for _, name in survey.piles)
             cost = self.prices.survey_cost * (_DIGGING_FACTOR if "buried" in survey.zones else 1)
-            yield Work("survey", self.first_year + survey.year, cost, rows, None, survey.zones, count)
+            yield Work("survey", self.first_year + survey.year, cost, rows, names, survey.zones, len(names))
 
     def _survey_of_every_pile(self, survey: Survey) -> Iterator[Work]:
         """With a provisional sum for the bad piles that it is expected to find, in whole piles."""

@@ -32,10 +32,14 @@ class Choices:
 
 @dataclass(frozen=True)
 class Budget:
-    """The money for each year. With `carry_over`, what is left joins the next year's."""
+    """The money for each year. With `carry_over`, what is left joins the next year's.
+
+    `taken` is what other works cost in each year. A year that they use up has nothing for the berths.
+    """
 
     amount: float
     carry_over: bool = False
+    taken: tuple[float, ...] = ()
 
     def drawn(self, spending: np.ndarray) -> np.ndarray:
         """What spending by year, along the last axis, counts against `allowed`."""
@@ -43,7 +47,8 @@ class Budget:
 
     def allowed(self, n_years: int) -> np.ndarray:
         """The most that may be drawn in each year."""
-        return self.amount * (np.arange(1.0, n_years + 1) if self.carry_over else np.ones(n_years))
+        given = self.amount * (np.arange(1.0, n_years + 1) if self.carry_over else np.ones(n_years))
+        return np.maximum(given - self.drawn(np.array(self.taken)), 0) if self.taken else given
 
     def overspent(self, spending: np.ndarray) -> np.ndarray:
         """Whether each year is overspent, by however little."""
@@ -81,7 +86,7 @@ def years_short_by_budget(berths: Sequence[Choices], budgets: Sequence[Budget]) 
     return [merit(berths, _safest_plan(berths, budget, _ROUGH_NODES)[0])[0] for budget in budgets]
 
 
-def least_budget(berths: Sequence[Choices], carry_over: bool) -> float:
+def least_budget(berths: Sequence[Choices], carry_over: bool, taken: tuple[float, ...] = ()) -> float:
     """The least yearly budget found that gives every berth the fewest years short that any programme can."""
     unit = Budget(1.0, carry_over)
     years = unit.allowed(berths[0].spending.shape[1])
@@ -89,9 +94,8 @@ def least_budget(berths: Sequence[Choices], carry_over: bool) -> float:
     drawn = [unit.drawn(berth.spending) / years for berth in berths]
     one_by_one = [int(options[each[options].max(axis=1).argmin()]) for each, options in zip(drawn, safest, strict=True)]
     plans = filter(None, (Problem(safest, drawn, np.zeros(len(years))).lowest_peak(), one_by_one))
-    spending = min(
-        (yearly_spending(berths, picks) for picks in plans), key=lambda by_year: max(unit.drawn(by_year) / years)
-    )
+    spendings = (yearly_spending(berths, picks) + (taken or 0) for picks in plans)
+    spending = min(spendings, key=lambda by_year: max(unit.drawn(by_year) / years))
     amount = float(max(unit.drawn(spending) / years))
     while Budget(amount, carry_over).overspent(spending).any():
         amount = math.nextafter(amount, math.inf)

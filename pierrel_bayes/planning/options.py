@@ -24,7 +24,8 @@ class RepairOption:
 class RepairOptions:
     """A berth's programmes, with doing nothing first; whole jackets, for comparison; and each inspection's value.
 
-    `survey` is one that the berth is owed, in the last year that it should have it.
+    `survey` is one that the berth is owed, in the last year that it should have it. `condemned` are the piles whose
+    steel is graded a.
     """
 
     counts: list[RowCount]
@@ -32,6 +33,7 @@ class RepairOptions:
     usual: list[RepairOption]
     inspections: dict[str, float]
     survey: Survey | None = None
+    condemned: tuple[tuple[int, str], ...] = ()
 
     def misses_survey(self, option: RepairOption) -> bool:
         """Whether an option leaves that survey out, or has it late."""

@@ -1,6 +1,8 @@
 """Which rows and named piles need works, and when. A plan treats a few such places, and not every pile by itself."""
 
 from collections import defaultdict
+from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -25,7 +27,9 @@ def due_places(outlook: Outlook) -> dict[Place, int]:
     if not berth_under.any():
         return {}
     piles, limits = outlook.simulation.piles, outlook.limits.astype("f4")[:, None, None, None]
-    units = [np.flatnonzero(piles.rows[: piles.first_named] == row) for row in np.flatnonzero(piles.unnamed) + 1]
+    whole = {(block, x.row): x for x in outlook.estimator.whole_rows for block in x.blocks or ("",)}
+    rows = [whole[piles.block(place), piles.rows[place]] for place in range(piles.n_counted)]
+    units = [np.array([*own]) for _, own in groupby(range(piles.first_named), rows.__getitem__)]
     units += [np.array([place]) for place in range(piles.first_named, piles.n_counted)]
     under: list[np.ndarray] = []
     margin: list[np.ndarray] = []
@@ -33,7 +37,7 @@ def due_places(outlook: Outlook) -> dict[Place, int]:
         by_unit = np.minimum.reduceat((beta - limits).min(axis=0), [unit[0] for unit in units], axis=1)
         under, margin = [*under, *(by_unit < 0)], [*margin, *quantiles(by_unit, (0.5,))[0]]
     due = {unit: max(year, int(berth_under.argmax())) for unit, year in _taken_up(under).items()}
-    found = _as_places(piles, [int(unit[0]) for unit in units], due, np.array(margin))
+    found = _as_places(piles, {int(unit[0]): rows[unit[0]] for unit in units}, due, np.array(margin))
     return dict(sorted(found.items(), key=lambda pair: (pair[1], pair[0])))
 
 
@@ -48,11 +52,14 @@ def _taken_up(under: list[np.ndarray]) -> dict[int, int]:
     return due
 
 
-def _as_places(piles: Piles, first_places: list[int], due: dict[int, int], margin: np.ndarray) -> dict[Place, int]:
-    """A unit is a row's unmeasured piles, or one named pile. `margin` is its median, as year × unit."""
-    places, apart = {}, defaultdict(list)
-    for row in np.unique(piles.rows).tolist():
-        own = [unit for unit, place in enumerate(first_places) if piles.rows[place] == row]
+def _as_places(piles: Piles, rows: dict[int, Place], due: dict[int, int], margin: np.ndarray) -> dict[Place, int]:
+    """A unit is the unmeasured piles of a row in like blocks, or one named pile.
+
+    `rows` gives that whole row by each unit's first place in `piles`. `margin` is its median, as year × unit.
+    """
+    places, apart, first_places = {}, defaultdict(list), list(rows)
+    for row in sorted(set(rows.values())):
+        own = [unit for unit, place in enumerate(first_places) if rows[place] == row]
         named = [unit for unit in own if piles.pile(first_places[unit])]
         due_named, has_unmeasured = [unit for unit in named if unit in due], len(named) < len(own)
         whole = own[0] in due if has_unmeasured else len(due_named) >= _WHOLE_ROW_SHARE * len(named)
@@ -62,11 +69,11 @@ def _as_places(piles: Piles, first_places: list[int], due: dict[int, int], margi
             worst_zone = int(piles.median_factors[first_places[unit], :-1].argmax())
             apart[row, unit in thin, worst_zone * (unit in thin)].append(unit)
         if whole and (years := [due[unit] for unit in own if unit in due and unit not in thin]):
-            places[Place(row)] = min(years)
+            places[row] = min(years)
     merged: dict[tuple, list[int]] = defaultdict(list)
     for key, units in apart.items():
         merged[key[:2] if len(apart) > _MOST_PLACES_APART else key] += units
     for (row, *_), units in merged.items():
         names = sorted(piles.named[first_places[unit] - piles.first_named][1] for unit in units)
-        places[Place(row, tuple(names))] = min(due[unit] for unit in units)
+        places[replace(row, piles=tuple(names))] = min(due[unit] for unit in units)
     return places

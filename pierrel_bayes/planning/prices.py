@@ -46,7 +46,7 @@ def _examples() -> dict[str, Any]:
 
 def prices_of(berth: Berth, currency: str) -> Prices:
     """The berth's prices. The examples are in yen, so in another currency a missing cost is an InputError."""
-    given = berth.economics.model_dump(exclude_none=True)
+    given = berth.economics.model_dump(exclude_none=True) | ({"frames": berth.frames} if berth.blocks else {})
     examples = tuple(key for key in _examples() if key not in given)
     if currency != "JPY" and (missing := [key for key in examples if key != "frames"]):
         raise InputError(

@@ -3,16 +3,23 @@
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from pierrel_bayes.berth.blocks import block_of
 from pierrel_bayes.berth.port import Planning
 from pierrel_bayes.berth.structure import Zone
 
 
 @dataclass(frozen=True, order=True)
 class Place:
-    """Some named piles of a row or, with none named, the whole row."""
+    """Some named piles of a row or, with none named, the whole row. In a berth of blocks, it lies in some like ones."""
 
     row: int
     piles: tuple[str, ...] = ()
+    blocks: tuple[str, ...] = ()
+
+    def holds(self, row: int, pile: str) -> bool:
+        """Whether a pile is one of its own."""
+        in_blocks = not self.blocks or block_of(pile) in self.blocks
+        return row == self.row and (pile in self.piles if self.piles else in_blocks)
 
 
 @dataclass(frozen=True)
@@ -41,12 +48,14 @@ class Survey:
     """A survey of some zones, and its year. It is of a sample of piles, or of `every_pile` that is not yet measured.
 
     `of_unread` says that the zones were never read, so that every later work rests on a guess until they are.
+    `piles` is the sample, as (row, name).
     """
 
     year: int
     zones: tuple[Zone, ...]
     every_pile: bool = False
     of_unread: bool = False
+    piles: tuple[tuple[int, str], ...] = ()
 
 
 @dataclass(frozen=True)

@@ -117,7 +117,7 @@ class Scheduler:
         staged = [self.in_stages(years) for years in stages]
         grouped = [_grouped(each) for each in staged if each.work_years[:1] == [max(self.earliest, self.due)]]
         found = [Programme(), *map(self.at_once, self.start_years), *staged, *grouped]
-        return list(dict.fromkeys([*found, *self._urgent_first()]))
+        return list(dict.fromkeys([*found, *self._urgent_first(), *self._block_by_block()]))
 
     def _staged(self) -> Iterator[dict[Place, int]]:
         """Ways to spread the places over the years, for a small budget or a late need."""
@@ -148,6 +148,24 @@ class Scheduler:
                         later, design.treatments
                     )
 
+    def _block_by_block(self) -> Iterator[Programme]:
+        """One block a year, or half of them, from those that are due first. All are sized for the last year."""
+        blocks = list(dict.fromkeys(block for row in self._rows for block in row.blocks))
+        for per_year in sorted({1, -(-len(blocks) // 2)}) if len(blocks) > 1 else ():
+            turns = (len(blocks) - 1) // per_year
+            for start in sorted({max(self.earliest, self.due - early) for early in (0, turns)}):
+                if start + turns >= self._n_years:
+                    continue
+                design = self._row_designs[self._sized_for(start + turns)]
+                apart = {x: self._pile_treatment(x, start, False) for x in self.designer.due_years if x.piles}
+                programme = Programme(anodes_year=start if design.anodes else None).with_steps(start, apart)
+                for turn in range(turns + 1):
+                    now = blocks[turn * per_year :][:per_year]
+                    parts = {replace(x, blocks=tuple(b for b in x.blocks if b in now)): x for x in design.treatments}
+                    own = {part: design.treatments[row] for part, row in parts.items() if part.blocks}
+                    programme = programme.with_steps(start + turn, own)
+                yield programme
+
     def whole_jackets(self) -> Iterator[tuple[Programme, np.ndarray]]:
         """The usual remedy in each year, with its β: every pile jacketed wherever it may be.
 
@@ -156,7 +174,7 @@ class Scheduler:
         outlook, estimator = self.designer.outlook, self.designer.estimator
         zones = estimator.planning.jacket_zones
         jacket = Treatment(zones, zones, estimator.planning.jacket_mm)
-        every_row = {Place(row): jacket for row in range(1, len(estimator.counts) + 1)}
+        every_row = dict.fromkeys(estimator.whole_rows, jacket)
         known = {year: outlook.where_it_turns(Programme().with_steps(year, every_row)) for year in self.sized_years}
         for year in range(self._n_years):
             sized = next(each for each in known if each >= year)

@@ -10,7 +10,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from pierrel_bayes.berth import ZONES
-from pierrel_bayes.berth.structure import Zone
+from pierrel_bayes.berth.structure import UPPER_BAND, Zone
 from pierrel_bayes.planning.bill import Estimator, plates_mm
 from pierrel_bayes.planning.outlook import Outlook
 from pierrel_bayes.planning.places import due_places
@@ -22,8 +22,6 @@ _AS_GOOD_BETA = 0.15
 # Where nothing lasts to the horizon, a span this much shorter is tried, and so on.
 _SHORTER_BY_YEARS = 8
 _FIRST_FEW = 5
-# A lining runs in one piece from the soffit to a metre under low water, as is the practice; anodes work below it.
-_UPPER_BAND: tuple[Zone, ...] = ("splash", "tidal", "low_water")
 Treatments = dict[Place, Treatment]
 
 
@@ -184,15 +182,15 @@ class Designer:
         return best
 
     def _within(self, zones: Sequence[Zone], allowed: Sequence[Zone]) -> tuple[Zone, ...]:
-        present = {zone for stretches in self.estimator.stretches_m for zone in stretches}
+        present = self.estimator.zones
         return tuple(zone for zone in ZONES if zone in zones and zone in allowed and zone in present)
 
     @cached_property
     def _standard(self) -> list[Treatment]:
         """Nothing; linings; and plates of each thickness, on the upper band or on all that may be plated."""
         planning = self.estimator.planning
-        band, whole = (self._within(zones, planning.lining_zones) for zones in (_UPPER_BAND, ZONES))
-        upper_plates, all_plates = (self._within(zones, planning.jacket_zones) for zones in (_UPPER_BAND, ZONES))
+        band, whole = (self._within(zones, planning.lining_zones) for zones in (UPPER_BAND, ZONES))
+        upper_plates, all_plates = (self._within(zones, planning.jacket_zones) for zones in (UPPER_BAND, ZONES))
         found = [Treatment(), Treatment(band), Treatment(whole)]
         for plate_mm in plates_mm(planning):
             for lined, plated in ((band, upper_plates), (whole, upper_plates), (whole, all_plates)):
@@ -214,7 +212,7 @@ class Designer:
             plated = tuple(each for each in treatment.plated if each != zone)
             lined = self._within(treatment.lined, (*planning.lining_zones, *plated))
             yield f"no plate: {zone}", Treatment(lined, plated, treatment.plate_mm * bool(plated))
-        for name, kept in (("lined down to low water", _UPPER_BAND), ("only the plates lined", ())):
+        for name, kept in (("lined down to low water", UPPER_BAND), ("only the plates lined", ())):
             if (lined := self._within(treatment.lined, (*kept, *treatment.plated))) != treatment.lined:
                 yield name, replace(treatment, lined=lined)
         if thinner := [mm for mm in plates_mm(planning) if mm < treatment.plate_mm]:

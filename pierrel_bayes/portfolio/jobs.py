@@ -21,7 +21,7 @@ _DIGEST_KEYS = (
     *("threshold_year", "due_year", "threshold_year_range", "code_check_year", "governing", "seismic"),
     *("limit_beta", "limit_year", "governing_case", "evidence", "flagged", "warnings", "last_year", "beta_annual"),
     *("beta_predictive", "chance_under", "piles_under", "survey_year", "rests_on", "code_ratio", "code_case"),
-    *("by_weakest_pile", "code_year", "fender_overrun", "fender_limit", "fender_year"),
+    *("by_weakest_pile", "code_year", "fender_overrun", "fender_limit", "fender_year", "blocks", "grades"),
 )
 _CASE_KEYS = "beta", "beta_bound", "limit_beta", "limit_year"
 
@@ -88,6 +88,7 @@ def digest_of(result: "Assessment") -> dict[str, Any]:
     """The little of a result that ranking and pooling need, so that a rerun need not open the result."""
     import numpy as np
 
+    from pierrel_bayes.assessment.changes import inputs_of
     from pierrel_bayes.assessment.draws import informs_other_berths
     from pierrel_bayes.assessment.standing import standing
     from pierrel_bayes.inference.corrosion.pooling import survey_summary
@@ -119,9 +120,12 @@ def digest_of(result: "Assessment") -> dict[str, Any]:
         "beta_draws": np.round(ahead[BERTHING][:, 0].astype(float), 3).tolist(),
         "years_left_draws": {
             "design_life": years_left(ahead[BERTHING] < result.threshold_beta),
-            "limit": years_left(np.any(under, axis=0) | (result.overrun[age:] > result.fender_limit)),
+            "limit": years_left(
+                np.any(under, axis=0) | (result.overrun[age:] > result.fender_limit) | bool(result.condemned_piles)
+            ),
         },
         "surveys": surveys,
+        "inputs": inputs_of(result),
     }
 
 

@@ -3,16 +3,17 @@
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pierrel_bayes.berth.cases import BERTHING
-from pierrel_bayes.berth.port import Planning
+from pierrel_bayes.berth.port import Planning, Port
 from pierrel_bayes.planning import optimise
 from pierrel_bayes.planning.bill import Work, discounts
 from pierrel_bayes.planning.optimise import Budget, Choices
+from pierrel_bayes.planning.patches import years_unmended
 from pierrel_bayes.portfolio.batch import Batch
 from pierrel_bayes.portfolio.gathering import Chosen, Options, follow, untouched_beta
 from pierrel_bayes.portfolio.jobs import rounded_down
@@ -42,7 +43,7 @@ class Plan:
         spending: The `amount` in each `year`.
         totals: The present cost and risk, and the berth-years in which β is under a limit.
         worst_first: The same for jacketing whole berths, the lowest β first, on the same budget.
-        short: The berths that are left under a limit, or with too small a fender, in some year.
+        short: The berths that are left under a limit, with too small a fender or with a pile graded a, in some year.
         beyond_repair: Those of them that no work would keep over it.
         least_budget: The least yearly budget found that does all that works can.
         proven_best: Whether no other choice among the berths' programmes is better.
@@ -54,6 +55,8 @@ class Plan:
         restrictions: The surcharge or the ship that a berth may take while it is under a limit. None rests on the
             assumed loss of a zone that was never read.
         budget_curve: The `years_short` on other values of `budget`.
+        other_works: The `name`, `year` and `cost` of those in `port.toml` that came out of the budget first. They are
+            in neither `spending` nor `totals`.
     """
 
     ranking: Ranking
@@ -74,6 +77,7 @@ class Plan:
     outcomes: Sequence[dict[str, Any]] = ()
     restrictions: Sequence[dict[str, Any]] = ()
     budget_curve: Sequence[dict[str, Any]] = ()
+    other_works: Sequence[dict[str, Any]] = ()
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -96,15 +100,18 @@ class Plan:
         return note + str(table.to_html(index=False, float_format="{:,.2f}".format, na_rep=""))
 
 
-def make_plan(batch: Batch, ranking: Ranking, berths: Sequence[Options], amount: float, planning: Planning) -> Plan:
+def make_plan(batch: Batch, ranking: Ranking, berths: Sequence[Options], amount: float, port: Port) -> Plan:
     """Choose the works, follow them, and set the plan beside other budgets and the usual rule."""
     batch.progress(Message("Choosing the works"), 0, 1)
-    budget = Budget(amount, planning.carry_over)
+    planning, years = port.planning, range(ranking.year, ranking.year + port.planning.horizon_years)
+    others = [work for work in port.other_works if work.year in years]
+    taken = tuple(sum(work.cost for work in others if work.year == year) for year in years) if others else ()
+    budget = Budget(amount, planning.carry_over, taken)
     choices = [options.choices for options in berths]
     picks, proven = optimise.best_plan(choices, budget)
     chosen = follow(batch, berths, picks)
     outcomes = [_outcome(each) for each in chosen]
-    least_budget = optimise.least_budget(choices, planning.carry_over)
+    least_budget = optimise.least_budget(choices, planning.carry_over, taken)
     works = [line for each, outcome in zip(chosen, outcomes, strict=True) for line in _works(each, outcome)]
     restrictions = [_named(each.options) | asdict(line) for each in chosen for line in each.outcome.restrictions]
     inspections = [line for options in berths for line in _inspections(options)]
@@ -120,7 +127,9 @@ def make_plan(batch: Batch, ranking: Ranking, berths: Sequence[Options], amount:
         totals=totals,
         worst_first=_worst_first(berths, budget, ranking.year, planning),
         short=sorted(
-            o["name"] for o, each in zip(outcomes, chosen, strict=True) if o["years_short"] or each.outcome.restrictions
+            o["name"]
+            for o, each in zip(outcomes, chosen, strict=True)
+            if o["years_short"] or each.outcome.restrictions or o["years_unmended"]
         ),
         beyond_repair=sorted(
             outcome["name"]
@@ -135,6 +144,7 @@ def make_plan(batch: Batch, ranking: Ranking, berths: Sequence[Options], amount:
         outcomes=sorted(outcomes, key=lambda each: (each["name"], each["file"])),
         restrictions=sorted(restrictions, key=lambda each: (each["from_year"], each["name"], each["file"])),
         budget_curve=_budget_curve(choices, budget, int(totals["years_short"]), least_budget),
+        other_works=[work.model_dump() for work in others],
     )
 
 
@@ -150,12 +160,13 @@ def _beyond_repair(options: Options) -> bool:
 def _outcome(chosen: Chosen) -> dict[str, Any]:
     estimator = chosen.options.estimator
     piles_differ = estimator.berth.corrosion.fixed_rate_mm_per_year is None
-    programme = chosen.option.programme
+    programme, condemned = chosen.option.programme, chosen.options.repairs.condemned
     all_measured_first = programme.survey and programme.survey.every_pile
     sized_for_unmeasured = piles_differ and programme.work_years and not all_measured_first
     return _named(chosen.options) | {
         "beta": {name: rounded_down(beta) for name, beta in chosen.outcome.beta.items()},
         "years_short": chosen.years_short,
+        "years_unmended": years_unmended(programme, condemned, estimator.n_years),
         "survey_put_off": chosen.options.repairs.misses_survey(chosen.option),
         "present_risk": estimator.prices.consequence * chosen.option.years_failed,
         "piles_to_measure": sum(count.unmeasured for count in estimator.counts) if sized_for_unmeasured else 0,
@@ -206,7 +217,7 @@ def _worst_first(berths: Sequence[Options], budget: Budget, year: int, planning:
 
 
 def _budget_curve(choices: Sequence[Choices], budget: Budget, short: int, enough: float) -> list[dict[str, Any]]:
-    others = [Budget(share * enough, budget.carry_over) for share in _BUDGET_SHARES if enough]
+    others = [replace(budget, amount=share * enough) for share in _BUDGET_SHARES if enough]
     found = dict(zip((each.amount for each in others), optimise.years_short_by_budget(choices, others), strict=True))
     found |= {enough: sum(int(each.short.min()) for each in choices), budget.amount: short}
     amounts = sorted(found)

@@ -5,18 +5,19 @@ import math
 import tempfile
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import fields
+from contextlib import contextmanager, suppress
+from dataclasses import fields, replace
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeGuard, TypeVar
+from typing import TYPE_CHECKING, Any, TypeGuard, TypeVar, cast
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.port import Order, Port, RankingSettings
 from pierrel_bayes.berth.toml import load_port
 from pierrel_bayes.portfolio.batch import Batch, Entry
+from pierrel_bayes.portfolio.changes import port_changes
 from pierrel_bayes.portfolio.ranking import Ranking, order_berths
 from pierrel_bayes.portfolio.workers import Workers
 from pierrel_bayes.records.folder import list_berths
@@ -74,8 +75,7 @@ def assess_port(
     port = _settings(source, by, pooling)
     with _batch(port, year, seed, out, jobs, scheduler, progress) as batch:
         ranking = _ranking(source, port, batch, _assess_all(source, port, batch))
-    _store(ranking.to_dict(), batch.out)
-    return ranking
+    return _stored(ranking)
 
 
 def rank(folder: Berths, *, out: Folder | None = None, **options: Any) -> "pd.DataFrame":
@@ -147,9 +147,8 @@ def plan(
             cause = Message("has no berth that can be planned for. {error}", error=error)
             raise InputError(cause, file=source) if isinstance(source, Path) else InputError(cause, place="results")
         ranking = _ranking(source, port, batch, [each.entry for each in options])
-        result = make_plan(batch, ranking, options, float(budget), port.planning)
-    _store(result.to_dict(), batch.out)
-    return result
+        result = make_plan(batch, ranking, options, float(budget), port)
+    return _stored(result)
 
 
 def load_port_result(folder: Folder) -> "Ranking | Plan":
@@ -255,6 +254,12 @@ def _ranking(source: Source, port: Port, batch: Batch, entries: list[Entry]) -> 
     )
 
 
-def _store(result: dict[str, Any], out: Path) -> None:
-    text = json.dumps(messages.stored({"format_version": PORT_FORMAT, **result}), allow_nan=False)
-    write_bytes(out / PORT_RESULT, text.encode())
+def _stored(result: Stored) -> Stored:
+    """The result with what changed since the one in its folder, which it then replaces there."""
+    ranking = result if isinstance(result, Ranking) else result.ranking
+    with suppress(InputError):  # there is no earlier one, or it cannot be read
+        ranking = replace(ranking, changes=port_changes(load_port_result(ranking.folder).to_dict(), result.to_dict()))
+    result = cast(Stored, ranking if isinstance(result, Ranking) else replace(result, ranking=ranking))
+    text = json.dumps(messages.stored({"format_version": PORT_FORMAT, **result.to_dict()}), allow_nan=False)
+    write_bytes(ranking.folder / PORT_RESULT, text.encode())
+    return result

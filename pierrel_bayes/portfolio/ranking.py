@@ -28,6 +28,7 @@ TABLE_COLUMNS = (
     *("prior_only", "flagged", "synthetic", "file"),
     *("governing_case", "limit_beta", "limit_year", "margin"),
     *("rests_on", "survey_year", "chance_under", "piles_under", "code_ratio", "code_case", "fender_overrun"),
+    *("governing_block", "grades_facility", "grades_provisional"),
 )
 _SIMULATED_PORTS, _PORTS_AT_ONCE = 4000, 200
 _BULKY = ("beta_draws", "years_left_draws", "surveys", "risk_curve")
@@ -52,6 +53,7 @@ class Ranking:
         currency: That of every amount; empty in a ranking of format 1.
         not_yet_built: The `name`, `file` and `built` of each berth that is built after the year, and so is not ranked.
         by_weakest_pile: Whether each β is the median for the weakest pile, as it is from format 3 on.
+        changes: For each berth, its new inputs and how its figures moved since the run that the folder held.
     """
 
     name: str
@@ -68,6 +70,7 @@ class Ranking:
     currency: str = ""
     not_yet_built: Sequence[dict[str, Any]] = ()
     by_weakest_pile: bool = False
+    changes: Sequence[dict[str, Any]] = ()
 
     def lines(self) -> list[dict[str, Any]]:
         """Each berth's figures, by column of the table."""
@@ -75,8 +78,8 @@ class Ranking:
             berth
             | {
                 f"{part}_{key}": value
-                for part in ("governing", "seismic")
-                for key, value in (berth[part] or {}).items()
+                for part in ("governing", "seismic", "grades")
+                for key, value in (berth.get(part) or {}).items()
             }
             for berth in self.berths
         ]

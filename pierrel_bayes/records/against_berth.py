@@ -1,5 +1,6 @@
 """Checking records against the berth that they are said to be of."""
 
+import re
 from collections.abc import Mapping
 from datetime import date
 
@@ -27,8 +28,8 @@ def check_thickness(tidy: Tidy, berth: Berth, earlier: Earlier) -> None:
     _check_rows(tidy, berth)
     _check_dates(tidy, berth)
     _check_levels(tidy, berth)
+    _check_nominal(tidy, guards.nominal_walls_mm(tidy.table, berth))
     table, walls = tidy.table, guards.nominal_walls_mm(tidy.table, berth)
-    _warn_of_another_nominal(tidy, walls["wall_mm"])
     if not tidy.notes.faults.errors:
         guards.check_losses(tidy, berth, table["nominal_mm"].fillna(walls["wall_mm"]))
     nominal_mm = np.fmax(walls["wall_mm"], table["nominal_mm"])
@@ -66,7 +67,8 @@ def _check_dates(tidy: Tidy, berth: Berth) -> None:
 
 def _check_levels(tidy: Tidy, berth: Berth) -> None:
     table = tidy.table
-    tips_m, soffit_m = np.array([row.tip_level_m for row in berth.rows]), berth.deck.soffit_level_m
+    tips_m = np.min([[row.tip_level_m for row in block.rows] for block in berth.all_blocks], axis=0)
+    soffit_m = berth.deck.soffit_level_m
     tidy.refuse(
         (table["level_m"] > soffit_m + _LEVEL_SLACK_M) | (table["level_m"] < tips_m[table["row"] - 1]),
         lambda line: Message(
@@ -79,18 +81,23 @@ def _check_levels(tidy: Tidy, berth: Berth) -> None:
     )
 
 
-def _warn_of_another_nominal(tidy: Tidy, wall_mm: pd.Series) -> None:
-    if (other := (tidy.table["nominal_mm"] - wall_mm).abs() > _OTHER_NOMINAL_MM).any():
-        line = tidy.table[other].iloc[0]
-        tidy.notes.warn(
-            Message(
-                "It gives a nominal wall of {given:g} mm in row {row}, where the berth file has {wall:g} mm. Its "
-                "losses are taken from the first and applied to the second. Check both.",
-                given=line["nominal_mm"],
-                row=line["row"],
-                wall=wall_mm[line.name],
-            )
-        )
+def _check_nominal(tidy: Tidy, walls: pd.DataFrame) -> None:
+    """A sheet's nominal wall must be the berth file's, with or without a jacket."""
+    over_mm = tidy.table["nominal_mm"] - walls["wall_mm"]
+    with_jacket = (walls["added_mm"] > 0) & ((over_mm - walls["added_mm"]).abs() <= _OTHER_NOMINAL_MM)
+    tidy.table["nominal_mm"] = tidy.table["nominal_mm"].mask(with_jacket)
+    tidy.refuse(
+        (over_mm.abs() > _OTHER_NOMINAL_MM) & ~with_jacket,
+        lambda line: Message(
+            "the nominal wall of pile {pile} is {given:g} mm here, and {wall:g} mm in the berth file",
+            pile=line["pile"],
+            given=line["nominal_mm"],
+            wall=walls["wall_mm"][line.name],
+        ),
+        Message(
+            "Check both, and the pile's row. If its block has other piles than [[rows]], list it under [[blocks]]."
+        ),
+    )
 
 
 def check_mill(tidy: Tidy, berth: Berth, earlier: Earlier) -> None:
@@ -117,7 +124,9 @@ def _take_rows_from_surveys(tidy: Tidy, thickness: pd.DataFrame) -> None:
 
 def _settle_grades(tidy: Tidy, berth: Berth) -> None:
     table = tidy.table
-    only = {number: row.grades[0] for number, row in enumerate(berth.rows, 1) if len(row.grades) == 1}
+    by_row = zip(*(block.rows for block in berth.all_blocks), strict=True)
+    grades = [{grade for row in rows for grade in row.grades} for rows in by_row]
+    only = {number: own.pop() for number, own in enumerate(grades, 1) if len(own) == 1}
     implied = berth.grades[0] if len(berth.grades) == 1 else table["row"].astype(float).map(only).fillna("")
     table["steel"] = table["steel"].where(table["steel"] != "", implied)
     tidy.refuse(
@@ -174,6 +183,32 @@ def check_anodes(tidy: Tidy, berth: Berth, earlier: Earlier) -> None:
     _check_dates(tidy, berth)
 
 
+def check_grades(tidy: Tidy, berth: Berth, earlier: Earlier) -> None:
+    """Refuse grades that cannot be of this berth, and place each pile whose steel or coating is graded in its row."""
+    _check_rows(tidy, berth)
+    _check_dates(tidy, berth)
+    table, surveyed = tidy.table, earlier["thickness"][["pile", "row"]].drop_duplicates()
+    _take_rows_from_surveys(tidy, earlier["thickness"])
+    # A pile that no survey names is in the row of those whose names differ from its own only in their last number.
+    patterns = surveyed.assign(pile=surveyed["pile"].map(_name_pattern)).drop_duplicates()
+    rows = patterns.drop_duplicates("pile", keep=False).set_index("pile")["row"]
+    table["row"] = table["row"].fillna(table["pile"].map(_name_pattern).map(rows).astype("Int64"))
+    tidy.refuse(
+        table["item"].isin(["pile_steel", "coating"]) & (table["pile"] != "") & table["row"].isna(),
+        lambda line: Message("the row of pile {pile} is not known", pile=line["pile"]),
+        Message('Give it in a row column, or map the names: rows = {{ "A-*" = 1, "B-*" = 2 }}.'),
+    )
+    tidy.refuse(
+        (tidy.table["item"] == "pile_steel") & (tidy.table["grade"] == "a") & (tidy.table["pile"] == ""),
+        lambda _: Message("the steel is graded a, and the line names no pile"),
+        Message("Name the pile in a pile column, so that it can be measured and mended."),
+    )
+
+
+def _name_pattern(pile: str) -> str:
+    return re.sub(r"\d+(?=\D*$)", "#", pile.rpartition("/")[2])
+
+
 def check_repairs(berth: Berth, thickness: pd.DataFrame, mill: pd.DataFrame, faults: Faults) -> None:
     """Refuse a repair if the records leave open which pile it is on, or whether a survey saw it."""
     for number, repair in enumerate(berth.repairs, 1):
@@ -195,7 +230,7 @@ def _require_its_day(berth: Berth, repair: Repair, place: str, thickness: pd.Dat
         return
     same_year = thickness.loc[thickness["date"].dt.year == repair.year, ["row", "pile", "level_m"]]
     for row, pile, level_m in same_year.drop_duplicates().itertuples(index=False):
-        if repair.mends(row, pile, berth.zone_at(row, level_m)):
+        if repair.mends(row, pile, berth.of_block(berth.block_of(pile)).zone_at(row, level_m)):
             cause = Message(
                 "pile {pile} was surveyed in {year} too, either before the repair or after", pile=pile, year=repair.year
             )

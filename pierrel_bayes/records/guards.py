@@ -23,8 +23,10 @@ _FEWEST_UNPAIRED = 8
 
 def nominal_walls_mm(table: pd.DataFrame, berth: Berth) -> pd.DataFrame:
     """For each reading: its `zone`, the berth file's `wall_mm` there, and the most that repairs have `added_mm`."""
-    places = table.groupby(["row", "level_m"])
-    walls = [_wall_at(berth, row, level_m) for row, level_m in places.size().index]
+    places = table.groupby(
+        [table["pile"].map(berth.block_of) if berth.blocks else np.full(len(table), ""), "row", "level_m"]
+    )
+    walls = [_wall_at(berth.of_block(block), row, level_m) for block, row, level_m in places.size().index]
     types = {"zone": "category", "wall_mm": float, "added_mm": float}
     return pd.DataFrame(walls, columns=list(types)).astype(types).iloc[places.ngroup()].set_axis(table.index)
 

@@ -15,6 +15,8 @@ from pierrel_bayes.records import (
     against_berth,
     boring,
     boring_logs,
+    grade_tables,
+    grades,
     loads,
     mill,
     protection,
@@ -22,6 +24,7 @@ from pierrel_bayes.records import (
     subject,
     thickness,
 )
+from pierrel_bayes.records.finding import tables_in
 from pierrel_bayes.records.notes import Notes
 from pierrel_bayes.records.table import PLACE_TYPES, Table
 from pierrel_bayes.records.tidy import Tidy
@@ -45,6 +48,8 @@ class Kind:
     # The columns that say what a record is of, and what was found there: two files that share both overlap.
     about: tuple[str, ...] = ()
     finding: tuple[str, ...] = ()
+    # Finds the tables on a file's sheets.
+    find: Callable[..., list[Table]] = tables_in
     # Which of a file's tables to read; and what becomes of those that speak of the same things.
     choose: Callable[[list[Table]], list[Table]] = lambda tables: tables
     reconcile: Callable[[list[Table], list[pd.DataFrame]], list[pd.DataFrame]] = lambda tables, frames: frames
@@ -128,6 +133,17 @@ _ENTRIES = (
         check=against_berth.check_anodes,
         about=("date", "anode"),
         finding=("mass_kg",),
+    ),
+    Kind(
+        "grade",
+        {"date": _DATE, "item": _TEXT, "grade": _TEXT, "block": _TEXT, "pile": _TEXT, "row": "Int64", "member": _TEXT},
+        grades.read_grades,
+        listed_as="grades",
+        held_as="grades",
+        check=against_berth.check_grades,
+        about=("date", "item", "block", "pile", "member"),
+        finding=("grade",),
+        find=grade_tables.grade_tables,
     ),
     Kind("fender", _reals("deflection_mm", "reaction_kn", "energy_knm"), loads.read_fender),
     Kind("amplification", _reals("frequency_hz", "amplification"), loads.read_amplification),

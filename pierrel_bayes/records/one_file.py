@@ -9,7 +9,6 @@ import pandas as pd
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.sources import Source
 from pierrel_bayes.records import limits
-from pierrel_bayes.records.finding import tables_in
 from pierrel_bayes.records.grid import Grid, file_grids, frame_grid
 from pierrel_bayes.records.kinds import Kind
 from pierrel_bayes.records.notes import NOT_CHOSEN, Notes
@@ -47,7 +46,7 @@ def _frames(kind: Kind, given: Path | pd.DataFrame, tidy: Tidy, berth: Berth | N
             # The other sheets of a berth's own workbook are read as the berth.
             notes.skipped.pop(NOT_CHOSEN, None)
     try:
-        return _read_tables(kind, kind.choose(tables_in(grids, words, source, notes, berth)), tidy)
+        return _read_tables(kind, kind.choose(kind.find(grids, words, source, notes, berth)), tidy)
     finally:
         _gather_cell_faults(grids, notes)
 

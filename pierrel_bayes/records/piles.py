@@ -54,7 +54,11 @@ def _name(cell: Cell) -> str:
 
 def read_piles(table: Table, cells: Cells | None, used: np.ndarray, *, merged: bool = True) -> Piles:
     """The piles of the `used` lines. A block or span is part of the name, as in 1BL/A-1."""
-    own = names(cells and cells[used], int(used.sum()))
+    return piles_named(table, names(cells and cells[used], int(used.sum())), used, merged=merged)
+
+
+def piles_named(table: Table, own: np.ndarray, used: np.ndarray, *, merged: bool = True) -> Piles:
+    """The same, from the piles' own names."""
     full = _with_blocks(table, own, used, merged)
     by_name = _mapped_rows(table, own)
     if full is not own:

@@ -12,7 +12,7 @@ from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.seismic import MotionFile
 from pierrel_bayes.berth.sources import Source
-from pierrel_bayes.records import against_berth, guards, same_pile
+from pierrel_bayes.records import against_berth, blocks, guards, same_pile
 from pierrel_bayes.records.kinds import KINDS, LISTED, Kind
 from pierrel_bayes.records.motion import read_motion
 from pierrel_bayes.records.notes import FileReport, Notes
@@ -45,6 +45,7 @@ class Records:
         places: Where each line of `thickness` was typed.
         potentials: One line for each potential, in mV against seawater silver/silver chloride.
         anodes: One line for each anode that was weighed, in kg.
+        grades: One line for each visual grade.
     """
 
     thickness: pd.DataFrame
@@ -57,6 +58,7 @@ class Records:
     places: pd.DataFrame
     potentials: pd.DataFrame = field(default_factory=lambda: _empty("potential"))
     anodes: pd.DataFrame = field(default_factory=lambda: _empty("anode"))
+    grades: pd.DataFrame = field(default_factory=lambda: _empty("grade"))
 
     def place_of(self, index: int) -> str:
         """The file and cell of a reading.
@@ -77,7 +79,7 @@ def read_table(
     """Read one file, or a DataFrame, as a tidy table. It is not checked against a berth.
 
     Args:
-        kind: thickness, mill, boring, berthings, potential, anode, fender, amplification or motion.
+        kind: thickness, mill, boring, berthings, potential, anode, grade, fender, amplification or motion.
         file: A path, or a DataFrame.
         berth: Gives the tide levels, the nominal walls, the piles' rows, and its own settings for that file.
         **settings: Those that a file takes in the berth file, such as `date_order="dmy"`.
@@ -140,6 +142,7 @@ def read_records(
     berthings: Any = None,
     potentials: Any = None,
     anodes: Any = None,
+    grades: Any = None,
 ) -> Records:
     """Read a berth's records, and check them against it.
 
@@ -154,6 +157,7 @@ def read_records(
         berthings: Logs of ships' speeds and displacements.
         potentials: Potentials of the steel.
         anodes: Masses of the anodes.
+        grades: Visual grades.
 
     Returns:
         The tidy tables, with the account of each file.
@@ -162,7 +166,7 @@ def read_records(
         InputError: A file cannot be read, or cannot be of this berth. It lists the errors of all the files.
     """
     given = {"thickness": thickness, "mill_sheets": mill_sheets, "borings": borings, "berthings": berthings}
-    given |= {"potentials": potentials, "anodes": anodes}
+    given |= {"potentials": potentials, "anodes": anodes, "grades": grades}
     faults, curve = Faults(), _fender(berth)
     files = _read_all(berth, given, faults)
     tables = _checked_tables(berth, files)
@@ -170,6 +174,9 @@ def read_records(
     for tidy in files:
         faults.errors += tidy.notes.faults.errors
     against_berth.check_repairs(berth, tables["thickness"], tables["mill"], faults)
+    with faults.caught():
+        if berth.blocks:
+            blocks.require_room(berth, [tables[name] for name in ("thickness", "mill", "grades")])
     faults.raise_any()
     warnings = [
         Message("In {file}: {warning}", file=tidy.source.file, warning=warning)
@@ -190,10 +197,13 @@ def _read_all(berth: Berth, given: dict[str, Any], faults: Faults) -> list[Tidy]
     for kind in LISTED:
         for data, source in _sources(berth, kind, given[kind.listed_as]):
             tidy = _read(kind, data, source, berth)
-            same_pile.match_block_names(tidy, files)
+            if berth.blocks and "pile" in kind.columns:
+                blocks.place_in_blocks(tidy, berth)
+            else:
+                same_pile.match_block_names(tidy, files)
             files.append(tidy)
     with faults.caught():
-        same_pile.match_short_names(files, berth)
+        same_pile.match_short_names([] if berth.blocks else files, berth)
     return files
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth.blocks import block_key
 from pierrel_bayes.records import values
 from pierrel_bayes.records.cells import Cells
 from pierrel_bayes.records.header import Column
@@ -20,7 +21,6 @@ from pierrel_bayes.support.messages import Message
 _SPOT = ["date", "pile", "row", "level_m", "position"]
 # Assumed: a column with another text on each of this many lines names the lines, as a photograph's number does.
 _FEWEST_SERIALS = 8
-_BLOCK_WORD = re.compile(r"第|block|bl|ブロック|工区|span|スパン|[ -]|(?<!\d)0+(?=\d)", re.IGNORECASE)
 
 
 def refuse_if_a_column_tells_apart(table: Table, frame: pd.DataFrame, line: np.ndarray) -> None:
@@ -106,7 +106,7 @@ def match_block_names(tidy: Tidy, earlier: list[Tidy]) -> None:
 
 
 def _key(parts: BlockPile) -> tuple[str, str]:
-    return _BLOCK_WORD.sub("", parts.block), parts.pile
+    return block_key(parts.block), parts.pile
 
 
 def match_short_names(files: list[Tidy], berth: Berth) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from pierrel_bayes.berth.blocks import block_key, block_of
 from pierrel_bayes.records import marks, quantities, units, values
 from pierrel_bayes.records.cells import FILL_IT, Cells
 from pierrel_bayes.records.dates import is_date
@@ -200,10 +201,11 @@ def _berth_walls_mm(table: Table, frame: pd.DataFrame) -> np.ndarray:
         cause = Message("the figures are losses, and no nominal wall is given")
         raise table.header_error(cause, Message("Add a column nominal_mm (元厚), or give the berth."))
     table.notes.assume(Message("Where the sheet gives no nominal wall, the berth file's is taken."))
-    rows = table.berth.rows
-    # A row that the berth lacks is refused when the file is checked against it.
-    places = frame.groupby([frame["row"].fillna(1).clip(1, len(rows)), frame["level_m"].fillna(0)])
-    walls_mm = [rows[int(row) - 1].make_at(level_m)[0] for row, level_m in places.size().index]
+    rows, by_block = table.berth.rows, {block_key(block.name): block.rows for block in table.berth.all_blocks}
+    blocks = frame["pile"].map({pile: block_key(block_of(pile)) for pile in frame["pile"].unique()})
+    # A row or a block that the berth lacks is refused when the file is checked against it.
+    places = frame.groupby([blocks, frame["row"].fillna(1).clip(1, len(rows)), frame["level_m"].fillna(0)])
+    walls_mm = [by_block.get(x, rows)[int(row) - 1].make_at(level_m)[0] for x, row, level_m in places.size().index]
     return np.array(walls_mm)[places.ngroup()]
 
 

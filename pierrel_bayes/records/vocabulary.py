@@ -27,6 +27,7 @@ _LAST_SURVEY = re.compile(r"前々?回|[前過]年度?|既往|(?<![a-z])(previou
 # What may stand beside those words, or in brackets, and changes nothing.
 _FILLER = re.compile(r"(調査|測定|点検|実測|計測|試験|超音波)?(時|値|結果)?|survey|value|measured|actual|result|ut")
 _SPECIFIED = re.compile(r"(規格|規定|基準)値?|下限値?|spec(ified)?|min(imum)?|required")
+_NOMINAL_SYMBOL = re.compile(r"t[01o]?")  # as in 元厚 T1
 _WALL = re.compile(r"厚|thick|wall|^t\b", re.IGNORECASE)
 _JAPANESE = re.compile(r"[\u3040-\u9fff]")
 READINGS, AVERAGES = ("thickness_mm", "loss_mm"), ("average_mm", "average_loss_mm")
@@ -85,6 +86,12 @@ def is_side(text: str) -> bool:
 def key(text: str) -> str:
     """A header without its case, spaces and punctuation."""
     return re.sub(r"[\s_\-.:#/・'()\[\]]", "", text.casefold())
+
+
+def items_named(text: str) -> list[str]:
+    """The items of a visual inspection that a text names."""
+    words = _tables()["grade"]["items"]
+    return [item for item, names in words.items() if any(key(name) in key(text) for name in names.split(","))]
 
 
 @cache
@@ -201,7 +208,7 @@ class Vocabulary:
         for end in range(len(words), 0, -1):
             field, tail = self._fields.get(key(words[:end])), words[end:].strip(" _-,:/")
             joined = tail and words[end - 1 : end + 1].isalpha() and words[end - 1 : end + 1].isascii()
-            if field and not tail:
+            if field and (not tail or (field == "nominal_mm" and _NOMINAL_SYMBOL.fullmatch(key(tail)))):
                 return Meaning(field)
             after = self._qualifier(tail) if field else Meaning()
             if (
@@ -260,7 +267,7 @@ class Vocabulary:
 
 @cache
 def _vocabularies() -> list[Vocabulary]:
-    return [Vocabulary(kind, Source(file="any")) for kind in _tables() if kind != "shared"]
+    return [Vocabulary(kind, Source(file="any")) for kind in _tables() if kind not in ("shared", "grade")]
 
 
 def heads_another_kind(cells: list[Cell], kind: str) -> bool:

@@ -49,6 +49,13 @@ class Fragilities:
     def __init__(self, variables: Variables, seed: int) -> None:
         self.variables, self.seed, self.rings = variables, seed, Rings.of(variables.frame)
         self._strengths, self._kept = Strengths(variables), lru_cache(_KEPT_CURVES)(self._computed)
+        self._rows, self._by_rows = {x.name: x.rows for x in variables.berth.all_blocks}, {variables.berth.rows: self}
+
+    def of_block(self, name: str) -> "Fragilities":
+        """The curves of one block's frame, which blocks of one make share."""
+        if (rows := self._rows.get(name, self.variables.berth.rows)) not in self._by_rows:
+            self._by_rows[rows] = Fragilities(self.variables.of_block(name), self.seed)
+        return self._by_rows[rows]
 
     def of(self, case: LoadCase, use: Use) -> Fragility:
         """The curves of a case. The size of the ship bears only on a case whose force it gives."""
@@ -60,15 +67,17 @@ class Fragilities:
 
 def pile_betas(fragilities: Fragilities, walls: Walls, cases: Sequence[LoadCase], use: Use) -> PileBetas:
     """β of every pile in every draw, under one use of the berth."""
-    shape = len(cases), len(walls.rows_mm), walls.n_piles, walls.rows_mm.shape[-1]
+    shape = len(cases), walls.shape[0], walls.n_piles, walls.shape[-1]
     found = PileBetas(np.empty(shape, "f4"), np.empty(shape, np.int16))
-    thinnest_mm = fragilities.variables.frame.thinnest_wall_mm
-    rows = _Departures(walls.rows_mm, thinnest_mm, _median_wall(walls.rows_mm, thinnest_mm))
-    for group in walls.groups:
-        own_mm = thinnest_mm[group.row - 1]
-        piles = _Departures(group.loss_mm, own_mm, _median_wall(group.typical_mm, own_mm)[:, None])
-        for case, beta, ring in zip(cases, *found, strict=True):
-            beta[:, group.places], ring[:, group.places] = _group_betas(fragilities.of(case, use), group, rows, piles)
+    for block, rows_mm in walls.rows_mm.items():
+        curves = fragilities.of_block(block)
+        thinnest_mm = curves.variables.frame.thinnest_wall_mm
+        rows = _Departures(rows_mm, thinnest_mm, _median_wall(rows_mm, thinnest_mm))
+        for group in (group for group in walls.groups if group.block == block):
+            own_mm = thinnest_mm[group.row - 1]
+            piles = _Departures(group.loss_mm, own_mm, _median_wall(group.typical_mm, own_mm)[:, None])
+            for case, beta, ring in zip(cases, *found, strict=True):
+                beta[:, group.places], ring[:, group.places] = _group_betas(curves.of(case, use), group, rows, piles)
     return found
 
 

@@ -68,6 +68,10 @@ class Variables:
         """The phase that holds at each age."""
         return np.searchsorted(self.phase_ages, ages, "right") - 1
 
+    def of_block(self, name: str) -> Self:
+        """The same variables, on the frame of one block."""
+        return replace(self, berth=self.berth.of_block(name)) if name else self
+
     def in_use(self, dwt: float, surcharge_kpa: float) -> Self:
         """The same variables with one phase, in which the berth takes this ship and this surcharge."""
         limit = Limit(year=self.berth.built, dwt=dwt, surcharge_kpa=surcharge_kpa)

@@ -1,6 +1,6 @@
 """From each pile's β in each draw to the berth's: the median and range of its weakest pile, and where that lies."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple, Self
 
@@ -30,7 +30,10 @@ class Weakest:
         rows: The β of each row's weakest pile.
         unmeasured: The β of an ordinary unmeasured pile of each row; of the row's weakest, where it has none.
         piles: The β of each named pile.
+        blocks: The β of each block's weakest pile.
+        ordinary: The β of an ordinary unmeasured pile, as age × block × row; of the weakest, where there is none.
         predictive: The β of Pf averaged over the walls, for the worst row or named pile.
+        block: The block that governs, by its place among the berth's.
         row: The row that governs, from 1. A place governs if it is most often the weakest in the middle draws.
         pile: The place in `Piles` of the named pile that governs, or NO_PILE.
         zone: The zone that governs.
@@ -43,7 +46,10 @@ class Weakest:
     rows: Estimate
     unmeasured: Estimate
     piles: Estimate
+    blocks: Array
+    ordinary: Array
     predictive: Array
+    block: np.ndarray
     row: np.ndarray
     pile: np.ndarray
     zone: np.ndarray
@@ -61,16 +67,19 @@ class Weakest:
 
         found = cls(*(whole([getattr(part, each.name) for part in parts]) for each in fields(cls)))
         for age in np.flatnonzero((found.berth.bound[:-1] < 0) & (found.berth.bound[1:] < 0)):
-            for by_age in (found.row, found.pile, found.zone, found.level_m):
+            for by_age in (found.block, found.row, found.pile, found.zone, found.level_m):
                 by_age[age + 1] = by_age[age]
         return found
 
 
 class Doubt(NamedTuple):
-    """By age: the chance that some pile is under a limit, and the expected number. Unfound bad piles count."""
+    """By age: the chance that some pile is under a limit, the expected number, and the chance that an unmeasured
+    pile is holed. Unfound bad piles count.
+    """
 
     chance_under: Array
     piles_under: Array
+    chance_holed: Array
 
 
 def median_beta(draws: np.ndarray) -> Array:
@@ -79,43 +88,57 @@ def median_beta(draws: np.ndarray) -> Array:
 
 
 def weakest(
-    beta: np.ndarray, ring: np.ndarray, walls: Walls, piles: Piles, fragility: Fragility, blamable: np.ndarray
+    beta: np.ndarray,
+    ring: np.ndarray,
+    walls: Walls,
+    piles: Piles,
+    fragility_of: Callable[[str], Fragility],
+    blamable: np.ndarray,
 ) -> Weakest:
-    """Sum up one case's β and rings, which are age × pile × draw.
+    """Sum up one case's β and rings, which are age × pile × draw. `fragility_of` gives a block's curves.
 
     `blamable` (pile × zone) marks the rings for which a pile may be named as the one that governs.
     """
-    counted, rows = beta[:, : piles.n_counted], piles.rows[: piles.n_counted] - 1
-    in_rows = [np.flatnonzero(rows == row) for row in range(walls.rows_mm.shape[1])]
-    by_row = np.stack([counted[:, places].min(axis=1) for places in in_rows], axis=1)
-    draws = by_row.min(axis=1)
-    ordinary = by_row.copy()
+    counted, rows, blocks = beta[:, : piles.n_counted], piles.rows[: piles.n_counted] - 1, piles.blocks
+    by_place = np.full((len(beta), len(piles.block_names), walls.shape[1], beta.shape[-1]), np.inf, "f4")
+    for place, row in enumerate(rows):
+        np.minimum(by_place[:, blocks[place], row], counted[:, place], out=by_place[:, blocks[place], row])
+    by_row, by_block = by_place.min(axis=1), by_place.min(axis=2)
+    draws, ordinary = by_row.min(axis=1), by_place
     for place in range(piles.first_named):
-        ordinary[:, rows[place]] = counted[:, place]
+        ordinary[:, blocks[place], rows[place]] = counted[:, place]
+    ordinary_beta, every_row = median_beta(ordinary), np.arange(walls.shape[1])
+    least_ordinary = np.take_along_axis(ordinary, ordinary_beta.argmin(axis=1)[:, None, :, None], axis=1)[:, 0]
     place = (counted == draws[:, None]).argmax(axis=1)
-    rings, pile, loss_mm = _governing(draws, place, ring, walls, blamable[:, fragility.rings.zone])
-    row, every_row = fragility.rings.frame.member_rows[rings], np.arange(len(in_rows))
+    block, row, pile, zone, level_m, loss_mm = _governing(draws, place, ring, walls, piles, fragility_of, blamable)
+    fragility = fragility_of(piles.block_names[np.bincount(block).argmax()])
     return Weakest(
         draws.clip(-BETA_LIMIT, BETA_LIMIT),
         _median(draws, row, fragility),
         _median(by_row, every_row, fragility),
-        _median(ordinary, every_row, fragility),
+        _median(least_ordinary, every_row, fragility),
         _median(counted[:, piles.first_named :], rows[piles.first_named :], fragility),
+        median_beta(by_block),
+        ordinary_beta,
         _predictive(beta, piles),
+        block,
         row + 1,
         pile,
-        fragility.rings.zone[rings],
-        fragility.levels_m(rings, loss_mm),
+        zone,
+        level_m,
         loss_mm,
     )
 
 
-def doubt(beta: np.ndarray, limits: Sequence[float], piles: Piles) -> Doubt:
-    """How likely piles are to be under the limit of any case, from their β as case × age × pile × draw."""
+def doubt(beta: np.ndarray, limits: Sequence[float], holed: np.ndarray, piles: Piles) -> Doubt:
+    """How likely piles are to be under the limit of any case, from their β as case × age × pile × draw.
+
+    `holed` marks the stand-ins that have a hole, as age × pile × draw.
+    """
     under = (beta < np.array(limits, "f4")[:, None, None, None]).any(axis=0)
     expected = np.minimum(np.einsum("apd,pd->ad", under, piles.count), piles.count[: piles.n_counted].sum(axis=0))
-    none_under = (1 - under * piles.chance).prod(axis=1)
-    return Doubt(1 - none_under.mean(axis=-1, dtype=float), expected.mean(axis=-1, dtype=float))
+    some_under, some_holed = (1 - (1 - each * piles.chance).prod(axis=1) for each in (under, holed))
+    return Doubt(*(each.mean(axis=-1, dtype=float) for each in (some_under, expected, some_holed)))
 
 
 def _median(draws: np.ndarray, rows: np.ndarray, fragility: Fragility) -> Estimate:
@@ -146,17 +169,32 @@ def _predictive(beta: np.ndarray, piles: Piles) -> Array:
 
 
 def _governing(
-    draws: np.ndarray, place: np.ndarray, ring: np.ndarray, walls: Walls, blamable: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, Array]:
-    """The ring, the named pile and the median walls at each age. `place` is the weakest pile, as age × draw."""
-    n_draws, frames_mm = draws.shape[-1], walls.frames_mm(place)
+    draws: np.ndarray,
+    place: np.ndarray,
+    ring: np.ndarray,
+    walls: Walls,
+    piles: Piles,
+    fragility_of: Callable[[str], Fragility],
+    blamable: np.ndarray,
+) -> tuple[np.ndarray, ...]:
+    """The block, row, named pile, zone, level and median walls at each age. `place` is the weakest, as age × draw."""
+    n_draws, frames_mm, frames = draws.shape[-1], walls.frames_mm(place), list(walls.rows_mm)
+    frame_of = np.zeros(walls.n_piles, int)
+    for group in walls.groups:
+        frame_of[group.places] = frames.index(group.block)
     middles, found = draws.argsort(axis=-1)[:, n_draws // 4 : n_draws - n_draws // 4], []
     for age, middle in enumerate(middles):
-        rings = ring[age, place[age, middle], middle]
-        usual = np.bincount(rings).argmax()
-        alike = middle[rings == usual]
-        blamed = np.where(blamable[place[age, alike], usual], place[age, alike], NO_PILE)
+        codes = ring[age, place[age, middle], middle] * len(frames) + frame_of[place[age, middle]]
+        usual, frame = divmod(np.bincount(codes).argmax(), len(frames))
+        alike, rings = middle[codes == usual * len(frames) + frame], fragility_of(frames[frame]).rings
+        blamed = np.where(blamable[place[age, alike], rings.zone[usual]], place[age, alike], NO_PILE)
         pile = np.bincount(blamed - NO_PILE).argmax() + NO_PILE
-        found.append((usual, pile, quantiles(frames_mm[age][..., alike], (0.5,))[0]))
-    rings, piles, loss_mm = map(np.array, zip(*found, strict=True))
-    return rings, piles, loss_mm
+        block = np.bincount(piles.blocks[place[age, alike][blamed == pile]]).argmax()
+        loss_mm = quantiles(frames_mm[age][..., alike], (0.5,))[0]
+        found.append((frame, usual, block, rings.frame.member_rows[usual], pile, rings.zone[usual], loss_mm))
+    in_frame, at_ring, blocks, rows, names, zones, losses_mm = map(np.array, zip(*found, strict=True))
+    levels_m = np.empty(len(found))
+    for each in np.unique(in_frame):
+        own = in_frame == each
+        levels_m[own] = fragility_of(frames[each]).levels_m(at_ring[own], losses_mm[own])
+    return blocks, rows, names, zones, levels_m, losses_mm

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pierrel_bayes.report import pages, port_sentences, reasons, sheets, work_words
+from pierrel_bayes.report.change_words import change_text
 from pierrel_bayes.report.words import Words
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ def write_port_part(ranking: "Ranking", plan: "Plan | None", links: Sequence[str
         plan=plan,
         by_file={berth["file"]: berth | {"link": link} for berth, link in zip(ranking.berths, links, strict=True)},
         charts={name: pages.image(figure) for name, figure in figures.items()},
+        changes=[(x["name"], text) for x in ranking.changes if (text := change_text(x, ranking.currency))],
         spark=partial(_spark, ranking),
         money=lambda amount: _.message(work_words.money_text(amount, ranking.currency)),
         say=_.message,

@@ -160,6 +160,18 @@ def plan_cautions(plan: "Plan") -> list[str]:
                 names=some_names(names),
             )
         )
+    if names := [each["name"] for each in plan.outcomes if each.get("years_unmended")]:
+        lines.append(
+            Message(
+                "For want of money, piles graded a at {names} are mended late or not at all.", names=some_names(names)
+            )
+        )
+    if plan.other_works:
+        cost = money_text(sum(work["cost"] for work in plan.other_works), plan.ranking.currency)
+        names = [work["name"] for work in plan.other_works]
+        lines.append(
+            Message("Other works take {cost} of the budget first: {names}.", cost=cost, names=some_names(names))
+        )
     if set(plan.example_costs) - {"frames"}:
         lines.append(Message("Some prices are examples, not this port's: replace them before budgeting."))
     if "frames" in plan.example_costs:

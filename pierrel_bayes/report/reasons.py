@@ -72,6 +72,13 @@ def _cause_text(standing: Mapping[str, Any], year: int) -> str:
     due, values = standing["limit_year"], _figures(standing)
     if standing["cause"] == "motions":
         return Message("By the recorded motions, it is under its own seismic threshold from {year}.", year=due)
+    if standing["cause"] == "graded":
+        return Message(
+            "It is due now: the steel of {piles} is graded a, for a hole or a deformation, and must be measured and "
+            "mended whatever β says. In {case}, β is {beta} against {limit} at {place}; {check}.",
+            piles=some_names(standing["condemned_piles"]),
+            **values,
+        )
     if standing["cause"] == "fender":
         return Message(
             "It is due in {year} for its fenders: {chance:.0%} of berthings bring more energy than they can take, "
@@ -149,7 +156,25 @@ def place_text(place: Mapping[str, Any]) -> str:
     zone = ZONE_TITLES[place["zone"]]
     if place["pile"]:
         return Message("pile {pile} (row {row}), {zone}", pile=place["pile"], row=place["row"], zone=zone)
-    return Message("row {row}, {zone}", row=place["row"], zone=zone)
+    text = Message("row {row}, {zone}", row=place["row"], zone=zone)
+    return Message("{block}, {place}", block=place["block"], place=text) if place.get("block") else text
+
+
+def grade_mark(grades: Mapping[str, Any] | None) -> str:
+    """A facility's A to D for a table."""
+    if grades is None:
+        return "-"
+    return Message("{grade} (provisional)", grade=grades["facility"]) if grades["provisional"] else grades["facility"]
+
+
+def grade_text(grades: Mapping[str, Any]) -> str:
+    """The same as a sentence."""
+    if grades["provisional"]:
+        return Message(
+            "The facility's visual grade is {grade}. It is provisional until an engineer confirms it.",
+            grade=grades["facility"],
+        )
+    return Message("The engineer has graded the facility {grade}.", grade=grades["facility"])
 
 
 def _check_text(standing: Mapping[str, Any]) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from math import erfc, inf, sqrt
 from typing import Any
 
+from pierrel_bayes.report import reasons
 from pierrel_bayes.report.words import Words, beta_text
 from pierrel_bayes.support.messages import Message, clauses
 
@@ -27,10 +28,7 @@ def chance_text(chance: float, _: Words) -> str:
 
 def place_text(place: Mapping[str, Any], _: Words) -> str:
     """The governing pile and zone."""
-    zone = _.term(place["zone"])
-    if place["pile"]:
-        return _("pile {pile} (row {row}), {zone}", pile=place["pile"], row=place["row"], zone=zone)
-    return _("row {row}, {zone}", row=place["row"], zone=zone)
+    return _.message(reasons.place_text(place))
 
 
 def berth_answer(facts: Mapping[str, Any], reason: str, _: Words) -> list[str]:

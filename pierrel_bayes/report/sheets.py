@@ -39,7 +39,7 @@ def berth_tables(result: "Assessment", _: Words) -> dict[str, Lines]:
     ]
     earlier = [EARLIER_MEASURE] * (not result.by_weakest_pile)
     notes = [{"name": result.name, "note": _.message(text)} for text in (f"β: {BASIS}", *earlier, *facts["warnings"])]
-    return {"curve": curve, "piles": facts["piles"], "notes": notes}
+    return {"curve": curve, "blocks": facts["blocks"], "piles": facts["piles"], "notes": notes}
 
 
 def port_tables(ranking: "Ranking", plan: "Plan | None", _: Words) -> dict[str, Lines]:
@@ -80,6 +80,7 @@ def _bill_line(work: Mapping[str, Any], _: Words) -> dict[str, Any]:
         line |= {
             "rows": _(", ").join(map(str, work["rows"])),
             "piles": _(", ").join(work["piles"] or ()),
+            "blocks": _(", ").join(work.get("blocks", ())),
             "zones": _(", ").join(_.term(zone) if _.lang == "ja" else zone for zone in work["zones"]),
             "levels_m": _(", ").join(f"D.L. {_.message(levels_text(*pair))}" for pair in work["levels_m"]),
         }

@@ -79,12 +79,14 @@ def piles_text(works: Sequence[Line], *, every_name: bool = False) -> str:
     first, count = works[0], sum(work["pile_count"] for work in works)
     rows = [row for work in works for row in work["rows"]]
     where = Message("row {row}", row=rows[0]) if len(rows) == 1 else Message("rows {rows}", rows=rows)
+    if blocks := first.get("blocks"):
+        where = Message("{block}, {place}", block=list(blocks), place=where)
     if first["piles"]:
         names = [name for work in works for name in work["piles"]]
         if len(names) > _MOST_NAMED and not every_name:
             return Message("{count} named piles", count=len(names))
         return Message("pile {name}", name=names[0]) if len(names) == 1 else Message("piles {names}", names=names)
-    if first["work"] == "survey":
+    if first["work"] == "survey":  # only a plan of an earlier version names none
         return Message("about {count} piles", count=round(count))
     if first["work"] == "survey_every_pile":
         return Message("{count} piles in {rows}", count=round(count), rows=where)
@@ -115,6 +117,7 @@ class Campaign:
         alike: dict[Any, list[Line]] = {}
         for work in self.works:
             kind = work_title(work), tuple(work["zones"]), bool(work["piles"]), bool(work["berth_file_lines"])
+            kind += tuple(work.get("blocks", ()))
             alike.setdefault(kind, []).append(work)
         return [_phrase(works) for works in alike.values()]
 

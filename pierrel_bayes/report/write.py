@@ -14,12 +14,13 @@ from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
+    from pierrel_bayes.planning.order import SurveyOrder
     from pierrel_bayes.portfolio.planning import Plan
     from pierrel_bayes.portfolio.ranking import Ranking
 
 
 def write_report(
-    result: "Assessment | Ranking | Plan",
+    result: "Assessment | Ranking | Plan | SurveyOrder",
     out: str | PathLike[str] = DEFAULT_OUT,
     *,
     lang: str = "en",
@@ -29,7 +30,7 @@ def write_report(
     """Write a result's HTML report, workbook, CSV tables and main chart.
 
     Args:
-        result: One berth's assessment, a port's ranking, or a plan.
+        result: One berth's assessment, a port's ranking, or a plan; or the order for a survey, with its blank sheet.
         out: The folder to write to.
         lang: "en" or "ja".
         jobs: For a port, the local processes that draw the berths' pages; by default one for each core.
@@ -42,6 +43,10 @@ def write_report(
         InputError: If the language is unknown, or a file cannot be written.
     """
     _, folder = Words(lang), Path(out)
+    if hasattr(result, "spots"):
+        from pierrel_bayes.report.divers import write_order
+
+        return write_order(cast("SurveyOrder", result), folder, _)
     if not hasattr(result, "tree"):
         from pierrel_bayes.report.write_port import write_port
 

@@ -119,7 +119,7 @@ def test_the_least_evidence_gives_a_finite_result(kind):
     )
     assert not result.flagged
     assert all(np.isfinite(result.curves[name]).all() for name in ("beta", "rows", "loss_mm"))
-    assert (result.now["beta"] < -2) == (kind == "only holes")
+    assert (result.now["beta_bound"] == -1) == (kind == "only holes")
 
 
 ANODES = SMALL.replace(cathodic_protection=[{"year": 2000, "anode_life_years": 30}], analysis={"target_se": 0.1})

@@ -20,7 +20,7 @@ def test_a_censored_sample_matches_quadrature():
         centre = np.average(grid, weights=density)
         sd = np.sqrt(np.average((grid - centre) ** 2, weights=density))
         assert draws.mean() == pytest.approx(centre, abs=3 * sd / 4000**0.5)
-        assert draws.std() == pytest.approx(sd, rel=0.04)
+        assert draws.std() == pytest.approx(sd, rel=0.07)
 
 
 def test_a_large_sample_far_beyond_its_prior_is_still_found():

@@ -29,7 +29,9 @@ GRAPHS = {
 
 def on_the_tape(name_or_graph):
     x = pt.dmatrix()
-    function = pytensor.function([x], [GRAPHS.get(name_or_graph, name_or_graph)(x)], mode=Mode("py", "fast_compile").excluding("BlasOpt"))
+    function = pytensor.function(
+        [x], [GRAPHS.get(name_or_graph, name_or_graph)(x)], mode=Mode("py", "fast_compile").excluding("BlasOpt")
+    )
     return function, taped(function.maker.fgraph, [np.arange(12).reshape(3, 4)], [True], 12)
 
 

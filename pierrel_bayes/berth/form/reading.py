@@ -196,15 +196,30 @@ def _owner(filled: Filled, entries: str, block: list[_Found], column: int) -> tu
     outer = entries.removesuffix("[]").rpartition("[]")[0]
     if not outer:
         return filled.keys, ""
-    *steps, name = outer.split(".")
-    owners = _table_at(filled.keys, steps).get(name, [])
+    owners = _entries_at(filled.keys, f"{outer}[]")
     found = next((each for each in block if each.line.kind == "owner"), replace(block[0], cells={}))
     given = re.sub(r"\.0$", "", str(found.cells[column].value).strip()) if column in found.cells else ""
     if given.isdecimal() and 1 <= int(given) <= len(owners):
-        return owners[int(given) - 1], f"{outer}[{int(given)}]."
-    cause = Message("should say which of the {count} {key} this belongs to", count=len(owners), key=outer)
+        return owners[int(given) - 1]
+    cause = Message(
+        "should say which of the {count} {key} this belongs to", count=len(owners), key=outer.replace("[]", "")
+    )
     filled.refuse(found.place(column), cause, Message("Give its number, counting from 1."))
     return None
+
+
+def _entries_at(keys: dict[str, Any], key: str) -> list[tuple[dict[str, Any], str]]:
+    """Every entry of a list, with its place. Those of an inner list are counted on from one owner to the next."""
+    found = [(keys, "")]
+    for step in key.split("."):
+        name = step.removesuffix("[]")
+        if name == step:
+            found = [(table.get(name, {}), f"{place}{name}.") for table, place in found]
+        else:
+            found = [
+                (x, f"{place}{name}[{n}].") for table, place in found for n, x in enumerate(table.get(name, ()), 1)
+            ]
+    return found
 
 
 def _list_record_sheets(filled: Filled, sheets: list[Sheet]) -> None:

@@ -29,7 +29,9 @@ def _rates_and_lives(model: Model, draws: Draws) -> Iterator[Check]:
         )
         return Check(subject, "prior", float(model.prior_p_value(name, draws)[index]), finding)
 
-    for zone in np.unique(model.data["cell_zone"]):
+    for zone in np.flatnonzero(
+        model.data["zone_of_ring"].any(axis=1) | model.data["zone_of_hole"].any(axis=1)
+    ).tolist():
         subject = Message("the {zone} zone's rate", zone=term(ZONES[zone]))
         yield moved(subject, Message("mm a year"), "rate_mm_per_year", zone)
     if model.coords["survey"]:

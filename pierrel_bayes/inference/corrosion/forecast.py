@@ -29,11 +29,12 @@ class CorrosionBelief(Fitted):
     Attributes:
         values: Equally likely draws, along the first axis, of `row_rate_mm_per_year` (row × zone), `growth_years`,
             the drift's `speed` (zone × period), `cathodic_efficiency`, `life_years`, `life_scatter`, `pile_scatter`,
-            `bad_pile_share`, `thin_delivery_mm`, and each measured ring's `ring_factor` and `ring_life_class`.
+            `bad_pile_share`, `thin_delivery_mm`, and each ring's `ring_factor` and `ring_life_class`.
+            Visual grades add those of `Graded.of_the_rest`.
         works: The names of the works whose lives are among them.
         unlisted: Those of these works that the berth file does not list.
-        rings: The measured rings, each with its `bad_chance`, its latest coating or lining as `work`, and the
-            `failed_chance` of that at its last visit.
+        rings: The rings that were read (`was_read`) or graded as defective, each with its `bad_chance`, its latest
+            coating or lining as `work`, and the `failed_chance` of that at its last visit.
         has_lapsed: Whether the berth is called protected, and its potentials contradict that.
         statistics: The sampler's.
     """
@@ -154,8 +155,8 @@ class CorrosionDraws:
     def _share_let_through(self, work: Protection, in_service_years: tuple[float, ...]) -> np.ndarray:
         """By one work, as year × class × draw."""
         efficiency = self.values["cathodic_efficiency"] if work.cathodic else np.ones(1)
-        terms = np.reshape(in_service_years, (-1, 1, 1)), self._life_years(work), efficiency
-        return law.share_let_through(np, *(each.astype("f4") for each in terms), self.figures["breakdown_share"])
+        years, life_years = np.array(in_service_years, "f4").reshape(-1, 1, 1), self._life_years(work).astype("f4")
+        return law.share_let_through(np, years, life_years, efficiency.astype("f4"), self.figures["breakdown_share"])
 
     def _steady_yearly_growth(self, works: tuple[Protection, ...], driven: int) -> np.ndarray:
         """Each year's loss for a unit rate that does not drift, as year × class × draw."""

@@ -7,6 +7,7 @@ driven. A *cell* is one row and zone under one history, in one survey. A *visit*
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,15 @@ from pierrel_bayes.berth.history import Protection, works_on
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.corrosion.anodes import AnodeRecords
+from pierrel_bayes.inference.corrosion.looks import EXPOSED, Looks
 from pierrel_bayes.inference.corrosion.readings import RING
 
 _AS_THEY_ARE = (
     *("exponent_log_sd", "reference_years", "bad_factor", "bad_log_sd", "bad_share_logit_sd", "life_log_sd"),
     *("life_scatter_log_sd", "breakdown_share", "cathodic_logit_sd", "anode_cov", "plate_wall_mm"),
-    "gauge_noise_log_sd",
+    *("gauge_noise_log_sd", "holing_share", "missed_share", "deformed_share", "false_failure_share"),
 )
+_PLACE = ["row", "zone", "driven", "span"]
 _LEAST_SD = 1e-4  # stands for an sd that the berth file sets to zero
 # Assumed: how far a variance may stray from the model, as a CoV, however many readings it rests on.
 _VARIANCE_MISFIT = 0.1
@@ -51,11 +54,17 @@ class CorrosionInputs:
 
 
 def corrosion_inputs(
-    berth: Berth, works: Sequence[Protection], visits: pd.DataFrame, anodes: AnodeRecords, rates: law.RatePrior
+    berth: Berth,
+    works: Sequence[Protection],
+    visits: pd.DataFrame,
+    anodes: AnodeRecords,
+    looks: Looks,
+    rates: law.RatePrior,
 ) -> CorrosionInputs:
     """`visits` has a line for each ring in each survey. Works that come after every record take no part."""
     ages = visits.groupby("survey")["age"].mean().to_numpy(float).clip(min=law.LEAST_AGE_YEARS)
-    edges = np.unique([*np.arange(0, ages.max(initial=0), law.PERIOD_YEARS), 0, law.LEAST_AGE_YEARS, *ages])
+    dated = [law.LEAST_AGE_YEARS, *ages, *looks.ages]
+    edges = np.unique([*np.arange(0, max(dated), law.PERIOD_YEARS), *dated])
     visits = visits.assign(span=np.searchsorted(edges, ages)[visits["survey"]] - 1)
     # A ring that ends up holed all round enters as just that, without its earlier readings.
     ends_holed = visits.groupby(RING)["censored"].transform("last").astype(bool)
@@ -63,8 +72,12 @@ def corrosion_inputs(
     visits = visits[np.where(ends_holed, is_last, ~visits["censored"]).astype(bool)].reset_index(drop=True)
     reached = [works_on(works, ZONES[zone], row, pile, driven) for row, pile, zone, driven in visits[RING].to_numpy()]
     seen = {work.name for own, age in zip(reached, visits["age"], strict=True) for work in own if work.age < age}
-    works = [work for work in works if work.name in seen | anodes.works]
-    cells, cell_of_visit = _cells(visits, works, reached, edges)
+    works = [work for work in works if work.name in seen | anodes.works | looks.works]
+    places = [(*place, own) for place, own in zip(visits[_PLACE].to_numpy().tolist(), reached, strict=True)]
+    for zone, group in product(EXPOSED, looks.steel_groups):
+        places.append((group.row, zone, group.driven, int(np.searchsorted(edges, group.age)) - 1, group.works[zone]))
+    cells, of_place = _cells(places, works, edges)
+    cell_of_visit, look_cell = np.split(of_place, [len(visits)], axis=1)
     read, holed = visits[~visits["censored"]], visits[visits["censored"]]
     variances, (anchors, start) = _variances(berth, read), _anchors(visits, cell_of_visit, cells, reached, works)
     potentials, weighings = (_by_work(table, works) for table in (anodes.potentials, anodes.weighings))
@@ -83,6 +96,12 @@ def corrosion_inputs(
         **_columns(weighings, "weighing", ["work"], ["years"]),
         "anode_consumed": weighings["consumed"].to_numpy(float),
         **anchors,
+        **looks.counts(),
+        "look_cell": look_cell.reshape(len(look_cell), len(EXPOSED), -1),
+        "look_wall_mm": np.reshape([group.walls_mm for group in looks.steel_groups], (-1, len(EXPOSED))).T,
+        "coating_work": np.array([works.index(group.work) for group in looks.coating_groups], np.int64),
+        "coating_years": np.array([group.age - group.work.age for group in looks.coating_groups], float),
+        "coating_rings": np.array([group.n_rings for group in looks.coating_groups], float),
     }
     rings = read.groupby(RING).tail(1).sort_values(RING)
     coords = {
@@ -99,6 +118,8 @@ def corrosion_inputs(
         "variance": variances.index,
         "potential_date": potentials.index,
         "anode_date": weighings.index,
+        "steel_group": range(len(looks.steel_groups)),
+        "coating_group": range(len(looks.coating_groups)),
     }
     return CorrosionInputs(coords, data, works, rings, holed, start)
 
@@ -128,21 +149,22 @@ def _prior_figures(berth: Berth, rates: law.RatePrior, works: Sequence[Protectio
     }
 
 
-def _cells(
-    visits: pd.DataFrame, works: Sequence[Protection], reached: Sequence[Sequence[Protection]], edges: Array
-) -> tuple[dict[str, Any], np.ndarray]:
-    """The arrays of the spells, histories and cells; and each visit's cell, as state × visit."""
+def _cells(places: Sequence[tuple], works: Sequence[Protection], edges: Array) -> tuple[dict[str, Any], np.ndarray]:
+    """The arrays of the spells, histories and cells; and each place's cell, as state × place.
+
+    A place is a visit or a look at one ring: its _PLACE, and then the works that reach it.
+    """
     shares = law.LIFE_SHARES if any(not work.cathodic for work in works) else np.ones(1)
     place = {work.name: index for index, work in enumerate(works)}
     spells: dict[tuple[int, float], int] = {}
     histories: dict[tuple[int, tuple[int, ...]], int] = {}
     cells: dict[tuple[int, ...], int] = {}
-    of_visit = np.zeros((len(shares), len(visits)), np.int64)
-    for visit, (row, zone, driven, span) in enumerate(visits[["row", "zone", "driven", "span"]].to_numpy().tolist()):
+    of_visit = np.zeros((len(shares), len(places)), np.int64)
+    for visit, (row, zone, driven, span, reached) in enumerate(places):
         for life, score in enumerate(law.LIFE_SCORES[: len(shares)].tolist()):
-            own = ((place[work.name], score * (not work.cathodic)) for work in reached[visit] if work.name in place)
-            history = driven, tuple(spells.setdefault(spell, len(spells)) for spell in own)
-            cell = row - 1, zone, histories.setdefault(history, len(histories)), span
+            own = ((place[work.name], score * (not work.cathodic)) for work in reached if work.name in place)
+            past = driven, tuple(spells.setdefault(spell, len(spells)) for spell in own)
+            cell = row - 1, zone, histories.setdefault(past, len(histories)), span
             of_visit[life, visit] = cells.setdefault(cell, len(cells))
     of_visit = np.vstack([of_visit, of_visit[min(law.MEDIAN_LIFE, len(shares) - 1)]])
     work, years = np.array([index for index, _ in spells], np.int64), np.arange(int(np.ceil(edges[-1])))
@@ -184,6 +206,8 @@ def _anchors(
         np.add.at(weights[zone], cell_of_visit[:, alike.index[0]], cells["state_life_share"])
         under_works = any(work in works for work in reached[alike.index[0]])
         knee_mm[zone] = max(_KNEE_SHARE * alike.median(), _KNEE_UNDER_WORKS_MM * under_works)
+        if visits["censored"][alike.index].all():  # a hole sets no upper bound on the loss
+            knee_mm[zone] = _KNEE_UNREAD_MM
         start[zone] = np.log(np.expm1(alike.median() / knee_mm[zone]))
     return {"anchor_cells": weights, "anchor_knee_mm": knee_mm}, start
 

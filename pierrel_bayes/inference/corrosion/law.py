@@ -39,7 +39,7 @@ MEDIAN_LIFE = int(np.searchsorted(LIFE_SHARES.cumsum(), 0.5))
 
 # These two keep logarithms finite under a sound coating; they let nanometres through.
 _LEAST_EXPOSURE_YEARS = 1e-6
-_NEARLY_ALL = 1 - 1e-6
+NEARLY_ALL = 1 - 1e-6
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ def ring_life(xp: Any, life_years: Any, scatter: Any, score: Any) -> Any:
 def share_let_through(xp: Any, in_service_years: Any, life_years: Any, efficiency: Any, breakdown_share: Any) -> Any:
     """The share of the bare rate that one work lets through. It gives out smoothly around its life."""
     sound = 0.5 + 0.5 * xp.tanh((1 - in_service_years / life_years) / (2 * breakdown_share))
-    return 1 - _NEARLY_ALL * efficiency * sound * (in_service_years > 0)
+    return 1 - NEARLY_ALL * efficiency * sound * (in_service_years > 0)
 
 
 def power_law(exponent: Any, reference_years: Any) -> Any:

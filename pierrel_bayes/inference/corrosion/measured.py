@@ -47,14 +47,14 @@ def _read(model: Model, rings: pd.DataFrame, draws: Draws, chances: Array) -> Ri
     weight = special.softmax(terms["log_joint"], axis=1)
     if weight.shape[1] > 2 and len(model.coords["visit"]) > 1:
         weight = special.softmax(model.evaluate("parts", draws, _OF_READ[:1])["log_joint"], axis=1)
-    state, lasting = _chosen(weight, chances[:, 0]), terms["lasting_variance"]
-    log_median, variance, read, read_variance = (_in_state(terms[name], state) for name in _OF_READ[1:-1])
+    state, lasting = chosen_state(weight, chances[:, 0]), terms["lasting_variance"]
+    log_median, variance, read, read_variance = (in_state(terms[name], state) for name in _OF_READ[1:-1])
     # The readings show the ring's factor times its spots' departure from it.
     centre, total = log_median - lasting / 2, variance + lasting
     shown, shown_variance = _log_given_reading(centre, total, read, read_variance)
     share = variance / total
     sd = np.sqrt(share * lasting + share**2 * shown_variance)
-    return _ring_draws(log_median + share * (shown - centre) + sd * special.ndtri(chances[:, 1]), state, weight)
+    return ring_draws(log_median + share * (shown - centre) + sd * special.ndtri(chances[:, 1]), state, weight)
 
 
 def _last_visit_alone(model: Model, rings: pd.DataFrame) -> dict[str, np.ndarray]:
@@ -81,20 +81,22 @@ def _log_given_reading(centre: Array, variance: Array, read: Array, read_varianc
 def _holed(model: Model, draws: Draws, chances: Array) -> RingDraws:
     terms = model.evaluate("parts", draws, _OF_HOLED)
     weight = special.softmax(np.log(terms["hole_joint"] + 1e-300), axis=1)
-    state = _chosen(weight, chances[:, 0])
-    log_median, sd, short_sds = (_in_state(terms[name], state) for name in _OF_HOLED[1:])
+    state = chosen_state(weight, chances[:, 0])
+    log_median, sd, short_sds = (in_state(terms[name], state) for name in _OF_HOLED[1:])
     beyond_sds = -special.ndtri_exp(np.log(chances[:, 1]) + special.log_ndtr(-short_sds))
-    return _ring_draws(log_median + sd * beyond_sds, state, weight)
+    return ring_draws(log_median + sd * beyond_sds, state, weight)
 
 
-def _chosen(weight: Array, chance: Array) -> np.ndarray:
+def chosen_state(weight: Array, chance: Array) -> np.ndarray:
     """A state for each draw and ring, from their chances as draw × state × ring."""
     return (weight.cumsum(axis=1)[:, :-1] < chance[:, None]).sum(axis=1)
 
 
-def _in_state(values: Array, state: np.ndarray) -> Array:
+def in_state(values: Array, state: np.ndarray) -> Array:
+    """From draw × state × ring to draw × ring."""
     return np.take_along_axis(values, state[:, None], axis=1)[:, 0]
 
 
-def _ring_draws(log_factor: Array, state: np.ndarray, weight: Array) -> RingDraws:
+def ring_draws(log_factor: Array, state: np.ndarray, weight: Array) -> RingDraws:
+    """The draws of rings in these states, whose chances were `weight`."""
     return RingDraws(np.exp(log_factor), np.where(state < weight.shape[1] - 1, state, MEDIAN_LIFE), weight[:, -1])

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
@@ -61,6 +62,8 @@ def define_corrosion(model: Definition) -> None:
     by_state = _ring_states(model, pile_scatter, bad_share)
     _observe_rings(model, mean_mm, by_state, offset, noise_mm2, spot_scatter)
     _observe_holes(model, mean_mm, by_state, spot_scatter)
+    _observe_steel_grades(model, mean_mm, by_state)
+    _observe_coating_grades(model, life, life_scatter)
     _observe_variances(model, offset, noise_mm2, spot_scatter)
     _observe_anodes(model, life)
     if law.has_usual_rates(model.replaced):
@@ -86,13 +89,16 @@ def _ring_states(model: Definition, pile_scatter: Any, bad_share: Any) -> tuple[
 def _observe_rings(model: Definition, mean_mm: Any, by_state: Any, offset: Any, noise_mm2: Any, spots: Any) -> None:
     data = model.data
     spot_variance = spots**2 @ data.zone_of_ring
+    chance, log_median, log_variance = (each @ data.zone_of_ring for each in by_state)
     ring_law = rings.RingLaw(
         mean_mm[data.visit_cell],
         offset[data.visit_survey, data.visit_zone],
         noise_mm2[data.visit_survey] * data.visit_noise_share,
         spot_variance * data.visit_passing_share,
         data.visit_seen,
-        *(each @ data.zone_of_ring for each in by_state),
+        chance,
+        log_median,
+        log_variance,
         spot_variance * data.ring_lasting_share,
         data.plate_wall_mm,
     )
@@ -111,6 +117,30 @@ def _observe_holes(model: Definition, mean_mm: Any, by_state: Any, spots: Any) -
     joint = chance * pt.erfc(short / 2**0.5) / 2
     model.observe("ring_holed", pm.Bernoulli, joint.sum(axis=0))
     model.parts |= {"hole_joint": joint, "hole_log_median": log_median, "hole_log_sd": sd, "hole_short_sds": short}
+
+
+def _observe_steel_grades(model: Definition, mean_mm: Any, by_state: Any) -> None:
+    """A pile is graded a if it is deformed, or if an inspector sees a hole in one of its rings."""
+    data = model.data
+    chance, log_median, variance = ((each @ np.eye(law.N_ZONES, law.N_ZONES - 1))[:, :, None] for each in by_state)
+    short = (pt.log(data.holing_share * data.look_wall_mm / mean_mm[data.look_cell]) - log_median) / pt.sqrt(variance)
+    joint = chance * pt.erfc(short / 2**0.5) / 2
+    holed = -pt.expm1(pt.log1p(-law.NEARLY_ALL * joint.sum(axis=0)).sum(axis=0))
+    graded = data.deformed_share + (1 - data.deformed_share) * (1 - data.missed_share) * holed
+    model.observe("graded_holed", pm.Binomial, data.holed_of, graded)
+    model.parts |= {"zone_chance": by_state[0], "zone_log_median": by_state[1], "zone_log_sd": pt.sqrt(by_state[2])}
+    model.parts |= {"look_joint": joint, "look_short_sds": short, "graded_holed_chance": graded}
+
+
+def _observe_coating_grades(model: Definition, life: Any, life_scatter: Any) -> None:
+    """A coating is graded a or b if an inspector sees that it has failed on one of the pile's rings, or by mistake."""
+    data = model.data
+    own_life = law.ring_life(pt, life[data.coating_work], life_scatter, law.LIFE_SCORES[:, None])
+    failed = law.share_let_through(pt, data.coating_years, own_life, 1, data.breakdown_share)
+    somewhere = -pt.expm1(data.coating_rings * pt.log1p(-law.NEARLY_ALL * law.LIFE_SHARES @ failed))
+    graded = data.false_failure_share + (1 - data.false_failure_share) * (1 - data.missed_share) * somewhere
+    model.observe("graded_unprotected", pm.Binomial, data.unprotected_of, graded)
+    model.parts |= {"class_failed": failed, "graded_unprotected_chance": graded}
 
 
 def _observe_variances(model: Definition, offset: Any, noise_mm2: Any, spot_scatter: Any) -> None:

@@ -9,25 +9,27 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import ZONES, Berth
+from pierrel_bayes.berth.blocks import any_pile_of
 from pierrel_bayes.berth.history import driving_ages, protections
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.corrosion.forecast import CorrosionDraws, OwnRings
 from pierrel_bayes.inference.corrosion.law import LIFE_SHARES, N_ZONES, bad_ring_zones
 from pierrel_bayes.support.seeds import stream
 
-_BURIED = N_ZONES - 1
 _TINY = 1e-12
 
 
 class _Pile(NamedTuple):
     """One line of `Piles`."""
 
+    block: str
     row: int
     factors: Array
     lives: np.ndarray
@@ -41,6 +43,8 @@ class Piles:
     """The stand-ins for unmeasured piles, then the named piles, and then the stand-ins for unfound bad piles.
 
     Attributes:
+        block_names: The berth's blocks.
+        blocks: Each one's block, by its place among those.
         rows: Each one's row, from 1.
         factors: Its rings' factors, as pile × zone × draw.
         lives: Its rings' classes of life, likewise.
@@ -49,13 +53,15 @@ class Piles:
         share: Its share in the make-up of any one unmeasured pile of its row, as pile × draw.
         named: The measured or traced piles, as (row, name).
         first_named: The place of the first of those.
-        read: Which of their rings were measured, as named pile × zone.
+        read: Which of their rings were measured or graded as defective, as named pile × zone.
         bad_chance: The chance that each of their rings is a bad one, likewise.
-        unnamed: The number of piles in each row that no record names.
+        unnamed: The number of piles in each row that no record names, over all the blocks.
         unread: The number of rings that no one has read and that could be bad, as row × zone.
         replacement: The rings of a named pile that was driven at a later age, as zone × draw.
     """
 
+    block_names: list[str]
+    blocks: np.ndarray
     rows: np.ndarray
     factors: np.ndarray
     lives: np.ndarray
@@ -90,6 +96,14 @@ class Piles:
         """The named pile at a place; None for a stand-in."""
         return self.named[place - self.first_named] if self.first_named <= place < self.n_counted else None
 
+    def block(self, place: int) -> str:
+        """The name of the block at a place."""
+        return self.block_names[self.blocks[place]]
+
+    def name(self, place: int) -> str | None:
+        """The name by which works reach the pile at a place. That of a stand-in gives only its block."""
+        return (self.pile(place) or (0, any_pile_of(self.block(place))))[1]
+
     def rings(self, places: np.ndarray, driven: int) -> OwnRings:
         """Those of the piles that were driven at an age in some places. A stand-in is replaced by its like."""
         own = OwnRings(self.factors[places], self.lives[places])
@@ -99,11 +113,14 @@ class Piles:
         return own
 
 
-def unnamed_piles(berth: Berth, named: Iterable[tuple[int, str]]) -> np.ndarray:
-    """How many piles of each row no record names. Without `frames` a row has one block's, and at least one such."""
-    in_row, frames = Counter(row for row, _ in named), berth.economics.frames
-    counts = np.array([in_row[row] for row in range(1, len(berth.rows) + 1)])
-    return np.maximum((frames or berth.fender.frames_per_block) - counts, int(frames is None))
+def unnamed_piles(berth: Berth, named: Iterable[tuple[int, str]]) -> dict[tuple[str, int], int]:
+    """How many piles no record names, by block and row. Without `frames`, a row has one block's, and one at least."""
+    in_row = Counter((berth.block_of(pile), row) for row, pile in named)
+    return {
+        (name, row): max((frames or berth.fender.frames_per_block) - in_row[name, row], int(frames is None))
+        for name, frames, _ in berth.all_blocks
+        for row in range(1, len(berth.rows) + 1)
+    }
 
 
 def mean_factor(prior: Mapping[str, float], bad_chance: Array) -> Array:
@@ -111,8 +128,8 @@ def mean_factor(prior: Mapping[str, float], bad_chance: Array) -> Array:
     return 1 + bad_chance * (prior["bad_factor"] * np.exp(prior["bad_log_sd"] ** 2 / 2) - 1)
 
 
-def draw_piles(corrosion: CorrosionDraws, traced: Iterable[tuple[int, str]], can_rust: np.ndarray) -> Piles:
-    """The piles of a berth. `can_rust` (row × zone) marks the zones in which a row has steel that is not encased."""
+def draw_piles(corrosion: CorrosionDraws, traced: Iterable[tuple[int, str]]) -> Piles:
+    """The piles of a berth. The stand-ins of each row in like blocks lie together."""
     berth, rings = corrosion.berth, corrosion.posterior.rings.to_dict("records")
     measured: dict[tuple[int, str], dict[int, dict]] = {}
     for index, ring in enumerate(rings):
@@ -120,7 +137,7 @@ def draw_piles(corrosion: CorrosionDraws, traced: Iterable[tuple[int, str]], can
 
     @cache
     def own_rings(pile: tuple[int, str], driven: int) -> OwnRings:
-        own = _ordinary(corrosion, f"pile {pile} {driven}")
+        own = _ordinary(corrosion, pile[0], f"pile {pile} {driven}")
         for index, ring in measured.get(pile, {}).items():
             if ring["driven"] == driven:
                 own.factors[ring["zone"]] = corrosion.values["ring_factor"][:, index]
@@ -130,82 +147,121 @@ def draw_piles(corrosion: CorrosionDraws, traced: Iterable[tuple[int, str]], can
     named, last_read = sorted({*traced, *measured}), max((ring["age"] for ring in rings), default=0)
     unnamed, read = unnamed_piles(berth, named), np.zeros((len(named), N_ZONES), bool)
     bad_chance = np.tile(corrosion.values["bad_pile_share"].mean() * bad_ring_zones(berth), (len(named), 1))
-    unread = np.repeat(unnamed[:, None], N_ZONES, axis=1)
     for index, pile in enumerate(named):
         standing = max(age for age in driving_ages(berth, *pile) if age <= round(last_read))
         for ring in measured.get(pile, {}).values():
             read[index, ring["zone"]] = True
             if ring["driven"] == standing:
                 bad_chance[index, ring["zone"]] = ring["bad_chance"]
-        unread[pile[0] - 1] += ~read[index]
-    unread *= can_rust & (np.arange(N_ZONES) != _BURIED) & (not corrosion.certain)
-    sound = [pile for row, count in enumerate(unnamed, 1) for pile in _unmeasured(corrosion, row, int(count))]
-    bad = [pile for row, zone in np.argwhere(unread) for pile in _unfound(corrosion, row + 1, zone, unread[row, zone])]
-    rows, factors, lives, *weights = zip(*sound, *(_Pile(x[0], *own_rings(x, 0)) for x in named), *bad, strict=True)
+    sound, bad, unread = [], [], np.zeros((len(berth.rows), N_ZONES), int)
+    for alike, row in product(berth.like_blocks(), range(1, len(berth.rows) + 1)):
+        in_row = sum(count for (_, own), count in unnamed.items() if own == row)
+        sound += [pile for block in alike for pile in _unmeasured(corrosion, block, row, unnamed[block, row], in_row)]
+        own = [own == row and berth.block_of(pile) in alike for own, pile in named]
+        counts = sum(unnamed[block, row] for block in alike) + (~read[np.array(own, bool)]).sum(axis=0)
+        counts *= np.isin(ZONES, [zone for zone in berth.of_block(alike[0]).bare_steel_m(row) if zone != "buried"])
+        for zone in np.flatnonzero(counts * (not corrosion.certain)).tolist():
+            unread[row - 1, zone] += counts[zone]
+            bad.append((alike[0], row, zone, counts[zone]))
+    unfound = [pile for each in bad for pile in _unfound(corrosion, *each, unread[each[1] - 1, each[2]])]
+    lines = [*sound, *(_Pile(berth.block_of(x[1]), x[0], *own_rings(x, 0)) for x in named), *unfound]
+    blocks, rows, factors, lives, *weights = zip(*lines, strict=True)
     own_rings.cache_clear()
     count, chance, share = (
         np.array([np.broadcast_to(each, corrosion.count) for each in column], "f4") for column in weights
     )
-    drawn = np.array(rows), np.array(factors, "f4"), np.array(lives, np.int32), count, chance, share
-    return Piles(*drawn, named, len(sound), read, bad_chance, unnamed, unread, own_rings)
+    names = [block.name for block in berth.all_blocks]
+    places = np.array([names.index(block) for block in blocks]), np.array(rows)
+    drawn = np.array(factors, "f4"), np.array(lives, np.int32), count, chance, share
+    by_row = np.reshape(list(unnamed.values()), (len(names), -1)).sum(axis=0)
+    return Piles(names, *places, *drawn, named, len(sound), read, bad_chance, by_row, unread, own_rings)
 
 
-def _sound_factors(corrosion: CorrosionDraws, quantile: Array) -> Array:
+def _unholed(corrosion: CorrosionDraws, row: int, log_median: Any, log_sd: Any) -> tuple[Any, Any]:
+    """Of lognormal rings, by zone and draw: the share that would have been holed at the last visual inspection, and
+    the share of those that no inspector would have seen.
+    """
+    if "holing_factor" not in corrosion.values:
+        return np.zeros((N_ZONES, 1)), 1.0
+    holed = ndtr((log_median - np.log(corrosion.values["holing_factor"][:, row - 1].T)) / log_sd)
+    return holed, corrosion.values["unseen_hole_share"][0, row - 1]
+
+
+def _lognormal(share_above: Array, log_median: Any, log_sd: Any, holed: Any, unseen: Any) -> Array:
+    """The factors that this share of rings exceeds, among those in which no hole was seen."""
+    among_all = share_above * (1 - holed * (1 - unseen))
+    among_all = np.where(among_all < holed * unseen, among_all / unseen, among_all + holed * (1 - unseen))
+    return np.exp(log_median - log_sd * ndtri(among_all.clip(_TINY, 1 - _TINY)))
+
+
+def _sound_factors(corrosion: CorrosionDraws, row: int, quantile: Array) -> Array:
     """The factors of ordinary rings at these quantiles, as … × zone × draw."""
-    scatter = corrosion.values["pile_scatter"].T
-    return np.exp(scatter * ndtri(quantile.clip(_TINY, 1 - _TINY)) - scatter**2 / 2)
+    shape = -(corrosion.values["pile_scatter"].T ** 2) / 2, corrosion.values["pile_scatter"].T
+    return _lognormal(1 - quantile, *shape, *_unholed(corrosion, row, *shape))
 
 
 def _life_shares(corrosion: CorrosionDraws) -> Array:
-    """The share of the rings in each class of life. Where no work fails ring by ring, all are in the first."""
-    by_ring = any(map(corrosion.fails_by_ring, protections(corrosion.berth) if corrosion.posterior.works else ()))
-    return LIFE_SHARES if by_ring else np.eye(len(LIFE_SHARES))[0]
+    """The share of the unread rings in each class of life, as draw × class."""
+    shares = corrosion.values.get("unread_life_shares", np.tile(LIFE_SHARES, (corrosion.count, 1))).astype(float)
+    return shares / shares.sum(axis=1, keepdims=True)
 
 
-def _ordinary(corrosion: CorrosionDraws, purpose: str) -> OwnRings:
+def _ordinary(corrosion: CorrosionDraws, row: int, purpose: str) -> OwnRings:
     """The rings of a pile of which nothing is known, as zone × draw."""
     if corrosion.certain:
         return OwnRings(np.ones((N_ZONES, 1)), np.zeros((N_ZONES, 1), int))
     quantile, chance = corrosion.uniforms(purpose, 2, N_ZONES)
-    return OwnRings(_sound_factors(corrosion, quantile), np.searchsorted(LIFE_SHARES.cumsum()[:-1], chance))
+    lives = (_life_shares(corrosion).cumsum(axis=1)[:, :-1] < chance[..., None]).sum(axis=-1)
+    return OwnRings(_sound_factors(corrosion, row, quantile), lives)
 
 
-def _unmeasured(corrosion: CorrosionDraws, row: int, count: int) -> list[_Pile]:
-    """Stand-ins for so many ordinary piles. The last is one of the common run. A few piles stand for themselves."""
-    classes = len(LIFE_SHARES)
+def _unmeasured(corrosion: CorrosionDraws, block: str, row: int, count: int, in_row: int) -> list[_Pile]:
+    """Stand-ins for so many ordinary piles of a block, of `in_row` in all. The last is one of the common run.
+
+    A few piles stand for themselves.
+    """
+    classes, where = len(LIFE_SHARES), f"row {row}{block}"
     if corrosion.certain:
-        return [_Pile(row, *_ordinary(corrosion, ""), count, share=1.0)][:count]
+        return [_Pile(block, row, *_ordinary(corrosion, row, ""), count, share=count / max(in_row, 1))][:count]
     if count <= classes + 1:
-        return [_Pile(row, *_ordinary(corrosion, f"row {row}, {each}"), share=1 / count) for each in range(count)]
-    rng = stream(corrosion.seed, f"lives in row {row}")
-    in_class = rng.multinomial(count, _life_shares(corrosion), (N_ZONES, corrosion.count)).transpose(2, 0, 1)
-    worst = corrosion.uniforms(f"worst of row {row}", classes, N_ZONES) ** (1 / np.maximum(in_class, 1))
+        own = (_ordinary(corrosion, row, f"{where}, {each}") for each in range(count))
+        return [_Pile(block, row, *rings, share=1 / in_row) for rings in own]
+    # Where no work fails ring by ring, the classes do not differ, and one will do.
+    by_ring = any(map(corrosion.fails_by_ring, protections(corrosion.berth)))
+    shares, rng = (
+        _life_shares(corrosion) if by_ring else np.eye(classes)[0],
+        stream(corrosion.seed, f"lives in {where}"),
+    )
+    in_class = rng.multinomial(count, shares, (N_ZONES, corrosion.count)).transpose(2, 0, 1)
+    worst = corrosion.uniforms(f"worst of {where}", classes, N_ZONES) ** (1 / np.maximum(in_class, 1))
     # Each stand-in starts with rings of the common run: those that are not the worst of their class.
-    chance, quantiles = corrosion.uniforms(f"rest of row {row}", 2, classes + 1, N_ZONES)
+    chance, quantiles = corrosion.uniforms(f"rest of {where}", 2, classes + 1, N_ZONES)
     passed = np.maximum(in_class - 1, 0).cumsum(axis=0)
     lives = (passed < chance[:, None] * passed[-1]).sum(axis=1)
     quantiles *= np.take_along_axis(worst, lives, axis=0)
     for life, zone in np.ndindex(classes, N_ZONES):
         place = (life + zone) % classes, zone, in_class[life, zone] > 0  # so that early failures lie on several piles
         quantiles[place], lives[place] = worst[life, zone, place[-1]], life
-    stand_ins = zip(_sound_factors(corrosion, quantiles), lives, [1] * classes + [count - classes], strict=True)
-    return [_Pile(row, factors, own, number, share=number / count) for factors, own, number in stand_ins]
+    stand_ins = zip(_sound_factors(corrosion, row, quantiles), lives, [1] * classes + [count - classes], strict=True)
+    return [_Pile(block, row, factors, own, number, share=number / in_row) for factors, own, number in stand_ins]
 
 
-def _unfound(corrosion: CorrosionDraws, row: int, zone: int, count: int) -> list[_Pile]:
+def _unfound(corrosion: CorrosionDraws, block: str, row: int, zone: int, count: int, in_row: int) -> list[_Pile]:
     """Stand-ins for the bad rings among so many unread ones: the worst, given that there is one, and the rest.
 
     Each draw has its own share of bad piles. Most sites have none, so the mean share would overstate their chance.
     """
-    each = np.clip(corrosion.values["bad_pile_share"] * bad_ring_zones(corrosion.berth)[zone], _TINY, 1 - _TINY)
-    any_bad, purpose = -np.expm1(count * np.log1p(-each)), f"bad ring in row {row}, {zone}"
-    first, second = corrosion.uniforms(purpose, 2)
+    shape = np.log(corrosion.figures["bad_factor"]), corrosion.figures["bad_log_sd"]
+    holed, unseen = _unholed(corrosion, row, *shape)
+    each = corrosion.values["bad_pile_share"] * bad_ring_zones(corrosion.berth)[zone] * (1 - holed[zone] * (1 - unseen))
+    each, purpose = each.clip(_TINY, 1 - _TINY), f"bad ring in row {row}{block}, {zone}"
+    any_bad, (first, second) = -np.expm1(count * np.log1p(-each)), corrosion.uniforms(purpose, 2)
     worst = -np.expm1(np.log1p(-first * any_bad) / count) / each
     others = any_bad * (count - 1) * each * (1 - worst) / (1 - each * worst)
-    ordinary, prior = _ordinary(corrosion, f"pile with a {purpose}"), corrosion.figures
-    factors, share_above = np.array([ordinary.factors] * 2), np.array([worst, worst + second * (1 - worst)])
-    factors[:, zone] = prior["bad_factor"] * np.exp(-prior["bad_log_sd"] * ndtri(share_above.clip(_TINY, 1 - _TINY)))
+    ordinary = _ordinary(corrosion, row, f"pile with a {purpose}")
+    factors = np.array([ordinary.factors] * 2)
+    factors[:, zone] = _lognormal(np.array([worst, worst + second * (1 - worst)]), *shape, holed[zone], unseen)
     return [
-        _Pile(row, factors[0], ordinary.lives, any_bad, any_bad, any_bad / count),
-        _Pile(row, factors[1], ordinary.lives, others, 0, others / count),
+        _Pile(block, row, factors[0], ordinary.lives, any_bad, any_bad, any_bad / in_row),
+        _Pile(block, row, factors[1], ordinary.lives, others, 0, others / in_row),
     ]

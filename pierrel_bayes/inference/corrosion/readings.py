@@ -87,11 +87,12 @@ def _losses(berth: Berth, thickness: pd.DataFrame) -> pd.DataFrame:
     )
     readings["age"] = age_at(berth, readings["date"])
     readings["survey"] = readings["age"].map(_survey_numbers(np.unique(readings["age"])))
-    places = readings[["row", "level_m"]].drop_duplicates()
-    pairs = list(zip(places["row"], places["level_m"], strict=True))
-    places["zone"] = [ZONES.index(berth.zone_at(row, level_m)) for row, level_m in pairs]
-    places["wall_mm"] = [berth.rows[row - 1].make_at(level_m)[0] for row, level_m in pairs]
-    readings = readings.merge(places)
+    readings["block"] = readings["pile"].map({pile: berth.block_of(pile) for pile in readings["pile"].unique()})
+    places = readings[["block", "row", "level_m"]].drop_duplicates()
+    lines = [(berth.of_block(block), row, level_m) for block, row, level_m in places.itertuples(index=False)]
+    places["zone"] = [ZONES.index(own.zone_at(row, level_m)) for own, row, level_m in lines]
+    places["wall_mm"] = [own.rows[row - 1].make_at(level_m)[0] for own, row, level_m in lines]
+    readings = readings.merge(places).drop(columns="block")
     readings["wall_mm"] = readings.pop("nominal_mm").fillna(readings["wall_mm"])
     readings["driven"], added_mm = 0, pd.Series(0.0, readings.index)
     for repair in sorted(berth.repairs, key=lambda repair: (repair.year, repair.kind != "replacement")):

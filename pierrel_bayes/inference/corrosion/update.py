@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,9 @@ from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.corrosion.anodes import AnodeRecords
 from pierrel_bayes.inference.corrosion.checks import corrosion_checks
 from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief, uniforms, wall_draw_count
+from pierrel_bayes.inference.corrosion.graded import Graded
 from pierrel_bayes.inference.corrosion.inputs import corrosion_inputs
+from pierrel_bayes.inference.corrosion.looks import reduce_grades
 from pierrel_bayes.inference.corrosion.measured import measured_rings
 from pierrel_bayes.inference.corrosion.readings import RING, no_rings
 from pierrel_bayes.inference.model import ANY, POSITIVE, SHARE, BerthModel
@@ -57,6 +59,8 @@ _OTHER_DIMS = {
     "variance_mm2": ("variance",),
     "lapsed": ("potential_date",),
     "anode_consumed": ("anode_date",),
+    "graded_holed": ("steel_group",),
+    "graded_unprotected": ("coating_group",),
 }
 # No forecast uses these: they only lead to the others.
 _LINKS = ("rate_score", "time_exponent", "berth_drift_step", "berth_pile_scatter", "berth_spot_scatter")
@@ -72,7 +76,7 @@ class CorrosionModel(BerthModel):
 
     name = "corrosion"
     dims = {name: dims for name, (dims, _) in _VARIABLES.items()} | _OTHER_DIMS
-    ranges = {name: ends for name, (_, ends) in _VARIABLES.items()}
+    ranges: ClassVar = {name: ends for name, (_, ends) in _VARIABLES.items()}
 
     def __init__(
         self,
@@ -80,11 +84,13 @@ class CorrosionModel(BerthModel):
         visits: pd.DataFrame | None = None,
         anodes: AnodeRecords | None = None,
         rates: law.RatePrior | None = None,
+        grades: pd.DataFrame | None = None,
     ) -> None:
         self.berth, self.visits, self.anodes = berth, no_rings() if visits is None else visits, anodes or AnodeRecords()
         works = [*protections(berth), *self.anodes.unlisted]
         rates = self.anodes.rate_prior(berth, rates or law.rate_prior(berth))
-        self.inputs = corrosion_inputs(berth, works, self.visits, self.anodes, rates)
+        self.looks = reduce_grades(berth, works, grades, self.visits)
+        self.inputs = corrosion_inputs(berth, works, self.visits, self.anodes, self.looks, rates)
         super().__init__(self.inputs.coords, self.inputs.data, berth.distributions)
         unused = _LINKS if len(self.visits) else (*_LINKS, "delivered_wall_mm")
         self.needs = tuple(x for x in (*_VARIABLES, "growth_years") if x not in unused and all(self.shape(x)))
@@ -108,8 +114,10 @@ class CorrosionModel(BerthModel):
         effort: Any = {"name": subject or term(self.name), "seed": seed, "draws": count, "rough": rough}
         effort["bent"] = bool(self.data["spell_work"].size)  # a work's life trades off against the rate
         with using_pymc():
-            positions, *rest = sampler.sample_density(self.density(), self._start(), self.layout.spread, **effort)
-        return Sample(self.variables_at(positions), *rest)
+            positions, health, statistics = sampler.sample_density(
+                self.density(), self._start(), self.layout.spread, **effort
+            )
+        return Sample(self.variables_at(positions), health, statistics)
 
     def update(self, seed: int, *, rough: bool = False) -> CorrosionBelief:
         """A `rough` fit is held to looser limits."""
@@ -123,7 +131,7 @@ class CorrosionModel(BerthModel):
         return replace(found, health=(sample.health,), checks=checks, statistics=sample.statistics)
 
     def needs_among(self, posterior: xr.Dataset) -> tuple[str, ...]:
-        """Draws of a model that has no table of growth, or no scatter of lives, stand for the default ones."""
+        """Draws with no table of growth stand for the power law. Draws with no scatter of lives have none."""
         needs = tuple(name for name in self.needs if name in posterior or name not in _HAVE_DEFAULTS)
         if "growth_years" in posterior and not self._is_power_law_of_a_result(posterior["growth_years"]):
             return needs
@@ -143,21 +151,29 @@ class CorrosionModel(BerthModel):
         values = {name: own[name] for name in _FORECAST_AS_THEY_ARE if name in own} | {
             "row_rate_mm_per_year": own["rate_mm_per_year"][:, None] * np.exp(effect),
             "speed": self._speed(own, count, seed),
-            # A wall that seems thick gets no credit, since a gauge that reads thick in every survey would look the same.
+            # A wall that seems thick gets no credit, since a gauge that always reads thick would look the same.
             "thin_delivery_mm": np.maximum(-own.get("delivered_wall_mm", np.zeros(count)), 0),
         }
-        rings = pd.concat([self.inputs.rings, self.inputs.holes])[[*RING, "age"]].reset_index(drop=True)
-        if len(rings):
-            found = measured_rings(self, self.inputs.rings, own, partial(uniforms, seed, count))
-            values |= {"ring_factor": found.factor, "ring_life_class": found.life_class}
-            rings = rings.assign(bad_chance=found.bad_chance.mean(axis=0), **self._failures(rings, values))
+        rings = pd.concat([self.inputs.rings, self.inputs.holes])[[*RING, "age"]].assign(was_read=True)
+        chances = partial(uniforms, seed, count)
+        found = [measured_rings(self, self.inputs.rings, own, chances)] if len(rings) else []
+        if self.looks.steel or self.looks.coating:
+            graded = Graded(self, self.looks, own)
+            more, defective = graded.defective_rings(rings, chances)
+            rings, found = pd.concat([rings, more.assign(was_read=False)] if defective else [rings]), found + defective
+            values |= graded.of_the_rest(self.berth)
+        if found:
+            factor, life_class, bad_chance = map(np.hstack, zip(*found, strict=True))
+            values |= {"ring_factor": factor, "ring_life_class": life_class}
+            rings = rings.assign(bad_chance=bad_chance.mean(axis=0), **self._failures(rings[[*RING, "age"]], values))
+        rings = rings.reset_index(drop=True)
         # A result keeps these in single precision, and must give the same walls when it is opened again.
         values = {name: each.astype("f4" if each.dtype.kind == "f" else "i1") for name, each in values.items()}
         works, anodes = tuple(self.coords["work"]), self.anodes
         return CorrosionBelief(values, works, anodes.unlisted, rings, anodes.contradict, draws=draws)
 
     def _with_defaults(self, draws: Draws) -> Draws:
-        defaults = {"life_scatter": np.full(len(draws["row_effect"]), np.exp(self.data["log_life_scatter"]))}
+        defaults = {"life_scatter": np.zeros(len(draws["row_effect"]))}
         if "growth_years" not in draws:
             defaults["growth_years"] = law.power_law(draws["time_exponent"][:, None], self.data["reference_years"])
         return {**defaults, **draws}

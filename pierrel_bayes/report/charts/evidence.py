@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.report import style
-from pierrel_bayes.report.charts.reliability import heading
+from pierrel_bayes.report.charts.reliability import heading, of_block
 from pierrel_bayes.report.style import BLUE, GREY, INK, RED, chart, new_figure
 from pierrel_bayes.report.words import Words
 
@@ -37,6 +37,8 @@ _QUANTITIES = {
 def plot_thickness(result: "Assessment", *, lang: str = "en") -> Figure:
     """Wall thickness by level for each row: the latest surveys' readings against the fitted average wall.
 
+    In a berth of blocks, it shows those of the make that governs.
+
     Args:
         result: A berth's result.
         lang: "en" or "ja".
@@ -44,7 +46,10 @@ def plot_thickness(result: "Assessment", *, lang: str = "en") -> Figure:
     Returns:
         A Matplotlib figure.
     """
-    _, berth, readings = Words(lang), result.berth, result.records("thickness")
+    _, block, readings = Words(lang), result.when_due.governing.get("block", ""), result.records("thickness")
+    berth = result.berth.of_block(block)
+    alike = [each.name for each in result.berth.all_blocks if each.rows == berth.rows]
+    readings = readings[readings["pile"].map(result.berth.block_of).isin(alike)] if len(readings) else readings
     n_rows, years = len(berth.rows), result.fact("survey_years")
     n_columns = n_rows if n_rows <= 4 else (n_rows + 1) // 2
     figure = new_figure(8, 1.6 + 3 * -(-n_rows // n_columns))
@@ -99,7 +104,7 @@ def plot_thickness(result: "Assessment", *, lang: str = "en") -> Figure:
         label: handle for axes in grid.flat for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=3, fontsize=9)
-    figure.suptitle(heading(result, _("wall thickness by level"), _), x=0.01, ha="left")
+    figure.suptitle(heading(result, of_block(_("wall thickness by level"), ", ".join(alike), _), _), x=0.01, ha="left")
     return figure
 
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.cases import LoadCase
-from pierrel_bayes.report.charts.reliability import heading
+from pierrel_bayes.report.charts.reliability import heading, of_block
 from pierrel_bayes.report.charts.section import DECK_DEPTH_M, draw_section, pile_x_m
 from pierrel_bayes.report.style import INK, RED, chart, new_figure
 from pierrel_bayes.report.words import Words
@@ -30,9 +30,10 @@ def plot_frame(result: "Assessment", *, lang: str = "en") -> Figure:
     Returns:
         A Matplotlib figure.
     """
-    _, berth, figure = Words(lang), result.berth, new_figure(8, 4.8)
-    axes, governing = figure.subplots(), result.cases[result.governing_case]
-    draw_section(axes, berth, _)
+    _, figure, governing = Words(lang), new_figure(8, 4.8), result.cases[result.governing_case]
+    axes, block = figure.subplots(), governing.governing.get("block", "")
+    berth = result.berth.of_block(block)
+    draw_section(axes, berth, _, result.year)
     force_kn = governing.case.force_kn(berth, int(result.now["age"]), float(result.tree.attrs["berthing_force_kn"]))
     _draw_loads(axes, berth, governing.case, _("{case}, {force:,.0f} kN", case=governing.case.title, force=force_kn))
     place = governing.governing
@@ -44,7 +45,7 @@ def plot_frame(result: "Assessment", *, lang: str = "en") -> Figure:
     )
     x_m = pile_x_m(berth, place["row"], place["level_m"])
     axes.plot(x_m, place["level_m"], "*", color=RED, markeredgecolor="white", markersize=20, label=label, zorder=5)
-    axes.set_title(heading(result, _("the frame"), _))
+    axes.set_title(heading(result, of_block(_("the frame"), block, _), _))
     figure.legend(loc="outside right center", fontsize=9, handleheight=1.8, labelspacing=1)
     return figure
 

@@ -1,12 +1,14 @@
-"""A berth from above, with each pile coloured by the years until it is under a limit."""
+"""A berth from above: each pile by the years until it is under a limit, and the piles that divers are to measure."""
 
-import re
-from typing import TYPE_CHECKING, NamedTuple
+from itertools import accumulate, groupby
+from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from pierrel_bayes.assessment.places import PilePlace, piles_of
 from pierrel_bayes.report import style
 from pierrel_bayes.report.charts.reliability import heading
 from pierrel_bayes.report.style import GREY, INK, PALE, chart, new_figure
@@ -14,33 +16,73 @@ from pierrel_bayes.report.words import Words
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
+    from pierrel_bayes.planning.order import SurveyOrder
 
 _SOON_YEARS, _LATER_YEARS = 15, 30
 # Shape as well as colour tells the states apart.
 _LOOKS = ((style.RED, "X"), (style.ORANGE, "^"), (style.SKY, "s"), (style.GREEN, "o"))
-_MOST_LABELS, _MOST_DRAWN_FRAMES = 12, 300
+_MOST_LABELS, _MOST_NUMBERED_FRAMES = 12, 45
 
 
-class _Layout(NamedTuple):
-    """Each named pile's place along the berth, from 1; the number of places; and whether the names gave them."""
+class _PlanView:
+    """The blocks side by side, with a joint between them. `x` is each pile's place along the berth."""
 
-    places: list[int]
-    n_frames: int
-    by_name: bool
+    def __init__(self, result: "Assessment", subject: str, _: Words) -> None:
+        self.piles, self.n_rows = piles_of(result), len(result.berth.rows)
+        frames = {block: max(x.frame for x in own) for block, own in groupby(self.piles, lambda pile: pile.block)}
+        starts = dict(zip(frames, accumulate((count + 1 for count in frames.values()), initial=0), strict=False))
+        self.x = {pile: starts[pile.block] + pile.frame for pile in self.piles}
+        self.length = max(self.x.values())
+        self.figure = new_figure(8, 2.1 + 0.45 * self.n_rows)
+        self.axes: Axes = self.figure.subplots()
+        self.size = float(np.clip(330 / self.length, 2, 10))
+        for block, start in starts.items():
+            middle, top = start + (frames[block] + 1) / 2, self.n_rows + 0.75
+            self.axes.bar(middle, top - 0.5, frames[block] + 0.6, 0.5, facecolor="none", edgecolor=GREY, linewidth=0.8)
+            self.axes.text(middle, top + 0.05, style.shorten(block, 10), ha="center", va="bottom", size=9)
+        numbered = {self.x[pile]: pile.frame for pile in self.piles}
+        step = 1 if self.length <= _MOST_NUMBERED_FRAMES else 5 * -(-self.length // 100)
+        ticks = {x: frame for x, frame in numbered.items() if frame == 1 or frame % step == 0}
+        self.axes.set_xticks(list(ticks), map(str, ticks.values()), fontsize=8)
+        self.axes.axhspan(0.1, 0.4, color=PALE)
+        self.axes.text((self.length + 1) / 2, 0.25, _("Sea side"), ha="center", va="center", size=8)
+        self.axes.set_yticks(range(1, self.n_rows + 1), [_("Row {row}", row=x + 1) for x in range(self.n_rows)])
+        self.axes.set(xlim=(0.2, self.length + 0.8), ylim=(0.1, self.n_rows + 0.85 + 0.3 * bool(result.berth.blocks)))
+        self.axes.set_xlabel(
+            _("Along the berth, by the number in each pile's name")
+            if all(pile.sure for pile in self.piles)
+            else _("In the order of the piles' names, which is not their place")
+        )
+        self.figure.suptitle(heading(result, subject, _), x=0.01, ha="left")
 
+    def mark(self, piles: list[PilePlace], marker: str, colour: str, *, filled: bool) -> None:
+        look = {"markeredgecolor": INK, "markeredgewidth": 0.6} if filled else {"markerfacecolor": "none"}
+        at = [self.x[pile] for pile in piles], [pile.row for pile in piles]
+        self.axes.plot(*at, marker, color=colour, markersize=self.size * (1 if filled else 0.75), **look)
 
-def _layout(piles: list[tuple[int, str]], frames: int | None) -> _Layout:
-    """The last number in a pile's name is its place, if no two piles of a row share one and all fit in the berth."""
-    numbers = [int((re.findall(r"\d{1,6}", name) or [0])[-1]) for _, name in piles]
-    distinct = len({(row, number) for (row, _), number in zip(piles, numbers, strict=True)}) == len(piles)
-    by_name = distinct and all(1 <= number <= (frames or _MOST_DRAWN_FRAMES) for number in numbers)
-    if not by_name:
-        numbers = [sum(row == other for other, _ in piles[: index + 1]) for index, (row, _) in enumerate(piles)]
-    return _Layout(numbers, max([*numbers, min(frames or 1, _MOST_DRAWN_FRAMES)]), by_name)
+    def name(self, piles: list[PilePlace]) -> None:
+        """Write their names, in their order, as far as each has room above its pile or under it."""
+        taken: list[tuple[int, int, int]] = []
+        for pile in piles:
+            text = style.shorten(pile.name.rpartition("/")[2], 10)
+            for up in (7, -14):
+                if all(
+                    (pile.row, up) != x[:2] or abs(self.x[pile] - x[2]) > self.length * len(text) / 90 for x in taken
+                ):
+                    self.axes.annotate(
+                        text, (self.x[pile], pile.row), (0, up), textcoords="offset points", ha="center", size=8
+                    )
+                    taken.append((pile.row, up, self.x[pile]))
+                    break
 
-
-def _state(years_left: float) -> int:
-    return int(np.searchsorted([0, _SOON_YEARS, _LATER_YEARS], years_left))
+    def legend(self, entries: dict[str, tuple[str, str, bool]]) -> Figure:
+        """Finish with a legend, from each label's colour, marker and filling."""
+        handles = [
+            Line2D([], [], color=colour, marker=marker, linestyle="", markerfacecolor=colour if filled else "none")
+            for colour, marker, filled in entries.values()
+        ]
+        self.figure.legend(handles, list(entries), loc="outside lower center", ncols=len(entries), fontsize=8)
+        return self.figure
 
 
 @chart
@@ -52,55 +94,36 @@ def plot_piles(result: "Assessment", *, lang: str = "en") -> Figure:
         lang: `en` or `ja`.
 
     Returns:
-        The figure. Measured piles are filled; the others are hollow, in the state of their row.
+        The figure. Measured piles are filled; the others are hollow, in the state of their block and row.
     """
     from pierrel_bayes.assessment.standing import years_left_of_piles
 
-    _, berth, curves = Words(lang), result.berth, result.curves
-    rows_left, piles_left = years_left_of_piles(result)
-    rows, names = (np.asarray(curves.get(key, [])).tolist() for key in ("pile_row", "pile_name"))
-    piles = list(zip(rows, names, strict=True))
-    layout, n_rows = _layout(piles, berth.economics.frames), len(berth.rows)
-    figure = new_figure(8, 1.9 + 0.42 * n_rows)
-    axes, size = figure.subplots(), float(np.clip(330 / layout.n_frames, 2, 10))
+    _, blocks = Words(lang), [block.name for block in result.berth.all_blocks]
+    view = _PlanView(result, _("the piles from above, in {year}", year=result.year), _)
+    ordinary_left, piles_left = years_left_of_piles(result)
+    rows, names = (np.asarray(result.curves.get(key, [])).tolist() for key in ("pile_row", "pile_name"))
+    own = dict(zip(zip(rows, names, strict=True), piles_left, strict=True)) | dict.fromkeys(result.condemned_piles, 0)
+    left = {x: own.get((x.row, x.name), ordinary_left[blocks.index(x.block), x.row - 1]) for x in view.piles}
+    states = {pile: np.searchsorted([0, _SOON_YEARS, _LATER_YEARS], years) for pile, years in left.items()}
+    for state, (colour, marker) in enumerate(_LOOKS):
+        for filled in (False, True):
+            alike = [x for x in view.piles if states[x] == state and ((x.row, x.name) in own) == filled]
+            view.mark(alike, marker, colour, filled=filled)
+    soon = [pile for pile in view.piles if (pile.row, pile.name) in own and left[pile] <= _SOON_YEARS]
+    view.name(sorted(soon, key=left.__getitem__)[:_MOST_LABELS])
+    labels = [_("Under a limit now"), *(_("within {count} years", count=x) for x in (_SOON_YEARS, _LATER_YEARS))]
+    labels.append(_("not within {count} years", count=_LATER_YEARS))
+    entries = {label: (*look, True) for label, look in zip(labels, _LOOKS, strict=True)}
+    return view.legend(entries | {_("Hollow: not measured"): (GREY, "o", False)})
 
-    taken = {(row, place) for (row, _name), place in zip(piles, layout.places, strict=True)}
-    for row, years_left in enumerate(rows_left, 1):
-        colour, marker = _LOOKS[_state(years_left)]
-        free = [place for place in range(1, layout.n_frames + 1) if (row, place) not in taken]
-        axes.plot(free, [row] * len(free), marker, color=colour, markerfacecolor="none", markersize=0.75 * size)
-    for (row, _name), place, years_left in zip(piles, layout.places, piles_left, strict=True):
-        colour, marker = _LOOKS[_state(years_left)]
-        axes.plot(place, row, marker, color=colour, markeredgecolor=INK, markeredgewidth=0.6, markersize=size)
-    labelled: list[tuple[int, int]] = []
-    for index in np.argsort(piles_left, kind="stable")[:_MOST_LABELS]:
-        (row, name), place = piles[index], layout.places[index]
-        clear = all(row != other or abs(place - at) > layout.n_frames / 14 for other, at in labelled)
-        if piles_left[index] <= _SOON_YEARS and clear:
-            axes.annotate(
-                style.shorten(name, 10), (place, row), (0, 7), textcoords="offset points", ha="center", size=8
-            )
-            labelled.append((row, place))
 
-    axes.axhspan(0.2, 0.5, color=PALE)
-    axes.text(0.5, 0.35, _("Sea side"), transform=axes.get_yaxis_transform(), ha="center", va="center", size=8)
-    axes.set_yticks(range(1, n_rows + 1), [_("Row {row}", row=row) for row in range(1, n_rows + 1)])
-    axes.set(xlim=(0.3, layout.n_frames + 0.7), ylim=(0.2, n_rows + 0.7))
-    axes.set_xlabel(
-        _("Along the berth, by the number in each pile's name")
-        if layout.by_name
-        else _("In the order of the piles' names, which is not their place")
-    )
-    axes.locator_params(axis="x", integer=True, min_n_ticks=1)
-    labels = [
-        _("Under a limit now"),
-        _("within {count} years", count=_SOON_YEARS),
-        _("within {count} years", count=_LATER_YEARS),
-        _("not within {count} years", count=_LATER_YEARS),
-    ]
-    handles = [Line2D([], [], color=colour, marker=marker, linestyle="") for colour, marker in _LOOKS]
-    handles.append(Line2D([], [], color=GREY, marker="o", markerfacecolor="none", linestyle=""))
-    figure.legend(handles, [*labels, _("Hollow: not measured")], loc="outside lower center", ncols=5, fontsize=8)
-    subject = _("the piles from above, in {year}", year=result.year)
-    figure.suptitle(heading(result, subject, _), x=0.01, ha="left")
-    return figure
+@chart
+def plot_order(order: "SurveyOrder", *, lang: str = "en") -> Figure:
+    """The plan view for the divers, with the piles to measure filled and named."""
+    _, wanted = Words(lang), {(spot["row"], spot["pile"]) for spot in order.spots}
+    view = _PlanView(order.result, _("the piles to measure"), _)
+    chosen = [pile for pile in view.piles if (pile.row, pile.name) in wanted]
+    view.mark([pile for pile in view.piles if pile not in chosen], "o", GREY, filled=False)
+    view.mark(chosen, "o", style.RED, filled=True)
+    view.name(chosen)
+    return view.legend({_("To be measured"): (style.RED, "o", True), _("Other piles"): (GREY, "o", False)})

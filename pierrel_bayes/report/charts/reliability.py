@@ -20,6 +20,11 @@ if TYPE_CHECKING:
 _LOWEST_SHOWN = -1.0
 
 
+def of_block(subject: str, block: str, _: Words) -> str:
+    """A chart's subject, with the block that it shows."""
+    return _("{block}, {place}", block=block, place=subject) if block else subject
+
+
 def heading(result: "Assessment", subject: str, _: Words) -> str:
     """A chart's title. It carries the marks that must go wherever the chart goes."""
     marks = [_("synthetic")] * result.berth.synthetic + [_("POOR FIT: do not rely on it")] * result.flagged

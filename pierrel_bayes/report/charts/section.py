@@ -26,8 +26,8 @@ def pile_x_m(berth: Berth, row: int, level_m: float) -> float:
     return pile.x_m + (berth.deck.soffit_level_m - level_m) * tan(radians(pile.rake_deg))
 
 
-def draw_section(axes: Axes, berth: Berth, _: Words) -> None:
-    """Water, layers, deck and piles, with room on the left for a force. Water and layers have legend labels."""
+def draw_section(axes: Axes, berth: Berth, _: Words, year: float = np.inf) -> None:
+    """Water, layers, deck, piles and the works done by a year, with legend labels and room on the left for a force."""
     rows, site, deck = berth.rows, berth.site, berth.deck
     tips_x_m = [pile_x_m(berth, number, row.tip_level_m) for number, row in enumerate(rows, 1)]
     left_m, right_m = min(-0.3 * deck.width_m, min(tips_x_m) - 1), max(1.08 * deck.width_m, max(tips_x_m) + 1)
@@ -41,6 +41,8 @@ def draw_section(axes: Axes, berth: Berth, _: Words) -> None:
         levels_m = deck.soffit_level_m, row.tip_level_m
         axes.fill_betweenx(levels_m, axis_m - radius_m, axis_m + radius_m, color="#4B5563", linewidth=0, zorder=3)
     _draw_sleeves(axes, berth)
+    _draw_joints(axes, berth, _)
+    _draw_works(axes, berth, _, year)
     ticks = _row_ticks(berth)
     axes.set_xticks(list(ticks), ticks.values(), fontsize=9)
     axes.set(xlim=(left_m, right_m), ylim=(bottom_m, max(deck.soffit_level_m + DECK_DEPTH_M, site.hwl_m) + 2))
@@ -63,6 +65,39 @@ def _draw_sleeves(axes: Axes, berth: Berth) -> None:
             levels_m, radius_m = (berth.deck.soffit_level_m, row.encased_to_level_m), row.diameter_mm / 1200
             axis_m = np.array([pile_x_m(berth, number, level_m) for level_m in levels_m])
             axes.fill_betweenx(levels_m, axis_m - radius_m, axis_m + radius_m, fc="#B8BEC7", ec=INK, zorder=3)
+
+
+def _draw_joints(axes: Axes, berth: Berth, _: Words) -> None:
+    """Where an upper pile meets a lower one of another wall or grade."""
+    joints: dict[str, list[tuple[float, float]]] = {}
+    for number, row in enumerate(berth.rows, 1):
+        for level_m in (section.top_level_m for section in row.sections):
+            label = " " + _(
+                "Joint; below it t{wall:g}, {steel}", wall=row.make_at(level_m)[0], steel=row.make_at(level_m)[1]
+            )
+            joints.setdefault(label, []).append((pile_x_m(berth, number, level_m), level_m))
+    for index, (label, places) in enumerate(joints.items()):
+        marker = style.MARKERS[index % len(style.MARKERS)]
+        axes.plot(
+            *np.transpose(places), marker, color="white", markeredgecolor=INK, markersize=7, label=label, zorder=4
+        )
+
+
+def _draw_works(axes: Axes, berth: Berth, _: Words, year: float) -> None:
+    """Coatings, linings and plates, as sleeves round the zones that they cover. Those on single piles are hollow."""
+    done = [(x.zones, x.rows, bool(x.added_mm), not (x.piles or x.blocks)) for x in berth.repairs if x.year <= year]
+    done += [(coating.zones, (), False, True) for coating in berth.coatings if coating.year <= year]
+    labels = {(False, True): _("Coating or lining"), (True, True): _("Jacket or plate")}
+    labels |= {(plated, False): _("{label}, on some piles", label=labels[plated, True]) for plated in (False, True)}
+    for zones, rows, plated, whole in sorted(done, key=lambda work: work[2:]):
+        colour = style.ORANGE if plated else style.GREEN
+        for number in rows or range(1, len(berth.rows) + 1):
+            radius_m = berth.rows[number - 1].diameter_mm / 2000 + (0.12 if plated else 0.25)
+            for levels_m in (each for zone, each in berth.bare_steel_m(number).items() if zone in zones):
+                axis_m = np.array([pile_x_m(berth, number, x) for x in levels_m])
+                band = axes.fill_betweenx(levels_m, axis_m - radius_m, axis_m + radius_m, zorder=2.5)
+                label = labels.pop((plated, whole), "")
+                band.set(facecolor=colour if whole else "none", edgecolor=colour, label=label and f" {label}")
 
 
 def _draw_ground(axes: Axes, berth: Berth, x_m: np.ndarray, bottom_m: float) -> None:

@@ -68,7 +68,7 @@ def new_build(berth: Berth) -> tuple[Berth, list[str]]:
     the piles that stand there now. The published response surface holds for one set of walls only.
     """
     keys = berth.to_dict()
-    aside = [table for table in (*GROUND_TESTS, "repairs", "limits") if keys.pop(table)]
+    aside = [table for table in (*GROUND_TESTS, "repairs", "limits", "blocks") if keys.pop(table)]
     if keys.pop("inspections") != type(berth.inspections)().model_dump(mode="json", exclude_none=True):
         aside.append("inspections")
     if any([row.pop("yield_mpa", None) for row in keys["rows"]]):  # noqa: C419  (every row must be popped)

@@ -1,0 +1,94 @@
+"""A name and a place for every pile of a berth, measured or not."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from string import ascii_uppercase
+from typing import TYPE_CHECKING, NamedTuple
+
+from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth.blocks import any_pile_of
+
+if TYPE_CHECKING:
+    from pierrel_bayes.assessment.result import Assessment
+
+_NUMBER = re.compile(r"\d{1,6}")
+_MOST_FRAMES = 300  # that the numbers in names are believed to mean, where the berth file gives no count
+
+
+class PilePlace(NamedTuple):
+    """`frame` counts from 1 within the block. A pile whose name in the records gives no place is not `sure`."""
+
+    block: str
+    row: int
+    frame: int
+    name: str
+    sure: bool = True
+
+
+class _Pattern(NamedTuple):
+    """How the piles of one row are named: a number between two texts."""
+
+    before: str
+    digits: int
+    after: str
+
+    def name(self, number: int) -> str:
+        return f"{self.before}{number:0{self.digits}}{self.after}"
+
+    def number(self, name: str) -> int | None:
+        found = re.fullmatch(f"{re.escape(self.before)}(\\d{{1,6}}){re.escape(self.after)}", name)
+        return int(found[1]) if found else None
+
+
+def piles_of(result: "Assessment") -> list[PilePlace]:
+    """Every pile of an assessed berth, named as its records name them."""
+    tables = [
+        each[["row", "pile"]].dropna() for kind in ("thickness", "mill", "grades") if len(each := result.records(kind))
+    ]
+    return every_pile(result.berth, {(int(row), pile) for each in tables for row, pile in each.to_numpy() if pile})
+
+
+def every_pile(berth: Berth, named: Iterable[tuple[int, str]]) -> list[PilePlace]:
+    """By block, row and frame. A pile that no record names is named as its row's other piles are.
+
+    The number in a name is its frame: within its block, or along the whole berth if some are too great for that.
+    """
+    own = [(berth.block_of(pile), row, pile.partition("/")[2] if berth.blocks else pile) for row, pile in sorted(named)]
+    patterns = _patterns(berth, [(row, name) for _, row, name in own])
+    numbers = {(block, row, name): patterns[row].number(name) for block, row, name in own}
+    frames = {block.name: block.frames or _frames_shown(berth, numbers) for block in berth.all_blocks}
+    runs_on = bool(berth.blocks) and any((number or 0) > frames[block] for (block, *_), number in numbers.items())
+    found, first = [], 0
+    for block, count in frames.items():
+        for row, pattern in patterns.items():
+            in_row = {name: number for (its, at, name), number in numbers.items() if (its, at) == (block, row)}
+            placed = {number - first: name for name, number in in_row.items() if 0 < (number or 0) - first <= count}  # type: ignore[operator]
+            astray = [name for name in in_row if name not in placed.values()]
+            for frame in range(1, max(count, len(in_row)) + 1):
+                sure = frame in placed or not astray
+                name = placed.get(frame, pattern.name(first + frame)) if sure else astray.pop(0)
+                found.append(PilePlace(block, row, frame, f"{any_pile_of(block) or ''}{name}", sure))
+        first += count * runs_on
+    return found
+
+
+def _frames_shown(berth: Berth, numbers: dict[tuple[str, int, str], int | None]) -> int:
+    return max([berth.fender.frames_per_block, *(x for x in numbers.values() if x and x <= _MOST_FRAMES)])
+
+
+def _patterns(berth: Berth, named: Sequence[tuple[int, str]]) -> dict[int, _Pattern]:
+    """The commonest pattern of each row's names. A row with none takes that of `[inspections] rows`, or else A-1."""
+    found: dict[int, _Pattern] = {}
+    for row in range(1, len(berth.rows) + 1):
+        # In a name with two numbers, the last is tried first, so that it wins where the names do not tell.
+        parts = [(name, x) for own, name in named if own == row for x in reversed([*_NUMBER.finditer(name)])]
+        if commonest := Counter((name[: x.start()], name[x.end() :]) for name, x in parts).most_common(1):
+            before, after = commonest[0][0]
+            padded = [len(x[0]) for name, x in parts if name[: x.start()] == before and x[0].startswith("0")]
+            found[row] = _Pattern(before, max(padded, default=1), after)
+            continue
+        mapped = [key for key, own in berth.inspections.rows.items() if own == row and key.count("*") == 1]
+        before, after = mapped[0].split("*") if mapped else (f"{ascii_uppercase[(row - 1) % 26]}-", "")
+        found[row] = _Pattern(before, 1, after)
+    return found

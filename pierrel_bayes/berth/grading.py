@@ -1,0 +1,63 @@
+"""How the visual grades of members, a to d, become those of items and of the facility, A to D."""
+
+from typing import Annotated, Literal, get_args
+
+from pydantic import Field
+
+from pierrel_bayes.berth.base import Number, Table, Whole
+from pierrel_bayes.support.messages import Message
+
+Item = Literal[
+    "pile_steel",
+    "prestressed_deck",
+    "face_line",
+    "apron",
+    "slab",
+    "beam",
+    "coating",
+    "cathodic_protection",
+    "fender",
+    "bollard",
+]
+ITEMS: tuple[Item, ...] = get_args(Item)
+ITEM_TITLES = {
+    "pile_steel": Message("pile steel"),
+    "prestressed_deck": Message("prestressed deck"),
+    "face_line": Message("face line"),
+    "apron": Message("apron"),
+    "slab": Message("slabs"),
+    "beam": Message("beams"),
+    "coating": Message("coatings and linings"),
+    "cathodic_protection": Message("cathodic protection"),
+    "fender": Message("fenders"),
+    "bollard": Message("bollards"),
+}
+# The item under which an engineer gives the whole facility its A to D.
+FACILITY = "facility"
+_CLASSES = dict(zip(ITEMS, (1, 1, 1, 1, 2, 2, 2, 2, 3, 3), strict=True))
+Share = Annotated[Number, Field(gt=0, le=1)]
+
+
+class Grading(Table):
+    """The rules are assumed: they are second-hand, from a guideline that has since been revised.
+
+    `classes` moves an item to class 1, 2 or 3. An item of class 2 is A where `a_for_a` of its members are a, or
+    `a_and_b_for_a` are a or b; and B where one is a, or `a_and_b_for_b` are a or b.
+    """
+
+    classes: dict[Item, Annotated[Whole, Field(ge=1, le=3)]] = Field(default_factory=dict)
+    a_for_a: Share = 0.5
+    a_and_b_for_a: Share = 0.8
+    a_and_b_for_b: Share = 0.5
+
+    def grade_of(self, item: Item, counts: dict[str, int]) -> str:
+        """An item's A to D, from the number of its members in each of a to d."""
+        total, importance = sum(counts.values()), self.classes.get(item, _CLASSES[item])
+        a, a_or_b = counts["a"] / total, (counts["a"] + counts["b"]) / total
+        if importance == 1 and a_or_b:
+            return "A" if a else "B"
+        if importance == 2 and (a >= self.a_for_a or a_or_b >= self.a_and_b_for_a):
+            return "A"
+        if importance == 2 and (a or a_or_b >= self.a_and_b_for_b):
+            return "B"
+        return "D" if counts["d"] == total else "C"

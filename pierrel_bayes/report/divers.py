@@ -1,0 +1,81 @@
+"""The divers' order: a page with the plan view, and a blank sheet that the reader takes back as it is."""
+
+import io
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pierrel_bayes.berth.form import layout
+from pierrel_bayes.report import pages
+from pierrel_bayes.report.reasons import berth_reason
+from pierrel_bayes.report.words import Words
+from pierrel_bayes.support.files import claim_stem, write_bytes
+from pierrel_bayes.support.messages import LANGUAGES, Message
+
+if TYPE_CHECKING:
+    from pierrel_bayes.planning.order import SurveyOrder
+
+REASONS = {
+    "graded": Message("its steel is graded a"),
+    "again": Message("read before, so it shows the rate"),
+    "coating": Message("its coating is suspect"),
+    "unread_row": Message("its row was never read"),
+    "weakest": Message("where the weakest pile may be"),
+}
+_SIDES = {"en": ("sea", "land", "left", "right"), "ja": ("海側", "陸側", "起点側", "終点側")}
+
+
+def sheet_of(page: Path) -> Path:
+    """The blank sheet that goes with an order's page."""
+    return page.with_name(f"{page.stem}-sheet.xlsx")
+
+
+def write_order(order: "SurveyOrder", folder: Path, _: Words) -> Path:
+    """Write both, and return the page. A sheet that has been filled in is never written over."""
+    from pierrel_bayes.report.charts.piles import plot_order
+
+    stem, number = f"{claim_stem(folder, order.result.name)}-survey", 1
+    while _is_filled(sheet_of(page := folder / f"{stem}{f'-{number}' * (number > 1)}.html")):
+        number += 1
+    write_bytes(sheet_of(page), _blank_sheet(order, _.lang))
+    piles = [list(spots) for _key, spots in groupby(order.spots, lambda spot: (spot["row"], spot["pile"]))]
+    values = {"order": order, "piles": piles, "reason": berth_reason(order.result), "reasons": REASONS}
+    chart = pages.image(plot_order(order, lang=_.lang))
+    article = pages.render("survey.html", _.lang, **values, chart=chart, sheet=sheet_of(page).name)
+    return write_bytes(page, pages.document(order.result.name, _.lang, [article]).encode())
+
+
+def _is_filled(sheet: Path) -> bool:
+    """Whether a file is there and is anything but a blank sheet, which has no date and no reading."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        return sheet.exists() and any(
+            line[0] != "" or any(line[5:])
+            for line in CalamineWorkbook.from_path(sheet).get_sheet_by_index(0).to_python()[1:]
+        )
+    except (OSError, CalamineError, IndexError):
+        return True
+
+
+def _blank_sheet(order: "SurveyOrder", lang: str) -> bytes:
+    import xlsxwriter
+
+    from pierrel_bayes.berth.form.writing import rule_record_sheet
+
+    data, headers = io.BytesIO(), layout.wording()["headers"]["thickness"]
+    with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
+        sheet = book.add_worksheet(layout.label("records", "thickness", lang))
+        rule_record_sheet(book, sheet, headers[LANGUAGES.index(lang)], headers[0])
+        sheet.set_paper(9)  # A4
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(0)
+        ruled, text = book.add_format({"border": 1}), book.add_format({"border": 1, "num_format": "@"})
+        day = book.add_format({"border": 1, "num_format": "yyyy-mm-dd", "bg_color": "#FFF4CC"})
+        reading = book.add_format({"border": 1, "bg_color": "#FFF4CC"})
+        for line, (spot, side) in enumerate(((spot, side) for spot in order.spots for side in _SIDES[lang]), 1):
+            sheet.write_blank(line, 0, None, day)
+            sheet.write_string(line, 1, spot["pile"], text)
+            sheet.write_row(line, 2, [spot["row"], spot["level_m"], side], ruled)
+            sheet.write_blank(line, 5, None, reading)
+    return data.getvalue()
