@@ -65,7 +65,7 @@ STORIES = (
     Story("East 3", "Jacketed and lined in 2018.", 3, 1985, (0.12, 0.1, 0.1, 0.05, 0.02), (2008, 2017),
           keys={"loads": {"mooring": {}}, "repairs": [
               {"year": 2018, "kind": "jacket", "zones": SPLASH_TO_LOW_WATER, "added_mm": 6},
-              {"year": 2018, "kind": "lining", "zones": [*SPLASH_TO_LOW_WATER, "submerged"]}]}),
+              {"year": 2018, "kind": "lining", "zones": [*SPLASH_TO_LOW_WATER, "submerged"], "life_years": 30}]}),
     Story("East 4", "New, coated, and with anodes; not yet surveyed.", 8, 2019, (0.2, 0.15, 0.15, 0.1, 0.02),
           steel="untraced", mean_yield_mpa=305, keys={
               "coatings": [{"year": 2019, "zones": SPLASH_TO_LOW_WATER, "life_years": 30}],
@@ -74,8 +74,10 @@ STORIES = (
           (0.025, 0.02, 0.03, 0.02, 0.015), (2024,), keys=PROTECTED, bad_ring=(1, "P1-10", "low_water", 6.0)),
     Story("South 2", "A ferry berth with logged, gentle berthings.", 3, 2001, (0.04, 0.03, 0.03, 0.02, 0.015), (2022,),
           "wide", PROTECTED | {"ship": {"berthings_per_year": 300}}),
-    Story("South 3", "Softer ground than its design assumed.", 8, 1988, (0.04, 0.035, 0.035, 0.025, 0.02), (2021,),
-          keys=PROTECTED, mean_n=8),
+    Story("South 3", "Four blocks on two makes of pile, graded by eye, in softer ground than its design assumed.", 8,
+          1988, (0.04, 0.035, 0.035, 0.025, 0.02), (2021,), mean_n=8, keys=PROTECTED | {"blocks": [
+              {"names": ["1BL", "2BL"], "frames": 5},
+              {"names": ["3BL", "4BL"], "frames": 5, "rows": [{"diameter_mm": 750, "thickness_mm": 16.0}] * 4}]}),
     Story("South 4", "Bare steel in mild water, but the seaward row rusts fast.", 8, 2005,
           (0.06, 0.045, 0.05, 0.035, 0.015), (2015, 2025), "cp932", row_factors=(2.5, 1.0, 1.0, 1.0)),
     Story("West 1", "Its anodes lapsed early, as the potentials show.", 8, 2000, (0.05, 0.04, 0.17, 0.1, 0.02), (2016,),
@@ -181,6 +183,27 @@ def anode_inspections(story: Story, rng: np.random.Generator) -> tuple[pd.DataFr
     )
 
 
+def in_blocks(readings: pd.DataFrame, berth: Berth) -> pd.DataFrame:
+    """The same losses, on piles that are named by their block and have its wall."""
+    places = [(block, frame) for block in berth.all_blocks for frame in range(1, (block.frames or 0) + 1)]
+    names, more_mm = [], []
+    for pile, row in zip(readings["pile"], readings["row"], strict=True):
+        block, frame = places[int(pile[-2:]) - 1]
+        names.append(f"{block.name}/{'ABCD'[row - 1]}-{frame}")
+        more_mm.append(block.rows[row - 1].thickness_mm - berth.rows[row - 1].thickness_mm)
+    return readings.assign(pile=names, thickness_mm=(readings["thickness_mm"] + more_mm).round(2))
+
+
+def visual_grades(berth: Berth, rng: np.random.Generator) -> pd.DataFrame:
+    """Sound steel on every pile, and beams that have begun to crack."""
+    lines = []
+    for block in berth.all_blocks:
+        for frame in range(1, (block.frames or 0) + 1):
+            lines += [(block.name, "pile_steel", f"{row}-{frame}", "", "d") for row in "ABCD"]
+            lines.append((block.name, "beam", "", f"G{frame}", rng.choice(list("bcd"), p=[0.2, 0.4, 0.4])))
+    return pd.DataFrame(lines, columns=["block", "item", "pile", "member", "grade"]).assign(date="2025-07-01")
+
+
 def write_berth(story: Story, folder: Path) -> dict[str, Any]:
     """Write one berth and its records; return its truth."""
     keys, rng, stem = berth_keys(story), stream(SEED, story.name), story.name.lower().replace(" ", "-")
@@ -196,6 +219,7 @@ def write_berth(story: Story, folder: Path) -> dict[str, Any]:
         readings = synthetic.thickness_surveys(berth, truth, story.surveys, rng)
         if story.name == "South 1":
             readings.loc[70, "thickness_mm"] = round(readings.loc[70, "thickness_mm"] / 10, 2)
+        readings = in_blocks(readings, berth) if berth.blocks else readings
         files["thickness"] = [
             write_survey(survey, folder / "records" / f"{stem}-synthetic-survey-{year}", story.form)
             for year, survey in readings.groupby(readings["date"].dt.year)
@@ -205,6 +229,8 @@ def write_berth(story: Story, folder: Path) -> dict[str, Any]:
         write("mill_sheets", label, mill_sheets(story, list(truth.ring_factors), rng))
     if story.mean_n:
         write("borings", "synthetic-borings", synthetic.borings(berth, {"sand": story.mean_n}, rng, holes=2))
+    if berth.blocks:
+        write("grades", "synthetic-grades", visual_grades(berth, rng))
     if story.lives and berth.cathodic_protection:
         for kind, table in zip(("potentials", "anodes"), anode_inspections(story, rng), strict=True):
             write(kind, f"synthetic-{kind}", table)

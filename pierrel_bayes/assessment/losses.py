@@ -139,7 +139,7 @@ def loss_summary(result: xr.DataTree, age: int) -> dict[str, Any]:
         "bad_piles": {
             "found": found,
             "chance": float(losses["bad_chance"].sum()),
-            "hole_chance": float(result["curves"]["chance_holed"].values[age])
+            "hole_chance": float(np.asarray(result["curves"]["chance_holed"])[age])
             if "chance_holed" in result["curves"]
             else None,
             "unmeasured": int(losses["unmeasured_piles"].sum()) if counted else None,
