@@ -5,7 +5,20 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import coverage, fragility, frames, load_cases, policies, ports, reading, sbc, sizes, waits, weakest
+from benchmarks import (
+    coverage,
+    fragility,
+    frames,
+    load_cases,
+    policies,
+    ports,
+    reading,
+    sbc,
+    sizes,
+    survey,
+    waits,
+    weakest,
+)
 from pierrel_bayes.support.threads import core_count
 
 SPEED = {
@@ -23,6 +36,7 @@ BENCHMARKS = SPEED | {
     "seeds": weakest.seeds,
     "sbc": sbc.run,
     "coverage": coverage.run,
+    "survey": survey.run,
     "errors": load_cases.errors,
     "policies": policies.run,
     "planning": policies.planning_time,

@@ -48,6 +48,8 @@ class Kind:
     # The columns that say what a record is of, and what was found there: two files that share both overlap.
     about: tuple[str, ...] = ()
     finding: tuple[str, ...] = ()
+    # A cell that, like a header, shows where a text file's columns part. A grid of grades may have no known header.
+    is_telling: Callable[[str], bool] = lambda cell: False
     # Finds the tables on a file's sheets.
     find: Callable[..., list[Table]] = tables_in
     # Which of a file's tables to read; and what becomes of those that speak of the same things.
@@ -143,6 +145,7 @@ _ENTRIES = (
         check=against_berth.check_grades,
         about=("date", "item", "block", "pile", "member"),
         finding=("grade",),
+        is_telling=grade_tables.is_grade,
         find=grade_tables.grade_tables,
     ),
     Kind("fender", _reals("deflection_mm", "reaction_kn", "energy_knm"), loads.read_fender),

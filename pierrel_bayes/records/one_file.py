@@ -41,7 +41,7 @@ def _frames(kind: Kind, given: Path | pd.DataFrame, tidy: Tidy, berth: Berth | N
         tidy.sha256 = hashlib.sha256(data).hexdigest()
         if kind.read_exchange and (log := kind.read_exchange(data, tidy.file, source, notes)) is not None:
             return [log]
-        grids = file_grids(data, tidy.file, source, notes, words.field)
+        grids = file_grids(data, tidy.file, source, notes, lambda cell: words.field(cell) or kind.is_telling(cell))
         if berth is not None and berth.path is not None and given.resolve() == berth.path.resolve():
             # The other sheets of a berth's own workbook are read as the berth.
             notes.skipped.pop(NOT_CHOSEN, None)

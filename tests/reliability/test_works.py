@@ -11,10 +11,15 @@ def loss_mm(rate=0.1, **history):
 
 
 def test_a_lining_stops_the_loss_where_and_when_it_is_put():
-    lined = loss_mm(repairs=[{"year": 2030, "kind": "lining", "zones": ["tidal"], "rows": [2]}])
+    lined = loss_mm(repairs=[{"year": 2030, "kind": "lining", "zones": ["tidal"], "rows": [2], "life_years": 200}])
     expected = loss_mm()
     expected[30:, 1, 1] = 3.0
-    np.testing.assert_allclose(lined, expected, atol=1e-3)
+    np.testing.assert_allclose(lined[:70], expected[:70], atol=1e-3)
+
+
+def test_a_lining_of_no_stated_life_saves_twenty_years_of_loss():
+    lined = loss_mm(repairs=[{"year": 2030, "kind": "lining", "zones": ["tidal"]}])
+    assert lined[100, 1, 1] == pytest.approx(8.0, abs=0.01)
 
 
 def test_a_coating_delays_the_loss_by_its_life():
