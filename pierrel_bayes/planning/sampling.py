@@ -39,9 +39,7 @@ def choose_piles(result: Assessment, simulation: Simulation, count: int) -> list
     """
     readings, places = result.records("thickness"), piles_of(result)
     read = set(zip(readings["row"], readings["pile"], strict=True)) if len(readings) else set()
-    chance = _chance_of_being_weakest(result, simulation, places)
-    # Among piles that are alike, every other one is taken first, so that the sample spreads along the row.
-    ranked = sorted(places, key=lambda x: (-round(chance[x], 4), f"{x.frame:012b}"[::-1], x.block, x.row))
+    ranked = _ranked(result, simulation, places)
 
     def among(piles: set[tuple[int, str]] | list[tuple[int, str]]) -> list[PilePlace]:
         return [place for place in ranked if (place.row, place.name) in piles]
@@ -62,23 +60,46 @@ def choose_piles(result: Assessment, simulation: Simulation, count: int) -> list
     return [Chosen(place, reasons[place], _levels_m(result, place)) for place in places if place in reasons]
 
 
-def _chance_of_being_weakest(
-    result: Assessment, simulation: Simulation, places: list[PilePlace]
-) -> dict[PilePlace, float]:
-    """The weakest has the least margin in any case. Unnamed piles of one block and row share their chance."""
-    piles, cases = simulation.piles, list(simulation.variables.cases.values())
+def _ranked(result: Assessment, simulation: Simulation, places: list[PilePlace]) -> list[PilePlace]:
+    """An order in which any first few are a sample in proportion to each stratum's chance of holding the weakest pile.
+
+    A stratum is one named pile, or the unnamed piles of one row in like blocks. Its sample spreads along the berth.
+    """
+    piles, kind = simulation.piles, {name: alike for alike in result.berth.like_blocks() for name in alike}
+    chance: Counter = Counter()
+    for place, share in enumerate(_chance_of_being_weakest(result, simulation).tolist()):
+        chance[piles.pile(place) or (int(piles.rows[place]), kind[piles.block(place)])] += share
+    strata: dict[tuple, list[PilePlace]] = {}
+    for x in places:
+        strata.setdefault((x.row, x.name if (x.row, x.name) in piles.named else kind[x.block]), []).append(x)
+    # The odd divisors are Sainte-Laguë's, which share out seats in proportion to votes.
+    turns = {
+        x: (-chance[key] / (2 * taken + 1), taken)
+        for key, own in strata.items()
+        for taken, x in enumerate(_spread(own))
+    }
+    return sorted(places, key=turns.__getitem__)
+
+
+def _spread(places: list[PilePlace]) -> list[PilePlace]:
+    """The middle one first, then the middle of each half, and so on."""
+    found, stretches = [], [places]
+    for stretch in stretches:
+        middle = len(stretch) // 2
+        found.append(stretch[middle])
+        stretches += [half for half in (stretch[:middle], stretch[middle + 1 :]) if half]
+    return found
+
+
+def _chance_of_being_weakest(result: Assessment, simulation: Simulation) -> np.ndarray:
+    """By place among the simulation's piles. The weakest has the least margin in any case, and equals share it."""
+    cases = list(simulation.variables.cases.values())
     later = min(result.limit_year or result.last_year, result.year + _YEARS_AHEAD)
     ages = np.unique([result.year, later]).clip(max=result.berth.built + simulation.ages[-1]) - result.berth.built
     limits = np.array([case.limit_beta for case in cases])[:, None, None, None]
-    weakest = np.concatenate(
-        [(beta - limits).min(axis=0).argmin(axis=1) for beta in simulation.pile_betas(ages, cases)]
-    )
-    by_key: Counter = Counter()
-    for place, times in enumerate(np.bincount(weakest.ravel()).tolist()):
-        by_key[piles.pile(place) or (piles.block(place), int(piles.rows[place]))] += times / weakest.size
-    keys = {x: (x.row, x.name) if (x.row, x.name) in piles.named else (x.block, x.row) for x in places}
-    sharing = Counter(keys.values())
-    return {place: by_key[key] / sharing[key] for place, key in keys.items()}
+    margins = np.concatenate([(beta - limits).min(axis=0) for beta in simulation.pile_betas(ages, cases)])
+    is_least = margins == margins.min(axis=1, keepdims=True)
+    return np.asarray((is_least / is_least.sum(axis=1, keepdims=True)).mean(axis=(0, 2)))
 
 
 def _levels_m(result: Assessment, place: PilePlace) -> dict[Zone, float]:

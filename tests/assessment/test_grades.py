@@ -95,7 +95,7 @@ def test_a_pile_graded_a_is_mended_in_the_plan_of_a_berth_that_is_otherwise_soun
     plan = pb.plan(fixed(tmp_path, graded(B4="a")).parent, budget=1e8, year=2026, out=tmp_path / "out", jobs=1)
     assert {(tuple(work["piles"]), work["year"]) for work in plan.works if not work["renewal"]} == {(("B-4",), 2026)}
     sound = pb.plan(fixed(tmp_path, graded()).parent, budget=1e8, year=2026, out=tmp_path / "out", jobs=1)
-    assert not sound.works
+    assert [work["work"] for work in sound.works] == ["nothing"]
 
 
 def test_a_plate_or_a_later_grade_lifts_the_a(tmp_path):

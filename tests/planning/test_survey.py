@@ -33,6 +33,12 @@ def test_the_order_goes_to_the_weak_block_reads_unread_zones_and_returns_to_some
     assert all((x.pile, x.level_m) in old for x in spots.itertuples() if x.reason == "again" and x.level_m < 0)
 
 
+def test_the_order_spreads_over_like_blocks_even_where_every_pile_is_past_saving():
+    spent = uncertain("none", built=1950, blocks=[{"names": ["1BL", "2BL", "3BL"], "frames": 5}])
+    piles = pb.survey(spent, piles=9, year=2026).table.drop_duplicates("pile")
+    assert piles["block"].value_counts().between(2, 4).sum() == 3
+
+
 def test_more_piles_than_there_are_gives_each_once_and_says_so():
     order = pb.survey(surveyed_in_its_stout_block(), piles=500)
     assert order.table.groupby("pile")["zone"].agg(lambda own: own.is_unique).tolist() == [True] * 36

@@ -12,7 +12,8 @@ SHEETS = {
     + "".join(f"令和7年7月1日,鋼管杭 鋼材の腐食,{pile},{chr(ord(x) + 0xFEE0)}\n" for pile, x in LINES),
     "a column for the item": "date,pile,pile steel\n" + "".join(f"2025-07-01,{pile},{x}\n" for pile, x in LINES),
     "grid": "date: 2025-07-01\nitem: pile_steel\n\nrow,1,2,3\nA,d,b,d\nB,a,c,d\n",
-    "japanese grid with a legend": "点検日：令和7年7月1日\n鋼管杭の劣化度\n\n,1,2,3\nA列,d,b,d\nB列,a,c,d\n\na,開孔や変形がある\n",
+    "japanese grid with a legend": "点検日：令和7年7月1日\n鋼管杭の劣化度\n\n"
+    ",1,2,3\nA列,d,b,d\nB列,a,c,d\n\na,開孔や変形がある\n",
     "grid on its side": "date: 2025-07-01\nitem: pile_steel\n\nframe,A,B\n1,d,a\n2,b,c\n3,d,d\n",
     "grid from the far end": "date: 2025-07-01\nitem: pile_steel\n\nrow,3,2,1\nA,d,b,d\nB,d,c,a\n",
 }
