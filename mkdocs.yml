@@ -28,6 +28,7 @@ nav:
       - berth-file.md
       - loads.md
       - records.md
+      - inspections.md
       - ports.md
       - planning.md
       - results.md
