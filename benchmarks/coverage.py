@@ -114,6 +114,7 @@ def one_berth(job: tuple[str, int]) -> list[dict]:
         scores = {"case": name, "flagged": not corrosion.health[0].ok}
         for part, (low, middle, high), true_mm in (("rows", rows_mm, true_rows_mm), ("rings", rings_mm, true_rings_mm)):
             scores[f"{part} held"] = np.mean((low <= true_mm) & (true_mm <= high))
+            scores[f"{part} over"] = np.mean(true_mm > high)
             scores[f"{part} width"] = np.median((high - low) / np.maximum(middle, 0.1))
             scores[f"{part} width_mm"] = np.median(high - low)
         return scores | {"line held": np.mean(np.abs(line_mm - true_rows_mm.mean(axis=0)) <= 1.645 * line_se_mm)}
@@ -141,6 +142,7 @@ def findings(scores: pd.DataFrame) -> Iterator[Finding]:
         for part in ("rows", "rings"):
             held = mean[f"{part} held"]
             measured = f"held {held:.1%} ± {own[f'{part} held'].sem():.1%} of {len(own)} berths; "
+            measured += f"the truth was worse in {mean[f'{part} over']:.0%}; "
             measured += f"width {median[f'{part} width_mm']:.1f} mm, {median[f'{part} width']:.0%} of the loss"
             measured += f"; a straight line held {mean['line held']:.0%}" * (part == "rows")
             yield Finding(f"{case}: {part}", measured, goal, low <= held <= high if goal else None)

@@ -40,19 +40,22 @@ def changes_since(file: Path, result: "Assessment") -> dict[str, Any] | None:
 
 def _state_of(result: "Assessment") -> dict[str, Any]:
     figures = zip(FIGURES, (result.year, float(result.now["beta"]), result.limit_year, result.survey_year), strict=True)
-    return dict(figures) | {"inputs": inputs_of(result), "by_weakest_pile": result.by_weakest_pile}
+    others = {"inputs": inputs_of(result), "by_weakest_pile": result.by_weakest_pile, "blocks": result.blocks}
+    return dict(figures) | others
 
 
 def changes(before: Mapping[str, Any], now: Mapping[str, Any]) -> dict[str, Any]:
-    """The inputs that are `new`, `changed` and `removed`, and each of FIGURES as [before, now].
+    """The inputs that are `new`, `changed` and `removed`, and as [before, now] each of FIGURES and each block's β.
 
     `comparable` is false where the earlier run was of a version that did not keep its inputs, or whose β is another.
     """
     earlier, inputs = before.get("inputs", now["inputs"]), now["inputs"]
+    blocks = {block["name"]: block["beta"] for block in before.get("blocks", ())}
     return {
         "comparable": "inputs" in before and bool(before.get("by_weakest_pile")),
         "new": [name for name in inputs if name not in earlier],
         "changed": [name for name in inputs if earlier.get(name, inputs[name]) != inputs[name]],
         "removed": [name for name in earlier if name not in inputs],
+        "blocks": {x["name"]: [blocks.get(x["name"]), x["beta"]] for x in now["blocks"]},
         **{name: [before.get(name), now[name]] for name in FIGURES},
     }

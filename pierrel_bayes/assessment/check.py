@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pierrel_bayes.assessment.inputs import Inputs, read_inputs
+from pierrel_bayes.assessment.places import misplaced_piles
 from pierrel_bayes.assessment.plausibility import thin_wall_warnings, unchecked_earthquake, unit_warnings
 from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.cases import load_cases
@@ -82,6 +83,7 @@ def _account(file: str, berth: Berth, inputs: Inputs) -> dict[str, Any]:
             *unit_warnings(berth),
             *thin_wall_warnings(berth, records.thickness),
             *records.warnings,
+            *misplaced_piles(berth, records),
             *(inputs.seismic.warnings if inputs.seismic else ()),
             *unchecked_earthquake(berth),
         ],

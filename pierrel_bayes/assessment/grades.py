@@ -7,9 +7,11 @@ import pandas as pd
 
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.grading import FACILITY, ITEMS
+from pierrel_bayes.berth.structure import UPPER_BAND, Zone
 
 _MEMBER = ["item", "block", "pile", "row", "member"]
-# Owners must inspect every three to five years. A grade that is older than that, beside its item's newest, is dropped.
+# Owners must inspect every three to five years. A grade that is older than that, beside its item's newest, is dropped,
+# unless it is of steel at a that was never mended.
 _CYCLE = pd.Timedelta(days=round(4.5 * 365))
 
 
@@ -29,7 +31,9 @@ def facility_grades(berth: Berth, grades: pd.DataFrame) -> dict[str, Any] | None
     if grades.empty:
         return None
     last = _last_of_each(grades)
-    last = last[last["date"] > last.groupby("item")["date"].transform("max") - _CYCLE]
+    unmended = [pile for _, pile in defective_piles(berth, grades, "pile_steel", last["date"].max().year)]
+    stands = (last["item"] == "pile_steel") & last["pile"].isin(unmended)
+    last = last[stands | (last["date"] > last.groupby("item")["date"].transform("max") - _CYCLE)]
     found, counts, by_engineer = {}, {}, []
     for item in (*ITEMS, FACILITY):
         own = last[last["item"] == item]
@@ -51,6 +55,12 @@ def facility_grades(berth: Berth, grades: pd.DataFrame) -> dict[str, Any] | None
     }
 
 
+def band_to_mend(berth: Berth, row: int, pile: str) -> tuple[Zone, ...]:
+    """The zones in which a pile that is graded a is taken to have its hole: the upper band, unless that is encased."""
+    bare = berth.of_block(berth.block_of(pile)).bare_steel_m(row)
+    return tuple(zone for zone in UPPER_BAND if zone in bare) or tuple(bare)[:1]
+
+
 def defective_piles(berth: Berth, grades: pd.DataFrame, item: str, year: int) -> list[tuple[int, str]]:
     """The piles whose steel was last graded a, or whose coating a or b, by a year; less those mended since."""
     if grades.empty:
@@ -63,7 +73,9 @@ def defective_piles(berth: Berth, grades: pd.DataFrame, item: str, year: int) ->
             x for x in berth.repairs if date.year <= x.year <= year and (x.completed or date.date()) >= date.date()
         ]
         if item == "pile_steel":
-            return any(repair.mends(row, pile, zone) for repair in since for zone in ZONES)
+            # Whoever names the pile knows where its hole is. A work on its whole row must cover the band.
+            named = any(x.piles and x.mends(row, pile, zone) for x in since for zone in ZONES)
+            return named or all(any(x.mends(row, pile, z) for x in since) for z in band_to_mend(berth, row, pile))
         return any(repair.kind in ("lining", "replacement") and repair.covers(row, pile) for repair in since)
 
     lines = found[["row", "pile", "date"]].itertuples(index=False)

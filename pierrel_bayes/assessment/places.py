@@ -2,12 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
 from string import ascii_uppercase
 from typing import TYPE_CHECKING, NamedTuple
 
+import pandas as pd
+
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.blocks import any_pile_of
+from pierrel_bayes.records.reading import Records
+from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
@@ -43,22 +48,35 @@ class _Pattern(NamedTuple):
 
 def piles_of(result: "Assessment") -> list[PilePlace]:
     """Every pile of an assessed berth, named as its records name them."""
-    tables = [
-        each[["row", "pile"]].dropna() for kind in ("thickness", "mill", "grades") if len(each := result.records(kind))
-    ]
-    return every_pile(result.berth, {(int(row), pile) for each in tables for row, pile in each.to_numpy() if pile})
+    return every_pile(result.berth, _named_in(result.records(kind) for kind in ("thickness", "mill", "grades")))
+
+
+def misplaced_piles(berth: Berth, records: Records) -> Iterator[str]:
+    """A warning of the piles whose names fit no frame of their block, as a mistyped one does."""
+    places = every_pile(berth, _named_in((records.thickness, records.mill, records.grades))) if berth.blocks else ()
+    if piles := [place.name for place in places if not place.sure]:
+        yield Message("These names fit no frame of their block. Check that they are real piles: {piles}.", piles=piles)
+
+
+def _named_in(tables: Iterable[pd.DataFrame]) -> set[tuple[int, str]]:
+    lines = (line for table in tables if len(table) for line in table[["row", "pile"]].dropna().to_numpy())
+    return {(int(row), pile) for row, pile in lines if pile}
 
 
 def every_pile(berth: Berth, named: Iterable[tuple[int, str]]) -> list[PilePlace]:
     """By block, row and frame. A pile that no record names is named as its row's other piles are.
 
-    The number in a name is its frame: within its block, or along the whole berth if some are too great for that.
+    The number in a name is its frame: within its block, or along the whole berth if more names fit that way.
     """
     own = [(berth.block_of(pile), row, pile.partition("/")[2] if berth.blocks else pile) for row, pile in sorted(named)]
     patterns = _patterns(berth, [(row, name) for _, row, name in own])
     numbers = {(block, row, name): patterns[row].number(name) for block, row, name in own}
     frames = {block.name: block.frames or _frames_shown(berth, numbers) for block in berth.all_blocks}
-    runs_on = bool(berth.blocks) and any((number or 0) > frames[block] for (block, *_), number in numbers.items())
+    before = dict(zip(frames, accumulate(frames.values(), initial=0), strict=False))
+    within = sum(0 < (number or 0) <= frames[block] for (block, *_), number in numbers.items())
+    runs_on = within < sum(
+        0 < (number or 0) - before[block] <= frames[block] for (block, *_), number in numbers.items()
+    )
     found, first = [], 0
     for block, count in frames.items():
         for row, pattern in patterns.items():

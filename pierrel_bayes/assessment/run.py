@@ -20,6 +20,7 @@ from pierrel_bayes.assessment.findings import evidence_facts, evidence_groups, f
 from pierrel_bayes.assessment.fits import Fits
 from pierrel_bayes.assessment.inputs import Inputs, read_inputs
 from pierrel_bayes.assessment.losses import Losses, loss_table
+from pierrel_bayes.assessment.places import misplaced_piles
 from pierrel_bayes.assessment.plausibility import unchecked_earthquake, unit_warnings
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.assessment.simulation import Simulation
@@ -261,6 +262,7 @@ def _warnings(job: _Job, found: _Found, stages: list[Stage], losses: Losses) -> 
         *fit_warnings(found.evidence, stages),
         *unit_warnings(job.berth),
         *records.warnings,
+        *misplaced_piles(job.berth, records),
         *evidence_warnings(found.simulation, found.evidence, records, pooled=job.rates is not None),
         *cautions.result_warnings(found.simulation, found.cases, found.threshold.beta, losses),
         *(found.seismic.warnings if found.seismic else ()),

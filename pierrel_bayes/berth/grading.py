@@ -12,12 +12,17 @@ Item = Literal[
     "prestressed_deck",
     "face_line",
     "apron",
+    "deck_underside",
+    "deck_top",
     "slab",
     "beam",
     "coating",
     "cathodic_protection",
+    "ramp",
     "fender",
     "bollard",
+    "kerb",
+    "ladder",
 ]
 ITEMS: tuple[Item, ...] = get_args(Item)
 ITEM_TITLES = {
@@ -25,16 +30,21 @@ ITEM_TITLES = {
     "prestressed_deck": Message("prestressed deck"),
     "face_line": Message("face line"),
     "apron": Message("apron"),
+    "deck_underside": Message("underside of the deck"),
+    "deck_top": Message("top and sides of the deck"),
     "slab": Message("slabs"),
     "beam": Message("beams"),
     "coating": Message("coatings and linings"),
     "cathodic_protection": Message("cathodic protection"),
+    "ramp": Message("access ramps"),
     "fender": Message("fenders"),
     "bollard": Message("bollards"),
+    "kerb": Message("kerbs"),
+    "ladder": Message("ladders"),
 }
 # The item under which an engineer gives the whole facility its A to D.
 FACILITY = "facility"
-_CLASSES = dict(zip(ITEMS, (1, 1, 1, 1, 2, 2, 2, 2, 3, 3), strict=True))
+_CLASSES = dict(zip(ITEMS, (1,) * 4 + (2,) * 7 + (3,) * 4, strict=True))
 Share = Annotated[Number, Field(gt=0, le=1)]
 
 

@@ -166,7 +166,7 @@ def _outcome(chosen: Chosen) -> dict[str, Any]:
     return _named(chosen.options) | {
         "beta": {name: rounded_down(beta) for name, beta in chosen.outcome.beta.items()},
         "years_short": chosen.years_short,
-        "years_unmended": years_unmended(programme, condemned, estimator.n_years),
+        "years_unmended": years_unmended(programme, condemned, estimator),
         "survey_put_off": chosen.options.repairs.misses_survey(chosen.option),
         "present_risk": estimator.prices.consequence * chosen.option.years_failed,
         "piles_to_measure": sum(count.unmeasured for count in estimator.counts) if sized_for_unmeasured else 0,

@@ -7,6 +7,8 @@ from pierrel_bayes.report.words import beta_text
 from pierrel_bayes.report.work_words import money_text
 from pierrel_bayes.support.messages import Message, sentences
 
+_WORTH_SAYING = 0.1  # a move of a block's β
+
 
 def change_text(change: Mapping[str, Any], currency: str = "") -> str | None:
     """None if nothing did. A change of a port's run may also have `berth` (new or gone), and `plan`."""
@@ -26,6 +28,10 @@ def change_text(change: Mapping[str, Any], currency: str = "") -> str | None:
     if said or before != now:
         moves = {name: _moved(before[name], now[name]) for name in ("beta", "limit_year", "survey_year")}
         said.append(Message("β in berthing: {beta}; due: {limit_year}; survey by: {survey_year}.", **moves))
+    for name, (earlier, beta) in change["blocks"].items():
+        if earlier is not None and abs(beta - earlier) >= _WORTH_SAYING:
+            moved = _moved(beta_text(earlier), beta_text(beta))
+            said.append(Message("β of {block}: {beta}.", block=name, beta=moved))
     if (plan := change.get("plan")) and (said or plan[0] != plan[1]):
         said.append(Message("Plan: {works}.", works=_moved(*(_plan_text(each, currency) for each in plan))))
     return sentences(said) if said else None

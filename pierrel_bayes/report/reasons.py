@@ -59,7 +59,7 @@ def _blind_spots(standing: Mapping[str, Any]) -> Iterator[str]:
     if piles := standing.get("holed_piles"):
         yield Message("Holed, and to be inspected now whatever β says: {piles}.", piles=some_names(piles))
     if piles := standing.get("unprotected_piles"):
-        yield Message("The coating or lining has failed on {piles}.", piles=some_names(piles))
+        yield Message("Readings or grades show the coating or lining failing on {piles}.", piles=some_names(piles))
     if rows := standing.get("unread_rows"):
         yield Message("No pile has been read in row {rows}.", rows=rows)
     if zones := standing.get("unread_zones"):
@@ -74,7 +74,7 @@ def _cause_text(standing: Mapping[str, Any], year: int) -> str:
         return Message("By the recorded motions, it is under its own seismic threshold from {year}.", year=due)
     if standing["cause"] == "graded":
         return Message(
-            "It is due now: the steel of {piles} is graded a, for a hole or a deformation, and must be measured and "
+            "It is due now: the steel of {piles} is graded a, for a hole or a deformation, and must be "
             "mended whatever β says. In {case}, β is {beta} against {limit} at {place}; {check}.",
             piles=some_names(standing["condemned_piles"]),
             **values,

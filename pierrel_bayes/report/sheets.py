@@ -39,7 +39,9 @@ def berth_tables(result: "Assessment", _: Words) -> dict[str, Lines]:
     ]
     earlier = [EARLIER_MEASURE] * (not result.by_weakest_pile)
     notes = [{"name": result.name, "note": _.message(text)} for text in (f"β: {BASIS}", *earlier, *facts["warnings"])]
-    return {"curve": curve, "blocks": facts["blocks"], "piles": facts["piles"], "notes": notes}
+    graded = [line | {"graded_a": (line["row"], line["pile"]) in result.condemned_piles} for line in facts["piles"]]
+    piles = graded if facts["grades"] else facts["piles"]
+    return {"curve": curve, "blocks": facts["blocks"], "piles": piles, "notes": notes}
 
 
 def port_tables(ranking: "Ranking", plan: "Plan | None", _: Words) -> dict[str, Lines]:

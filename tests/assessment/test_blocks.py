@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pierrel_bayes as pb
-from pierrel_bayes.assessment.places import piles_of
+from pierrel_bayes.assessment.places import every_pile, piles_of
 from tests.builders import rusting, survey, uncertain, write_berth
 
 THIN = [{"thickness_mm": 9.0}] * 3
@@ -116,6 +116,19 @@ def test_every_pile_has_one_name_and_one_place_and_a_measured_one_keeps_its_own(
     places = piles_of(result)
     assert len({x.name for x in places}) == len({(x.block, x.row, x.frame) for x in places}) == len(places) == 36
     assert [(x.block, x.row, x.frame) for x in places if x.name == "3BL/A-2"] == [("3BL", 1, 2)]
+
+
+def test_a_mistyped_frame_is_named_and_moves_no_other_pile(tmp_path):
+    names = ["1BL/A-2", "2BL/A-3", "2BL/A-4", "3BL/A-1", "3BL/A-9"]
+    pd.concat(one_ring(name, 8.0) for name in names).to_csv(tmp_path / "survey.csv", index=False)
+    berth = uncertain(blocks=TWO_KINDS, inspections={"thickness": ["survey.csv"]})
+    [checked] = pb.check(write_berth(tmp_path / "quay.toml", berth))["berths"]
+    assert any(text.endswith("real piles: 3BL/A-9.") for text in checked["warnings"])
+
+
+def test_frames_may_be_numbered_along_the_whole_berth():
+    places = every_pile(uncertain(blocks=TWO_KINDS), [(1, "1BL/A-2"), (1, "2BL/A-5"), (1, "3BL/A-12")])
+    assert [(x.frame, x.sure) for x in places if x.name in ("2BL/A-5", "3BL/A-12")] == [(1, True), (4, True)]
 
 
 def test_a_plan_for_a_berth_with_one_weak_block_works_on_that_block_alone(tmp_path):

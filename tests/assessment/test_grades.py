@@ -7,6 +7,7 @@ import pytest
 
 import pierrel_bayes as pb
 from pierrel_bayes.berth.grading import Grading
+from pierrel_bayes.berth.structure import UPPER_BAND
 from tests.builders import rusting, uncertain, write_berth
 
 FRAMES = 10
@@ -79,6 +80,7 @@ def test_a_pile_graded_a_is_in_the_verdict_with_no_reading():
     assert (result.condemned_piles, result.limit_year) == ([(2, "B-4")], 2026)
     assert result.to_dict()["grades"]["facility"] == "A"
     assert result.to_dict()["grades"]["provisional"]
+    assert result.to_dict()["bad_piles"]["unmeasured"] == len(PILES)
     assert "B-4" in {spot["pile"] for spot in pb.survey(result, piles=1).spots}
 
 
@@ -98,9 +100,28 @@ def test_a_pile_graded_a_is_mended_in_the_plan_of_a_berth_that_is_otherwise_soun
     assert [work["work"] for work in sound.works] == ["nothing"]
 
 
+def test_a_jacket_of_its_row_in_one_zone_does_not_stand_for_the_plate_on_a_pile_graded_a(tmp_path):
+    rates = dict.fromkeys(("splash", "tidal", "submerged", "buried"), 0.005) | {"low_water": 0.3}
+    file = fixed(tmp_path, graded(B4="a"))
+    write_berth(file, pb.load_berth(file).replace(corrosion={"fixed_rate_mm_per_year": rates}))
+    plan = pb.plan(file.parent, budget=1e9, year=2026, out=tmp_path / "out", jobs=1)
+    jackets = [x for x in plan.works if x["work"] == "jacketing" and x["rows"] == [2] and x["year"] == 2026]
+    assert [x["zones"] for x in jackets if not x["piles"]] == [["low_water"]]
+    assert sorted(zone for x in jackets for zone in x["zones"]) == sorted(pb.load_berth(file).exposed_zones[:-1])
+
+
+def test_an_old_a_that_was_never_mended_still_counts(tmp_path):
+    later = graded().query("pile != 'B-4'")
+    result = assessed(fixed(tmp_path, pd.concat([graded(date="2015-07-01", B4="a"), later])))
+    assert result.to_dict()["grades"]["counts"]["pile_steel"] == counts(a=1, d=29)
+
+
 def test_a_plate_or_a_later_grade_lifts_the_a(tmp_path):
     plate = {"year": 2026, "kind": "plate", "zones": ["low_water"], "piles": ["B-4"], "added_mm": 9}
     assert not assessed(fixed(tmp_path, graded(B4="a"), repairs=[plate])).condemned_piles
+    of_row = plate | {"kind": "jacket", "piles": [], "rows": [2]}
+    assert assessed(fixed(tmp_path, graded(B4="a"), repairs=[of_row])).condemned_piles
+    assert not assessed(fixed(tmp_path, graded(B4="a"), repairs=[of_row | {"zones": UPPER_BAND}])).condemned_piles
     assert assessed(fixed(tmp_path, graded(B4="a"), repairs=[plate | {"year": 2020}])).condemned_piles
     assert not assessed(fixed(tmp_path, pd.concat([graded(date="2020-07-01", B4="a"), graded()]))).condemned_piles
 

@@ -38,6 +38,13 @@ def test_two_grids_on_a_sheet_keep_their_own_items(tmp_path):
     assert table.groupby("item")["grade"].sum().to_dict() == {"pile_steel": "dd", "coating": "ab"}
 
 
+def test_the_items_of_the_ministrys_sheet_are_known(tmp_path):
+    items = {"上部工（下面部）": "deck_underside", "上部工（下面部）（PC）": "prestressed_deck"}
+    items |= {"上部工（上・側面部）": "deck_top", "車止め": "kerb", "渡版": "ramp", "鋼管杭等 被覆防食工": "coating"}
+    text = "点検日,ブロック,点検項目,劣化度\n" + "".join(f"2025-07-01,1BL,{item},c\n" for item in items)
+    assert read(tmp_path, text)["item"].tolist() == list(items.values())
+
+
 @pytest.mark.parametrize(
     ("text", "said"),
     [

@@ -29,7 +29,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "text": {"num_format": "@"},
 }
 # Held as text, or a spreadsheet would turn pile 1-2 and N 5/30 into dates.
-_TEXT_COLUMNS = ("pile", "heat", "hole", "n", "anode", "position", "member")
+_TEXT_COLUMNS = ("pile", "heat", "hole", "n", "anode", "position", "member", "block")
 _USUAL_SETTINGS = ("file", "sheets", "date", "datum_offset_m")
 _GUIDE = (
     Message("1. The figures in this form are an example. Replace them with your own, from the sheet Structure on."),

@@ -51,8 +51,9 @@ class Piles:
         count: How many real piles it stands for, as pile × draw.
         chance: The chance that it is there, as pile × draw; 0 for one that is never the weakest.
         share: Its share in the make-up of any one unmeasured pile of its row, as pile × draw.
-        named: The measured or traced piles, as (row, name).
+        named: The measured, traced or graded piles, as (row, name).
         first_named: The place of the first of those.
+        is_measured: Whether a survey has read each of them.
         read: Which of their rings were measured or graded as defective, as named pile × zone.
         bad_chance: The chance that each of their rings is a bad one, likewise.
         unnamed: The number of piles in each row that no record names, over all the blocks.
@@ -70,6 +71,7 @@ class Piles:
     share: np.ndarray
     named: list[tuple[int, str]]
     first_named: int
+    is_measured: np.ndarray
     read: np.ndarray
     bad_chance: Array
     unnamed: np.ndarray
@@ -84,8 +86,8 @@ class Piles:
     @property
     def unmeasured(self) -> np.ndarray:
         """The number of piles in each row that no survey names."""
-        only_traced = self.rows[self.first_named : self.n_counted][~self.read.any(axis=1)]
-        return self.unnamed + np.bincount(only_traced - 1, minlength=len(self.unnamed))
+        only_named = self.rows[self.first_named : self.n_counted][~self.is_measured]
+        return self.unnamed + np.bincount(only_named - 1, minlength=len(self.unnamed))
 
     @cached_property
     def median_factors(self) -> np.ndarray:
@@ -174,7 +176,8 @@ def draw_piles(corrosion: CorrosionDraws, traced: Iterable[tuple[int, str]]) -> 
     places = np.array([names.index(block) for block in blocks]), np.array(rows)
     drawn = np.array(factors, "f4"), np.array(lives, np.int32), count, chance, share
     by_row = np.reshape(list(unnamed.values()), (len(names), -1)).sum(axis=0)
-    return Piles(names, *places, *drawn, named, len(sound), read, bad_chance, by_row, unread, own_rings)
+    gauged = np.array([any(x["was_read"] for x in measured.get(pile, {}).values()) for pile in named], bool)
+    return Piles(names, *places, *drawn, named, len(sound), gauged, read, bad_chance, by_row, unread, own_rings)
 
 
 def _unholed(corrosion: CorrosionDraws, row: int, log_median: Any, log_sd: Any) -> tuple[Any, Any]:
