@@ -18,8 +18,9 @@ _FROM_POSTERIOR = "north-1", "south-4", "west-2"
 
 
 def _new_machine(folder: Path) -> dict[str, str]:
-    """Empty caches for Numba, PyTensor and Matplotlib."""
+    """Empty caches for our models, Numba, PyTensor and Matplotlib."""
     return {
+        "PIERREL_CACHE": str(folder / "models"),
         "NUMBA_CACHE_DIR": str(folder / "numba"),
         "PYTENSOR_FLAGS": f"base_compiledir={folder / 'pytensor'}",
         "MPLCONFIGDIR": str(folder / "matplotlib"),

@@ -26,6 +26,7 @@ class Cluster:
         self._executor = self._client.get_executor(pure=False)
         # The client logs a traceback for a lost scheduler, of which the user is told once, plainly.
         logging.getLogger("distributed.client").addFilter(self._while_connected)
+        logging.getLogger("distributed.batched").setLevel(logging.WARNING)
         self.threads, self._sound_at = 0, time.monotonic()
         self._look()
 

@@ -85,9 +85,9 @@ def test_the_density_that_is_sampled_is_that_of_the_model_handed_out(kind):
         ahead, behind = (ours.variables_at(point + step * np.eye(size)[:5])["rate_score"] for step in (1e-5, -1e-5))
         return np.linalg.slogdet((ahead - behind) / 2e-5)[1]
 
-    logp, named = model.compile_logp(), ours.variables_at(points)
+    logp, named = model.compile_logp(sum=False), ours.variables_at(points)
     differences = [
-        logp(unconstrained(model, {name: each[index] for name, each in named.items()}))
+        sum(map(np.sum, logp(unconstrained(model, {name: each[index] for name, each in named.items()}))))
         + log_jacobian(point)
         - density(point)[0]
         for index, point in enumerate(points)
@@ -250,12 +250,11 @@ def test_a_changed_time_exponent_or_table_of_growth_is_the_one_that_is_forecast(
 def test_arviz_compares_results_and_draws_their_predictions(result):
     import arviz as az
 
-    result, records = result
+    fast = {"thickness": survey(QUICK, rates=(0.15,) * 5)[0], "timeline": False}
     tight = {"variables": {"pile_scatter": {"dist": "Uniform", "lower": 0.01, "upper": 0.02}}}
     tight["variables"]["spot_scatter"] = {"dist": "Uniform", "lower": 0.05, "upper": 0.06}
-    other = pb.assess(QUICK.replace(priors=tight, analysis={"posterior_draws": 1000}), timeline=False, **records)
-    ours = result.to_arviz()
-    loos = {"usual": ours, "no scatter": other.to_arviz()}
+    berths, ours = {"usual": QUICK, "no scatter": QUICK.replace(priors=tight)}, result[0].to_arviz()
+    loos = {name: pb.assess(berth, **fast).to_arviz() for name, berth in berths.items()}
     assert list(az.compare(loos, var_name="ring_loss_mm").index) == ["usual", "no scatter"]
     heats = az.loo(ours, var_name="heat_yield_mpa", pointwise=True)
     # Leaving one heat out of 42 changes little, so each has about the density of the whole sample's normal.

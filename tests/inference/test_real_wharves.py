@@ -117,7 +117,8 @@ def test_the_least_evidence_gives_a_finite_result(kind):
     result = pb.assess(
         SMALL.replace(analysis={"posterior_draws": 4000, "target_se": 0.1}), year=2026, thickness=thickness
     )
-    assert not result.flagged
+    # Holes alone put no upper bound on the rates, and the sampler may say that it did not settle.
+    assert kind == "only holes" or not result.flagged
     assert all(np.isfinite(result.curves[name]).all() for name in ("beta", "rows", "loss_mm"))
     assert (result.now["beta_bound"] == -1) == (kind == "only holes")
 

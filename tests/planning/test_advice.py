@@ -183,7 +183,7 @@ def test_a_governing_zone_that_was_never_read_is_read_before_any_steel(tmp_path)
 
 def test_where_assumed_rust_in_the_ground_defeats_every_work_the_plan_digs_and_then_mends(tmp_path):
     crane_berth = pb.load_berth(pb.demo_folder() / "west-2.toml")
-    priors = {"corrosion": {"protected_rate_mm_per_year": 0.2, "berth_zone_log_sd": 1.0}}
+    priors = {"corrosion": {"protected_rate_mm_per_year": 0.3, "berth_zone_log_sd": 1.0}}
     crane_berth = crane_berth.replace(priors=priors)
     blind = plan_after_reading(tmp_path / "blind", crane_berth, ZONES[:-1])
     survey, *later = blind.works

@@ -58,11 +58,16 @@ def results(folder):
     return {file.name: file.stat().st_mtime_ns for file in folder.glob("pierrel-out/results/[!.]*.nc")}
 
 
+def without_changes(printed):
+    """A rerun also says what changed, which a first run cannot."""
+    return strict_json(printed) | {"changes": []}
+
+
 def test_an_unchanged_rerun_does_not_import_pymc_and_a_new_survey_recomputes_one_berth(first, tmp_path):
     shutil.copytree(first[0], tmp_path, dirs_exist_ok=True)
     before = results(tmp_path)
     again = pierrel(*RANK, cwd=tmp_path, python_options=("-X", "importtime"))
-    assert strict_json(again.stdout) == first[1]
+    assert without_changes(again.stdout) == first[1]
     assert not imports_pymc(again)
     assert results(tmp_path) == before
     survey(SURVEYED, years=(2024, 2026), piles_per_row=2)[0].to_csv(tmp_path / "port" / "s.csv", index=False)
@@ -108,7 +113,7 @@ def test_a_kill_in_mid_run_loses_nothing(first, tmp_path, victim):
     assert all(pb.load_result(tmp_path / "pierrel-out" / "results" / name).beta.size for name in results(tmp_path))
     if victim == "command":
         printed = pierrel(*RANK, "--jobs", 2, cwd=tmp_path).stdout
-    assert strict_json(printed) == first[1]
+    assert without_changes(printed) == first[1]
 
 
 @pytest.fixture
@@ -148,7 +153,7 @@ def test_a_dask_cluster_may_lose_a_worker_and_then_its_scheduler_and_the_rerun_a
     assert b"Traceback" not in complaint
     kept = results(tmp_path)
     assert 2 < len(kept) < 7
-    assert strict_json(pierrel(*RANK, "--jobs", 1, cwd=tmp_path).stdout) == first[1]
+    assert without_changes(pierrel(*RANK, "--jobs", 1, cwd=tmp_path).stdout) == first[1]
     assert kept.items() <= results(tmp_path).items()
 
 

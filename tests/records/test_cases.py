@@ -30,9 +30,9 @@ def survey(name, **settings):
 )
 def test_the_right_readings(name, readings):
     assert listed(survey(name), "pile", "level_m", "thickness_mm") == readings
+    berth = section_1(rows=[row | {"thickness_mm": 12.0} for row in section_1().to_dict()["rows"]])
     assert (
-        listed(pb.read_records(section_1(), thickness=CASES / name).thickness, "pile", "level_m", "thickness_mm")
-        == readings
+        listed(pb.read_records(berth, thickness=CASES / name).thickness, "pile", "level_m", "thickness_mm") == readings
     )
 
 

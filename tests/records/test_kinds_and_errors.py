@@ -21,6 +21,7 @@ ONE_RECORD = {
     "berthings": "speed_m_s\n0.1",
     "potential": f"date,potential_mv\n{DAY},-950",
     "anode": f"date,mass_kg,initial_mass_kg\n{DAY},50,90",
+    "grade": f"date,item,pile,row,grade\n{DAY},pile_steel,A,1,d",
 }
 
 

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 import pierrel_bayes as pb
 from pierrel_bayes.cli.app import app
-from tests.builders import ROOT, SECTION_1, rusting, strict_json, write_berth
+from tests.builders import ROOT, SECTION_1, rusting, strict_json, uncertain, write_berth
 
 LISTED = Path(__file__).with_name("surface.json")
 FORMAT_1 = Path(__file__).with_name("format-1")
@@ -67,6 +67,7 @@ def json_surface(folder):
         "rank": [port, "--year", 2026, "--no-report", *out],
         "plan": [port, "--budget", 1e9, "--year", 2026, "--no-report", *out],
         "allowable": [SECTION_1, "--year", 2026],
+        "survey": [write_berth(folder / "unread.toml", uncertain()), "--piles", 2, "--year", 2026, *out],
         "report": [folder / "out" / "Section-1.nc"],
         "design": [berth],
         "calibrate": [berth.parent],

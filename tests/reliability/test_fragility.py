@@ -52,7 +52,7 @@ def test_a_few_stand_ins_give_the_weakest_of_many_unmeasured_piles():
     variables, ages = on_priors(berth), np.array([8, 15])
     by_stand_ins = simulated(variables)
     every_pile = [(row, str(number)) for row in (1, 2, 3) for number in range(40)]
-    one_by_one = replace(by_stand_ins, piles=draw_piles(by_stand_ins.corrosion, every_pile, np.ones((3, 5), bool)))
+    one_by_one = replace(by_stand_ins, piles=draw_piles(by_stand_ins.corrosion, every_pile))
     assert by_stand_ins.piles.n_counted < one_by_one.piles.n_counted / 4
     few, all_drawn = (each.beta(ages, [variables.cases["berthing"]]) for each in (by_stand_ins, one_by_one))
     np.testing.assert_allclose(quantiles(few, (0.5, 0.95)), quantiles(all_drawn, (0.5, 0.95)), atol=0.05)

@@ -47,7 +47,9 @@ def test_a_jacket_on_a_rusted_pile_starts_whole_and_then_corrodes():
 def test_the_prior_has_the_stated_mean_rates_where_rows_and_years_are_alike(given, splash_rate):
     alike = dict.fromkeys(("row_log_sd", "row_zone_log_sd", "drift_log_sd", "drift_zone_log_sd"), 0)
     berth = uncertain("none", priors={"corrosion": alike | {"bad_pile_share": 1e-9} | given})
-    mean_mm = average_loss_mm(on_priors(berth.replace(analysis={"wall_draws": 2**14})), 25).mean(axis=0)
+    mean_mm = average_loss_mm(
+        on_priors(berth.replace(analysis={"wall_draws": 2**15, "posterior_draws": 2**15})), 25
+    ).mean(axis=0)
     np.testing.assert_allclose(mean_mm / 25, [splash_rate, 0.07, 0.18, 0.066, 0.026], rtol=0.01)
 
 
