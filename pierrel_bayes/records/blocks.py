@@ -4,7 +4,7 @@ import pandas as pd
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.blocks import block_key, block_of
-from pierrel_bayes.berth.model import in_no_block
+from pierrel_bayes.berth.consistency import in_no_block
 from pierrel_bayes.records.tidy import Tidy
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
