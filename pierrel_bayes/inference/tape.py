@@ -232,6 +232,11 @@ class _Tape:
             return self._reduced(name, inputs[0].places, op.axis)
         if name == "Dot":
             return self._dot(*inputs)
+        if name == "IncSubtensor" and not op.set_instead_of_inc:
+            # Adding the places, counted from 1, to zeros shows where each element lands. A slice hits none twice.
+            start, added, *ends = inputs
+            landed = _performed(node, [np.zeros(_shape(start)), self.stored(added) + 1.0, *ends]).astype(np.int64)
+            return self.step("Add", start, _Moving(np.where(landed > 0, landed - 1, self.stored(np.zeros(())))))
         if name.startswith("AdvancedIncSubtensor") and not op.set_instead_of_inc and _only_arrays_index(op, inputs):
             start, added, *indices = inputs
             return self.add_products(start, _flat_indices(_shape(start))[tuple(indices)], added, 1.0)

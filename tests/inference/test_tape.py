@@ -22,6 +22,7 @@ GRAPHS = {
     "logsumexp": lambda x: pt.logsumexp(x, axis=0),
     "dots": lambda x: SPARSE @ x @ x.T,
     "picks": lambda x: x[PICKS, PICKS[::-1]] * x.T[1][PICKS],
+    "added to a slice": lambda x: x[:, :2].inc(x[0, 2:]) + pt.zeros((3, 4))[1].inc(x[2]),
     "joined": lambda x: pt.concatenate([x.ravel(), np.ones(2), pt.stack([x[0, 0], 3.0])]),
     "gradient": lambda x: pytensor.grad((pt.exp(x[PICKS, PICKS[::-1]]) * x[PICKS[0]].sum()).sum(), x),
 }
