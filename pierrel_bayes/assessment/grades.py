@@ -1,6 +1,7 @@
 """From the visual grades of members to those of each item and of the facility; and the piles that they condemn."""
 
 from collections import Counter
+from datetime import timedelta
 from typing import Any
 
 import pandas as pd
@@ -12,7 +13,7 @@ from pierrel_bayes.berth.structure import UPPER_BAND, Zone
 _MEMBER = ["item", "block", "pile", "row", "member"]
 # Owners must inspect every three to five years. A grade that is older than that, beside its item's newest, is dropped,
 # unless it is of steel at a that was never mended.
-_CYCLE = pd.Timedelta(days=round(4.5 * 365))
+_CYCLE = timedelta(days=round(4.5 * 365))
 
 
 def _last_of_each(grades: pd.DataFrame) -> pd.DataFrame:
