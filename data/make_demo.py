@@ -45,51 +45,56 @@ class Story:
     steel: str = ""
     mean_yield_mpa: float = 282
     mean_n: float | None = None
-    bad_ring: tuple[int, str, str, float] | None = None  # row, pile, zone, and its factor
-    more_wall_mm: float = 1.5  # than the study section has, so that it comes near today's code check as built
-    row_factors: tuple[float, ...] = (1.0,)
+    more_wall_mm: float = 3.5  # than the study section has, so that it passes today's code check as built
+
+
+def protected_in(year: int, lining_years: int = 30, anode_years: int = 30) -> dict[str, Any]:
+    """The usual protection: a lining down to just under low water, and anodes below it."""
+    return {
+        "coatings": [{"year": year, "zones": SPLASH_TO_LOW_WATER, "life_years": lining_years}],
+        "cathodic_protection": [{"year": year, "anode_life_years": anode_years}],
+    }
 
 
 STORIES = (
-    Story("North 1", "Section 1 with 42 published, untraced mill sheets.", 1, 1995, (0.045, 0.035, 0.04, 0.025, 0.015),
-          (2010, 2024), keys=PROTECTED | {"fender": {"overload_ratio": 1.59}}, steel="published", mean_n=6,
-          more_wall_mm=0),
-    Story("North 2", "Every surveyed pile is traced to its heat.", 3, 1992, (0.05, 0.04, 0.04, 0.03, 0.02), (2023,),
-          "wide", PROTECTED, steel="traced", mean_yield_mpa=300),
-    Story("North 3", "The twin of North 2, with sheets that name no pile.", 3, 1992, (0.05, 0.04, 0.04, 0.03, 0.02),
-          (2023,), "cp932", PROTECTED, steel="untraced", mean_yield_mpa=300),
-    Story("North 4", "Never surveyed.", 3, 2004, (0.03, 0.03, 0.03, 0.02, 0.02), keys=PROTECTED),
-    Story("East 1", "Its coating failed early.", 8, 2008, (0.2, 0.15, 0.12, 0.08, 0.02), (2016, 2024), "wide",
-          {"coatings": [{"year": 2008, "zones": SPLASH_TO_LOW_WATER, "life_years": 20}]}, lives=(13,)),
-    Story("East 2", "Fast loss just under low water.", 3, 2011, (0.08, 0.07, 0.3, 0.07, 0.02), (2017, 2025), "cp932"),
-    Story("East 3", "Jacketed and lined in 2018.", 3, 1985, (0.12, 0.1, 0.1, 0.05, 0.02), (2008, 2017),
-          keys={"loads": {"mooring": {}}, "repairs": [
-              {"year": 2018, "kind": "jacket", "zones": SPLASH_TO_LOW_WATER, "added_mm": 6},
-              {"year": 2018, "kind": "lining", "zones": [*SPLASH_TO_LOW_WATER, "submerged"], "life_years": 30}]}),
-    Story("East 4", "New, coated, and with anodes; not yet surveyed.", 8, 2019, (0.2, 0.15, 0.15, 0.1, 0.02),
-          steel="untraced", mean_yield_mpa=305, keys={
-              "coatings": [{"year": 2019, "zones": SPLASH_TO_LOW_WATER, "life_years": 30}],
-              "cathodic_protection": [{"year": 2019, "anode_life_years": 30}]}),
-    Story("South 1", "One pile rusts fast at low water, and one reading is mistyped.", 3, 1998,
-          (0.025, 0.02, 0.03, 0.02, 0.015), (2024,), keys=PROTECTED, bad_ring=(1, "P1-10", "low_water", 6.0)),
-    Story("South 2", "A ferry berth with logged, gentle berthings.", 3, 2001, (0.04, 0.03, 0.03, 0.02, 0.015), (2022,),
-          "wide", PROTECTED | {"ship": {"berthings_per_year": 300}}),
+    Story("North 1", "Section 1 as published, slighter than today's check asks; with 42 published mill sheets.",
+          1, 1995, (0.045, 0.035, 0.04, 0.025, 0.015), (2010, 2024),
+          keys=PROTECTED | {"fender": {"overload_ratio": 1.59}}, steel="published", mean_n=6, more_wall_mm=0),
+    Story("North 2", "Protected from new. Every surveyed pile is traced to its heat.", 3, 1992,
+          (0.03, 0.025, 0.025, 0.02, 0.015), (2023,), "wide", PROTECTED, steel="traced", mean_yield_mpa=300),
+    Story("North 3", "Lined and fitted with anodes from new, and never surveyed.", 3, 2012,
+          (0.15, 0.1, 0.12, 0.06, 0.02), keys=protected_in(2012)),
+    Story("East 1", "Its coating failed early.", 3, 2008, (0.2, 0.15, 0.12, 0.06, 0.02), (2016, 2024), "wide",
+          protected_in(2008, lining_years=20), lives=(13, 30)),
+    Story("East 2", "Bare steel, with fast loss just under low water. The owner has a scheme for it.", 3, 2011,
+          (0.08, 0.07, 0.2, 0.05, 0.02), (2017, 2025), "cp932", {"schemes": [{
+              "name": "Line East 2 in 2030", "cathodic_protection": [{"year": 2030, "anode_life_years": 50}],
+              "repairs": [{"year": 2030, "kind": "lining", "method": "mortar", "zones": SPLASH_TO_LOW_WATER}]}]}),
     Story("South 3", "Four blocks on two makes of pile, graded by eye, in softer ground than its design assumed.", 8,
           1988, (0.04, 0.035, 0.035, 0.025, 0.02), (2021,), mean_n=8, keys=PROTECTED | {"blocks": [
               {"names": ["1BL", "2BL"], "frames": 5},
-              {"names": ["3BL", "4BL"], "frames": 5, "rows": [{"diameter_mm": 750, "thickness_mm": 16.0}] * 4}]}),
-    Story("South 4", "Bare steel in mild water, but the seaward row rusts fast.", 8, 2005,
-          (0.06, 0.045, 0.05, 0.035, 0.015), (2015, 2025), "cp932", row_factors=(2.5, 1.0, 1.0, 1.0)),
-    Story("West 1", "Its anodes lapsed early, as the potentials show.", 8, 2000, (0.05, 0.04, 0.17, 0.1, 0.02), (2016,),
-          keys={"cathodic_protection": [{"year": 2000, "anode_life_years": 30}]}, lives=(19,)),
-    Story("West 2", "A crane berth with a coupled pair of raked piles.", None, 1996, (0.04, 0.03, 0.05, 0.025, 0.015),
+              {"names": ["3BL", "4BL"], "frames": 5, "rows": [{"diameter_mm": 750, "thickness_mm": 17.0}] * 4}]}),
+    Story("West 1", "Its anodes lapsed early, as the potentials show.", 3, 2000, (0.04, 0.04, 0.15, 0.08, 0.02),
+          (2016,), keys={"cathodic_protection": [{"year": 2000, "anode_life_years": 30}]}, lives=(19,)),
+    Story("West 2", "A crane berth with a coupled pair of raked piles.", None, 1996, (0.03, 0.02, 0.03, 0.02, 0.015),
           (2023,), keys=PROTECTED | {"loads": {"crane": {
               "horizontal_kn": 80, "rails": [{"x_m": 2.0, "vertical_kn": 470}, {"x_m": 10.0, "vertical_kn": 330}]}}}),
 )  # fmt: skip
 
-PORT = """# A synthetic port. Its costs are left out, so that the plan shows how example costs are marked.
+PORT = """# A synthetic port. Its prices are left out, so that the plan shows how example costs are marked.
 format = 1
 name = "Demo port"
+
+[planning]
+horizon_years = 50
+
+[[methods]]
+name = "petrolatum"
+
+[[other_works]]
+name = "Deck repairs at South 3"
+year = 2030
+cost = 20_000_000
 
 [defaults]
 synthetic = true
@@ -164,10 +169,6 @@ def true_corrosion(story: Story, berth: Berth, rng: np.random.Generator) -> synt
         berth, rng, piles_per_row=PILES_PER_ROW, rates_mm_per_year=story.rates, lives_years=story.lives
     )
     truth.ring_factors = {key: each for key, each in truth.ring_factors.items() if int(key[1][-2:]) in SURVEYED_FRAMES}
-    truth.row_factors *= np.array(story.row_factors)[:, None]
-    if story.bad_ring:
-        row, pile, zone, factor = story.bad_ring
-        truth.ring_factors[row, pile][ZONES.index(zone)] = factor
     return truth
 
 
@@ -217,8 +218,6 @@ def write_berth(story: Story, folder: Path) -> dict[str, Any]:
 
     if story.surveys:
         readings = synthetic.thickness_surveys(berth, truth, story.surveys, rng)
-        if story.name == "South 1":
-            readings.loc[70, "thickness_mm"] = round(readings.loc[70, "thickness_mm"] / 10, 2)
         readings = in_blocks(readings, berth) if berth.blocks else readings
         files["thickness"] = [
             write_survey(survey, folder / "records" / f"{stem}-synthetic-survey-{year}", story.form)
@@ -231,13 +230,9 @@ def write_berth(story: Story, folder: Path) -> dict[str, Any]:
         write("borings", "synthetic-borings", synthetic.borings(berth, {"sand": story.mean_n}, rng, holes=2))
     if berth.blocks:
         write("grades", "synthetic-grades", visual_grades(berth, rng))
-    if story.lives and berth.cathodic_protection:
+    if story.lives and not berth.coatings:
         for kind, table in zip(("potentials", "anodes"), anode_inspections(story, rng), strict=True):
             write(kind, f"synthetic-{kind}", table)
-    if "ship" in story.keys:
-        write(
-            "berthings", "synthetic-log", pd.DataFrame({"speed_m_s": rng.lognormal(np.log(0.045), 0.4, 120).round(3)})
-        )
     if files:
         keys["inspections"] = {kind: [f"records/{file.name}" for file in paths] for kind, paths in files.items()}
     (folder / f"{stem}.toml").write_text(synthetic.berth_file_text(keys), encoding="utf-8")
@@ -245,8 +240,6 @@ def write_berth(story: Story, folder: Path) -> dict[str, Any]:
         "rates_mm_per_year": dict(zip(ZONES, story.rates, strict=True)),
         "lives_years": story.lives,
         "mean_n": story.mean_n,
-        "row_factors": story.row_factors,
-        "bad_ring": story.bad_ring,
     }
 
 

@@ -23,14 +23,15 @@ if TYPE_CHECKING:
     from pierrel_bayes.planning.allowable import Allowable, allowable
     from pierrel_bayes.planning.order import SurveyOrder, survey
     from pierrel_bayes.portfolio.demo import demo_folder, run_demo
-    from pierrel_bayes.portfolio.planning import Plan
-    from pierrel_bayes.portfolio.port import assess_port, load_port_result, plan, rank
+    from pierrel_bayes.portfolio.plan_result import Comparison, Plan
+    from pierrel_bayes.portfolio.port import assess_port, compare, load_port_result, plan, rank
     from pierrel_bayes.portfolio.ranking import Ranking
     from pierrel_bayes.records.reading import Records, read_records, read_table
     from pierrel_bayes.records.starter import init
     from pierrel_bayes.report.charts.evidence import plot_thickness, plot_updates
     from pierrel_bayes.report.charts.frame import plot_frame
     from pierrel_bayes.report.charts.piles import plot_piles
+    from pierrel_bayes.report.charts.policies import plot_policies
     from pierrel_bayes.report.charts.port import plot_budget, plot_plan, plot_threshold_years, plot_years_short
     from pierrel_bayes.report.charts.reliability import (
         plot_beta,
@@ -91,13 +92,14 @@ _HOMES = {
         "study_section",
     ),
     "portfolio.demo": ("demo_folder", "run_demo"),
-    "portfolio.planning": ("Plan",),
-    "portfolio.port": ("assess_port", "load_port_result", "plan", "rank"),
+    "portfolio.plan_result": ("Comparison", "Plan"),
+    "portfolio.port": ("assess_port", "compare", "load_port_result", "plan", "rank"),
     "portfolio.ranking": ("Ranking",),
     "records.reading": ("Records", "read_records", "read_table"),
     "records.starter": ("init",),
     "report.charts.evidence": ("plot_thickness", "plot_updates"),
     "report.charts.frame": ("plot_frame",),
+    "report.charts.policies": ("plot_policies",),
     "report.charts.port": ("plot_budget", "plot_years_short", "plot_plan", "plot_threshold_years"),
     "report.charts.reliability": ("plot_cases", "plot_beta", "plot_seismic_beta", "plot_shares", "plot_timeline"),
     "report.studies.bearing": ("plot_bearing",),
@@ -116,6 +118,7 @@ __all__ = [
     "Calibration",
     "CaseResult",
     "ClusterError",
+    "Comparison",
     "ConvergenceError",
     "Design",
     "Forces",
@@ -137,6 +140,7 @@ __all__ = [
     "assess_seismic",
     "calibrate",
     "check",
+    "compare",
     "demo_folder",
     "derive_limits",
     "design",
@@ -156,6 +160,7 @@ __all__ = [
     "plot_frame",
     "plot_piles",
     "plot_plan",
+    "plot_policies",
     "plot_seismic",
     "plot_seismic_beta",
     "plot_shares",

@@ -9,6 +9,7 @@ import numpy as np
 from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth.cases import BERTHING, LoadCase
 from pierrel_bayes.inference.belief import Array
+from pierrel_bayes.mechanics.code_check import code_check
 from pierrel_bayes.motions.curve import ShakenFrame
 from pierrel_bayes.reliability import monte_carlo
 from pierrel_bayes.reliability.estimate import Estimate, quantiles
@@ -33,6 +34,16 @@ def on_its_frame(simulation: Simulation, found: Weakest, by_age: Callable[[Varia
     if isinstance(parts[0], Estimate):
         return Estimate(*(np.array([vars(part)[name] for part in parts])[chosen] for name in vars(parts[0])))  # type: ignore[return-value]
     return np.array(parts)[chosen]  # type: ignore[return-value]
+
+
+def code_ratios(simulation: Simulation, case: LoadCase, found: Weakest, ages: np.ndarray) -> Array:
+    """The standard's stress ratio on the weakest pile's median walls, as age × row. `found` is at those ages."""
+    variables = replace(simulation.variables, berth=simulation.berth)
+    phase = variables.phase(ages)
+    force_kn, load_kn_m = variables.characteristic_kn(case)[phase], variables.line_load_kn_m(case)[phase]
+    return on_its_frame(
+        simulation, found, lambda own: code_check(own.berth, force_kn, found.loss_mm, load_kn_m, case=case).ratio
+    )
 
 
 def _beside_the_answer(simulation: Simulation, variables: Variables, case: LoadCase, found: Weakest) -> LimitState:

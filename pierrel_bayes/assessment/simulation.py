@@ -1,7 +1,7 @@
 """One berth's draws of walls, joined to its fragility curves. Works are applied to walls here, and nowhere else."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -46,6 +46,7 @@ class Simulation:
         corrosion: Draws of its rows' corrosion.
         piles: Draws of how each pile departs from its row.
         whole_zones: Each (row, zone) in which no corrosion is counted, to see what holds if none is assumed.
+        lapses: By zone, the ages at which the protection of a berth that is called protected is not kept up.
     """
 
     berth: Berth
@@ -53,6 +54,7 @@ class Simulation:
     corrosion: CorrosionDraws
     piles: Piles
     whole_zones: Collection[tuple[int, str]] = ()
+    lapses: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, variables: Variables, seed: int, last_age: int) -> Self:
@@ -131,6 +133,15 @@ class Simulation:
         """Each of those piles' β, as case × age × pile × draw, for one span of the ages after another."""
         for span in self.spans(ages):
             yield pile_betas(self.fragilities, self.walls(span, places), cases, use_at(self.berth, span[0])).beta
+
+    def piles_at(self, age: int, cases: Sequence[LoadCase]) -> tuple[np.ndarray, np.ndarray]:
+        """Each pile's β at one age, and the zone that sets it, both as case × pile × draw."""
+        found = pile_betas(self.fragilities, self.walls(np.array([age])), cases, use_at(self.berth, age))
+        zones = np.empty(found.ring[:, 0].shape, np.int8)
+        for index, block in enumerate(self.piles.block_names):
+            own = self.piles.blocks[: self.piles.n_counted] == index
+            zones[:, own] = self.fragilities.of_block(block).rings.zone[found.ring[:, 0, own]]
+        return found.beta[:, 0], zones
 
     def follow(self, cases: Sequence[LoadCase], ages: np.ndarray | None = None) -> tuple[list[Weakest], Doubt]:
         """Each case's weakest pile at each age, and the doubt over all the cases together."""
@@ -231,7 +242,7 @@ class Simulation:
         whole = [index for index, zone in enumerate(ZONES) if (row, zone) in self.whole_zones]
 
         def corroded_mm(ages: np.ndarray) -> np.ndarray:
-            loss_mm = self.corrosion.loss_mm(row, name, driven, self._protections, ages, rings)
+            loss_mm = self.corrosion.loss_mm(row, name, driven, self._protections, ages, rings, self.lapses)
             loss_mm[:, :, whole] = 0
             loss_mm += self.corrosion.thin_delivery_mm
             return loss_mm

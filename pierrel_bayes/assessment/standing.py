@@ -10,6 +10,7 @@ from pierrel_bayes.assessment.losses import failed_protection
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.history import protections, works_on
+from pierrel_bayes.berth.structure import Zone
 
 # Assumed: a berth's trouble is a few piles if under this share of them is under a limit, so many years after the first.
 _FEW_SHARE, _YEARS_ON = 0.25, 10
@@ -66,21 +67,25 @@ def _blind_spots(result: Assessment) -> dict[str, Any]:
     """What the surveys of a surveyed berth leave out, and the piles that they found holed, of which β sees little."""
     if not result.read_zones or result.berth.corrosion.fixed_rate_mm_per_year:
         return {"unread_rows": [], "unread_zones": [], "stale_survey_year": None, "holed_piles": []}
-    berth, readings, last = result.berth, result.records("thickness"), max(result.fact("survey_years"))
+    berth, last = result.berth, max(result.fact("survey_years"))
     read = {zone for zones in result.read_zones.values() for zone in zones}
-    holes = readings[readings["hole"]].groupby(["row", "pile", "zone"])["date"].max()
     return {
         "unread_rows": [row for row in result.unread_zones if row not in result.read_zones],
         "unread_zones": [zone for zone in berth.exposed_zones if zone not in read],
         "stale_survey_year": last if result.year - last > _STALE_YEARS else None,
-        "holed_piles": sorted(
-            {
-                pile
-                for (row, pile, zone), date in holes.items()
-                if not any(each.year >= date.year and each.mends(row, pile, ZONES[zone]) for each in berth.repairs)
-            }
-        ),
+        "holed_piles": sorted({pile for _, pile, _ in holed_rings(result)}),
     }
+
+
+def holed_rings(result: Assessment) -> list[tuple[int, str, Zone]]:
+    """The row, pile and zone of each hole that a thickness survey found, and that no repair has since covered."""
+    readings, repairs = result.records("thickness"), result.berth.repairs
+    holes = readings[readings["hole"]].groupby(["row", "pile", "zone"])["date"].max().items() if len(readings) else ()
+    return [
+        (int(row), pile, ZONES[zone])
+        for (row, pile, zone), date in holes
+        if not any(each.year >= date.year and each.mends(row, pile, ZONES[zone]) for each in repairs)
+    ]
 
 
 def unprotected_piles(result: Assessment) -> list[tuple[int, str]]:

@@ -69,9 +69,7 @@ def case_table(simulation: Simulation, case: LoadCase, found: Weakest, design: E
     phase, (low, high) = variables.phase(ages), quantiles(found.draws, RANGE)
     force_kn, load_kn_m = variables.characteristic_kn(case)[phase], variables.line_load_kn_m(case)[phase]
     usual = [code_check(own, force_kn, losses.rows_mm, load_kn_m, case=case) for own in berth.kinds_of_block().values()]
-    ratio = along_weakest.on_its_frame(
-        simulation, found, lambda own: code_check(own.berth, force_kn, found.loss_mm, load_kn_m, case=case).ratio
-    )
+    ratio = along_weakest.code_ratios(simulation, case, found, ages)
     arrays = {
         **_estimate("beta", "age", found.berth),
         # At the ends of its scale a median of few draws can stray from a range that is taken from others.

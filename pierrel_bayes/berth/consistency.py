@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 from pierrel_bayes.berth.base import KeyFault, raise_all
 from pierrel_bayes.berth.blocks import block_of, listing_faults
 from pierrel_bayes.berth.loads import BOLLARD_PULL_KN, Loads, bollard_pull_kn
+from pierrel_bayes.berth.methods import known_methods, method_faults
 from pierrel_bayes.berth.structure import LEVELS_ARE_UPWARD, Row
+from pierrel_bayes.berth.works import Repair
 from pierrel_bayes.support.errors import suggest
 from pierrel_bayes.support.messages import Message
 
@@ -16,7 +18,7 @@ if TYPE_CHECKING:
 
 def require_consistent(berth: "Berth") -> None:
     """Raise every fault that is found. The blocks are checked last, since they are laid out from the rest."""
-    checks = _row_faults, _layer_faults, _load_faults, _history_faults, _ground_test_faults
+    checks = _row_faults, _layer_faults, _load_faults, _history_faults, _method_faults, _ground_test_faults
     raise_all(fault for check in checks for fault in check(berth))
     raise_all(listing_faults(berth.rows, berth.blocks))
     raise_all(_block_faults(berth))
@@ -63,12 +65,12 @@ def _block_faults(berth: "Berth") -> Iterator[KeyFault]:
                 f"blocks[{number}].{fault.key}" if fault.key[0] == "r" else fault.key, fault.cause, fault.remedy
             )
     names = [block.name for block in berth.all_blocks if block.name]
-    for number, repair in enumerate(berth.repairs, 1):
+    for key, repair in _repairs(berth):
         for name in (name for name in repair.blocks if name not in names):
             cause = Message("there is no block named {name!r}", name=name)
-            yield KeyFault(f"repairs[{number}].blocks", cause, suggest(name, names) if names else "")
+            yield KeyFault(f"{key}.blocks", cause, suggest(name, names) if names else "")
         for pile in (pile for pile in repair.piles if names and block_of(pile) not in (repair.blocks or names)):
-            yield KeyFault(f"repairs[{number}].piles", *in_no_block(pile, repair.blocks or names))
+            yield KeyFault(f"{key}.piles", *in_no_block(pile, repair.blocks or names))
     if any(block.rows != berth.rows for block in berth.all_blocks):
         for key, given in (("seismic", berth.seismic), ("analysis.structure", berth.analysis.structure != "frame")):
             if given:
@@ -159,14 +161,34 @@ def _history_faults(berth: "Berth") -> Iterator[KeyFault]:
     for key, year in (years | {"analysis.survived_until": survived_until}).items():
         if year is not None and year < berth.built:
             yield KeyFault(key, Message("{year} is before built ({built})", year=year, built=berth.built))
-    for number, repair in enumerate(berth.repairs, 1):
-        yield from (_no_such_row(berth, row, f"repairs[{number}].rows") for row in repair.rows if row > len(berth.rows))
+    for key, repair in _repairs(berth):
+        yield from (_no_such_row(berth, row, f"{key}.rows") for row in repair.rows if row > len(berth.rows))
     if survived_until is not None and berth.ship.berthings_per_year is None:
         yield KeyFault(
             "analysis.survived_until",
             Message("needs to know how many berthings were survived"),
             Message("Set berthings_per_year under [ship]."),
         )
+
+
+def _repairs(berth: "Berth") -> Iterator[tuple[str, Repair]]:
+    """The berth's repairs and those of its schemes, each with its key."""
+    lists = {"repairs": berth.repairs} | {f"schemes[{n}].repairs": x.repairs for n, x in enumerate(berth.schemes, 1)}
+    return ((f"{key}[{number}]", repair) for key, own in lists.items() for number, repair in enumerate(own, 1))
+
+
+def _method_faults(berth: "Berth") -> Iterator[KeyFault]:
+    yield from method_faults(berth.methods)
+    known = known_methods(berth.methods)
+    for key, repair in _repairs(berth):
+        fitting = [name for name, each in known.items() if (each.kind == "lining") == (repair.kind == "lining")]
+        if repair.method is not None and repair.method not in fitting:
+            cause = Message("{name!r} is no method for this kind of repair", name=repair.method)
+            remedy = Message("Choose from {names}, or add it under [[methods]].", names=fitting)
+            yield KeyFault(f"{key}.method", cause, remedy)
+    for number, scheme in enumerate(berth.schemes, 1):
+        if scheme.name in [earlier.name for earlier in berth.schemes[: number - 1]]:
+            yield KeyFault(f"schemes[{number}].name", Message("{name!r} is used twice", name=scheme.name))
 
 
 def _ground_test_faults(berth: "Berth") -> Iterator[KeyFault]:

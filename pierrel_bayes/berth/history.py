@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from pierrel_bayes.berth.methods import known_methods
 from pierrel_bayes.berth.model import Berth
 from pierrel_bayes.berth.structure import Zone
 from pierrel_bayes.berth.works import Repair
@@ -39,12 +40,17 @@ def protections(berth: Berth) -> tuple[Protection, ...]:
         for number, a in enumerate(berth.cathodic_protection, 1)
     ]
     usual_years = berth.prior("corrosion")["lining_life_years"]
+    lives = {name: method.life_years for name, method in known_methods(berth.methods).items()}
     linings = [
         Protection(
-            f"repairs[{number}]", repair.year - built, repair.life_years or usual_years, repair.zones, False, repair
+            f"repairs[{number}]",
+            repair.year - built,
+            repair.life_years or lives.get(repair.method or "") or usual_years,
+            repair.zones,
+            repair=repair,
         )
         for number, repair in enumerate(berth.repairs, 1)
-        if repair.kind == "lining"
+        if repair.kind == "lining" or repair.method
     ]
     return (*coatings, *anodes, *linings)
 

@@ -15,13 +15,14 @@ from pierrel_bayes.berth.grading import Grading
 from pierrel_bayes.berth.ground_tests import KhTest, LoadTest, PeriodTest
 from pierrel_bayes.berth.loading import Fender, Limit, Ship
 from pierrel_bayes.berth.loads import Loads
+from pierrel_bayes.berth.methods import Method
 from pierrel_bayes.berth.port import Economics
 from pierrel_bayes.berth.priors import VARIABLES, Priors, resolve_priors
 from pierrel_bayes.berth.seismic import Seismic
 from pierrel_bayes.berth.settings import Analysis, Threshold
 from pierrel_bayes.berth.sources import Inspections
 from pierrel_bayes.berth.structure import ZONES, Deck, Grade, Layer, Row, Site, Zone
-from pierrel_bayes.berth.works import CathodicProtection, Coating, Corrosion, Repair
+from pierrel_bayes.berth.works import CathodicProtection, Coating, Corrosion, Repair, Scheme
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
 
@@ -61,6 +62,7 @@ class Berth(Table):
     coatings: tuple[Coating, ...] = ()
     cathodic_protection: tuple[CathodicProtection, ...] = ()
     repairs: tuple[Repair, ...] = ()
+    schemes: tuple[Scheme, ...] = ()
     limits: tuple[Limit, ...] = ()
     load_tests: tuple[LoadTest, ...] = ()
     kh_tests: tuple[KhTest, ...] = ()
@@ -68,6 +70,7 @@ class Berth(Table):
     priors: Priors = Field(default_factory=dict)
     analysis: Analysis = Analysis()
     economics: Economics = Economics()
+    methods: tuple[Method, ...] = ()
     seismic: Seismic | None = None
 
     _path: Path | None = PrivateAttr(default=None)

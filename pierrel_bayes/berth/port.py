@@ -4,13 +4,15 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from pierrel_bayes.berth.base import KeyFault, Number, Table, Whole, Year
+from pierrel_bayes.berth.base import KeyFault, Number, Table, Whole, Year, raise_all
+from pierrel_bayes.berth.methods import Method, method_faults
 from pierrel_bayes.berth.money import Amount
 from pierrel_bayes.berth.structure import Zone
 from pierrel_bayes.berth.works import Life, Zones
 from pierrel_bayes.support.messages import Message
 
 Order = Literal["beta", "priority", "threshold_year", "risk"]
+Rule = Literal["limit", "design_life", "code_check"]
 LimitBeta = Annotated[Number, Field(ge=-2, le=5.5)]
 _EXPOSED: tuple[Zone, ...] = ("splash", "tidal", "low_water", "submerged")
 
@@ -20,7 +22,8 @@ class Economics(Table):
 
     `frames` is the number of piles in each row. `consequence` is the loss for each year in which the berth cannot
     take its design berthing. `setup_cost` is paid once in each year with works, and `steel_per_t` for the steel
-    by which a jacket is thicker than the thinnest.
+    by which a jacket is thicker than the thinnest. `pile_cost` is for one new pile, `fender_cost` for one new fender,
+    and `inspection_cost` for one periodic inspection of the berth.
     """
 
     frames: Annotated[Whole, Field(ge=1, le=10_000)] | None = None
@@ -30,6 +33,9 @@ class Economics(Table):
     jacket_per_m2: Amount | None = None
     steel_per_t: Amount | None = None
     setup_cost: Amount | None = None
+    pile_cost: Amount | None = None
+    fender_cost: Amount | None = None
+    inspection_cost: Amount | None = None
     survey_cost: Amount | None = None
     survey_per_pile: Amount | None = None
     tracing_cost: Amount | None = None
@@ -39,11 +45,12 @@ class Economics(Table):
 class RankingSettings(Table):
     """The order, the k of "among the worst k", and the most years left in priority classes A, B, C …
 
-    `rule` says what the years left run to: the limit, or the threshold of the berth's own design life.
+    `rule` says what the years left run to: the limit of β, the threshold of the berth's own design life, or the
+    standard's stress check. With `code_check`, the plan keeps to that check too.
     """
 
-    by: Order = "beta"
-    rule: Literal["limit", "design_life"] = "limit"
+    by: Order = "priority"
+    rule: Rule = "limit"
     worst: Annotated[Whole, Field(ge=1)] = 3
     priority_years: Annotated[tuple[Annotated[Whole, Field(ge=0)], ...], Field(min_length=1, max_length=8)] = (
         5,
@@ -63,17 +70,23 @@ class Planning(Table):
 
     Linings and anodes are renewed at the end of each life, at `renewal_share` of their first cost. `jacket_mm`
     is the thinnest plate. With `carry_over`, what a year leaves unspent is added to the next year's budget.
+    With `level_spending`, the dearest year is kept as low as it can be without a greater shortfall.
+    `life_cycle_years` takes the place of the horizon when policies are compared.
     """
 
     horizon_years: Annotated[Whole, Field(ge=1, le=100)] = 30
+    life_cycle_years: Annotated[Whole, Field(ge=1, le=100)] = 50
     discount_rate: Annotated[Number, Field(ge=0, le=0.3)] = 0.04
     carry_over: bool = False
+    level_spending: bool = False
+    inspect_every_years: Annotated[Whole, Field(ge=1, le=50)] = 5
     anode_life_years: Life = 30.0
     lining_life_years: Life = 20.0
     renewal_share: Annotated[Number, Field(ge=0, le=3)] = 1.0
     lining_zones: Zones = _EXPOSED
     jacket_zones: Zones = _EXPOSED
     jacket_mm: Annotated[Number, Field(ge=1, le=60)] = 6.0
+    least_jacket_m: Annotated[Number, Field(ge=0, le=10)] = 1.0
 
 
 class CaseLimits(Table):
@@ -102,6 +115,7 @@ class Port(Table):
     berth_sheets: tuple[str, ...] = ()
     pooling: bool = False
     limits: CaseLimits = CaseLimits()
+    methods: tuple[Method, ...] = ()
     defaults: dict[str, Any] = Field(default_factory=dict, validate_default=True)
     ranking: RankingSettings = RankingSettings()
     planning: Planning = Planning()
@@ -114,10 +128,19 @@ class Port(Table):
 
     @field_validator("defaults")
     @classmethod
-    def _with_the_limits(cls, defaults: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
-        """The limits reach each berth as a default, so that it is judged alike on its own and in the port."""
+    def _with_limits_and_methods(cls, defaults: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        """These reach each berth as defaults, so that it is judged alike on its own and in the port."""
         limits = info.data.get("limits", CaseLimits()).model_dump(exclude_none=True)
+        if methods := [method.model_dump(exclude_none=True) for method in info.data.get("methods", ())]:
+            if defaults.get("methods", methods) != methods:
+                raise KeyFault("methods", Message("is also given as [[methods]]"), Message("Keep one."))
+            defaults = defaults | {"methods": methods}
         threshold = defaults.get("threshold", {})
         if not limits or not isinstance(threshold, dict):
             return defaults
         return defaults | {"threshold": threshold | {"limits": limits}}
+
+    @model_validator(mode="after")
+    def _methods_are_whole(self) -> Self:
+        raise_all(method_faults(self.methods))
+        return self

@@ -4,12 +4,14 @@ import codecs
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from pierrel_bayes.berth import form
 from pierrel_bayes.berth.base import validate
+from pierrel_bayes.berth.form.layout import PORT_MARK
 from pierrel_bayes.berth.model import BERTH_FORMAT, Berth, overlay
 from pierrel_bayes.berth.port import Port
 from pierrel_bayes.support.errors import MOST_ERRORS, InputError
@@ -128,20 +130,50 @@ def berth_files(folder: Path) -> list[Path]:
     ]
 
 
+def port_forms(folder: Path) -> list[Path]:
+    """The workbooks in a folder that are the form of a port, whatever their names."""
+    files = sorted(file for file in folder.glob("[!.~]*") if form.is_workbook(file) and file.is_file())
+    return [file for file in files if _is_port_form(file, file.stat().st_mtime_ns, file.stat().st_size)]
+
+
+@lru_cache(4096)
+def _is_port_form(file: Path, *_changed: int) -> bool:
+    """Every berth that is loaded looks for its port, so each workbook is opened only once while it stays the same."""
+    return form.is_form(file, PORT_MARK)
+
+
 def load_port(folder: Path) -> Port:
-    """A folder's `port.toml`, in any case of letters as on Windows, or the default settings if it has none."""
+    """The settings in a folder's `port.toml` or in its port's form, or the default ones if it has neither."""
     files = sorted(folder.glob("".join(f"[{letter}{letter.upper()}]" for letter in PORT_FILE)))
-    if not files:
-        return Port()
     if len(files) > 1:
         cause = Message("{names} are one file on Windows and macOS", names=[file.name for file in files])
         raise InputError(cause, file=folder, remedy=Message("Keep one for the port's settings, and rename the other."))
-    data = read_toml(files[0])
-    refuse_newer_format(data, files[0])
-    if "rows" in data and "built" in data:
+    files += port_forms(folder)
+    if len(files) > 1:
+        cause = Message("{names} each hold the port's settings", names=[file.name for file in files])
+        raise InputError(cause, file=folder, remedy=Message("Keep one."))
+    if not files:
+        return Port()
+    if form.is_workbook(files[0]):
+        return _port_of_form(files[0], files[0].read_bytes())
+    return _port(read_toml(files[0]), files[0])
+
+
+@lru_cache(8)
+def _port_of_form(file: Path, _content: bytes) -> Port:
+    filled = form.read_port_form(file)
+    with filled.naming_cells():
+        port = _port(filled.keys, file)
+    filled.faults.raise_any()
+    return port
+
+
+def _port(keys: dict[str, Any], file: Path) -> Port:
+    refuse_newer_format(keys, file)
+    if "rows" in keys and "built" in keys:
         cause = Message("describes a berth, but this name is kept for the port's settings")
-        raise InputError(cause, file=files[0], remedy=Message("Rename it."))
-    return validate(Port, data, files[0])
+        raise InputError(cause, file=file, remedy=Message("Rename it."))
+    return validate(Port, keys, file)
 
 
 def port_horizon_years(berth: Berth) -> int:

@@ -13,6 +13,7 @@ from pierrel_bayes.support.messages import Message
 Rate = Annotated[Number, Field(ge=0, le=5)]
 Life = Annotated[Number, Field(ge=1, le=200)]
 Zones = Annotated[tuple[Zone, ...], Field(min_length=1)]
+POLICIES = ("none", "corrective", "preventive", "planned", "deferred")
 
 
 class ZoneRates(Table):
@@ -56,7 +57,8 @@ class Repair(Table):
     """A lining stops the loss. A jacket or plate adds steel, which goes on corroding unless it is lined too.
 
     A replacement is a new pile, as its row describes it, and has no zones. `blocks`, `rows` and `piles` each narrow a
-    repair down from every pile. A lining with no `life_years` has the prior's `lining_life_years`.
+    repair down from every pile. A lining with no `life_years` has the life of its `method`, or else the prior's
+    `lining_life_years`. A jacket with a `method`, such as concrete, also stops the loss for that method's life.
     """
 
     year: Year
@@ -67,6 +69,7 @@ class Repair(Table):
     blocks: tuple[str, ...] = ()
     added_mm: Annotated[Number, Field(ge=1, le=60)] | None = None
     life_years: Life | None = None
+    method: str | None = None
     # Tells whether a survey of the same year saw the added steel, or the new pile.
     completed: date | None = None
 
@@ -78,7 +81,7 @@ class Repair(Table):
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
         if self.kind == "replacement":
-            for key in (key for key in ("zones", "added_mm", "life_years") if getattr(self, key)):
+            for key in (key for key in ("zones", "added_mm", "life_years", "method") if getattr(self, key)):
                 remedy = Message("Remove it. If the new pile is lined, add a lining of the same year.")
                 raise KeyFault(key, Message("a replacement is a whole new pile, as its row describes it"), remedy)
             if not (self.piles or self.rows or self.blocks):
@@ -104,3 +107,19 @@ class Repair(Table):
     def mends(self, row: int, pile: str, zone: Zone) -> bool:
         """Whether it puts new steel on that zone of a pile."""
         return self.covers(row, pile) and (self.kind == "replacement" or (bool(self.added_mm) and zone in self.zones))
+
+
+class Scheme(Table):
+    """Works that the owner has in mind, to be compared with the policies. They are taken exactly as they are listed."""
+
+    name: Annotated[str, Field(min_length=1, max_length=200)]
+    repairs: tuple[Repair, ...] = ()
+    cathodic_protection: tuple[CathodicProtection, ...] = ()
+
+    @model_validator(mode="after")
+    def _is_its_own(self) -> Self:
+        if self.name in POLICIES:
+            raise KeyFault("name", Message("{name!r} is the name of a policy", name=self.name), Message("Rename it."))
+        if not (self.repairs or self.cathodic_protection):
+            raise KeyFault("repairs", Message("is missing"), Message("Give at least one entry."))
+        return self

@@ -1,4 +1,4 @@
-"""The commands for a port: `rank`, `plan`, `demo` and `report`."""
+"""The commands for a port: `rank`, `plan`, `compare`, `demo` and `report`."""
 
 from collections.abc import Sequence
 from enum import StrEnum
@@ -17,7 +17,7 @@ from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
-    from pierrel_bayes.portfolio.planning import Plan
+    from pierrel_bayes.portfolio.plan_result import Plan
     from pierrel_bayes.portfolio.ranking import Ranking
 
 
@@ -33,9 +33,10 @@ class Order(StrEnum):
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder of berth files.", show_default=False)]
 Jobs = Annotated[int | None, typer.Option(min=1, help="Local processes.", show_default="one for each core")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
-By = Annotated[Order | None, typer.Option(help="The order of the berths.", show_default="beta")]
+By = Annotated[Order | None, typer.Option(help="The order of the berths.", show_default="priority")]
 Pooling = Annotated[bool | None, typer.Option(help="Let the berths learn corrosion rates from each other.")]
 _MOST_LINES = 40
+_CASE_TITLES = {"limit": "case_title", "code_check": "code_case_title", "design_life": None}
 
 
 def _amount(text: str) -> float:
@@ -107,6 +108,39 @@ def plan(
             seed=seed,
             out=out,
             by=order,
+            pooling=pooling,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    _finish(result.ranking, result, report, lang, jobs, as_json)
+
+
+def compare(
+    folder: Folder,
+    budget: Annotated[
+        str | None, typer.Option(metavar="AMOUNT", help="The plan's money for each year.", show_default="no limit")
+    ] = None,
+    year: Year = None,
+    pooling: Pooling = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    seed: Seed = DEFAULT_SEED,
+    out: Out = DEFAULT_OUT,
+    report: Report = True,
+    lang: Lang = Language.en,
+    as_json: Json = False,
+) -> None:
+    """Compare prevention, repair, the plan, delay and your own schemes over 50 years."""
+    import pierrel_bayes as pb
+
+    with console.progress_bar() as progress:
+        result = pb.compare(
+            folder,
+            budget=None if budget is None else _amount(budget),
+            year=year,
+            seed=seed,
+            out=out,
             pooling=pooling,
             jobs=jobs,
             scheduler=scheduler,
@@ -197,7 +231,7 @@ def _print_ranking(ranking: "Ranking") -> None:
             str(berth["rank"]),
             _marked_name(berth),
             reasons.due_text(berth, ranking.priority_years),
-            berth["standing"]["case_title"] if ranking.rule == "limit" else Message("berthing"),
+            berth["standing"].get(_CASE_TITLES[ranking.rule], Message("berthing")),
             "-" if berth["years_left"] is None else str(berth["years_left"]),
             f"{berth['margin']:+.2f}",
             beta_text(berth["beta"], berth["beta_bound"]),
@@ -207,7 +241,8 @@ def _print_ranking(ranking: "Ranking") -> None:
         for berth in ranking.berths
     ]
     headers = ["", Message("Berth"), Message("Due"), Message("Governing case"), Message("Years left")]
-    headers += [Message("Margin of β"), Message("β in berthing"), Message("In worst {count}", count=ranking.worst)]
+    headers += [Message("1 less the stress ratio") if ranking.rule == "code_check" else Message("Margin of β")]
+    headers += [Message("β in berthing"), Message("In worst {count}", count=ranking.worst)]
     _print_some([*headers, *[Message("Visual grade")] * graded], lines, 4)
 
 
@@ -218,7 +253,7 @@ def _marked_name(berth: dict[str, Any]) -> str:
 
 
 def _print_plan(planned: "Plan") -> None:
-    from pierrel_bayes.report import port_sentences, work_words
+    from pierrel_bayes.report import policy_words, port_sentences, work_words
 
     money = partial(work_words.money_text, currency=planned.ranking.currency)
     console.say(*port_sentences.plan_answer(planned), *port_sentences.plan_cautions(planned), "")
@@ -229,11 +264,11 @@ def _print_plan(planned: "Plan") -> None:
     ]
     _print_some([Message("Year"), Message("Berth"), Message("Work"), Message("Cost")], lines, 3)
     lines = [
-        [work_words.years_text(line["from_year"], line["to_year"]), line["name"], work_words.restriction_text(line)]
-        for line in planned.restrictions
+        [work_words.years_text(line), line["name"], work_words.restriction_text(line)] for line in planned.restrictions
     ]
     _print_some([Message("Year"), Message("Berth"), Message("Restriction")], lines, 3)
-    console.say(port_sentences.comparison(planned))
+    console.print_table(policy_words.HEADERS, policy_words.table_lines(planned), text_columns=1)
+    console.say(*policy_words.findings(planned))
     for line in planned.inspections[:3]:
         if line["net_value"] > 0:
             console.say(
@@ -256,4 +291,4 @@ def _print_some(headers: Sequence[str], lines: Sequence[Sequence[str]], text_col
         console.say()
 
 
-COMMANDS = (rank, plan, allowable, demo, report)
+COMMANDS = (rank, plan, compare, allowable, demo, report)

@@ -3,8 +3,8 @@
 import math
 from bisect import bisect
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, replace
-from functools import cache
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache, partial
 from itertools import groupby
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -16,12 +16,13 @@ from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.assessment.standing import standing
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.berth.cases import BERTHING
+from pierrel_bayes.berth.cases import BERTHING, LoadCase
 from pierrel_bayes.berth.history import use_at
+from pierrel_bayes.berth.port import Rule
 from pierrel_bayes.inference.belief import Array
+from pierrel_bayes.planning.margins import case_margins
 from pierrel_bayes.reliability.estimate import beta_of
 from pierrel_bayes.reliability.load import overrun_chance
-from pierrel_bayes.reliability.weakest import median_beta
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.messages import Message
 
@@ -33,6 +34,10 @@ _YEARS_AHEAD = np.array([0, 1, 2, 3, 5, 10, 15, 20, 25, 30])
 _SURCHARGES_KPA = (0, 5, 10, 15, 20, 30, 40, 50, 65, 80, 100, 125, 160, 200, 250, 320, 400, 500)
 _SHIPS_DWT = np.geomspace(50, 700_000, 48).tolist()
 _MOST_SHIP_RATIO = 2.0  # assumed: no ship is tried that is over so many times the design ship
+# The key under which a case's own load is posted, and the shares of that load that are tried.
+_POSTED, _SHARES = {"mooring": "bollard_kn", "crane": "rail_kn"}, (0.1, 0.25, 0.5, 0.75, 1.0)
+# Assumed: the surcharge is lowered before a case's own load is brought under this share of its full size.
+_LEAST_POSTED_SHARE = 0.5
 _OF_A_SHIP = [0, -1]  # the columns of `margins` for berthing and for the fender
 
 
@@ -45,6 +50,9 @@ class AllowedLoads:
     `for_fender` says that the present ship is too large for the fenders, whatever the piles could take.
     Where no load keeps every case, `berthing_short` says whether berthing is among those that fail, and `berthing_dwt`
     is then the greatest ship for berthing alone, on a bare deck.
+
+    `notice` has the figures to post on the quay, which hold together: those of `surcharge_kpa`, `dwt`, `bollard_kn`
+    and `rail_kn` that must be lowered. `unmet_cases` are those that no lower load brings to their limit.
     """
 
     year: int
@@ -58,6 +66,8 @@ class AllowedLoads:
     for_fender: bool = False
     berthing_short: bool = False
     berthing_dwt: float | None = None
+    notice: dict[str, float] = field(default_factory=dict)
+    unmet_cases: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, repr=False)
@@ -151,15 +161,17 @@ def _cautions(result: Assessment, years: Sequence[AllowedLoads]) -> list[str]:
     return [text for text, holds in ((guess, is_guess), (caution, more_weight or larger_ship)) if holds]
 
 
-def margins(simulation: Simulation, ages: np.ndarray) -> Array:
-    """Each case's β less its limit, as age × case; and last the fender's margin, with its chances taken as β."""
+def margins(simulation: Simulation, ages: np.ndarray, rule: Rule) -> Array:
+    """Each case's margin, as age × case; and last the fender's margin, with its chances taken as β."""
     variables = replace(simulation.variables, berth=simulation.berth)
     cases = list(simulation.variables.cases.values())
     fender = beta_of(overrun_chance(variables)[variables.phase(ages)]) - beta_of(variables.berth.fender.overrun_limit)
-    return np.c_[median_beta(simulation.beta(ages, cases)).T - [case.limit_beta for case in cases], fender]
+    return np.c_[case_margins(simulation, ages, cases, rule), fender]
 
 
-def allowed_loads(simulation: Simulation, ages: np.ndarray, *, only_less: bool = False) -> list[AllowedLoads]:
+def allowed_loads(
+    simulation: Simulation, ages: np.ndarray, *, only_less: bool = False, rule: Rule = "limit"
+) -> list[AllowedLoads]:
     """The loads at some ages, in rising order. With `only_less`, none over the present loads is tried."""
     berth = simulation.berth
 
@@ -170,20 +182,57 @@ def allowed_loads(simulation: Simulation, ages: np.ndarray, *, only_less: bool =
 
     runs = groupby(ages.tolist(), state)
     return [
-        loads for (use, _), run in runs for loads in _under_one_use(simulation, np.array(list(run)), *use, only_less)
+        loads
+        for (use, _), run in runs
+        for loads in _under_one_use(simulation, np.array(list(run)), *use, only_less, rule)
     ]
 
 
 def _under_one_use(
-    simulation: Simulation, ages: np.ndarray, dwt: float, kpa: float, only_less: bool
+    simulation: Simulation, ages: np.ndarray, dwt: float, kpa: float, only_less: bool, rule: Rule
 ) -> list[AllowedLoads]:
     """The loads at ages between which no steel is added, and in which the present loads are `dwt` and `kpa`."""
 
     @cache
     def margins_under(ship_dwt: float, surcharge_kpa: float) -> Array:
         # Loss at one ring can shed load from another, but no one should count on that to allow more.
-        berth = replace(simulation.variables, berth=simulation.berth).in_use(ship_dwt, surcharge_kpa).berth
-        return np.minimum.accumulate(margins(replace(simulation, berth=berth), ages))
+        return np.minimum.accumulate(margins(_in_use(simulation, ship_dwt, surcharge_kpa), ages, rule))
+
+    @cache
+    def margins_at_share(case: LoadCase, surcharge_kpa: float, share: float) -> Array:
+        own = [_lightened(case, share)]
+        return np.minimum.accumulate(case_margins(_in_use(simulation, dwt, surcharge_kpa), ages, own, rule))
+
+    def notice(at: int) -> tuple[dict[str, float], list[str]]:
+        """Each case is met by lowering its own load. The surcharge is lowered as far as any case then still needs."""
+        cases, posted, unmet = list(simulation.variables.cases.values()), {}, []
+
+        def at_least_load(index: int, deck_kpa: float) -> Array:
+            if index == 0:
+                return margins_under(max(_LEAST_POSTED_SHARE * dwt, ships[0]), deck_kpa)[at, :1]
+            if cases[index].name in _POSTED:
+                return margins_at_share(cases[index], deck_kpa, _LEAST_POSTED_SHARE)[at]
+            return margins_under(dwt, deck_kpa)[at, [index]]
+
+        short = np.flatnonzero(margins_under(dwt, kpa)[at, :-1] < 0).tolist()
+        lower = [each for each in surcharges if each <= kpa]
+        needs = [_rounded_down(_greatest(lower, kpa, partial(at_least_load, index)), 0.1) for index in short]
+        deck_kpa = min([kpa, *(each or 0.0 for each in needs)])
+        posted |= {"surcharge_kpa": deck_kpa} if deck_kpa < kpa else {}
+        now = margins_under(dwt, deck_kpa)[at]
+        for index, case in enumerate(cases):
+            if now[_OF_A_SHIP if index == 0 else [index]].min() >= 0:
+                continue
+            if index == 0:
+                key, load = "dwt", _greatest(ships, dwt, lambda load: margins_under(load, deck_kpa)[at, _OF_A_SHIP])
+            elif case.name in _POSTED:
+                share = _greatest(_SHARES, 1.0, lambda x, case=case: margins_at_share(case, deck_kpa, x)[at])
+                key, load = _POSTED[case.name], share and share * _posted_kn(simulation.berth, case)
+            else:
+                key, load = "", None
+            posted |= {key: _rounded_down(load, 10) or 0.0} if load else {}
+            unmet += [] if load else [case.name]
+        return posted, unmet
 
     largest = max(min(_MOST_SHIP_RATIO * simulation.berth.ship.dwt, _SHIPS_DWT[-1]), dwt)
     surcharges = sorted({kpa, *(each for each in _SURCHARGES_KPA if each < kpa or not only_less)})
@@ -208,8 +257,31 @@ def _under_one_use(
         # An earthquake that nothing can meet must not hide the ships that are too large.
         if (deck_kpa, alone, on_bare_deck) == (None, None, None) and now[_OF_A_SHIP].min() < 0:
             loads = replace(loads, berthing_short=True, berthing_dwt=ship(0.0, _OF_A_SHIP))
+        if restricted:
+            posted, unmet = notice(at)
+            loads = replace(loads, notice=posted, unmet_cases=unmet)
         found.append(loads)
     return found
+
+
+def _in_use(simulation: Simulation, dwt: float, surcharge_kpa: float) -> Simulation:
+    return replace(
+        simulation, berth=replace(simulation.variables, berth=simulation.berth).in_use(dwt, surcharge_kpa).berth
+    )
+
+
+def _lightened(case: LoadCase, share: float) -> LoadCase:
+    """A case with its pull, or with all the loads of its crane, at a share of their full size."""
+    point_loads = tuple(load._replace(vertical_kn=share * load.vertical_kn) for load in case.point_loads)
+    return replace(case, horizontal_kn=share * case.horizontal_kn, point_loads=point_loads)
+
+
+def _posted_kn(berth: Berth, case: LoadCase) -> float:
+    """The load of the heaviest rail on one frame, or the whole pull on a bollard."""
+    if case.point_loads:
+        return max(load.vertical_kn for load in case.point_loads)
+    assert berth.loads.mooring
+    return case.horizontal_kn * (berth.loads.mooring.frames_sharing or berth.fender.frames_per_block)
 
 
 def _greatest(loads: Sequence[float], present: float, margins_at: Callable[..., Array]) -> float | None:

@@ -5,7 +5,8 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,22 +14,16 @@ from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.history import CATHODIC_ZONES
 from pierrel_bayes.berth.port import Planning
 from pierrel_bayes.berth.structure import Row, Zone
-from pierrel_bayes.planning.prices import Prices
-from pierrel_bayes.planning.programme import (
-    Place,
-    Programme,
-    Step,
-    Survey,
-    Treatment,
-    anodes_entry,
-    lining_entry,
-    service_years,
-)
+from pierrel_bayes.planning.prices import PricedMethod, Prices
+from pierrel_bayes.planning.programme import EVERY_ROW, Place, Programme, Step, Survey
 
 _STEEL_T_M3 = 7.85
 _PLATES_MM = (9.0, 12.0, 16.0, 22.0)  # common thicknesses of plate
 _BURIED_CURRENT_SHARE = 0.2  # assumed: steel in the ground draws this share of the current that steel in the sea does
 _DIGGING_FACTOR = 3  # assumed: the cost of reading the steel below the seabed, in routine surveys
+_LEAST_LINE_SHARE = 0.1  # assumed: no contractor prices a line at less than this share of the set-up
+# Assumed: the years over which the value of these works is written off.
+_WRITTEN_OFF_YEARS = {"new_pile": 50.0, "jacketing": 50.0, "fenders": 25.0}
 SURVEYS = ("survey", "survey_every_pile")
 EXPOSED: tuple[Zone, ...] = ZONES[: ZONES.index("buried")]
 
@@ -48,10 +43,10 @@ class RowCount:
 class Work:
     """One line of the bill. `cost` holds `setup_cost`, which the first work of each year carries.
 
-    `piles` is None for whole rows, which may be those of some `blocks`.
-    `levels_m` gives the top and bottom of each stretch. A `provisional` work awaits
-    a survey, and has its expected size. A `thicker` jacket adds its plate to that which the whole row gets.
-    `entries` are its (table, keys) in a berth file.
+    `piles` is None for whole rows, which may be those of some `blocks`. `levels_m` gives the top and bottom of each
+    stretch. A `provisional` work is a sum set aside until a survey shows whether it is needed. A `thicker` jacket goes
+    over the one that its whole row gets. `assumed_date` marks the renewal of protection whose age is not given.
+    New fenders must absorb `energy_knm` at no more than `reaction_kn`. `entries` are its (table, keys) in a berth file.
     """
 
     work: str
@@ -70,6 +65,12 @@ class Work:
     thicker: bool = False
     provisional: bool = False
     blocks: tuple[str, ...] = ()
+    method: str | None = None
+    life_years: float | None = None
+    assumed_date: bool = False
+    fender_count: int = 0
+    energy_knm: float | None = None
+    reaction_kn: float | None = None
     entries: tuple[tuple[str, dict[str, Any]], ...] = ()
 
     @property
@@ -82,13 +83,11 @@ class Work:
         )
 
 
-def _reaches(row: Place, named: Place) -> bool:
-    return bool(named.piles) and all(row.holds(named.row, pile) for pile in named.piles)
+class Costs(NamedTuple):
+    """A programme's `spending` in each year, and the present value of the life that is left in its works at the end."""
 
-
-def plates_mm(planning: Planning) -> list[float]:
-    """The plates to choose from, the thinnest first."""
-    return [planning.jacket_mm, *(mm for mm in _PLATES_MM if mm > planning.jacket_mm)]
+    spending: np.ndarray
+    residual_value: float
 
 
 def discounts(planning: Planning, n_years: int) -> np.ndarray:
@@ -98,7 +97,10 @@ def discounts(planning: Planning, n_years: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Estimator:
-    """Measures and prices one berth's works, over `n_years` from `first_year`."""
+    """Measures and prices one berth's works, over `n_years` from `first_year`.
+
+    `new_fender` is the rated energy in kN·m, and the reaction in kN, of fenders that are large enough for the ships.
+    """
 
     berth: Berth
     prices: Prices
@@ -106,46 +108,89 @@ class Estimator:
     counts: Sequence[RowCount]
     first_year: int
     n_years: int
+    new_fender: tuple[float, float] | None = None
 
     def bill(self, programme: Programme) -> list[Work]:
         """Every work with its renewals, by year."""
-        works = [*self._survey(programme.survey), *self._anodes(programme.anodes_year)]
-        on_rows = [step for step in programme.steps if not step.place.piles]
-        for step in programme.steps:
-            with_row = (x.treatment for x in on_rows if x.year == step.year and _reaches(x.place, step.place))
-            works += self._steel_and_lining(step, next(with_row, Treatment()))
+        works = [work for survey in programme.surveys for work in self._survey(survey)]
+        for _, steps in groupby(programme.dated(self.n_years), lambda step: step.year):
+            works += self._campaign(tuple(steps))
         set_up, bill = set(), []
-        for work in sorted(works, key=lambda work: (work.year, work.work not in SURVEYS, work.provisional)):
+        for work in sorted(works, key=lambda work: (work.year, work.work not in SURVEYS)):
             if work.work not in SURVEYS:
-                provisional = work.provisional or self._awaits(work, programme.survey)
                 setup_cost = self.prices.setup_cost * (work.year not in set_up)
+                cost = max(work.cost, _LEAST_LINE_SHARE * self.prices.setup_cost) + setup_cost
+                provisional = work.provisional or any(self._awaits(work, survey) for survey in programme.surveys)
                 set_up |= {work.year}
-                work = replace(work, cost=work.cost + setup_cost, setup_cost=setup_cost, provisional=provisional)
+                work = replace(work, cost=cost, setup_cost=setup_cost, provisional=provisional)
             bill.append(work)
         return bill
 
-    def _awaits(self, work: Work, survey: Survey | None) -> bool:
-        """A survey may resize any later work, but for one on named piles at levels where they were read."""
-        if survey is None or (work.piles and not survey.of_unread):
-            return False
-        return work.year >= self.first_year + survey.year
+    def _awaits(self, work: Work, survey: Survey) -> bool:
+        """A survey may resize later steel, but for that on piles that were read; a first one, new protection too."""
+        is_sized = work.work == "jacketing" and not work.piles
+        rests_on_it = is_sized or (survey.of_unread and not work.renewal and work.work != "fenders")
+        return rests_on_it and work.year > self.first_year + survey.year - (not survey.of_unread)
 
-    def spending(self, programme: Programme) -> np.ndarray:
-        """The cost in each year."""
-        spending = np.zeros(self.n_years)
+    def costs(self, programme: Programme) -> Costs:
+        """The cost in each year, and the credit for what is left. A work's value falls evenly over its life."""
+        spending, left = np.zeros(self.n_years), 0.0
         for work in self.bill(programme):
             spending[work.year - self.first_year] += work.cost
-        return spending
+            if work.life_years:
+                left += work.cost * max(1 - (self.first_year + self.n_years - work.year) / work.life_years, 0)
+        return Costs(spending, left / (1 + self.planning.discount_rate) ** self.n_years)
 
-    def present_cost(self, programme: Programme) -> float:
-        """The discounted cost."""
-        return float(self.spending(programme) @ discounts(self.planning, self.n_years))
+    def life_cycle_cost(self, programme: Programme) -> float:
+        """The discounted cost, less that credit."""
+        spending, residual_value = self.costs(programme)
+        return float(spending @ discounts(self.planning, self.n_years)) - residual_value
+
+    def lining(self, like: str | None = None) -> PricedMethod:
+        """The owner's lining of that name; or else the one of theirs that costs least a year, or the general one."""
+        offered = [x for x in self.prices.methods.values() if x.offered and x.kind == "lining"]
+        general = PricedMethod("", "lining", self.prices.lining_per_m2, self.planning.lining_life_years)
+        return min(
+            offered or [general],
+            key=lambda x: (x.name != like, x.price_per_m2 / discounts(self.planning, int(x.life_years)).sum()),
+        )
+
+    @cached_property
+    def jackets(self) -> list[PricedMethod]:
+        """The plates and the owner's jackets, the weakest first, without any that a stronger one undercuts."""
+        thinnest_mm, prices = self.planning.jacket_mm, self.prices
+        per_mm = _STEEL_T_M3 / 1000 * prices.steel_per_t
+        found = [
+            PricedMethod("", "jacket", prices.jacket_per_m2 + per_mm * (mm - thinnest_mm), 0.0, mm)
+            for mm in (thinnest_mm, *(mm for mm in _PLATES_MM if mm > thinnest_mm))
+        ]
+        found += [x for x in prices.methods.values() if x.offered and x.kind == "jacket"]
+        kept = [
+            x
+            for x in found
+            if not any(y.equivalent_mm >= x.equivalent_mm and y.price_per_m2 < x.price_per_m2 for y in found)
+        ]
+        return sorted(kept, key=lambda x: x.equivalent_mm)
 
     @cached_property
     def whole_rows(self) -> list[Place]:
         """Each row of each group of like blocks. Together they are all the piles."""
         rows = range(1, len(self.berth.rows) + 1)
         return [Place(row, (), tuple(filter(None, alike))) for alike in self.berth.like_blocks() for row in rows]
+
+    def rows_in(self, place: Place) -> list[Place]:
+        """A place as parts that each lie in one row of like blocks."""
+        parts = []
+        for whole in (whole for whole in self.whole_rows if place.row in (EVERY_ROW, whole.row)):
+            piles = tuple(pile for pile in place.piles if whole.holds(whole.row, pile))
+            blocks = tuple(block for block in whole.blocks if block in (place.blocks or whole.blocks))
+            if piles or (not place.piles and (blocks or not whole.blocks)):
+                parts.append(Place(whole.row, piles, whole.blocks if piles else blocks))
+        return parts
+
+    def zones_of(self, place: Place, zones: Sequence[Zone]) -> tuple[Zone, ...]:
+        """Those of some zones in which the piles of one row have bare steel, from the top."""
+        return tuple(zone for zone in self._make(place)[1] if zone in zones)
 
     @cached_property
     def _makes(self) -> dict[tuple[str, int], tuple[Row, dict[Zone, tuple[float, float]]]]:
@@ -155,110 +200,124 @@ class Estimator:
             (x, row): (each, own.bare_steel_m(row)) for x, own in blocks.items() for row, each in enumerate(own.rows, 1)
         }
 
-    @cached_property
-    def zones(self) -> set[Zone]:
-        """Those in which any pile has bare steel."""
-        return {zone for _, stretches in self._makes.values() for zone in stretches}
-
     def _make(self, place: Place) -> tuple[Row, dict[Zone, tuple[float, float]]]:
-        return self._makes[(place.blocks or (self.berth.all_blocks[0].name,))[0], place.row]
+        return self._makes[place.blocks[0] if place.blocks else next(iter(self._makes))[0], place.row]
 
-    def _count(self, place: Place) -> int:
+    def count(self, place: Place) -> int:
+        """The number of piles at a place in one row."""
         in_blocks = sum(block.frames or 0 for block in self.berth.all_blocks if block.name in place.blocks)
         return len(place.piles) or in_blocks or self.counts[place.row - 1].piles
 
-    def _measured(self, work: str, year: int, place: Place, zones: Sequence[Zone], count: float) -> Work:
-        """A work on so many piles of a place, with its levels and area, and as yet no cost."""
-        row, stretches = self._make(place)
-        present = tuple(zone for zone in stretches if zone in zones)
+    def _measured(self, step: Step, least_m: float = 0.0) -> Work:
+        """A step on one row, with its levels and area, and as yet no cost. A short stretch is carried further down."""
+        place, (row, stretches) = step.place, self._make(step.place)
+        zones, count = self.zones_of(place, step.zones), self.count(place)
         levels_m: list[tuple[float, float]] = []
-        for high_m, low_m in map(stretches.__getitem__, present):
-            joins = levels_m and levels_m[-1][1] == high_m
-            levels_m.append((levels_m.pop()[0] if joins else high_m, low_m))
-        length_m = sum(high - low for high, low in levels_m) * row.slant
-        area_m2 = count * math.pi * row.diameter_mm / 1000 * length_m
-        piles = place.piles or None
-        found = Work(work, self.first_year + year, 0.0, (place.row,), piles, present, count, tuple(levels_m), area_m2)
-        return found if piles or not place.blocks else replace(found, blocks=place.blocks)
-
-    def _jacket(
-        self, year: int, place: Place, zones: Sequence[Zone], count: float, plate_mm: float, thicker: bool = False
-    ) -> Work:
-        """The price of a jacket holds the thinnest plate. One that is only `thicker` than its row's pays for steel."""
-        work = self._measured("jacketing", year, place, zones, count)
-        diameter_mm = self._make(place)[0].diameter_mm
-
-        def mass_t(mm: float) -> float:
-            return work.area_m2 * (1 + mm / diameter_mm) * mm / 1000 * _STEEL_T_M3
-
-        thinnest = work.area_m2 * self.prices.jacket_per_m2 - mass_t(self.planning.jacket_mm) * self.prices.steel_per_t
-        cost = mass_t(plate_mm) * self.prices.steel_per_t + (0.0 if thicker else thinnest)
-        return replace(work, cost=cost, plate_mm=plate_mm, steel_t=mass_t(plate_mm), thicker=thicker)
-
-    def _steel_and_lining(self, step: Step, of_row: Treatment) -> Iterator[Work]:
-        """`of_row` is what named piles get with their whole row in the same year, and so need not get again."""
-        place, treatment, planning = step.place, step.treatment, self.planning
-        count = self._count(place)
-        narrowed = {"piles": list(place.piles)} if place.piles else {"blocks": list(place.blocks)}
-        where = {"rows": [place.row]} | {key: names for key, names in narrowed.items() if names}
-        for thicker in (False, True):
-            zones = [zone for zone in treatment.plated if (zone in of_row.plated) == thicker]
-            if zones and (jacket := self._jacket(step.year, place, zones, count, treatment.plate_mm, thicker)).zones:
-                entries = [
-                    {"year": jacket.year, "kind": "jacket", "zones": list(jacket.zones), "added_mm": jacket.plate_mm}
-                ]
-                if bare := tuple(zone for zone in jacket.zones if zone not in of_row.lined):
-                    entries.append(lining_entry(jacket.year, bare, planning))
-                yield replace(jacket, entries=tuple(("repairs", keys | where) for keys in entries))
-        for year in service_years(step.year, planning.lining_life_years, self.n_years):
-            renewal = year > step.year
-            zones = [zone for zone in treatment.lined if zone not in (*of_row.lined, *treatment.plated * (not renewal))]
-            if zones and (lining := self._measured("lining", year, place, zones, count)).zones:
-                cost = lining.area_m2 * self.prices.lining_per_m2 * (planning.renewal_share if renewal else 1)
-                entry = "repairs", lining_entry(lining.year, lining.zones, planning) | where
-                yield replace(lining, cost=cost, renewal=renewal, entries=(entry,))
-
-    def _anodes(self, first: int | None) -> Iterator[Work]:
-        if first is None:
-            return
-        rows = tuple(range(1, len(self.counts) + 1))
-        by_row = [self._measured("", 0, place, CATHODIC_ZONES, self._count(place)) for place in self.whole_rows]
-        area_m2, levels_m = sum(each.area_m2 for each in by_row), [m for each in by_row for m in each.levels_m[0]]
-        buried_m2 = sum(
-            self._measured("", 0, place, ["buried"], self._count(place)).area_m2 for place in self.whole_rows
+        for high_m, low_m in map(stretches.__getitem__, zones):
+            top_m = levels_m.pop()[0] if levels_m and levels_m[-1][1] <= high_m else high_m
+            levels_m.append((top_m, min(low_m, max(round(top_m - least_m, 3), row.ground_level_m))))
+        area_m2 = count * math.pi * row.diameter_mm / 1000 * sum(high - low for high, low in levels_m) * row.slant
+        return Work(
+            *(step.work, self.first_year + step.year, 0.0, (place.row,), place.piles or None, zones, count),
+            levels_m=tuple(levels_m),
+            area_m2=area_m2,
+            blocks=() if place.piles else place.blocks,
         )
-        cost = (area_m2 - (1 - _BURIED_CURRENT_SHARE) * buried_m2) * self.prices.cathodic_per_m2
-        for year in service_years(first, self.planning.anode_life_years, self.n_years):
-            yield Work(
-                "cathodic_protection",
-                self.first_year + year,
-                cost * (self.planning.renewal_share if year > first else 1),
-                rows,
-                None,
-                CATHODIC_ZONES,
-                sum(count.piles for count in self.counts),
-                ((max(levels_m), min(levels_m)),),
-                area_m2,
-                renewal=year > first,
-                entries=(("cathodic_protection", anodes_entry(self.first_year + year, self.planning)),),
-            )
 
-    def _survey(self, survey: Survey | None) -> Iterator[Work]:
-        if survey and survey.every_pile:
-            yield from self._survey_of_every_pile(survey)
-        elif survey:
+    def _campaign(self, steps: tuple[Step, ...]) -> Iterator[Work]:
+        """One year's works. A jacket's price holds its first lining, so no lining is charged where a jacket goes."""
+        jackets = [step for step in steps if step.work == "jacketing"]
+        lines: dict[Step, Work] = {}
+        for step in steps:
+            over = [x for x in jackets if x != step and x.place.contains(step.place) and set(x.zones) & set(step.zones)]
+            entries = tuple(filter(None, [step.entry(self.first_year)]))
+            if step.work == "lining":
+                zones = tuple(zone for zone in step.zones if not any(zone in x.zones for x in over))
+                if not zones:
+                    lines[over[-1]] = replace(lines[over[-1]], entries=(*lines[over[-1]].entries, *entries))
+                    continue
+                work = self._lining(replace(step, zones=zones))
+            elif step.work == "jacketing":
+                work = replace(self._jacket(step), thicker=bool(over))
+            else:
+                work = {"new_pile": self._new_piles, "fenders": self._fenders}.get(step.work, self._anodes)(step)
+            lines[step] = replace(
+                work,
+                cost=work.cost * (self.planning.renewal_share if step.renewal else 1),
+                renewal=step.renewal,
+                provisional=step.provisional,
+                method=step.method or None,
+                life_years=step.life_years or _WRITTEN_OFF_YEARS[step.work],
+                assumed_date=step.role == "upkeep",
+                entries=entries,
+            )
+        return iter(lines.values())
+
+    def _lining(self, step: Step) -> Work:
+        price = self.prices.methods[step.method].price_per_m2 if step.method else self.prices.lining_per_m2
+        work = self._measured(step)
+        return replace(work, cost=work.area_m2 * price)
+
+    def _jacket(self, step: Step) -> Work:
+        """The price of a steel jacket holds the thinnest plate, and a thicker one pays for the further steel."""
+        work = replace(self._measured(step, self.planning.least_jacket_m), plate_mm=step.plate_mm)
+        if step.method:
+            return replace(work, cost=work.area_m2 * self.prices.methods[step.method].price_per_m2)
+        diameter_mm = self._make(step.place)[0].diameter_mm
+        steel_t, thinnest_t = (
+            work.area_m2 * (1 + mm / diameter_mm) * mm / 1000 * _STEEL_T_M3
+            for mm in (step.plate_mm, self.planning.jacket_mm)
+        )
+        cost = work.area_m2 * self.prices.jacket_per_m2 + (steel_t - thinnest_t) * self.prices.steel_per_t
+        return replace(work, cost=cost, steel_t=steel_t)
+
+    def _new_piles(self, step: Step) -> Work:
+        work = self._measured(replace(step, zones=ZONES))
+        return replace(work, cost=work.pile_count * self.prices.pile_cost, area_m2=0.0)
+
+    def _fenders(self, step: Step) -> Work:
+        assert self.new_fender
+        fender, frames = self.berth.fender, self.counts[0].piles
+        count = math.ceil(frames * fender.fenders_per_block / fender.frames_per_block)
+        work = Work(step.work, self.first_year + step.year, count * self.prices.fender_cost, (), None, (), 0)
+        return replace(work, fender_count=count, energy_knm=self.new_fender[0], reaction_kn=self.new_fender[1])
+
+    def _anodes(self, step: Step) -> Work:
+        wet, buried = (
+            [self._measured(replace(step, place=place, zones=zones)) for place in self.rows_in(step.place)]
+            for zones in (CATHODIC_ZONES, CATHODIC_ZONES[-1:])
+        )
+        area_m2, buried_m2 = (sum(each.area_m2 for each in parts) for parts in (wet, buried))
+        levels_m = [level_m for each in wet for level_m in each.levels_m[0]]
+        return replace(
+            wet[0],
+            cost=(area_m2 - (1 - _BURIED_CURRENT_SHARE) * buried_m2) * self.prices.cathodic_per_m2,
+            rows=tuple(sorted({each.rows[0] for each in wet})),
+            zones=CATHODIC_ZONES,
+            pile_count=sum(each.pile_count for each in wet),
+            levels_m=((max(levels_m), min(levels_m)),),
+            area_m2=area_m2,
+            blocks=step.place.blocks,
+        )
+
+    def _survey(self, survey: Survey) -> Iterator[Work]:
+        """A survey of every pile comes with a provisional sum for the bad ones that it is expected to find."""
+        year = self.first_year + survey.year
+        if not survey.every_pile:
             rows, names = tuple(sorted({row for row, _ in survey.piles})), tuple(name for _, name in survey.piles)
             cost = self.prices.survey_cost * (_DIGGING_FACTOR if "buried" in survey.zones else 1)
-            yield Work("survey", self.first_year + survey.year, cost, rows, names, survey.zones, len(names))
-
-    def _survey_of_every_pile(self, survey: Survey) -> Iterator[Work]:
-        """With a provisional sum for the bad piles that it is expected to find, in whole piles."""
+            yield Work("survey", year, cost, rows, names, survey.zones, len(names))
+            return
         rows = tuple(row for row, count in enumerate(self.counts, 1) if count.unmeasured)
-        count, year = sum(each.unmeasured for each in self.counts), self.first_year + survey.year
+        count = sum(each.unmeasured for each in self.counts)
         yield Work("survey_every_pile", year, count * self.prices.survey_per_pile, rows, None, survey.zones, count)
         if bad := round(sum(each.bad for each in self.counts)):
-            row, plates = max(rows, key=lambda row: self.counts[row - 1].bad_loss_mm), plates_mm(self.planning)
-            worst = self.counts[row - 1]
-            plate_mm = next((mm for mm in plates if mm >= worst.bad_loss_mm), plates[-1])
-            jacket = self._jacket(survey.year, Place(row), [worst.bad_zone], bad, plate_mm)
-            yield replace(jacket, rows=rows, provisional=True)
+            row = max(rows, key=lambda row: self.counts[row - 1].bad_loss_mm)
+            worst, plates_mm = self.counts[row - 1], [self.planning.jacket_mm, *_PLATES_MM]
+            plate_mm = min(
+                (mm for mm in plates_mm if mm >= max(worst.bad_loss_mm, plates_mm[0])), default=max(plates_mm)
+            )
+            jacket = self._jacket(
+                Step(survey.year, "jacketing", Place(row, ("",) * bad), (worst.bad_zone,), "", 0, plate_mm)
+            )
+            yield replace(jacket, rows=rows, piles=None, provisional=True)

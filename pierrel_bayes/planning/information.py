@@ -1,6 +1,6 @@
 """The value of an inspection: how much less it is expected to cost to keep the limits, once its result is known."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +11,9 @@ from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth.ground_tests import LoadTest
 from pierrel_bayes.inference.belief import Array, Belief
 from pierrel_bayes.inference.posteriors import Posteriors
+from pierrel_bayes.planning.margins import case_margins
+from pierrel_bayes.planning.outlook import Outlook
 from pierrel_bayes.planning.programme import Programme
-from pierrel_bayes.planning.schedules import Scheduler
 from pierrel_bayes.reliability.weakest import median_beta
 from pierrel_bayes.support.seeds import stream
 
@@ -20,7 +21,7 @@ from pierrel_bayes.support.seeds import stream
 _SURVEY_COV, _SURVEY_BIAS_MM = 0.08, 0.2
 # A test of the steel or the ground is given two outcomes, one sd to each side, from so many draws.
 _TEST_OUTCOMES_SD, _TEST_DRAWS = (-1.0, 1.0), 2000
-_OUTCOMES, _SHUFFLES, _PERIODS = 4, 4, 3
+_OUTCOMES, _SHUFFLES, _MOST_OPTIONS = 4, 4, 5
 _ROUNDING = 1e-9
 
 
@@ -54,18 +55,20 @@ def value_of_information(
     return float(saving) if saving > _ROUNDING * blind else 0.0
 
 
-def inspection_values(scheduler: Scheduler) -> dict[str, float]:
-    """Each inspection's value to a berth that is due, which may then do lighter, heavier or later works, or none."""
-    designer, first = scheduler.designer, scheduler.earliest
-    outlook, last = designer.outlook, len(designer.outlook.ages) - 1
-    edges = np.linspace(min(max(scheduler.due, first), last), last + 1, _PERIODS + 1).astype(int).tolist()
-    starts, sizes = sorted({first, *edges[:-1]}), sorted({first, edges[0], last})
-    sized = (scheduler.at_once(year, size) for year in starts for size in sizes)
-    price = designer.estimator.present_cost
-    options = sorted(dict.fromkeys([Programme(), *designer.light_programmes(first), *sized]), key=price)
+def inspection_values(outlook: Outlook, nothing: Programme, designs: Sequence[Programme], due: int) -> dict[str, float]:
+    """Each inspection's value to a berth that is `due` in some year, and may then do lighter or heavier works.
+
+    `nothing` is the programme that the assessment assumes.
+    """
+    last, price = outlook.n_years - 1, outlook.estimator.life_cycle_cost
+    by_cost = sorted(dict.fromkeys([nothing, *(x for x in designs if price(x) > price(nothing))]), key=price)
+    options = [by_cost[at] for at in np.unique(np.linspace(0, len(by_cost) - 1, _MOST_OPTIONS).round().astype(int))]
     cost = [price(option) for option in options]
-    ages = outlook.ages[sorted({max(edge - 1, first) for edge in edges})]
-    with_works, limits = [outlook.under(option) for option in options], outlook.limits.astype("f4")[:, None, None]
+    ages = outlook.ages[sorted({(due + last + 1) // 2, last})]
+    # These are rough figures, so they are for the one case that is furthest under its limit when the berth is due.
+    margins = case_margins(outlook.under(nothing, due), outlook.ages[[due]], outlook.cases, "limit")
+    cases = [outlook.cases[int(margins.argmin())]]
+    with_works, limits = [outlook.under(option, last) for option in options], np.float32(cases[0].limit_beta)
 
     def least_cost(unders: Iterable[np.ndarray], weight: np.ndarray) -> float:
         """The least expected cost of any option. Assumed: one that proves too light is followed by the dearest."""
@@ -76,7 +79,7 @@ def inspection_values(scheduler: Scheduler) -> dict[str, float]:
             least = min(least, own + cost[-1] * float(under.any(axis=(0, 1)) @ weight))
         return float(least)
 
-    simulation, betas = outlook.simulation, [each.beta(ages, outlook.cases) for each in with_works]
+    simulation, betas = with_works[-1], [each.beta(ages, cases) for each in with_works]
     blind, count = [beta < limits for beta in betas], betas[0].shape[-1]
     even, rng = np.full(count, 1 / count), stream(simulation.seed, "inspections")
 
@@ -86,13 +89,12 @@ def inspection_values(scheduler: Scheduler) -> dict[str, float]:
 
     def after_test(outcomes: Iterable[Posteriors]) -> float:
         costs = [
-            as_planned(replace(each, fragilities=known).beta(ages, outlook.cases) for each in with_works)
+            as_planned(replace(each, fragilities=known).beta(ages, cases) for each in with_works)
             for known in (simulation.knowing(each).fragilities for each in outcomes)
         ]
         return max(as_planned(betas) - float(np.mean(costs)), 0.0)
 
-    untouched = betas[options.index(Programme())]
-    danger = -(untouched - limits).min(axis=0).clip(-3, 3).sum(axis=0)
+    danger = -(betas[0] - limits).min(axis=0).clip(-3, 3).sum(axis=0)
     signal = _survey_signal(simulation, int(outlook.ages[0]), rng)
     return {
         "survey": value_of_information(lambda weight: least_cost(blind, weight), even, signal, danger, rng),

@@ -1,36 +1,40 @@
-"""Planning for one assessed berth: its repair options, and its outcome under the one that is chosen."""
+"""Planning for one assessed berth: its repair options, and the outcome of those that are chosen."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from pierrel_bayes.assessment.draws import stored_simulation
 from pierrel_bayes.assessment.result import Assessment
-from pierrel_bayes.berth import ZONES
-from pierrel_bayes.berth.port import Planning
+from pierrel_bayes.berth import ZONES, Berth
+from pierrel_bayes.berth.port import Planning, Rule
+from pierrel_bayes.planning import surveys as surveying
 from pierrel_bayes.planning.bill import Estimator, RowCount, discounts
+from pierrel_bayes.planning.defects import defects_of, years_unmended
+from pierrel_bayes.planning.fenders import Fenders
 from pierrel_bayes.planning.information import inspection_values
 from pierrel_bayes.planning.options import Outcome, RepairOption, RepairOptions
 from pierrel_bayes.planning.outlook import Outlook
-from pierrel_bayes.planning.patches import with_patches
 from pierrel_bayes.planning.prices import Prices
-from pierrel_bayes.planning.programme import Programme, Survey
+from pierrel_bayes.planning.programme import STEEL, Programme, Survey
+from pierrel_bayes.planning.protection import Protections
 from pierrel_bayes.planning.restrictions import restrictions
 from pierrel_bayes.planning.sampling import choose_piles
-from pierrel_bayes.planning.schedules import Scheduler
+from pierrel_bayes.planning.schemes import scheme_programme
 from pierrel_bayes.planning.sizing import Designer
-from pierrel_bayes.planning.surveys import owed_survey, survey_of_the_ground, with_survey
+from pierrel_bayes.planning.strategies import Strategies
 from pierrel_bayes.reliability.estimate import pf_of
 
 _SURVEYED_PILES = 12  # assumed, for a routine survey
+_RISK_EVERY_YEARS = 7
 
 
-def outlook_of(result: Assessment, planning: Planning, prices: Prices) -> Outlook:
-    """A stored result over the horizon that starts in its year."""
-    berth, n_years = result.berth, planning.horizon_years
-    simulation = stored_simulation(result.tree, berth, result.year - berth.built + n_years)
-    piles, losses = simulation.piles, result.tree["losses"]
-    chance, counts = losses["bad_chance"].to_numpy(), []
+def outlook_of(result: Assessment, berth: Berth, planning: Planning, prices: Prices, rule: Rule) -> Outlook:
+    """A stored result over the horizon that starts in its year. `berth` is the same, with its prices and schemes."""
+    n_years, age = planning.horizon_years, result.year - berth.built
+    simulation = stored_simulation(result.tree, result.berth, age + n_years)
+    piles, chance, counts = simulation.piles, result.tree["losses"]["bad_chance"].to_numpy(), []
     zone, usual_mm = int(chance.argmax()), result.now["expected_loss_mm"].to_numpy()
     for row in range(len(berth.rows)):
         named = sum(own == row + 1 for own, _ in piles.named)
@@ -38,46 +42,112 @@ def outlook_of(result: Assessment, planning: Planning, prices: Prices) -> Outloo
         unmeasured = total - named + int(piles.unmeasured[row] - piles.unnamed[row])
         bad_loss_mm = float(berth.prior("corrosion")["bad_factor"] * usual_mm[row, zone])
         counts.append(RowCount(total, unmeasured, float(unmeasured * chance.sum()), ZONES[zone], bad_loss_mm))
-    return Outlook(simulation, Estimator(berth, prices, planning, counts, result.year, n_years))
+    fenders = Fenders(simulation, age + np.arange(n_years))
+    estimator = Estimator(berth, prices, planning, counts, result.year, n_years, fenders.rating)
+    protections = Protections(estimator, simulation.corrosion.posterior, piles.named)
+    return Outlook(simulation, estimator, protections, fenders, defects_of(result), rule)
 
 
 def repair_options(result: Assessment, outlook: Outlook) -> RepairOptions:
-    """Size the works of a berth, and try each programme."""
-    counts, designer = list(outlook.estimator.counts), Designer(outlook)
-    survey = owed_survey(result, counts, outlook.estimator.n_years)
-    found = _options_after(result, survey, designer)
-    if not (survey and survey.of_unread) and (dig := survey_of_the_ground(result, [*found.ours, *found.usual])):
-        return _options_after(result, dig, designer)
-    return found
+    """Size the works of a berth, and judge each programme."""
+    estimator, n_years = outlook.estimator, outlook.n_years
+    as_assessed = Programme().adding(step for step in outlook.protections.renewals if step.role == "upkeep")
+    due = next((run.start for run in outlook.years_under(as_assessed)), None)
+    survey = surveying.owed_survey(result, estimator.counts, n_years, due)
+    first_survey = surveying.years_until_rate_shows(result) or 0
+    earliest, on_assumption = (
+        _earliest(result, survey, first_survey),
+        bool(survey and survey.of_unread and due is not None),
+    )
+    strategies = Strategies(Designer(outlook, result.unread_zones), earliest, on_assumption)
+    digging = surveying.survey_of_the_ground(result, outlook, strategies.best)
+    owed = _with_piles(result, outlook, [survey, None if survey and "buried" in survey.zones else digging])
+    named = {"none": Programme(), "corrective": strategies.corrective, "preventive": strategies.preventive}
+    for scheme in estimator.berth.schemes:
+        named[scheme.name] = _provisional(scheme_programme(scheme, estimator, outlook.simulation.piles.named), result)
+    named = {name: surveying.with_surveys(each, owed, first_survey) for name, each in named.items()}
+    on_time, late = (
+        [surveying.with_surveys(each, owed, first_survey) for each in own]
+        for own in (strategies.on_time(), strategies.for_want_of_money())
+    )
+    on_time = [*named.values(), *on_time]
+    unsurveyed = [each for design in (*on_time, *late) for each in _with_surveys_put_off(design)]
+    programmes = list(dict.fromkeys([Programme(), *on_time, *late, *unsurveyed]))
+    wanted = {each.steps for each in on_time}
+    return RepairOptions(
+        [replace(judged(outlook, each, owed), is_makeshift=each.steps not in wanted) for each in programmes],
+        {name: programmes.index(each) for name, each in named.items()},
+        list(estimator.counts),
+        estimator.new_fender,
+        surveying.routine_years(result, owed, estimator.planning.inspect_every_years, n_years),
+        {} if due is None else inspection_values(outlook, as_assessed, list(strategies.designs), due),
+    )
 
 
-def _options_after(result: Assessment, survey: Survey | None, designer: Designer) -> RepairOptions:
-    """No work is done until a survey of unread zones has been."""
-    outlook, estimator = designer.outlook, designer.estimator
-    if survey and not survey.every_pile:
-        sample = choose_piles(result, outlook.simulation, _SURVEYED_PILES)
-        survey = replace(survey, piles=tuple((each.place.row, each.place.name) for each in sample))
-    scheduler = Scheduler(designer, earliest=survey.year + 1 if survey and survey.of_unread else 0)
-    discount = discounts(estimator.planning, estimator.n_years)
-
-    def option(programme: Programme, beta: np.ndarray) -> RepairOption:
-        margins = (beta[:, :-1] - outlook.limits).min(axis=1)
-        return RepairOption(programme, margins.tolist(), float(pf_of(beta[:, -1]) @ discount))
-
-    can_work = bool(designer.due_years) and scheduler.earliest < estimator.n_years
-    programmes = scheduler.programmes() if can_work else [Programme()]
-    ours = [option(each, outlook.where_it_turns(each)) for each in programmes]
-    usual = [option(*each) for each in scheduler.whole_jackets()] if can_work else []
-    values = inspection_values(scheduler) if can_work else {}
-    if result.condemned_piles:
-        ours = list(with_patches(ours, result.condemned_piles, estimator, scheduler.earliest))
-    ours = list(with_survey(ours, survey)) if survey else ours
-    return RepairOptions(list(estimator.counts), ours, usual, values, survey, tuple(result.condemned_piles))
+def _earliest(result: Assessment, survey: Survey | None, first_survey: int) -> dict[str, int]:
+    """New works wait for a survey that is the first to show the rate. So does a renewal, if that survey is due now."""
+    if not (survey and survey.of_unread):
+        return {"renewal": 0, "new": 0}
+    too_weak_when_new = any(float(case.beta[0]) < case.limit_beta for case in result.cases.values())
+    return {"renewal": int(not first_survey), "new": 0 if first_survey and too_weak_when_new else first_survey + 1}
 
 
-def outcome(result: Assessment, outlook: Outlook, programme: Programme) -> Outcome:
-    """β in every year under a programme, and the loads that are allowed while the berth is under a limit."""
-    beta = outlook.every_year(programme)[:, :-1]
-    short = (beta < outlook.limits).any(axis=1) | (result.overrun[outlook.ages] > result.fender_limit)
-    found = restrictions(outlook.under(programme), outlook.ages[short], result.unread_zones) if short.any() else []
-    return Outcome(dict(zip(result.cases, beta.T.tolist(), strict=True)), found)
+def _with_piles(result: Assessment, outlook: Outlook, surveys: Sequence[Survey | None]) -> list[Survey]:
+    owed = [survey for survey in surveys if survey]
+    if all(survey.every_pile for survey in owed):
+        return owed
+    piles = tuple((x.place.row, x.place.name) for x in choose_piles(result, outlook.simulation, _SURVEYED_PILES))
+    return [survey if survey.every_pile else replace(survey, piles=piles) for survey in owed]
+
+
+def _provisional(programme: Programme, result: Assessment) -> Programme:
+    """An owner's steel on a zone that was never read is a provisional sum too."""
+    return Programme().adding(
+        replace(x, provisional=x.work in STEEL and bool(set(x.zones) & set(result.unread_zones[x.place.row])))
+        for x in programme.steps
+    )
+
+
+def _with_surveys_put_off(programme: Programme) -> Iterator[Programme]:
+    """For want of money, a survey may be left out where the works rest on measurements. A first one may be late."""
+    if not (programme.surveys and programme.steps):
+        return
+    if not any(survey.of_unread for survey in programme.surveys):
+        yield replace(programme, surveys=())
+    elif new := [step.year for step in programme.steps if not step.renewal]:
+        yield replace(programme, surveys=tuple(replace(x, year=max(x.year, min(new) - 1)) for x in programme.surveys))
+
+
+def judged(outlook: Outlook, programme: Programme, owed: Sequence[Survey] = ()) -> RepairOption:
+    """A programme with its shortfall and its costs."""
+    spending, residual_value = outlook.estimator.costs(programme)
+    late = len(programme.surveys) < len(owed) or any(
+        x.year > y.year for x, y in zip(programme.surveys, owed, strict=False)
+    )
+    unmended = max((years_unmended(programme, each, outlook.n_years) for each in outlook.defects), default=0)
+    return RepairOption(programme, *outlook.shortfall(programme), spending.tolist(), residual_value, late, unmended)
+
+
+def outcome(result: Assessment, outlook: Outlook, programme: Programme, *, yearly: bool, posted: bool) -> Outcome:
+    """A programme's figures; with `yearly`, its β in every year; and with `posted`, its restrictions."""
+    option, beta = judged(outlook, programme), {}
+    if yearly:
+        by_case = outlook.every_year(programme, outlook.cases)
+        beta = dict(zip(result.cases, by_case.tolist(), strict=True))
+        if outlook.rule != "code_check":
+            short = (outlook.limits > by_case.T).any(axis=1) | outlook.short_whatever_beta(programme)
+            option = replace(option, short=short.tolist())
+    found = restrictions(outlook, programme, option.short, result.unread_zones) if posted else []
+    return Outcome(option, beta, _years_failed(outlook, programme), found)
+
+
+def _years_failed(outlook: Outlook, programme: Programme) -> float:
+    """The discounted sum of the Pf of each year's berthings, or of one if the traffic is not given.
+
+    It decides nothing, so β is computed every few years and at each work, and is interpolated between.
+    """
+    case = replace(outlook.cases[0], berthings=outlook.simulation.berth.ship.berthings_per_year or 1.0)
+    ends = (year for run in outlook.runs(programme) for year in (run[0], run[-1]))
+    years = np.unique([*ends, *range(0, outlook.n_years, _RISK_EVERY_YEARS)])
+    beta = np.interp(range(outlook.n_years), years, outlook.every_year(programme, [case], years)[0])
+    return float(pf_of(beta) @ discounts(outlook.estimator.planning, outlook.n_years))

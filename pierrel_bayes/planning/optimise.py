@@ -1,33 +1,46 @@
 """Choosing one programme for each berth under a yearly budget.
 
-The limit comes first: a plan has the fewest berth-years under it that the budget allows. Among such plans it leaves
-out the fewest surveys that are owed, and among those it has the least discounted cost plus risk.
+A plan has the fewest berth-years short that the budget allows. Among such plans it has the fewest pile-years short,
+then puts off the fewest surveys and works for want of money, and then costs least over the life cycle.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from pierrel_bayes.planning.solver import MOST_NODES, Problem
 
-_ROUGH_NODES = 50  # for the budgets that are only drawn on a chart
+_ROUGH_NODES = 20  # for the budgets that are only drawn on a chart
 _USUAL_NOTICE_YEARS = 5  # assumed: the usual rule takes a berth up this long before it is due
+Picks = list[int]  # each berth's programme
 
 
 @dataclass(frozen=True)
 class Choices:
     """One berth's programmes, with doing nothing first.
 
-    `spending` is programme × year, `total` the present cost plus risk, `short` the years under a limit, and
-    `unsurveyed` marks those that leave out a survey that the berth needs.
+    `spending` is programme × year. The rest are by programme: the life-cycle `cost`, the years `short`, the
+    `pile_years` short, and how much is `put_off`: 2 for a survey that the berth is owed, and 1 for its works.
     """
 
     spending: np.ndarray
-    total: np.ndarray
+    cost: np.ndarray
     short: np.ndarray
-    unsurveyed: np.ndarray
+    pile_years: np.ndarray
+    put_off: np.ndarray
+
+    @cached_property
+    def aims(self) -> list[np.ndarray]:
+        """What a plan keeps low, the most important first."""
+        return [self.short, self.pile_years, self.put_off, self.cost]
+
+    @cached_property
+    def ranked(self) -> np.ndarray:
+        """The programmes, the best first."""
+        return np.lexsort(self.aims[::-1])
 
 
 @dataclass(frozen=True)
@@ -54,6 +67,14 @@ class Budget:
         """Whether each year is overspent, by however little."""
         return self.drawn(spending) > self.allowed(spending.shape[-1])
 
+    def enough_for(self, spending: np.ndarray) -> float:
+        """The least yearly amount that pays for some spending and for the other works."""
+        years = replace(self, amount=1.0, taken=()).allowed(len(spending))
+        amount = float(max(self.drawn(spending + (self.taken or 0)) / years))
+        while replace(self, amount=amount).overspent(spending).any():
+            amount = math.nextafter(amount, math.inf)
+        return amount
+
 
 def yearly_spending(berths: Sequence[Choices], picks: Sequence[int]) -> np.ndarray:
     """What a plan spends in each year, summed exactly, so that the order of the berths does not matter."""
@@ -61,109 +82,100 @@ def yearly_spending(berths: Sequence[Choices], picks: Sequence[int]) -> np.ndarr
     return np.array([math.fsum(year) for year in by_berth.T])
 
 
-def merit(berths: Sequence[Choices], picks: Sequence[int]) -> tuple[int, int, float]:
-    """The years short, the surveys left out and the cost plus risk of a plan. Less is better, in that order."""
-    chosen = list(zip(berths, picks, strict=True))
-    return (
-        sum(int(berth.short[pick]) for berth, pick in chosen),
-        sum(int(berth.unsurveyed[pick]) for berth, pick in chosen),
-        math.fsum(berth.total[pick] for berth, pick in chosen),
-    )
+def merit(berths: Sequence[Choices], picks: Sequence[int]) -> tuple[float, ...]:
+    """A plan's sum of each of the aims. Less is better, in their order."""
+    by_berth = [[aim[pick] for aim in berth.aims] for berth, pick in zip(berths, picks, strict=True)]
+    return tuple(map(math.fsum, zip(*by_berth, strict=True)))
 
 
-def best_plan(berths: Sequence[Choices], budget: Budget, most_nodes: int = MOST_NODES) -> tuple[list[int], bool]:
-    """Each berth's programme, and whether the plan is proven to be the best. There always is a plan."""
-    safest, proven_safest = _safest_plan(berths, budget, most_nodes)
-    problem, failings = _problem(berths, budget), _failings(berths)
-    no_worse = failings, sum(each[pick] for each, pick in zip(failings, safest, strict=True))
-    found, proven = _within_budget(berths, budget, problem, [berth.total for berth in berths], most_nodes, no_worse)
-    best = min(filter(None, (found, safest)), key=lambda picks: merit(berths, picks))
-    return _improved(berths, budget, best), proven_safest and proven
-
-
-def years_short_by_budget(berths: Sequence[Choices], budgets: Sequence[Budget]) -> list[int]:
-    """The fewest berth-years short that a brief search finds on each budget."""
-    return [merit(berths, _safest_plan(berths, budget, _ROUGH_NODES)[0])[0] for budget in budgets]
-
-
-def least_budget(berths: Sequence[Choices], carry_over: bool, taken: tuple[float, ...] = ()) -> float:
-    """The least yearly budget found that gives every berth the fewest years short that any programme can."""
-    unit = Budget(1.0, carry_over)
-    years = unit.allowed(berths[0].spending.shape[1])
-    safest = [np.flatnonzero(berth.short == berth.short.min()) for berth in berths]
-    drawn = [unit.drawn(berth.spending) / years for berth in berths]
-    one_by_one = [int(options[each[options].max(axis=1).argmin()]) for each, options in zip(drawn, safest, strict=True)]
-    plans = filter(None, (Problem(safest, drawn, np.zeros(len(years))).lowest_peak(), one_by_one))
-    spendings = (yearly_spending(berths, picks) + (taken or 0) for picks in plans)
-    spending = min(spendings, key=lambda by_year: max(unit.drawn(by_year) / years))
-    amount = float(max(unit.drawn(spending) / years))
-    while Budget(amount, carry_over).overspent(spending).any():
-        amount = math.nextafter(amount, math.inf)
-    return amount
-
-
-def worst_first(berths: Sequence[Choices], budget: Budget, beta: np.ndarray, due: Sequence[float]) -> list[int]:
-    """The usual rule: each year, going up from the lowest β, mend each berth that is nearly due and can be paid for.
-
-    A berth's programmes here are one work in different years. `beta` is berth × year with nothing done, and `due`
-    each berth's first year under a limit.
-    """
-    picks = [0] * len(berths)
-    for year in range(beta.shape[1]):
-        for index in np.argsort(beta[:, year], kind="stable"):
-            spends = berths[index].spending > 0
-            starting = np.flatnonzero(spends.any(axis=1) & (spends.argmax(axis=1) == year))
-            if not picks[index] and len(starting) and due[index] <= year + _USUAL_NOTICE_YEARS:
-                trial = [*picks[:index], int(starting[0]), *picks[index + 1 :]]
-                picks = picks if budget.overspent(yearly_spending(berths, trial)).any() else trial
-    return picks
-
-
-def _failings(berths: Sequence[Choices]) -> list[np.ndarray]:
-    """Years short and surveys left out as one whole number, in which a year outweighs all the surveys."""
-    weight = 1 + sum(bool(berth.unsurveyed.any()) for berth in berths)
-    return [weight * berth.short + berth.unsurveyed for berth in berths]
-
-
-def _problem(berths: Sequence[Choices], budget: Budget) -> Problem:
-    """Only what can be paid for, and beats doing nothing in some way, is left to choose from."""
-    options = []
-    for berth, failings in zip(berths, _failings(berths), strict=True):
-        useful = (failings < failings[0]) | (berth.total < berth.total[0])
-        options.append(np.r_[0, np.flatnonzero(useful & ~budget.overspent(berth.spending).any(axis=1))])
-    drawn = [budget.drawn(berth.spending) for berth in berths]
-    return Problem(options, drawn, budget.allowed(drawn[0].shape[1]))
-
-
-def _safest_plan(berths: Sequence[Choices], budget: Budget, most_nodes: int) -> tuple[list[int], bool]:
-    found, proven = _within_budget(berths, budget, _problem(berths, budget), _failings(berths), most_nodes)
-    starts = filter(None, (found, None if proven else [0] * len(berths)))
-    return min((_improved(berths, budget, picks) for picks in starts), key=lambda picks: merit(berths, picks)), proven
-
-
-def _within_budget(
+def best_plan(
     berths: Sequence[Choices],
     budget: Budget,
-    problem: Problem,
-    objective: Sequence[np.ndarray],
-    most_nodes: int,
-    ceiling: tuple[Sequence[np.ndarray], int] | None = None,
-) -> tuple[list[int] | None, bool]:
-    """The solver lets a sum pass its bound by a millionth, so each answer is added up again, exactly."""
-    return problem.least(objective, ceiling, most_nodes, lambda picks: budget.overspent(yearly_spending(berths, picks)))
+    known: Sequence[Picks] = (),
+    most_nodes: int = MOST_NODES,
+    n_aims: int = 4,
+) -> tuple[Picks, bool]:
+    """Each berth's programme, and whether that is proven to be the best plan in the first so many aims.
+
+    The plan is never worse than any `known` one that fits the budget.
+    """
+    fitting = [
+        picks for picks in ([0] * len(berths), *known) if not budget.overspent(yearly_spending(berths, picks)).any()
+    ]
+    best = min((_improved(berths, budget, picks) for picks in fitting), key=lambda picks: merit(berths, picks))
+    options, ceilings, proven = [_affordable(berth, budget) for berth in berths], [], True
+    for aim in range(n_aims):
+        values = [berth.aims[aim] for berth in berths]
+        least = [own[each].min() for own, each in zip(values, options, strict=True)]
+        if merit(berths, best)[aim] > math.fsum(least):
+            drawn = [budget.drawn(berth.spending) for berth in berths]
+            found, is_least = Problem(options, drawn, budget.allowed(drawn[0].shape[1])).least(
+                values, ceilings, most_nodes, lambda picks: budget.overspent(yearly_spending(berths, picks))
+            )
+            best = min(best, _improved(berths, budget, found or best), key=lambda picks: merit(berths, picks))
+            proven &= is_least
+        # No later aim may be bought with this one. A programme that alone would use up the slack is dropped.
+        reached = merit(berths, best)[aim]
+        slack = reached - math.fsum(least)
+        options = [each[own[each] <= low + slack] for own, each, low in zip(values, options, least, strict=True)]
+        options = [np.union1d(each, [pick]) for each, pick in zip(options, best, strict=True)]
+        ceilings.append((values, reached))
+    return best, proven
 
 
-def _improved(berths: Sequence[Choices], budget: Budget, start: Sequence[int]) -> list[int]:
+def rough_plan(berths: Sequence[Choices], budget: Budget, known: Sequence[Picks]) -> Picks:
+    """The plan with the fewest berth-years short that a brief search finds."""
+    return best_plan(berths, budget, known, _ROUGH_NODES, n_aims=1)[0]
+
+
+def lowest_peak(berths: Sequence[Choices], budget: Budget, as_good_as: Picks, n_aims: int) -> Picks:
+    """The plan found that needs the least yearly budget, among those in which no berth is worse in the first aims."""
+    options = [
+        np.flatnonzero(np.all([aim <= aim[pick] for aim in berth.aims[:n_aims]], axis=0))
+        for berth, pick in zip(berths, as_good_as, strict=True)
+    ]
+    years = replace(budget, amount=1.0, taken=()).allowed(berths[0].spending.shape[1])
+    drawn = [budget.drawn(berth.spending) / years for berth in berths]
+    others = budget.drawn(np.array(budget.taken)) / years if budget.taken else np.zeros(len(years))
+    plans = filter(None, (Problem(options, drawn, -others).lowest_peak(), as_good_as))
+    return min(plans, key=lambda picks: budget.enough_for(yearly_spending(berths, picks)))
+
+
+def worst_first(
+    spending: Sequence[np.ndarray], budget: Budget, beta: np.ndarray, due: Sequence[float]
+) -> list[int | None]:
+    """The usual rule: each year, going up from the lowest β, mend each berth that is nearly due and can be paid for.
+
+    `spending` is that of each berth's one remedy, from the year in which it is done. `beta` is berth × year with
+    nothing done, and `due` each berth's first year under a limit. The result is the year of each berth's remedy.
+    """
+    n_years = beta.shape[1]
+    years: list[int | None] = [None] * len(spending)
+    spent = np.zeros(n_years)
+    for year in range(n_years):
+        for index in np.argsort(beta[:, year], kind="stable"):
+            trial = spent + np.r_[np.zeros(year), spending[index][: n_years - year]]
+            if years[index] is None and due[index] <= year + _USUAL_NOTICE_YEARS and not budget.overspent(trial).any():
+                years[index], spent = year, trial
+    return years
+
+
+def _affordable(berth: Choices, budget: Budget) -> np.ndarray:
+    """The programmes that can be paid for, without any that is no better than another and needs as much every year."""
+    drawn, kept = budget.drawn(berth.spending), []
+    for pick in berth.ranked[~budget.overspent(berth.spending[berth.ranked]).any(axis=1)]:
+        if not (drawn[kept] <= drawn[pick]).all(axis=1).any():
+            kept.append(pick)
+    return np.array(kept)
+
+
+def _improved(berths: Sequence[Choices], budget: Budget, start: Sequence[int]) -> Picks:
     """Give one berth after another its best programme that the money left allows, until none can gain."""
-    picks, failings = list(start), _failings(berths)
-    ranked = [np.lexsort((berth.total, each)) for berth, each in zip(berths, failings, strict=True)]
-    spent, changed = yearly_spending(berths, picks), True
+    picks, spent, changed = list(start), yearly_spending(berths, start), True
     while changed:
         changed = False
-        for index in sorted(
-            range(len(berths)), key=lambda index: failings[index].min() - failings[index][picks[index]]
-        ):
-            spending, order = berths[index].spending, ranked[index]
+        for index in sorted(range(len(berths)), key=lambda at: berths[at].short.min() - berths[at].short[picks[at]]):
+            spending, order = berths[index].spending, berths[index].ranked
             better = order[: np.flatnonzero(order == picks[index])[0]]
             for pick in better[~budget.overspent(spent - spending[picks[index]] + spending[better]).any(axis=1)]:
                 trial = [*picks[:index], int(pick), *picks[index + 1 :]]

@@ -1,53 +1,62 @@
-"""A berth's repair options, and its outcome under the one that is chosen. All of it can be kept as JSON."""
+"""A berth's repair options, and what follows from those that are chosen. All of it can be kept as JSON."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pierrel_bayes.planning.bill import RowCount
-from pierrel_bayes.planning.programme import Programme, Survey
+from pierrel_bayes.planning.programme import Programme
 
 
 @dataclass(frozen=True)
 class RepairOption:
-    """A programme, its least margin over the limits in each year, and the discounted sum of its yearly Pf."""
+    """A programme with its figures.
+
+    Attributes:
+        programme: The works and the surveys.
+        short: Whether the berth is short in each year.
+        pile_years: The expected pile-years under a limit.
+        spending: The cost in each year.
+        residual_value: The present value of the life that is left in its works at the end.
+        misses_survey: Whether it leaves out a survey that the berth is owed, or has it late.
+        is_makeshift: Whether it is late or incomplete, and so is offered only for want of money.
+        years_unmended: The years until the last pile that is holed, or graded a, is mended.
+    """
 
     programme: Programme
-    margins: list[float]
-    years_failed: float
-
-    @property
-    def short(self) -> int:
-        """Its years under a limit."""
-        return sum(margin < 0 for margin in self.margins)
+    short: list[bool]
+    pile_years: int
+    spending: list[float]
+    residual_value: float
+    misses_survey: bool = False
+    years_unmended: int = 0
+    is_makeshift: bool = False
 
 
 @dataclass(frozen=True)
 class RepairOptions:
-    """A berth's programmes, with doing nothing first; whole jackets, for comparison; and each inspection's value.
+    """All that a berth may choose from, with doing nothing first.
 
-    `survey` is one that the berth is owed, in the last year that it should have it. `condemned` are the piles whose
-    steel is graded a.
+    Attributes:
+        options: The programmes.
+        policies: The place among them of each ordinary policy, and of each of the owner's schemes, by name.
+        counts: The piles of each row.
+        new_fender: The energy in kN·m and the reaction in kN of new fenders, if the berth needs them.
+        inspection_years: The years of the periodic inspections.
+        inspections: The expected saving from each kind of further inspection.
     """
 
+    options: list[RepairOption]
+    policies: dict[str, int]
     counts: list[RowCount]
-    ours: list[RepairOption]
-    usual: list[RepairOption]
+    new_fender: tuple[float, float] | None
+    inspection_years: list[int]
     inspections: dict[str, float]
-    survey: Survey | None = None
-    condemned: tuple[tuple[int, str], ...] = ()
-
-    def misses_survey(self, option: RepairOption) -> bool:
-        """Whether an option leaves that survey out, or has it late."""
-        own = option.programme.survey
-        return self.survey is not None and (own is None or own.year > self.survey.year)
 
 
 @dataclass(frozen=True)
 class Restriction:
-    """From one year to another, either load keeps the berth at its limits; None where it cannot.
+    """The loads to which a berth is held from one year to another. An `open_ended` one outlasts the horizon.
 
-    `case` is the load case that is furthest under. `dwt_without_surcharge` is the ship that a bare deck allows,
-    where neither is enough alone. `for_fender` says that the present ship is too large for the fenders.
-    The last two are as in `AllowedLoads`.
+    The other attributes are as in `AllowedLoads`.
     """
 
     from_year: int
@@ -59,11 +68,23 @@ class Restriction:
     for_fender: bool = False
     berthing_short: bool = False
     berthing_dwt: float | None = None
+    notice: dict[str, float] = field(default_factory=dict)
+    unmet_cases: list[str] = field(default_factory=list)
+    open_ended: bool = False
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A berth's β under the chosen programme, by load case and year, and its restrictions."""
+    """What follows from one programme.
 
-    beta: dict[str, list[float]]
-    restrictions: list[Restriction]
+    Attributes:
+        option: Its figures.
+        beta: β by load case and year; empty if it was not asked for.
+        years_failed: The discounted sum of the yearly Pf in berthing.
+        restrictions: The loads that are allowed while the berth is short; empty likewise.
+    """
+
+    option: RepairOption
+    beta: dict[str, list[float]] = field(default_factory=dict)
+    years_failed: float = 0.0
+    restrictions: list[Restriction] = field(default_factory=list)

@@ -1,18 +1,53 @@
-"""What a programme of works would do to an assessed berth's β. It is the assessment's own function, on its draws."""
+"""What a programme of works would do to an assessed berth. It is the assessment's own function, on its draws."""
 
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from pierrel_bayes.assessment.simulation import Simulation
-from pierrel_bayes.berth.cases import BERTHING, LoadCase
+from pierrel_bayes.berth.cases import LoadCase
+from pierrel_bayes.berth.port import Rule
 from pierrel_bayes.berth.works import CathodicProtection, Repair
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.planning.bill import Estimator
-from pierrel_bayes.planning.programme import Programme
+from pierrel_bayes.planning.defects import Defect, years_unmended
+from pierrel_bayes.planning.fenders import Fenders
+from pierrel_bayes.planning.margins import code_margins
+from pierrel_bayes.planning.programme import STEEL, Programme, Step
+from pierrel_bayes.planning.protection import Protections
 from pierrel_bayes.reliability.weakest import median_beta
+
+_COUNTED_EVERY_YEARS = 10  # the piles under a limit are counted this often, and interpolated between
+
+
+class _Works(NamedTuple):
+    """All that bears on the walls in one year: the steps done by then, and the years in which protection lapsed."""
+
+    year: int
+    steps: tuple[Step, ...]
+    lapses: tuple[tuple[str, tuple[int, ...]], ...]
+
+
+class State(NamedTuple):
+    """A berth in one year: its least margin over the limits, and the expected number of piles under one.
+
+    Bad piles that no one has found are left out.
+    """
+
+    margin: float
+    piles_under: float
+
+
+class PileStates(NamedTuple):
+    """Each pile's least margin over the limits and the zone that sets it, as pile × draw; and the berth's margin."""
+
+    margins: np.ndarray
+    zones: np.ndarray
+    margin: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,11 +56,20 @@ class Outlook:
 
     simulation: Simulation
     estimator: Estimator
+    protections: Protections
+    fenders: Fenders
+    defects: tuple[Defect, ...] = ()
+    rule: Rule = "limit"
+
+    @property
+    def n_years(self) -> int:
+        """The length of the horizon."""
+        return self.estimator.n_years
 
     @cached_property
     def ages(self) -> np.ndarray:
         """The berth's age in each year."""
-        return self.estimator.first_year - self.simulation.berth.built + np.arange(self.estimator.n_years)
+        return self.estimator.first_year - self.simulation.berth.built + np.arange(self.n_years)
 
     @cached_property
     def cases(self) -> list[LoadCase]:
@@ -37,64 +81,134 @@ class Outlook:
         """Each case's limit of β."""
         return np.array([case.limit_beta for case in self.cases])
 
+    def under(self, programme: Programme, year: int) -> Simulation:
+        """The berth with the works that a programme has done by a year, as the bill would add them to its file."""
+        return self._simulation(self._works(programme, year))
+
+    def spans(self, programme: Programme) -> Iterator[tuple[Simulation, np.ndarray]]:
+        """The berth under a programme, with the years for which that holds: before new fenders, and after."""
+        changed = [step.year for step in programme.dated(self.n_years) if step.work == "fenders"]
+        for years in np.split(np.arange(self.n_years), changed[:1]):
+            if len(years):
+                yield self.under(programme, int(years[-1])), years
+
+    def every_year(self, programme: Programme, cases: list[LoadCase], only: np.ndarray | None = None) -> Array:
+        """The berth's β as case × year, in every year or `only` in some."""
+        spans = ((own, years if only is None else np.intersect1d(years, only)) for own, years in self.spans(programme))
+        return np.hstack([median_beta(own.beta(self.ages[years], cases)) for own, years in spans])
+
+    def piles(self, programme: Programme, year: int) -> PileStates:
+        """Every pile's state in a year."""
+        return self._pile_states(self._works(programme, year))
+
+    def state(self, programme: Programme, year: int) -> State:
+        """The berth's state in a year. Programmes that have done the same by then share it."""
+        return self._states(self._works(programme, year))
+
+    def runs(self, programme: Programme, first: int = 0) -> list[range]:
+        """The years from `first` on, in runs within which nothing is made stronger, so that the margin only falls."""
+        listed = (age - self.ages[0] for age in self.simulation.turning_ages[1::2])
+        planned = (step.year for step in programme.dated(self.n_years) if step.work in (*STEEL, "fenders"))
+        edges = sorted(int(year) for year in {first, self.n_years, *listed, *planned} if first <= year <= self.n_years)
+        return [range(start, stop) for start, stop in pairwise(edges)]
+
+    def years_under(self, programme: Programme, first: int = 0) -> Iterator[range]:
+        """The runs of years, from `first` on, in which the piles are under a limit."""
+        for run in self.runs(programme, first):
+            year = _first_negative(lambda year: self.state(programme, year).margin, run)
+            if year is not None:
+                yield range(year, run.stop)
+
+    def short_whatever_beta(self, programme: Programme) -> np.ndarray:
+        """Whether, in each year, the fenders are too small, or a pile that is holed or graded a is not yet mended."""
+        return self.fenders.too_small(programme, self.n_years) | (self._unmended(programme) > 0)
+
+    def shortfall(self, programme: Programme) -> tuple[list[bool], int]:
+        """Whether the berth is short in each year, and the expected pile-years under a limit.
+
+        Each year counts whole piles, so that no work is bought against a small chance of one pile.
+        """
+        short, piles_under = self.short_whatever_beta(programme), np.zeros(self.n_years)
+        for run in self.years_under(programme):
+            short[run] = True
+        for run in self.runs(programme):
+            counted: dict[int, float] = {}
+            for year in sorted({run[0], run[-1], *(x for x in run if x % _COUNTED_EVERY_YEARS == 0)}, reverse=True):
+                counted[year] = self.state(programme, year).piles_under
+                if counted[year] < 0.5:
+                    break
+            # The number grows about as a power of time does, and so is interpolated on a log scale.
+            years = sorted(counted)
+            piles_under[run] = np.expm1(np.interp(run, years, np.log1p([counted[year] for year in years])))
+        return short.tolist(), int(np.maximum(piles_under.round(), self._unmended(programme)).sum())
+
+    def _unmended(self, programme: Programme) -> np.ndarray:
+        mended_in = np.array([years_unmended(programme, defect, self.n_years) for defect in self.defects])
+        return np.asarray((np.arange(self.n_years)[:, None] < mended_in).sum(axis=1))
+
+    def _works(self, programme: Programme, year: int) -> _Works:
+        steps = programme.dated(self.n_years)
+        # Protection takes effect in the year after it is put on.
+        done = tuple(x for x in steps if x.role == "listed" and x.year < year + (x.work in (*STEEL, "fenders")))
+        lapses = {zone: tuple(x for x in own if x < year) for zone, own in self.protections.lapses(steps).items()}
+        return _Works(year, done, tuple(pair for pair in lapses.items() if pair[1]))
+
+    def _simulation(self, works: _Works) -> Simulation:
+        berth, entries = self.simulation.berth, [_entry(step, self.estimator.first_year) for step in works.steps]
+        repairs = [each for each in entries if isinstance(each, Repair)]
+        anodes = [each for each in entries if isinstance(each, CathodicProtection)]
+        added = {"repairs": (*berth.repairs, *repairs), "cathodic_protection": (*berth.cathodic_protection, *anodes)}
+        refitted = any(step.work == "fenders" for step in works.steps)
+        lapses: Mapping[str, tuple[int, ...]] = {
+            zone: tuple(self.ages[list(years)].tolist()) for zone, years in works.lapses
+        }
+        simulation = self.fenders.refitted if refitted else self.simulation
+        return replace(simulation, berth=berth.model_copy(update=added), lapses=lapses)
+
     @cached_property
-    def turning_years(self) -> list[int]:
-        """The years on each side of a work or a limit that the berth file already has."""
-        return [age - self.ages[0] for age in self.simulation.turning_ages if self.ages[0] <= age <= self.ages[-1]]
+    def _pile_states(self) -> Callable[[_Works], PileStates]:
+        @lru_cache(2)
+        def computed(works: _Works) -> PileStates:
+            simulation, age = self._simulation(works), self.ages[[works.year]]
+            beta, zones = simulation.piles_at(int(age[0]), self.cases)
+            weakest = median_beta(beta.min(axis=1))
+            by_code = self.rule == "code_check"
+            # Under the stress check, the limit is the β at which the weakest pile would just pass it.
+            limits = weakest - code_margins(simulation, age, self.cases)[0] if by_code else self.limits
+            margins = beta - limits.astype("f4")[:, None, None]
+            worst = margins.argmin(axis=0)[None]
+            zones = np.take_along_axis(zones, worst, axis=0)[0]
+            return PileStates(margins.min(axis=0), zones, float((weakest - limits).min()))
 
-    def under(self, programme: Programme) -> Simulation:
-        """The berth with a programme's works, exactly as the bill would add them to its file."""
-        berth, entries = (
-            self.simulation.berth,
-            [each for work in self.estimator.bill(programme) for each in work.entries],
-        )
-        repairs = [Repair(**keys) for table, keys in entries if table == "repairs"]
-        anodes = [CathodicProtection(**keys) for table, keys in entries if table != "repairs"]
-        works = {"repairs": (*berth.repairs, *repairs), "cathodic_protection": (*berth.cathodic_protection, *anodes)}
-        return replace(self.simulation, berth=berth.model_copy(update=works))
-
-    def margins(self, programme: Programme, years: list[int], piles: np.ndarray | None = None) -> Array:
-        """The least margin over the limits in each year, for the weakest of some piles; by default, of all."""
-        beta = median_beta(self.under(programme).beta(self.ages[years], self.cases, piles))
-        return np.asarray((beta - self.limits[:, None]).min(axis=0))
+        return computed
 
     @cached_property
-    def _with_risk(self) -> list[LoadCase]:
-        """The cases, and last a year's berthings, on which the risk in money rests. With no traffic that is one."""
-        berthings = self.simulation.berth.ship.berthings_per_year
-        return [
-            *self.cases,
-            *([replace(self.simulation.variables.cases[BERTHING], berthings=berthings)] if berthings else []),
-        ]
+    def _states(self) -> Callable[[_Works], State]:
+        @cache
+        def computed(works: _Works) -> State:
+            margins, _, margin = self._pile_states(works)
+            count = self.simulation.piles.count[: len(margins)]
+            return State(margin, float(((margins < 0) * count).sum(axis=0).mean()))
 
-    def _beta(self, simulation: Simulation, years: list[int] | slice) -> Array:
-        beta = median_beta(simulation.beta(self.ages[years], self._with_risk)).T
-        return np.c_[beta[:, : len(self.cases)], beta[:, -1 if len(self._with_risk) > len(self.cases) else 0]]
+        return computed
 
-    def every_year(self, programme: Programme) -> Array:
-        """The berth's β as year × case, with a last column for a whole year's berthings."""
-        return self._beta(self.under(programme), slice(None))
 
-    @cached_property
-    def untouched(self) -> Array:
-        """The same with nothing done."""
-        return self.every_year(Programme())
+@lru_cache(4096)
+def _entry(step: Step, first_year: int) -> Repair | CathodicProtection | None:
+    if (entry := step.entry(first_year)) is None:
+        return None
+    return Repair(**entry[1]) if entry[0] == "repairs" else CathodicProtection(**entry[1])
 
-    def where_it_turns(self, programme: Programme) -> Array:
-        """The same, computed where β may turn or crosses a limit, and straight between, to compare programmes."""
-        beta, starts, simulation = self.untouched.copy(), programme.work_years, self.under(programme)
-        if not starts:
-            return beta
-        turns = {*starts, *(year - 1 for year in starts), *self.turning_years, len(beta) - 1}
-        waiting = sorted(year for year in turns if year >= starts[0])
-        known: list[int] = []
-        while waiting:
-            beta[waiting] = self._beta(simulation, waiting)
-            known = sorted([*known, *waiting])
-            margin = (beta[:, :-1] - self.limits).min(axis=1)
-            crossings = [(a, b) for a, b in pairwise(known) if b > a + 1 and (margin[a] < 0) != (margin[b] < 0)]
-            likely = [(a, b, a + int((b - a) * margin[a] / (margin[a] - margin[b]))) for a, b in crossings]
-            waiting = sorted({min(max(year + step, a + 1), b - 1) for a, b, year in likely for step in (0, 1)})
-        after = np.arange(starts[0], len(beta))
-        beta[after] = np.transpose([np.interp(after, known, case) for case in beta[known].T])
-        return beta
+
+def _first_negative(margin: Callable[[int], float], years: range) -> int | None:
+    """The first year in which a margin that never rises is negative, found by false position."""
+    low, high = years[0], years[-1]
+    if margin(high) >= 0:
+        return None
+    if margin(low) < 0:
+        return low
+    while high > low + 1:
+        share = np.clip(margin(low) / (margin(low) - margin(high)), 0.15, 0.85)
+        year = min(max(round(low + share * (high - low)), low + 1), high - 1)
+        low, high = (low, year) if margin(year) < 0 else (year, high)
+    return high

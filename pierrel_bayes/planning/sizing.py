@@ -1,219 +1,210 @@
-"""Sizing the works: for a given year, the lightest treatment of each place that holds the limits to the horizon.
+"""Adding steel to a programme where and when a limit needs it.
 
-A design starts from the cheapest standard treatment that holds, and then sheds whatever it can do without.
+Each campaign starts from nothing, and puts a jacket on whichever zone of whichever piles is to blame, or a stronger
+one, until the berth holds. It then drops whatever it can do without.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
 from pierrel_bayes.berth import ZONES
-from pierrel_bayes.berth.structure import UPPER_BAND, Zone
-from pierrel_bayes.planning.bill import Estimator, plates_mm
+from pierrel_bayes.berth.structure import Zone
+from pierrel_bayes.planning.bill import Estimator
 from pierrel_bayes.planning.outlook import Outlook
-from pierrel_bayes.planning.places import due_places
-from pierrel_bayes.planning.programme import Place, Programme, Treatment
+from pierrel_bayes.planning.programme import Place, Programme, Step
 
 # Assumed: works are sized to this much over the limit, so that a new fit of the same records does not undo them.
 _SPARE_BETA = 0.05
+# Assumed: a campaign takes in all that comes due within so many years, and a row is treated whole once this share of
+# its piles needs it.
+_CAMPAIGN_YEARS, _WHOLE_ROW_SHARE = 10, 0.75
+# A berth is short when its chance of a pile under a limit passes one half. Piles are taken up until those that are
+# left alone have no more than the first chance; or the second, where piles that cannot be helped have nearly as much.
+_CHANCE_LEFT, _LEAST_CHANCE_LEFT = 0.4, 0.1
+_MOST_ROUNDS, _PILES_FOR_A_STEP = 12, 0.5
 _AS_GOOD_BETA = 0.15
-# Where nothing lasts to the horizon, a span this much shorter is tried, and so on.
-_SHORTER_BY_YEARS = 8
-_FIRST_FEW = 5
-Treatments = dict[Place, Treatment]
 
-
-@dataclass(frozen=True)
-class RowDesign:
-    """The treatment of whole rows, and whether anodes go with it."""
-
-    treatments: Treatments
-    anodes: bool = False
-
-    def in_year(self, year: int) -> Programme:
-        """All of it, done at once."""
-        return Programme(anodes_year=year if self.anodes else None).with_steps(year, self.treatments)
-
-
-@dataclass(frozen=True)
-class _Trial:
-    """What treatments in `year` must do beside the works of `context`: keep some piles' margin up to year `end`."""
-
-    outlook: Outlook
-    context: Programme
-    year: int
-    end: int
-    piles: np.ndarray
-    needed: float
-
-    def holds(self, treatments: Treatments) -> bool:
-        years = sorted({self.end, *(year for year in self.outlook.turning_years if self.year <= year < self.end)})
-        margins = self.outlook.margins(self.context.with_steps(self.year, treatments), years, self.piles)
-        return bool(margins.min() >= self.needed)
-
-    def first_that_holds(self, starts: list[Treatments], strongest: list[Treatments]) -> Treatments | None:
-        """Past the first few, the search goes on only if one of the `strongest` holds."""
-        if (start := next(filter(self.holds, starts[:_FIRST_FEW]), None)) is not None:
-            return start
-        return next(filter(self.holds, starts[_FIRST_FEW:]), None) if any(map(self.holds, strongest)) else None
+# For a zone of a row or of one pile, its jacket's place in `Estimator.jackets`. The place past the last is a new pile.
+Jackets = dict[tuple[Place, Zone], int]
+CanHelp = Callable[[Place, Zone], bool]
 
 
 @dataclass(frozen=True)
 class Designer:
-    """Sizes one berth's works: first those on whole rows, and then those on the piles that are mended apart."""
+    """Sizes one berth's steel. `unread` gives, by row, the zones whose corrosion is assumed."""
 
     outlook: Outlook
+    unread: Mapping[int, Collection[Zone]]
 
     @property
     def estimator(self) -> Estimator:
         """What measures and prices the works."""
         return self.outlook.estimator
 
-    @cached_property
-    def due_years(self) -> dict[Place, int]:
-        """The places to treat, each with the year in which it is due; the earliest first."""
-        return due_places(self.outlook)
+    def strengthened(self, programme: Programme, first: int, *, relined: bool = True) -> Programme:
+        """A programme with a campaign of steel in each year, from `first` on, in which it would fall under a limit.
 
-    @cached_property
-    def due_rows(self) -> list[Place]:
-        """Those that are whole rows."""
-        return [place for place in self.due_years if not place.piles]
-
-    @cached_property
-    def _is_apart(self) -> np.ndarray:
-        """Whether each of the berth's piles is mended apart from its row."""
-        piles, apart = (
-            self.outlook.simulation.piles,
-            {(each.row, name) for each in self.due_years for name in each.piles},
-        )
-        return np.array([piles.pile(place) in apart for place in range(piles.n_counted)])
-
-    @cached_property
-    def _with_their_rows(self) -> np.ndarray:
-        return np.flatnonzero(~self._is_apart)
-
-    @cached_property
-    def _rows_spare_beta(self) -> float:
-        """No steel is added only to give the rows more to spare than they have today."""
-        [today] = self.outlook.margins(Programme(), [0], self._with_their_rows)
-        return float(today / 2) if 0 < today < _SPARE_BETA else _SPARE_BETA
-
-    def _rows_trial(self, year: int, anodes: bool) -> _Trial:
-        context, last = Programme(anodes_year=year if anodes else None), len(self.outlook.ages) - 1
-        return _Trial(self.outlook, context, year, last, self._with_their_rows, self._rows_spare_beta)
-
-    def rows(self, year: int) -> RowDesign:
-        """The cheapest works on whole rows, with or without anodes."""
-        if not self.due_rows:
-            return RowDesign({})
-        found, has_lapsed = [], self.outlook.simulation.corrosion.posterior.has_lapsed
-        for anodes in (False, True)[: 1 + (has_lapsed or self.estimator.berth.corrosion.protection != "protected")]:
-            treatments, lack = self._lightest(self.due_rows, self._rows_trial(year, anodes))
-            design = RowDesign(treatments, anodes)
-            found.append((lack, self.estimator.present_cost(design.in_year(year)), design))
-            if not lack and not any("submerged" in each.lined for each in treatments.values()):
-                break  # anodes have nothing to add
-        return min(found, key=lambda entry: entry[:2])[-1]
-
-    def lasts(self, design: RowDesign, year: int) -> bool:
-        """Whether works that were sized for another year would hold to the horizon if done in this one."""
-        return self._rows_trial(year, design.anodes).holds(design.treatments)
-
-    def light_programmes(self, year: int) -> list[Programme]:
-        """Linings, or the thinnest plates, on every place that is due: what good news might leave enough."""
-        thinnest_mm = plates_mm(self.estimator.planning)[0]
-        light = [each for each in self._standard if each.lined and each.plate_mm <= thinnest_mm]
-        return [Programme().with_steps(year, dict.fromkeys(self.due_years, each)) for each in light]
-
-    def piles(self, year: int, context: Programme) -> Treatments:
-        """The cheapest treatments of the piles that are mended apart, beside other works.
-
-        The whole berth must then hold its limits, with half of what the rest have to spare. If the rest do not hold
-        them, these piles are judged by themselves.
+        With `relined`, the lining of the new steel is renewed in its turn.
         """
-        places, last = [place for place in self.due_years if place.piles], len(self.outlook.ages) - 1
-        trial = _Trial(self.outlook, context, year, last, np.flatnonzero(self._is_apart), _SPARE_BETA)
-        if len(rest := self._with_their_rows) and (spare := self.outlook.margins(context, [last], rest)[0]) > 0:
-            trial = replace(trial, piles=np.arange(len(self._is_apart)), needed=min(spare / 2, _SPARE_BETA))
-        return self._lightest(places, trial)[0]
+        while run := next(self.outlook.years_under(programme, first), None):
+            first = min(run.start + _CAMPAIGN_YEARS, run.stop)
+            programme = self._campaign(programme, run.start, first - 1, relined)
+        return programme
 
-    def _lightest(self, places: list[Place], aim: _Trial) -> tuple[Treatments, int]:
-        """The treatments, and by how many years they fall short of the horizon where nothing lasts so long."""
-        year, context = aim.year, aim.context
+    def mending(self, programme: Programme, year: int, *, relined: bool = True) -> Programme:
+        """A programme with the weakest jacket on every defect. A hole below the seabed needs a new pile."""
+        jackets = {
+            (place, zone): 0 if zone != "buried" else len(self.estimator.jackets)
+            for defect in self.outlook.defects
+            for place in self.estimator.rows_in(Place(defect.row, (defect.pile,)))
+            for zone in defect.zones
+        }
+        steps = self._steps(programme, year, _grouped(jackets), relined)
+        return programme.adding(replace(step, provisional=False) for step in steps)
 
-        def starts(treatments: Sequence[Treatment]) -> list[Treatments]:
-            return [dict.fromkeys(places, each) for each in treatments]
+    def places_due(self, programme: Programme, year: int) -> list[Place]:
+        """The rows, and the groups of named piles, that take the berth under a limit in a year."""
+        taken_up = self._taken_up(programme, year, lambda *_: True)
+        return list(dict.fromkeys(place for place, _ in _grouped({(place, ZONES[0]): 0 for place, _ in taken_up})))
 
-        by_cost = sorted(starts(self._standard), key=lambda start: self._price(tuple(start.items())))
-        for end in [*range(aim.end, year, -_SHORTER_BY_YEARS), year]:
-            trial = replace(aim, end=end)
-            if (start := trial.first_that_holds(by_cost, starts(self._strongest))) is not None:
-                return self._shed(start, trial), aim.end - end
+    def _campaign(self, programme: Programme, year: int, until: int, relined: bool) -> Programme:
+        """The lightest steel found that, put on in `year`, keeps the berth over its limits in the year `until`."""
 
-        # Nothing reaches the limit, even when new. The cheapest that does about as well as any still lowers the risk.
-        def reached(start: Treatments) -> float:
-            return float(self.outlook.margins(context.with_steps(year, start), [year], aim.piles)[0])
+        def with_steel(jackets: Jackets) -> Programme:
+            return programme.adding(self._steps(programme, year, jackets, relined))
 
-        best = max(map(reached, starts(self._strongest)))
-        start, margin = next((each, own) for each in by_cost if (own := reached(each)) > best - _AS_GOOD_BETA)
-        trial = replace(aim, end=year, needed=min(aim.needed, margin - _SPARE_BETA))
-        return self._shed(start, trial), aim.end + 1 - year
+        def margin(jackets: Jackets) -> float:
+            return self.outlook.state(with_steel(jackets), until).margin
 
-    @cached_property
-    def _price(self) -> Callable[[tuple[tuple[Place, Treatment], ...]], float]:
-        """The cost of some treatments if they were done now, which puts them in order for any year."""
-        return cache(lambda treatments: self.estimator.present_cost(Programme().with_steps(0, dict(treatments))))
+        tried: list[Jackets] = [{}]
+        while len(tried) <= _MOST_ROUNDS and margin(_grouped(last := tried[-1])) < _SPARE_BETA:
+            stronger = self._stronger(last, with_steel(_grouped(last)), until)
+            if stronger == last:
+                break
+            tried.append(stronger)
+        # Where nothing reaches the limit, the lightest that does about as well as any still keeps piles over it.
+        best = max(margin(_grouped(each)) for each in tried)
+        needed = min(best, _SPARE_BETA) if best >= 0 else best - _AS_GOOD_BETA
+        jackets = next(grouped for each in tried if margin(grouped := _grouped(each)) >= needed)
+        for key in reversed(list(jackets)) if best >= 0 and len(jackets) > 1 else ():
+            without = {other: level for other, level in jackets.items() if other != key}
+            if margin(without) >= needed:
+                jackets = without
+            elif jackets[key] and margin(weaker := jackets | {key: jackets[key] - 1}) >= needed:
+                jackets = weaker
+        return with_steel(self._robust(jackets, lambda each: self.outlook.state(with_steel(each), until).piles_under))
 
-    def _shed(self, start: Treatments, trial: _Trial) -> Treatments:
-        """Do one thing less for as long as that holds. What could not be spared once is not tried again.
+    def _robust(self, jackets: Jackets, piles_under: Callable[[Jackets], float]) -> Jackets:
+        """The same jackets, made stronger for as long as each step is likely to keep a pile over the limit.
 
-        The soundest place goes first, or it would be left with plates that only draw load off the thin one.
+        The median says where jackets must go. Once they go there, a thicker plate adds little to their cost.
         """
-        best = dict(start)
-        for place in reversed(start):
-            refused: set[str] = set()
-            while change := next((pair for pair in self._lighter(best[place]) if pair[0] not in refused), None):
-                if trial.holds(best | {place: change[1]}):
-                    best[place] = change[1]
-                else:
-                    refused.add(change[0])
-        return best
+        strongest = len(self.estimator.jackets) - 1
+        while jackets and piles_under(jackets) >= _PILES_FOR_A_STEP:
+            stronger = {key: level + (level < strongest) for key, level in jackets.items()}
+            if piles_under(stronger) > piles_under(jackets) - _PILES_FOR_A_STEP:
+                break
+            jackets = stronger
+        return jackets
 
-    def _within(self, zones: Sequence[Zone], allowed: Sequence[Zone]) -> tuple[Zone, ...]:
-        present = self.estimator.zones
-        return tuple(zone for zone in ZONES if zone in zones and zone in allowed and zone in present)
+    def _stronger(self, jackets: Jackets, programme: Programme, year: int) -> Jackets:
+        """One step more on each zone that is to blame, where a step is left to take."""
 
-    @cached_property
-    def _standard(self) -> list[Treatment]:
-        """Nothing; linings; and plates of each thickness, on the upper band or on all that may be plated."""
-        planning = self.estimator.planning
-        band, whole = (self._within(zones, planning.lining_zones) for zones in (UPPER_BAND, ZONES))
-        upper_plates, all_plates = (self._within(zones, planning.jacket_zones) for zones in (UPPER_BAND, ZONES))
-        found = [Treatment(), Treatment(band), Treatment(whole)]
-        for plate_mm in plates_mm(planning):
-            for lined, plated in ((band, upper_plates), (whole, upper_plates), (whole, all_plates)):
-                found.append(Treatment(self._within((*lined, *plated), ZONES), plated, plate_mm * bool(plated)))
-        return list(dict.fromkeys(found))
+        def next_level(place: Place, zone: Zone) -> int | None:
+            new_pile = len(self.estimator.jackets)
+            level = jackets.get((place, zone), -1) + 1 if zone in self.estimator.planning.jacket_zones else new_pile
+            # No one buys a new pile for a whole row, or against assumed corrosion.
+            may_replace = place.piles and zone not in self.unread[place.row] and jackets.get((place, zone)) != new_pile
+            return level if level < new_pile + bool(may_replace) else None
+
+        taken_up = self._taken_up(programme, year, lambda place, zone: next_level(place, zone) is not None)
+        return jackets | {key: level for key in taken_up if (level := next_level(*key)) is not None}
 
     @cached_property
-    def _strongest(self) -> list[Treatment]:
-        """The widest treatment, in its thickest plate and its thinnest: a stiffer pile draws more load."""
-        widest = self._standard[-1]
-        alike = [each for each in self._standard if (each.lined, each.plated) == (widest.lined, widest.plated)]
-        return list(dict.fromkeys([widest, alike[0]]))
+    def _units(self) -> list[tuple[Place, np.ndarray]]:
+        """The unmeasured piles of each row in like blocks, and each named pile; with their places among the piles."""
+        piles = self.outlook.simulation.piles
+        whole = {(block, x.row): x for x in self.estimator.whole_rows for block in x.blocks or ("",)}
+        rows = [whole[piles.block(index), piles.rows[index]] for index in range(piles.n_counted)]
+        unmeasured = [(row, np.array([*own])) for row, own in groupby(range(piles.first_named), rows.__getitem__)]
+        named = enumerate(piles.named, piles.first_named)
+        return [*unmeasured, *((replace(rows[at], piles=(name,)), np.array([at])) for at, (_, name) in named)]
 
-    def _lighter(self, treatment: Treatment) -> Iterator[tuple[str, Treatment]]:
-        """Each way to do one thing less, with its name; about the greatest saving first."""
-        planning = self.estimator.planning
-        # A jacket is shortened only from its ends, so that it stays in one piece.
-        for zone in (*treatment.plated[-1:], *treatment.plated[:1]):
-            plated = tuple(each for each in treatment.plated if each != zone)
-            lined = self._within(treatment.lined, (*planning.lining_zones, *plated))
-            yield f"no plate: {zone}", Treatment(lined, plated, treatment.plate_mm * bool(plated))
-        for name, kept in (("lined down to low water", UPPER_BAND), ("only the plates lined", ())):
-            if (lined := self._within(treatment.lined, (*kept, *treatment.plated))) != treatment.lined:
-                yield name, replace(treatment, lined=lined)
-        if thinner := [mm for mm in plates_mm(planning) if mm < treatment.plate_mm]:
-            yield "thinner plate", replace(treatment, plate_mm=thinner[-1])
+    def _taken_up(self, programme: Programme, year: int, can_help: CanHelp) -> list[tuple[Place, Zone]]:
+        """The zones of rows and piles that are likeliest to be under a limit, until the rest are unlikely to be."""
+        margins, zones, _ = self.outlook.piles(programme, year)
+        under = {
+            (place, zone): ((margins[own] < _SPARE_BETA) & (zones[own] == index)).any(axis=0)
+            for place, own in self._units
+            if margins[own].min() < _SPARE_BETA
+            for index, zone in enumerate(ZONES)
+        }
+        never = np.zeros(margins.shape[1], bool)
+        beyond_help = np.any([never, *(under.pop(key) for key in list(under) if not can_help(*key))], axis=0).mean()
+        allowed = _CHANCE_LEFT if beyond_help > 0.5 else max(_CHANCE_LEFT - beyond_help, _LEAST_CHANCE_LEFT)
+        found: list[tuple[Place, Zone]] = []
+        for key in sorted(under, key=lambda key: -under[key].sum()):
+            if np.any([never, *under.values()], axis=0).mean() <= allowed:
+                break
+            found.append(key)
+            del under[key]
+        return self._by_rows(found, can_help)
+
+    def _by_rows(self, found: list[tuple[Place, Zone]], can_help: CanHelp) -> list[tuple[Place, Zone]]:
+        """Named piles go with their whole row if that is taken up too, or if they are most of it."""
+        in_row = defaultdict(list)
+        for place, zone in found:
+            in_row[replace(place, piles=()), zone].append(place)
+        kept = []
+        for (row, zone), places in in_row.items():
+            is_most = len(places) >= _WHOLE_ROW_SHARE * self.estimator.count(row) and can_help(row, zone)
+            kept += [(row, zone)] if row in places or is_most else [(place, zone) for place in places]
+        return kept
+
+    def _steps(self, programme: Programme, year: int, jackets: Jackets, relined: bool) -> Iterator[Step]:
+        """Each jacket or new pile, with the lining that it needs."""
+        estimator, alike = self.estimator, defaultdict(list)
+        replaced = {place for (place, _), level in jackets.items() if level == len(estimator.jackets)}
+        for (place, zone), level in jackets.items():
+            alike[place, None if place in replaced else level].append(zone)
+        for (place, level), blamed in alike.items():
+            provisional = any(zone in self.unread[place.row] for zone in blamed)
+            if level is None:
+                step, zones = Step(year, "new_pile", place), self.outlook.protections.band(place)
+            else:
+                jacket, zones = estimator.jackets[level], estimator.zones_of(place, blamed)
+                step = Step(year, "jacketing", place, zones, jacket.name, jacket.life_years, jacket.equivalent_mm)
+            yield replace(step, provisional=provisional or self._rests_on_a_lapse(programme, year))
+            if not step.method:
+                yield from self._linings(programme, replace(step, zones=zones), relined)
+
+    def _rests_on_a_lapse(self, programme: Programme, year: int) -> bool:
+        lapses = self.outlook.protections.lapses(programme.dated(self.outlook.n_years))
+        return any(lapsed < year for years in lapses.values() for lapsed in years)
+
+    def _linings(self, programme: Programme, steel: Step, relined: bool) -> Iterator[Step]:
+        """New steel is lined at once. That is renewed by itself only in the zones where its row's lining is not."""
+        rows = (x for x in programme.steps if x.work == "lining" and x.repeats and x.place.contains(steel.place))
+        with_row = {zone for step in rows for zone in step.zones}
+        for repeats, zones in groupby(steel.zones, lambda zone: relined and zone not in with_row):
+            yield replace(self.outlook.protections.lining(steel.year, steel.place, tuple(zones)), repeats=repeats)
+
+
+def _grouped(jackets: Jackets) -> Jackets:
+    """The same jackets, with the named piles of a row that get just the same as one place."""
+    by_place: dict[Place, set[tuple[Zone, int]]] = defaultdict(set)
+    for (place, zone), level in jackets.items():
+        by_place[place].add((zone, level))
+    alike: dict[tuple[Place, bool, frozenset[tuple[Zone, int]]], list[str]] = defaultdict(list)
+    for place, own in by_place.items():
+        alike[replace(place, piles=()), bool(place.piles), frozenset(own)] += place.piles
+    return {
+        (replace(row, piles=tuple(sorted(piles))), zone): level
+        for (row, _, own), piles in alike.items()
+        for zone, level in sorted(own)
+    }

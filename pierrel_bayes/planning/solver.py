@@ -1,5 +1,6 @@
 """One option for each berth, within each year's money, as a mixed-integer programme for HiGHS."""
 
+import ctypes
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -30,21 +31,20 @@ class Problem:
     def least(
         self,
         objective: Sequence[np.ndarray],
-        ceiling: tuple[Sequence[np.ndarray], int] | None,
+        ceilings: Sequence[tuple[Sequence[np.ndarray], float]],
         most_nodes: int,
         overspent: Callable[[list[int]], np.ndarray],
     ) -> tuple[list[int] | None, bool]:
         """The picks with the least sum of `objective`, if any are found, and whether they are proven the least.
 
-        `ceiling` holds another sum at or under a whole number. Picks that are `overspent` in a year are barred.
+        Each of the `ceilings` holds another sum at or under a whole number. Picks that are `overspent` are barred.
         """
         unit = self.allowed.min() or 1.0
         constraints = [
             LinearConstraint(self._one_each, 1, 1),
             LinearConstraint(sparse.csr_array(self._flat(self.drawn).T / unit), ub=self.allowed / unit),
         ]
-        if ceiling is not None:
-            constraints.append(LinearConstraint(self._flat(ceiling[0]), ub=ceiling[1] + 0.5))
+        constraints += [LinearConstraint(self._flat(values), ub=most + 0.5) for values, most in ceilings]
         costs = self._flat(objective)
         if costs.dtype.kind == "f":
             costs = costs / (costs.max() or 1.0) * _SCALE
@@ -60,12 +60,13 @@ class Problem:
         return None, False
 
     def lowest_peak(self) -> list[int] | None:
-        """The picks found whose greatest year draws least."""
+        """The picks found whose greatest year draws least beyond what it is allowed."""
         drawn = self._flat(self.drawn).T
+        unit = drawn.max() or 1.0
         # The last unknown is the peak.
         constraints = [
             LinearConstraint(sparse.hstack([self._one_each, np.zeros((len(self.options), 1))]), 1, 1),
-            LinearConstraint(sparse.csr_array(np.c_[drawn / (drawn.max() or 1.0), -np.ones(len(drawn))]), ub=0),
+            LinearConstraint(sparse.csr_array(np.c_[drawn / unit, -np.ones(len(drawn))]), ub=self.allowed / unit),
         ]
         chosen, _ = self._solve(np.r_[np.zeros(drawn.shape[1]), _SCALE], constraints, _PEAK_NODES)
         return None if chosen is None else self._picks(chosen[:-1])
@@ -108,5 +109,7 @@ def _no_solver_output() -> Iterator[None]:
             os.dup2(sink.fileno(), 1)
         yield
     finally:
+        # C keeps the text in a buffer while the output is a pipe, and would write it after ours.
+        (ctypes.CDLL("ucrtbase") if sys.platform == "win32" else ctypes.CDLL(None)).fflush(None)
         os.dup2(kept, 1)
         os.close(kept)

@@ -1,73 +1,84 @@
-"""The survey that a berth is owed, and how it goes with the berth's works."""
+"""The surveys that a berth is owed, and how they go with the berth's works."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
 
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.assessment.standing import standing
+from pierrel_bayes.berth import ZONES
 from pierrel_bayes.planning.bill import EXPOSED, RowCount
-from pierrel_bayes.planning.options import RepairOption
-from pierrel_bayes.planning.programme import Survey
+from pierrel_bayes.planning.outlook import Outlook
+from pierrel_bayes.planning.programme import STEEL, Programme, Survey
 
 _NOTICE_YEARS = 3  # assumed: time enough to read the buried steel, and to act on what it shows
 _ROUTINE_YEARS = 5  # assumed: the time between routine surveys
+_RATE_SHOWN_YEARS = 5  # assumed: before this age the loss is within the gauge's error, and shows no rate
 
 
-def owed_survey(result: Assessment, counts: list[RowCount], n_years: int) -> Survey | None:
-    """The survey for the berth's `survey_year`, if that comes within so many years.
+def years_until_rate_shows(result: Assessment) -> int | None:
+    """For a berth that no survey has yet found old enough to show its rate, the years until one could; else None."""
+    shown_in = result.berth.built + _RATE_SHOWN_YEARS
+    if result.berth.corrosion.fixed_rate_mm_per_year or max(result.fact("survey_years"), default=0) >= shown_in:
+        return None
+    return max(shown_in - result.year, 0)
+
+
+def owed_survey(result: Assessment, counts: Sequence[RowCount], n_years: int, due: int | None) -> Survey | None:
+    """The survey for the berth's `survey_year`, or for the year before the one in which it is `due` if that is sooner.
 
     It reads the zones that were never read, if one of them governs. Otherwise it reads every unmeasured pile, if the
     berth is soon due or is likely to have a bad pile; and otherwise it is a routine one. A berth whose surveys all
     stop above low water, where most bad rings lie, is owed one at once.
     """
-    needed, never_read = result.survey_year, tuple(standing(result)["unread_zones"])
+    never_read, waiting = tuple(standing(result)["unread_zones"]), years_until_rate_shows(result)
     if "low_water" in never_read:
-        return Survey(0, never_read, of_unread=True)
-    if result.berth.corrosion.fixed_rate_mm_per_year or needed is None or needed >= result.year + n_years:
+        return Survey(waiting or 0, never_read, of_unread=True)
+    needed = min(n_years, (result.survey_year or result.last_year + 1) - result.year, n_years if due is None else due)
+    if result.berth.corrosion.fixed_rate_mm_per_year or needed >= n_years:
         return None
-    piles_due = min(filter(None, (case.limit_year for case in result.cases.values())), default=result.last_year + 1)
-    year = max(min(needed, piles_due - 1) - result.year, 0)
+    year = max(needed if due is None else min(needed, due - 1), 0)
+    if waiting is not None:
+        first = Survey(max(year, waiting), tuple(result.berth.exposed_zones), of_unread=True)
+        return first if first.year < n_years else None
     governing = min(result.cases.values(), key=lambda case: (case.limit_year or result.last_year, case.margin_when_due))
-    then = governing.curves.sel(year=governing.limit_year or needed)
+    then = governing.curves.sel(year=result.year + (needed if due is None else due))
     zone, unread = then["governing_zone"].item(), result.unread_zones[then["governing_row"].item()]
     if zone in unread:
-        in_ground = bool(result.read_zones) and zone not in EXPOSED
+        in_ground = zone not in EXPOSED
         return Survey(year, tuple(each for each in unread if (each in EXPOSED) != in_ground), of_unread=True)
-    worth_every_pile = piles_due - needed <= _ROUTINE_YEARS or round(sum(count.bad for count in counts)) > 0
-    if worth_every_pile and any(count.unmeasured for count in counts):
+    soon_due = due is not None and due - needed <= _ROUTINE_YEARS
+    if (soon_due or round(sum(count.bad for count in counts)) > 0) and any(count.unmeasured for count in counts):
         return Survey(year, EXPOSED, every_pile=True)
     year = max(year, max(result.fact("survey_years")) + _ROUTINE_YEARS - result.year)
-    return Survey(year, EXPOSED) if year < min(n_years, piles_due - result.year) else None
+    return Survey(year, EXPOSED) if year < (n_years if due is None else due) else None
 
 
-def survey_of_the_ground(result: Assessment, options: list[RepairOption]) -> Survey | None:
-    """Works can make good all that is above the ground. If none is enough, the assumed loss below is the cause.
-
-    The heaviest works would then be bought against that assumption, so the survey comes before them.
-    """
-    best = min(options, key=lambda option: option.short)
+def survey_of_the_ground(result: Assessment, outlook: Outlook, best: Programme) -> Survey | None:
+    """The survey that is owed where the assumed loss below the seabed defeats even the best of the works."""
     is_unread = all("buried" in zones for zones in result.unread_zones.values())
-    if not best.short or not is_unread or standing(result)["cause"] == "as_built":
+    run = next((run for run in outlook.years_under(best) if run.stop == outlook.n_years), None)
+    if run is None or not is_unread or standing(result)["cause"] == "as_built":
         return None
-    first_short = next(year for year, margin in enumerate(best.margins) if margin < 0)
-    year = min([first_short - _NOTICE_YEARS, *(year - 1 for year in best.programme.work_years)])
-    return Survey(max(year, 0), ("buried",), of_unread=True)
+    margins, zones, _ = outlook.piles(best, run[-1])
+    in_ground = ((margins < 0) & (zones == ZONES.index("buried"))).any(axis=0).mean()
+    in_water = ((margins < 0) & (zones != ZONES.index("buried"))).any(axis=0).mean()
+    return Survey(max(run.start - _NOTICE_YEARS, 0), ("buried",), of_unread=True) if in_ground > in_water else None
 
 
-def with_survey(options: list[RepairOption], survey: Survey) -> Iterator[RepairOption]:
-    """Doing nothing; and then the survey, alone or with works. It comes before any work that it could resize.
+def with_surveys(programme: Programme, surveys: Sequence[Survey], earliest: int) -> Programme:
+    """Each survey in its own year, or in the year before the first work that it could resize, if that is sooner."""
 
-    For want of money it may be put off to the year before the works, or left out if they rest on measurements. No
-    steel is bought on a guess for risk alone.
-    """
-    nothing = options[0]
-    yield nothing
-    for option in options:
-        if survey.of_unread and option is not nothing and option.short >= nothing.short:
-            continue
-        before_works = max(min(option.programme.work_years, default=survey.year + 1) - 1, 0)
-        first = survey.year if survey.of_unread else min(survey.year, before_works)
-        for year in sorted({first, max(first, before_works)}):
-            yield replace(option, programme=replace(option.programme, survey=replace(survey, year=year)))
-        if not survey.of_unread and option is not nothing:
-            yield option
+    def in_time(survey: Survey) -> Survey:
+        first_look = survey.of_unread and "buried" not in survey.zones
+        years = (x.year - 1 for x in programme.steps if x.work in STEEL or (first_look and not x.renewal))
+        return replace(survey, year=min(survey.year, max(min(years, default=survey.year), earliest)))
+
+    return replace(programme, surveys=tuple(map(in_time, surveys)))
+
+
+def routine_years(result: Assessment, surveys: Sequence[Survey], every_years: int, n_years: int) -> list[int]:
+    """The years of the periodic inspections. They follow the last one, and a survey takes the place of the nearest."""
+    graded = [int(result.grades["date"][:4])] if result.grades else []
+    last = max([result.berth.built, *result.fact("survey_years"), *graded])
+    years = range(max(last + every_years - result.year, 0), n_years, every_years)
+    return [year for year in years if not any(0 <= year - x.year + every_years // 2 < every_years for x in surveys)]

@@ -194,8 +194,10 @@ def _checksum(data: bytes) -> bytes:
 
 
 def _without_money(berth: Berth) -> Berth:
-    """Costs do not change β, so new costs must not cause a new assessment. The number of frames does change it."""
-    return berth.model_copy(update={"economics": type(berth.economics)(frames=berth.economics.frames)})
+    """Costs and schemes do not change β, and must not cause a new assessment. The number of frames changes it."""
+    methods = tuple(method.model_copy(update={"price_per_m2": None}) for method in berth.methods)
+    economics = type(berth.economics)(frames=berth.economics.frames)
+    return berth.model_copy(update={"economics": economics, "methods": methods, "schemes": ()})
 
 
 def _pooled(entries: list[Entry]) -> list[Entry]:

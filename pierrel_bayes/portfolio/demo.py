@@ -9,9 +9,9 @@ from pierrel_bayes.support.defaults import DEFAULT_OUT
 from pierrel_bayes.support.files import bundled
 
 if TYPE_CHECKING:
-    from pierrel_bayes.portfolio.planning import Plan
+    from pierrel_bayes.portfolio.plan_result import Plan
 
-_BUDGET = 150_000_000.0  # yen a year; an example, as the demo's costs are
+_BUDGET = 100_000_000.0  # yen a year; an example, as the demo's costs are
 
 
 def demo_folder() -> Path:

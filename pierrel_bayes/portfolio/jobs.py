@@ -2,6 +2,7 @@
 
 import math
 import tempfile
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -115,7 +116,7 @@ def digest_of(result: "Assessment") -> dict[str, Any]:
         "built": result.berth.built,
         "curve": cases[BERTHING]["curve"],
         "cases": cases,
-        "risk_curve": np.round(result.curves.get("annual", result.beta).to_numpy(), 3).tolist(),
+        "code_curve": _rounded_up(np.max([x.curves["code_ratio"].max("row") for x in result.cases.values()], axis=0)),
         "standing": standing(result),
         "beta_draws": np.round(ahead[BERTHING][:, 0].astype(float), 3).tolist(),
         "years_left_draws": {
@@ -127,6 +128,10 @@ def digest_of(result: "Assessment") -> dict[str, Any]:
         "surveys": surveys,
         "inputs": inputs_of(result),
     }
+
+
+def _rounded_up(ratios: Iterable[float]) -> list[float]:
+    return [math.ceil(1000 * each) / 1000 for each in ratios]
 
 
 def rounded_down(beta: list[float]) -> list[float]:

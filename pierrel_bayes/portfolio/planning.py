@@ -1,236 +1,243 @@
-"""A port's repair plan, and what to inspect next."""
+"""Making a port's plan: choosing among the berths' options, and setting that beside other policies and budgets."""
 
-import json
 import math
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Sequence
+from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 
 from pierrel_bayes.berth.cases import BERTHING
-from pierrel_bayes.berth.port import Planning, Port
+from pierrel_bayes.berth.port import Port
+from pierrel_bayes.berth.works import POLICIES
 from pierrel_bayes.planning import optimise
 from pierrel_bayes.planning.bill import Work, discounts
-from pierrel_bayes.planning.optimise import Budget, Choices
-from pierrel_bayes.planning.patches import years_unmended
+from pierrel_bayes.planning.optimise import Budget, Choices, Picks
+from pierrel_bayes.planning.options import Outcome
+from pierrel_bayes.planning.programme import STEEL, Programme, Step
 from pierrel_bayes.portfolio.batch import Batch
-from pierrel_bayes.portfolio.gathering import Chosen, Options, follow, untouched_beta
+from pierrel_bayes.portfolio.gathering import Options, follow
 from pierrel_bayes.portfolio.jobs import rounded_down
+from pierrel_bayes.portfolio.plan_jobs import PLANNED
+from pierrel_bayes.portfolio.plan_result import Comparison, Plan
+from pierrel_bayes.portfolio.policies import example_prices, policy, present_risk, work_line
 from pierrel_bayes.portfolio.ranking import Ranking
 from pierrel_bayes.support.messages import Message
 
-if TYPE_CHECKING:
-    import pandas as pd
-
+DEFERRED_YEARS = 5
 _INSPECTION_COSTS = {"survey": "survey_cost", "tracing": "tracing_cost", "load_test": "load_test_cost"}
 # The budgets that are tried for the chart, as shares of the one that does all that works can.
-_BUDGET_SHARES = (0.0, 0.05, 0.1, 0.2, 0.35, 0.6)
+_BUDGET_SHARES = (0.0, 0.1, 0.25, 0.5, 0.75)
 _NOTHING = Work("nothing", 0, 0.0, (), None, (), 0)
+_WHOLE_JACKETS = ""  # no scheme can have this name
 
 
-@dataclass(frozen=True, repr=False)
-class Plan:
-    """What to do to which piles, and when. Amounts are in the port's currency; `present_` ones are discounted.
-
-    Attributes:
-        ranking: The port's ranking.
-        budget: The money for each year.
-        horizon_years: How many years are planned.
-        discount_rate: The yearly rate.
-        works: The bill of quantities, by year. Each line repeats its berth's `beta` in berthing, `least_beta`,
-            `years_short` and `present_risk`. A berth with no work has one line, `nothing`.
-        spending: The `amount` in each `year`.
-        totals: The present cost and risk, and the berth-years in which β is under a limit.
-        worst_first: The same for jacketing whole berths, the lowest β first, on the same budget.
-        short: The berths that are left under a limit, with too small a fender or with a pile graded a, in some year.
-        beyond_repair: Those of them that no work would keep over it.
-        least_budget: The least yearly budget found that does all that works can.
-        proven_best: Whether no other choice among the berths' programmes is better.
-        inspections: The expected saving from each inspection of each berth, and its cost.
-        example_costs: The keys of `[economics]` for which examples stood in.
-        carry_over: Whether unspent money joins the next year's.
-        outcomes: For each berth, its `beta` by load case and year under the plan, and its
-            `piles_to_measure` before its works go to tender. A plan of format 1 has none.
-        restrictions: The surcharge or the ship that a berth may take while it is under a limit. None rests on the
-            assumed loss of a zone that was never read.
-        budget_curve: The `years_short` on other values of `budget`.
-        other_works: The `name`, `year` and `cost` of those in `port.toml` that came out of the budget first. They are
-            in neither `spending` nor `totals`.
-    """
-
-    ranking: Ranking
-    budget: float
-    horizon_years: int
-    discount_rate: float
-    works: Sequence[dict[str, Any]]
-    spending: Sequence[dict[str, Any]]
-    totals: dict[str, float]
-    worst_first: dict[str, float]
-    short: Sequence[str]
-    beyond_repair: Sequence[str]
-    least_budget: float
-    proven_best: bool
-    inspections: Sequence[dict[str, Any]]
-    example_costs: Sequence[str]
-    carry_over: bool = False
-    outcomes: Sequence[dict[str, Any]] = ()
-    restrictions: Sequence[dict[str, Any]] = ()
-    budget_curve: Sequence[dict[str, Any]] = ()
-    other_works: Sequence[dict[str, Any]] = ()
-
-    @property
-    def table(self) -> "pd.DataFrame":
-        """One line for each work."""
-        import pandas as pd
-
-        return pd.DataFrame(self.works).drop(columns="beta").astype({"year": "Int64"})
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `pierrel plan --json` prints: the plan, beside the keys of its ranking."""
-        return self.ranking.to_dict() | {key: value for key, value in vars(self).items() if key != "ranking"}
-
-    def __repr__(self) -> str:
-        n_works = sum(work["year"] is not None for work in self.works)
-        return f"<Plan of {n_works} works on {self.budget:,.0f} a year, {len(self.short)} berths short>"
-
-    def _repr_html_(self) -> str:
-        note = "<p>Some costs are examples, not yours.</p>" if self.example_costs else ""
-        table = self.table.drop(columns="berth_file_lines", errors="ignore")
-        return note + str(table.to_html(index=False, float_format="{:,.2f}".format, na_rep=""))
-
-
-def make_plan(batch: Batch, ranking: Ranking, berths: Sequence[Options], amount: float, port: Port) -> Plan:
-    """Choose the works, follow them, and set the plan beside other budgets and the usual rule."""
+def make_plan(
+    batch: Batch, ranking: Ranking, berths: Sequence[Options], amount: float | None, port: Port, kind: type[Plan]
+) -> Plan:
+    """Choose the works, and follow them and the other policies. With no `amount`, every berth gets its best works."""
     batch.progress(Message("Choosing the works"), 0, 1)
     planning, years = port.planning, range(ranking.year, ranking.year + port.planning.horizon_years)
     others = [work for work in port.other_works if work.year in years]
     taken = tuple(sum(work.cost for work in others if work.year == year) for year in years) if others else ()
-    budget = Budget(amount, planning.carry_over, taken)
-    choices = [options.choices for options in berths]
-    picks, proven = optimise.best_plan(choices, budget)
-    chosen = follow(batch, berths, picks)
-    outcomes = [_outcome(each) for each in chosen]
-    least_budget = optimise.least_budget(choices, planning.carry_over, taken)
-    works = [line for each, outcome in zip(chosen, outcomes, strict=True) for line in _works(each, outcome)]
-    restrictions = [_named(each.options) | asdict(line) for each in chosen for line in each.outcome.restrictions]
-    inspections = [line for options in berths for line in _inspections(options)]
+    choices, budget = [berth.choices for berth in berths], Budget(amount or 0.0, planning.carry_over, taken)
+    ideal = [int(each.ranked[0]) for each in choices]
+    if amount is None:
+        budget = replace(budget, amount=budget.enough_for(optimise.yearly_spending(choices, ideal)))
+    by_budget = _plans_by_budget(choices, budget, ideal, _policy_picks(berths, [0] * len(berths)).values())
+    picks, proven = _chosen(berths, budget, [ideal, *by_budget.values()], planning.level_spending)
+    outcomes = _outcomes(batch, berths, picks, budget, every_policy=kind is Comparison)
+    usual, planned = outcomes.pop(_WHOLE_JACKETS), outcomes[PLANNED]
+    chosen = [berth.repairs.options[pick] for berth, pick in zip(berths, picks, strict=True)]
+    lines = [
+        _outcome_line(*each) | {"survey_put_off": x.misses_survey}
+        for *each, x in zip(berths, planned, chosen, strict=True)
+    ]
+    bills = [x.estimator.bill(option.programme) or [_NOTHING] for x, option in zip(berths, chosen, strict=True)]
+    works = [_work(x, work, line) for x, bill, line in zip(berths, bills, lines, strict=True) for work in bill]
+    restrictions = [x.named | asdict(line) for x, own in zip(berths, planned, strict=True) for line in own.restrictions]
+    inspections = [line for berth in berths for line in _inspections(berth)]
     spending = optimise.yearly_spending(choices, picks)
-    totals = _totals(choices, picks, planning) | {"years_short": sum(each["years_short"] for each in outcomes)}
-    return Plan(
+    return kind(
         ranking,
-        amount,
+        budget.amount,
         planning.horizon_years,
         planning.discount_rate,
         works=sorted(works, key=lambda work: (work["year"] or np.inf, work["name"], work["file"])),
-        spending=[{"year": ranking.year + offset, "amount": float(spent)} for offset, spent in enumerate(spending)],
-        totals=totals,
-        worst_first=_worst_first(berths, budget, ranking.year, planning),
-        short=sorted(
-            o["name"]
-            for o, each in zip(outcomes, chosen, strict=True)
-            if o["years_short"] or each.outcome.restrictions or o["years_unmended"]
-        ),
-        beyond_repair=sorted(
-            outcome["name"]
-            for each, outcome in zip(berths, outcomes, strict=True)
-            if outcome["years_short"] and _beyond_repair(each)
-        ),
-        least_budget=least_budget,
-        proven_best=proven,
+        spending=[{"year": year, "amount": float(spent)} for year, spent in zip(years, spending, strict=True)],
+        totals=_totals(berths, planned),
+        worst_first=_totals(berths, usual),
+        short=sorted(line["name"] for line in lines if line["years_short"]),
+        beyond_repair=sorted(berth.entry.berth.name for berth in berths if _beyond_repair(berth)),
+        least_budget=max(by_budget),
+        # The choice was made from a few years of each programme, and the outcome is computed for all of them.
+        proven_best=proven and all(x.short == y.option.short for x, y in zip(chosen, planned, strict=True)),
         inspections=sorted(inspections, key=lambda line: (-line["net_value"], line["name"], line["inspection"])),
-        example_costs=sorted({key for options in berths for key in options.estimator.prices.examples}),
+        example_costs=sorted(
+            {key for x, bill in zip(berths, bills, strict=True) for w in bill for key in example_prices(x, w)}
+        ),
         carry_over=planning.carry_over,
-        outcomes=sorted(outcomes, key=lambda each: (each["name"], each["file"])),
+        outcomes=sorted(lines, key=lambda each: (each["name"], each["file"])),
         restrictions=sorted(restrictions, key=lambda each: (each["from_year"], each["name"], each["file"])),
-        budget_curve=_budget_curve(choices, budget, int(totals["years_short"]), least_budget),
+        budget_curve=_budget_curve(choices, by_budget | {budget.amount: picks}, budget.amount, lines),
         other_works=[work.model_dump() for work in others],
+        policies=[policy(name, berths, own, budget) for name, own in outcomes.items()],
+        budget_given=amount is not None,
     )
 
 
-def _named(options: Options) -> dict[str, Any]:
-    return {"name": options.entry.berth.name, "file": options.entry.file}
-
-
-def _beyond_repair(options: Options) -> bool:
-    """That cannot be said of a berth before the survey that it is owed."""
-    return bool(options.choices.short.min()) and not (options.repairs.survey and options.repairs.survey.of_unread)
-
-
-def _outcome(chosen: Chosen) -> dict[str, Any]:
-    estimator = chosen.options.estimator
-    piles_differ = estimator.berth.corrosion.fixed_rate_mm_per_year is None
-    programme, condemned = chosen.option.programme, chosen.options.repairs.condemned
-    all_measured_first = programme.survey and programme.survey.every_pile
-    sized_for_unmeasured = piles_differ and programme.work_years and not all_measured_first
-    return _named(chosen.options) | {
-        "beta": {name: rounded_down(beta) for name, beta in chosen.outcome.beta.items()},
-        "years_short": chosen.years_short,
-        "years_unmended": years_unmended(programme, condemned, estimator),
-        "survey_put_off": chosen.options.repairs.misses_survey(chosen.option),
-        "present_risk": estimator.prices.consequence * chosen.option.years_failed,
-        "piles_to_measure": sum(count.unmeasured for count in estimator.counts) if sized_for_unmeasured else 0,
+def _policy_picks(berths: Sequence[Options], planned: Picks) -> dict[str, Picks]:
+    """The ordinary policies, and each scheme. A berth that has no scheme of that name keeps its `planned` works."""
+    names = dict.fromkeys(name for berth in berths for name in berth.repairs.policies)
+    return {
+        x: [berth.repairs.policies.get(x, pick) for berth, pick in zip(berths, planned, strict=True)] for x in names
     }
 
 
-def _works(chosen: Chosen, outcome: dict[str, Any]) -> list[dict[str, Any]]:
-    estimator, digest = chosen.options.estimator, chosen.options.entry.digest
-    discount, beta = discounts(estimator.planning, estimator.n_years), outcome["beta"][BERTHING]
-    lines = []
-    for work in estimator.bill(chosen.option.programme) or [_NOTHING]:
-        measured = json.loads(json.dumps({key: value for key, value in vars(work).items() if key != "entries"}))
-        lines.append(
-            {
-                "name": outcome["name"],
-                **measured,
-                "year": work.year or None,
-                "present_cost": work.cost and work.cost * float(discount[work.year - estimator.first_year]),
-                "present_risk": outcome["present_risk"],
-                "least_beta": min(beta),
-                "limit_beta": digest["limit_beta"],
-                "threshold_beta": digest["threshold_beta"],
-                "years_short": outcome["years_short"],
-                "example_costs": bool(estimator.prices.examples),
-                "file": outcome["file"],
-                "berth_file_lines": work.berth_file_lines,
-                "beta": beta,
-            }
+def _plans_by_budget(
+    choices: Sequence[Choices], budget: Budget, ideal: Picks, policies: Collection[Picks]
+) -> dict[float, Picks]:
+    """Plans on some budgets, up to the least that does all that works can. They do not depend on the budget given."""
+    enough = optimise.lowest_peak(choices, budget, ideal, n_aims=2)
+    most, found = budget.enough_for(optimise.yearly_spending(choices, enough)), {}
+    for amount in sorted({share * most for share in _BUDGET_SHARES}):
+        found[amount] = optimise.rough_plan(
+            choices, replace(budget, amount=amount), [*policies, *[*found.values()][-1:]]
         )
-    return lines
+    return found | {most: enough}
 
 
-def _totals(choices: Sequence[Choices], picks: Sequence[int], planning: Planning) -> dict[str, float]:
-    cost = float(optimise.yearly_spending(choices, picks) @ discounts(planning, planning.horizon_years))
-    short, _, total = optimise.merit(choices, picks)
-    return {"present_cost": cost, "present_risk": total - cost, "years_short": short, "present_total": total}
+def _chosen(berths: Sequence[Options], budget: Budget, known: Sequence[Picks], level: bool) -> tuple[Picks, bool]:
+    choices = [berth.choices for berth in berths]
+    picks, proven = optimise.best_plan(choices, budget, [*known, *_policy_picks(berths, known[0]).values()])
+    # A search that stopped early might still be beaten by a scheme beside its own works.
+    while not proven and (better := _better_scheme(berths, budget, picks)):
+        picks = better
+    if level:
+        flattest = optimise.lowest_peak(choices, budget, picks, n_aims=3)
+        peak = min(budget.enough_for(optimise.yearly_spending(choices, flattest)), budget.amount)
+        picks, proven_level = optimise.best_plan(choices, replace(budget, amount=peak), [flattest, picks])
+        proven &= proven_level
+    return picks, proven
 
 
-def _worst_first(berths: Sequence[Options], budget: Budget, year: int, planning: Planning) -> dict[str, float]:
-    choices, beta = (
-        [options.usual_choices for options in berths],
-        np.full((len(berths), planning.horizon_years), np.inf),
+def _better_scheme(berths: Sequence[Options], budget: Budget, picks: Picks) -> Picks | None:
+    choices = [berth.choices for berth in berths]
+    fitting = (
+        x
+        for x in _policy_picks(berths, picks).values()
+        if not budget.overspent(optimise.yearly_spending(choices, x)).any()
     )
-    for index, options in enumerate(berths):
-        beta[index] = untouched_beta(options.entry, year, planning)[BERTHING]
-    due = [(options.entry.digest["limit_year"] or math.inf) - year for options in berths]
-    return _totals(choices, optimise.worst_first(choices, budget, beta, due), planning)
+    return next((x for x in fitting if optimise.merit(choices, x) < optimise.merit(choices, picks)), None)
 
 
-def _budget_curve(choices: Sequence[Choices], budget: Budget, short: int, enough: float) -> list[dict[str, Any]]:
-    others = [replace(budget, amount=share * enough) for share in _BUDGET_SHARES if enough]
-    found = dict(zip((each.amount for each in others), optimise.years_short_by_budget(choices, others), strict=True))
-    found |= {enough: sum(int(each.short.min()) for each in choices), budget.amount: short}
-    amounts = sorted(found)
+def _outcomes(
+    batch: Batch, berths: Sequence[Options], picks: Picks, budget: Budget, *, every_policy: bool
+) -> dict[str, list[Outcome]]:
+    """Each berth's outcome under each policy. β is computed in every year for the plan, or for `every_policy`."""
+    known = {
+        name: [berth.repairs.options[pick] for berth, pick in zip(berths, own, strict=True)]
+        for name, own in ({PLANNED: picks} | _policy_picks(berths, picks)).items()
+    }
+    programmes = {name: [x.programme for x in own] for name, own in known.items() if every_policy or name == PLANNED}
+    programmes["deferred"] = [programme.later_by(DEFERRED_YEARS) for programme in programmes[PLANNED]]
+    yearly = tuple(programmes) if every_policy else (PLANNED,)
+    programmes[_WHOLE_JACKETS] = _whole_jackets(berths, budget)
+    by_berth = [dict(zip(programmes, own, strict=True)) for own in zip(*programmes.values(), strict=True)]
+    followed = follow(batch, berths, by_berth, yearly)
+    return {
+        name: [each[name] for each in followed] if name in programmes else list(map(Outcome, known[name]))
+        for name in dict.fromkeys([*POLICIES, *known, _WHOLE_JACKETS])
+    }
+
+
+def _whole_jackets(berths: Sequence[Options], budget: Budget) -> list[Programme]:
+    """The usual remedy: every pile jacketed wherever it may be, berth by berth from the lowest β."""
+    remedies, beta, due = [], [], []
+    for berth in berths:
+        estimator, digest, steps = berth.estimator, berth.entry.digest, []
+        planning, lining = estimator.planning, estimator.lining()
+        for place in estimator.whole_rows:
+            if zones := estimator.zones_of(place, planning.jacket_zones):
+                steps.append(Step(0, "jacketing", place, zones, plate_mm=planning.jacket_mm))
+                steps.append(Step(0, "lining", place, zones, lining.name, lining.life_years, repeats=True))
+        remedies.append(Programme().adding(steps))
+        beta.append(digest["curve"][estimator.first_year - digest["built"] :][: estimator.n_years])
+        due.append((digest["limit_year"] or math.inf) - estimator.first_year)
+    spending = [berth.estimator.costs(remedy).spending for berth, remedy in zip(berths, remedies, strict=True)]
+    years = optimise.worst_first(spending, budget, np.array(beta), due)
+    return [
+        Programme() if year is None else remedy.later_by(year) for remedy, year in zip(remedies, years, strict=True)
+    ]
+
+
+def _beyond_repair(berth: Options) -> bool:
+    """That cannot be said of a berth before the survey that it is owed."""
+    surveys = berth.repairs.options[berth.repairs.policies["none"]].programme.surveys
+    return bool(berth.choices.short.min()) and not any(survey.of_unread for survey in surveys)
+
+
+def _outcome_line(berth: Options, outcome: Outcome) -> dict[str, Any]:
+    option, piles_differ = outcome.option, berth.entry.berth.corrosion.fixed_rate_mm_per_year is None
+    preventive = berth.repairs.options[berth.repairs.policies["preventive"]].programme
+    on_whole_rows = any(step.work in STEEL and not step.place.piles for step in option.programme.steps)
+    to_measure = piles_differ and on_whole_rows and not any(x.every_pile for x in option.programme.surveys)
+    return berth.named | {
+        "beta": {name: rounded_down(beta) for name, beta in outcome.beta.items()},
+        "years_short": sum(option.short),
+        "pile_years_short": option.pile_years,
+        "years_unmended": option.years_unmended,
+        "leaves_protection_spent": bool(_renewed(preventive, berth) - _renewed(option.programme, berth)),
+        "present_risk": berth.job.prices.consequence * outcome.years_failed,
+        "piles_to_measure": sum(count.unmeasured for count in berth.repairs.counts) if to_measure else 0,
+    }
+
+
+def _renewed(programme: Programme, berth: Options) -> set[str]:
+    """The kinds of the berth's present protection that a programme renews within the horizon."""
+    return {step.work for step in programme.steps if step.renewal and step.year < berth.estimator.n_years}
+
+
+def _work(berth: Options, work: Work, outcome: dict[str, Any]) -> dict[str, Any]:
+    digest, beta = berth.entry.digest, outcome["beta"][BERTHING]
+    return work_line(berth, work) | {
+        "present_risk": outcome["present_risk"],
+        "least_beta": min(beta),
+        "limit_beta": digest["limit_beta"],
+        "threshold_beta": digest["threshold_beta"],
+        "years_short": outcome["years_short"],
+        "beta": beta,
+    }
+
+
+def _totals(berths: Sequence[Options], outcomes: Sequence[Outcome]) -> dict[str, float]:
+    planning, options = berths[0].job.planning, [outcome.option for outcome in outcomes]
+    cost = float(np.sum([x.spending for x in options], axis=0) @ discounts(planning, planning.horizon_years))
+    risk = present_risk(berths, outcomes)
+    return {
+        "present_cost": cost,
+        "present_risk": risk,
+        "years_short": sum(sum(x.short) for x in options),
+        "pile_years_short": sum(x.pile_years for x in options),
+        "present_total": cost + risk,
+        "residual_value": sum(x.residual_value for x in options),
+    }
+
+
+def _budget_curve(
+    choices: Sequence[Choices], plans: dict[float, Picks], amount: float, lines: Sequence[dict[str, Any]]
+) -> list[dict[str, Any]]:
+    short = {each: int(optimise.merit(choices, picks)[0]) for each, picks in plans.items()}
+    short[amount] = sum(line["years_short"] for line in lines)
     # A plan that a smaller budget pays for is open to a larger one.
-    fewest = np.minimum.accumulate([found[amount] for amount in amounts])
-    fewest[amounts.index(budget.amount)] = short
-    return [{"budget": amount, "years_short": int(years)} for amount, years in zip(amounts, fewest, strict=True)]
+    fewest = np.minimum.accumulate([short[each] for each in sorted(short)])
+    return [{"budget": each, "years_short": int(years)} for each, years in zip(sorted(short), fewest, strict=True)]
 
 
-def _inspections(options: Options) -> list[dict[str, Any]]:
+def _inspections(berth: Options) -> list[dict[str, Any]]:
     lines = []
     for inspection, cost_key in _INSPECTION_COSTS.items():
-        value, cost = options.repairs.inspections.get(inspection, 0.0), getattr(options.estimator.prices, cost_key)
-        name = options.entry.berth.name
+        value, cost = berth.repairs.inspections.get(inspection, 0.0), getattr(berth.job.prices, cost_key)
+        name = berth.entry.berth.name
         lines.append({"name": name, "inspection": inspection, "value": value, "cost": cost, "net_value": value - cost})
     return lines

@@ -18,6 +18,7 @@ from pierrel_bayes.berth.port import Order, Port, RankingSettings
 from pierrel_bayes.berth.toml import load_port
 from pierrel_bayes.portfolio.batch import Batch, Entry
 from pierrel_bayes.portfolio.changes import port_changes
+from pierrel_bayes.portfolio.plan_result import Comparison, Plan
 from pierrel_bayes.portfolio.ranking import Ranking, order_berths
 from pierrel_bayes.portfolio.workers import Workers
 from pierrel_bayes.records.folder import list_berths
@@ -31,13 +32,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from pierrel_bayes.assessment.result import Assessment
-    from pierrel_bayes.portfolio.planning import Plan
 
 PORT_RESULT, PORT_FORMAT = "port.json", 3
 Folder = str | PathLike[str]
 Berths = Folder | Iterable["Assessment"]
 Source = Path | list["Assessment"]
-Stored = TypeVar("Stored", Ranking, "Plan")
+Stored = TypeVar("Stored", Ranking, Plan)
 
 
 def assess_port(
@@ -111,7 +111,7 @@ def plan(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
-) -> "Plan":
+) -> Plan:
     """Choose what to do to which piles and when, to keep every berth over its limits within a yearly budget.
 
     Args:
@@ -132,22 +132,65 @@ def plan(
     Raises:
         InputError: The budget is not an amount, `port.toml` is at fault, or no berth can be planned for.
     """
+    return _planned(_source(folder), budget, Plan, by, pooling, (year, seed, out, jobs, scheduler, progress))
+
+
+def compare(
+    folder: Berths,
+    *,
+    budget: float | None = None,
+    year: int | None = None,
+    seed: int = DEFAULT_SEED,
+    out: Folder = DEFAULT_OUT,
+    pooling: bool | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> Comparison:
+    """Set doing nothing, repair, prevention, the plan, the plan put off and the owner's schemes side by side.
+
+    Args:
+        folder: The folder of berth files, with or without a `port.toml`; or a list of results, with its defaults.
+        budget: The plan's money for each year. Without it, every berth gets its best works.
+        year: The first of the 50 years; by default, this one.
+        seed: The same seed gives the same numbers.
+        out: The folder for the results. Berths that are stored there unchanged are not assessed again.
+        pooling: Whether berths learn corrosion rates from each other, in place of the setting in `port.toml`.
+        jobs: The number of local processes; by default, one for each core.
+        scheduler: The address of a Dask scheduler to use instead.
+        progress: Called with each step's description, the steps done and the steps in all.
+
+    Returns:
+        The `policies`, each with its cost and β by year and its shortfall; and all that `plan` gives for those years.
+
+    Raises:
+        InputError: The budget is not an amount, `port.toml` is at fault, or no berth can be planned for.
+    """
+    running = year, seed, out, jobs, scheduler, progress
+    return cast(Comparison, _planned(_source(folder), budget, Comparison, None, pooling, running))
+
+
+def _planned(
+    source: Source, budget: float | None, kind: type[Plan], by: Order | None, pooling: bool | None, running: Any
+) -> Plan:
     from pierrel_bayes.portfolio.gathering import gather_options
     from pierrel_bayes.portfolio.planning import make_plan
 
-    if not (math.isfinite(budget) and budget >= 0):
+    if budget is not None and not (math.isfinite(budget) and budget >= 0):
         remedy = Message("Give the money for each year, 0 or more.")
         raise InputError(Message("{budget} is not an amount", budget=str(budget)), place="budget", remedy=remedy)
-    source = _source(folder)
     port = _settings(source, by, pooling)
-    with _batch(port, year, seed, out, jobs, scheduler, progress) as batch:
+    if kind is Comparison:
+        life_cycle = port.planning.model_copy(update={"horizon_years": port.planning.life_cycle_years})
+        port = port.model_copy(update={"planning": life_cycle})
+    with _batch(port, *running) as batch:
         options = gather_options(batch, _assess_all(source, port, batch), port)
         if not options:
             error = batch.failed[0]["error"] if batch.failed else Message("None is built by {year}.", year=batch.year)
             cause = Message("has no berth that can be planned for. {error}", error=error)
             raise InputError(cause, file=source) if isinstance(source, Path) else InputError(cause, place="results")
         ranking = _ranking(source, port, batch, [each.entry for each in options])
-        result = make_plan(batch, ranking, options, float(budget), port)
+        result = make_plan(batch, ranking, options, None if budget is None else float(budget), port, kind)
     return _stored(result)
 
 
@@ -163,8 +206,6 @@ def load_port_result(folder: Folder) -> "Ranking | Plan":
     Raises:
         InputError: It holds none, or one that a later version wrote.
     """
-    from pierrel_bayes.portfolio.planning import Plan
-
     file = Path(folder) / PORT_RESULT
     try:
         stored = json.loads(file.read_bytes(), object_hook=messages.restored)
@@ -177,7 +218,9 @@ def load_port_result(folder: Folder) -> "Ranking | Plan":
             raise InputError(cause, file=file, remedy=Message("Upgrade Pierrel Bayes."))
         stored["folder"] = Path(folder)
         stored["ranking"] = _built(Ranking, stored)
-        return _built(Plan, stored) if "budget" in stored else stored["ranking"]
+        return (
+            _built(Comparison if stored.get("compared") else Plan, stored) if "budget" in stored else stored["ranking"]
+        )
     except (OSError, json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError) as error:
         cause = Message("cannot be read ({error})", error=str(error))
         raise InputError(cause, file=file, remedy=Message("Run `pierrel rank` again.")) from None
@@ -260,6 +303,11 @@ def _stored(result: Stored) -> Stored:
     with suppress(InputError):  # there is no earlier one, or it cannot be read
         ranking = replace(ranking, changes=port_changes(load_port_result(ranking.folder).to_dict(), result.to_dict()))
     result = cast(Stored, ranking if isinstance(result, Ranking) else replace(result, ranking=ranking))
-    text = json.dumps(messages.stored({"format_version": PORT_FORMAT, **result.to_dict()}), allow_nan=False)
+    text = json.dumps(
+        messages.stored(
+            {"format_version": PORT_FORMAT, "compared": isinstance(result, Comparison), **result.to_dict()}
+        ),
+        allow_nan=False,
+    )
     write_bytes(ranking.folder / PORT_RESULT, text.encode())
     return result

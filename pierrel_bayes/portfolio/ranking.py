@@ -31,7 +31,7 @@ TABLE_COLUMNS = (
     *("governing_block", "grades_facility", "grades_provisional"),
 )
 _SIMULATED_PORTS, _PORTS_AT_ONCE = 4000, 200
-_BULKY = ("beta_draws", "years_left_draws", "surveys", "risk_curve")
+_BULKY = ("beta_draws", "years_left_draws", "surveys")
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,7 +49,7 @@ class Ranking:
         berths: Each berth's figures.
         failed: The `file` and `error` of each berth that could not be assessed.
         folder: Where their stored results are.
-        rule: What the years left run to: `limit`, or `design_life` as in every ranking of format 1.
+        rule: What the years left run to: `limit`; `code_check`; or `design_life`, as in every ranking of format 1.
         currency: That of every amount; empty in a ranking of format 1.
         not_yet_built: The `name`, `file` and `built` of each berth that is built after the year, and so is not ranked.
         by_weakest_pile: Whether each β is the median for the weakest pile, as it is from format 3 on.
@@ -148,6 +148,15 @@ def urgency(line: Mapping[str, Any]) -> tuple[float, bool, float]:
     return line["years_left"], line.get("rests_on") == "assumed", margin
 
 
+def margin_curve(berth: Mapping[str, Any], rule: str) -> np.ndarray:
+    """A ranked berth's margin by age under a rule. It is due where that is negative."""
+    if rule == "code_check":
+        return 1 - np.array(berth["code_curve"])
+    if rule == "limit":
+        return np.asarray(np.min([np.subtract(x["curve"], x["limit_beta"]) for x in berth["cases"].values()], axis=0))
+    return np.subtract(berth["curve"], berth["threshold_beta"])
+
+
 def priority_class(years_left: int | None, priority_years: Sequence[int]) -> str:
     """A, B, C … by the most years left in each class."""
     return ascii_uppercase[sum(years_left is None or years_left > most for most in priority_years)]
@@ -165,6 +174,12 @@ def _line(entry: Entry, settings: RankingSettings, year: int) -> dict[str, Any]:
         margin = min(case["beta"] - case["limit_beta"] for case in digest["cases"].values())
         if due != digest["limit_year"]:
             digest = digest | {"standing": digest["standing"] | {"cause": "motions", "limit_year": due}}
+    elif settings.rule == "code_check":
+        ahead = np.array(digest["code_curve"][year - digest["built"] :])
+        fails_in = year + int((ahead > 1).argmax()) if (ahead > 1).any() else None
+        whatever_the_check = digest["fender_year"], year * bool(digest["standing"]["condemned_piles"])
+        due, margin = min(filter(None, (fails_in, *whatever_the_check)), default=None), float(1 - ahead[0])
+        digest = digest | {"standing": digest["standing"] | {"fails_check_in": fails_in}}
     else:
         due, margin = _earlier(digest["due_year"], digest), digest["beta"] - digest["threshold_beta"]
     years_left = None if due is None else due - year
@@ -192,7 +207,9 @@ def _chance_of_worst(entries: Sequence[Entry], settings: RankingSettings, year: 
     """How often each berth is among the worst k when every berth's state is drawn on its own."""
     if len(entries) <= settings.worst:
         return np.ones(len(entries))
-    rule = {"priority": settings.rule, "threshold_year": "design_life"}.get(settings.by)
+    # The stress check is made on median walls and has no draws, so the years to the limit of β stand in for it.
+    by_priority = "design_life" if settings.rule == "design_life" else "limit"
+    rule = {"priority": by_priority, "threshold_year": "design_life"}.get(settings.by)
     digests = [entry.digest for entry in entries]
     draws = np.array([each["years_left_draws"][rule] if rule else each["beta_draws"] for each in digests], float)
     if rule:

@@ -16,12 +16,13 @@ _SHEETS = {"thickness": "thickness", "mill": "mill_sheets", "borings": "borings"
 _EXAMPLE_NAMES = {name: name for name in (Message("Example berth"), Message("rubble"), Message("sand"))}
 
 
-def init(folder: str | PathLike[str], *, excel: bool = False, lang: str = "en") -> list[Path]:
+def init(folder: str | PathLike[str], *, excel: bool = False, port: bool = False, lang: str = "en") -> list[Path]:
     """Start a berth from an example. Nothing is overwritten.
 
     Args:
         folder: Where to write; it is made if it is not there.
         excel: Write the one workbook `berth.xlsx`, in place of `berth.toml` and blank sheets.
+        port: Write the form of a port, `port-form.xlsx`, which takes the place of `port.toml`; and no berth.
         lang: The language of the workbook, "en" or "ja".
 
     Returns:
@@ -31,7 +32,8 @@ def init(folder: str | PathLike[str], *, excel: bool = False, lang: str = "en") 
         InputError: If one of them is already there, or cannot be written.
     """
     check_language(lang)
-    files = {Path(folder) / name: data for name, data in (_form(lang) if excel else _toml_and_sheets()).items()}
+    contents = _port_form(lang) if port else _form(lang) if excel else _toml_and_sheets()
+    files = {Path(folder) / name: data for name, data in contents.items()}
     for file in files:
         if file.exists():
             cause = Message("is already there, and nothing was written")
@@ -47,6 +49,12 @@ def _form(lang: str) -> dict[str, bytes]:
     for table in (keys, *keys["layers"]):
         table["name"] = show(_EXAMPLE_NAMES.get(table["name"], table["name"]), lang)
     return {"berth.xlsx": form_bytes(keys, lang)}
+
+
+def _port_form(lang: str) -> dict[str, bytes]:
+    from pierrel_bayes.berth.form.writing import port_form_bytes
+
+    return {"port-form.xlsx": port_form_bytes({"format": 1}, lang)}
 
 
 def _toml_and_sheets() -> dict[str, bytes]:

@@ -7,34 +7,42 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pierrel_bayes.report import pages, port_sentences, reasons, sheets, work_words
+from pierrel_bayes.portfolio.ranking import margin_curve
+from pierrel_bayes.report import pages, policy_words, port_sentences, reasons, sheets, work_words
 from pierrel_bayes.report.change_words import change_text
 from pierrel_bayes.report.words import Words
+from pierrel_bayes.report.work_sheets import write_work_sheets
 
 if TYPE_CHECKING:
-    from pierrel_bayes.portfolio.planning import Plan
+    from pierrel_bayes.portfolio.plan_result import Plan
     from pierrel_bayes.portfolio.ranking import Ranking
 
 _SPARK_WIDTH, _SPARK_HEIGHT, _SPARK_SPAN = 100, 28, 2.0
+_RATIO_SPAN = 0.4  # the same span, for a stress ratio
 
 
 def write_port_part(ranking: "Ranking", plan: "Plan | None", links: Sequence[str], out: Path, lang: str) -> str:
     """Write the port's tables and main charts into `out`, and return its article. `links` leads to each berth's."""
-    from pierrel_bayes.report.charts import port
+    from pierrel_bayes.report.charts import policies, port
     from pierrel_bayes.report.style import save_figure
 
     _, figures = Words(lang), {}
-    sheets.write_tables(sheets.port_tables(ranking, plan, _), out, "port", _)
     if ranking.berths:
         figures["years"] = port.plot_threshold_years(ranking, lang=lang)
         save_figure(figures["years"], out / "port-threshold-years.png")
-    if ranking.berths and ranking.rule == "limit":
+    if ranking.berths and ranking.rule != "design_life":
         figures["years"] = port.plot_years_short(plan or ranking, lang=lang)
         save_figure(figures["years"], out / "port-years-short.png")
     if plan is not None:
         figures["plan"] = port.plot_plan(plan, lang=lang)
         if plan.least_budget and plan.budget_curve:
             figures["budget"] = port.plot_budget(plan, lang=lang)
+    if plan is not None and plan.policies:
+        figures["policies"] = policies.plot_policies(plan, lang=lang)
+        save_figure(figures["policies"], out / "port-policies.png")
+    pictures = {"policies": out / "port-policies.png"} if "policies" in figures else {}
+    sheets.write_tables(sheets.port_tables(ranking, plan, _), out, "port", _, pictures)
+    write_work_sheets(plan.works if plan else (), out, lang)
     return pages.render(
         "port.html",
         lang,
@@ -47,6 +55,7 @@ def write_port_part(ranking: "Ranking", plan: "Plan | None", links: Sequence[str
         money=lambda amount: _.message(work_words.money_text(amount, ranking.currency)),
         say=_.message,
         port_sentences=port_sentences,
+        policy_words=policy_words,
         reasons=reasons,
         work_words=work_words,
     )
@@ -54,10 +63,7 @@ def write_port_part(ranking: "Ranking", plan: "Plan | None", links: Sequence[str
 
 def _spark(ranking: "Ranking", berth: dict[str, Any]) -> dict[str, Any]:
     """A small curve by age of the least margin over the limits, or over the threshold."""
-    if ranking.rule == "limit":
-        margin = np.min([np.subtract(case["curve"], case["limit_beta"]) for case in berth["cases"].values()], axis=0)
-    else:
-        margin = np.subtract(berth["curve"], berth["threshold_beta"])
+    margin = margin_curve(berth, ranking.rule) * (_SPARK_SPAN / _RATIO_SPAN if ranking.rule == "code_check" else 1)
     height = _SPARK_HEIGHT / 2 * (1 - np.clip(margin / _SPARK_SPAN, -0.95, 0.95))
     per_year = _SPARK_WIDTH / (len(height) - 1)
     points = " ".join(f"{age * per_year:.4g},{height[age]:.1f}" for age in range(0, len(height), 2))

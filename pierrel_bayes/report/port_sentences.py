@@ -9,7 +9,7 @@ from pierrel_bayes.report.work_words import campaigns, money_text, some_names
 from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
-    from pierrel_bayes.portfolio.planning import Plan
+    from pierrel_bayes.portfolio.plan_result import Plan
     from pierrel_bayes.portfolio.ranking import Ranking
 
 NEAR_YEARS = 5  # the span of the manager's first table
@@ -28,7 +28,7 @@ def mended(berth: Mapping[str, Any], year: int) -> bool:
 
 def port_answer(ranking: "Ranking") -> list[str]:
     """Which berths are due, and which is next."""
-    berths, by_limit = by_urgency(ranking), ranking.rule == "limit"
+    berths, by_limit = by_urgency(ranking), ranking.rule != "design_life"
     lines: list[str] = []
     due = [berth for berth in berths if berth["years_left"] == 0]
     causes = [_cause(berth) if by_limit else "" for berth in due]
@@ -37,17 +37,21 @@ def port_answer(ranking: "Ranking") -> list[str]:
     )
     if under:
         values = {"year": ranking.year, "count": len(under), "total": len(berths), "names": some_names(under)}
-        lines.append(
-            Message("Under the reliability limit in {year}: {names} ({count} of {total}).", **values)
-            if by_limit
-            else Message("The design allowance is used up in {year} at {names} ({count} of {total}).", **values)
-        )
+        by_rule = {
+            "limit": Message("Under the reliability limit in {year}: {names} ({count} of {total}).", **values),
+            "code_check": Message("Failing the code check in {year}: {names} ({count} of {total}).", **values),
+            "design_life": Message(
+                "The design allowance is used up in {year} at {names} ({count} of {total}).", **values
+            ),
+        }
+        lines.append(by_rule[ranking.rule])
     elif berths and not due:
-        lines.append(
-            Message("No berth is under the reliability limit in {year}.", year=ranking.year)
-            if by_limit
-            else Message("No berth has used up its design allowance in {year}.", year=ranking.year)
-        )
+        by_rule = {
+            "limit": Message("No berth is under the reliability limit in {year}.", year=ranking.year),
+            "code_check": Message("No berth fails the code check in {year}.", year=ranking.year),
+            "design_life": Message("No berth has used up its design allowance in {year}.", year=ranking.year),
+        }
+        lines.append(by_rule[ranking.rule])
     if fenders:
         lines.append(
             Message("Due now, as the fenders are too small for the ships: {names}.", names=some_names(fenders))
@@ -114,7 +118,14 @@ def plan_answer(plan: "Plan") -> list[str]:
             )
         ]
     lines: list[str]
-    if not planned:
+    if not plan.budget_given:
+        total = money_text(sum(each.cost for each in planned), currency)
+        lines = [
+            Message(
+                "With no limit on its budget, the plan spends {total} over {years} years.", total=total, years=years
+            )
+        ]
+    elif not planned:
         lines = [Message("On {budget} a year, the plan has no works within {years} years.", budget=budget, years=years)]
     else:
         lines = [
@@ -126,16 +137,22 @@ def plan_answer(plan: "Plan") -> list[str]:
                 years=years,
             )
         ]
+    if provisional := sum(work["cost"] for work in plan.works if work.get("provisional")):
+        lines.append(
+            Message("Of that, {cost} is provisional, until surveys confirm it.", cost=money_text(provisional, currency))
+        )
     if not plan.short:
         return [*lines, Message("Every berth stays over its limits.")]
     if restricted := list(dict.fromkeys(line["name"] for line in plan.restrictions)):
         lines.append(Message("Use must be restricted at {names}.", names=some_names(restricted)))
-    if waiting := [name for name in plan.short if name not in restricted]:
+    unmended = [each["name"] for each in plan.outcomes if each.get("years_unmended")]
+    if waiting := [name for name in plan.short if name not in (*restricted, *unmended)]:
         names = some_names(waiting)
         lines.append(
             Message("At {names} only assumed corrosion is under a limit: survey before restricting.", names=names)
         )
-    if any(line.get("for_fender") for line in plan.restrictions):
+    refitted = {work["file"] for work in plan.works if work["work"] == "fenders"}
+    if any(line.get("for_fender") and line["file"] not in refitted for line in plan.restrictions):
         lines.append(Message("New fenders would lift a restriction that is made for them, and are not in the plan."))
     if plan.least_budget > plan.budget:
         enough = money_text(plan.least_budget, currency, at_least=True)
@@ -163,7 +180,23 @@ def plan_cautions(plan: "Plan") -> list[str]:
     if names := [each["name"] for each in plan.outcomes if each.get("years_unmended")]:
         lines.append(
             Message(
-                "For want of money, piles graded a at {names} are mended late or not at all.", names=some_names(names)
+                "For want of money, holed piles or piles graded a at {names} are mended late or not at all.",
+                names=some_names(names),
+            )
+        )
+    if names := list(dict.fromkeys(work["name"] for work in plan.works if work.get("assumed_date"))):
+        lines.append(
+            Message(
+                "The age of the protection at {names} is not given, so the years of its renewal are assumed.",
+                names=some_names(names),
+            )
+        )
+    if names := [each["name"] for each in plan.outcomes if each.get("leaves_protection_spent")]:
+        lines.append(
+            Message(
+                "At {names} the plan does not renew all the protection that is there, as the limits or the budget do "
+                "not call for it within these years. The steel will then rust.",
+                names=some_names(names),
             )
         )
     if plan.other_works:
@@ -182,7 +215,7 @@ def plan_cautions(plan: "Plan") -> list[str]:
 
 
 def comparison(plan: "Plan") -> str:
-    """The plan beside the usual rule."""
+    """A plan of format 2, which has no policies, beside the usual rule."""
     currency = plan.ranking.currency
     if plan.worst_first["years_short"] and not plan.worst_first["present_cost"]:
         return Message(

@@ -38,7 +38,23 @@ def berth_reason(result: "Assessment") -> str:
 
 def ranked_reason(berth: Mapping[str, Any], year: int) -> str:
     """The reason for a line of a ranking. The curves of format 2 all end at one age."""
-    return reason({"last_year": berth["built"] + LAST_AGE} | berth["standing"], year)
+    standing = {"last_year": berth["built"] + LAST_AGE} | berth["standing"]
+    if "fails_check_in" not in standing or standing["cause"] in ("graded", "fender"):
+        return reason(standing, year)
+    values = {"ratio": min(standing["code_ratio"], 10), "case": standing["code_case_title"]}
+    if (fails_in := standing["fails_check_in"]) is None:
+        text = Message(
+            "It passes the code check to {year}; the greatest ratio is now {ratio:.2f} ({case}).",
+            year=standing["last_year"],
+            **values,
+        )
+    else:
+        text = Message(
+            "It fails the code check from {year}; the greatest ratio is now {ratio:.2f} ({case}).",
+            year=fails_in,
+            **values,
+        )
+    return sentences([text, *_blind_spots(standing)])
 
 
 def reason(standing: Mapping[str, Any], year: int) -> str:

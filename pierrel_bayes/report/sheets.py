@@ -6,6 +6,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pierrel_bayes.berth.cases import DEFAULT_LIMITS
+from pierrel_bayes.portfolio.plan_result import POLICY_COLUMNS
+from pierrel_bayes.report.policy_words import policy_title
 from pierrel_bayes.report.reasons import due_text, ranked_reason
 from pierrel_bayes.report.sentences import EARLIER_MEASURE
 from pierrel_bayes.report.words import Words, japanese
@@ -16,7 +19,7 @@ from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
-    from pierrel_bayes.portfolio.planning import Plan
+    from pierrel_bayes.portfolio.plan_result import Plan
     from pierrel_bayes.portfolio.ranking import Ranking
 
 _WIDEST_COLUMN_PX = 500
@@ -57,9 +60,38 @@ def port_tables(ranking: "Ranking", plan: "Plan | None", _: Words) -> dict[str, 
     if plan is not None:
         money = {"currency": ranking.currency, "example_costs": bool(plan.example_costs)}
         tables["plan"] = [_bill_line(work, _) | {"currency": ranking.currency} for work in plan.works]
-        tables["restrictions"] = [line | {"note": _.message(restriction_text(line))} for line in plan.restrictions]
+        tables |= _policy_tables(plan, _)
+        tables["restrictions"] = [_restriction_line(line, _) for line in plan.restrictions]
         tables["inspections"] = [line | money for line in plan.inspections]
     return tables | {"notes": [{"name": name, "note": _.message(note)} for name, note in notes]}
+
+
+def _policy_tables(plan: "Plan", _: Words) -> dict[str, Lines]:
+    """The policies side by side, their costs by year, and each berth's β by year where that was computed."""
+    money, by_year, beta = {"currency": plan.ranking.currency, "example_costs": bool(plan.example_costs)}, [], []
+    names = [{"policy": _.message(policy_title(x)) if _.lang == "ja" else x["name"]} for x in plan.policies]
+    for name, policy in zip(names, plan.policies, strict=True):
+        columns = policy["by_year"]
+        by_year += [name | dict(zip(columns, line, strict=True)) for line in zip(*columns.values(), strict=True)]
+        for berth in policy["berths"]:
+            years = zip(columns["year"], *berth["beta"].values(), strict=False) if berth["beta"] else ()
+            for year, *values in years:
+                own = dict(zip(berth["beta"], values, strict=True))
+                beta.append(
+                    name | {"name": berth["name"], "year": year} | {f"beta_{x}": own.get(x) for x in DEFAULT_LIMITS}
+                )
+    totals = [
+        name | {key: x[key] for key in POLICY_COLUMNS[1:]} | money for name, x in zip(names, plan.policies, strict=True)
+    ]
+    return {"policies": totals, "policy_costs": by_year, "policy_beta": beta}
+
+
+def _restriction_line(line: Mapping[str, Any], _: Words) -> dict[str, Any]:
+    posted = {
+        f"posted_{key}": line.get("notice", {}).get(key) for key in ("surcharge_kpa", "dwt", "bollard_kn", "rail_kn")
+    }
+    flat = {key: value for key, value in line.items() if key not in ("notice", "unmet_cases")}
+    return flat | posted | {"note": _.message(restriction_text(line))}
 
 
 def _ranking_lines(ranking: "Ranking", _: Words) -> Lines:
@@ -89,8 +121,10 @@ def _bill_line(work: Mapping[str, Any], _: Words) -> dict[str, Any]:
     return line
 
 
-def write_tables(tables: Mapping[str, Lines], out: Path, stem: str, _: Words) -> None:
-    """Write `stem.xlsx`, and `stem-table.csv` for each table that has a line."""
+def write_tables(
+    tables: Mapping[str, Lines], out: Path, stem: str, _: Words, pictures: Mapping[str, Path] | None = None
+) -> None:
+    """Write `stem.xlsx`, and `stem-table.csv` for each table that has a line. A picture goes under its table."""
     import xlsxwriter
 
     grids = {name: _grid(lines, _) for name, lines in tables.items() if lines}
@@ -113,6 +147,13 @@ def write_tables(tables: Mapping[str, Lines], out: Path, stem: str, _: Words) ->
                             value,
                             (whole if abs(value) >= 1000 else decimals) if isinstance(value, float) else None,
                         )
+            if picture := (pictures or {}).get(name):
+                sheet.insert_image(
+                    len(grid) + 1,
+                    0,
+                    picture.name,
+                    {"image_data": io.BytesIO(picture.read_bytes()), "object_position": 3},
+                )
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, len(grid) - 1, len(grid[0]) - 1)
             sheet.autofit(_WIDEST_COLUMN_PX)

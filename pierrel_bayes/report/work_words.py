@@ -7,7 +7,7 @@ from typing import Any
 
 from pierrel_bayes.berth.structure import ZONE_TITLES, ZONES
 from pierrel_bayes.report.words import amount_text
-from pierrel_bayes.support.messages import Message, sentences
+from pierrel_bayes.support.messages import Message, clauses, sentences
 
 Line = Mapping[str, Any]
 WORK_TITLES = {
@@ -17,16 +17,31 @@ WORK_TITLES = {
     "cathodic_protection": Message("cathodic protection"),
     "lining": Message("lining"),
     "jacketing": Message("jacketing"),
+    "new_pile": Message("new pile"),
+    "fenders": Message("new fenders"),
     "tracing": Message("tracing the mill sheets"),
     "load_test": Message("load test"),
 }
-# Where neither the surcharge nor the berthing ship is to blame.
+# For a load case that no lower load brings to its limit.
+_UNMET = {
+    "berthing": Message("No ship is small enough to berth."),
+    "earthquake": Message("A clear deck is not enough: do not count on it in the design earthquake."),
+    "mooring": Message("No ship may moor."),
+    "crane": Message("The crane may not work."),
+}
+# Format 2 gave no figure where neither the surcharge nor the berthing ship is to blame.
 _LAST_RESORTS = {
     "earthquake": Message("A clear deck is not enough: do not count on it in the design earthquake."),
     "mooring": Message(
         "A clear deck is not enough: lower the pull on the bollards, and clear the berth in strong wind."
     ),
     "crane": Message("A clear deck is not enough: lighten the crane's loads, or stop it."),
+}
+_METHOD_TITLES = {
+    "petrolatum": Message("petrolatum"),
+    "mortar": Message("mortar"),
+    "paint": Message("paint"),
+    "concrete": Message("reinforced concrete"),
 }
 _MOST_NAMED = 4
 
@@ -51,8 +66,12 @@ def some_names(names: Sequence[str]) -> str:
 def work_title(work: Line) -> str:
     """The kind of work, with its plate or as a renewal."""
     title = WORK_TITLES[work["work"]]
+    if method := work.get("method"):
+        title = Message("{work} ({method})", work=title, method=_METHOD_TITLES.get(method, method))
+    if work.get("plate_mm") and method:
+        return Message("{work}, equal to {mm:g} mm of steel", work=title, mm=work["plate_mm"])
     if work.get("thicker"):
-        return Message("plate thicker by {mm:g} mm", mm=work["plate_mm"])
+        return Message("a further plate of {mm:g} mm", mm=work["plate_mm"])
     if work.get("renewal"):
         return Message("{work}, renewed", work=title)
     # The plate for a pile that has yet to be found is a guess.
@@ -77,7 +96,10 @@ def levels_text(top_m: float, bottom_m: float) -> str:
 def piles_text(works: Sequence[Line], *, every_name: bool = False) -> str:
     """The piles of some works of one kind."""
     first, count = works[0], sum(work["pile_count"] for work in works)
-    rows = [row for work in works for row in work["rows"]]
+    if first["work"] == "fenders":
+        values = {"count": first["fender_count"], "energy": first["energy_knm"], "reaction": first["reaction_kn"]}
+        return Message("{count}, each to absorb {energy:,.0f} kN·m at no more than {reaction:,.0f} kN", **values)
+    rows = sorted({row for work in works for row in work["rows"]})
     where = Message("row {row}", row=rows[0]) if len(rows) == 1 else Message("rows {rows}", rows=rows)
     if blocks := first.get("blocks"):
         where = Message("{block}, {place}", block=list(blocks), place=where)
@@ -90,7 +112,7 @@ def piles_text(works: Sequence[Line], *, every_name: bool = False) -> str:
         return Message("about {count} piles", count=round(count))
     if first["work"] == "survey_every_pile":
         return Message("{count} piles in {rows}", count=round(count), rows=where)
-    if not first["berth_file_lines"]:
+    if first["work"] == "jacketing" and not first["berth_file_lines"]:
         return Message("the bad piles that it finds ({count} expected)", count=f"{round(count, 2):g}")
     return Message("all {count} piles of {rows}", count=round(count), rows=where)
 
@@ -116,14 +138,24 @@ class Campaign:
             return [work_title(work) for work in self.works]
         alike: dict[Any, list[Line]] = {}
         for work in self.works:
+            if _is_provisional_steel(work):
+                alike.setdefault(None, []).append(work)
+                continue
             kind = work_title(work), tuple(work["zones"]), bool(work["piles"]), bool(work["berth_file_lines"])
             kind += tuple(work.get("blocks", ()))
             alike.setdefault(kind, []).append(work)
         return [_phrase(works) for works in alike.values()]
 
 
+def _is_provisional_steel(work: Line) -> bool:
+    return bool(work["work"] == "jacketing" and work.get("provisional") and work["berth_file_lines"])
+
+
 def _phrase(works: Sequence[Line]) -> str:
     first = works[0]
+    if _is_provisional_steel(first):
+        zones = [zone for zone in ZONES if any(zone in work["zones"] for work in works)]
+        return Message("provisional sum for jackets, if the survey shows the need: {zones}", zones=zones_text(zones))
     if first["work"] == "survey" and tuple(first["zones"]) == ("buried",):
         return Message("{work}: {piles}, dug out below the seabed", work=work_title(first), piles=piles_text(works))
     if first["work"] in ("lining", "jacketing", "survey"):
@@ -141,16 +173,40 @@ def campaigns(works: Sequence[Line]) -> list[Campaign]:
     return [Campaign(*key, lines) for key, lines in found.items()]
 
 
-def years_text(first: int, last: int) -> str:
-    """One year, or a run of them."""
+def years_text(restriction: Line) -> str:
+    """The year of a restriction, or its run of years. One that outlasts the horizon has no end."""
+    first, last = restriction["from_year"], restriction["to_year"]
+    if restriction.get("open_ended"):
+        return Message("from {year} on", year=first)
     return Message("{year}", year=first) if first == last else Message("{first}–{last}", first=first, last=last)
 
 
 def restriction_text(loads: Line) -> str:
-    """What keeps a berth at its limits, from its `case`, `surcharge_kpa`, `dwt` and `dwt_without_surcharge`."""
+    """The notice that keeps a berth at its limits."""
+    if "notice" not in loads:
+        return _restriction_of_format_2(loads)
+    notice, figures = loads["notice"], []
+    if "surcharge_kpa" in notice:
+        kpa = notice["surcharge_kpa"]
+        figures.append(Message("no cargo on the deck") if kpa < 1 else Message("surcharge {kpa:g} kPa", kpa=kpa))
+    figures += [Message("ships {dwt:,.0f} DWT", dwt=notice["dwt"])] if "dwt" in notice else []
+    figures += [Message("pull on a bollard {kn:,.0f} kN", kn=notice["bollard_kn"])] if "bollard_kn" in notice else []
+    if "rail_kn" in notice:
+        figures.append(
+            Message(
+                "crane {kn:,.0f} kN on its heavier rail for each frame, and its other loads in proportion",
+                kn=notice["rail_kn"],
+            )
+        )
+    said = [Message("Limit: {figures}.", figures=clauses(figures))] if figures else []
+    if loads["surcharge_kpa"] is not None and "surcharge_kpa" not in notice:
+        said.append(Message("Or else keep the surcharge to {kpa:g} kPa.", kpa=loads["surcharge_kpa"]))
+    said += [Message("The fenders are too small for larger ships.")] * (loads["for_fender"] and "dwt" in notice)
+    return sentences([*said, *(_UNMET[case] for case in loads["unmet_cases"])])
+
+
+def _restriction_of_format_2(loads: Line) -> str:
     kpa, dwt = loads["surcharge_kpa"], loads["dwt"]
-    if loads.get("for_fender") and dwt is not None:
-        return Message("Keep ships to {dwt:,.0f} DWT, until there are larger fenders.", dwt=dwt)
     if kpa is not None and dwt is not None:
         return Message("Keep either the surcharge to {kpa:g} kPa, or ships to {dwt:,.0f} DWT.", kpa=kpa, dwt=dwt)
     if kpa is not None and kpa < 1:
@@ -161,10 +217,6 @@ def restriction_text(loads: Line) -> str:
         return Message("Keep ships to {dwt:,.0f} DWT; a clear deck alone is not enough.", dwt=dwt)
     if loads["dwt_without_surcharge"] is not None:
         return Message("Keep the deck clear, and ships to {dwt:,.0f} DWT.", dwt=loads["dwt_without_surcharge"])
-    last_resort = _LAST_RESORTS.get(loads["case"])
-    if not loads.get("berthing_short") or (loads["berthing_dwt"] is None and not last_resort):
-        return last_resort or Message("No lighter cargo or smaller ship is enough: decide whether it can stay in use.")
-    if loads["berthing_dwt"] is None:
-        return sentences([Message("No ship is small enough to berth."), *filter(None, [last_resort])])
-    ships = Message("Keep the deck clear, and ships to {dwt:,.0f} DWT.", dwt=loads["berthing_dwt"])
-    return sentences([ships, last_resort or Message("Another load case is still under its limit.")])
+    return _LAST_RESORTS.get(
+        loads["case"], Message("No lighter cargo or smaller ship is enough: decide whether it can stay in use.")
+    )

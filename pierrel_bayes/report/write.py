@@ -15,7 +15,7 @@ from pierrel_bayes.support.messages import Message
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
     from pierrel_bayes.planning.order import SurveyOrder
-    from pierrel_bayes.portfolio.planning import Plan
+    from pierrel_bayes.portfolio.plan_result import Plan
     from pierrel_bayes.portfolio.ranking import Ranking
 
 

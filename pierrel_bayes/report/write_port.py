@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pierrel_bayes.portfolio.planning import Plan
+from pierrel_bayes.portfolio.plan_result import Plan
 from pierrel_bayes.portfolio.ranking import Ranking
 from pierrel_bayes.portfolio.workers import Workers
 from pierrel_bayes.report import pages

@@ -6,19 +6,21 @@ each entry, running to the right. A list within a list starts with a line that s
 
 import tomllib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
 from pierrel_bayes.berth.model import Berth
+from pierrel_bayes.berth.port import Port
 from pierrel_bayes.berth.sources import Inspections
 from pierrel_bayes.support.messages import LANGUAGES
 
 # Counted from 0.
 LABEL_COLUMN, KEY_COLUMN, UNIT_COLUMN, VALUE_COLUMN = range(4)
-# Heads the column of keys, and tells a sheet of the form from any other.
-MARK = "pierrel-form-key"
+# One of these heads the column of keys, and tells a sheet of a berth's form, or of a port's, from any other.
+MARK, PORT_MARK = "pierrel-form-key", "pierrel-port-key"
+DEFAULTS = "defaults"
 # Stands in a key for the name that the user is to give.
 UNNAMED = "…"
 
@@ -56,6 +58,16 @@ def lines() -> tuple[Line, ...]:
     """Every key of the berth file, in the models' order, with a table's own keys before the tables within it."""
     schema = Berth.model_json_schema()
     return tuple(_table_lines(schema, "", schema["$defs"], needed=True))
+
+
+@cache
+def port_lines() -> tuple[Line, ...]:
+    """Every key of `port.toml`. Its defaults are the keys of a berth, of which none is then needed."""
+    schema = Port.model_json_schema()
+    del schema["properties"][DEFAULTS]
+    shared = (line for line in lines() if not line.key.startswith("methods[]"))  # the port has its own table of these
+    defaults = (replace(line, key=f"{DEFAULTS}.{line.key}", required=False) for line in shared)
+    return (*_table_lines(schema, "", schema["$defs"], needed=True), *defaults)
 
 
 def _resolved(schema: Schema, models: dict[str, Schema]) -> Schema:

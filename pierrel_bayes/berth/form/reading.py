@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,7 +17,7 @@ from pierrel_bayes.support.errors import Faults, InputError, suggest
 from pierrel_bayes.support.messages import LANGUAGES, Message
 
 # Other keys and the records name these entries by number, so a gap would shift them.
-_NUMBERED = ("rows[]",)
+_NUMBERED = ("rows[]", f"{layout.DEFAULTS}.rows[]")
 _KEY = re.compile(r"[\w.\[\]]+")
 _ASIDE = ("memo", "メモ")
 
@@ -75,25 +75,49 @@ class Filled:
 
 
 def read_form(file: Path) -> Filled:
-    """The keys of a form. Each record sheet that has lines is listed under `inspections`."""
-    sheets, filled = read_sheets(file), Filled(file)
+    """The keys of a berth's form. Each record sheet that has lines is listed under `inspections`."""
+    sheets = read_sheets(file)
     if all(sheet.cells is None for sheet in sheets):
         remedy = Message(
             "Start one with `pierrel init --excel`. A survey's workbook is named in a berth's form or file."
         )
         raise InputError(Message("is not the form of a berth"), file=file, remedy=remedy)
-    by_list: dict[str, list[_Found]] = defaultdict(list)
-    for found in _found_lines(sheets, filled):
-        by_list[found.line.entries].append(found)
-    for found in by_list.pop("", []):
+    filled = _filled(file, sheets, layout.lines())
+    _list_record_sheets(filled, [sheet for sheet in sheets if sheet.cells is None])
+    return filled
+
+
+def read_port_form(file: Path) -> Filled:
+    """The keys of a port's form, which are those of `port.toml`."""
+    sheets = read_sheets(file, layout.PORT_MARK)
+    filled = _filled(file, sheets, layout.port_lines())
+    for sheet in (x for x in sheets if x.cells is None and x.has_lines and not x.name.casefold().startswith(_ASIDE)):
+        cause, remedy = (
+            Message("is no sheet of the form, so it would not be read"),
+            Message("Start its name with Memo."),
+        )
+        filled.refuse(Message("sheet '{sheet}'", sheet=sheet.name), cause, remedy)
+    return filled
+
+
+def _filled(file: Path, sheets: list[Sheet], lines: Sequence[Line]) -> Filled:
+    filled, by_list = Filled(file), defaultdict(list)
+    for found in _found_lines(sheets, filled, lines):
+        by_list[found.line.entries, _is_planned(found.sheet, found.line)].append(found)
+    for found in by_list.pop(("", False), []):
         _put(filled, found, VALUE_COLUMN, filled.keys, found.line.key, "")
         for column in found.cells.keys() - {VALUE_COLUMN}:
             remedy = Message("Clear this cell. Notes go in column A, or on a sheet named Memo.")
             filled.refuse(found.place(column), Message("this line takes one value, in column D"), remedy)
-    for entries in sorted(by_list, key=len):  # a list before the lists within it
-        _put_entries(filled, entries, by_list[entries])
-    _list_record_sheets(filled, [sheet for sheet in sheets if sheet.cells is None])
+    for key in sorted(by_list, key=lambda key: (len(key[0]), key[1])):  # a list before the lists within it
+        _put_entries(filled, key[0], by_list[key])
     return filled
+
+
+def _is_planned(sheet: str, line: Line) -> bool:
+    """Whether a line is on the sheet of works that a plan wrote. Its entries go after the form's own."""
+    titles = tuple(layout.label("other_sheets", "planned", lang).casefold() for lang in LANGUAGES)
+    return bool(line.entries) and sheet.casefold().startswith(titles)
 
 
 def with_cells(error: InputError) -> InputError:
@@ -112,33 +136,34 @@ def with_cells(error: InputError) -> InputError:
     return InputError.of(map(placed, error.errors))
 
 
-def _found_lines(sheets: list[Sheet], filled: Filled) -> Iterator[_Found]:
-    seen: dict[str, _Found] = {}
+def _found_lines(sheets: list[Sheet], filled: Filled, lines: Sequence[Line]) -> Iterator[_Found]:
+    seen: dict[tuple[str, bool], _Found] = {}
     for sheet in sheets:
         for number, cells in (sheet.cells or {}).items():
             key = str(cells[KEY_COLUMN].value).strip() if KEY_COLUMN in cells else ""
             if key.startswith("["):  # a heading
                 continue
-            line, names = _line_of(key)
+            line, names = _line_of(key, lines)
             values = {column: cell for column, cell in cells.items() if column >= VALUE_COLUMN}
             found = _Found(line or Line(key, "string"), names, sheet.name, number, values)
-            if line and key not in seen:
-                seen[key] = found
+            its = key, _is_planned(sheet.name, found.line)
+            if line and its not in seen:
+                seen[its] = found
                 yield found
             elif line and values:
-                cause = Message("{key} is also at {place}", key=key, place=seen[key].place(KEY_COLUMN))
+                cause = Message("{key} is also at {place}", key=key, place=seen[its].place(KEY_COLUMN))
                 filled.refuse(found.place(KEY_COLUMN), cause, Message("Keep one."))
             elif key and values:
-                known = [each.key for each in layout.lines()]
+                known = [each.key for each in lines]
                 filled.refuse(found.place(KEY_COLUMN), Message("unknown key"), suggest(key, known))
             elif values:
                 remedy = Message("Clear this cell. Notes go in column A, or on a sheet named Memo.")
                 filled.refuse(found.place(min(values)), Message("this line has no key in column B"), remedy)
 
 
-def _line_of(key: str) -> tuple[Line | None, tuple[str, ...]]:
+def _line_of(key: str, lines: Sequence[Line]) -> tuple[Line | None, tuple[str, ...]]:
     """The line that a key is of, and the names that the user has added to it."""
-    for line in layout.lines():
+    for line in lines:
         if key == line.key and not line.named:
             return line, ()
         if line.named and key.startswith(f"{line.key}.") and not key.endswith(layout.UNNAMED):
@@ -148,7 +173,7 @@ def _line_of(key: str) -> tuple[Line | None, tuple[str, ...]]:
 
 def _most_names(key: str, line: Line) -> int:
     """A distribution's key ends in the name of one of its parameters."""
-    return line.named + key.startswith(f"priors.{VARIABLES}.")
+    return line.named + key.removeprefix(f"{layout.DEFAULTS}.").startswith(f"priors.{VARIABLES}.")
 
 
 def _put(filled: Filled, found: _Found, column: int, table: dict[str, Any], key: str, prefix: str) -> None:

@@ -45,8 +45,8 @@ def is_workbook(file: Path) -> bool:
     return file.suffix.lower() in (*_READABLE, *_OTHERS)
 
 
-def is_form(file: Path) -> bool:
-    """Whether a file is the form, and not some other workbook. One that cannot be looked into may be."""
+def is_form(file: Path, mark: str = MARK) -> bool:
+    """Whether a file is the form that has this mark. One that cannot be looked into may be a berth's."""
     if not (is_workbook(file) and file.is_file()):
         return False
     try:
@@ -55,16 +55,18 @@ def is_form(file: Path) -> bool:
                 data = stream.read(_LARGEST_BYTES)
             locked = "EncryptedPackage".encode("utf-16-le") in data
             cut_short = data.startswith(b"PK")
-            return locked or cut_short or any(MARK.encode(encoding) in data for encoding in ("ascii", "utf-16-le"))
+            return ((locked or cut_short) and mark == MARK) or any(
+                mark.encode(encoding) in data for encoding in ("ascii", "utf-16-le")
+            )
         with zipfile.ZipFile(file) as archive:
             texts = [name for name in archive.namelist() if name.endswith(("sharedStrings.xml", "content.xml"))]
             texts = texts or [name for name in archive.namelist() if "worksheets/" in name]
-            return any(MARK.encode() in archive.open(name).read(_MOST_SHARED_BYTES) for name in texts)
+            return any(mark.encode() in archive.open(name).read(_MOST_SHARED_BYTES) for name in texts)
     except (OSError, *_DAMAGED):
-        return True
+        return mark == MARK
 
 
-def read_sheets(file: Path) -> list[Sheet]:
+def read_sheets(file: Path, mark: str = MARK) -> list[Sheet]:
     """Every sheet of a workbook."""
     import openpyxl
 
@@ -76,7 +78,7 @@ def read_sheets(file: Path) -> list[Sheet]:
             saved, typed = (
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
             )
-            return [_sheet(sheet, typed[sheet.title], file) for sheet in saved.worksheets]
+            return [_sheet(sheet, typed[sheet.title], file, mark) for sheet in saved.worksheets]
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file
@@ -101,11 +103,11 @@ def _check_size(data: bytes, file: Path) -> None:
         raise InputError(Message("is too large for a form"), file=file, remedy=remedy)
 
 
-def _sheet(saved: Any, typed: Any, file: Path) -> Sheet:
+def _sheet(saved: Any, typed: Any, file: Path, mark: str) -> Sheet:
     for sheet in (saved, typed):
         sheet.reset_dimensions()  # some programs state a wrong extent
     top = list(saved.iter_rows(max_row=_MARK_LINES, max_col=KEY_COLUMN + 1, values_only=True))
-    marked = next((number for number, line in enumerate(top, 1) if line[KEY_COLUMN] == MARK), None)
+    marked = next((number for number, line in enumerate(top, 1) if line[KEY_COLUMN] == mark), None)
     if marked is None:
         filled = (line for line in typed.iter_rows(values_only=True) if any(value is not None for value in line))
         return Sheet(saved.title, None, has_lines=bool(next(filled, None) and next(filled, None)))

@@ -1,7 +1,8 @@
 """Writing the form: a guide, a sheet for each group of keys, and a sheet for each kind of record."""
 
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -48,6 +49,7 @@ class _Book:
 
     workbook: Any
     lang: str
+    mark: str
 
     def style(self, name: str, **changes: Any) -> Any:
         return self.workbook.add_format({"valign": "vcenter"} | _STYLES[name] | changes)
@@ -56,21 +58,49 @@ class _Book:
         return show(message, self.lang)
 
 
-def form_bytes(keys: Mapping[str, Any], lang: str) -> bytes:
-    """The form as an xlsx file, filled in with the keys of a berth file."""
-    data = io.BytesIO()
+@contextmanager
+def _new_book(data: io.BytesIO, lang: str, mark: str = MARK) -> Iterator[_Book]:
     font = {"font_name": "Meiryo UI" if lang == "ja" else "Calibri", "font_size": 10}
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(data, options | {"default_format_properties": font}) as workbook:
-        book = _Book(workbook, lang)
+        yield _Book(workbook, lang, mark)
+
+
+def form_bytes(keys: Mapping[str, Any], lang: str) -> bytes:
+    """A berth's form as an xlsx file, filled in with the keys of a berth file."""
+    with _new_book(data := io.BytesIO(), lang) as book:
         _write_guide(book)
         homes = [name for name in layout.wording()["sheets"] if name != "guide"]
+        by_home = {name: [line for line in layout.lines() if _home(line) == name] for name in homes}
         for name in homes[:-2]:
-            _write_keys(book, name, keys)
+            _write_keys(book, _new_sheet(book, "sheets", name), by_home[name], keys)
         for name in sorted(layout.record_lists(), key=lambda name: name != "thickness"):
             _write_record_sheet(book, name)
         for name in homes[-2:]:  # those that few users need
-            _write_keys(book, name, keys)
+            _write_keys(book, _new_sheet(book, "sheets", name), by_home[name], keys)
+    return data.getvalue()
+
+
+def port_form_bytes(keys: Mapping[str, Any], lang: str) -> bytes:
+    """A port's form as an xlsx file, filled in with the keys of `port.toml`."""
+
+    def home(line: Line) -> str:
+        if line.key.startswith((f"{layout.DEFAULTS}.economics.", "methods[]")):
+            return "prices"
+        return "defaults" if line.key.startswith(layout.DEFAULTS) else "port"
+
+    with _new_book(data := io.BytesIO(), lang, layout.PORT_MARK) as book:
+        for name in ("port", "prices", "defaults"):
+            own = [line for line in layout.port_lines() if home(line) == name]
+            _write_keys(book, _new_sheet(book, "other_sheets", name), own, keys)
+    return data.getvalue()
+
+
+def works_sheet_bytes(keys: Mapping[str, Any], lang: str) -> bytes:
+    """A workbook with one sheet of repairs and anodes, which a berth's form takes beside its own."""
+    with _new_book(data := io.BytesIO(), lang) as book:
+        own = [line for line in layout.lines() if line.entries in ("cathodic_protection[]", "repairs[]")]
+        _write_keys(book, _new_sheet(book, "other_sheets", "planned"), own, keys)
     return data.getvalue()
 
 
@@ -125,20 +155,19 @@ def _home(line: Line) -> str:
 
 def _folded(line: Line) -> bool:
     """Whether it is one of a file's rarer settings, which stay folded away until they are asked for."""
-    return line.entries.startswith("inspections.") and line.key.rpartition(".")[2] not in _USUAL_SETTINGS
+    return "inspections." in line.entries and line.key.rpartition(".")[2] not in _USUAL_SETTINGS
 
 
-def _write_keys(book: _Book, name: str, keys: Mapping[str, Any]) -> None:
-    sheet = _new_sheet(book, "sheets", name)
+def _write_keys(book: _Book, sheet: Any, lines: Sequence[Line], keys: Mapping[str, Any]) -> None:
     sheet.hide_gridlines(2)
     sheet.set_column(LABEL_COLUMN, LABEL_COLUMN, 50)
     sheet.set_column(KEY_COLUMN, KEY_COLUMN, 27)
     sheet.set_column(UNIT_COLUMN, UNIT_COLUMN, 10)
     sheet.set_column(VALUE_COLUMN, VALUE_COLUMN + _ENTRIES - 1, 15)
     sheet.write(0, LABEL_COLUMN, sheet.name, book.style("title"))
-    sheet.write(0, KEY_COLUMN, MARK, book.style("note"))
+    sheet.write(0, KEY_COLUMN, book.mark, book.style("note"))
     sheet.freeze_panes(1, 0)
-    lines = sorted((line for line in layout.lines() if _home(line) == name), key=lambda line: bool(line.named))
+    lines = sorted(lines, key=lambda line: bool(line.named))
     number = 1
     for table, group in groupby(lines, key=lambda line: "named" if line.named else line.table):
         block = list(group)
@@ -195,7 +224,8 @@ def _write_noted(book: _Book, sheet: Any, number: int, text: str, note: str, sty
 
 
 def _write_heading(book: _Book, sheet: Any, number: int, table: str, width: int) -> None:
-    title, note = layout.label("tables", table, book.lang), layout.hint("tables", table, book.lang)
+    named = "port" if book.mark == layout.PORT_MARK and not table else table
+    title, note = layout.label("tables", named, book.lang), layout.hint("tables", named, book.lang)
     _write_noted(book, sheet, number, title, note, "heading")
     sheet.write_row(number, KEY_COLUMN, [f"[{table.replace('[]', '')}]", None], book.style("heading key"))
     sheet.write_row(number, VALUE_COLUMN, range(1, width + 1) if width > 1 else [None], book.style("number"))
@@ -208,7 +238,8 @@ def _write_label(book: _Book, sheet: Any, number: int, line: Line, key: str) -> 
     if line.default not in (None, "", [], {}):
         notes.append(book.say(Message("Blank: {value}", value=_shown(line.default, line, book.lang))))
     note = book.say(sentences([each for each in notes if each] or [""]))
-    _write_noted(book, sheet, number, layout.label("keys", line.key, book.lang), note, "label")
+    part = "port_keys" if book.mark == layout.PORT_MARK and line.key in layout.wording()["port_keys"] else "keys"
+    _write_noted(book, sheet, number, layout.label(part, line.key, book.lang), note, "label")
     sheet.write(number, KEY_COLUMN, key, book.style("key"))
     sheet.write(number, UNIT_COLUMN, layout.unit(line, book.lang), book.style("unit"))
 

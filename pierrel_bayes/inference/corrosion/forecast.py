@@ -4,7 +4,7 @@ It starts from the arrays of a `CorrosionBelief`, and knows nothing of the model
 that no record has seen are drawn here. Each has its own random numbers, so a further work changes no other draw.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -15,11 +15,13 @@ from scipy.special import ndtri
 
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.history import Protection, driving_ages, works_on
+from pierrel_bayes.berth.works import Corrosion
 from pierrel_bayes.inference.belief import REPLICATES, Array, Draws, Fitted
 from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.support.seeds import stream
 
 _KEPT_GROWTHS = 256
+Ages = tuple[int, ...] | None  # None stands for every age
 
 
 @dataclass(frozen=True)
@@ -97,22 +99,31 @@ class CorrosionDraws:
         works: Sequence[Protection],
         ages: np.ndarray,
         rings: OwnRings | None = None,
+        lapses: Mapping[str, tuple[int, ...]] | None = None,
     ) -> np.ndarray:
         """The corrosion of piles that have the works of the one named, as age × pile × zone × draw.
 
         They were driven at the age `driven`. Without `rings` there is one pile, the mean of the row's sound ones.
+        `lapses` gives, by zone, the ages at which a berth that is called protected rusts as bare steel does.
         """
         loss_mm = np.empty((len(ages), 1 if rings is None else len(rings.factors), law.N_ZONES, self.count), "f4")
         for zone, name in enumerate(ZONES):
             own = tuple(map(self._alike, works_on((*self.posterior.unlisted, *works), name, row, pile, driven)))
-            growth = self._growth_years(zone, own, driven)[ages]
-            if growth.shape[1] > 1 and rings is None:
-                growth = (law.LIFE_SHARES.astype("f4") @ growth)[:, None]
-            elif growth.shape[1] > 1 and rings is not None:
-                growth = growth.reshape(len(ages), -1)[:, rings.lives[:, zone] * self.count + np.arange(self.count)]
-            rate = self._rates_mm_per_year[row - 1, zone]
-            np.multiply(growth, rate if rings is None else rate * rings.factors[:, zone], out=loss_mm[:, :, zone])
+            rate, factors = self._rates_mm_per_year[row - 1, zone], 1 if rings is None else rings.factors[:, zone]
+            growth = self._by_ring(self._growth_years(zone, own, driven, None)[ages], zone, rings)
+            np.multiply(growth, rate * factors, out=loss_mm[:, :, zone])
+            if bare_ages := (lapses or {}).get(name):
+                growth = self._by_ring(self._growth_years(zone, own, driven, bare_ages)[ages], zone, rings)
+                loss_mm[:, :, zone] += growth * (np.maximum(self._bare_rates_mm_per_year[zone] - rate, 0) * factors)
         return loss_mm
+
+    def _by_ring(self, growth: np.ndarray, zone: int, rings: OwnRings | None) -> np.ndarray:
+        """From age × class of life × draw to age × pile × draw."""
+        if growth.shape[1] == 1:
+            return growth
+        if rings is None:
+            return np.asarray(law.LIFE_SHARES.astype("f4") @ growth)[:, None]
+        return growth.reshape(len(growth), -1)[:, rings.lives[:, zone] * self.count + np.arange(self.count)]
 
     def failed_share(self, work: Protection) -> Array:
         """The expected share of the rings on which a coating or a lining has failed, by age."""
@@ -139,6 +150,13 @@ class CorrosionDraws:
     def _rates_mm_per_year(self) -> np.ndarray:
         return self.values["row_rate_mm_per_year"].transpose(1, 2, 0).astype("f4", order="C")
 
+    @cached_property
+    def _bare_rates_mm_per_year(self) -> np.ndarray:
+        """Draws from the prior of bare steel, as zone × draw. The surveys of protected steel say nothing of it."""
+        prior = law.rate_prior(self.berth.model_copy(update={"corrosion": Corrosion()}))
+        normals = np.linalg.cholesky(prior.covariance) @ ndtri(self.uniforms("bare rates", law.N_ZONES))
+        return np.asarray(np.exp(prior.mean[:, None] + normals), "f4")
+
     def _alike(self, work: Protection) -> Protection:
         """A work without what does not bear on its effect, so that works of one kind and year share their growth."""
         return Protection(work.name * (work.name in self.posterior.works), work.age, work.life_years, (), work.cathodic)
@@ -158,19 +176,26 @@ class CorrosionDraws:
         years, life_years = np.array(in_service_years, "f4").reshape(-1, 1, 1), self._life_years(work).astype("f4")
         return law.share_let_through(np, years, life_years, efficiency.astype("f4"), self.figures["breakdown_share"])
 
-    def _steady_yearly_growth(self, works: tuple[Protection, ...], driven: int) -> np.ndarray:
+    def _steady_yearly_growth(self, works: tuple[Protection, ...], driven: int, only_at: Ages) -> np.ndarray:
         """Each year's loss for a unit rate that does not drift, as year × class × draw."""
-        share = (np.arange(self.last_age) >= driven).astype("f4")[:, None, None]
+        years = np.arange(self.last_age)
+        share = ((years >= driven) & (only_at is None or np.isin(years, only_at))).astype("f4")[:, None, None]
         for work, served in zip(works, law.years_in_service(works, self.last_age).tolist(), strict=True):
             share = share * self._let_through(work, tuple(served))
-        exposure_years = np.pad(share.cumsum(axis=0), ((1, 0), (0, 0), (0, 0)))
+        exposure_years = _summed_by_year(share)
         table = self.values["growth_years"].T.astype(float if self.certain else "f4", order="C")
         return np.diff(law.growth_after(np, table, exposure_years.astype(table.dtype)), axis=0).clip(min=0).astype("f4")
 
-    def _growth(self, zone: int, works: tuple[Protection, ...], driven: int) -> np.ndarray:
+    def _growth(self, zone: int, works: tuple[Protection, ...], driven: int, only_at: Ages) -> np.ndarray:
         """The loss for a unit rate, as age × class × draw. The last period of drift runs on."""
-        speed, steady = self.values["speed"][:, zone].T.astype("f4"), self._steady_years(works, driven)
+        speed, steady = self.values["speed"][:, zone].T.astype("f4"), self._steady_years(works, driven, only_at)
         period = np.minimum(np.arange(self.last_age) // law.PERIOD_YEARS, len(speed) - 1)
-        growth = np.zeros((self.last_age + 1, *steady.shape[1:]), "f4")
-        np.cumsum(steady * speed[period, None], axis=0, out=growth[1:])
-        return growth
+        return _summed_by_year(steady * speed[period, None])
+
+
+def _summed_by_year(yearly: np.ndarray) -> np.ndarray:
+    """Zero, and then the running sum along the first axis. NumPy's `cumsum` takes ten times as long on that axis."""
+    total = np.zeros((len(yearly) + 1, *yearly.shape[1:]), yearly.dtype)
+    for year, each in enumerate(yearly):
+        np.add(total[year], each, out=total[year + 1])
+    return total

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from pierrel_bayes.planning.bill import SURVEYS
-from pierrel_bayes.portfolio.planning import Plan
-from pierrel_bayes.portfolio.ranking import Ranking
+from pierrel_bayes.portfolio.plan_result import Plan
+from pierrel_bayes.portfolio.ranking import Ranking, margin_curve
 from pierrel_bayes.report import style
-from pierrel_bayes.report.port_sentences import by_urgency, mended
+from pierrel_bayes.report.port_sentences import mended
 from pierrel_bayes.report.style import BLUE, GREY, INK, RED, chart, new_figure
 from pierrel_bayes.report.words import Words, amount_text
 from pierrel_bayes.report.work_words import WORK_TITLES
@@ -33,10 +33,13 @@ _WORK_LOOKS = {
     "cathodic_protection": _Look(style.SKY, "//", "v"),
     "lining": _Look(style.GREEN, "", "s"),
     "jacketing": _Look(style.ORANGE, "xx", "D"),
+    "new_pile": _Look(RED, "", "P"),
+    "fenders": _Look(GREY, "..", "^"),
 }
 
 
-def _heading(ranking: "Ranking", subject: str, _: Words, priced: "Plan | None" = None) -> str:
+def heading(ranking: "Ranking", subject: str, _: Words, priced: "Plan | None" = None) -> str:
+    """A chart's title, with the marks of what weakens it."""
     marks = [_("synthetic")] * any(berth["synthetic"] for berth in ranking.berths)
     marks += [_("POOR FIT: do not rely on it")] * any(berth["flagged"] for berth in ranking.berths)
     marks += [_("example costs")] * bool(priced and priced.example_costs)
@@ -94,7 +97,7 @@ def plot_threshold_years(ranking: "Ranking", *, lang: str = "en") -> Figure:
         if len(berths) == len(ranking.berths)
         else _("the {count} earliest threshold years", count=len(berths))
     )
-    figure.suptitle(_heading(ranking, subject, _), x=0.01, ha="left")
+    figure.suptitle(heading(ranking, subject, _), x=0.01, ha="left")
     _legend(figure, axes)
     return figure
 
@@ -104,7 +107,7 @@ def plot_years_short(result: "Plan | Ranking", *, lang: str = "en") -> Figure:
     """The years in which each berth is under a limit, with nothing done and under a plan.
 
     Args:
-        result: A plan, whose works are marked, or a ranking. A large port shows its 30 most urgent berths.
+        result: A plan, whose works are marked, or a ranking. A large port shows its first 30 berths.
         lang: `en` or `ja`.
 
     Returns:
@@ -116,22 +119,20 @@ def plot_years_short(result: "Plan | Ranking", *, lang: str = "en") -> Figure:
     _, (ranking, plan) = Words(lang), (result.ranking, result) if isinstance(result, Plan) else (result, None)
     if not ranking.currency:
         raise InputError(Message("An earlier version made this result, which has no limits. Rank the port again."))
-    berths, n_years = by_urgency(ranking)[:_MOST_BERTHS], plan.horizon_years if plan else _YEARS_SHOWN
+    berths, n_years = ranking.berths[:_MOST_BERTHS], plan.horizon_years if plan else _YEARS_SHOWN
     figure = new_figure(8, 1.8 + 0.28 * len(berths))
     axes, years = figure.subplots(), ranking.year + np.arange(n_years)
+    rule = "code_check" if ranking.rule == "code_check" else "limit"
     for at, berth in enumerate(berths):
         age = ranking.year - berth["built"]
-        margins = [np.subtract(case["curve"], case["limit_beta"]) for case in berth["cases"].values()]
-        under = (np.min(margins, axis=0) < 0)[age : age + n_years]
+        under = (margin_curve(berth, rule) < 0)[age : age + n_years]
         under |= years[: len(under)] >= (berth.get("fender_year") or np.inf)
-        spans = [(year - 0.5, 1) for year in years[: len(under)][under]]
+        idle = _short_in(plan, "none", berth) if plan and plan.policies else years[: len(under)][under]
+        spans = [(year - 0.5, 1) for year in idle]
         label = _("Under a limit with nothing done")
         axes.broken_barh(spans, (at - 0.35, 0.7), color=_PALE_RED, linewidth=0.3, label=label)
-        for outcome in (each for each in (plan.outcomes if plan else ()) if each["file"] == berth["file"]):
-            short = np.any(
-                [np.less(outcome["beta"][name], case["limit_beta"]) for name, case in berth["cases"].items()], 0
-            )
-            spans, label = [(year - 0.5, 1) for year in years[: len(short)][short]], _("Still under it with the plan")
+        if spans := [(year - 0.5, 1) for year in (_short_in(plan, "planned", berth) if plan else ())]:
+            label = _("Still under it with the plan")
             axes.broken_barh(spans, (at - 0.35, 0.7), color=_MIDDLE_RED, linewidth=0.3, label=label)
         for line in (line for line in (plan.restrictions if plan else ()) if line["file"] == berth["file"]):
             span = line["from_year"] - 0.5, line["to_year"] - line["from_year"] + 1
@@ -150,9 +151,19 @@ def plot_years_short(result: "Plan | Ranking", *, lang: str = "en") -> Figure:
     axes.grid(True)
     whole = len(berths) == len(ranking.berths)
     subject = _("the years under a limit") if whole else _("the {count} most urgent berths", count=len(berths))
-    figure.suptitle(_heading(ranking, subject, _), x=0.01, ha="left")
+    figure.suptitle(heading(ranking, subject, _), x=0.01, ha="left")
     _legend(figure, axes)
     return figure
+
+
+def _short_in(plan: Plan, policy: str, berth: dict[str, Any]) -> list[int]:
+    """The years in which a berth is short under a policy. A plan of format 2 has only its own β to tell by."""
+    for line in (line for each in plan.policies if each["name"] == policy for line in each["berths"]):
+        if line["file"] == berth["file"]:
+            return list(line["short_in"])
+    outcomes = (each["beta"] for each in plan.outcomes if each["file"] == berth["file"])
+    short = [np.less(beta[name], case["limit_beta"]) for beta in outcomes for name, case in berth["cases"].items()]
+    return [plan.ranking.year + int(at) for at in np.flatnonzero(np.any(short, axis=0))]
 
 
 def _kind(work: dict[str, Any]) -> str:
@@ -165,7 +176,8 @@ def _legend(figure: Figure, axes: Axes) -> None:
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=3, fontsize=9)
 
 
-def _money_axis(axis: Axis, title: str, currency: str, _: Words) -> None:
+def money_axis(axis: Axis, title: str, currency: str, _: Words) -> None:
+    """Label an axis of amounts."""
     unit, scale = (_("million yen"), 1e6) if currency == "JPY" else (currency, 1.0)
     axis.set_label_text(_("{title} ({unit})", title=title, unit=unit) if unit else title)
     axis.set_major_formatter(FuncFormatter(lambda amount, _: amount_text(amount / scale)))
@@ -201,11 +213,11 @@ def plot_plan(plan: "Plan", *, lang: str = "en") -> Figure:
             below += amounts
     axes.axhline(plan.budget, color=RED, linestyle="-.", label=_("Yearly budget"))
     axes.set(xlim=(years[0] - 0.7, years[-1] + 0.7), ylim=(0, 1.12 * (max(plan.budget, *below) or 1)), xlabel=_("Year"))
-    _money_axis(axes.yaxis, _("Spending"), plan.ranking.currency, _)
+    money_axis(axes.yaxis, _("Spending"), plan.ranking.currency, _)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.grid(True, axis="y")
-    figure.suptitle(_heading(plan.ranking, _("the plan against its budget"), _, plan), x=0.01, ha="left")
-    figure.legend(loc="outside lower center", ncols=5, fontsize=9)
+    figure.suptitle(heading(plan.ranking, _("the plan against its budget"), _, plan), x=0.01, ha="left")
+    figure.legend(loc="outside lower center", ncols=4, fontsize=9)
     return figure
 
 
@@ -230,9 +242,9 @@ def plot_budget(plan: "Plan", *, lang: str = "en") -> Figure:
     for years, budget in dict(zip(short, budgets, strict=True)).items():  # each figure once, or they would overlap
         axes.annotate(str(years), (budget, years), (5, 6), textcoords="offset points", fontsize=8)
     axes.set(xlim=(0, None), ylim=(0, 1.15 * max([*short, 1])), ylabel=_("Berth-years under a limit"))
-    _money_axis(axes.xaxis, _("Yearly budget"), plan.ranking.currency, _)
+    money_axis(axes.xaxis, _("Yearly budget"), plan.ranking.currency, _)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, nbins=5))
     axes.grid(True)
     axes.legend(fontsize=9)
-    figure.suptitle(_heading(plan.ranking, _("what a larger or smaller budget would do"), _, plan), x=0.01, ha="left")
+    figure.suptitle(heading(plan.ranking, _("what a larger or smaller budget would do"), _, plan), x=0.01, ha="left")
     return figure

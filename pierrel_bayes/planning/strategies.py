@@ -1,0 +1,147 @@
+"""The programmes that one berth can choose from. None of them depends on the budget.
+
+Each starts from a choice of protection, and gets steel wherever that is not enough. The owner's ordinary policies are
+among them. The best are then also offered sooner, later and in phases, for the sake of the port's other berths.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from pierrel_bayes.planning import phasing
+from pierrel_bayes.planning.outlook import Outlook
+from pierrel_bayes.planning.programme import STEEL, Programme, Step
+from pierrel_bayes.planning.sizing import Designer
+
+# These set the effort. A programme is brought forward by so many years, or put off; its steel is never much early.
+_SOONER_YEARS, _LATER_YEARS, _MOST_EARLY_STEEL_YEARS = (1, 2, 3, 5, 8), (1, 2, 4), 3
+# So many years late, its works are sized again.
+_RESIZED_AFTER_YEARS = (6, 14)
+_GROUPED_YEARS = 5
+
+
+@dataclass(frozen=True)
+class Strategies:
+    """`earliest` has the first year for a `renewal`, and for a `new` work, which may have to wait for a survey.
+
+    `due_on_assumption` says that the berth comes due within the horizon, in a zone that no survey has read.
+    """
+
+    designer: Designer
+    earliest: dict[str, int]
+    due_on_assumption: bool = False
+
+    @property
+    def outlook(self) -> Outlook:
+        """What judges a programme."""
+        return self.designer.outlook
+
+    @cached_property
+    def corrective(self) -> Programme:
+        """No protection is renewed, and steel is added where and when a limit is reached."""
+        return self._completed((), 0, relined=False)
+
+    @cached_property
+    def preventive(self) -> Programme:
+        """All protection is renewed when it is spent, bare steel is protected now, and steel goes where it must."""
+        return self._completed(self._all_protection, 0)
+
+    @cached_property
+    def _all_protection(self) -> list[Step]:
+        protections, first = self.outlook.protections, self.earliest["renewal"]
+        return [replace(step, year=max(step.year, first)) for step in (*protections.renewals, *protections.additions)]
+
+    @cached_property
+    def designs(self) -> dict[Programme, list[Step]]:
+        """Each programme that was sized for its own years, with the protection that it started from; the best first.
+
+        All but the corrective one renew on time what the berth has. They differ in what they add to that, and when.
+        """
+        found = {self.corrective: [], self.preventive: self._all_protection}
+        renewals = self._not_before(self.outlook.protections.renewals, 0)
+        for added in self._choices_of_new_protection(Programme().adding(renewals)):
+            now = [*renewals, *self._not_before(added, 0)]
+            found[at_once := self._completed(now, 0)] = now
+            later = [*renewals, *self._not_before(added, self._latest_start(added, at_once))]
+            found[self._completed(later, 0)] = later
+        if self.due_on_assumption and self.corrective.steps:
+            # The survey may find it too late for protection alone, so a sum for the first steel may go beside that.
+            first = [step for step in self.corrective.steps if step.year == self.corrective.steps[0].year]
+            found[self._completed([*self._all_protection, *first], 0)] = self._all_protection
+        best = min(found, key=self._merit)
+        found.setdefault(phasing.with_steel_in_one_campaign(best, _GROUPED_YEARS), found[best])
+        return {design: found[design] for design in sorted(found, key=self._merit)}
+
+    @cached_property
+    def best(self) -> Programme:
+        """The best of them."""
+        return next(iter(self.designs))
+
+    def on_time(self) -> list[Programme]:
+        """Those designs; and the best of them sooner, or in phases."""
+        sooner = [self._sooner(self.best, years) for years in _SOONER_YEARS]
+        spread = [each for design in (self.best, sooner[1]) for each in self._phased(design)]
+        return list(dict.fromkeys([*self.designs, *sooner, *spread]))
+
+    def for_want_of_money(self) -> list[Programme]:
+        """The best design with its protection late, with all of it late, with no steel, or on named piles alone."""
+        best, protection = self.best, self.designs[self.best]
+        urgent = Programme().adding(step for step in best.steps if step.place.piles or step.work == "fenders")
+        found = [Programme().adding(protection), urgent, *self._phased(self.corrective)[-1:]]
+        found += [each.later_by(years) for each in (best, *self._phased(best)[-1:]) for years in _LATER_YEARS]
+        for first in (step.year + years for step in best.steps[:1] for years in _RESIZED_AFTER_YEARS):
+            late = self._not_before(protection, first)
+            for start in (0, first) if first < self.outlook.n_years else ():
+                design = self._completed(late, start)
+                found += [design, *self._phased(design)[-1:], self._sooner(design, _MOST_EARLY_STEEL_YEARS)]
+        return list(dict.fromkeys(found))
+
+    def _sooner(self, programme: Programme, years: int) -> Programme:
+        if any(step.work in STEEL for step in programme.steps):
+            years = min(years, _MOST_EARLY_STEEL_YEARS)
+        return phasing.brought_forward(programme, years, self.earliest)
+
+    def _phased(self, programme: Programme) -> list[Programme]:
+        estimator = self.outlook.estimator
+        return [phasing.phased(programme, estimator, count, self.earliest) for count in phasing.phase_counts(estimator)]
+
+    def _merit(self, programme: Programme) -> tuple[int, int, float]:
+        short, pile_years = self.outlook.shortfall(programme)
+        return sum(short), pile_years, self.outlook.estimator.life_cycle_cost(programme)
+
+    def _completed(self, protection: Sequence[Step], first: int, *, relined: bool = True) -> Programme:
+        """Some protection, with all else that the berth needs from the year `first` on."""
+        fenders = self.outlook.fenders
+        refit = [Step(max(fenders.due_year, first), "fenders")] * (fenders.factor is not None)
+        programme = self.designer.mending(Programme().adding([*protection, *refit]), first, relined=relined)
+        return self.designer.strengthened(programme, max(first, self.earliest["new"]), relined=relined)
+
+    def _choices_of_new_protection(self, renewed: Programme) -> list[tuple[Step, ...]]:
+        """None; all that is bare; the linings or the anodes alone; and linings only on the piles that come due."""
+        additions, last = self.outlook.protections.additions, self.outlook.n_years - 1
+        if not additions or self._is_safe(renewed):
+            return [()]
+        linings = tuple(step for step in additions if step.work == "lining")
+        anodes = tuple(step for step in additions if step.work != "lining")
+        due = self.designer.places_due(renewed, last)
+        where_due = tuple(replace(x, place=place) for place in due for x in linings if x.place.contains(place))
+        return list(dict.fromkeys([(), additions, linings, anodes, where_due, (*where_due, *anodes)]))
+
+    def _not_before(self, steps: Sequence[Step], year: int) -> list[Step]:
+        return [replace(x, year=max(x.year, year, self.earliest["renewal" if x.renewal else "new"])) for x in steps]
+
+    def _is_safe(self, programme: Programme) -> bool:
+        """Whether not one whole pile is expected to be under a limit at the end."""
+        return round(self.outlook.state(programme, self.outlook.n_years - 1).piles_under) == 0
+
+    def _latest_start(self, added: Sequence[Step], at_once: Programme) -> int:
+        """The year to which new protection may wait and still be safe, or that of the first steel on whole rows."""
+        if steel := [step.year for step in at_once.steps if step.work in STEEL and not step.place.piles]:
+            return min(steel)
+        others = Programme().adding(step for step in at_once.steps if step not in self._not_before(added, 0))
+        low, high = 0, self.outlook.n_years if added and self._is_safe(at_once) else 0
+        while high > low + 1:
+            middle = (low + high) // 2
+            is_safe = self._is_safe(others.adding(self._not_before(added, middle)))
+            low, high = (middle, high) if is_safe else (low, middle)
+        return low

@@ -1,0 +1,105 @@
+"""A port's repair plan, and its comparison with other policies."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from pierrel_bayes.portfolio.ranking import Ranking
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+POLICY_COLUMNS = (
+    *("name", "present_cost", "years_short", "pile_years_short", "present_works", "present_inspections"),
+    *("residual_value", "present_provisional", "present_risk", "total_cost", "greatest_year_cost", "fits_budget"),
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """What to do to which piles, and when. Amounts are in the port's currency; `present_` ones are discounted.
+
+    Attributes:
+        ranking: The port's ranking.
+        budget: The money for each year.
+        horizon_years: How many years are planned.
+        discount_rate: The yearly rate.
+        works: The bill of quantities, by year. Each line repeats its berth's `beta` in berthing, `least_beta`,
+            `years_short` and `present_risk`. A berth with no work has one line, `nothing`.
+        spending: The `amount` in each `year`.
+        totals: The present cost and risk of the works, their residual value, and the berth-years and pile-years short.
+        worst_first: The same for jacketing whole berths, the lowest β first, on the same budget.
+        short: The berths that are left under a limit, with too small a fender or with a pile graded a, in some year.
+        beyond_repair: Those of them that no work would keep over it.
+        least_budget: The least yearly budget found that does all that works can.
+        proven_best: Whether no other choice among the berths' programmes is better.
+        inspections: The expected saving from each inspection of each berth, and its cost.
+        example_costs: The keys of `[economics]` for which examples stood in.
+        carry_over: Whether unspent money joins the next year's.
+        outcomes: For each berth, its `beta` by load case and year under the plan, and its
+            `piles_to_measure` before its works go to tender. A plan of format 1 has none.
+        restrictions: The loads that a berth may take while it is under a limit. None rests on the
+            assumed loss of a zone that was never read.
+        budget_curve: The `years_short` on other values of `budget`.
+        other_works: The `name`, `year` and `cost` of those in `port.toml` that came out of the budget first. They are
+            in neither `spending` nor `totals`.
+        policies: The five policies and the owner's schemes, each with its life-cycle `present_cost`, its `years_short`
+            and `pile_years_short`, its `works`, and its figures `by_year`. A plan of format 1 or 2 has none.
+        budget_given: False if none was, so that `budget` is what the plan's dearest year needs.
+    """
+
+    ranking: Ranking
+    budget: float
+    horizon_years: int
+    discount_rate: float
+    works: Sequence[dict[str, Any]]
+    spending: Sequence[dict[str, Any]]
+    totals: dict[str, float]
+    worst_first: dict[str, float]
+    short: Sequence[str]
+    beyond_repair: Sequence[str]
+    least_budget: float
+    proven_best: bool
+    inspections: Sequence[dict[str, Any]]
+    example_costs: Sequence[str]
+    carry_over: bool = False
+    outcomes: Sequence[dict[str, Any]] = ()
+    restrictions: Sequence[dict[str, Any]] = ()
+    budget_curve: Sequence[dict[str, Any]] = ()
+    other_works: Sequence[dict[str, Any]] = ()
+    policies: Sequence[dict[str, Any]] = ()
+    budget_given: bool = True
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """One line for each work."""
+        import pandas as pd
+
+        return pd.DataFrame(self.works).drop(columns="beta").astype({"year": "Int64"})
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `pierrel plan --json` prints: the plan, beside the keys of its ranking."""
+        return self.ranking.to_dict() | {key: value for key, value in vars(self).items() if key != "ranking"}
+
+    def __repr__(self) -> str:
+        n_works = sum(work["year"] is not None for work in self.works)
+        return f"<Plan of {n_works} works on {self.budget:,.0f} a year, {len(self.short)} berths short>"
+
+    def _repr_html_(self) -> str:
+        note = "<p>Some costs are examples, not yours.</p>" if self.example_costs else ""
+        table = self.table.drop(columns="berth_file_lines", errors="ignore")
+        return note + str(table.to_html(index=False, float_format="{:,.2f}".format, na_rep=""))
+
+
+class Comparison(Plan):
+    """A plan over the whole life cycle, whose `policies` each have every berth's β in every year."""
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """One line for each policy."""
+        import pandas as pd
+
+        return pd.DataFrame(self.policies, columns=list(POLICY_COLUMNS))
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {len(self.policies)} policies over {self.horizon_years} years>"

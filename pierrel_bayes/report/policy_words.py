@@ -1,0 +1,71 @@
+"""The comparison of policies, as a table and in sentences. Each text is a Message."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from pierrel_bayes.report.work_words import money_text
+from pierrel_bayes.support.messages import Message
+
+if TYPE_CHECKING:
+    from pierrel_bayes.portfolio.plan_result import Plan
+
+_TITLES = {
+    "none": Message("Inspect only"),
+    "corrective": Message("Repair at the limit"),
+    "preventive": Message("Prevent"),
+    "planned": Message("This plan"),
+    "deferred": Message("This plan, 5 years late"),
+}
+HEADERS = (
+    *(Message("Policy"), Message("Life-cycle cost"), Message("Undiscounted"), Message("Dearest year's works")),
+    *(Message("Berth-years short"), Message("Pile-years short")),
+)
+
+
+def policy_title(policy: Mapping[str, Any]) -> str:
+    """A policy's name for a reader. A scheme keeps the owner's."""
+    return Message("Scheme: {name}", name=policy["name"]) if policy["scheme"] else _TITLES[policy["name"]]
+
+
+def table_lines(plan: "Plan") -> list[list[str]]:
+    """One line for each policy, under HEADERS."""
+    lines = []
+    for policy in plan.policies:
+        cost, total, peak = (
+            money_text(policy[key], plan.ranking.currency)
+            for key in ("present_cost", "total_cost", "greatest_year_cost")
+        )
+        if plan.budget_given and not policy["fits_budget"]:
+            peak = Message("{cost} (over budget)", cost=peak)
+        lines.append(
+            [policy_title(policy), cost, total, peak, str(policy["years_short"]), f"{policy['pile_years_short']:,}"]
+        )
+    return lines
+
+
+def findings(plan: "Plan") -> list[str]:
+    """What prevention and the plan save against repair, and what delay costs."""
+    by_name = {policy["name"]: policy for policy in plan.policies}
+
+    def against(first: str, second: str) -> str:
+        own, other = by_name[first], by_name[second]
+        more, years = own["present_cost"] - other["present_cost"], own["years_short"] - other["years_short"]
+        amount = money_text(abs(more), plan.ranking.currency)
+        cost = Message("costs {amount} more", amount=amount) if more > 0 else Message("saves {amount}", amount=amount)
+        cost = cost if more else Message("costs the same")
+        piles = own["pile_years_short"] - other["pile_years_short"]
+        if not years and piles:
+            more_piles = Message("{cost}, and is short for {count:,} more pile-years", cost=cost, count=piles)
+            fewer = Message("{cost}, and is short for {count:,} fewer pile-years", cost=cost, count=-piles)
+            return more_piles if piles > 0 else fewer
+        if not years:
+            return cost
+        if years > 0:
+            return Message("{cost}, and is short for {count} more berth-years", cost=cost, count=years)
+        return Message("{cost}, and is short for {count} fewer berth-years", cost=cost, count=-years)
+
+    return [
+        Message("Against repair at the limit, prevention {result}.", result=against("preventive", "corrective")),
+        Message("Against repair at the limit, this plan {result}.", result=against("planned", "corrective")),
+        Message("Putting the plan off for five years {result}.", result=against("deferred", "planned")),
+    ]
