@@ -205,7 +205,8 @@ def _under_one_use(
 
     def notice(at: int) -> tuple[dict[str, float], list[str]]:
         """Each case is met by lowering its own load. The surcharge is lowered as far as any case then still needs."""
-        cases, posted, unmet = list(simulation.variables.cases.values()), {}, []
+        cases = list(simulation.variables.cases.values())
+        unmet: list[str] = []
 
         def at_least_load(index: int, deck_kpa: float) -> Array:
             if index == 0:
@@ -218,7 +219,7 @@ def _under_one_use(
         lower = [each for each in surcharges if each <= kpa]
         needs = [_rounded_down(_greatest(lower, kpa, partial(at_least_load, index)), 0.1) for index in short]
         deck_kpa = min([kpa, *(each or 0.0 for each in needs)])
-        posted |= {"surcharge_kpa": deck_kpa} if deck_kpa < kpa else {}
+        posted = {"surcharge_kpa": deck_kpa} if deck_kpa < kpa else {}
         now = margins_under(dwt, deck_kpa)[at]
         for index, case in enumerate(cases):
             if now[_OF_A_SHIP if index == 0 else [index]].min() >= 0:

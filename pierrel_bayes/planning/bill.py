@@ -44,9 +44,9 @@ class Work:
     """One line of the bill. `cost` holds `setup_cost`, which the first work of each year carries.
 
     `piles` is None for whole rows, which may be those of some `blocks`. `levels_m` gives the top and bottom of each
-    stretch. A `provisional` work is a sum set aside until a survey shows whether it is needed. A `thicker` jacket goes
-    over the one that its whole row gets. `assumed_date` marks the renewal of protection whose age is not given.
-    New fenders must absorb `energy_knm` at no more than `reaction_kn`. `entries` are its (table, keys) in a berth file.
+    stretch. A `provisional` work is a sum set aside until a survey settles it: its very need may be `assumed`, or it
+    may renew protection of an `assumed_date`. A `thicker` jacket goes over the one that its whole row gets. New
+    fenders must absorb `energy_knm` at no more than `reaction_kn`. `entries` are its (table, keys) in a berth file.
     """
 
     work: str
@@ -67,6 +67,7 @@ class Work:
     blocks: tuple[str, ...] = ()
     method: str | None = None
     life_years: float | None = None
+    assumed: bool = False
     assumed_date: bool = False
     fender_count: int = 0
     energy_knm: float | None = None
@@ -88,6 +89,13 @@ class Costs(NamedTuple):
 
     spending: np.ndarray
     residual_value: float
+
+
+def _awaits(step: Step, survey: Survey) -> bool:
+    """A survey may resize later steel on whole rows. One that first shows the rate may undo any new work after it."""
+    if survey.of_unread:
+        return step.year > survey.year and not step.renewal and step.work != "fenders"
+    return step.year >= survey.year and step.work == "jacketing" and not step.place.piles
 
 
 def discounts(planning: Planning, n_years: int) -> np.ndarray:
@@ -114,23 +122,16 @@ class Estimator:
         """Every work with its renewals, by year."""
         works = [work for survey in programme.surveys for work in self._survey(survey)]
         for _, steps in groupby(programme.dated(self.n_years), lambda step: step.year):
-            works += self._campaign(tuple(steps))
+            works += self._campaign(tuple(steps), programme.surveys)
         set_up, bill = set(), []
         for work in sorted(works, key=lambda work: (work.year, work.work not in SURVEYS)):
             if work.work not in SURVEYS:
                 setup_cost = self.prices.setup_cost * (work.year not in set_up)
                 cost = max(work.cost, _LEAST_LINE_SHARE * self.prices.setup_cost) + setup_cost
-                provisional = work.provisional or any(self._awaits(work, survey) for survey in programme.surveys)
                 set_up |= {work.year}
-                work = replace(work, cost=cost, setup_cost=setup_cost, provisional=provisional)
+                work = replace(work, cost=cost, setup_cost=setup_cost)
             bill.append(work)
         return bill
-
-    def _awaits(self, work: Work, survey: Survey) -> bool:
-        """A survey may resize later steel, but for that on piles that were read; a first one, new protection too."""
-        is_sized = work.work == "jacketing" and not work.piles
-        rests_on_it = is_sized or (survey.of_unread and not work.renewal and work.work != "fenders")
-        return rests_on_it and work.year > self.first_year + survey.year - (not survey.of_unread)
 
     def costs(self, programme: Programme) -> Costs:
         """The cost in each year, and the credit for what is left. A work's value falls evenly over its life."""
@@ -224,7 +225,7 @@ class Estimator:
             blocks=() if place.piles else place.blocks,
         )
 
-    def _campaign(self, steps: tuple[Step, ...]) -> Iterator[Work]:
+    def _campaign(self, steps: tuple[Step, ...], surveys: Sequence[Survey]) -> Iterator[Work]:
         """One year's works. A jacket's price holds its first lining, so no lining is charged where a jacket goes."""
         jackets = [step for step in steps if step.work == "jacketing"]
         lines: dict[Step, Work] = {}
@@ -241,11 +242,14 @@ class Estimator:
                 work = replace(self._jacket(step), thicker=bool(over))
             else:
                 work = {"new_pile": self._new_piles, "fenders": self._fenders}.get(step.work, self._anodes)(step)
+            renewal, awaited = step.renewal or step.again, [survey for survey in surveys if _awaits(step, survey)]
+            assumed = step.provisional or any(survey.of_unread for survey in awaited)
             lines[step] = replace(
                 work,
-                cost=work.cost * (self.planning.renewal_share if step.renewal else 1),
-                renewal=step.renewal,
-                provisional=step.provisional,
+                cost=work.cost * (self.planning.renewal_share if renewal else 1),
+                renewal=renewal,
+                assumed=assumed,
+                provisional=assumed or bool(awaited) or step.role == "upkeep",
                 method=step.method or None,
                 life_years=step.life_years or _WRITTEN_OFF_YEARS[step.work],
                 assumed_date=step.role == "upkeep",

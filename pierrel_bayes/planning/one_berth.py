@@ -66,22 +66,40 @@ def repair_options(result: Assessment, outlook: Outlook) -> RepairOptions:
     for scheme in estimator.berth.schemes:
         named[scheme.name] = _provisional(scheme_programme(scheme, estimator, outlook.simulation.piles.named), result)
     named = {name: surveying.with_surveys(each, owed, first_survey) for name, each in named.items()}
-    on_time, late = (
+    designs, on_time, late = (
         [surveying.with_surveys(each, owed, first_survey) for each in own]
-        for own in (strategies.on_time(), strategies.for_want_of_money())
+        for own in (strategies.designs, strategies.on_time(), strategies.for_want_of_money())
     )
-    on_time = [*named.values(), *on_time]
-    unsurveyed = [each for design in (*on_time, *late) for each in _with_surveys_put_off(design)]
-    programmes = list(dict.fromkeys([Programme(), *on_time, *late, *unsurveyed]))
-    wanted = {each.steps for each in on_time}
+    options = {each: judged(outlook, each, owed) for each in (Programme(), *named.values(), *designs)}
+    best = options[designs[0]]
+    for each in (*on_time, *late):
+        options.setdefault(each, _as_variant(judged(outlook, each, owed), best, is_late=each not in on_time))
+    for option in list(options.values()):
+        for each in _with_surveys_put_off(option.programme):
+            credited = {"pile_years": option.pile_years, "years_late": option.years_late}
+            options.setdefault(each, replace(judged(outlook, each, owed), **credited))
     return RepairOptions(
-        [replace(judged(outlook, each, owed), is_makeshift=each.steps not in wanted) for each in programmes],
-        {name: programmes.index(each) for name, each in named.items()},
+        list(options.values()),
+        {name: list(options).index(each) for name, each in named.items()},
         list(estimator.counts),
         estimator.new_fender,
         surveying.routine_years(result, owed, estimator.planning.inspect_every_years, n_years),
         {} if due is None else inspection_values(outlook, as_assessed, list(strategies.designs), due),
     )
+
+
+def _as_variant(option: RepairOption, best: RepairOption, *, is_late: bool) -> RepairOption:
+    """A variant is there to fit a budget, and gets no credit for the few pile-years that it may gain on the best design.
+
+    Otherwise the plan would pay for a second set-up, or renew protection years early, to gain them.
+    """
+    (first, best_first), as_short = (_mean_year(x.programme) for x in (option, best)), option.short == best.short
+    pile_years = max(option.pile_years, best.pile_years) if as_short else option.pile_years
+    return replace(option, pile_years=pile_years, years_late=is_late * max(round(first - best_first), 1))
+
+
+def _mean_year(programme: Programme) -> float:
+    return float(np.mean([step.year for step in programme.steps] or [0]))
 
 
 def _earliest(result: Assessment, survey: Survey | None, first_survey: int) -> dict[str, int]:

@@ -23,7 +23,7 @@ class Choices:
     """One berth's programmes, with doing nothing first.
 
     `spending` is programme × year. The rest are by programme: the life-cycle `cost`, the years `short`, the
-    `pile_years` short, and how much is `put_off`: 2 for a survey that the berth is owed, and 1 for its works.
+    `pile_years` short, and by how many years its surveys and works are `put_off` for want of money.
     """
 
     spending: np.ndarray
@@ -103,7 +103,8 @@ def best_plan(
         picks for picks in ([0] * len(berths), *known) if not budget.overspent(yearly_spending(berths, picks)).any()
     ]
     best = min((_improved(berths, budget, picks) for picks in fitting), key=lambda picks: merit(berths, picks))
-    options, ceilings, proven = [_affordable(berth, budget) for berth in berths], [], True
+    options, proven = [_affordable(berth, budget) for berth in berths], True
+    ceilings: list[tuple[list[np.ndarray], float]] = []
     for aim in range(n_aims):
         values = [berth.aims[aim] for berth in berths]
         least = [own[each].min() for own, each in zip(values, options, strict=True)]
@@ -162,7 +163,8 @@ def worst_first(
 
 def _affordable(berth: Choices, budget: Budget) -> np.ndarray:
     """The programmes that can be paid for, without any that is no better than another and needs as much every year."""
-    drawn, kept = budget.drawn(berth.spending), []
+    drawn = budget.drawn(berth.spending)
+    kept: list[int] = []
     for pick in berth.ranked[~budget.overspent(berth.spending[berth.ranked]).any(axis=1)]:
         if not (drawn[kept] <= drawn[pick]).all(axis=1).any():
             kept.append(pick)

@@ -17,7 +17,7 @@ class RepairOption:
         spending: The cost in each year.
         residual_value: The present value of the life that is left in its works at the end.
         misses_survey: Whether it leaves out a survey that the berth is owed, or has it late.
-        is_makeshift: Whether it is late or incomplete, and so is offered only for want of money.
+        years_late: For one that is offered only for want of money, about how late its works are; at least 1.
         years_unmended: The years until the last pile that is holed, or graded a, is mended.
     """
 
@@ -28,7 +28,7 @@ class RepairOption:
     residual_value: float
     misses_survey: bool = False
     years_unmended: int = 0
-    is_makeshift: bool = False
+    years_late: int = 0
 
 
 @dataclass(frozen=True)

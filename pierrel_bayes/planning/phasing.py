@@ -45,7 +45,8 @@ def phased(programme: Programme, estimator: Estimator, count: int, earliest: dic
     """
     parts = _parts(estimator, [step for step in programme.steps if step.work in STEEL and not step.place.piles])
     shares = [parts[len(parts) * turn // count : len(parts) * (turn + 1) // count] for turn in range(count)]
-    by_year, found = defaultdict(list), []
+    by_year = defaultdict(list)
+    found: list[Step] = []
     for step in programme.steps:
         by_year[step.year].append(step)
     for year, steps in by_year.items():

@@ -50,6 +50,7 @@ class Step:
         plate_mm: The steel that a jacket adds.
         repeats: Whether it is done again at the end of each life.
         renewal: Whether it takes the place of protection that is already there.
+        again: Whether it is one of the repeats of an earlier step.
         provisional: Whether the need for it rests on assumed corrosion.
         role: A `listed` work changes β through an entry in the berth file. An `upkeep` renews the protection that
             a berth called protected is assumed to have. An `instalment` is a part of the anodes that a later step
@@ -65,6 +66,7 @@ class Step:
     plate_mm: float = 0.0
     repeats: bool = False
     renewal: bool = False
+    again: bool = False
     provisional: bool = False
     role: Literal["listed", "upkeep", "instalment"] = "listed"
 
@@ -132,7 +134,7 @@ def _order(step: Step) -> tuple[Any, ...]:
 @lru_cache(1024)
 def _dated(steps: tuple[Step, ...], n_years: int) -> tuple[Step, ...]:
     each_time = [
-        replace(step, year=year, repeats=False, renewal=step.renewal or year > step.year)
+        replace(step, year=year, repeats=False, again=year > step.year)
         for step in steps
         for year in range(step.year, n_years, int(step.life_years) if step.repeats else n_years)
     ]

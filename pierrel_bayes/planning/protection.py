@@ -115,9 +115,9 @@ class Protections:
 
     def _listed_linings(self) -> Iterator[Step]:
         """Those of whole rows; and those of named piles, in the zones where their row has none."""
-        estimator, of_rows = self.estimator, []
-        for place in estimator.whole_rows:
-            of_rows += self._renewing(place, any_pile_of(next(iter(place.blocks), "")), EXPOSED)
+        estimator = self.estimator
+        any_piles = ((place, any_pile_of(next(iter(place.blocks), ""))) for place in estimator.whole_rows)
+        of_rows = [step for place, pile in any_piles for step in self._renewing(place, pile, EXPOSED)]
         yield from of_rows
         named = {pile for work in self._works if work.repair for pile in work.repair.piles}
         alike: dict[Step, list[str]] = defaultdict(list)
@@ -134,7 +134,7 @@ class Protections:
         for zone in self.estimator.zones_of(place, zones):
             if own := [work for work in works_on(self._works, zone, place.row, pile, driven) if not work.cathodic]:
                 last = max(own, key=self._spent_in)
-                alike[self._spent_in(last), last.repair and last.repair.method].append(zone)
+                alike[self._spent_in(last), last.repair.method if last.repair else None].append(zone)
         return (
             replace(self.lining(year, place, tuple(own), like), renewal=True) for (year, like), own in alike.items()
         )

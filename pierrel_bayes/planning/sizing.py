@@ -172,12 +172,12 @@ class Designer:
         replaced = {place for (place, _), level in jackets.items() if level == len(estimator.jackets)}
         for (place, zone), level in jackets.items():
             alike[place, None if place in replaced else level].append(zone)
-        for (place, level), blamed in alike.items():
+        for (place, strength), blamed in alike.items():
             provisional = any(zone in self.unread[place.row] for zone in blamed)
-            if level is None:
+            if strength is None:
                 step, zones = Step(year, "new_pile", place), self.outlook.protections.band(place)
             else:
-                jacket, zones = estimator.jackets[level], estimator.zones_of(place, blamed)
+                jacket, zones = estimator.jackets[strength], estimator.zones_of(place, blamed)
                 step = Step(year, "jacketing", place, zones, jacket.name, jacket.life_years, jacket.equivalent_mm)
             yield replace(step, provisional=provisional or self._rests_on_a_lapse(programme, year))
             if not step.method:

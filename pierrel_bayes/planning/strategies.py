@@ -14,7 +14,7 @@ from pierrel_bayes.planning.programme import STEEL, Programme, Step
 from pierrel_bayes.planning.sizing import Designer
 
 # These set the effort. A programme is brought forward by so many years, or put off; its steel is never much early.
-_SOONER_YEARS, _LATER_YEARS, _MOST_EARLY_STEEL_YEARS = (1, 2, 3, 5, 8), (1, 2, 4), 3
+_SOONER_YEARS, _LATER_YEARS, _MOST_EARLY_STEEL_YEARS = (1, 2, 3, 6), (1, 2, 4), 3
 # So many years late, its works are sized again.
 _RESIZED_AFTER_YEARS = (6, 14)
 _GROUPED_YEARS = 5
@@ -78,10 +78,9 @@ class Strategies:
         return next(iter(self.designs))
 
     def on_time(self) -> list[Programme]:
-        """Those designs; and the best of them sooner, or in phases."""
+        """The best design sooner, or in phases."""
         sooner = [self._sooner(self.best, years) for years in _SOONER_YEARS]
-        spread = [each for design in (self.best, sooner[1]) for each in self._phased(design)]
-        return list(dict.fromkeys([*self.designs, *sooner, *spread]))
+        return [*sooner, *(each for design in (self.best, sooner[1]) for each in self._phased(design))]
 
     def for_want_of_money(self) -> list[Programme]:
         """The best design with its protection late, with all of it late, with no steel, or on named piles alone."""

@@ -22,6 +22,7 @@ from pierrel_bayes.support.files import write_bytes
 from pierrel_bayes.support.keys import code_key, key_of
 from pierrel_bayes.support.messages import Message
 
+_LATE_SURVEY_YEARS = 20  # assumed: to miss a survey is as bad as to be so many years late with works
 Found = TypeVar("Found")
 Task = tuple[Entry, PlanJob]  # the job gets its stored result only when it is sent
 
@@ -58,7 +59,7 @@ class Options:
             spending @ discounts(planning, planning.horizon_years) - [option.residual_value for option in options],
             np.array([sum(option.short) for option in options]),
             np.array([option.pile_years for option in options]),
-            np.array([2 * option.misses_survey + option.is_makeshift for option in options]),
+            np.array([_LATE_SURVEY_YEARS * option.misses_survey + option.years_late for option in options]),
         )
 
 

@@ -49,10 +49,7 @@ def make_plan(
     outcomes = _outcomes(batch, berths, picks, budget, every_policy=kind is Comparison)
     usual, planned = outcomes.pop(_WHOLE_JACKETS), outcomes[PLANNED]
     chosen = [berth.repairs.options[pick] for berth, pick in zip(berths, picks, strict=True)]
-    lines = [
-        _outcome_line(*each) | {"survey_put_off": x.misses_survey}
-        for *each, x in zip(berths, planned, chosen, strict=True)
-    ]
+    lines = [_outcome_line(berth, outcome) for berth, outcome in zip(berths, planned, strict=True)]
     bills = [x.estimator.bill(option.programme) or [_NOTHING] for x, option in zip(berths, chosen, strict=True)]
     works = [_work(x, work, line) for x, bill, line in zip(berths, bills, lines, strict=True) for work in bill]
     restrictions = [x.named | asdict(line) for x, own in zip(berths, planned, strict=True) for line in own.restrictions]
@@ -99,7 +96,8 @@ def _plans_by_budget(
 ) -> dict[float, Picks]:
     """Plans on some budgets, up to the least that does all that works can. They do not depend on the budget given."""
     enough = optimise.lowest_peak(choices, budget, ideal, n_aims=2)
-    most, found = budget.enough_for(optimise.yearly_spending(choices, enough)), {}
+    most = budget.enough_for(optimise.yearly_spending(choices, enough))
+    found: dict[float, Picks] = {}
     for amount in sorted({share * most for share in _BUDGET_SHARES}):
         found[amount] = optimise.rough_plan(
             choices, replace(budget, amount=amount), [*policies, *[*found.values()][-1:]]
@@ -145,10 +143,13 @@ def _outcomes(
     programmes[_WHOLE_JACKETS] = _whole_jackets(berths, budget)
     by_berth = [dict(zip(programmes, own, strict=True)) for own in zip(*programmes.values(), strict=True)]
     followed = follow(batch, berths, by_berth, yearly)
-    return {
-        name: [each[name] for each in followed] if name in programmes else list(map(Outcome, known[name]))
-        for name in dict.fromkeys([*POLICIES, *known, _WHOLE_JACKETS])
-    }
+    found = {name: [each[name] for each in followed] for name in programmes}
+    for name, options in known.items():
+        outcomes = found.get(name) or map(Outcome, options)
+        found[name] = [
+            replace(x, option=replace(y, short=x.option.short)) for x, y in zip(outcomes, options, strict=True)
+        ]
+    return {name: found[name] for name in dict.fromkeys([*POLICIES, *found])}
 
 
 def _whole_jackets(berths: Sequence[Options], budget: Budget) -> list[Programme]:
@@ -186,6 +187,7 @@ def _outcome_line(berth: Options, outcome: Outcome) -> dict[str, Any]:
         "beta": {name: rounded_down(beta) for name, beta in outcome.beta.items()},
         "years_short": sum(option.short),
         "pile_years_short": option.pile_years,
+        "survey_put_off": option.misses_survey,
         "years_unmended": option.years_unmended,
         "leaves_protection_spent": bool(_renewed(preventive, berth) - _renewed(option.programme, berth)),
         "present_risk": berth.job.prices.consequence * outcome.years_failed,

@@ -141,14 +141,19 @@ class Campaign:
             if _is_provisional_steel(work):
                 alike.setdefault(None, []).append(work)
                 continue
-            kind = work_title(work), tuple(work["zones"]), bool(work["piles"]), bool(work["berth_file_lines"])
+            kind = (
+                work_title(work),
+                tuple(work["zones"]),
+                bool(work["piles"]),
+                work["work"] == "jacketing" and not work["berth_file_lines"],
+            )
             kind += tuple(work.get("blocks", ()))
             alike.setdefault(kind, []).append(work)
         return [_phrase(works) for works in alike.values()]
 
 
 def _is_provisional_steel(work: Line) -> bool:
-    return bool(work["work"] == "jacketing" and work.get("provisional") and work["berth_file_lines"])
+    return bool(work["work"] == "jacketing" and work.get("assumed"))
 
 
 def _phrase(works: Sequence[Line]) -> str:

@@ -61,10 +61,12 @@ def test_the_slight_berth_comes_first_and_the_stout_one_is_left_alone(two_berths
 
 def test_the_bill_has_the_quantities_of_the_drawing(two_berths):
     levels_m = {"splash": (2.0, 1.6), "tidal": (1.6, 0.0), "low_water": (0.0, -1.0)}
-    works = works_at(two_berths, "slight")
+    [preventive] = (policy for policy in two_berths.policies if policy["name"] == "preventive")
+    works = [x for x in preventive["works"] if x["name"] == "slight" and x["work"] != "cathodic_protection"]
     assert {work["work"] for work in works} == {"jacketing", "lining"}
     for work in works:
         length_m = sum(top - bottom for top, bottom in map(levels_m.get, work["zones"]))
+        length_m = max(length_m, 1.0) if work["plate_mm"] else length_m  # no jacket is shorter
         assert sum(top - bottom for top, bottom in work["levels_m"]) == pytest.approx(length_m)
         assert work["area_m2"] == pytest.approx(20 * np.pi * 0.6 * length_m)
         outer_m = 0.6 + 2e-3 * (work["plate_mm"] or 0)
@@ -73,7 +75,8 @@ def test_the_bill_has_the_quantities_of_the_drawing(two_berths):
         assert work["cost"] == pytest.approx(price * work["area_m2"] + work["setup_cost"])
     by_year = pd.DataFrame(works).groupby("year")[["cost", "setup_cost"]].sum()
     assert by_year["setup_cost"].to_dict() == {2026: 3e6, 2046: 3e6}  # the linings are renewed after 20 years
-    assert by_year["cost"].tolist() == pytest.approx([line["amount"] for line in two_berths.spending if line["amount"]])
+    spent = {line["year"]: line["amount"] for line in two_berths.spending if line["amount"]}
+    assert pd.DataFrame(two_berths.works).groupby("year")["cost"].sum().to_dict() == pytest.approx(spent)
     discounted = sum(work["cost"] / 1.04 ** (work["year"] - 2026) for work in two_berths.works if work["year"])
     assert two_berths.totals["present_cost"] == pytest.approx(discounted)
 
@@ -233,7 +236,7 @@ def test_the_allowable_loads_give_the_limit():
 def test_what_the_surveys_left_out_is_read_first_and_orders_no_restriction(tmp_path):
     berth = pb.load_berth(WHARVES / "one-bad-pile-port" / "wharf.toml")
     dry = plan_after_reading(tmp_path / "dry", berth.replace(threshold={"beta": 0.5}), ["splash", "tidal"])
-    assert [(work["year"], work["zones"]) for work in dry.works] == [(2026, ["low_water", "submerged"])]
+    assert [(x["year"], x["zones"]) for x in dry.works if not x["provisional"]] == [(2026, ["low_water", "submerged"])]
     assert "never been read: low water, submerged" in reason(dry.ranking.berths[0]["standing"], 2026)
 
     thin = berth.to_dict()["rows"]
@@ -253,7 +256,8 @@ def test_no_smaller_ship_helps_in_an_earthquake_and_berthing_still_limits_the_sh
     file = write_berth(tmp_path / "a.toml", pb.load_berth(SLIGHT).replace(loads={"earthquake": {"coefficient": 0.3}}))
     printed = strict_json(pierrel("allowable", file, "--year", 2026, "--json").stdout)
     assert (printed["year"], printed["surcharge_kpa"], printed["dwt"]) == (2026, None, None)
-    assert "ships to" in restriction_text(printed)
+    assert (printed["notice"], printed["unmet_cases"]) == ({"surcharge_kpa": 0}, ["earthquake"])
+    assert "do not count on it in the design earthquake" in restriction_text(printed)
     limits = [{"year": 2026, "surcharge_kpa": 0, "dwt": printed["berthing_dwt"]}]
     assert float(pb.assess(pb.load_berth(file).replace(limits=limits), year=2026).now["beta"]) == pytest.approx(
         2.3, abs=0.03

@@ -17,19 +17,21 @@ def random_berth(rng, n_years=3, n_options=5):
     spending = rng.uniform(1, 10, (n_options, n_years)) * (rng.random((n_options, n_years)) < 1.3 / n_years)
     spending[0] = 0
     short = np.r_[(most := rng.integers(0, 5)), rng.integers(0, most + 1, n_options - 1)]
-    total = spending @ 0.96 ** np.arange(n_years) + rng.uniform(0, 12, n_options)
-    unsurveyed = np.r_[True, rng.random(n_options - 1) < 0.3] & (rng.random() < 0.3)
-    return Choices(spending, total, short, unsurveyed)
+    cost = spending @ 0.96 ** np.arange(n_years) - rng.uniform(0, 2, n_options)
+    put_off = rng.integers(0, 3, n_options) * (rng.random() < 0.5)
+    return Choices(spending, cost, short, short * rng.integers(1, 3, n_options), put_off)
 
 
 def judge(berths, picks, carry_over):
-    """The years short, the surveys left out, the total, and the yearly budget that the plan needs."""
+    """The berth-years and pile-years short, what is put off, the cost, and the yearly budget that the plan needs."""
     chosen = list(zip(berths, picks, strict=True))
     spent = [
         math.fsum(berth.spending[pick, year] for berth, pick in chosen) for year in range(berths[0].spending.shape[1])
     ]
     needs = [sum(spent[: year + 1]) / (year + 1) for year in range(len(spent))] if carry_over else spent
-    return *(sum(getattr(b, key)[p] for b, p in chosen) for key in ("short", "unsurveyed", "total")), max(needs)
+    return *(sum(getattr(b, key)[p] for b, p in chosen) for key in ("short", "pile_years", "put_off", "cost")), max(
+        needs
+    )
 
 
 @pytest.mark.parametrize("carry_over", [False, True])
@@ -41,9 +43,9 @@ def test_the_plan_equals_exhaustive_search(seed, carry_over):
     picks, proven = optimise.best_plan(berths, Budget(amount, carry_over))
     assert proven
     assert judge(berths, picks, carry_over) == pytest.approx(min(plan for plan in every if plan[-1] <= amount))
-    fewest = min(every)[0]
-    least = min(plan[-1] for plan in every if plan[0] == fewest)
-    assert optimise.least_budget(berths, carry_over) == pytest.approx(least)
+    least = min(plan[-1] for plan in every if plan[:2] == min(every)[:2])
+    flattest = optimise.lowest_peak(berths, Budget(0, carry_over), [int(x.ranked[0]) for x in berths], n_aims=2)
+    assert Budget(0, carry_over).enough_for(optimise.yearly_spending(berths, flattest)) == pytest.approx(least)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -62,7 +64,7 @@ def test_more_budget_and_carrying_it_over_never_give_a_worse_plan_and_no_year_is
 def test_a_plan_that_is_over_by_one_yen_is_refused():
     def berth(cost, short):
         return Choices(
-            np.array([[0], [cost]], float), np.array([0, cost], float), np.array([short, 0]), np.zeros(2, bool)
+            np.array([[0], [cost]], float), np.array([0, cost], float), np.array([short, 0]), *np.zeros((2, 2), int)
         )
 
     berths = [berth(2e8, 5), berth(2e8 + 1, 4), berth(1e8, 1)]
@@ -76,7 +78,7 @@ def test_at_the_node_limit_the_best_plan_so_far_is_given_as_unproven(solver_find
     berths = []
     for cost in rng.uniform(3, 10, 40):  # a hard case: every berth gains about as much for its money
         spending, short = np.vstack([np.zeros(5), cost * np.eye(5)]), np.r_[round(10 * cost), np.arange(5)]
-        berths.append(Choices(spending, spending @ 0.96 ** np.arange(5), short, np.zeros(6, bool)))
+        berths.append(Choices(spending, spending @ 0.96 ** np.arange(5), short, *np.zeros((2, 6), int)))
     if solver_finds_nothing:
         monkeypatch.setattr(solver.Problem, "_solve", lambda *_: (None, False))
     picks, proven = optimise.best_plan(berths, Budget(40.0), most_nodes=1)
@@ -87,10 +89,9 @@ def test_at_the_node_limit_the_best_plan_so_far_is_given_as_unproven(solver_find
 
 
 def test_the_usual_rule_takes_the_lowest_beta_first_and_waits_for_a_berth_to_come_due():
-    spending = np.vstack([np.zeros(9), 10 * np.eye(9)])
-    berths = [Choices(spending, np.zeros(10), np.zeros(10, int), np.zeros(10, bool))] * 4
+    spending = [10 * np.eye(9)[0]] * 4
     beta = np.repeat([[2.0], [1.0], [3.0], [0.0]], 9, axis=1)
-    assert optimise.worst_first(berths, Budget(15), beta, due=[0, 0, 8, math.inf]) == [2, 1, 4, 0]
+    assert optimise.worst_first(spending, Budget(15), beta, due=[0, 0, 8, math.inf]) == [1, 0, 3, None]
 
 
 @pytest.mark.parametrize("noise", [0.1, 1.0, 3.0])

@@ -1,0 +1,334 @@
+"""Policies, schemes, methods and restrictions, on berths whose corrosion is known and so quick to assess."""
+
+import numpy as np
+import openpyxl
+import pytest
+
+import pierrel_bayes as pb
+from pierrel_bayes.berth.form.writing import form_bytes, port_form_bytes
+from pierrel_bayes.berth.toml import load_port, read_toml
+from pierrel_bayes.report.work_words import restriction_text, years_text
+from tests.builders import pierrel, section_1, strict_json, uncertain, write_berth
+
+OPTIONS = {"year": 2026, "jobs": 1}
+BAND = ["splash", "tidal", "low_water"]
+RATES = {"splash": 0.15, "tidal": 0.1, "low_water": 0.15, "submerged": 0.05, "buried": 0.01}
+RELINE = {"name": "reline", "repairs": [{"year": 2027, "kind": "lining", "zones": BAND, "life_years": 60}]}
+
+
+def wharf(name="Wharf", more_mm=4.0, built=2010, **changes):
+    rows = [row | {"thickness_mm": row["thickness_mm"] + more_mm} for row in section_1().to_dict()["rows"]]
+    keys = {"corrosion": {"fixed_rate_mm_per_year": RATES}, "economics": {"frames": 10}}
+    return section_1(name=name, built=built, rows=rows, analysis={"target_se": 0.03}, **keys).replace(**changes)
+
+
+def lined(name="Lined", **changes):
+    coating, anodes = {"year": 2010, "zones": BAND, "life_years": 20}, {"year": 2010, "anode_life_years": 25}
+    return wharf(name, coatings=[coating], cathodic_protection=[anodes], **changes)
+
+
+def planned(folder, berths, settings="", budget=1e9, call=pb.plan):
+    for berth in berths:
+        write_berth(folder / f"{berth.name}.toml", berth)
+    (folder / "port.toml").write_text(settings, encoding="utf-8")
+    return call(folder, budget=budget, out=folder / "out", **OPTIONS)
+
+
+def by_name(plan):
+    return {policy["name"]: policy for policy in plan.policies}
+
+
+def merit(policy):
+    return policy["years_short"], policy["pile_years_short"], round(policy["present_cost"])
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("port")
+
+
+@pytest.fixture(scope="module")
+def compared(folder):
+    berths = [wharf("Bare", schemes=[RELINE]), lined(), wharf("Slight", 1.0, 2005)]
+    return planned(folder, berths, budget=None, call=pb.compare)
+
+
+def test_each_policy_does_what_its_name_says(compared):
+    policies = by_name(compared)
+    assert list(policies) == ["none", "corrective", "preventive", "planned", "deferred", "reline"]
+    assert (compared.horizon_years, policies["none"]["works"]) == (50, [])
+    due = {berth["name"]: berth["limit_year"] for berth in compared.ranking.berths}
+    assert policies["none"]["years_short"] == sum(2076 - year for year in due.values())
+    repairs = policies["corrective"]["works"]
+    assert {work["work"] for work in repairs} == {"jacketing"}
+    assert {name: min(work["year"] for work in repairs if work["name"] == name) for name in due} == due
+
+    def years(name, kind):
+        return sorted({x["year"] for x in policies["preventive"]["works"] if (x["name"], x["work"]) == (name, kind)})
+
+    assert (years("Lined", "lining"), years("Lined", "cathodic_protection")) == ([2030, 2050, 2070], [2035, 2065])
+    assert (years("Bare", "lining"), years("Bare", "cathodic_protection")) == ([2026, 2046, 2066], [2026, 2056])
+    assert years("Lined", "jacketing") == []
+    late = [(x["name"], x["work"], x["year"] + 5) for x in policies["planned"]["works"] if x["year"] < 2071]
+    assert [(x["name"], x["work"], x["year"]) for x in policies["deferred"]["works"]] == late
+    assert policies["deferred"]["years_short"] >= 5 > policies["planned"]["years_short"] == 0
+    assert {(x["year"], x["work"]) for x in policies["reline"]["works"] if x["name"] == "Bare"} == {(2027, "lining")}
+
+
+def test_the_life_cycle_cost_adds_up_by_hand(compared):
+    inspected = {"Bare": range(2026, 2076, 5), "Lined": range(2026, 2076, 5), "Slight": range(2026, 2076, 5)}
+    inspections = sum(2e6 / 1.04 ** (year - 2026) for years in inspected.values() for year in years)
+    for policy in compared.policies:
+        works = sum(work["cost"] / 1.04 ** (work["year"] - 2026) for work in policy["works"])
+        left = sum(x["cost"] * max(x["year"] + x["life_years"] - 2076, 0) / x["life_years"] for x in policy["works"])
+        assert policy["present_cost"] == pytest.approx(inspections + works - left / 1.04**50)
+        assert policy["by_year"]["cumulative_discounted"][-1] == pytest.approx(inspections + works)
+        assert sum(policy["by_year"]["berths_short"]) == policy["years_short"]
+
+
+def test_each_policys_beta_is_that_of_the_berth_with_its_works(compared, folder, tmp_path):
+    for policy in compared.policies[1:]:
+        lines = [work["berth_file_lines"] for work in policy["works"] if work["name"] == "Bare"]
+        (file := tmp_path / "pasted.toml").write_text("\n".join([(folder / "Bare.toml").read_text(), *lines]))
+        assessed = pb.assess(file, year=2026, timeline=False).beta.sel(year=slice(2026, 2075)).values
+        [berth] = (each for each in policy["berths"] if each["name"] == "Bare")
+        assert berth["beta"]["berthing"] == pytest.approx(assessed, abs=0.005)
+        assert berth["years_short"] == (assessed < 2.3).sum()
+
+
+def test_more_money_is_never_worse_and_no_policy_that_fits_is_better(compared, folder):
+    budgets, merits, fitted = np.sort(np.random.default_rng(24).uniform(3e6, 1.2 * compared.budget, 6)), [], set()
+    for budget in (0, *budgets, 1e9):
+        plan = pb.compare(folder, budget=budget, out=folder / "out", **OPTIONS)
+        merits.append(merit(by_name(plan)["planned"]))
+        assert plan.proven_best
+        assert max(line["amount"] for line in plan.spending) <= budget
+        for policy in (each for each in plan.policies if each["fits_budget"] and each["name"] != "deferred"):
+            assert merits[-1] <= merit(policy)
+            fitted.add(policy["name"])
+        curve = [point["years_short"] for point in plan.budget_curve]
+        assert curve == sorted(curve, reverse=True)
+        assert {"budget": budget, "years_short": merits[-1][0]} in plan.budget_curve
+    assert [each[:2] for each in merits] == sorted((each[:2] for each in merits), reverse=True)
+    assert len(set(merits)) > 3
+    assert fitted == {"none", "corrective", "preventive", "planned", "reline"}
+
+
+def test_a_bill_has_whole_piles_and_no_line_too_small_to_tender(compared):
+    works = [work for policy in compared.policies for work in policy["works"]]
+    assert all(work["pile_count"] == int(work["pile_count"]) >= 1 and work["cost"] >= 3e5 for work in works)
+    assert min(top - low for x in works if x["work"] == "jacketing" for top, low in x["levels_m"]) >= 1 - 1e-9
+
+
+def test_the_command_writes_the_table_and_the_chart(compared, folder):
+    printed = strict_json(pierrel("compare", folder, "--year", 2026, "--out", folder / "out", "--json").stdout)
+    assert printed["policies"] == list(compared.policies)
+    book = openpyxl.load_workbook(folder / "out" / "port.xlsx")
+    assert [line[:2] for line in book["policies"].iter_rows(min_row=2, values_only=True)] == [
+        (policy["name"], pytest.approx(policy["present_cost"])) for policy in compared.policies
+    ]
+    assert len(book["policies"]._images) == 1
+    assert book["policy_beta"].max_row == 1 + 6 * 3 * 50
+    assert 'id="policies"' in (folder / "out" / "report.html").read_text(encoding="utf-8")
+    assert isinstance(pb.load_port_result(folder / "out"), pb.Comparison)
+
+
+def test_levelling_lowers_the_dearest_year_and_leaves_no_berth_shorter(tmp_path):
+    berths = [lined("A"), lined("B")]
+    free, level = (planned(tmp_path, berths, f"[planning]\nlevel_spending = {x}") for x in ("false", "true"))
+    peaks = [max(line["amount"] for line in plan.spending) for plan in (free, level)]
+    assert peaks[1] < 0.6 * peaks[0]
+    assert merit(by_name(level)["planned"])[:2] == merit(by_name(free)["planned"])[:2]
+
+
+def test_other_works_take_their_share_of_the_budget(tmp_path):
+    others = "".join(f'[[other_works]]\nname = "Deck"\nyear = {year}\ncost = 28e6\n' for year in (2029, 2030))
+    plan = planned(tmp_path, [lined()], others, budget=3e7)
+    assert all(line["amount"] <= 2e6 for line in plan.spending if line["year"] in (2029, 2030))
+    assert plan.totals["years_short"] == 0 < plan.totals["present_cost"]
+
+
+def test_the_owners_methods_are_chosen_by_their_yearly_cost_and_an_example_stays_marked(tmp_path):
+    own = '[[methods]]\nname = "mortar"\nprice_per_m2 = 50_000\nlife_years = 40\n[[methods]]\nname = "paint"\n'
+    own += '[[methods]]\nname = "concrete"\nprice_per_m2 = 90_000\nequivalent_mm = 8\n'
+    plan = planned(tmp_path, [lined(), wharf("Slight", 0.0)], own)
+    works = by_name(plan)["preventive"]["works"]
+    lining, jacket = (
+        next(x for x in works if x["work"] == kind and not x["setup_cost"]) for kind in ("lining", "jacketing")
+    )
+    assert (lining["method"], lining["life_years"], lining["cost"]) == (
+        "mortar",
+        40,
+        pytest.approx(5e4 * lining["area_m2"]),
+    )
+    assert (jacket["method"], jacket["plate_mm"], jacket["cost"]) == (
+        "concrete",
+        8,
+        pytest.approx(9e4 * jacket["area_m2"]),
+    )
+    assert [key for key in plan.example_costs if key.startswith("methods")] == ["methods.paint"]
+
+
+def test_a_concrete_jacket_is_its_equivalent_steel_under_a_lining_of_its_life():
+    jacket = {"year": 2020, "kind": "jacket", "zones": BAND, "added_mm": 8}
+    as_steel = [jacket, {"year": 2020, "kind": "lining", "zones": BAND, "life_years": 50}]
+    concrete, steel = (
+        pb.assess(wharf(more_mm=0, repairs=x)).beta for x in ([jacket | {"method": "concrete"}], as_steel)
+    )
+    assert concrete.values == pytest.approx(steel.values)
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"methods": [{"name": "tape"}]}, r"methods\[1\]\.kind"),
+        ({"repairs": [RELINE["repairs"][0] | {"method": "concrete"}]}, "no method for this kind"),
+        ({"schemes": [RELINE, RELINE]}, "used twice"),
+        ({"schemes": [RELINE | {"name": "planned"}]}, "name of a policy"),
+        (
+            {"schemes": [{"name": "a", "repairs": [RELINE["repairs"][0] | {"rows": [9]}]}]},
+            r"schemes\[1\]\.repairs\[1\]\.rows",
+        ),
+    ],
+)
+def test_methods_and_schemes_that_cannot_be_are_refused(changes, said):
+    with pytest.raises(pb.InputError, match=said):
+        wharf(**changes)
+
+
+def test_a_scheme_in_the_past_is_refused_and_new_piles_are_priced_each(tmp_path):
+    new_row = {"name": "new row", "repairs": [{"year": 2030, "kind": "replacement", "rows": [1]}]}
+    past = RELINE | {"repairs": [RELINE["repairs"][0] | {"year": 2020}]}
+    plan = planned(tmp_path, [wharf("A", schemes=[new_row], economics={"pile_cost": 7e6}), wharf("B", schemes=[past])])
+    assert "schemes[1].repairs[1].year" in plan.ranking.failed[0]["error"]
+    [work] = by_name(plan)["new row"]["works"]
+    assert (work["work"], work["pile_count"], work["cost"]) == ("new_pile", 10, 10 * 7e6 + 3e6)
+
+
+def test_small_fenders_are_replaced_by_ones_that_pass_their_check(tmp_path):
+    berth = wharf(more_mm=8, fender={"energy_knm": 25.0})
+    plan = planned(tmp_path, [berth], "[planning]\nhorizon_years = 10")
+    [work] = plan.works
+    assert (work["work"], work["year"], plan.short, plan.example_costs.count("fender_cost")) == ("fenders", 2026, [], 1)
+    assert pb.assess(berth, year=2026).fender_year == 2026
+    assert pb.assess(berth.replace(fender={"energy_knm": work["energy_knm"]}), year=2026).fender_year is None
+    poor = pb.plan(tmp_path, budget=0, out=tmp_path / "out", **OPTIONS)
+    assert (poor.totals["years_short"], poor.restrictions[0]["for_fender"]) == (10, True)
+
+
+def test_a_restriction_is_a_notice_that_holds_every_case_and_has_no_end(tmp_path):
+    crane = {"horizontal_kn": 150, "rails": [{"x_m": 2, "vertical_kn": 600}, {"x_m": 8, "vertical_kn": 300}]}
+    berth = wharf(more_mm=2, loads={"mooring": {"traction_kn": 700, "frames_sharing": 4}, "crane": crane})
+    last = planned(tmp_path, [berth], "[planning]\nhorizon_years = 6", budget=0).restrictions[-1]
+    notice = last["notice"]
+    assert ({"dwt", "bollard_kn", "rail_kn"} <= set(notice), last["unmet_cases"]) == (True, [])
+    assert years_text(last) == f"from {last['from_year']} on"
+    assert f"pull on a bollard {notice['bollard_kn']:,.0f} kN" in restriction_text(last)
+    share = notice["rail_kn"] / 600
+    rails = [rail | {"vertical_kn": share * rail["vertical_kn"]} for rail in crane["rails"]]
+    posted = berth.replace(
+        limits=[{"year": 2026, "dwt": notice["dwt"], "surcharge_kpa": notice.get("surcharge_kpa")}],
+        loads={
+            "mooring": {"traction_kn": notice["bollard_kn"]},
+            "crane": {"horizontal_kn": 150 * share, "rails": rails},
+        },
+    )
+    for case in pb.assess(posted, year=last["to_year"]).cases.values():
+        assert -0.05 < case.margin < 0.25
+
+
+def test_the_code_check_ranks_and_plans_by_the_stress_ratio(tmp_path):
+    berths = [wharf("Stout", 8.0), wharf("Near", 6.0)]
+    plan = planned(tmp_path, berths, '[ranking]\nrule = "code_check"')
+    results = {berth.name: pb.assess(berth, year=2026) for berth in berths}
+    assert [(x["name"], 2026 + x["years_left"]) for x in plan.ranking.berths] == [
+        (name, results[name].code_year) for name in ("Near", "Stout")
+    ]
+    assert results["Near"].code_year != results["Near"].limit_year
+    assert by_name(plan)["none"]["years_short"] == sum(max(2056 - x.code_year, 0) for x in results.values()) > 0
+    lines = [work["berth_file_lines"] for work in plan.works if work["name"] == "Near"]
+    (file := tmp_path / "out" / "pasted.toml").write_text("\n".join([(tmp_path / "Near.toml").read_text(), *lines]))
+    assert (pb.assess(file, year=2026).code_year or 9999) > 2055
+    assert "fails the code check from" in pb.write_report(plan, tmp_path / "out").read_text(encoding="utf-8")
+
+
+def test_a_berth_too_new_to_show_its_rate_gets_no_work_before_a_survey_that_can(tmp_path):
+    new = wharf("New", 2.0, 2024, corrosion={"fixed_rate_mm_per_year": None})
+    policies = by_name(planned(tmp_path, [new]))
+    for name in ("corrective", "planned"):
+        works = policies[name]["works"]
+        [surveyed] = (work["year"] for work in works if work["work"] == "survey")
+        steel = [work for work in works if work["work"] == "jacketing"]
+        assert surveyed >= 2029
+        assert all(work["year"] > surveyed and work["provisional"] for work in steel)
+    assert any(work["work"] == "jacketing" for work in policies["corrective"]["works"])
+    assert {x["work"] for x in policies["preventive"]["works"] if x["year"] == 2026} == {
+        "lining",
+        "cathodic_protection",
+    }
+
+
+def test_a_protected_berth_pays_for_its_protection_or_rusts_without_it(tmp_path):
+    rows = wharf(more_mm=5).to_dict()["rows"]
+    berth = uncertain(name="Protected", built=2000, rows=rows, economics={"frames": 10})
+    comparison = planned(tmp_path, [berth], budget=None, call=pb.compare)
+    beta = {name: each["berths"][0]["beta"]["berthing"] for name, each in by_name(comparison).items()}
+    assessed = comparison.ranking.result("Protected").beta.sel(year=slice(2026, 2075)).values
+    renewals = {(x["work"], x["year"]) for x in by_name(comparison)["preventive"]["works"] if x["assumed_date"]}
+    assert renewals == {
+        ("lining", 2040),
+        ("lining", 2060),
+        ("cathodic_protection", 2030),
+        ("cathodic_protection", 2060),
+    }
+    assert beta["preventive"][:30] == pytest.approx(assessed[:30], abs=0.002)
+    assert beta["none"][:5] == pytest.approx(assessed[:5], abs=0.002)
+    assert beta["none"][30] < assessed[30] - 1
+
+
+def test_a_ports_form_holds_all_that_its_toml_does(tmp_path):
+    text = """
+        name = "港"
+        currency = "USD"
+        pooling = true
+        berth_sheets = ["more.csv"]
+        limits = { earthquake = 1.2 }
+        ranking = { rule = "code_check", priority_years = [3, 10] }
+        planning = { level_spending = true, jacket_zones = ["splash", "tidal"] }
+        methods = [{ name = "mortar", price_per_m2 = 500 }]
+        other_works = [{ name = "Deck", year = 2030, cost = 1000 }]
+        [defaults]
+        synthetic = true
+        economics = { frames = 12 }
+        priors = { steel = { cov = 0.1 } }
+        layers = [{ name = "sand", bottom_level_m = -30, spt_n = 10 }]
+    """
+    (tmp_path / "port.toml").write_text(text, encoding="utf-8")
+    for lang in ("en", "ja"):
+        (tmp_path / lang).mkdir()
+        (tmp_path / lang / "設定.xlsx").write_bytes(port_form_bytes(read_toml(tmp_path / "port.toml"), lang))
+        assert load_port(tmp_path / lang) == load_port(tmp_path)
+    pb.init(tmp_path, port=True)
+    with pytest.raises(pb.InputError, match="each hold the port's settings"):
+        load_port(tmp_path)
+
+
+def test_a_plans_sheet_of_works_gives_a_form_the_planned_beta(tmp_path):
+    (form := tmp_path / "berth.xlsx").write_bytes(form_bytes(lined(more_mm=1.0).to_dict(), "ja"))
+    plan = pb.plan(tmp_path, budget=1e9, out=tmp_path / "out", **OPTIONS)
+    pb.write_report(plan, tmp_path / "out", lang="ja")
+    book, [works] = openpyxl.load_workbook(form), openpyxl.load_workbook(tmp_path / "out" / "works" / "berth.xlsx")
+
+    def copy_sheet(title):
+        copy = book.create_sheet(title)
+        for line in works.iter_rows(values_only=True):
+            copy.append(line)
+        book.save(form)
+
+    copy_sheet(works.title)
+    assessed = pb.assess(form, year=2026).beta.sel(year=slice(2026, 2055)).values
+    assert len(pb.load_berth(form).repairs) > 1
+    assert plan.outcomes[0]["beta"]["berthing"] == pytest.approx(assessed, abs=0.005)
+    copy_sheet(f"{works.title} (2)")
+    with pytest.raises(pb.InputError, match="is also at"):
+        pb.load_berth(form)
