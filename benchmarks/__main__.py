@@ -40,6 +40,7 @@ BENCHMARKS = SPEED | {
     "errors": load_cases.errors,
     "policies": policies.run,
     "planning": policies.planning_time,
+    "plan-seeds": policies.over_seeds,
 }
 _VERDICTS = {True: "met", False: "MISSED", None: ""}
 

@@ -89,7 +89,7 @@ def repair_options(result: Assessment, outlook: Outlook) -> RepairOptions:
 
 
 def _as_variant(option: RepairOption, best: RepairOption, *, is_late: bool) -> RepairOption:
-    """A variant is there to fit a budget, and gets no credit for the few pile-years that it may gain on the best design.
+    """A variant is there to fit a budget, and gets no credit for the few pile-years that it may gain on the best.
 
     Otherwise the plan would pay for a second set-up, or renew protection years early, to gain them.
     """
