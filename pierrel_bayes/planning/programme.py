@@ -108,10 +108,11 @@ class Survey:
 
 @dataclass(frozen=True)
 class Programme:
-    """A berth's steps, and its surveys."""
+    """A berth's steps, and its surveys. Repeats that would come in the last `spared_years` are left to the next plan."""
 
     steps: tuple[Step, ...] = ()
     surveys: tuple[Survey, ...] = ()
+    spared_years: int = 0
 
     def adding(self, steps: Iterable[Step]) -> Self:
         """This programme, with more steps."""
@@ -123,7 +124,7 @@ class Programme:
 
     def dated(self, n_years: int) -> tuple[Step, ...]:
         """Every step within so many years, with a step of its own for each renewal. No zone is lined twice at once."""
-        return _dated(self.steps, n_years)
+        return _dated(self.steps, n_years, self.spared_years)
 
 
 def _order(step: Step) -> tuple[Any, ...]:
@@ -132,11 +133,12 @@ def _order(step: Step) -> tuple[Any, ...]:
 
 
 @lru_cache(1024)
-def _dated(steps: tuple[Step, ...], n_years: int) -> tuple[Step, ...]:
+def _dated(steps: tuple[Step, ...], n_years: int, spared_years: int) -> tuple[Step, ...]:
     each_time = [
         replace(step, year=year, repeats=False, again=year > step.year)
         for step in steps
         for year in range(step.year, n_years, int(step.life_years) if step.repeats else n_years)
+        if year == step.year or year < n_years - spared_years
     ]
     found: list[Step] = []
     for step in sorted(each_time, key=_order):

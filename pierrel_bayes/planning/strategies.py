@@ -17,7 +17,7 @@ from pierrel_bayes.planning.sizing import Designer
 _SOONER_YEARS, _LATER_YEARS, _MOST_EARLY_STEEL_YEARS = (1, 2, 3, 6), (1, 2, 4), 3
 # So many years late, its works are sized again.
 _RESIZED_AFTER_YEARS = (6, 14)
-_GROUPED_YEARS = 5
+_GROUPED_YEARS = _SPARED_YEARS = 5
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,10 @@ class Strategies:
             for start in (0, first) if first < self.outlook.n_years else ():
                 design = self._completed(late, start)
                 found += [design, *self._phased(design)[-1:], self._sooner(design, _MOST_EARLY_STEEL_YEARS)]
-        return list(dict.fromkeys(found))
+        # Two berths' renewals may meet in the last years. That is no reason to move the works of the first years.
+        spared = [replace(each, spared_years=_SPARED_YEARS) for each in (*self._phased(best)[-1:], *found)]
+        n_years = self.outlook.n_years
+        return [*found, *(x for x in spared if x.dated(n_years) != replace(x, spared_years=0).dated(n_years))]
 
     def _sooner(self, programme: Programme, years: int) -> Programme:
         if any(step.work in STEEL for step in programme.steps):
