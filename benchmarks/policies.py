@@ -127,6 +127,11 @@ def made_up_wharf(number: int) -> Wharf:
     return wharf
 
 
+def write_port(folder: Path, count: int) -> None:
+    """So many such berths, with their surveys."""
+    _write([made_up_wharf(number) for number in range(count)], folder)
+
+
 def _write(wharves: Sequence[Wharf], folder: Path) -> None:
     for wharf in wharves:
         write_berth(folder, wharf.berth, thickness=wharf.readings)
@@ -222,7 +227,7 @@ def planning_time(out: Path, count: int = 200) -> Iterator[Finding]:
     """Every berth has two surveys. Neither side draws the report."""
     with tempfile.TemporaryDirectory() as scratch:
         folder, results = Path(scratch), Path(scratch, "out")
-        _write([made_up_wharf(number) for number in range(count)], folder)
+        write_port(folder, count)
         pb.assess(next(folder.glob("*.toml")), timeline=False)  # so that no compiling is timed
         options = folder, "--year", YEAR, "--out", results, "--no-report"
         assessing = command("rank", *options)

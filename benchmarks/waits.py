@@ -14,7 +14,7 @@ from pierrel_bayes import synthetic
 
 _PORT_SIZES, _BUDGET = (2, 10), 1e8
 # The demo's berths from one load case and few measured piles to four cases and many.
-_FROM_POSTERIOR = "north-1", "south-4", "west-2"
+_FROM_POSTERIOR = "north-1", "east-2", "west-2"
 
 
 def _new_machine(folder: Path) -> dict[str, str]:

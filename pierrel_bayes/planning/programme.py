@@ -108,7 +108,7 @@ class Survey:
 
 @dataclass(frozen=True)
 class Programme:
-    """A berth's steps, and its surveys. Repeats that would come in the last `spared_years` are left to the next plan."""
+    """A berth's steps, and its surveys. Repeats in the last `spared_years` are left to the next plan."""
 
     steps: tuple[Step, ...] = ()
     surveys: tuple[Survey, ...] = ()
