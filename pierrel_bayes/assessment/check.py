@@ -12,8 +12,9 @@ from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.cases import load_cases
 from pierrel_bayes.berth.form import with_cells
 from pierrel_bayes.records.folder import list_berths
+from pierrel_bayes.records.reading import marked_files
 from pierrel_bayes.support.errors import InputError, check_language
-from pierrel_bayes.support.files import claim_stem
+from pierrel_bayes.support.files import claim_stem, user_path
 
 
 def check(path: str | PathLike[str], *, out: str | PathLike[str] | None = None, lang: str = "en") -> dict[str, Any]:
@@ -21,24 +22,27 @@ def check(path: str | PathLike[str], *, out: str | PathLike[str] | None = None, 
 
     Args:
         path: A berth file, a form, or a folder of them.
-        out: A folder in which to draw each berth's cross-section, with the surveyed levels on it.
+        out: A folder in which to draw each berth's cross-section, with the surveyed levels on it; and to write a page
+            of its sheets of records, with each cell marked as header, used, or left out and why.
         lang: The language of the drawings, "en" or "ja".
 
     Returns:
-        `berths`, each with what was read, skipped and assumed, and with its `drawing` if `out` is given;
+        `berths`, each with what was read, skipped and assumed, and with its `drawing` and `sheets` if `out` is given;
         and `failed`, the berths of a folder that have errors. Those stop no other.
 
     Raises:
         InputError: With every error found, if `path` is one berth and it is not valid.
     """
     check_language(lang)
-    place = Path(path)
+    place = user_path(path)
     berths: list[dict[str, Any]] = []
     failed = []
     for file, berth in list_berths(place) if place.is_dir() else [(place.name, load_berth(place))]:
+        pages: dict[str, str] = {}
         try:
             if isinstance(berth, InputError):
                 raise berth
+            pages = {} if out is None else {"sheets": str(_show_sheets(berth, user_path(out), lang))}
             inputs = read_inputs(berth)
             if berth.distributions:
                 from pierrel_bayes.assessment.evidence import check_distributions
@@ -47,14 +51,22 @@ def check(path: str | PathLike[str], *, out: str | PathLike[str] | None = None, 
         except InputError as error:
             if not place.is_dir():
                 raise with_cells(error) from None
-            failed.append({"file": file, "error": with_cells(error).message})
+            failed.append({"file": file, "error": with_cells(error).message} | pages)
             continue
-        berths.append(_account(file, berth, inputs))
+        berths.append(_account(file, berth, inputs) | pages)
         if out is not None:
-            repeated = any(earlier["name"] == berth.name for earlier in berths[:-1])
-            stem = claim_stem(out, f"{berth.name} {file}" if repeated else berth.name)
-            berths[-1]["drawing"] = str(_draw(berth, inputs, Path(out) / f"{stem}-section.png", lang))
+            stem = claim_stem(out, berth.name)
+            berths[-1]["drawing"] = str(_draw(berth, inputs, user_path(out) / f"{stem}-section.png", lang))
     return {"berths": berths, "failed": failed}
+
+
+def _show_sheets(berth: Berth, out: Path, lang: str) -> Path:
+    """It is written before the records are judged, since it is most wanted where they have errors."""
+    from pierrel_bayes.report.marked_sheets import write_marked_sheets
+
+    return write_marked_sheets(
+        berth.name, marked_files(berth), out / f"{claim_stem(out, berth.name)}-sheets.html", lang
+    )
 
 
 def _draw(berth: Berth, inputs: Inputs, file: Path, lang: str) -> Path:

@@ -177,7 +177,7 @@ def _protection_warnings(berth: Berth, evidence: Evidence, records: Records) -> 
             "it is therefore forecast as bare steel. List the anodes if they are renewed."
         )
     elif berth.corrosion.protection == "protected" and berth.corrosion.fixed_rate_mm_per_year is None:
-        yield Message("The protection is assumed to be renewed for ever, at a cost that no plan counts.")
+        yield Message("β assumes that the protection is always renewed in time. A plan costs those renewals.")
     inspected, anodes = len(records.potentials) + len(records.anodes), evidence.anodes
     if inspected and berth.corrosion.fixed_rate_mm_per_year:
         yield Message("The potentials and anode masses are not used, because the berth file fixes the corrosion rate.")

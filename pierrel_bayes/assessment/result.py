@@ -15,12 +15,13 @@ from pierrel_bayes.assessment.axial import capacity_warnings, greatest_axial
 from pierrel_bayes.assessment.case_result import CaseResult, case_group, first_year
 from pierrel_bayes.assessment.grades import defective_piles, facility_grades
 from pierrel_bayes.assessment.plausibility import unchecked_capacities, unchecked_earthquake
-from pierrel_bayes.assessment.store import read_tree, write_tree
+from pierrel_bayes.assessment.store import read_tree, tree_bytes
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.cases import BERTHING, load_cases
 from pierrel_bayes.berth.structure import Zone
 from pierrel_bayes.support.defaults import BASIS
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.files import write_bytes
 from pierrel_bayes.support.messages import Message, restored
 
 if TYPE_CHECKING:
@@ -469,7 +470,7 @@ class Assessment:
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write the result as one netCDF file."""
-        return write_tree(self.tree, path)
+        return write_bytes(path, tree_bytes(self.tree))
 
     def plot(self, *, lang: str = "en") -> "Figure":
         """The chart of β by year."""

@@ -5,7 +5,6 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from importlib.metadata import version
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import xarray as xr
@@ -39,7 +38,7 @@ from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.reliability.weakest import Doubt, Weakest
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.files import read_cached, write_bytes
+from pierrel_bayes.support.files import read_cached, require_writable, user_path, write_bytes
 from pierrel_bayes.support.keys import key_of
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.version import LIBRARIES, __version__
@@ -109,8 +108,10 @@ def assess(
         raise InputError(Message("cannot be used with the priors alone"), place="posterior", remedy=remedy)
     if prior_only:
         berth = berth.replace(inspections=dict.fromkeys(given, ()), **dict.fromkeys(GROUND_TESTS, ()))
+    if out is not None:
+        require_writable(user_path(out))
     inputs = read_inputs(berth, **({} if prior_only else given))
-    kept = None if out is None else Path(out) / "cache" / f"{key_of(berth.name)}.npz"
+    kept = None if out is None else user_path(out) / "cache" / f"{key_of(berth.name)}.npz"
     fits = Fits.from_bytes(read_cached(kept)) if kept else Fits()
     result = assess_inputs(
         berth, inputs, year=year, seed=seed, timeline=timeline, posterior=posterior, fits=fits, progress=progress

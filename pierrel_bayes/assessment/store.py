@@ -1,16 +1,16 @@
 """The stored result: one netCDF file that describes itself, and opens in plain xarray."""
 
+import io
 import json
 from collections.abc import Mapping
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
 from pierrel_bayes.support import messages
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.files import writing
+from pierrel_bayes.support.files import os_reason, user_path
 from pierrel_bayes.support.messages import Message
 
 # From format 3, β is the median of the weakest pile's; before, it was that of Pf averaged over the walls. Format 2
@@ -29,8 +29,8 @@ def new_tree(groups: Mapping[str, xr.Dataset], facts: Mapping[str, Any], numbers
     return tree
 
 
-def write_tree(tree: xr.DataTree, path: str | PathLike[str]) -> Path:
-    """Write a result, whole or not at all."""
+def tree_bytes(tree: xr.DataTree) -> bytes:
+    """A result's file. It is made in memory, since HDF5 crashes the process when a write to disk fails."""
     encoding = {
         node.path: {
             name: {"zlib": True, "complevel": 1, "shuffle": True}
@@ -39,18 +39,27 @@ def write_tree(tree: xr.DataTree, path: str | PathLike[str]) -> Path:
         }
         for node in tree.subtree
     }
-    with writing(path) as scratch:
-        tree.to_netcdf(scratch, engine="h5netcdf", encoding=encoding)
-    return Path(path)
+    return bytes(tree.to_netcdf(engine="h5netcdf", encoding=encoding))
 
 
 def read_tree(path: str | PathLike[str]) -> xr.DataTree:
-    """Read a result into memory, and close its file."""
-    if not Path(path).is_file():
+    """Read a result. Its bytes are read first, so that another program that has the file open does not hinder it."""
+    file = user_path(path)
+    if not file.is_file():
         raise InputError(Message("there is no such file"), file=path, remedy=Message("Check the path."))
     try:
-        with xr.open_datatree(path, engine="h5netcdf") as stored:
-            tree = stored.load()
+        stored = file.read_bytes()
+    except OSError as error:
+        cause = Message("cannot be read ({reason})", reason=os_reason(error))
+        raise InputError(cause, file=path, remedy=Message("Close it if it is open in another program.")) from None
+    return tree_from_bytes(stored, path)
+
+
+def tree_from_bytes(stored: bytes, path: str | PathLike[str] | None = None) -> xr.DataTree:
+    """The result in a file's bytes. `path` is for errors."""
+    try:
+        with xr.open_datatree(io.BytesIO(stored), engine="h5netcdf") as opened:
+            tree = opened.load()
     except (OSError, ValueError, KeyError, RuntimeError) as error:
         cause = Message("is not a netCDF result, or is damaged ({error})", error=error)
         raise InputError(cause, file=path, remedy=Message("Assess the berth again.")) from None

@@ -53,10 +53,10 @@ class Mooring(Table):
 
 
 class Rail(Table):
-    """The load that one rail puts on one frame."""
+    """The load that one rail puts on one frame, downward positive. A rail that lifts has a negative one."""
 
     x_m: Annotated[Number, Field(ge=0, le=200)]
-    vertical_kn: Force
+    vertical_kn: Annotated[Number, Field(ge=-50_000, le=50_000)]
 
 
 class Crane(Table):

@@ -1,7 +1,7 @@
 """A whole berth."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -24,6 +24,7 @@ from pierrel_bayes.berth.sources import Inspections
 from pierrel_bayes.berth.structure import ZONES, Deck, Grade, Layer, Row, Site, Zone
 from pierrel_bayes.berth.works import CathodicProtection, Coating, Corrosion, Repair, Scheme
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.files import user_path
 from pierrel_bayes.support.messages import Message
 
 BERTH_FORMAT = 1
@@ -73,13 +74,15 @@ class Berth(Table):
     methods: tuple[Method, ...] = ()
     seismic: Seismic | None = None
 
-    _path: Path | None = PrivateAttr(default=None)
+    # As text, since a path of Windows cannot be unpickled by a worker on Linux.
+    _path: str | None = PrivateAttr(default=None)
+    _form_warnings: tuple[str, ...] = PrivateAttr(default=())
 
     @classmethod
-    def from_dict(cls, data: Mapping[str, Any], path: Path | None = None) -> Self:
+    def from_dict(cls, data: Mapping[str, Any], path: Path | None = None, warnings: Sequence[str] = ()) -> Self:
         """A berth from the keys of a berth file. Its records are looked for beside `path`."""
         berth = validate(cls, data, path)
-        berth._path = path and path.absolute()
+        berth._path, berth._form_warnings = str(path.absolute()) if path else None, tuple(warnings)
         return berth
 
     def to_dict(self) -> dict[str, Any]:
@@ -88,16 +91,21 @@ class Berth(Table):
 
     def replace(self, **changes: Any) -> Self:
         """A checked copy with keys changed. A table is merged (`ship={"dwt": 3000}`); a list is replaced."""
-        return self.from_dict(overlay(self.to_dict(), changes), self._path)
+        return self.from_dict(overlay(self.to_dict(), changes), self.path, self._form_warnings)
 
     @property
     def path(self) -> Path | None:
         """The file that this berth came from, if any."""
-        return self._path
+        return Path(self._path) if self._path else None
+
+    @property
+    def form_warnings(self) -> tuple[str, ...]:
+        """What was set aside when its form was read."""
+        return self._form_warnings
 
     def locate(self, file: str) -> Path:
         """A path written in the berth file, which is relative to that file."""
-        return (self._path.parent if self._path else Path()) / file.replace("\\", "/")
+        return (self.path.parent if self.path else Path()) / user_path(file.replace("\\", "/"))
 
     def prior(self, group: str) -> dict[str, float]:
         """The figures of one group of priors: `steel`, `corrosion`, `ground` or `ship`."""

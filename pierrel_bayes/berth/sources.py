@@ -28,6 +28,10 @@ class Source(Table):
     positive: Literal["up", "down"] | None = None
     # Whether a survey's figures are the remaining walls, or what has been lost of them.
     readings: Literal["wall", "loss"] | None = None
+    # What a wall of 0 stands for. A gauge writes it where it gets no echo.
+    zero: Literal["hole", "no_reading"] | None = None
+    # Dates after today are allowed, as in a study of what a later survey would change.
+    future_dates: bool = False
     # The level on chart datum of the file's own zero.
     datum_offset_m: Annotated[Number, Field(ge=-5000, le=5000)] | None = None
     steel: Grade | None = None
@@ -82,6 +86,7 @@ class Inspections(Table):
     rows: RowMap = Field(default_factory=dict)
     # The mill sheets list every heat that was delivered.
     mill_sheets_complete: bool = False
+    future_dates: bool = False
 
     @field_validator(
         "mill_sheets", "thickness", "borings", "berthings", "potentials", "anodes", "grades", mode="before"

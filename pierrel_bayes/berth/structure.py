@@ -37,11 +37,12 @@ _SAME_GRADE = {
 LEVELS_ARE_UPWARD = Message("Levels are upward positive, so a level under chart datum is negative.")
 
 
-def _todays_grade(given: Any) -> Any:
+def todays_grade(given: Any) -> Any:
+    """The present name of a grade of steel; anything else as it is."""
     return _SAME_GRADE.get(given.strip(), given) if isinstance(given, str) else given
 
 
-Steel = Annotated[Grade, BeforeValidator(_todays_grade)]
+Steel = Annotated[Grade, BeforeValidator(todays_grade)]
 Capacity = Annotated[Number, Field(ge=1, le=200_000)]
 Wall = Annotated[Number, Field(ge=2, le=150)]
 KnownYield = Annotated[Number, Field(ge=100, le=900)]

@@ -3,7 +3,8 @@
 import codecs
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from os import PathLike
 from pathlib import Path
@@ -15,7 +16,7 @@ from pierrel_bayes.berth.form.layout import PORT_MARK
 from pierrel_bayes.berth.model import BERTH_FORMAT, Berth, overlay
 from pierrel_bayes.berth.port import Port
 from pierrel_bayes.support.errors import MOST_ERRORS, InputError
-from pierrel_bayes.support.files import read_start
+from pierrel_bayes.support.files import read_start, user_path
 from pierrel_bayes.support.messages import Message
 
 PORT_FILE = "port.toml"
@@ -29,7 +30,7 @@ _MOST_QUOTED = 60  # characters of a faulty line
 
 def read_toml(path: str | PathLike[str]) -> dict[str, Any]:
     """The keys of a TOML file in UTF-8, UTF-16 or CP932, with any line ends and any kind of space."""
-    file = Path(path)
+    file = user_path(path)
     data = read_start(file, _LARGEST_BYTES + 1)
     if len(data) > _LARGEST_BYTES:
         raise InputError(Message("is over 5 MB, which is too large for a TOML file of settings"), file=file)
@@ -104,19 +105,32 @@ def load_berth(path: str | PathLike[str]) -> Berth:
     Raises:
         InputError: With every error found, each naming its key, and in a form its sheet and cell.
     """
-    file = Path(path)
+    file = user_path(path)
     if not form.is_workbook(file):
         return _berth(read_toml(file), file)
     filled = form.read_form(file)
     with filled.naming_cells():
-        berth = _berth(filled.keys, file)
+        berth = _berth(filled.keys, file, filled.warnings)
     filled.faults.raise_any()
     return berth
 
 
-def _berth(keys: dict[str, Any], file: Path) -> Berth:
+def _berth(keys: dict[str, Any], file: Path, warnings: Sequence[str] = ()) -> Berth:
     refuse_newer_format(keys, file)
-    return Berth.from_dict(overlay(load_port(file.parent).defaults, keys), file)
+    return Berth.from_dict(overlay(load_port(file.parent).defaults, keys), file, warnings)
+
+
+def require_no_forms(outputs: Sequence[Path]) -> None:
+    """Raise InputError if a file that a run would replace is the form of a berth or of a port."""
+    for file in outputs:
+        if (
+            file.is_file()
+            and zipfile.is_zipfile(file)
+            and (form.is_form(file) or form.is_form(file, PORT_MARK))
+            and not file.stem.endswith("-works")
+        ):
+            cause = Message("is a form, and the report would be written over it")
+            raise InputError(cause, file=file, remedy=Message("Choose another folder with --out."))
 
 
 def berth_files(folder: Path) -> list[Path]:

@@ -5,6 +5,7 @@ import io
 import sys
 from collections.abc import Callable
 from functools import wraps
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -13,6 +14,7 @@ from pierrel_bayes.cli import assess, bearing, breakwater, calibration, console,
 from pierrel_bayes.cli.options import Lang, Language
 from pierrel_bayes.cli.usage import asked_language, usage_message
 from pierrel_bayes.support.errors import ClusterError, ConvergenceError, InputError, message_of
+from pierrel_bayes.support.files import require_writable, user_path
 from pierrel_bayes.support.garbage import collect_seldom
 from pierrel_bayes.version import __version__
 
@@ -27,6 +29,9 @@ def _with_language(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(*, lang: Language, **options: Any) -> None:
         console.set_language(lang.value)
+        options = {name: user_path(x) if isinstance(x, Path) else x for name, x in options.items()}
+        if options.get("out") is not None:
+            require_writable(options["out"])
         command(**options, **({"lang": lang} if wanted else {}))
 
     if not wanted:

@@ -1,6 +1,8 @@
 """The commands for one berth: `forces` and `assess`."""
 
+import os
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -12,8 +14,9 @@ from pierrel_bayes.report import sentences
 from pierrel_bayes.report.reasons import berth_reason, grade_text
 from pierrel_bayes.report.words import Words, beta_text
 from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED
-from pierrel_bayes.support.files import claim_stem
+from pierrel_bayes.support.files import alone_in, claim_stem, read_cached, remove, safe_stem, write_bytes
 from pierrel_bayes.support.messages import Message, labelled, term
+from pierrel_bayes.support.outputs import berth_report_files
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.forces import RowForces
@@ -123,16 +126,21 @@ def assess(
     """Update a berth from its records, and give its β by year."""
     import pierrel_bayes as pb
     from pierrel_bayes.assessment.changes import changes_since
+    from pierrel_bayes.berth.toml import require_no_forms
 
     described = pb.load_berth(berth)
     if method is not None:
         described = described.replace(analysis={"method": method.value})
-    with console.progress_bar() as progress:
+    stem = claim_stem(out, described.name)
+    file, waiting = out / f"{stem}.nc", Message("Another run is writing {file}. Waiting for it to end", file=out / stem)
+    require_no_forms(berth_report_files(out, stem))
+    with console.progress_bar() as progress, alone_in(out, stem, lambda: progress(waiting, 0, 1)):
         result = pb.assess(
             described, year=year, seed=seed, prior_only=prior_only, timeline=timeline, out=out, progress=progress
         )
-        file = out / f"{claim_stem(out, result.name)}.nc"
         changed = changes_since(file, result)
+        _keep_if_of_another_file(file, berth)
+        remove(berth_report_files(out, stem))
         files = {Message("Result file"): result.save(file)}
         if report:
             files[Message("Report")] = pb.write_report(result, out, lang=lang.value, progress=progress)
@@ -148,6 +156,25 @@ def assess(
     _show_berthing(facts, words)
     console.say_changes([changed] if changed else [])
     console.say(*(labelled(label, str(file)) for label, file in files.items()))
+
+
+def _keep_if_of_another_file(result_file: Path, berth_file: Path) -> None:
+    """Two berth files may give one name, as a copy does. The result of the other is then set aside, and not lost."""
+    record, own = result_file.parent / ".names" / f"{result_file.stem}.source", os.fsencode(berth_file.resolve())
+    other = Path(os.fsdecode(read_cached(record) or own))
+    if other != berth_file.resolve() and other.is_file() and result_file.is_file():
+        kept = result_file.parent / "replaced" / f"{result_file.stem}-{safe_stem(other.name)}.nc"
+        write_bytes(kept, result_file.read_bytes())
+        console.warn(
+            [
+                Message(
+                    "{other} gives the same name. Its result is replaced, and is kept as {kept}.",
+                    other=other,
+                    kept=kept,
+                )
+            ]
+        )
+    write_bytes(record, own)
 
 
 def title(facts: dict[str, Any]) -> str:

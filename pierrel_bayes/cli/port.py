@@ -11,10 +11,11 @@ import typer
 from pierrel_bayes.cli import console
 from pierrel_bayes.cli.allowable import allowable
 from pierrel_bayes.cli.options import Json, Lang, Language, Out, Report, Seed, Year
+from pierrel_bayes.report.warnings import could_change_verdict
 from pierrel_bayes.report.words import Words, beta_text
 from pierrel_bayes.support.defaults import BASIS, DEFAULT_OUT, DEFAULT_SEED
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.messages import Message, labelled
 
 if TYPE_CHECKING:
     from pierrel_bayes.portfolio.plan_result import Plan
@@ -35,7 +36,7 @@ Jobs = Annotated[int | None, typer.Option(min=1, help="Local processes.", show_d
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
 By = Annotated[Order | None, typer.Option(help="The order of the berths.", show_default="priority")]
 Pooling = Annotated[bool | None, typer.Option(help="Let the berths learn corrosion rates from each other.")]
-_MOST_LINES = 40
+_MOST_LINES, _MOST_WARNINGS = 40, 12
 _CASE_TITLES = {"limit": "case_title", "code_check": "code_case_title", "design_life": None}
 
 
@@ -211,9 +212,11 @@ def _finish(
         )
     poor = [berth["name"] for berth in ranking.berths if berth["flagged"]]
     console.warn(Message("{name}: the fit is poor; do not rely on it.", name=name) for name in poor)
-    if warned := sum(bool(berth["warnings"]) for berth in ranking.berths):
+    warnings = [labelled(berth["name"], text) for berth in ranking.berths for text in could_change_verdict(berth)]
+    console.warn(warnings[:_MOST_WARNINGS])
+    if more := len(warnings[_MOST_WARNINGS:]):
         console.warn(
-            [Message("{count} of the berths have warnings, which are in the report and in --json.", count=warned)]
+            [Message("{count} more could change a verdict. They are in the report and in --json.", count=more)]
         )
     console.fail_if_any(ranking.failed)
 

@@ -117,7 +117,7 @@ def _account(account: dict[str, Any]) -> Iterator[str]:
 def check(
     path: Annotated[Path, typer.Argument(metavar="PATH", help="A berth file, a form, or a folder of them.")],
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Draw each cross-section, with its surveyed levels, here.")
+        Path | None, typer.Option(metavar="DIR", help="Draw each cross-section here, and show which cells were read.")
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -146,6 +146,7 @@ def _show_check(berth: dict[str, Any]) -> None:
         console.say(Message("With no records, these rest on their priors: {names}", names=names), indent=2)
     if "drawing" in berth:
         console.say(Message("Drawing: {file}", file=berth["drawing"]), indent=2)
+        console.say(Message("Cells that were read: {file}", file=berth["sheets"]), indent=2)
 
 
 COMMANDS = (init, read, check)

@@ -6,9 +6,9 @@ from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.seismic import MotionFile, Seismic
 from pierrel_bayes.motions.family import Family, Pair, family_about_mean, site_ratios
 from pierrel_bayes.motions.spectra import Array, Motion
-from pierrel_bayes.records.motion import read_motion
-from pierrel_bayes.records.motion_record import MotionRecord, require_a_pair
-from pierrel_bayes.records.notes import Notes
+from pierrel_bayes.records.kinds.motion import read_motion
+from pierrel_bayes.records.kinds.motion_record import MotionRecord, require_a_pair
+from pierrel_bayes.records.opening.notes import Notes
 from pierrel_bayes.records.reading import read_table
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message

@@ -280,7 +280,7 @@ def _lightened(case: LoadCase, share: float) -> LoadCase:
 def _posted_kn(berth: Berth, case: LoadCase) -> float:
     """The load of the heaviest rail on one frame, or the whole pull on a bollard."""
     if case.point_loads:
-        return max(load.vertical_kn for load in case.point_loads)
+        return max(abs(load.vertical_kn) for load in case.point_loads)
     assert berth.loads.mooring
     return case.horizontal_kn * (berth.loads.mooring.frames_sharing or berth.fender.frames_per_block)
 

@@ -13,7 +13,7 @@ import numpy as np
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.history import CATHODIC_ZONES
 from pierrel_bayes.berth.port import Planning
-from pierrel_bayes.berth.structure import Row, Zone
+from pierrel_bayes.berth.structure import UPPER_BAND, Row, Zone
 from pierrel_bayes.planning.prices import PricedMethod, Prices
 from pierrel_bayes.planning.programme import EVERY_ROW, Place, Programme, Step, Survey
 
@@ -91,7 +91,7 @@ class Costs(NamedTuple):
     residual_value: float
 
 
-def _awaits(step: Step, survey: Survey) -> bool:
+def awaits(step: Step, survey: Survey) -> bool:
     """A survey may resize later steel on whole rows. One that first shows the rate may undo any new work after it."""
     if survey.of_unread:
         return step.year > survey.year and not step.renewal and step.work != "fenders"
@@ -150,11 +150,16 @@ class Estimator:
     def lining(self, like: str | None = None) -> PricedMethod:
         """The owner's lining of that name; or else the one of theirs that costs least a year, or the general one."""
         offered = [x for x in self.prices.methods.values() if x.offered and x.kind == "lining"]
-        general = PricedMethod("", "lining", self.prices.lining_per_m2, self.planning.lining_life_years)
-        return min(
-            offered or [general],
-            key=lambda x: (x.name != like, x.price_per_m2 / discounts(self.planning, int(x.life_years)).sum()),
-        )
+        if len(offered) < 2:
+            return [*offered, PricedMethod("", "lining", self.prices.lining_per_m2, self.planning.lining_life_years)][0]
+        area_m2 = sum(self._measured(Step(0, "lining", place, UPPER_BAND)).area_m2 for place in self.whole_rows)
+
+        def yearly_cost(method: PricedMethod) -> float:
+            """The even yearly sum that pays for it, with its set-up, over its life."""
+            cost = method.price_per_m2 * area_m2 + self.prices.setup_cost
+            return cost / float(discounts(self.planning, int(method.life_years)).sum())
+
+        return min(offered, key=lambda method: (method.name != like, yearly_cost(method)))
 
     @cached_property
     def jackets(self) -> list[PricedMethod]:
@@ -188,6 +193,11 @@ class Estimator:
             if piles or (not place.piles and (blocks or not whole.blocks)):
                 parts.append(Place(whole.row, piles, whole.blocks if piles else blocks))
         return parts
+
+    def runs_into_the_next(self, place: Place, zone: Zone) -> bool:
+        """Whether a zone of one row is shorter than a jacket may be, so that its jacket reaches the zone below."""
+        top_m, bottom_m = self._make(place)[1][zone]
+        return top_m - bottom_m < self.planning.least_jacket_m
 
     def zones_of(self, place: Place, zones: Sequence[Zone]) -> tuple[Zone, ...]:
         """Those of some zones in which the piles of one row have bare steel, from the top."""
@@ -242,7 +252,7 @@ class Estimator:
                 work = replace(self._jacket(step), thicker=bool(over))
             else:
                 work = {"new_pile": self._new_piles, "fenders": self._fenders}.get(step.work, self._anodes)(step)
-            renewal, awaited = step.renewal or step.again, [survey for survey in surveys if _awaits(step, survey)]
+            renewal, awaited = step.renewal or step.again, [survey for survey in surveys if awaits(step, survey)]
             assumed = step.provisional or any(survey.of_unread for survey in awaited)
             lines[step] = replace(
                 work,

@@ -10,7 +10,7 @@ from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.port import Planning, Rule
 from pierrel_bayes.planning import surveys as surveying
-from pierrel_bayes.planning.bill import Estimator, RowCount, discounts
+from pierrel_bayes.planning.bill import Estimator, RowCount, awaits, discounts
 from pierrel_bayes.planning.defects import defects_of, years_unmended
 from pierrel_bayes.planning.fenders import Fenders
 from pierrel_bayes.planning.information import inspection_values
@@ -56,7 +56,7 @@ def repair_options(result: Assessment, outlook: Outlook) -> RepairOptions:
     survey = surveying.owed_survey(result, estimator.counts, n_years, due)
     first_survey = surveying.years_until_rate_shows(result) or 0
     earliest, on_assumption = (
-        _earliest(result, survey, first_survey),
+        _earliest(survey, first_survey),
         bool(survey and survey.of_unread and due is not None),
     )
     strategies = Strategies(Designer(outlook, result.unread_zones), earliest, on_assumption)
@@ -75,9 +75,9 @@ def repair_options(result: Assessment, outlook: Outlook) -> RepairOptions:
     for each in (*on_time, *late):
         options.setdefault(each, _as_variant(judged(outlook, each, owed), best, is_late=each not in on_time))
     for option in list(options.values()):
-        for each in _with_surveys_put_off(option.programme):
-            credited = {"pile_years": option.pile_years, "years_late": option.years_late}
-            options.setdefault(each, replace(judged(outlook, each, owed), **credited))
+        for each in _with_surveys_put_off(option.programme, n_years):
+            own = judged(outlook, each, owed)
+            options.setdefault(each, replace(own, pile_years=option.pile_years, years_late=option.years_late))
     return RepairOptions(
         list(options.values()),
         {name: list(options).index(each) for name, each in named.items()},
@@ -102,12 +102,11 @@ def _mean_year(programme: Programme) -> float:
     return float(np.mean([step.year for step in programme.steps] or [0]))
 
 
-def _earliest(result: Assessment, survey: Survey | None, first_survey: int) -> dict[str, int]:
+def _earliest(survey: Survey | None, first_survey: int) -> dict[str, int]:
     """New works wait for a survey that is the first to show the rate. So does a renewal, if that survey is due now."""
     if not (survey and survey.of_unread):
         return {"renewal": 0, "new": 0}
-    too_weak_when_new = any(float(case.beta[0]) < case.limit_beta for case in result.cases.values())
-    return {"renewal": int(not first_survey), "new": 0 if first_survey and too_weak_when_new else first_survey + 1}
+    return {"renewal": int(not first_survey), "new": first_survey + 1}
 
 
 def _with_piles(result: Assessment, outlook: Outlook, surveys: Sequence[Survey | None]) -> list[Survey]:
@@ -126,14 +125,20 @@ def _provisional(programme: Programme, result: Assessment) -> Programme:
     )
 
 
-def _with_surveys_put_off(programme: Programme) -> Iterator[Programme]:
-    """For want of money, a survey may be left out where the works rest on measurements. A first one may be late."""
-    if not (programme.surveys and programme.steps):
+def _with_surveys_put_off(programme: Programme, n_years: int) -> Iterator[Programme]:
+    """For want of money a survey may be late, or left out if no work awaits it. It never comes after such a work."""
+    if not programme.surveys:
         return
-    if not any(survey.of_unread for survey in programme.surveys):
+    awaiting = [
+        step.year - survey.of_unread for survey in programme.surveys for step in programme.steps if awaits(step, survey)
+    ]
+    first = programme.surveys[0].year
+    for year in {min([first + 1, *awaiting]), *([min(awaiting)] if awaiting else ())} - {first}:
+        yield replace(
+            programme, surveys=tuple(replace(x, year=max(x.year, min(year, n_years - 1))) for x in programme.surveys)
+        )
+    if programme.steps and not awaiting:
         yield replace(programme, surveys=())
-    elif new := [step.year for step in programme.steps if not step.renewal]:
-        yield replace(programme, surveys=tuple(replace(x, year=max(x.year, min(new) - 1)) for x in programme.surveys))
 
 
 def judged(outlook: Outlook, programme: Programme, owed: Sequence[Survey] = ()) -> RepairOption:

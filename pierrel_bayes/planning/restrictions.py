@@ -55,6 +55,8 @@ def _without_assumed_loss(simulation: Simulation, ages: np.ndarray, unread_zones
     """The berth with no corrosion in any unread zone that takes it under a limit."""
     cases = list(simulation.variables.cases.values())
     unread = {(row, zone) for row, zones in unread_zones.items() for zone in zones}
+    if len(unread) == len(unread_zones) * len(ZONES):  # it was never surveyed, so all its loss is assumed
+        return replace(simulation, whole_zones=unread)
     ages = np.unique([*ages[::_MOST_YEARS], ages[-1]])
     while left := unread - set(simulation.whole_zones):
         by_case = zip(simulation.follow(cases, ages)[0], case_margins(simulation, ages, cases, rule).T, strict=True)

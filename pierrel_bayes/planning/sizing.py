@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -170,7 +170,7 @@ class Designer:
         """Each jacket or new pile, with the lining that it needs."""
         estimator, alike = self.estimator, defaultdict(list)
         replaced = {place for (place, _), level in jackets.items() if level == len(estimator.jackets)}
-        for (place, zone), level in jackets.items():
+        for (place, zone), level in self._in_one_piece(jackets).items():
             alike[place, None if place in replaced else level].append(zone)
         for (place, strength), blamed in alike.items():
             provisional = any(zone in self.unread[place.row] for zone in blamed)
@@ -182,6 +182,16 @@ class Designer:
             yield replace(step, provisional=provisional or self._rests_on_a_lapse(programme, year))
             if not step.method:
                 yield from self._linings(programme, replace(step, zones=zones), relined)
+
+    def _in_one_piece(self, jackets: Jackets) -> Jackets:
+        """Jackets that would overlap are made as one, of the greater strength."""
+        joined = dict(jackets)
+        for place in {place for place, _ in jackets}:
+            for upper, lower in pairwise(self.estimator.zones_of(place, ZONES)):
+                both = (place, upper), (place, lower)
+                if all(key in joined for key in both) and self.estimator.runs_into_the_next(place, upper):
+                    joined |= dict.fromkeys(both, max(joined[key] for key in both))
+        return joined
 
     def _rests_on_a_lapse(self, programme: Programme, year: int) -> bool:
         lapses = self.outlook.protections.lapses(programme.dated(self.outlook.n_years))

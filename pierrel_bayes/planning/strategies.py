@@ -17,6 +17,7 @@ from pierrel_bayes.planning.sizing import Designer
 _SOONER_YEARS, _LATER_YEARS, _MOST_EARLY_STEEL_YEARS = (1, 2, 3, 6), (1, 2, 4), 3
 # So many years late, its works are sized again.
 _RESIZED_AFTER_YEARS = (6, 14)
+_URGENT_AND_REST_YEARS = ((0, 1), (0, 3), (1, 2), (1, 4))
 _GROUPED_YEARS = _SPARED_YEARS = 5
 
 
@@ -83,11 +84,16 @@ class Strategies:
         return [*sooner, *(each for design in (self.best, sooner[1]) for each in self._phased(design))]
 
     def for_want_of_money(self) -> list[Programme]:
-        """The best design with its protection late, with all of it late, with no steel, or on named piles alone."""
+        """The best design with its protection late, all of it late, no steel, or what is urgent first."""
         best, protection = self.best, self.designs[self.best]
-        urgent = Programme().adding(step for step in best.steps if step.place.piles or step.work == "fenders")
-        found = [Programme().adding(protection), urgent, *self._phased(self.corrective)[-1:]]
+        urgent = [step for step in best.steps if step.place.piles or step.work == "fenders"]
+        found = [Programme().adding(protection), Programme().adding(urgent), *self._phased(self.corrective)[-1:]]
         found += [each.later_by(years) for each in (best, *self._phased(best)[-1:]) for years in _LATER_YEARS]
+        # Holed piles and fenders cost little and cannot wait, so they may also go ahead of the rest.
+        rest = Programme().adding(step for step in best.steps if step not in urgent)
+        for each in (rest, *self._phased(rest)[-1:]) if urgent and rest.steps else ():
+            for first, later in _URGENT_AND_REST_YEARS:
+                found.append(each.later_by(later).adding(Programme().adding(urgent).later_by(first).steps))
         for first in (step.year + years for step in best.steps[:1] for years in _RESIZED_AFTER_YEARS):
             late = self._not_before(protection, first)
             for start in (0, first) if first < self.outlook.n_years else ():

@@ -13,7 +13,7 @@ from pierrel_bayes.berth.model import last_age_for
 from pierrel_bayes.motions.demand import seismic_files
 from pierrel_bayes.portfolio.jobs import AssessJob, assess_job, digest_of, result_as_bytes
 from pierrel_bayes.portfolio.workers import Workers
-from pierrel_bayes.records.kinds import record_files
+from pierrel_bayes.records.kinds.registry import record_files
 from pierrel_bayes.support import messages
 from pierrel_bayes.support.defaults import Progress
 from pierrel_bayes.support.errors import InputError, message_of
@@ -35,6 +35,8 @@ class Entry:
     key: str
     rates: "RatePrior | None" = None
     digest: dict[str, Any] = field(default_factory=dict)
+    # The checksum of each file that the berth names, as it went into the key.
+    file_keys: tuple[str | None, ...] = ()
 
     @property
     def result_file(self) -> str:
@@ -71,8 +73,9 @@ class Batch:
         entries = []
         for file, berth in berths:
             try:
-                key = berth_key(_without_money(berth), self.seed, last_age_for(berth, self.year, self.horizon_years))
-                entries.append(Entry(file, berth, key))
+                last_age, files = last_age_for(berth, self.year, self.horizon_years), file_keys(berth)
+                key = key_of(_without_money(berth).to_dict(), files, self.seed, last_age, code_key())
+                entries.append(Entry(file, berth, key, file_keys=files))
             except InputError as error:
                 self.fail(file, error)
         entries = self._complete(
@@ -125,6 +128,7 @@ class Batch:
 
             try:
                 inputs = read_inputs(entry.berth)
+                _require_unchanged(entry, [report.sha256 for report in inputs.records.files])
             except Exception as error:
                 self.fail(entry.file, error)
             else:
@@ -166,10 +170,16 @@ class Batch:
         return digest
 
 
-def berth_key(berth: Berth, seed: int, last_age: int) -> str:
-    """The berth's keys, the bytes of every file that it names, the seed, the curves' length and the code."""
-    files = [*record_files(berth), *seismic_files(berth)]
-    return key_of(berth.to_dict(), [_file_key(file) for file in files], seed, last_age, code_key())
+def file_keys(berth: Berth) -> tuple[str | None, ...]:
+    """The checksum of every file that a berth names."""
+    return tuple(map(_file_key, [*record_files(berth), *seismic_files(berth)]))
+
+
+def _require_unchanged(entry: Entry, read: Sequence[str]) -> None:
+    """A result of other bytes than its key names would later be given for the wrong records."""
+    if not set(read) <= set(entry.file_keys) or file_keys(entry.berth) != entry.file_keys:
+        cause = Message("one of its files of records was saved during the run")
+        raise InputError(cause, file=entry.file, remedy=Message("Run it again."))
 
 
 def _unfit_for_a_port(result: "Assessment", last_year: int) -> str | None:

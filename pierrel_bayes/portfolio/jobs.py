@@ -1,10 +1,8 @@
 """What a worker does for one berth. Everything comes and goes by value, so no file system is shared."""
 
 import math
-import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pierrel_bayes.berth import Berth
@@ -71,18 +69,17 @@ def require_same_code(code: str) -> None:
 
 def result_as_bytes(result: "Assessment") -> bytes:
     """The file that `save` would write."""
-    with tempfile.TemporaryDirectory() as folder:
-        return result.save(Path(folder) / "result.nc").read_bytes()
+    from pierrel_bayes.assessment.store import tree_bytes
+
+    return tree_bytes(result.tree)
 
 
 def result_from_bytes(stored: bytes) -> "Assessment":
     """Open a result that was sent as bytes."""
-    from pierrel_bayes.assessment.result import load_result
+    from pierrel_bayes.assessment.result import Assessment
+    from pierrel_bayes.assessment.store import tree_from_bytes
 
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder) / "result.nc"
-        file.write_bytes(stored)
-        return load_result(file)
+    return Assessment(tree_from_bytes(stored))
 
 
 def digest_of(result: "Assessment") -> dict[str, Any]:

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, TypeGuard, TypeVar, cast
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.port import Order, Port, RankingSettings
-from pierrel_bayes.berth.toml import load_port
+from pierrel_bayes.berth.toml import load_port, require_no_forms
 from pierrel_bayes.portfolio.batch import Batch, Entry
 from pierrel_bayes.portfolio.changes import port_changes
 from pierrel_bayes.portfolio.plan_result import Comparison, Plan
@@ -25,8 +25,9 @@ from pierrel_bayes.records.folder import list_berths
 from pierrel_bayes.support import messages
 from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.files import write_bytes
+from pierrel_bayes.support.files import alone_in, remove, user_path, write_bytes
 from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.outputs import port_report_files
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,7 +76,7 @@ def assess_port(
     port = _settings(source, by, pooling)
     with _batch(port, year, seed, out, jobs, scheduler, progress) as batch:
         ranking = _ranking(source, port, batch, _assess_all(source, port, batch))
-    return _stored(ranking)
+        return _stored(ranking)
 
 
 def rank(folder: Berths, *, out: Folder | None = None, **options: Any) -> "pd.DataFrame":
@@ -191,7 +192,7 @@ def _planned(
             raise InputError(cause, file=source) if isinstance(source, Path) else InputError(cause, place="results")
         ranking = _ranking(source, port, batch, [each.entry for each in options])
         result = make_plan(batch, ranking, options, None if budget is None else float(budget), port, kind)
-    return _stored(result)
+        return _stored(result)
 
 
 def load_port_result(folder: Folder) -> "Ranking | Plan":
@@ -206,7 +207,7 @@ def load_port_result(folder: Folder) -> "Ranking | Plan":
     Raises:
         InputError: It holds none, or one that a later version wrote.
     """
-    file = Path(folder) / PORT_RESULT
+    file = user_path(folder) / PORT_RESULT
     try:
         stored = json.loads(file.read_bytes(), object_hook=messages.restored)
         if stored["format_version"] > PORT_FORMAT:
@@ -216,7 +217,7 @@ def load_port_result(folder: Folder) -> "Ranking | Plan":
                 known=PORT_FORMAT,
             )
             raise InputError(cause, file=file, remedy=Message("Upgrade Pierrel Bayes."))
-        stored["folder"] = Path(folder)
+        stored["folder"] = user_path(folder)
         stored["ranking"] = _built(Ranking, stored)
         return (
             _built(Comparison if stored.get("compared") else Plan, stored) if "budget" in stored else stored["ranking"]
@@ -235,14 +236,17 @@ def _built(kind: type[Stored], stored: dict[str, Any]) -> Stored:
 def _batch(
     port: Port, year: int | None, seed: int, out: Folder, jobs: int | None, scheduler: str | None, progress: Progress
 ) -> Iterator[Batch]:
-    with Workers(jobs, scheduler) as workers:
-        year = date.today().year if year is None else year
-        yield Batch(Path(out), year, seed, port.planning.horizon_years, workers, progress)
+    """One run at a time writes into a folder."""
+    folder, year = user_path(out), date.today().year if year is None else year
+    require_no_forms(port_report_files(folder))
+    waiting = Message("Another run is writing into {folder}. Waiting for it to end", folder=folder)
+    with alone_in(folder, "port", lambda: progress(waiting, 0, 1)), Workers(jobs, scheduler) as workers:
+        yield Batch(folder, year, seed, port.planning.horizon_years, workers, progress)
 
 
 def _source(folder: Berths) -> Source:
     if isinstance(folder, str | PathLike):
-        return Path(folder)
+        return user_path(folder)
     from pierrel_bayes.assessment.result import Assessment
 
     results = list(folder) if isinstance(folder, Iterable) else [folder]
@@ -309,5 +313,6 @@ def _stored(result: Stored) -> Stored:
         ),
         allow_nan=False,
     )
+    remove(port_report_files(ranking.folder))
     write_bytes(ranking.folder / PORT_RESULT, text.encode())
     return result

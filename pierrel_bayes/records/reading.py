@@ -12,15 +12,16 @@ from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.seismic import MotionFile
 from pierrel_bayes.berth.sources import Source
-from pierrel_bayes.records import against_berth, blocks, guards, same_pile
-from pierrel_bayes.records.kinds import KINDS, LISTED, Kind
-from pierrel_bayes.records.motion import read_motion
-from pierrel_bayes.records.notes import FileReport, Notes
-from pierrel_bayes.records.one_file import read_tidy
-from pierrel_bayes.records.repeats import Repeats
-from pierrel_bayes.records.table import PLACE
-from pierrel_bayes.records.tidy import Tidy, place_of
+from pierrel_bayes.records.finding.table import PLACE
+from pierrel_bayes.records.kinds import against_berth, blocks, guards, same_pile
+from pierrel_bayes.records.kinds.motion import read_motion
+from pierrel_bayes.records.kinds.one_file import read_tidy
+from pierrel_bayes.records.kinds.registry import KINDS, LISTED, Kind
+from pierrel_bayes.records.kinds.repeats import Repeats
+from pierrel_bayes.records.kinds.tidy import Tidy, place_of
+from pierrel_bayes.records.opening.notes import FileReport, Notes
 from pierrel_bayes.support.errors import Faults, InputError, suggest
+from pierrel_bayes.support.files import user_path
 from pierrel_bayes.support.messages import Message
 
 _FRAME = "DataFrame"
@@ -102,7 +103,7 @@ def read_table(
         raise InputError(
             Message("{kind!r} is not a kind of record", kind=kind), place="kind", remedy=suggest(kind, kinds)
         )
-    given = file if isinstance(file, pd.DataFrame) else Path(file)
+    given = file if isinstance(file, pd.DataFrame) else user_path(file)
     settings["file"] = _FRAME if isinstance(given, pd.DataFrame) else str(given)
     if kind == "motion":
         notes = Notes()
@@ -129,7 +130,12 @@ def _listed_settings(kind: Kind, berth: Berth | None, given: Path | pd.DataFrame
 
 def _read(kind: Kind, given: Path | pd.DataFrame, source: Source, berth: Berth | None) -> Tidy:
     if berth is not None:
-        source = source.model_copy(update={"rows": berth.inspections.rows | source.rows})
+        source = source.model_copy(
+            update={
+                "rows": berth.inspections.rows | source.rows,
+                "future_dates": source.future_dates or berth.inspections.future_dates,
+            }
+        )
     return read_tidy(kind, given, source, berth)
 
 
@@ -178,7 +184,7 @@ def read_records(
         if berth.blocks:
             blocks.require_room(berth, [tables[name] for name in ("thickness", "mill", "grades")])
     faults.raise_any()
-    warnings = [
+    warnings = [*berth.form_warnings] + [
         Message("In {file}: {warning}", file=tidy.source.file, warning=warning)
         for tidy in files
         for warning in tidy.notes.warnings
@@ -190,6 +196,13 @@ def read_records(
         warnings=(*warnings, *guards.growth_warnings(tables["thickness"], berth)),
         places=_places(files, tables["thickness"]),
     )
+
+
+def marked_files(berth: Berth) -> list[Tidy]:
+    """Each of a berth's files of records as it was read, with its marked sheets, whether or not it has errors."""
+    files = _read_all(berth, dict.fromkeys(kind.listed_as for kind in LISTED), Faults())
+    _checked_tables(berth, files)
+    return files
 
 
 def _read_all(berth: Berth, given: dict[str, Any], faults: Faults) -> list[Tidy]:
@@ -253,4 +266,4 @@ def _sources(berth: Berth, kind: Kind, given: Any) -> Iterator[tuple[Path | pd.D
             raise InputError(cause, place=kind.listed_as)
         is_frame = isinstance(data, pd.DataFrame)
         source = validate(Source, settings | {"file": f"{kind.listed_as} {_FRAME}" if is_frame else str(data)})
-        yield (data if isinstance(data, pd.DataFrame) else Path(data)), source
+        yield (data if isinstance(data, pd.DataFrame) else user_path(data)), source

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pierrel_bayes.berth.form.layout import wording
 from pierrel_bayes.support.errors import InputError, check_language
-from pierrel_bayes.support.files import bundled, write_bytes
+from pierrel_bayes.support.files import bundled, user_path, write_bytes
 from pierrel_bayes.support.messages import Message, show
 
 _STARTER = "models/starter.toml"
@@ -33,7 +33,7 @@ def init(folder: str | PathLike[str], *, excel: bool = False, port: bool = False
     """
     check_language(lang)
     contents = _port_form(lang) if port else _form(lang) if excel else _toml_and_sheets()
-    files = {Path(folder) / name: data for name, data in contents.items()}
+    files = {user_path(folder) / name: data for name, data in contents.items()}
     for file in files:
         if file.exists():
             cause = Message("is already there, and nothing was written")

@@ -98,8 +98,8 @@ def _cause_text(standing: Mapping[str, Any], year: int) -> str:
     if standing["cause"] == "fender":
         return Message(
             "It is due in {year} for its fenders: {chance:.0%} of berthings bring more energy than they can take, "
-            "against a limit of {limit:.0%}. It needs larger fenders or smaller ships; steel will not help, and β in "
-            "berthing is too high until then.",
+            "against a limit of {limit:.0%}. It needs larger fenders or smaller ships; steel will not help with that, "
+            "and β in berthing is too high until then.",
             year=due,
             chance=standing["fender_overrun"],
             limit=standing["fender_limit"],
@@ -112,7 +112,8 @@ def _cause_text(standing: Mapping[str, Any], year: int) -> str:
         )
     if standing["cause"] == "as_built" and due == year:
         return Message(
-            "It was under its limit as built: in {case}, β is {beta} against {limit} at {place}; {check}.", **values
+            "It was already under its limit as built. In {case}, β is now {beta} against {limit} at {place}; {check}.",
+            **values,
         )
     if standing["cause"] == "unmeasured":  # only a ranking of format 2 has this
         return Message(
@@ -204,7 +205,7 @@ def _check_text(standing: Mapping[str, Any]) -> str:
     if ratio > 10:
         return Message("the weakest pile has all but rusted through")
     if ratio > 1 and not ever_met:
-        return Message("it has never passed the code check (ratio {ratio:.2f}, in {case})", **values)
+        return Message("it has never passed the code check (the ratio is now {ratio:.2f}, in {case})", **values)
     if assumed:
         return Message("the code check's greatest ratio would be {ratio:.2f} ({case})", **values)
     if ratio > 1:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from pierrel_bayes.portfolio.plan_result import Plan
     from pierrel_bayes.portfolio.ranking import Ranking
 
-_WIDEST_COLUMN_PX = 500
+_WIDEST_COLUMN, _FILTER_BUTTON_WIDTH = 70, 3  # in the widths of a digit
 Lines = Sequence[Mapping[str, Any]]
 
 
@@ -156,13 +157,20 @@ def write_tables(
                 )
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, len(grid) - 1, len(grid[0]) - 1)
-            sheet.autofit(_WIDEST_COLUMN_PX)
+            for column, cells in enumerate(zip(*grid, strict=True)):
+                sheet.set_column(column, column, min(max(map(_width, cells)) + _FILTER_BUTTON_WIDTH, _WIDEST_COLUMN))
     write_bytes(out / f"{stem}.xlsx", workbook.getvalue())
     for name, grid in grids.items():
         text = io.StringIO()
         csv.writer(text).writerows([_csv_cell(value) for value in line] for line in grid)
         # Without the byte-order mark, Japanese Excel would read the file as CP932.
         write_bytes(out / f"{stem}-{name}.csv", text.getvalue().encode("utf-8-sig"))
+
+
+def _width(value: Any) -> int:
+    """A cell's width in digits. XlsxWriter's own `autofit` gives Japanese text half of what it needs."""
+    text = "" if value is None else f"{value:,.3f}" if isinstance(value, float) else str(value)
+    return max(sum(1 + (unicodedata.east_asian_width(x) in "WFA") for x in line) for line in text.split("\n"))
 
 
 def _grid(lines: Lines, _: Words) -> list[list[Any]]:

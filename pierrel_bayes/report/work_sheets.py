@@ -22,4 +22,4 @@ def write_work_sheets(works: Sequence[Mapping[str, Any]], out: Path, lang: str) 
             lines[work["file"]].append(work["berth_file_lines"])
     for file, own in lines.items():
         keys = tomllib.loads("\n".join(own))
-        write_bytes(out / FOLDER / f"{safe_stem(Path(file).stem)}.xlsx", works_sheet_bytes(keys, lang))
+        write_bytes(out / FOLDER / f"{safe_stem(Path(file).stem)}-works.xlsx", works_sheet_bytes(keys, lang))

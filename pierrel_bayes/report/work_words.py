@@ -147,8 +147,7 @@ class Campaign:
                 bool(work["piles"]),
                 work["work"] == "jacketing" and not work["berth_file_lines"],
             )
-            kind += tuple(work.get("blocks", ()))
-            alike.setdefault(kind, []).append(work)
+            alike.setdefault((*kind, *work.get("blocks", ())), []).append(work)
         return [_phrase(works) for works in alike.values()]
 
 

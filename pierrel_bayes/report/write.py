@@ -5,12 +5,14 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
+from pierrel_bayes.berth.toml import require_no_forms
 from pierrel_bayes.report import pages, sheets
 from pierrel_bayes.report.words import Words
 from pierrel_bayes.support.defaults import DEFAULT_OUT, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.files import claim_stem, write_bytes
+from pierrel_bayes.support.files import alone_in, claim_stem, remove, user_path, write_bytes
 from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.outputs import berth_report_files
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
@@ -42,7 +44,7 @@ def write_report(
     Raises:
         InputError: If the language is unknown, or a file cannot be written.
     """
-    _, folder = Words(lang), Path(out)
+    _, folder = Words(lang), user_path(out)
     if hasattr(result, "spots"):
         from pierrel_bayes.report.divers import write_order
 
@@ -50,7 +52,9 @@ def write_report(
     if not hasattr(result, "tree"):
         from pierrel_bayes.report.write_port import write_port
 
-        return write_port(cast("Ranking | Plan", result), folder, _, jobs, progress)
+        waiting = Message("Another run is writing into {folder}. Waiting for it to end", folder=folder)
+        with alone_in(folder, "port", lambda: progress(waiting, 0, 1)):
+            return write_port(cast("Ranking | Plan", result), folder, _, jobs, progress)
     return _write_berth(cast("Assessment", result), folder, _, progress)
 
 
@@ -61,6 +65,8 @@ def _write_berth(result: "Assessment", folder: Path, _: Words, progress: Progres
     progress(Message("Drawing the report"), 0, 1)
     stem, main_chart = claim_stem(folder, result.name), result.plot(lang=_.lang)
     page = pages.document(result.name, _.lang, [berth_article(result, _.lang, main_chart)])
+    require_no_forms(berth_report_files(folder, stem))
+    remove(berth_report_files(folder, stem))
     main_chart.set_layout_engine("none")  # the page has laid it out
     save_figure(main_chart, folder / f"{stem}-beta.png")
     sheets.write_tables(sheets.berth_tables(result, _), folder, stem, _)
@@ -72,7 +78,7 @@ def stored_results(path: str | PathLike[str]) -> "Iterator[Assessment | Ranking 
     from pierrel_bayes.assessment.result import load_result
     from pierrel_bayes.portfolio.port import PORT_RESULT, load_port_result
 
-    place = Path(path)
+    place = user_path(path)
     files = [*place.glob(PORT_RESULT), *sorted(place.glob("[!.]*.nc"))] if place.is_dir() else [place]
     if not files:
         remedy = Message("Give a .nc file, or the --out folder of a run.")

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from pierrel_bayes.berth.toml import require_no_forms
 from pierrel_bayes.portfolio.plan_result import Plan
 from pierrel_bayes.portfolio.ranking import Ranking
 from pierrel_bayes.portfolio.workers import Workers
@@ -9,9 +10,10 @@ from pierrel_bayes.report import pages
 from pierrel_bayes.report.port_page import write_port_part
 from pierrel_bayes.report.words import Words
 from pierrel_bayes.support.defaults import Progress
-from pierrel_bayes.support.files import write_bytes
+from pierrel_bayes.support.files import remove, write_bytes
 from pierrel_bayes.support.keys import code_key, key_of
 from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.outputs import port_report_files
 
 # Beyond this many berths, each berth's page is a file of its own, so that the port's page opens quickly.
 _MOST_INLINE = 30
@@ -20,7 +22,9 @@ _MOST_INLINE = 30
 def write_port(result: Ranking | Plan, out: Path, _: Words, jobs: int | None, progress: Progress) -> Path:
     """Write the report into `out`, and return its path."""
     ranking, plan = (result.ranking, result) if isinstance(result, Plan) else (result, None)
+    require_no_forms(port_report_files(out))
     articles = _berth_articles(ranking, out, _.lang, jobs, progress)
+    remove(port_report_files(out))
     if len(articles) <= _MOST_INLINE:
         links = [f"#part-{number}" for number in range(1, len(articles) + 1)]
         parts = [file.read_text(encoding="utf-8") for file in articles]

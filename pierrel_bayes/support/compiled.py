@@ -4,6 +4,7 @@ import hashlib
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 from types import FunctionType, ModuleType
@@ -11,6 +12,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
 from pierrel_bayes.support.threads import limit_threads, thread_count
@@ -65,11 +67,23 @@ def _on_disk(function: Callable[..., Any], compiler: Callable[..., Any]) -> Any:
     name, taken = function.__qualname__, _taken_by(sys.modules[function.__module__], set())
     function.__qualname__ = f"{name}_{hashlib.sha256(repr(sorted(taken)).encode()).hexdigest()[:10]}"
     try:
+        _drop_damaged_cache(function)
         return compiler(cache=True)(function)
     except RuntimeError:  # no folder at all can be written
         return compiler()(function)
     finally:
         function.__qualname__ = name
+
+
+def _drop_damaged_cache(function: Callable[..., Any]) -> None:
+    """A full disk or a crash can leave a file cut short. Numba would then fail on it in every later run."""
+    with suppress(OSError):
+        folder = Path(FunctionCache(function).cache_path)
+        files = list(folder.glob(f"*.{function.__qualname__}-*.nb[ic]"))
+        # Each is a pickle, and a whole one ends in a full stop.
+        if not all(file.read_bytes().endswith(b".") for file in files):
+            for file in files:
+                file.unlink()
 
 
 def _taken_by(module: ModuleType, seen: set[ModuleType]) -> Iterator[str]:

@@ -6,7 +6,7 @@ import re
 import unicodedata
 import uuid
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -23,12 +23,60 @@ _REASONS = {
     errno.ENOTDIR: Message("part of the path is not a folder"),
     errno.EEXIST: Message("a file of that name is in the way"),
     errno.ENOSPC: Message("the disk is full"),
+    errno.EFBIG: Message("the file would be larger than is allowed"),
+    errno.EROFS: Message("the disk is read-only"),
 }
 
 
 def os_reason(error: OSError) -> str:
     """Why the system refused, as a message where the reason is a usual one."""
     return _REASONS.get(error.errno or 0, error.strerror or str(error))
+
+
+def user_path(path: str | os.PathLike[str]) -> Path:
+    """A path as a user typed it. Windows, and quotation marks, leave a leading ~ for the program to expand."""
+    return Path(os.path.expanduser(path)) if re.match(r"~([/\\]|$)", os.fspath(path)) else Path(path)  # noqa: PTH111
+
+
+def require_writable(folder: Path) -> None:
+    """Raise InputError now, and not after minutes of work, if nothing can be written into a folder."""
+    probe = folder / f".{uuid.uuid4().hex[:12]}.probe"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        cause = Message("cannot be written ({reason})", reason=os_reason(error))
+        raise InputError(cause, file=folder, remedy=Message("Choose another folder with --out.")) from None
+
+
+@contextmanager
+def alone_in(folder: Path, name: str, on_waiting: Callable[[], None]) -> Iterator[None]:
+    """Wait for any other run that is writing the files of that name in a folder. The lock dies with its process."""
+    from filelock import FileLock, Timeout
+
+    require_writable(folder)
+    require_writable(folder / ".names")
+    lock = FileLock(folder / ".names" / f"{name}.lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        on_waiting()
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def remove(files: Iterable[Path]) -> None:
+    """Delete the files of an earlier run, so that none is taken for this one's."""
+    for file in files:
+        try:
+            file.unlink(missing_ok=True)
+        except OSError as error:
+            cause = Message("is of an earlier run, and cannot be removed ({reason})", reason=os_reason(error))
+            raise InputError(cause, file=file, remedy=Message("Close it if it is open in another program.")) from None
 
 
 def read_start(file: Path, most_bytes: int) -> bytes:
@@ -62,7 +110,7 @@ def claim_stem(folder: str | os.PathLike[str], name: str) -> str:
     "Quay A", "Quay-A" and, on Windows and macOS, "quay a" would share one. The folder's `.names` says whose it is.
     """
     stem, owner = safe_stem(name), name.encode(errors="replace")
-    claim = Path(folder) / ".names" / stem.casefold()
+    claim = user_path(folder) / ".names" / stem.casefold()
     if stem.casefold() not in _PORT_STEMS:
         with suppress(OSError):  # it is claimed already; or nothing can be written, which the next write reports
             claim.parent.mkdir(parents=True, exist_ok=True)
@@ -81,7 +129,7 @@ def as_text(text: str) -> str:
 @contextmanager
 def writing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a scratch path beside `path`, and move it into place once the block has finished."""
-    target = Path(path)
+    target = user_path(path)
     scratch = target.with_name(f".{uuid.uuid4().hex[:12]}.part{target.suffix}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -104,7 +152,7 @@ def write_bytes(path: str | os.PathLike[str], data: bytes) -> Path:
     """Write a file, whole or not at all."""
     with writing(path) as scratch:
         scratch.write_bytes(data)
-    return Path(path)
+    return user_path(path)
 
 
 def read_cached(file: Path) -> bytes:

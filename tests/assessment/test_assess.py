@@ -144,7 +144,7 @@ def test_a_damaged_or_newer_result_is_refused(result, tmp_path):
     newer = result.tree.copy()
     newer.attrs = newer.attrs | {"format_version": store.RESULT_FORMAT + 1}
     with pytest.raises(pb.InputError, match="Upgrade"):
-        pb.load_result(store.write_tree(newer, file))
+        pb.load_result(pb.Assessment(newer).save(file))
 
 
 @pytest.mark.parametrize("method", ["conditional", "direct", "plain"])

@@ -208,7 +208,7 @@ def test_nothing_in_a_form_goes_unread(blank, tmp_path):
         book.create_sheet("Survey 2024")
         book["Survey 2024"].append(["date"])
         book["Survey 2024"].append([2024])
-        book["Costs"]["D40"] = 5
+        book["Costs"]["D90"] = 5
 
     edited(blank["en"], tmp_path / "berth.xlsx", stray)
     text = "\n".join(map(str, errors_of(tmp_path / "berth.xlsx")))
@@ -216,7 +216,7 @@ def test_nothing_in_a_form_goes_unread(blank, tmp_path):
         "Did you mean ship.dwt?",
         "column is empty",
         "'Survey 2024': is no sheet",
-        "D40: this line has no key",
+        "D90: this line has no key",
     ):
         assert words in text
 

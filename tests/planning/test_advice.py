@@ -53,7 +53,7 @@ def test_the_slight_berth_comes_first_and_the_stout_one_is_left_alone(two_berths
     assert (slight["name"], slight["priority"], slight["years_left"]) == ("slight", "A", 0)
     assert (stout["priority"], works_at(two_berths, "stout")) == ("D", [])
     assert (slight["beta"], stout["beta"]) == pytest.approx((1.80, 4.84), abs=0.05)
-    assert "under its limit as built" in reason(slight["standing"], 2026)
+    assert "already under its limit as built" in reason(slight["standing"], 2026)
     assert "never passed the code check" in reason(slight["standing"], 2026)
     assert two_berths.short == []
     assert two_berths.totals["present_cost"] < 0.5 * two_berths.worst_first["present_cost"]

@@ -1,5 +1,7 @@
 """Policies, schemes, methods and restrictions, on berths whose corrosion is known and so quick to assess."""
 
+from itertools import pairwise
+
 import numpy as np
 import openpyxl
 import pytest
@@ -317,7 +319,10 @@ def test_a_plans_sheet_of_works_gives_a_form_the_planned_beta(tmp_path):
     (form := tmp_path / "berth.xlsx").write_bytes(form_bytes(lined(more_mm=1.0).to_dict(), "ja"))
     plan = pb.plan(tmp_path, budget=1e9, out=tmp_path / "out", **OPTIONS)
     pb.write_report(plan, tmp_path / "out", lang="ja")
-    book, [works] = openpyxl.load_workbook(form), openpyxl.load_workbook(tmp_path / "out" / "works" / "berth.xlsx")
+    book, [works] = (
+        openpyxl.load_workbook(form),
+        openpyxl.load_workbook(tmp_path / "out" / "works" / "berth-works.xlsx"),
+    )
 
     def copy_sheet(title):
         copy = book.create_sheet(title)
@@ -332,3 +337,30 @@ def test_a_plans_sheet_of_works_gives_a_form_the_planned_beta(tmp_path):
     copy_sheet(f"{works.title} (2)")
     with pytest.raises(pb.InputError, match="is also at"):
         pb.load_berth(form)
+
+
+def test_the_lining_that_is_chosen_allows_for_the_set_up_of_each_renewal(tmp_path):
+    listed = "".join(
+        f'[[methods]]\nname = "{name}"\nkind = "lining"\nprice_per_m2 = {price}\nlife_years = {life}\n'
+        for name, price, life in (("cheap", 30_000, 10), ("wrap", 60_000, 25))
+    )
+    works = by_name(planned(tmp_path, [lined()], listed))["preventive"]["works"]
+    assert {work["method"] for work in works if work["work"] == "lining"} == {"wrap"}
+
+
+def test_no_two_jackets_of_one_year_are_billed_over_the_same_steel(compared):
+    for policy in compared.policies:
+        stretches = {}
+        for work in (work for work in policy["works"] if work["work"] == "jacketing"):
+            stretches.setdefault((work["name"], work["year"], *work["rows"]), []).extend(work["levels_m"])
+        for own in stretches.values():
+            assert all(upper[1] >= lower[0] for upper, lower in pairwise(sorted(own, reverse=True)))
+
+
+def test_fenders_are_bought_apart_from_steel_that_the_same_year_cannot_pay_for(tmp_path):
+    berth = wharf(more_mm=0.0, fender={"energy_knm": 25.0}, economics={"fender_cost": 2e6})
+    rich = planned(tmp_path, [berth], "[planning]\nhorizon_years = 10")
+    assert {work["work"] for work in rich.works if work["year"] == 2026} >= {"fenders", "jacketing"}
+    plan = pb.plan(tmp_path, budget=0.75 * rich.spending[0]["amount"], out=tmp_path / "out", **OPTIONS)
+    assert ("fenders", 2026) in {(work["work"], work["year"]) for work in plan.works}
+    assert plan.totals["years_short"] < 5

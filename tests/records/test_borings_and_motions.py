@@ -5,9 +5,9 @@ import pytest
 
 import pierrel_bayes as pb
 from pierrel_bayes.berth.seismic import MotionFile
-from pierrel_bayes.records.motion import read_motion
-from pierrel_bayes.records.motion_record import require_a_pair
-from pierrel_bayes.records.notes import Notes
+from pierrel_bayes.records.kinds.motion import read_motion
+from pierrel_bayes.records.kinds.motion_record import require_a_pair
+from pierrel_bayes.records.opening.notes import Notes
 from tests.builders import sample, section_1
 from tests.records.sheets import listed, write_csv
 

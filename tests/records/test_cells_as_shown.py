@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 
 import pierrel_bayes as pb
-from pierrel_bayes.records import limits
-from pierrel_bayes.records.xlsx import Package
+from pierrel_bayes.records.opening import limits
+from pierrel_bayes.records.opening.xlsx import Package
 from tests.records.sheets import DAY, HEADER, line, listed, skipped, write_csv, write_xlsx
 
 STRUCK = {"font_strikeout": True}

@@ -8,8 +8,8 @@ import pytest
 import pierrel_bayes as pb
 from pierrel_bayes.berth.sources import Inspections, Source
 from pierrel_bayes.cli import records as commands
-from pierrel_bayes.portfolio.batch import berth_key
-from pierrel_bayes.records.kinds import KINDS, LISTED
+from pierrel_bayes.portfolio.batch import file_keys
+from pierrel_bayes.records.kinds.registry import KINDS, LISTED
 from pierrel_bayes.support.errors import MOST_ERRORS
 from tests.builders import section_1
 from tests.records.sheets import DAY, HEADER, line, listed, write_csv
@@ -45,9 +45,9 @@ def test_each_kind_is_read_from_its_list_or_its_keyword_and_is_in_the_cache_key(
     each = pb.read_records(berth), pb.read_records(section_1(), **{kind.listed_as: file}), pb.read_records(section_1())
     tables = [getattr(records, kind.held_as) for records in each]
     assert [(len(table), list(table)) for table in tables] == [(count, list(kind.columns)) for count in (1, 1, 0)]
-    before = berth_key(berth, 0, 100)
+    before = file_keys(berth)
     file.write_text(ONE_RECORD[kind.name] + "\n")
-    assert berth_key(berth, 0, 100) != before
+    assert file_keys(berth) != before
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from random import Random
 import pytest
 
 import pierrel_bayes as pb
-from pierrel_bayes.records.kinds import KINDS
+from pierrel_bayes.records.kinds.registry import KINDS
 from tests.builders import section_1
 from tests.records.layouts import written
 from tests.records.sheets import listed

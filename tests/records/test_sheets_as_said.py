@@ -272,7 +272,7 @@ def surveyed(walls, day=DAY, prefix="A"):
 
 @pytest.mark.parametrize(
     ("walls", "cause"),
-    [([2.9, 3.1, 1.2], "probably losses"), ([0.91, 0.89], "in cm"), ([0, 0, 9], "A 0 is read as a hole")],
+    [([2.9, 3.1, 1.2], "probably losses"), ([0.91, 0.89], "in cm"), (["hole", "hole", 9], "Most readings are holes")],
 )
 def test_a_loss_that_no_wharf_has_is_pointed_out_whatever_the_header(walls, cause):
     (warning,) = pb.read_records(section_1(), thickness=surveyed(walls)).warnings

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pierrel_bayes.records.dates import parse_date
-from pierrel_bayes.records.text import plain
-from pierrel_bayes.records.values import BadValue, blow_count, number, split_datum
+from pierrel_bayes.records.finding.dates import parse_date
+from pierrel_bayes.records.opening.text import plain
+from pierrel_bayes.records.opening.values import BadValue, blow_count, number, split_datum
 
 seeded = settings(derandomize=True, database=None, deadline=None)
 FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F)}

@@ -4,7 +4,9 @@ A line has a label, a key, a unit and then its value. A key under a list, such a
 each entry, running to the right. A list within a list starts with a line that says whose each entry is.
 """
 
+import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
@@ -145,6 +147,11 @@ def unit(line: Line, lang: str) -> str:
     names = [f"_{step}" for step in line.key.split(".")[:-3:-1]] if line.kind in ("number", "integer") else []
     units = (shown for name in names for ending, shown in wording()["units"].items() if name.endswith(ending))
     return next(units, [""] * len(LANGUAGES))[LANGUAGES.index(lang)]
+
+
+def plain_unit(text: str) -> str:
+    """A unit without what may differ in how it is typed."""
+    return re.sub(r"[\s·・.^*]", "", unicodedata.normalize("NFKC", text)).casefold()
 
 
 def choice_text(choice: Any, lang: str) -> str:

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from pierrel_bayes.berth.form import layout
-from pierrel_bayes.berth.form.layout import KEY_COLUMN, VALUE_COLUMN, Line
-from pierrel_bayes.berth.form.values import value_of
-from pierrel_bayes.berth.form.workbook import Cell, Sheet, is_form, read_sheets
+from pierrel_bayes.berth.form.layout import KEY_COLUMN, UNIT_COLUMN, VALUE_COLUMN, Line
+from pierrel_bayes.berth.form.values import is_dash, says_no, value_of
+from pierrel_bayes.berth.form.workbook import Cell, Sheet, cell_place, is_form, read_sheets
 from pierrel_bayes.berth.priors import VARIABLES
 from pierrel_bayes.support.errors import Faults, InputError, suggest
 from pierrel_bayes.support.messages import LANGUAGES, Message
@@ -33,10 +33,7 @@ class _Found:
     cells: dict[int, Cell]
 
     def place(self, column: int) -> str:
-        from openpyxl.utils import get_column_letter
-
-        cell = f"{get_column_letter(column + 1)}{self.number}"
-        return Message("sheet '{sheet}', cell {cell}", sheet=self.sheet, cell=cell)
+        return cell_place(self.sheet, self.number, column)
 
 
 @dataclass
@@ -48,6 +45,7 @@ class Filled:
     faults: Faults = field(default_factory=Faults)
     places: dict[str, str] = field(default_factory=dict)
     unread: set[str] = field(default_factory=set)
+    warnings: list[str] = field(default_factory=list)
 
     def refuse(self, place: str, cause: str, remedy: str = "") -> None:
         """Keep an error about a place."""
@@ -102,11 +100,22 @@ def read_port_form(file: Path) -> Filled:
 
 def _filled(file: Path, sheets: list[Sheet], lines: Sequence[Line]) -> Filled:
     filled, by_list = Filled(file), defaultdict(list)
+    for sheet in (sheet for sheet in sheets if sheet.cells is not None and sheet.name.casefold().startswith(_ASIDE)):
+        filled.warnings.append(
+            Message(
+                "Sheet '{sheet}' is a sheet of the form, and is set aside for its name. Nothing on it counts.",
+                sheet=sheet.name,
+            )
+        )
+    sheets = [sheet for sheet in sheets if not sheet.name.casefold().startswith(_ASIDE)]
+    for fault in (fault for sheet in sheets for fault in sheet.faults):
+        filled.refuse(*fault)
+    filled.faults.raise_any()  # what followed from them would only mislead
     for found in _found_lines(sheets, filled, lines):
         by_list[found.line.entries, _is_planned(found.sheet, found.line)].append(found)
     for found in by_list.pop(("", False), []):
         _put(filled, found, VALUE_COLUMN, filled.keys, found.line.key, "")
-        for column in found.cells.keys() - {VALUE_COLUMN}:
+        for column in (at for at, cell in found.cells.items() if at != VALUE_COLUMN and not cell.is_merged):
             remedy = Message("Clear this cell. Notes go in column A, or on a sheet named Memo.")
             filled.refuse(found.place(column), Message("this line takes one value, in column D"), remedy)
     for key in sorted(by_list, key=lambda key: (len(key[0]), key[1])):  # a list before the lists within it
@@ -141,11 +150,14 @@ def _found_lines(sheets: list[Sheet], filled: Filled, lines: Sequence[Line]) -> 
     for sheet in sheets:
         for number, cells in (sheet.cells or {}).items():
             key = str(cells[KEY_COLUMN].value).strip() if KEY_COLUMN in cells else ""
-            if key.startswith("["):  # a heading
+            if key.startswith("["):
+                _check_heading(filled, sheet.name, number, cells)
                 continue
             line, names = _line_of(key, lines)
-            values = {column: cell for column, cell in cells.items() if column >= VALUE_COLUMN}
+            values = {column: cell for column, cell in cells.items() if column >= VALUE_COLUMN and not is_dash(cell)}
             found = _Found(line or Line(key, "string"), names, sheet.name, number, values)
+            if line:
+                _check_unit(filled, found, cells.get(UNIT_COLUMN))
             its = key, _is_planned(sheet.name, found.line)
             if line and its not in seen:
                 seen[its] = found
@@ -159,6 +171,34 @@ def _found_lines(sheets: list[Sheet], filled: Filled, lines: Sequence[Line]) -> 
             elif values:
                 remedy = Message("Clear this cell. Notes go in column A, or on a sheet named Memo.")
                 filled.refuse(found.place(min(values)), Message("this line has no key in column B"), remedy)
+
+
+def _check_heading(filled: Filled, sheet: str, number: int, cells: dict[int, Cell]) -> None:
+    """A heading holds only the numbers of its entries."""
+    for column, cell in cells.items():
+        if column >= VALUE_COLUMN and not str(cell.value).isdecimal() and not cell.is_merged:
+            remedy = Message("Clear this cell. Notes go in column A, or on a sheet named Memo.")
+            filled.refuse(cell_place(sheet, number, column), Message("is on a heading, and would not be read"), remedy)
+
+
+def _check_unit(filled: Filled, found: _Found, cell: Cell | None) -> None:
+    """Anything but the line's own unit there is a changed unit, or a value that has slipped out of its column."""
+    units = [layout.unit(found.line, lang) for lang in LANGUAGES]
+    if cell is None or layout.plain_unit(str(cell.value)) in map(layout.plain_unit, units):
+        return
+    if units[0] and isinstance(cell.value, str) and not re.match(r"[-+.]?\d", cell.value):
+        if found.cells:
+            cause = Message(
+                "the unit is changed to {given!r}, and this line is read in {unit}", given=cell.value, unit=units[0]
+            )
+            filled.refuse(found.place(UNIT_COLUMN), cause, Message("Put the unit back, and convert the figures."))
+        return
+    cause = Message("column C is for the units, and holds {given!r}, which would not be read", given=str(cell.value))
+    filled.refuse(
+        found.place(UNIT_COLUMN),
+        cause,
+        Message("If that column was deleted, insert it again. Values start in column D."),
+    )
 
 
 def _line_of(key: str, lines: Sequence[Line]) -> tuple[Line | None, tuple[str, ...]]:
@@ -181,7 +221,7 @@ def _put(filled: Filled, found: _Found, column: int, table: dict[str, Any], key:
     *steps, last = *key.split("."), *found.names
     whole = prefix + ".".join([*steps, last])
     filled.places[whole] = found.place(column)
-    if column in found.cells:
+    if column in found.cells and not (found.line.kind == "switch" and says_no(found.cells[column])):
         try:
             value = value_of(found.cells[column], found.line)
             _table_at(table, steps).setdefault(last, value)
@@ -198,7 +238,7 @@ def _table_at(table: dict[str, Any], steps: list[str]) -> dict[str, Any]:
 
 def _put_entries(filled: Filled, entries: str, block: list[_Found]) -> None:
     """Make an entry of a list from each column that has anything in it."""
-    columns = sorted({column for found in block for column in found.cells})
+    columns = sorted({column for found in block for column, cell in found.cells.items() if not cell.is_merged})
     own = [found for found in block if found.line.kind != "owner"]
     if own:
         filled.places[entries.removesuffix("[]")] = own[0].place(VALUE_COLUMN)
@@ -262,6 +302,12 @@ def _list_record_sheets(filled: Filled, sheets: list[Sheet]) -> None:
             continue
         if kind := next((kind for start, kind in kinds.items() if title.startswith(start.casefold())), None):
             inspections.setdefault(kind, []).append({"file": filled.file.name, "sheets": [sheet.name]})
+        elif title in (
+            layout.label("sheets", x, lang).casefold() for x in layout.wording()["sheets"] for lang in LANGUAGES
+        ):
+            cause = Message("has lost its column of keys, so it cannot be read")
+            remedy = Message("Undo the deletion of column B or of line 1, or copy the values into a new form.")
+            filled.refuse(Message("sheet '{sheet}'", sheet=sheet.name), cause, remedy)
         else:
             filled.refuse(
                 Message("sheet '{sheet}'", sheet=sheet.name),

@@ -1,0 +1,1 @@
+"""The kinds of record: each one's reader, and its checks against the berth."""
