@@ -1,4 +1,4 @@
-"""What is believed about a vector of parameters, before and after the evidence. Plain arrays; no PyMC."""
+"""Priors and posteriors as plain arrays, with the diagnostics and checks of a fit. This does not import PyMC."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -31,9 +31,9 @@ SURPRISE = 0.01
 
 @dataclass(frozen=True)
 class Health:
-    """How well one model was fitted. `method` is "nuts", "importance", or "given" by the user.
+    """The sampling diagnostics of one model's fit. `method` is "nuts", "importance", or "given" by the user.
 
-    Draws by importance are independent and have no chains, so their R-hat is 1 by construction.
+    Importance-sampled draws are independent and have no chains, so their R-hat is 1 by construction.
     """
 
     name: str
@@ -47,7 +47,7 @@ class Health:
 
     @property
     def mixed(self) -> bool:
-        """Whether the chains agree, and are long enough."""
+        """Whether R-hat and the effective sample size are within their limits, which are looser if `rough`."""
         r_hat, ess = (ROUGH_R_HAT, ROUGH_ESS) if self.rough else (LARGEST_R_HAT, LEAST_ESS)
         return self.r_hat <= r_hat and self.ess >= ess
 
@@ -85,7 +85,7 @@ class Sample:
 
 @dataclass(frozen=True)
 class Check:
-    """How odd the evidence is, as a p-value.
+    """A prior or posterior predictive check of the evidence, with its p-value.
 
     The "prior" kind asks how far into its prior's tail a quantity has been moved. The "posterior" kind asks
     whether the fitted model would give records like these.
@@ -109,7 +109,7 @@ class Check:
 
 @dataclass(frozen=True, kw_only=True)
 class Fitted:
-    """What any updated quantity carries: its model's variables, and how the fit went. All empty with no evidence."""
+    """The base of every posterior: its model's draws, diagnostics and checks. All are empty with no evidence."""
 
     draws: Draws = field(default_factory=dict)
     health: tuple[Health, ...] = ()
@@ -117,7 +117,7 @@ class Fitted:
 
 
 def whole_chains(count: int) -> int:
-    """The least number of draws, from `count` up, that the chains share equally."""
+    """`count`, rounded up to a multiple of the number of chains."""
     return -(-count // CHAINS) * CHAINS
 
 
@@ -133,7 +133,7 @@ def two_sided(z: float) -> float:
 
 @dataclass(frozen=True)
 class Belief:
-    """A law of parameters: one of the `centres`, plus `factor` times standard normal values.
+    """A distribution of parameters: one of the `centres` (draw × parameter), plus `factor` × standard normals.
 
     The centres are posterior draws. What the evidence does not touch stays in the Gaussian part, where
     it has no sampling error and where importance sampling can reach its far tail.
@@ -144,12 +144,12 @@ class Belief:
 
     @classmethod
     def gaussian(cls, mean: ArrayLike, covariance: ArrayLike) -> Self:
-        """A belief with no evidence. A parameter with no variance is certain."""
+        """A multivariate normal distribution. A parameter with no variance is held at its mean."""
         return cls(np.atleast_2d(np.asarray(mean, float)), _factor(np.atleast_2d(covariance)))
 
     @classmethod
     def drawn(cls, draws: Array) -> Self:
-        """A belief that is just these draws, as draw × parameter."""
+        """The empirical distribution of these draws, which are draw × parameter."""
         return cls(draws, np.empty((draws.shape[1], 0)))
 
     @property
@@ -158,7 +158,7 @@ class Belief:
         return self.factor.shape[1]
 
     def at(self, place: Array, normals: Array) -> Array:
-        """Draws; `place`, from 0 to 1, says how far along the posterior draws each one is taken."""
+        """Parameters as draw × parameter. `place`, from 0 to 1, picks each one's centre among the posterior draws."""
         return self.centres[(place * len(self.centres)).astype(int)] + np.ascontiguousarray(normals) @ self.factor.T
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:

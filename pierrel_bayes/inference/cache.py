@@ -1,4 +1,4 @@
-"""Generated functions, kept for the process and in the user's own cache folder.
+"""A cache of the functions that are generated from the PyMC models, in memory and in the user's cache folder.
 
 They are pickles, which can run code when they are opened. So they never lie beside results, which others may send.
 """
@@ -44,7 +44,7 @@ def using_pymc() -> Iterator[None]:
 
 
 def _pytensor() -> Any:
-    """PyTensor and ArviZ cannot be imported if their own folders cannot be written, so they then get temporary ones."""
+    """Import PyTensor. It and ArviZ must write to their own folders, and get temporary ones if they cannot."""
     if "pytensor" not in sys.modules:
         flags = os.environ.get("PYTENSOR_FLAGS", "")
         if "compiledir" not in flags and os.name != "nt" and not _can_write(Path("~/.pytensor")):
@@ -72,7 +72,7 @@ def cache_folder() -> Path:
 
 @cache
 def _code_key() -> str:
-    """The source of the models, and the versions of Python and of the libraries."""
+    """A hash of this package's source, and of the versions of Python and of the libraries."""
     texts = sorted(file.read_text(encoding="utf-8") for file in Path(__file__).parent.rglob("*.py"))
     return key_of(texts, sys.version, [version(name) for name in LIBRARIES])
 
@@ -87,9 +87,9 @@ def is_kept(key: Any) -> bool:
 
 
 def kept(key: Any, generate: Callable[[], Any]) -> Any:
-    """The function under a key. Whoever first needs it generates it, while any other process waits for that.
+    """The cached function under a key, which is made by `generate` if there is none. A key of None is not cached.
 
-    One whose key is None is not kept.
+    While one process generates it, any other that needs it waits.
     """
     import cloudpickle
 

@@ -20,7 +20,7 @@ _TRIAL_DRAWS = 100
 
 
 class Definition:
-    """One model as PyMC has it.
+    """One of the four models, built in PyMC.
 
     A variable that has an empty dimension is left out, unless the model is `whole`. The whole model has the same
     density, and its data are inputs in place of constants, so that it serves every berth.
@@ -30,9 +30,9 @@ class Definition:
         data: The model's `data` as tensors, by name.
         replaced: The variables whose prior is the berth file's.
         parts: Expressions that are no variables of the model, but that its user wants evaluated.
-        moved_as: A free variable that the sampler does better not to move as it is, with its value as an expression.
+        moved_as: Each free variable that is reparameterised for the sampler, with its value as an expression.
             In that expression, the variable stands for what is moved in its place.
-        log_jacobian: That of this change of coordinates, which leaves the posterior as it is.
+        log_jacobian: The log Jacobian of that change of coordinates, which leaves the posterior as it is.
     """
 
     def __init__(self, model: "Model", *, whole: bool) -> None:
@@ -61,7 +61,7 @@ class Definition:
         return pm.Deterministic(name, expression, dims=self._model.dims[name])
 
     def observe(self, name: str, distribution: Any, *parameters: Any, **settings: Any) -> None:
-        """Add the records of that name."""
+        """Add an observed variable, whose values are the model's data of the same name."""
         if not self._is_left_out(name):
             distribution(name, *parameters, **settings, observed=getattr(self.data, name), dims=self._model.dims[name])
 

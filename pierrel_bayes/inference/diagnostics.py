@@ -10,7 +10,7 @@ from pierrel_bayes.inference.belief import Array, Draws
 
 
 def worst_r_hat_and_ess(by_chain: Draws) -> tuple[float, float]:
-    """Over all the variables, each given as chain × draw × …"""
+    """The greatest R-hat and the least effective sample size of any variable. Each is chain × draw × …."""
     r_hat, ess = r_hat_and_ess(np.concatenate([each.reshape(*each.shape[:2], -1) for each in by_chain.values()], -1))
     # A chain that never moved gives NaN, which must count as the worst case.
     return float(np.nan_to_num(r_hat, nan=99.0, posinf=99.0).max()), float(np.nan_to_num(ess).min())
@@ -27,7 +27,7 @@ def r_hat_and_ess(draws: Array) -> tuple[Array, Array]:
 
 
 def _normal_scores(values: Array) -> Array:
-    """At the quantile of each value's rank in its column. Equal values share the lowest of their ranks."""
+    """The normal quantile of each value's rank in its column. Equal values share the lowest of their ranks."""
     flat = values.reshape(len(values), -1)
     order, count = flat.argsort(axis=1), flat.shape[1]
     rises = np.diff(np.take_along_axis(flat, order, axis=1), axis=1, prepend=-np.inf) > 0
@@ -38,7 +38,7 @@ def _normal_scores(values: Array) -> Array:
 
 
 def _variances(values: Array) -> tuple[Array, Array]:
-    """Within the chains, and in all, of column × chain × draw."""
+    """The within-chain variance and the total variance of each column of column × chain × draw."""
     within, length = values.var(axis=2, ddof=1).mean(axis=1), values.shape[2]
     return within, within * (length - 1) / length + values.mean(axis=2).var(axis=1, ddof=1)
 
@@ -49,7 +49,7 @@ def _r_hat(values: Array) -> Array:
 
 
 def _ess(values: Array) -> Array:
-    """By Geyer's initial monotone sequence of sums of neighbouring autocorrelations."""
+    """The effective sample size of each column of column × chain × draw, by Geyer's initial monotone sequence."""
     (_, chains, length), (within, total) = values.shape, _variances(values)
     power = np.abs(np.fft.rfft(values - values.mean(axis=2, keepdims=True), 2 * length)) ** 2
     covariance = np.fft.irfft(power.mean(axis=1))[:, : length // 2 * 2] / length

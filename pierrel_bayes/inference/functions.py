@@ -39,13 +39,13 @@ class Function:
     function: Any
 
     def __call__(self, values: Mapping[str, Any], rng: np.random.Generator | None = None) -> dict[str, np.ndarray]:
-        """Each output by name."""
+        """Evaluate the function on its inputs by name, and return its outputs by name."""
         arguments = [rng.spawn(1)[0] if name is None and rng else values[str(name)] for name in self.inputs]
         return dict(zip(self.outputs, self.function(*arguments), strict=True))
 
 
 def _function(definition: Definition, outputs: Mapping[str, Any], mode: Any = _PLAIN) -> Function:
-    """The data, the lengths of the dimensions and every other source of the graph become inputs."""
+    """Compile `outputs`, with the data, the dimensions' lengths and every other source of the graph as inputs."""
     sources = [each for each in ancestors(outputs.values()) if not (each.owner or isinstance(each, Constant))]
     lengths = {length: f"length of {dim}" for dim, length in definition.pymc.dim_lengths.items()}
     names = [None if isinstance(each.type, RandomGeneratorType) else lengths.get(each, each.name) for each in sources]
@@ -68,7 +68,7 @@ def _unconstrained(model: Any) -> dict[Any, str]:
 
 
 def prior(definition: Definition) -> Function:
-    """`count` draws of every unobserved variable, and of each free one on its unconstrained scale too."""
+    """A function for `count` prior draws of each unobserved variable, and of each free one unconstrained too."""
     model, count = definition.pymc, pt.lscalar("count")
     outputs = {variable.name: variable for variable in model.unobserved_RVs}
     for variable in model.free_RVs:
@@ -87,14 +87,14 @@ def prior(definition: Definition) -> Function:
 
 
 def log_density(definition: Definition) -> Function:
-    """The model's `log_density` at many unconstrained points."""
+    """A function that gives the model's `log_density` at many unconstrained points."""
     model = definition.pymc
     batches = {value: _batch(value, name) for value, name in _unconstrained(model).items()}
     return _function(definition, _for_many({"log_density": _log_density(definition)}, batches))
 
 
 def variables(definition: Definition) -> Function:
-    """Every unobserved variable at many unconstrained points."""
+    """A function that gives every unobserved variable at many unconstrained points."""
     model = definition.pymc
     outputs = {each.name: _at_position(definition, each) for each in model.unobserved_RVs}
     batches = {value: _batch(value, name) for value, name in _unconstrained(model).items()}
@@ -102,13 +102,13 @@ def variables(definition: Definition) -> Function:
 
 
 def _at_position(definition: Definition, expression: Any) -> Any:
-    """An expression of the model's variables, as one of the sampler's coordinates."""
+    """Rewrite an expression of the model's variables in terms of the sampler's coordinates."""
     [of_values] = definition.pymc.replace_rvs_by_values([expression])
     return graph_replace(of_values, _change(definition), strict=False)
 
 
 def _change(definition: Definition) -> dict[Any, Any]:
-    """Each unconstrained value that the sampler does not move as it is, as an expression of what it moves."""
+    """Each reparameterised variable's unconstrained value, as an expression of the sampler's coordinates."""
     model = definition.pymc
     changed = definition.moved_as.items()
     return {model.rvs_to_values[variable]: model.replace_rvs_by_values([each])[0] for variable, each in changed}
@@ -129,7 +129,7 @@ def _unchecked(graph: Any) -> Any:
 
 
 def _given(definition: Definition, outputs: Mapping[str, Any], names: Collection[str]) -> tuple[dict[str, Any], list]:
-    """Those outputs that follow from the variables that are named, with an input in place of each; and those inputs."""
+    """The outputs that the variables in `names` determine, with an input in place of each; and those inputs."""
     model = definition.pymc
     one_draw = {model[name]: model[name].type(name) for name in names}
     unknown = set(model.free_RVs) - one_draw.keys()
@@ -138,27 +138,27 @@ def _given(definition: Definition, outputs: Mapping[str, Any], names: Collection
 
 
 def parts(definition: Definition, names: Collection[str], wanted: Collection[str]) -> Function:
-    """Some of the definition's parts, at many draws of the variables that are named."""
+    """A function that gives the `wanted` parts of the definition, at many draws of the variables in `names`."""
     outputs, one_draw = _given(definition, {name: definition.parts[name] for name in wanted}, names)
     return _function(definition, _for_many(outputs, {each: _batch(each, each.name) for each in one_draw}))
 
 
 def log_likelihood(definition: Definition, names: Collection[str]) -> Function:
-    """That of each record, at many draws of the variables that are named."""
+    """A function that gives each record's log likelihood, at many draws of the variables in `names`."""
     records, one_draw = _given(definition, {each.name: each for each in definition.pymc.observed_RVs}, names)
     outputs = {name: pm.logp(each, getattr(definition.data, name)) for name, each in records.items()}
     return _function(definition, _for_many(outputs, {each: _batch(each, each.name) for each in one_draw}))
 
 
 def predictive(definition: Definition, names: Collection[str]) -> Function:
-    """The records that one draw of the variables that are named would give."""
+    """A function that simulates the records, from one draw of the variables in `names`."""
     return _function(
         definition, _given(definition, {each.name: each for each in definition.pymc.observed_RVs}, names)[0]
     )
 
 
 def gradient(definition: Definition) -> Function:
-    """The log density at one unconstrained point, and then its gradient in each variable."""
+    """A function that gives the log density at one unconstrained point, and its gradient in each variable."""
     point = {value: value.type(name) for value, name in _unconstrained(definition.pymc).items()}
     density = pm.pytensorf.rewrite_pregrad(graph_replace(_log_density(definition), point))
     slopes = dict(

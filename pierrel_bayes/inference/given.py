@@ -16,7 +16,7 @@ _LEAST_DRAWS = 10 * CHAINS
 
 
 def belief_from(model: BerthModel, trace: Any, seed: int) -> Fitted:
-    """`trace` is what `pm.sample` returns on either PyMC, or its posterior group alone."""
+    """Check a user's draws, and make a posterior of them. `trace` is from `pm.sample`, or its posterior group."""
     posterior = _group(trace, "posterior")
     posterior = _dataset(trace) if posterior is None else posterior
     if posterior is None:
@@ -46,6 +46,7 @@ def _group(trace: Any, name: str) -> xr.Dataset | None:
 
 
 def _checked(model: BerthModel, posterior: xr.Dataset, name: str) -> Array:
+    """One variable's draws as chain × draw × …, or an InputError if their dims, number or values are wrong."""
     if name not in posterior:
         raise _refusal(model, Message("has no variable {name}", name=name))
     values, dims = posterior[name], ("chain", "draw", *model.dims[name])
@@ -75,7 +76,7 @@ def _checked(model: BerthModel, posterior: xr.Dataset, name: str) -> Array:
 
 
 def _judged(by_chain: dict[str, Array]) -> tuple[float, float]:
-    """R-hat and effective size. A value that the user has fixed has neither."""
+    """The worst R-hat and effective sample size of the draws. A value that the user has fixed is left out."""
     columns = np.concatenate([values.reshape(*values.shape[:2], -1) for values in by_chain.values()], axis=-1)
     varying = columns[..., np.ptp(columns, axis=(0, 1)) > 0]
     if not varying.size:

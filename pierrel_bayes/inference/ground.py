@@ -23,13 +23,13 @@ _BELOW_ONE_BLOW = 0.5
 
 @dataclass(frozen=True)
 class GroundBelief(Fitted):
-    """The parameters are ln kh of each layer, with kh in kN/m³."""
+    """The posterior of the ground. Its parameters are ln kh of each layer, with kh in kN/m³."""
 
     parameters: Belief
 
 
 def ground_prior(berth: Berth) -> GroundBelief:
-    """The design statistics: lognormal about the characteristic value, each layer on its own."""
+    """The ground by the design statistics: kh is lognormal about its characteristic value, layer by layer."""
     prior = berth.prior("ground")
     variance = np.log1p(prior["cov"] ** 2)
     mean_kh = prior["mean_ratio"] * np.array([layer.characteristic_kh_kn_m3 for layer in berth.layers])
@@ -107,7 +107,7 @@ class GroundModel(BerthModel):
             )
 
     def key(self, *purpose: Any) -> Any:
-        """A measurement brings its own frame into the model, so what is generated serves no other berth."""
+        """The cache key; None with direct measurements, which build this berth's own frame into the model."""
         return None if self.measurements else super().key(*purpose)
 
     def update(self, seed: int) -> GroundBelief:

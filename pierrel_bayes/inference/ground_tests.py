@@ -21,12 +21,12 @@ class Measurement:
 
 
 def log_errors(measurements: Sequence[Measurement]) -> Array:
-    """The sd of ln of each measurement."""
+    """The standard deviation of each measurement's error, on the log scale."""
     return np.sqrt(np.log1p([each.cov**2 for each in measurements]))
 
 
 def predict_logs(measurements: Sequence[Measurement], log_kh: Array) -> Array:
-    """ln of each measurement, as draw × measurement."""
+    """The predicted ln of each measurement, as draw × measurement, from ln kh as draw × layer."""
     return np.column_stack([each.predict_log(log_kh) for each in measurements])
 
 
@@ -39,7 +39,7 @@ def touched_layers(measurements: Sequence[Measurement], log_kh: Array) -> np.nda
 
 
 def measurement_checks(measurements: Sequence[Measurement], before: Array, after: Array) -> list[Check]:
-    """How odd the measurements are, from draws of ln kh before and after them."""
+    """A prior check of each measurement and a posterior check of them all, from draws of ln kh before and after."""
     observed = np.log([each.value for each in measurements])
     misfit_before, misfit_after = (
         (observed - predict_logs(measurements, log_kh)) / log_errors(measurements) for log_kh in (before, after)

@@ -23,7 +23,7 @@ _DIFFERENCE_STEP = 1e-5
 def sample_by_importance(
     log_density: Callable[[Array], Array], layout: Layout, name: str, count: int, rng: np.random.Generator
 ) -> tuple[Array, Health]:
-    """Equally likely positions in random order, and the health of the fit. `log_density` takes many positions."""
+    """About `count` equally weighted posterior positions, and their diagnostics. `log_density` takes a batch."""
     from scipy.stats import qmc
 
     size, count = len(layout.centre), whole_chains(count)
@@ -63,7 +63,7 @@ def _effective(log_weight: Array) -> float:
 
 
 def _fitted_frame(positions: Array, log_weight: Array) -> tuple[Array, Array]:
-    """The mean and axes of weighted trials. Weights that leave too few of them are flattened first."""
+    """The weighted mean and Cholesky factor of the trials. Weights that leave too few are tempered first."""
     while _effective(log_weight) < min(_LEAST_EFFECTIVE, np.isfinite(log_weight).sum() / 2):
         log_weight = log_weight / 2
     weight = special.softmax(log_weight)

@@ -1,4 +1,4 @@
-"""What the four models share. Each is defined once, in PyMC, and all that is drawn from it is generated from that."""
+"""The base of the four models. Each is defined once, in PyMC, and every function that samples it is generated."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -86,7 +86,7 @@ class Model(ABC):
             return Definition(self, whole=False).pymc
 
     def key(self, *purpose: Any) -> Any:
-        """What a generated function depends on, beside the code. The values of the inputs are no part of it."""
+        """A generated function's cache key: all that it depends on but the code. Input values are no part of it."""
         families = {name: prior["dist"] for name, prior in self.priors.items()}
         return self.name, purpose, families, {name: values.ndim for name, values in self.arrays.items()}
 
@@ -137,7 +137,7 @@ class Model(ABC):
             return self.function("prior")(self.arrays | {name: np.int64(size) for name, size in sizes.items()}, rng)
 
     def prior_draws(self, count: int, rng: np.random.Generator) -> dict[str, Array]:
-        """Its variables before the records."""
+        """`count` draws of each unobserved variable from the prior."""
         return {name: values for name, values in self._drawn(count, rng).items() if name in self.dims and values.size}
 
     @cached_property
@@ -147,7 +147,7 @@ class Model(ABC):
 
     @cached_property
     def layout(self) -> Layout:
-        """The free variables as one vector."""
+        """How the free variables lie in the one vector that a sampler moves."""
         return Layout.of({name: values for name, values in self.reference.items() if name.startswith(UNCONSTRAINED)})
 
     def evaluate(self, purpose: str, draws: Draws, *arguments: Any, **changed: np.ndarray) -> dict[str, Array]:
@@ -155,11 +155,11 @@ class Model(ABC):
         return self._at_each(self.function(purpose, self._known(draws), *arguments), draws, **changed)
 
     def log_likelihood(self, draws: Draws) -> Draws:
-        """That of each record at each draw. Records that rest on other variables than those drawn are left out."""
+        """Each record's log likelihood at each draw. Records that need variables not in `draws` are left out."""
         return {name: each for name, each in self.evaluate("log_likelihood", draws).items() if name in self.observed}
 
     def predict(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        """The records that each draw would give, with the same ones left out."""
+        """Simulated records for each draw. Records that need variables not in `draws` are left out."""
         function, count = self.function("predictive", self._known(draws)), len(next(iter(draws.values())))
         with using_pymc():
             each = ({name: values[index] for name, values in draws.items()} for index in range(count))
@@ -172,7 +172,7 @@ class Model(ABC):
         return {name: values for name, values in found.items() if values.size}
 
     def density(self) -> Density:
-        """The log density and its gradient at one position, as quickly as they can be had."""
+        """A function from one position to the log density and its gradient. It runs on the tape where it can."""
         from pierrel_bayes.inference.tape import taped
 
         function, size = self.function("gradient"), len(self.layout.centre)
@@ -235,7 +235,7 @@ class BerthModel(Model):
 
     @abstractmethod
     def given(self, draws: Draws, seed: int) -> Fitted:
-        """The posterior that these draws stand for, whoever made them."""
+        """The posterior, as β needs it, from draws of the model's variables: our own or the user's."""
 
 
 def check_priors(priors: Mapping[str, Any], models: Sequence[type[Model]], lengths: Mapping[str, int]) -> None:

@@ -1,4 +1,4 @@
-"""A normal sample with unknown mean and scatter, some of it censored, and two checks of one that was fitted."""
+"""A normal sample with unknown mean and scatter, some of it censored, and a check for an outlier in one."""
 
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -14,9 +14,9 @@ if TYPE_CHECKING:
 
 
 class NormalSample(Model):
-    """`mean` and `log_sd` are the (mean, sd) of two independent normal priors.
+    """A model of normal `values` with unknown mean and sd. `above` has the lower bounds of censored ones.
 
-    `above` are the bounds of observations that are known only to lie above them.
+    `mean` and `log_sd` are each the (mean, sd) of a normal prior, and the two are independent.
     """
 
     name = "sample"

@@ -15,7 +15,7 @@ _STEP = 1e-4  # in ln kh
 
 
 class Prediction(Op):
-    """From ln kh of each layer to ln of each measurement, or with `slopes` to their central differences."""
+    """An operation from ln kh of each layer to ln of each measurement; with `slopes`, to its Jacobian."""
 
     def __init__(self, measurements: Sequence[Measurement], *, slopes: bool = False) -> None:
         self.measurements, self.slopes = measurements, slopes
@@ -40,5 +40,5 @@ class Prediction(Op):
 
 @_vectorize_node.register(Prediction)
 def _for_many_draws(op: Prediction, _: Any, log_kh: Any) -> Any:
-    """The frame is solved for all the draws in one call. This is how PyTensor's manual has an operation say so."""
+    """Tell PyTensor that the operation takes a batch, so that the frame is solved for all draws in one call."""
     return op.make_node(log_kh)

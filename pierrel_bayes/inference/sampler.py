@@ -31,7 +31,7 @@ def sample_density(
     rough: bool = False,
     bent: bool = False,
 ) -> tuple[Array, Health, Draws]:
-    """Positions, one chain after another; the fit's health; and the sampler's statistics of each draw.
+    """Sample a density by NUTS: the positions, chain after chain; the diagnostics; and each draw's statistics.
 
     A poor fit is tried again, and is flagged if it stays poor. `spread` is the prior's, and a `bent` posterior is
     known to be far from normal. The sampler moves along the axes of `laplace_frame`, which spare it most tuning.
@@ -54,7 +54,7 @@ def sample_density(
 
 
 def _refitted_frame(centre: Array, axes: Array, scores: Array) -> tuple[Array, Array]:
-    """The frame, moved to some draws and stretched along each direction in which they clearly spread otherwise."""
+    """The centre and axes for another attempt: moved to the draws' mean, and rescaled where they clearly misfit."""
     variances, directions = np.linalg.eigh(np.cov(scores.T))
     # The reach of chance alone (Marchenko and Pastur), were half of the draws independent.
     by_chance = (1 + np.sqrt(2 * len(centre) / len(scores))) ** 2
@@ -64,7 +64,7 @@ def _refitted_frame(centre: Array, axes: Array, scores: Array) -> tuple[Array, A
 
 
 def _in_frame(density: Density, centre: Array, axes: Array) -> Any:
-    """nutpie's model of the scores along the axes."""
+    """The density as a model for nutpie, in the coordinates `scores`, where position = centre + axes @ scores."""
     from nutpie.compiled_pyfunc import from_pyfunc
 
     def of_scores(scores: Array) -> tuple[float, Array]:

@@ -1,4 +1,4 @@
-"""The laws of the berthing ship, and their updating from logged berthings."""
+"""The distributions of the berthing ship, and their updating from logged berthings."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ from pierrel_bayes.support.messages import Message
 if TYPE_CHECKING:
     from pierrel_bayes.inference.definition import Definition
 
-# The parameters: the shift of ln V from its law and ln of the sd of ln V; then the same for the mass.
+# The parameters: the shift of ln V from its design value, and ln of the sd of ln V; then the same for the mass.
 SPEED, MASS = slice(0, 2), slice(2, 4)
 _SPEED_EXPONENT = -0.260
 _SPEED_NAMES = "speed_median_m_s", "speed_log_sd", "speed_m_s"
@@ -26,7 +26,7 @@ _MASS_NAMES = "mass_t", "mass_log_sd", "displacement_t"
 
 @dataclass(frozen=True)
 class ShipLaws:
-    """Mass, Cm and Ce are normal, each given as (mean, CoV); the speed is lognormal."""
+    """A berthing ship's distributions. Mass, Cm and Ce are normal, each as (mean, CoV); the speed is lognormal."""
 
     mass_t: tuple[Any, float]
     speed_median_m_s: Any
@@ -36,9 +36,9 @@ class ShipLaws:
 
 
 def ship_laws(ship: Ship, dwt: Any) -> ShipLaws:
-    """The cargo-ship laws of NILIM Technical Note 931 at a deadweight, or at an array of them.
+    """The cargo-ship distributions of NILIM Technical Note 931 at a deadweight in t, or at an array of them.
 
-    A law that the user sets holds at the design ship's size, and scales with size as a cargo ship's does.
+    A figure that the user sets holds at the design ship's size, and scales with size as a cargo ship's does.
     """
     size = dwt / ship.dwt
     cm, ce = ship.cm_mean or 1.776 - 3.403e-7 * dwt, ship.ce_mean or 0.616 + 1.840e-7 * dwt
@@ -73,14 +73,14 @@ def log_energy_law(laws: ShipLaws, parameters: Array) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class ShipBelief(Fitted):
-    """How this berth's ships depart from the laws."""
+    """The posterior of how the speed and mass of this berth's ships depart from the design statistics."""
 
     parameters: Belief
     mass_logged: bool = False
 
 
 def ship_prior(berth: Berth) -> ShipBelief:
-    """With no log, the laws hold exactly."""
+    """The ships of a berth with no log of berthings, for which the design statistics hold exactly."""
     laws = ship_laws(berth.ship, berth.ship.dwt)
     mass_sd = max(_log_moments(*laws.mass_t)[1] ** 0.5, 1e-3)
     return ShipBelief(Belief.gaussian([0, np.log(laws.speed_log_sd), 0, np.log(mass_sd)], np.zeros((4, 4))))

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Delivery:
-    """One grade. Its parameters are the mean of its heats in MPa, and ln of their sd."""
+    """The steel delivered of one grade. Its parameters are the mean yield of its heats in MPa, and ln of their sd."""
 
     parameters: Belief
     within_heat_sd_mpa: float
@@ -29,7 +29,7 @@ class Delivery:
 
 @dataclass(frozen=True)
 class SteelBelief(Fitted):
-    """Each grade's delivery, and the mill value of each traced pile by (row, pile, grade)."""
+    """The posterior of the steel: each grade's delivery, and each traced pile's mill value by (row, pile, grade)."""
 
     deliveries: Mapping[str, Delivery]
     traced_mpa: Mapping[tuple[int, str, str], float] = field(default_factory=dict)
@@ -46,7 +46,7 @@ def split_scatter(berth: Berth, grade: str) -> tuple[float, float, float, float]
 
 
 def steel_prior(berth: Berth) -> SteelBelief:
-    """The design statistics. The scatter is held at its design value, so that the sum is exactly normal."""
+    """The steel by the design statistics. The scatter is held at its design value, so the yield is exactly normal."""
     deliveries: dict[str, Delivery] = {}
     for grade in berth.grades:
         mean_mpa, delivery_mpa, heat_mpa, within_mpa = split_scatter(berth, grade)
@@ -129,7 +129,7 @@ class SteelModel(BerthModel):
         return SteelBelief(deliveries, traced_mpa, draws={**draws, "yield_mpa": self._untraced_mpa(draws, seed)})
 
     def _untraced_mpa(self, draws: Draws, seed: int) -> Array:
-        """Where the sheets are declared complete, an untraced pile is of one of the listed heats."""
+        """Draw an untraced pile's yield stress, as draw × grade. With complete sheets, it is of a listed heat."""
         rng = stream(seed, "heats")
         heat_mpa = rng.normal(draws["delivery_mean_mpa"], draws["heat_sd_mpa"])
         for index, listed_mpa in enumerate(self.heats_mpa):
@@ -158,7 +158,7 @@ class SteelModel(BerthModel):
 
 
 def _heats_mpa(sheets: pd.DataFrame) -> Array:
-    """The mean of each heat, from the least."""
+    """The mean yield stress of each heat, in rising order. A sheet with no heat number is a heat of its own."""
     sheets = sheets.reset_index(drop=True)
     heat = ("heat " + sheets["heat"].astype(str)).where(sheets["heat"] != "", sheets.index.astype(str))
     return np.sort(sheets.groupby(heat)["yield_mpa"].mean().to_numpy(float))

@@ -30,7 +30,7 @@ _MOVES = (
     *("DimShuffle", "Reshape", "Alloc", "Join", "MakeVector", "SpecifyShape", "DeepCopyOp"),
     *("Subtensor", "AdvancedSubtensor", "AdvancedSubtensor1"),
 )
-# Operations that others make up. Each is given `step`, which adds one to the tape, and its own arguments.
+# Operations that are composed of others. Each is given `step`, which adds one to the tape, and its own arguments.
 _MADE_UP: dict[str, Callable[..., Any]] = {
     "Neg": lambda step, x: step("Sub", 0.0, x),
     "Sqr": lambda step, x: step("Mul", x, x),
@@ -50,7 +50,7 @@ _MADE_UP: dict[str, Callable[..., Any]] = {
 
 @inline_step
 def _seldom(code: int, x: float, y: float) -> float:
-    """The steps after the first five of _ELEMENTWISE, in their order."""
+    """Apply one of the rarer elementwise operations, by its index in _ELEMENTWISE (5 or more)."""
     match code:
         case 5:
             return math.exp(x)
@@ -95,7 +95,7 @@ def _seldom(code: int, x: float, y: float) -> float:
 
 @hot_kernel
 def _run(memory: Array, steps: np.ndarray, places: np.ndarray) -> None:
-    """A step is (code, first place of its result, count, and the first place of each of three arguments)."""
+    """Run the steps on `memory`. Each is (code, start of its result, count, and the start of three arguments)."""
     for step in range(len(steps)):
         code, first, count, a, b, c = steps[step]
         out = memory[first:]
@@ -149,7 +149,7 @@ class _Tape:
     _rows: dict[bytes, int] = field(default_factory=dict)
 
     def stored(self, values: Any) -> np.ndarray:
-        """The places of a value. A constant is given some."""
+        """The places in memory of a value's elements. A constant is first appended to the memory."""
         if isinstance(values, _Moving):
             return values.places
         values = np.asarray(values, float)
@@ -163,7 +163,7 @@ class _Tape:
         return self.n_places - places.size
 
     def gathered(self, places: np.ndarray) -> np.ndarray:
-        """Copy some places into new ones, which lie in a row."""
+        """Add a step that copies some places into new, consecutive ones, and return those."""
         first, new = self.size, self.stored(np.zeros(places.shape))
         self.steps.append((_GATHER, first, places.size, self._listed(places), 0, 0))
         return new
@@ -178,7 +178,7 @@ class _Tape:
         return self._rows[key]
 
     def step(self, name: str, *arguments: Any) -> _Moving:
-        """An operation element by element."""
+        """Add the steps of an elementwise operation, by its name in PyTensor, and return its result."""
         if name in ("Add", "Mul", "Maximum", "Minimum", "AND", "OR") and len(arguments) != 2:
             return reduce(lambda x, y: self.step(name, x, y), sorted(arguments, key=lambda x: math.prod(_shape(x))))
         if name in _MADE_UP:
@@ -203,7 +203,7 @@ class _Tape:
         return _Moving(result)
 
     def through(self, graph: Any, inputs: Sequence[Any]) -> list[Any]:
-        """The outputs of a graph."""
+        """Add the steps of a whole graph, and return its outputs."""
         values = {each: each.data for each in graph.variables if hasattr(each, "data")}  # the constants
         values.update(zip(graph.inputs, inputs, strict=True))
         for node in graph.toposort():
@@ -251,7 +251,7 @@ class _Tape:
         return self.add_products(np.zeros(shape), _flat_indices(shape), _Moving(rows), 1.0)
 
     def _dot(self, left: Any, right: Any) -> _Moving:
-        """Of two matrices. The zeros of a constant one cost nothing."""
+        """Add the steps of a product of two matrices. The zeros of a constant one cost nothing."""
 
         def with_axis(value: Any, turned: bool, axis: int) -> Any:
             array = value.places if isinstance(value, _Moving) else value

@@ -1,1 +1,1 @@
-"""Corrosion: from thickness readings to a law of wall loss, by berth, zone, pile and spot."""
+"""Corrosion: from thickness readings to the distribution of wall loss, by berth, zone, pile and spot."""

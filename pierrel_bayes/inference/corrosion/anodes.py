@@ -11,7 +11,7 @@ from pierrel_bayes.berth.history import CATHODIC_ZONES, Protection, protections
 from pierrel_bayes.inference.corrosion.law import RatePrior, bare_rates_mm_per_year, mean_rates_mm_per_year
 from pierrel_bayes.inference.corrosion.readings import age_at
 
-# Assumed: an anode with less than this share left is spent, and so dates the lapse and no more.
+# Assumed: an anode that has lost more than this share is spent, and so dates the lapse and no more.
 _SPENT_SHARE = 0.95
 # The name of the protection of a berth that is only called protected, and its assumed life before the potentials.
 UNLISTED, _UNLISTED_LIFE_YEARS = "corrosion.protection", 30.0
@@ -23,10 +23,11 @@ def _empty(column: str) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class AnodeRecords:
-    """A line for each inspection, with the set of anodes that was in service. `unplaced` counts those with none.
+    """The inspections of the anodes, one to a line, each with the set in service (`work`) and its age (`years`).
 
-    `contradict` says that the berth is called protected, and that its latest potentials show a lapse. Its steel under
-    water is then bare steel with anodes, and `unlisted` has those anodes if the berth file lists none that early.
+    `unplaced` counts those that match no set. `contradict` says that the berth is called protected, but that its latest
+    potentials show a lapse. Its steel under water is then fitted as bare steel with anodes, and `unlisted` has those
+    anodes if the berth file lists none that early.
     """
 
     potentials: pd.DataFrame = field(default_factory=partial(_empty, "lapsed"))
@@ -38,17 +39,17 @@ class AnodeRecords:
 
     @property
     def works(self) -> set[str]:
-        """The sets of anodes that were inspected."""
+        """The names of the sets of anodes that were inspected."""
         return {*self.potentials["work"], *self.weighings["work"], *self.also_inspected}
 
     def rate_prior(self, berth: Berth, rates: RatePrior) -> RatePrior:
-        """The prior of the rates, with that of bare steel under water where the protection is contradicted."""
+        """`rates`, moved to bare steel's mean under water if the potentials contradict the protection."""
         shift = np.log(bare_rates_mm_per_year(berth) / mean_rates_mm_per_year(berth)) * np.isin(ZONES, CATHODIC_ZONES)
         return replace(rates, mean=rates.mean + shift) if self.contradict else rates
 
 
 def reduce_anode_records(berth: Berth, potentials: pd.DataFrame, anodes: pd.DataFrame) -> AnodeRecords:
-    """One observation for each month of inspection, as readings of one visit all see the same anodes."""
+    """Reduce potentials and anode masses to one observation a month, as one visit sees the same anodes."""
     limit_mv = berth.prior("corrosion")["protected_below_mv"]
     lapsed, sets = (potentials["potential_mv"] > limit_mv).astype(float), [w for w in protections(berth) if w.cathodic]
     by_month = lapsed.groupby(_months(potentials)).mean() >= 0.5

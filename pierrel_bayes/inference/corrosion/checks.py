@@ -14,7 +14,7 @@ _DRAWS = 50
 
 
 def corrosion_checks(model: Model, draws: Draws) -> tuple[Check, ...]:
-    """Every check that the records allow."""
+    """The predictive checks of a corrosion fit: of its rates and lives, its gauges and its readings' scatter."""
     return (*_rates_and_lives(model, draws), *_gauges(model, draws), *_scatter(model, draws))
 
 
@@ -41,7 +41,7 @@ def _rates_and_lives(model: Model, draws: Draws) -> Iterator[Check]:
 
 
 def _gauges(model: Model, draws: Draws) -> Iterator[Check]:
-    """A survey that fits no law is explained as a noisy or a biased gauge, so that is where it shows."""
+    """Check the noisiest and the most biased gauge, which is where a survey that the model cannot fit shows."""
     if not (count := len(model.coords["survey"])):
         return
     noise_mm, bias_mm = (np.median(draws[name], axis=0) for name in ("gauge_noise_mm", "gauge_bias_mm"))

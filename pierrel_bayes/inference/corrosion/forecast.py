@@ -26,7 +26,7 @@ Ages = tuple[int, ...] | None  # None stands for every age
 
 @dataclass(frozen=True)
 class CorrosionBelief(Fitted):
-    """What a forecast needs. It is empty for a berth whose rate is fixed.
+    """The posterior of corrosion, as the arrays that a forecast needs. It is empty if the rate is fixed.
 
     Attributes:
         values: Equally likely draws, along the first axis, of `row_rate_mm_per_year` (row × zone), `growth_years`,
@@ -38,7 +38,7 @@ class CorrosionBelief(Fitted):
         rings: The rings that were read (`was_read`) or graded as defective, each with its `bad_chance`, its latest
             coating or lining as `work`, and the `failed_chance` of that at its last visit.
         has_lapsed: Whether the berth is called protected, and its potentials contradict that.
-        statistics: The sampler's.
+        statistics: The sampler's statistics of each draw.
     """
 
     values: Draws = field(default_factory=dict)
@@ -62,14 +62,14 @@ def wall_draw_count(berth: Berth) -> int:
 
 
 def uniforms(seed: int, count: int, purpose: str, *shape: int) -> Array:
-    """Uniform values with the draws last. Those of each replicate are a Latin hypercube."""
+    """Uniform random values, as `shape` × draw. The draws of each replicate are a Latin hypercube."""
     rng, size = stream(seed, purpose), count // REPLICATES
     strata = rng.permuted(np.tile(np.arange(size), (*shape, REPLICATES, 1)), axis=-1)
     return ((strata + rng.uniform(1e-9, 1 - 1e-9, strata.shape)) / size).reshape(*shape, count)
 
 
 def standing_piles(berth: Berth, row: int, pile: str | None, ages: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
-    """Each pile that stands in one place at some of the ages: the age at which it was driven, and which those are."""
+    """For the original pile and each replacement that stands at some of `ages`: its driving age, and their mask."""
     driven = driving_ages(berth, row, pile)
     standing = np.searchsorted(driven, ages, "right") - 1
     return ((driven[index], standing == index) for index in np.unique(standing).tolist())
@@ -88,7 +88,7 @@ class CorrosionDraws:
         self._growth_years = lru_cache(_KEPT_GROWTHS)(self._growth)
 
     def uniforms(self, purpose: str, *shape: int) -> Array:
-        """Uniform values with the draws last."""
+        """Uniform random values, as `shape` × draw, from the stream that `purpose` names."""
         return uniforms(self.seed, self.count, purpose, *shape)
 
     def loss_mm(
@@ -101,10 +101,10 @@ class CorrosionDraws:
         rings: OwnRings | None = None,
         lapses: Mapping[str, tuple[int, ...]] | None = None,
     ) -> np.ndarray:
-        """The corrosion of piles that have the works of the one named, as age × pile × zone × draw.
+        """The wall loss of piles that have had the same works as `pile`, as age × pile × zone × draw.
 
         They were driven at the age `driven`. Without `rings` there is one pile, the mean of the row's sound ones.
-        `lapses` gives, by zone, the ages at which a berth that is called protected rusts as bare steel does.
+        `lapses` gives, by zone, the ages at which a berth that is called protected corrodes as bare steel does.
         """
         loss_mm = np.empty((len(ages), 1 if rings is None else len(rings.factors), law.N_ZONES, self.count), "f4")
         for zone, name in enumerate(ZONES):
@@ -118,7 +118,7 @@ class CorrosionDraws:
         return loss_mm
 
     def _by_ring(self, growth: np.ndarray, zone: int, rings: OwnRings | None) -> np.ndarray:
-        """From age × class of life × draw to age × pile × draw."""
+        """Give each ring the growth of its class of life: from age × class × draw to age × pile × draw."""
         if growth.shape[1] == 1:
             return growth
         if rings is None:
@@ -135,7 +135,7 @@ class CorrosionDraws:
         return work.name in self.posterior.works and not work.cathodic
 
     def _at_fixed_rates(self) -> dict[str, Array]:
-        """A straight line at the berth file's rates."""
+        """The `values` of a single draw, in which the loss grows linearly at the berth file's fixed rates."""
         rates = [getattr(self.berth.corrosion.fixed_rate_mm_per_year, zone) for zone in ZONES]
         return {
             "row_rate_mm_per_year": np.tile(rates, (1, len(self.berth.rows), 1)),
@@ -162,7 +162,7 @@ class CorrosionDraws:
         return Protection(work.name * (work.name in self.posterior.works), work.age, work.life_years, (), work.cathodic)
 
     def _life_years(self, work: Protection) -> Array:
-        """As class × draw: fitted, or else drawn about the stated life. Works of one kind and year last alike."""
+        """A work's life as class × draw: fitted, or else drawn about the stated life, once for a kind and year."""
         if not work.name:
             normals = np.zeros(1) if self.certain else ndtri(self.uniforms(f"life {work.age} {work.cathodic}"))
             return work.life_years * np.exp(self.figures["life_log_sd"] * normals)[None]
@@ -171,7 +171,7 @@ class CorrosionDraws:
         return law.ring_life(np, median_years, self.values["life_scatter"], scores[:, None])
 
     def _share_let_through(self, work: Protection, in_service_years: tuple[float, ...]) -> np.ndarray:
-        """By one work, as year × class × draw."""
+        """The share of the bare rate of corrosion that one work lets through, as year × class × draw."""
         efficiency = self.values["cathodic_efficiency"] if work.cathodic else np.ones(1)
         years, life_years = np.array(in_service_years, "f4").reshape(-1, 1, 1), self._life_years(work).astype("f4")
         return law.share_let_through(np, years, life_years, efficiency.astype("f4"), self.figures["breakdown_share"])

@@ -19,7 +19,7 @@ _PARTS += ("class_failed", "graded_unprotected_chance")  # type: ignore[assignme
 
 
 class Graded:
-    """The model's terms for the looks, at some draws."""
+    """The corrosion model's terms for the visual grades, evaluated at some posterior draws."""
 
     def __init__(self, model: Model, looks: Looks, draws: Draws) -> None:
         self.looks, self.data, self.terms = looks, model.data, model.evaluate("parts", draws, _PARTS)
@@ -27,7 +27,7 @@ class Graded:
     def defective_rings(
         self, known: pd.DataFrame, uniforms: Callable[..., Array]
     ) -> tuple[pd.DataFrame, list[RingDraws]]:
-        """The rings of the piles that were graded as defective, but for those that are `known` from readings."""
+        """A table of the rings of piles graded as defective, and their draws. Rings `known` by reading are omitted."""
         found, taken = {}, set(known[RING].itertuples(index=False, name=None))
         for looks, draw in ((self.looks.coating, self._with_a_failed_coating), (self.looks.steel, self._with_a_hole)):
             for look in (look for look in looks if look.is_defective):
@@ -39,7 +39,7 @@ class Graded:
         return table, [ring for _, ring in found.values()]
 
     def _ring(self, zone: int, weight: Array, short_sds: Array, chances: Array) -> RingDraws:
-        """One ring, from the weights of its states and how many sd its factor is known to lie above their medians."""
+        """Draw one ring from its states' weights. Its ln factor is at least `short_sds` sd above the state's median."""
         weight = (weight + 1e-300) / (weight + 1e-300).sum(axis=1, keepdims=True)
         state = chosen_state(weight[..., None], chances[1, zone, :, None])
         own = self.terms["zone_log_median"][..., zone], self.terms["zone_log_sd"][..., zone], short_sds
@@ -48,7 +48,7 @@ class Graded:
         return ring_draws(log_median + sd * beyond_sds, state, weight[..., None])
 
     def _with_a_hole(self, look: Look, chances: Array) -> dict[int, RingDraws]:
-        """One of its unread rings is holed, unless the grade is for a deformation."""
+        """Draw the unread rings of a pile graded a, by zone. One is holed, unless the grade is for a deformation."""
         joint, short_sds = (self.terms[name][..., look.group] for name in ("look_joint", "look_short_sds"))
         by_zone = joint.sum(axis=1) + 1e-300
         of_a_hole = 1 - self.data["deformed_share"] / self.terms["graded_holed_chance"][:, look.group]
@@ -61,7 +61,7 @@ class Graded:
         return rings
 
     def _with_a_failed_coating(self, look: Look, chances: Array) -> dict[int, RingDraws]:
-        """The coating has failed on one of its rings, unless the grade is for something less."""
+        """Draw, by zone, the rings under a coating graded a or b. It has failed on one, unless the grade is false."""
         of_failure = 1 - self.data["false_failure_share"] / self.terms["graded_unprotected_chance"][:, look.group]
         which, rings = np.floor(chances[0, 0] / np.maximum(of_failure, 1e-12) * len(look.zones)), {}
         failed = np.pad(self.terms["class_failed"][..., look.group], ((0, 0), (0, 1)))
@@ -71,7 +71,10 @@ class Graded:
         return rings
 
     def of_the_rest(self, berth: Berth) -> dict[str, Array]:
-        """How the piles that were graded as sound bear on the unread rings. Each kind of look counts by its share."""
+        """The forecast's values that condition the unread rings on the piles that were graded as sound.
+
+        The grades of steel, and those of coatings, each count by the share of the piles that they cover.
+        """
         values, seen = {}, 1 - self.data["missed_share"]
         frames = berth.frames or berth.fender.frames_per_block
         if sound := [look for look in self.looks.coating if not look.is_defective]:

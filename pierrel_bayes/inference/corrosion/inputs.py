@@ -40,9 +40,10 @@ _LEAST_START_MM, _KNEE_SHARE, _KNEE_UNDER_WORKS_MM, _KNEE_UNREAD_MM = 0.1, 1 / 3
 
 @dataclass(frozen=True)
 class CorrosionInputs:
-    """`works` are those that a record bears on. `rings` and `holes` have the last visit of each ring, in order.
+    """The corrosion model's coordinates and data, with the `works` that some record bears on.
 
-    `start` is where the sampler starts each zone's rate; NaN for a zone with no reading.
+    `rings` and `holes` have the last visit of each read ring and of each holed one, in the model's order. `start` is
+    where the sampler starts each zone's rate; NaN for a zone with no reading.
     """
 
     coords: dict[str, Any]
@@ -61,7 +62,7 @@ def corrosion_inputs(
     looks: Looks,
     rates: law.RatePrior,
 ) -> CorrosionInputs:
-    """`visits` has a line for each ring in each survey. Works that come after every record take no part."""
+    """Build the model's inputs from `visits`, one line a ring and survey. Works after every record are left out."""
     ages = visits.groupby("survey")["age"].mean().to_numpy(float).clip(min=law.LEAST_AGE_YEARS)
     dated = [law.LEAST_AGE_YEARS, *ages, *looks.ages]
     edges = np.unique([*np.arange(0, max(dated), law.PERIOD_YEARS), *dated])
@@ -152,7 +153,7 @@ def _prior_figures(berth: Berth, rates: law.RatePrior, works: Sequence[Protectio
 def _cells(places: Sequence[tuple], works: Sequence[Protection], edges: Array) -> tuple[dict[str, Any], np.ndarray]:
     """The arrays of the spells, histories and cells; and each place's cell, as state × place.
 
-    A place is a visit or a look at one ring: its _PLACE, and then the works that reach it.
+    A place is one ring in one survey or visual inspection: its _PLACE, and then the works that reach it.
     """
     shares = law.LIFE_SHARES if any(not work.cathodic for work in works) else np.ones(1)
     place = {work.name: index for index, work in enumerate(works)}
@@ -229,7 +230,7 @@ def _ring_names(berth: Berth, rings: pd.DataFrame) -> list[str]:
 
 
 def _rings(berth: Berth, visits: pd.DataFrame, cells: np.ndarray) -> dict[str, np.ndarray]:
-    """Arrays as visit × ring. A ring with fewer visits than others is padded with its first, marked as not seen."""
+    """The model's data of the readings, mostly as visit × ring. Missing visits repeat the first, marked as unseen."""
     lasting, per_spot = berth.prior("corrosion")["spot_persistence"], 1 / visits["n_spots"].to_numpy(float)
     ring, visit = visits.groupby(RING).ngroup().to_numpy(np.int64), visits.groupby(RING).cumcount().to_numpy(np.int64)
     first = np.unique(ring, return_index=True)[1]
@@ -254,7 +255,7 @@ _VARIANCE_COLUMNS = (
 
 
 def _variances(berth: Berth, visits: pd.DataFrame) -> pd.DataFrame:
-    """Variances pooled over rings, each with the shape of its gamma law."""
+    """The variances between spots and between repeats, pooled over rings, each with its gamma distribution's shape."""
     lines = {}
     prior = berth.prior("corrosion")
     # A spot keeps its departure from survey to survey, so only a ring's last visit is new evidence of scatter.

@@ -1,4 +1,4 @@
-"""The law of wall loss, in functions that serve PyTensor (the fit) and NumPy (the forecast) alike, as `xp`.
+"""The formulas of wall loss. They serve both the fit and the forecast: `xp` is PyTensor or NumPy.
 
 A ring's loss is its row's rate × its own factor × growth. The growth is a table by years of exposure, which the model
 fills. Protection slows the exposure, and the rate drifts from one period to the next.
@@ -70,7 +70,7 @@ def mean_rates_mm_per_year(berth: Berth) -> Array:
 
 
 def rate_prior(berth: Berth) -> RatePrior:
-    """The prior of a berth about whose port nothing is known."""
+    """The prior of a berth's ln rates, with nothing learnt from the other berths of its port."""
     prior = berth.prior("corrosion")
     covariance = port_covariance(berth) + prior["berth_log_sd"] ** 2
     covariance += prior["berth_zone_log_sd"] ** 2 * np.eye(N_ZONES)
@@ -78,7 +78,7 @@ def rate_prior(berth: Berth) -> RatePrior:
 
 
 def has_usual_rates(replaced: Collection[str]) -> bool:
-    """Whether the rates keep that prior, when the priors of these variables are replaced."""
+    """Whether the rates keep the prior of `rate_prior`, when the user has `replaced` these variables' priors."""
     return "rate_score" not in replaced and "rate_mm_per_year" not in replaced
 
 
@@ -90,7 +90,7 @@ def bad_ring_zones(berth: Berth) -> Array:
 
 
 def years_in_service(works: Sequence[Protection], n_years: int) -> Array:
-    """Each work's age in the middle of each year of the berth's life; negative when it is not in service."""
+    """Each work's age in the middle of each year of the berth's life, as work × year; negative out of service."""
     years = np.arange(n_years) + 0.5 - np.array([work.age for work in works], float)[:, None]
     # New anodes take the place of the old; two sets protect no better than one.
     anodes = sorted((work.age, index) for index, work in enumerate(works) if work.cathodic)

@@ -23,7 +23,7 @@ _NO_WALL_MM = 1e6  # stands for a ring that a look says nothing of, as no loss c
 
 
 class Look(NamedTuple):
-    """One pile, the group that it is counted in, and the zones that the look bears on."""
+    """The last grade of one pile's steel or coating, with the index of its group and the zones that it bears on."""
 
     row: int
     pile: str
@@ -35,7 +35,7 @@ class Look(NamedTuple):
 
 
 class SteelGroup(NamedTuple):
-    """`walls_mm` and `works` are by zone."""
+    """Piles of one row that are alike when their steel is graded, at `age`. `walls_mm` and `works` are by zone."""
 
     row: int
     driven: int
@@ -45,7 +45,7 @@ class SteelGroup(NamedTuple):
 
 
 class CoatingGroup(NamedTuple):
-    """Piles on which so many unread rings have one work as their latest coating or lining."""
+    """Piles graded at one `age`, each with `n_rings` unread rings whose latest coating or lining is `work`."""
 
     work: Protection
     age: float
@@ -54,7 +54,7 @@ class CoatingGroup(NamedTuple):
 
 @dataclass(frozen=True)
 class Looks:
-    """The looks at the steel and at the coatings, and their groups."""
+    """A berth's last visual grades of steel and of coatings, and the groups that they are counted in."""
 
     steel: list[Look]
     steel_groups: list[SteelGroup]
@@ -63,12 +63,12 @@ class Looks:
 
     @property
     def ages(self) -> list[float]:
-        """Those at which the steel was looked at."""
+        """The berth's age when the steel of each group was graded."""
         return [group.age for group in self.steel_groups]
 
     @property
     def works(self) -> set[str]:
-        """The names of the works that they bear on."""
+        """The names of the coatings, linings and anodes that the grades are evidence on."""
         on_steel = (w for group in self.steel_groups for own in group.works for w in own if w.age < group.age)
         return {work.name for work in (*on_steel, *(group.work for group in self.coating_groups))}
 
@@ -85,7 +85,7 @@ class Looks:
 def reduce_grades(
     berth: Berth, works: Sequence[Protection], grades: pd.DataFrame | None, visits: pd.DataFrame
 ) -> Looks:
-    """`visits` has the rings that were read."""
+    """Group each pile's last visual grades for the model. Rings that `visits` has read are left to their readings."""
     last_read = visits.groupby(RING)["age"].max().to_dict()
     steel, coating = [], []
     steel_groups: dict[SteelGroup, int] = {}

@@ -22,7 +22,7 @@ _MOST_VALUES = 1_000_000
 
 
 class RingDraws(NamedTuple):
-    """Each is draw × ring. `bad_chance` is the chance of being bad, given the rest of that draw."""
+    """Posterior draws of rings, as draw × ring. `bad_chance` is that of being bad, given the rest of the draw."""
 
     factor: Array
     life_class: np.ndarray
@@ -30,7 +30,7 @@ class RingDraws(NamedTuple):
 
 
 def measured_rings(model: Model, rings: pd.DataFrame, draws: Draws, uniforms: Callable[..., Array]) -> RingDraws:
-    """The rings that were read, whose last visits are `rings`, and then those that are holed all round."""
+    """Draw the rings that were read, whose last visits are `rings`, and then those that are holed all round."""
     count, n_holed = len(draws["growth_years"]), len(model.coords["holed_ring"])
     chances = uniforms("measured rings", 2, len(rings) + n_holed).transpose(2, 0, 1)
     found, step = [], _MOST_VALUES // (model.data["visit_cell"].size + 1) + 1
@@ -58,7 +58,7 @@ def _read(model: Model, rings: pd.DataFrame, draws: Draws, chances: Array) -> Ri
 
 
 def _last_visit_alone(model: Model, rings: pd.DataFrame) -> dict[str, np.ndarray]:
-    """The model's data with one visit for each ring. A wall does not grow back, so it has the most loss of any."""
+    """The model's data cut to each ring's last visit, with the most loss of any visit, as no wall grows back."""
     data, ring = model.data, np.arange(len(rings))
     last = data["visit_seen"].sum(axis=0).astype(int) - 1
     alone = {name: each[..., None, last, ring] for name, each in data.items() if name.startswith("visit_")}
@@ -88,15 +88,15 @@ def _holed(model: Model, draws: Draws, chances: Array) -> RingDraws:
 
 
 def chosen_state(weight: Array, chance: Array) -> np.ndarray:
-    """A state for each draw and ring, from their chances as draw × state × ring."""
+    """Draw a state for each draw and ring. `weight` is draw × state × ring, and `chance` holds uniform values."""
     return (weight.cumsum(axis=1)[:, :-1] < chance[:, None]).sum(axis=1)
 
 
 def in_state(values: Array, state: np.ndarray) -> Array:
-    """From draw × state × ring to draw × ring."""
+    """Each ring's value in its chosen state: from draw × state × ring to draw × ring."""
     return np.take_along_axis(values, state[:, None], axis=1)[:, 0]
 
 
 def ring_draws(log_factor: Array, state: np.ndarray, weight: Array) -> RingDraws:
-    """The draws of rings in these states, whose chances were `weight`."""
+    """`RingDraws` from each ring's ln factor and chosen state. `weight` is the states' chances, the bad one last."""
     return RingDraws(np.exp(log_factor), np.where(state < weight.shape[1] - 1, state, MEDIAN_LIFE), weight[:, -1])

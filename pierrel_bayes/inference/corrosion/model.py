@@ -18,7 +18,7 @@ _UNSEEN_YEARS = 1.0
 
 
 def define_corrosion(model: Definition) -> None:
-    """Add every variable."""
+    """Add the corrosion model's priors and observed variables to `model`."""
     data = model.data
 
     # The berth. Its zones' rates are jointly lognormal, since they share a port and a site.
@@ -71,7 +71,7 @@ def define_corrosion(model: Definition) -> None:
 
 
 def _scatter(model: Definition, name: str) -> Any:
-    """A scatter by zone, about one for the whole berth."""
+    """Add a scatter for each zone, which is lognormal about a common one for the whole berth."""
     data = model.data
     usual = model.free(f"berth_{name}", pm.LogNormal, getattr(data, f"log_{name}"), data.scatter_berth_sd)
     return model.free(name, pm.LogNormal, pt.log(usual), data.scatter_zone_sd)
@@ -144,7 +144,7 @@ def _observe_coating_grades(model: Definition, life: Any, life_scatter: Any) -> 
 
 
 def _observe_variances(model: Definition, offset: Any, noise_mm2: Any, spot_scatter: Any) -> None:
-    """Those between the spots of a ring, and between repeats at a spot (for which `variance_of_spots` is 0)."""
+    """Observe the variances between a ring's spots, and between repeats at a spot (`variance_of_spots` is 0)."""
     data, survey, zone = model.data, model.data.variance_survey, model.data.variance_zone
     loss_mm2 = (data.variance_loss_mm - offset[survey, zone]) ** 2 + data.variance_between_rings_mm2
     expected_mm2 = data.variance_of_spots * loss_mm2 * pt.expm1(spot_scatter[zone] ** 2)
@@ -154,7 +154,7 @@ def _observe_variances(model: Definition, offset: Any, noise_mm2: Any, spot_scat
 
 
 def _observe_anodes(model: Definition, life: Any) -> None:
-    """The potential shows a lapse once the anodes have served for longer than their life, over which they waste."""
+    """Observe the potentials, which lapse once the anodes pass their life, and the mass consumed over that life."""
     data = model.data
     overdue = pt.log(data.potential_years / life[data.potential_work])
     model.observe("lapsed", pm.Bernoulli, logit_p=overdue / _LAPSE_SHARE)
@@ -163,9 +163,10 @@ def _observe_anodes(model: Definition, life: Any) -> None:
 
 
 def _move_losses_in_place_of_rates(model: Definition, moved: Any, unit_mm: Any) -> None:
-    """The records fix a loss, and only loosely the rate, drift and lives behind it, which makes a bent ridge.
+    """Reparameterise, so that the sampler moves each zone's loss in place of its rate.
 
-    So the sampler moves u in place of each zone's score, where the loss in one cell is knee × ln(1 + exp(u)).
+    The records fix a loss, and only loosely the rate, drift and lives behind it, which makes a curved ridge. The
+    sampler's u replaces each zone's score, where the loss in one cell is knee × ln(1 + exp(u)).
     """
     data = model.data
     loss = pt.softplus(moved)

@@ -27,7 +27,7 @@ _TINY = 1e-12
 
 
 class _Pile(NamedTuple):
-    """One line of `Piles`."""
+    """One pile or stand-in, with the fields that `Piles` describes."""
 
     block: str
     row: int
@@ -80,7 +80,7 @@ class Piles:
 
     @property
     def n_counted(self) -> int:
-        """How many come before the unfound bad piles. Only these enter the berth's β."""
+        """The number of stand-ins and named piles before the unfound bad piles. Only these enter the berth's β."""
         return self.first_named + len(self.named)
 
     @property
@@ -95,19 +95,19 @@ class Piles:
         return np.asarray(np.median(self.factors, axis=-1))
 
     def pile(self, place: int) -> tuple[int, str] | None:
-        """The named pile at a place; None for a stand-in."""
+        """The (row, name) of the named pile at an index in this list; None for a stand-in."""
         return self.named[place - self.first_named] if self.first_named <= place < self.n_counted else None
 
     def block(self, place: int) -> str:
-        """The name of the block at a place."""
+        """The name of the block of the pile at an index."""
         return self.block_names[self.blocks[place]]
 
     def name(self, place: int) -> str | None:
-        """The name by which works reach the pile at a place. That of a stand-in gives only its block."""
+        """The name by which works are matched to the pile at an index. A stand-in's name gives only its block."""
         return (self.pile(place) or (0, any_pile_of(self.block(place))))[1]
 
     def rings(self, places: np.ndarray, driven: int) -> OwnRings:
-        """Those of the piles that were driven at an age in some places. A stand-in is replaced by its like."""
+        """The rings of the piles at some indices, as driven at the age `driven`. A new stand-in is like the old."""
         own = OwnRings(self.factors[places], self.lives[places])
         for index, pile in enumerate(map(self.pile, places.tolist())) if driven else ():
             if pile:
@@ -126,12 +126,12 @@ def unnamed_piles(berth: Berth, named: Iterable[tuple[int, str]]) -> dict[tuple[
 
 
 def mean_factor(prior: Mapping[str, float], bad_chance: Array) -> Array:
-    """The mean factor of sound and bad rings together."""
+    """The mean of a ring's factor on its row's loss, when the ring is bad with this chance."""
     return 1 + bad_chance * (prior["bad_factor"] * np.exp(prior["bad_log_sd"] ** 2 / 2) - 1)
 
 
 def draw_piles(corrosion: CorrosionDraws, traced: Iterable[tuple[int, str]]) -> Piles:
-    """The piles of a berth. The stand-ins of each row in like blocks lie together."""
+    """Draw every pile of a berth, with the `traced` ones named. A row's stand-ins in like blocks are consecutive."""
     berth, rings = corrosion.berth, corrosion.posterior.rings.to_dict("records")
     measured: dict[tuple[int, str], dict[int, dict]] = {}
     for index, ring in enumerate(rings):
@@ -191,7 +191,7 @@ def _unholed(corrosion: CorrosionDraws, row: int, log_median: Any, log_sd: Any) 
 
 
 def _lognormal(share_above: Array, log_median: Any, log_sd: Any, holed: Any, unseen: Any) -> Array:
-    """The factors that this share of rings exceeds, among those in which no hole was seen."""
+    """The lognormal factor that `share_above` of the rings exceed, given that no hole was seen in them."""
     among_all = share_above * (1 - holed * (1 - unseen))
     among_all = np.where(among_all < holed * unseen, among_all / unseen, among_all + holed * (1 - unseen))
     return np.exp(log_median - log_sd * ndtri(among_all.clip(_TINY, 1 - _TINY)))
@@ -210,7 +210,7 @@ def _life_shares(corrosion: CorrosionDraws) -> Array:
 
 
 def _ordinary(corrosion: CorrosionDraws, row: int, purpose: str) -> OwnRings:
-    """The rings of a pile of which nothing is known, as zone × draw."""
+    """Draw the rings of a pile of which nothing is known, as zone × draw."""
     if corrosion.certain:
         return OwnRings(np.ones((N_ZONES, 1)), np.zeros((N_ZONES, 1), int))
     quantile, chance = corrosion.uniforms(purpose, 2, N_ZONES)
@@ -219,9 +219,9 @@ def _ordinary(corrosion: CorrosionDraws, row: int, purpose: str) -> OwnRings:
 
 
 def _unmeasured(corrosion: CorrosionDraws, block: str, row: int, count: int, in_row: int) -> list[_Pile]:
-    """Stand-ins for so many ordinary piles of a block, of `in_row` in all. The last is one of the common run.
+    """Stand-ins for `count` ordinary piles of a block, in a row that has `in_row` such piles in all.
 
-    A few piles stand for themselves.
+    The last stands for all that are not the worst. If there are only a few piles, each is drawn for itself.
     """
     classes, where = len(LIFE_SHARES), f"row {row}{block}"
     if corrosion.certain:
@@ -237,7 +237,7 @@ def _unmeasured(corrosion: CorrosionDraws, block: str, row: int, count: int, in_
     )
     in_class = rng.multinomial(count, shares, (N_ZONES, corrosion.count)).transpose(2, 0, 1)
     worst = corrosion.uniforms(f"worst of {where}", classes, N_ZONES) ** (1 / np.maximum(in_class, 1))
-    # Each stand-in starts with rings of the common run: those that are not the worst of their class.
+    # Each stand-in starts with ordinary rings: those that are not the worst of their class.
     chance, quantiles = corrosion.uniforms(f"rest of {where}", 2, classes + 1, N_ZONES)
     passed = np.maximum(in_class - 1, 0).cumsum(axis=0)
     lives = (passed < chance[:, None] * passed[-1]).sum(axis=1)
@@ -250,7 +250,7 @@ def _unmeasured(corrosion: CorrosionDraws, block: str, row: int, count: int, in_
 
 
 def _unfound(corrosion: CorrosionDraws, block: str, row: int, zone: int, count: int, in_row: int) -> list[_Pile]:
-    """Stand-ins for the bad rings among so many unread ones: the worst, given that there is one, and the rest.
+    """Two stand-ins for the bad rings among `count` unread ones: the worst, given that there is one, and the rest.
 
     Each draw has its own share of bad piles. Most sites have none, so the mean share would overstate their chance.
     """

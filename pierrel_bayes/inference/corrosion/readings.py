@@ -1,4 +1,4 @@
-"""From readings to rings: losses, surveys, wild readings, and the mean loss of each pile's zone."""
+"""From thickness readings to rings: number the surveys, screen outliers, and average the loss of each pile's zone."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -63,7 +63,7 @@ def stored_rings(berth: Berth, readings: pd.DataFrame, last_visits: pd.DataFrame
 
 
 def no_rings() -> pd.DataFrame:
-    """The table of a berth with no survey."""
+    """An empty table of rings, for a berth with no survey."""
     whole = ["row", "zone", "driven", "survey", "n_spots", "spot_dof", "repeat_dof"]
     real = ["age", "loss_mm", "bound_mm", "noise_share", "spot_squares", "repeat_squares"]
     types = dict.fromkeys(whole, int) | dict.fromkeys(real, float) | {"pile": str, "censored": bool}
@@ -117,7 +117,7 @@ def _survey_numbers(ages: np.ndarray) -> dict[float, int]:
 
 
 def _screen(readings: pd.DataFrame, knee_mm: float, spot_scatter: float, pile_scatter: float) -> pd.DataFrame:
-    """Judge each reading against its own ring's level, so that a pile that is thin all round is kept."""
+    """Give each reading a `status`, and pull outliers in. It is judged in its own ring, so a thin pile is kept."""
     scaled = np.arcsinh(readings["loss_mm"] / knee_mm)
     level = readings.groupby(_LEVEL).ngroup()
     spot = readings.groupby([*_LEVEL, "position"]).ngroup()
@@ -173,7 +173,7 @@ def _beside_a_thin_level(readings: pd.DataFrame, knee_mm: float, spot_scatter: f
 def _past_their_bounds_mm(readings: pd.DataFrame, spot_scatter: float) -> pd.Series:
     """The losses, with each censored one raised to its mean beyond the bound, where its ring has open spots too.
 
-    The share of the ring that is censored says where the bound lies in the spots' lognormal law.
+    The share of the ring that is censored says where the bound lies in the spots' lognormal distribution.
     """
     share = readings.groupby([*RING, "survey"])["censored"].transform("mean").astype(float)
     partly = readings["censored"] & (share < 1)
@@ -236,7 +236,7 @@ def piles_that_grew(berth: Berth, visits: pd.DataFrame) -> list[str]:
     """Piles whose every ring reads thicker than before, and clearly so on average, as one that was replaced does."""
     last, prior = _since_the_visit_before(visits), berth.prior("corrosion")
     gain_mm = last["before_mm"] - last["loss_mm"]
-    # What a survey's every pile shares is the gauge's.
+    # A gain that all the piles of a survey share is put down to the gauge.
     gain_mm -= gain_mm.groupby([last["survey"], last["since"]]).transform("median").clip(lower=0)
     spots_mm2 = (prior["spot_scatter"] * last["before_mm"]) ** 2 + 2 * prior["gauge_noise_mm"] ** 2
     rings = last.assign(gain_mm=gain_mm, error_mm2=spots_mm2 / last["n_spots"]).groupby(["row", "pile"])

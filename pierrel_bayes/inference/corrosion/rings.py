@@ -14,7 +14,10 @@ _LOG_TWO_PI = np.log(2 * np.pi)
 
 
 class RingLaw(NamedTuple):
-    """The first is state × visit × ring, the next four visit × ring, and the next three state × ring."""
+    """The parameters of the distribution of the rings' readings.
+
+    The first field is state × visit × ring, the next four are visit × ring, and the next three are state × ring.
+    """
 
     mean_mm: Any  # the mean loss of its row's sound rings, under the protection that it would have
     offset_mm: Any  # what the gauge and the delivered wall add to every loss
@@ -40,7 +43,7 @@ class States(NamedTuple):
 
 
 def simulate(*parameters: Any, rng: np.random.Generator, size: Any = None) -> np.ndarray:
-    """The mean loss that is read, as ring × visit."""
+    """Draw the mean loss in mm that the surveys would read, as ring × visit. `parameters` are those of `RingLaw`."""
     law = RingLaw(*parameters)
     rings, visits = np.arange(law.seen.shape[1]), law.seen.shape
     state = (law.chance.cumsum(axis=0)[:-1] < rng.random(len(rings))).sum(axis=0)
@@ -53,12 +56,12 @@ def simulate(*parameters: Any, rng: np.random.Generator, size: Any = None) -> np
 
 
 def log_density(loss_mm: Any, *parameters: Any) -> Any:
-    """For each ring."""
+    """The log density of each ring's losses (ring × visit), with its state and its factor summed out."""
     return pt.logsumexp(states(loss_mm.T, RingLaw(*parameters)).log_joint, axis=0)
 
 
 def states(loss_mm: Any, law: RingLaw) -> States:
-    """`loss_mm` is visit × ring."""
+    """Each ring's joint log density and estimated factor in each state, from its losses as visit × ring."""
     log_median, variance = law.log_median - law.lasting_variance / 2, law.log_variance + law.lasting_variance
     factor, factor_variance, log_course = _read_factor(loss_mm, law, pt.exp(2 * log_median + 2 * variance))
     log_level = _log_lognormal_plus_normal(factor, log_median, variance, factor_variance)

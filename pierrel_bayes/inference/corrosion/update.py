@@ -1,4 +1,4 @@
-"""Updating corrosion from thickness surveys, potentials and anode masses."""
+"""Updating corrosion from thickness surveys, potentials, anode masses and visual grades."""
 
 from dataclasses import replace
 from functools import partial
@@ -72,7 +72,10 @@ _LATER_PERIODS = 20  # the last of which runs on
 
 
 class CorrosionModel(BerthModel):
-    """`visits` has a line for each ring in each survey. `rates` is a prior learnt from the berth's neighbours."""
+    """One berth's model of corrosion, with its records.
+
+    `visits` has a line for each ring in each survey. `rates` is a prior learnt from the berth's neighbours.
+    """
 
     name = "corrosion"
     dims = {name: dims for name, (dims, _) in _VARIABLES.items()} | _OTHER_DIMS
@@ -101,7 +104,7 @@ class CorrosionModel(BerthModel):
         define_corrosion(model)
 
     def _start(self) -> Array:
-        """The priors' centres, but the losses that were read. From far below, a search could find every ring bad."""
+        """The search's start: the priors' centres, but losses as read. From far below, every ring may seem bad."""
         start = self.layout.centre.copy()
         if law.has_usual_rates(self.priors):
             unread = self.data["log_rate"] - np.log(self.data["anchor_knee_mm"])
@@ -110,7 +113,7 @@ class CorrosionModel(BerthModel):
         return start
 
     def sample(self, seed: int, count: int, subject: str = "", *, rough: bool = False) -> Sample:
-        """Draws of the posterior, by NUTS. A `rough` fit is held to looser limits."""
+        """Draws of the posterior, by NUTS. A `rough` fit is held to looser limits of convergence."""
         effort: Any = {"name": subject or term(self.name), "seed": seed, "draws": count, "rough": rough}
         effort["bent"] = bool(self.data["spell_work"].size)  # a work's life trades off against the rate
         with using_pymc():
@@ -120,7 +123,7 @@ class CorrosionModel(BerthModel):
         return Sample(self.variables_at(positions), health, statistics)
 
     def update(self, seed: int, *, rough: bool = False) -> CorrosionBelief:
-        """A `rough` fit is held to looser limits."""
+        """The posterior after the records, or the prior with none. `rough` loosens the limits of convergence."""
         if not self.observed:
             return self.given(self.draw(seed)[0], seed)
         return self.fitted(self.sample(seed, self.berth.analysis.posterior_draws, rough=rough), seed)
@@ -131,14 +134,17 @@ class CorrosionModel(BerthModel):
         return replace(found, health=(sample.health,), checks=checks, statistics=sample.statistics)
 
     def needs_among(self, posterior: xr.Dataset) -> tuple[str, ...]:
-        """Draws with no table of growth stand for the power law. Draws with no scatter of lives have none."""
+        """The variables to take from a user's draws.
+
+        Without `growth_years` the power law of `time_exponent` holds, and without `life_scatter` lives do not scatter.
+        """
         needs = tuple(name for name in self.needs if name in posterior or name not in _HAVE_DEFAULTS)
         if "growth_years" in posterior and not self._is_power_law_of_a_result(posterior["growth_years"]):
             return needs
         return (*(name for name in needs if name != "growth_years"), "time_exponent")
 
     def _is_power_law_of_a_result(self, growth: xr.DataArray) -> bool:
-        """Such a table only repeats the time exponent, which the user may have changed since."""
+        """Whether a table of growth only repeats a result's time exponent, which the user may have changed since."""
         if not growth.attrs.get("of_time_exponent") or growth.sizes.get("exposure_years") != len(law.EXPOSURE_YEARS):
             return False
         table, years = growth.transpose(..., "exposure_years").to_numpy(), self.data["reference_years"]
