@@ -23,7 +23,7 @@ class Variable:
         return float(self.at(np.asarray(-alpha * target_beta)))
 
     def partial_factor(self, alpha: float, target_beta: float) -> float:
-        """Design over characteristic value. For a normal law this is (1 − α·βT·V)·bias."""
+        """The design value over the characteristic value. For a normal variable this is (1 − α·βT·V)·bias."""
         return self.design_value(alpha, target_beta) / self.characteristic
 
 
@@ -50,9 +50,9 @@ def variable(law: str, mean: float, sd: float, characteristic: float) -> Variabl
 def predictive(
     means: Array, sds: Array, characteristic: float, weights: ArrayLike = 1.0, *, logs: bool = False
 ) -> Variable:
-    """A mixture of normal laws, one for each posterior draw, with its heavy tails kept.
+    """The posterior predictive variable: a mixture of one normal for each draw, with its heavy tails kept.
 
-    With `logs`, the mixture is the law of ln X.
+    With `logs`, the mixture is the distribution of ln X.
     """
     shares = np.broadcast_to(np.asarray(weights, float), means.shape)
     shares = shares / shares.sum()

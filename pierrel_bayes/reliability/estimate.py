@@ -16,7 +16,7 @@ _SHARE_OF_TARGET = 0.85
 
 
 def beta_of(pf: Any) -> Any:
-    """−Φ⁻¹(Pf), kept within the limits."""
+    """β = −Φ⁻¹(Pf), clipped to ±BETA_LIMIT."""
     return np.clip(-ndtri(np.clip(pf, 0.0, 1.0)), -BETA_LIMIT, BETA_LIMIT)
 
 
@@ -50,7 +50,7 @@ class Estimate:
 
     @classmethod
     def from_sums(cls, failed: Array, base: Array) -> Self:
-        """Pf is the ratio of the two weighted sums, each by replicate. It is averaged before β is taken."""
+        """β from Pf = Σ failed / Σ base. Both are weighted sums by replicate, whose spread gives the error."""
         total = base.sum(axis=0)
         pf = np.divide(failed.sum(axis=0), total, out=np.ones(failed.shape[1:]), where=total > 0)
         spread = np.sqrt(((pf * base - failed) ** 2).sum(axis=0) * REPLICATES / (REPLICATES - 1))
@@ -66,7 +66,7 @@ class Estimate:
         return type(self)(*(np.take_along_axis(part, place, -1)[..., 0] for part in (self.beta, self.se, self.bound)))
 
     def misses(self, target_se: float) -> np.ndarray:
-        """Where further draws are due."""
+        """Whether each β needs more draws: it lies from 0 to PRECISE_UP_TO, and its error is near or over target."""
         return (self.beta >= 0) & (self.beta <= PRECISE_UP_TO) & (self.se > _SHARE_OF_TARGET * target_se)
 
     @classmethod
@@ -83,6 +83,6 @@ def by_replicate(values: Array, weight: Array) -> Array:
 
 
 def quantiles(draws: np.ndarray, levels: tuple[float, ...]) -> Array:
-    """Quantiles along the last axis, with the levels first. Each is one of the draws, so it keeps their order."""
+    """Quantiles along the last axis, with the levels first. Each is one of the draws; none is interpolated."""
     ranks = (np.array(levels) * draws.shape[-1]).astype(int)
     return np.moveaxis(np.sort(draws, axis=-1)[..., ranks], -1, 0).astype(float)

@@ -25,7 +25,7 @@ _OFF_NORMAL = 0.02  # radians between a design point and the limit state's norma
 
 @dataclass(frozen=True)
 class DesignPoint:
-    """The most likely failure. `alpha` is positive for resistances; `values` are in the variables' units."""
+    """The most likely point of failure. `alpha` is positive for resistances; `values` are in their own units."""
 
     beta: float
     alpha: dict[str, float]
@@ -77,7 +77,7 @@ def values_at(variables: Variables, standard: Array) -> dict[str, Array]:
 def find_design_point(
     limit_state: LimitState, variables: Variables, subject: str, start: Array | None = None
 ) -> DesignPoint:
-    """FORM, for independent variables. β is negative if the medians fail. Raises ConvergenceError."""
+    """The design point of independent variables by FORM, or a ConvergenceError. β < 0 if the medians fail."""
     import openturns as ot
 
     size = len(variables)
@@ -157,7 +157,7 @@ def series_beta(points: Sequence[DesignPoint]) -> float:
         # Out here the joint probabilities are lost in rounding; the bound on the safe side stands in.
         return float(betas.min() if betas.min() < 0 else -ndtri_exp(logsumexp(log_ndtr(-betas))))
     alphas = np.array([list(point.alpha.values()) for point in points])
-    # Drawn in a little, so that two modes that coincide still give a matrix that can be factored.
+    # Shrunk a little, so that two modes that coincide still give a matrix that can be factored.
     correlation = (1 - 1e-6) * alphas @ alphas.T
     np.fill_diagonal(correlation, 1.0)
     failure = ndtr(-betas).sum()
@@ -179,7 +179,7 @@ def check_by_sampling(
 ) -> CheckedBeta:
     """Set FORM's `beta` beside importance sampling of the true limit state about the design points.
 
-    A tenth of the draws come from a wide law about the origin, to meet failures that FORM did not see.
+    A tenth of the draws come from a wide normal about the origin, to meet failures that FORM did not see.
     """
     size = len(variables)
     survival = beta < 0  # the rarer outcome is the one to count

@@ -27,7 +27,7 @@ from pierrel_bayes.support.seeds import stream
 _BELOW, _ABOVE = 500, 300
 # That mean, as ln MPa, at each place along a curve.
 CURVE_LOG_MPA = LOG_STRESS_MPA[_BELOW:-_ABOVE]
-# A design point moves with β. It is found at the first of these, and interpolated to the second.
+# A design point moves with β. It is found at the first of these sets of β, and interpolated to the second.
 _FOUND_AT_BETAS, _DESIGN_BETAS = np.linspace(-0.5, 5.5, 13), np.linspace(-0.5, 5.5, 121)
 _FIRST_BETA = 2.5  # where the search for a state's design point starts
 _ON_THE_POINT_STEPS = 3  # a stress this near the yield stress is on the point of failing
@@ -36,7 +36,7 @@ PAIR_BETAS = np.linspace(-BETA_LIMIT, BETA_LIMIT, 61)
 _SLOPE_BEYOND = 0.05  # of β, for each step
 _ERROR_STEPS = 8  # the standard error is computed at every so many places along a curve
 _HELD_BETAS = np.linspace(0, PRECISE_UP_TO, 451)  # and it is held to the target at these
-# These keep logarithms finite for a ring that has rusted through, or that a response surface gives no stress.
+# These keep logarithms finite for a ring that has corroded through, or that a response surface gives no stress.
 _LEAST_MPA, _MOST_MPA = 1e-3, 1e6
 
 
@@ -44,7 +44,7 @@ _LEAST_MPA, _MOST_MPA = 1e-3, 1e6
 class Rings:
     """A frame whose members are its rings: each zone of each row, cut in two where the grade of steel changes.
 
-    `zone`, and `member` of the uncut frame, are by ring.
+    `zone` gives each ring's zone, and `member` the member of the uncut frame that it lies in.
     """
 
     frame: Frame
@@ -74,7 +74,7 @@ class _Sample(NamedTuple):
 
 
 class Fragility:
-    """The curves of one load case. The berth of `variables` must have one phase of use."""
+    """The fragility curves of one load case. The berth of `variables` must have one phase of use."""
 
     def __init__(self, variables: Variables, case: LoadCase, rings: Rings, strengths: Strengths, seed: int) -> None:
         self.rings, self._variables, self._case, self._strengths = rings, variables, case, strengths
@@ -101,7 +101,7 @@ class Fragility:
         return self._curves(row, self.traced(pile))
 
     def rough_beta(self, row: int, pile: Pile, loss_mm: Array) -> Array:
-        """A first β for each ring of a pile, which says where its design point is. It is as `log_stress_mpa`."""
+        """A first estimate of β, as ring × state, to choose each design point. See `log_stress_mpa` for `loss_mm`."""
         log_mpa = self.log_stress_mpa(row, pile, loss_mm, np.full(loss_mm.shape[:2], _FIRST_BETA))
         places = ((log_mpa - CURVE_LOG_MPA[0]) / STEP).clip(0, len(CURVE_LOG_MPA) - 1)
         curves, below = self.curves(row, pile), places.astype(int).clip(max=len(CURVE_LOG_MPA) - 2)
@@ -109,7 +109,7 @@ class Fragility:
         return np.asarray(low + (places - below) * (high - low))
 
     def log_stress_mpa(self, row: int, pile: Pile, loss_mm: Array, beta: Array) -> Array:
-        """Where each ring of a pile stands along its curve, as ring × state.
+        """The ln stress at which to read the curve of each ring of a pile, as ring × state of the walls.
 
         `loss_mm` is ring × state × row × zone. Each state is solved at that ring's design point for its `beta`.
         """
@@ -137,7 +137,7 @@ class Fragility:
 
     @cached_property
     def pairs(self) -> dict[int, Array]:
-        """For each row of two grades, its β for each pair of PAIR_BETAS. Given the stresses, grades yield apart."""
+        """For each row of two grades, its β for each pair of their PAIR_BETAS. Given stress, they are independent."""
         tables, leading = {}, self._weakest_rings()
         for row in range(self.rings.frame.n_rows):
             if len(pair := [ring for ring in leading if self.rings.frame.member_rows[ring] == row]) == 2:
@@ -148,7 +148,7 @@ class Fragility:
         return tables
 
     def _solved(self, kh_kn_m3: Array, force_kn: Array, loss_mm: Any, only_row: int = -1, guide: int = -1) -> Array:
-        """The stress over χ, as draw × state × ring × force. Each force passes through zero on its way."""
+        """The stress over χ, as draw × state × ring × force. It is at least that under no horizontal force."""
         case, forces_kn = self._case, np.concatenate([np.zeros((len(force_kn), 1)), force_kn], axis=1)[:, None]
         loading = Loading(self._load_kn_m, forces_kn, 0, case.directions, case.point_loads, guide)
         [found] = solve_together(self.rings.frame, kh_kn_m3, loss_mm, [loading], only_row=only_row, detailed=False)
@@ -181,14 +181,14 @@ class Fragility:
         return [(row, name) for row, name, _ in self._variables.posteriors.steel.traced_mpa]
 
     def _convolved(self, row: int, pile: Pile) -> np.ndarray:
-        """Past each end of β's scale a curve goes on falling, only so that the weakest ring is still known."""
+        """Compute `curves`. Past ±BETA_LIMIT each is given a slope, only so that the weakest ring is still known."""
         demands = {ring: self._demand[ring].sum(axis=0) for ring in self._rings_of(row)}
         beta = beta_of([np.correlate(self._yield_chance(ring, pile), own) / own.sum() for ring, own in demands.items()])
         beyond = (beta >= BETA_LIMIT)[:, ::-1].cumsum(axis=1)[:, ::-1] - (beta <= -BETA_LIMIT).cumsum(axis=1)
         return (beta + _SLOPE_BEYOND * beyond).astype("f4")
 
     def _with_errors(self, ring: int) -> Estimate:
-        """A ring's curve at every few places. The error is greatest for a traced pile, so one is taken if there is."""
+        """A ring's curve with its standard error, at every few steps; for a traced pile if any, as that errs most."""
         member = self.rings.member[ring]
         pile = next((pile for pile in self._traced_piles if self._variables.sheet_mpa(member, pile)), None)
         demand, strength = self._demand[ring], self._strengths.of(member, pile)

@@ -38,7 +38,7 @@ def normal_cdf(z: float) -> float:
 
 
 class _Terms(NamedTuple):
-    """A frame is one year of one draw. The arguments of `chances_of_yield`, with the frames last."""
+    """The arguments of `chances_of_yield`, with the frames last. A frame is one year of one draw."""
 
     stress_mpa: Array  # node × member × frame
     floor_mpa: Array  # member × frame
@@ -72,7 +72,7 @@ def chances_of_yield(
     """The chance that each row yields, and last that any does, as draw × year × (rows + 1).
 
     `stress_mpa` is draw × year × member × node, and counts as at least `floor_mpa` (draw × year × member).
-    `weight` is draw × phase × node, and `phase` is by year. The yield stress's law is draw × member.
+    `weight` is draw × phase × node, and `phase` is by year. The yield stress's mean and sd are draw × member.
     """
     n_draws, n_years, n_members, n_nodes = stress_mpa.shape
     arrays: tuple[np.ndarray, ...] = (
@@ -98,7 +98,7 @@ def _add_chances(terms: _Terms, block: _Block, chances: Array) -> None:
 
 @hot_step
 def _gather(terms: _Terms, block: _Block, first: int, n: int) -> None:
-    """Give each frame of the block its draw's weights and yield law."""
+    """Copy into the block each frame's weights of the nodes, and the mean and 1/sd of its yield stresses."""
     draw, year = divmod(first, len(terms.phase))
     for i in range(n):
         for node in range(len(block.weight)):
@@ -113,7 +113,7 @@ def _gather(terms: _Terms, block: _Block, first: int, n: int) -> None:
 
 @hot_step
 def _add_node(terms: _Terms, block: _Block, node: int, chances: Array, first: int, n: int) -> None:
-    """Given the force, members yield independently: P(a or b) = P(a) + P(b)·(1 − P(a))."""
+    """Add one force's chances of yield. Given it, members are independent: P(a or b) = P(a) + P(b)·(1 − P(a))."""
     rows, weight, in_row, in_frame = terms.member_rows, block.weight[node], block.in_row, block.in_frame
     for member in range(len(rows)):
         stress, floor = terms.stress_mpa[node, member, first:], terms.floor_mpa[member, first:]

@@ -25,7 +25,7 @@ class YieldStress(NamedTuple):
 
 @dataclass(frozen=True)
 class LimitState:
-    """A pile fails when its stress passes χ times its yield stress, or a ring of its wall is gone.
+    """The limit state on given walls: a pile fails when its stress passes χ·σy, or when a ring of it is gone.
 
     `loss_mm` is age × row × zone, from age 0, and may have an axis of draws in front. The outputs are the frame's rows
     and then its series system. `pile` gives its row that pile's steel. `cases` share one solution of the frame; none
@@ -82,7 +82,7 @@ class LimitState:
     def solve(
         self, points: Points, ages: np.ndarray, forces_kn: Sequence[Array], phase: np.ndarray | None = None
     ) -> list[Solution]:
-        """The frame in each case: under no force, and then under each of its forces (draw × phase × force).
+        """Solve the frame in each case: under no force, and then under each of its forces (draw × phase × force).
 
         `phase` picks each age's forces, in place of the berth's own phases.
         """

@@ -39,7 +39,7 @@ class Nodes(NamedTuple):
 
 @dataclass(frozen=True)
 class ShipForce:
-    """The force of the hardest of so many berthings, through the fender."""
+    """The distribution of the force that the hardest of `berthings` berthings puts on a frame through the fender."""
 
     variables: Variables
     berthings: float
@@ -62,7 +62,7 @@ class ShipForce:
         return Nodes(force_exceeded_kn(self.variables.force_curve, chance, *energy), weight)
 
     def simulated_kn(self, points: Points, normals: Array) -> Array:
-        """One berthing for each draw, as draw × phase."""
+        """The force of one simulated berthing for each draw, as draw × phase."""
         variables = self.variables
         speed_shift, log_speed_sd, mass_shift, log_mass_sd = variables.ship_parameters(points).T
         z_mass, z_speed, z_cm, z_ce = normals.T
@@ -91,7 +91,7 @@ class LognormalForce:
         return self.characteristic_kn[:, None] * np.exp(log_mean + log_sd * normal)[:, None]
 
     def nodes(self, points: Points) -> Nodes:
-        """The trapezoid rule over the standard normal value. The first node also stands for the tail below it."""
+        """The nodes of the trapezoid rule over a standard normal value. The first also takes the tail below it."""
         normal = _LOWEST_SD + _NODE_STEP * (np.arange(_N_NODES) + points.jitter[:, None])
         weight = _NODE_STEP * density(normal)
         weight[:, 0] = 1 - weight[:, 1:].sum(axis=1)

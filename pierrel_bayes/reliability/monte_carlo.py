@@ -22,7 +22,7 @@ CHUNK = 128  # draws whose stresses, at every age, fit in a core's cache
 
 
 def run(state: LimitState, seed: int, ages: np.ndarray | None = None, measure: Measure | None = None) -> Estimate:
-    """β as age × output. Each age's sample is doubled until it meets the berth's target error, or `max_draws`."""
+    """β by importance sampling, as age × output. An age's sample doubles until `target_se` or `max_draws` is met."""
     variables, ages = state.variables, state.ages if ages is None else ages
     chosen: Measure = measure or (lambda points, ages, _: (state.pf(points, ages), None))
 
@@ -42,7 +42,7 @@ def run(state: LimitState, seed: int, ages: np.ndarray | None = None, measure: M
 
 
 def plain(state: LimitState, seed: int, ages: np.ndarray | None = None) -> Estimate:
-    """The papers' method: draw every variable, and count failures. With none, the rule of three gives a bound."""
+    """β by drawing every variable and counting failures, as the papers do. With none, the rule of three bounds it."""
     variables, ages = state.variables, state.ages if ages is None else ages
     count = -(-variables.berth.analysis.plain_draws // REPLICATES) * REPLICATES
 

@@ -58,7 +58,7 @@ class Fragilities:
         return self._by_rows[rows]
 
     def of(self, case: LoadCase, use: Use) -> Fragility:
-        """The curves of a case. The size of the ship bears only on a case whose force it gives."""
+        """The curves of a case under one use of the berth. The ship's size matters only if a ship gives the force."""
         return self._kept(case, use[0] if case.scatter is None else self.variables.berth.ship.dwt, use[1])
 
     def _computed(self, case: LoadCase, dwt: float, surcharge_kpa: float) -> Fragility:
@@ -82,7 +82,7 @@ def pile_betas(fragilities: Fragilities, walls: Walls, cases: Sequence[LoadCase]
 
 
 def _wall_share(loss_mm: np.ndarray, thinnest_mm: np.ndarray) -> np.ndarray:
-    """What is left of each ring's wall. Draws run along the last axis. A zone that cannot rust keeps all of it."""
+    """The share of each ring's wall that is left, with the draws last. A zone that cannot corrode keeps it all."""
     return 1 - loss_mm * (1 / thinnest_mm[..., None]).astype("f4")
 
 
@@ -119,7 +119,7 @@ class _Departures:
 
     @cached_property
     def softening(self) -> np.ndarray:
-        """The gain in flexibility. The forces in a frame are nearly linear in it."""
+        """Each ring's relative gain in flexibility over the median. A frame's forces are nearly linear in it."""
         return np.minimum(1 / self._ratio - 1, _MOST_SOFTENING)
 
 
@@ -253,7 +253,10 @@ def _interpolate(table: np.ndarray, places: np.ndarray, first: np.float32, value
 
 @hot_step
 def _keep_least(beta: np.ndarray, share: np.ndarray, ring: int, by_grade: tuple, governing: np.ndarray) -> None:
-    """`by_grade` has the least β so far of the ring's own grade, and of the pile's other grade or the same again."""
+    """Lower the least β so far of a ring's grade of steel, and mark the ring in the draws where it governs.
+
+    `by_grade` has that least β, and the one of the pile's other grade (the same again, if it has one grade).
+    """
     own, other = by_grade
     for draw in range(len(beta)):
         beta[draw] = beta[draw] if share[draw] > 0 else -_FAR_BETA

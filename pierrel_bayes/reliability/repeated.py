@@ -14,7 +14,7 @@ REPEATED = ("annual", "cumulative", "survived", "annual_survived", "cumulative_s
 
 
 def repeated_beta(state: LimitState, seed: int) -> Estimate:
-    """The REPEATED curves of each row, as age × curve × row. The state's case has a year's berthings."""
+    """Each row's β for the REPEATED curves, as age × curve × row. The state's case must hold a year's berthings."""
     berth = state.variables.berth
     survived_age = None if berth.analysis.survived_until is None else berth.analysis.survived_until - berth.built
 

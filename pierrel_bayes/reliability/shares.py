@@ -1,4 +1,4 @@
-"""What the uncertainty is owed to: steel, corrosion, ground or ships."""
+"""How the variance of a pile's stress over strength divides among steel, corrosion, ground and ships."""
 
 from dataclasses import replace
 

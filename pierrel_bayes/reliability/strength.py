@@ -22,7 +22,7 @@ class Strengths:
         self._variables, self._table = variables, cache(self._tabulated)
 
     def of(self, member: int, pile: Pile = None) -> Array:
-        """The table for a member of a pile, as replicate × stress."""
+        """The chance that one member of a pile yields, as replicate × stress."""
         row, grade = self._variables.frame.members[member]
         return self._table(grade, self._variables.berth.rows[row].yield_mpa, self._variables.sheet_mpa(member, pile))
 
@@ -35,7 +35,7 @@ class Strengths:
         return table
 
     def _normal_mixture(self, grade: str, known_mpa: float | None, sheet_mpa: float | None) -> tuple[Array, Array]:
-        """Equally likely means and sd, as replicate × component. One line stands for replicates that are alike."""
+        """The yield stress as equally likely normals: means and sd as replicate × component, or one line for all."""
         berth, delivery = self._variables.berth, self._variables.posteriors.steel.deliveries[grade]
         if known_mpa is not None:  # half a step of scatter lets the value lie between two steps of the table
             return np.array([[known_mpa]]), np.array([[known_mpa * STEP / 2]])

@@ -25,7 +25,7 @@ _STEEL, _GROUND, _SHIPS = range(len(GROUPS))
 
 @dataclass(frozen=True)
 class Variables:
-    """What is integrated out of a berth's β.
+    """The random steel, ground and ships of a berth, which are integrated out of its β.
 
     A phase is a state of the berth's use: the first is as it was built, and each entry of `[[limits]]` starts another.
     """

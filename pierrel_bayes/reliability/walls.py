@@ -36,7 +36,7 @@ class PileGroup:
 class Walls:
     """A berth's walls at some ages. Each pile stands in a frame whose other piles are average ones of their rows.
 
-    `rows_mm` is the loss of those for each group's block, as age × row × zone × draw.
+    `rows_mm` is the loss of those average piles for each group's block, as age × row × zone × draw.
     """
 
     rows_mm: Mapping[str, np.ndarray]

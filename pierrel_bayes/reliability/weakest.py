@@ -22,7 +22,7 @@ _PF = pf_of(np.linspace(-BETA_LIMIT, BETA_LIMIT, _PF_STEPS + 1)).astype("f4")
 
 @dataclass(frozen=True)
 class Weakest:
-    """One load case of a berth. Every array runs by age along its first axis, and every estimate is a median.
+    """The weakest pile of a berth in one load case. Every array has age first, and every estimate is a median.
 
     Attributes:
         draws: The β of the berth's weakest pile, in each draw of the walls.
@@ -58,7 +58,7 @@ class Weakest:
 
     @classmethod
     def joined(cls, parts: "Sequence[Weakest]") -> Self:
-        """Spans of ages, one after another. Once several piles are sure to fail, the first goes on governing."""
+        """Join the results of consecutive spans of ages. Once several piles are sure to fail, the first governs."""
 
         def whole(pieces: list[Any]) -> Any:
             if isinstance(pieces[0], Estimate):
@@ -83,7 +83,7 @@ class Doubt(NamedTuple):
 
 
 def median_beta(draws: np.ndarray) -> Array:
-    """The median along the last axis, within β's scale."""
+    """The median of draws of β along the last axis, clipped to ±BETA_LIMIT."""
     return quantiles(draws, (0.5,))[0].clip(-BETA_LIMIT, BETA_LIMIT)
 
 
@@ -95,9 +95,9 @@ def weakest(
     fragility_of: Callable[[str], Fragility],
     blamable: np.ndarray,
 ) -> Weakest:
-    """Sum up one case's β and rings, which are age × pile × draw. `fragility_of` gives a block's curves.
+    """Find the weakest pile of one case, from each pile's β and governing ring as age × pile × draw.
 
-    `blamable` (pile × zone) marks the rings for which a pile may be named as the one that governs.
+    `fragility_of` gives a block's curves. `blamable` (pile × zone) marks the rings for which a pile may be named.
     """
     counted, rows, blocks = beta[:, : piles.n_counted], piles.rows[: piles.n_counted] - 1, piles.blocks
     by_place = np.full((len(beta), len(piles.block_names), walls.shape[1], beta.shape[-1]), np.inf, "f4")
@@ -142,9 +142,9 @@ def doubt(beta: np.ndarray, limits: Sequence[float], holed: np.ndarray, piles: P
 
 
 def _median(draws: np.ndarray, rows: np.ndarray, fragility: Fragility) -> Estimate:
-    """Medians along the last axis. `rows` (from 0) gives the row whose curves each of them was read from.
+    """The median β along the last axis, with its error. `rows` (from 0) gives the row whose curves each came from.
 
-    The replicates differ in their share of draws under the median. The draws' density turns that into β.
+    The replicates differ in their share of draws under the median. The draws' density turns that into an error of β.
     """
     low, middle, high = quantiles(draws, (0.4, 0.5, 0.6))
     se, rows = np.zeros(middle.shape), np.broadcast_to(rows, middle.shape)
@@ -159,6 +159,7 @@ def _median(draws: np.ndarray, rows: np.ndarray, fragility: Fragility) -> Estima
 
 
 def _predictive(beta: np.ndarray, piles: Piles) -> Array:
+    """By age, the β of Pf averaged over the draws of the walls, for the worst row or named pile."""
     steps = (beta.clip(-BETA_LIMIT, BETA_LIMIT) + BETA_LIMIT) * (_PF_STEPS / 2 / BETA_LIMIT) + 0.5
     pf = _PF.take(steps.astype(np.intp))
     in_row = piles.rows[:, None] == np.flatnonzero(piles.unnamed) + 1
