@@ -162,7 +162,7 @@ def _cautions(result: Assessment, years: Sequence[AllowedLoads]) -> list[str]:
 
 
 def margins(simulation: Simulation, ages: np.ndarray, rule: Rule) -> Array:
-    """Each case's margin, as age × case; and last the fender's margin, with its chances taken as β."""
+    """The margin of β over its limit, as age × (cases + 1). The last is the fender's, its chances taken as β."""
     variables = replace(simulation.variables, berth=simulation.berth)
     cases = list(simulation.variables.cases.values())
     fender = beta_of(overrun_chance(variables)[variables.phase(ages)]) - beta_of(variables.berth.fender.overrun_limit)
@@ -172,7 +172,7 @@ def margins(simulation: Simulation, ages: np.ndarray, rule: Rule) -> Array:
 def allowed_loads(
     simulation: Simulation, ages: np.ndarray, *, only_less: bool = False, rule: Rule = "limit"
 ) -> list[AllowedLoads]:
-    """The loads at some ages, in rising order. With `only_less`, none over the present loads is tried."""
+    """The allowable loads at each of some rising ages. With `only_less`, none over the present loads is tried."""
     berth = simulation.berth
 
     def state(age: int) -> tuple[tuple[float, float], int]:
@@ -204,7 +204,7 @@ def _under_one_use(
         return np.minimum.accumulate(case_margins(_in_use(simulation, dwt, surcharge_kpa), ages, own, rule))
 
     def notice(at: int) -> tuple[dict[str, float], list[str]]:
-        """Each case is met by lowering its own load. The surcharge is lowered as far as any case then still needs."""
+        """The loads to post, and the unmet cases. The surcharge falls only if halving a case's load is not enough."""
         cases = list(simulation.variables.cases.values())
         unmet: list[str] = []
 

@@ -30,7 +30,7 @@ EXPOSED: tuple[Zone, ...] = ZONES[: ZONES.index("buried")]
 
 @dataclass(frozen=True)
 class RowCount:
-    """A row's piles, how many are unmeasured, and how many of those are expected to be bad, where and how badly."""
+    """A row's numbers of piles: in all, unmeasured, and expected to be bad, with a bad ring's likely zone and loss."""
 
     piles: int
     unmeasured: int
@@ -92,7 +92,10 @@ class Costs(NamedTuple):
 
 
 def awaits(step: Step, survey: Survey) -> bool:
-    """A survey may resize later steel on whole rows. One that first shows the rate may undo any new work after it."""
+    """Whether a step depends on the result of a survey.
+
+    Any survey may resize later jackets on whole rows. One that first shows the rate may undo any new work after it.
+    """
     if survey.of_unread:
         return step.year > survey.year and not step.renewal and step.work != "fenders"
     return step.year >= survey.year and step.work == "jacketing" and not step.place.piles
@@ -119,7 +122,7 @@ class Estimator:
     new_fender: tuple[float, float] | None = None
 
     def bill(self, programme: Programme) -> list[Work]:
-        """Every work with its renewals, by year."""
+        """The bill of a programme: every survey, work and renewal, priced and in order of year."""
         works = [work for survey in programme.surveys for work in self._survey(survey)]
         for _, steps in groupby(programme.dated(self.n_years), lambda step: step.year):
             works += self._campaign(tuple(steps), programme.surveys)
@@ -134,7 +137,7 @@ class Estimator:
         return bill
 
     def costs(self, programme: Programme) -> Costs:
-        """The cost in each year, and the credit for what is left. A work's value falls evenly over its life."""
+        """A programme's cost in each year, and its residual value. A work's value falls evenly over its life."""
         spending, left = np.zeros(self.n_years), 0.0
         for work in self.bill(programme):
             spending[work.year - self.first_year] += work.cost
@@ -143,7 +146,7 @@ class Estimator:
         return Costs(spending, left / (1 + self.planning.discount_rate) ** self.n_years)
 
     def life_cycle_cost(self, programme: Programme) -> float:
-        """The discounted cost, less that credit."""
+        """A programme's discounted cost, less the residual value of its works at the end of the horizon."""
         spending, residual_value = self.costs(programme)
         return float(spending @ discounts(self.planning, self.n_years)) - residual_value
 
@@ -155,7 +158,7 @@ class Estimator:
         area_m2 = sum(self._measured(Step(0, "lining", place, UPPER_BAND)).area_m2 for place in self.whole_rows)
 
         def yearly_cost(method: PricedMethod) -> float:
-            """The even yearly sum that pays for it, with its set-up, over its life."""
+            """The equivalent annual cost of lining every row by a method, with its set-up, over its life."""
             cost = method.price_per_m2 * area_m2 + self.prices.setup_cost
             return cost / float(discounts(self.planning, int(method.life_years)).sum())
 
@@ -163,7 +166,7 @@ class Estimator:
 
     @cached_property
     def jackets(self) -> list[PricedMethod]:
-        """The plates and the owner's jackets, the weakest first, without any that a stronger one undercuts."""
+        """The steel plates and the owner's jackets, the weakest first, less any that costs more than one as strong."""
         thinnest_mm, prices = self.planning.jacket_mm, self.prices
         per_mm = _STEEL_T_M3 / 1000 * prices.steel_per_t
         found = [
@@ -185,7 +188,7 @@ class Estimator:
         return [Place(row, (), tuple(filter(None, alike))) for alike in self.berth.like_blocks() for row in rows]
 
     def rows_in(self, place: Place) -> list[Place]:
-        """A place as parts that each lie in one row of like blocks."""
+        """Split a place into parts that each lie in one row of like blocks."""
         parts = []
         for whole in (whole for whole in self.whole_rows if place.row in (EVERY_ROW, whole.row)):
             piles = tuple(pile for pile in place.piles if whole.holds(whole.row, pile))
@@ -220,7 +223,7 @@ class Estimator:
         return len(place.piles) or in_blocks or self.counts[place.row - 1].piles
 
     def _measured(self, step: Step, least_m: float = 0.0) -> Work:
-        """A step on one row, with its levels and area, and as yet no cost. A short stretch is carried further down."""
+        """The unpriced line of a step on one row, with its levels and area. A stretch is extended down to `least_m`."""
         place, (row, stretches) = step.place, self._make(step.place)
         zones, count = self.zones_of(place, step.zones), self.count(place)
         levels_m: list[tuple[float, float]] = []
@@ -236,7 +239,7 @@ class Estimator:
         )
 
     def _campaign(self, steps: tuple[Step, ...], surveys: Sequence[Survey]) -> Iterator[Work]:
-        """One year's works. A jacket's price holds its first lining, so no lining is charged where a jacket goes."""
+        """Price one year's steps. A jacket's price includes its first lining, so none is charged under a jacket."""
         jackets = [step for step in steps if step.work == "jacketing"]
         lines: dict[Step, Work] = {}
         for step in steps:
@@ -273,7 +276,7 @@ class Estimator:
         return replace(work, cost=work.area_m2 * price)
 
     def _jacket(self, step: Step) -> Work:
-        """The price of a steel jacket holds the thinnest plate, and a thicker one pays for the further steel."""
+        """Price a jacket. The rate for steel includes the thinnest plate; a thicker one pays for the extra steel."""
         work = replace(self._measured(step, self.planning.least_jacket_m), plate_mm=step.plate_mm)
         if step.method:
             return replace(work, cost=work.area_m2 * self.prices.methods[step.method].price_per_m2)
@@ -315,7 +318,7 @@ class Estimator:
         )
 
     def _survey(self, survey: Survey) -> Iterator[Work]:
-        """A survey of every pile comes with a provisional sum for the bad ones that it is expected to find."""
+        """Price a survey. One of every pile adds a provisional sum to jacket the bad piles that it should find."""
         year = self.first_year + survey.year
         if not survey.every_pile:
             rows, names = tuple(sorted({row for row, _ in survey.piles})), tuple(name for _, name in survey.piles)

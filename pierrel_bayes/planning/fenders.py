@@ -17,7 +17,7 @@ _ENERGY_FACTORS = (1.25, 1.5, 2.0, 2.5, 3.0, 4.0)
 
 @dataclass(frozen=True, eq=False)
 class Fenders:
-    """A berth's fenders at the `ages` of a horizon."""
+    """Whether a berth's fenders are large enough at the `ages` of a horizon, and the new ones if they are not."""
 
     simulation: Simulation
     ages: np.ndarray
@@ -37,12 +37,12 @@ class Fenders:
 
     @cached_property
     def factor(self) -> float | None:
-        """The least multiple of the present energy that is enough; None if they are large enough, or if none is."""
+        """The least multiple of the fenders' energy that is enough; None if they are enough now, or if none is."""
         return next((x for x in _ENERGY_FACTORS if self._overrun_now.any() and not self._overrun(x).any()), None)
 
     @property
     def due_year(self) -> int:
-        """The first year in which the present fenders are too small."""
+        """The first year of the horizon, from 0, in which the present fenders are too small."""
         return int(self._overrun_now.argmax())
 
     @property
@@ -57,11 +57,11 @@ class Fenders:
 
     @cached_property
     def refitted(self) -> Simulation:
-        """The berth with the new fenders."""
+        """The berth's simulation with the new fenders."""
         fragilities = Fragilities(self._with_energy(self.factor or 1.0), self.simulation.seed)
         return replace(self.simulation, fragilities=fragilities)
 
     def too_small(self, programme: Programme, n_years: int) -> np.ndarray:
-        """Whether they are, in each year of a programme."""
+        """Whether, in each year, the present fenders are too small and the programme has not yet replaced them."""
         fitted = min((step.year for step in programme.steps if step.work == "fenders"), default=n_years)
         return np.asarray(self._overrun_now & (np.arange(n_years) < fitted))

@@ -56,9 +56,10 @@ def value_of_information(
 
 
 def inspection_values(outlook: Outlook, nothing: Programme, designs: Sequence[Programme], due: int) -> dict[str, float]:
-    """Each inspection's value to a berth that is `due` in some year, and may then do lighter or heavier works.
+    """The expected saving from a survey, a load test and tracing the steel, for a berth `due` in that year.
 
-    `nothing` is the programme that the assessment assumes.
+    Once the result is known, the berth chooses among `designs` and `nothing`, the programme that the assessment
+    assumes.
     """
     last, price = outlook.n_years - 1, outlook.estimator.life_cycle_cost
     by_cost = sorted(dict.fromkeys([nothing, *(x for x in designs if price(x) > price(nothing))]), key=price)
@@ -84,7 +85,7 @@ def inspection_values(outlook: Outlook, nothing: Programme, designs: Sequence[Pr
     even, rng = np.full(count, 1 / count), stream(simulation.seed, "inspections")
 
     def as_planned(betas: Iterable[np.ndarray]) -> float:
-        """A test of the steel or the ground says nothing of the walls, so their median decides, as in the plan."""
+        """The least cost when the median β decides, as in the plan; a test of steel or ground says nothing of walls."""
         return least_cost((median_beta(beta)[..., None] < limits for beta in betas), np.ones(1))
 
     def after_test(outcomes: Iterable[Posteriors]) -> float:

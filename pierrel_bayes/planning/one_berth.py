@@ -31,7 +31,7 @@ _RISK_EVERY_YEARS = 7
 
 
 def outlook_of(result: Assessment, berth: Berth, planning: Planning, prices: Prices, rule: Rule) -> Outlook:
-    """A stored result over the horizon that starts in its year. `berth` is the same, with its prices and schemes."""
+    """The outlook of a result over the horizon from its year. `berth` is its berth, with prices and schemes."""
     n_years, age = planning.horizon_years, result.year - berth.built
     simulation = stored_simulation(result.tree, result.berth, age + n_years)
     piles, chance, counts = simulation.piles, result.tree["losses"]["bad_chance"].to_numpy(), []
@@ -49,7 +49,7 @@ def outlook_of(result: Assessment, berth: Berth, planning: Planning, prices: Pri
 
 
 def repair_options(result: Assessment, outlook: Outlook) -> RepairOptions:
-    """Size the works of a berth, and judge each programme."""
+    """A berth's repair options: every programme that it may choose, sized, priced and judged against the limits."""
     estimator, n_years = outlook.estimator, outlook.n_years
     as_assessed = Programme().adding(step for step in outlook.protections.renewals if step.role == "upkeep")
     due = next((run.start for run in outlook.years_under(as_assessed)), None)
@@ -89,9 +89,10 @@ def repair_options(result: Assessment, outlook: Outlook) -> RepairOptions:
 
 
 def _as_variant(option: RepairOption, best: RepairOption, *, is_late: bool) -> RepairOption:
-    """A variant is there to fit a budget, and gets no credit for the few pile-years that it may gain on the best.
+    """A re-timed variant of the best option, marked with its years late and given no credit for fewer pile-years.
 
-    Otherwise the plan would pay for a second set-up, or renew protection years early, to gain them.
+    It is there only to fit a budget. With that credit, the plan would pay for a second set-up, or renew protection
+    years early, to gain a few pile-years.
     """
     (first, best_first), as_short = (_mean_year(x.programme) for x in (option, best)), option.short == best.short
     pile_years = max(option.pile_years, best.pile_years) if as_short else option.pile_years
@@ -103,7 +104,10 @@ def _mean_year(programme: Programme) -> float:
 
 
 def _earliest(survey: Survey | None, first_survey: int) -> dict[str, int]:
-    """New works wait for a survey that is the first to show the rate. So does a renewal, if that survey is due now."""
+    """The first year allowed for a `renewal`, and for a `new` work.
+
+    New works wait for a survey that is the first to show the rate. So does a renewal, if that survey is due now.
+    """
     if not (survey and survey.of_unread):
         return {"renewal": 0, "new": 0}
     return {"renewal": int(not first_survey), "new": first_survey + 1}
@@ -118,7 +122,7 @@ def _with_piles(result: Assessment, outlook: Outlook, surveys: Sequence[Survey |
 
 
 def _provisional(programme: Programme, result: Assessment) -> Programme:
-    """An owner's steel on a zone that was never read is a provisional sum too."""
+    """An owner's programme, with its steel marked as provisional where it covers a zone that was never read."""
     return Programme().adding(
         replace(x, provisional=x.work in STEEL and bool(set(x.zones) & set(result.unread_zones[x.place.row])))
         for x in programme.steps
@@ -126,7 +130,7 @@ def _provisional(programme: Programme, result: Assessment) -> Programme:
 
 
 def _with_surveys_put_off(programme: Programme, n_years: int) -> Iterator[Programme]:
-    """For want of money a survey may be late, or left out if no work awaits it. It never comes after such a work."""
+    """Variants with the surveys late, or left out if no work awaits them. None comes after a work that awaits it."""
     if not programme.surveys:
         return
     awaiting = [
@@ -142,7 +146,7 @@ def _with_surveys_put_off(programme: Programme, n_years: int) -> Iterator[Progra
 
 
 def judged(outlook: Outlook, programme: Programme, owed: Sequence[Survey] = ()) -> RepairOption:
-    """A programme with its shortfall and its costs."""
+    """A programme as a repair option, with its shortfall and its costs. `owed` are the surveys that it should have."""
     spending, residual_value = outlook.estimator.costs(programme)
     late = len(programme.surveys) < len(owed) or any(
         x.year > y.year for x, y in zip(programme.surveys, owed, strict=False)

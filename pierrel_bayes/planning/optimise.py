@@ -20,7 +20,7 @@ Picks = list[int]  # each berth's programme
 
 @dataclass(frozen=True)
 class Choices:
-    """One berth's programmes, with doing nothing first.
+    """The figures of one berth's programmes, among which the optimiser picks one. Doing nothing is first.
 
     `spending` is programme × year. The rest are by programme: the life-cycle `cost`, the years `short`, the
     `pile_years` short, and by how many years its surveys and works are `put_off` for want of money.
@@ -34,12 +34,12 @@ class Choices:
 
     @cached_property
     def aims(self) -> list[np.ndarray]:
-        """What a plan keeps low, the most important first."""
+        """The objectives to minimise, each by programme, the most important first."""
         return [self.short, self.pile_years, self.put_off, self.cost]
 
     @cached_property
     def ranked(self) -> np.ndarray:
-        """The programmes, the best first."""
+        """The indices of the programmes, the best first."""
         return np.lexsort(self.aims[::-1])
 
 
@@ -55,7 +55,7 @@ class Budget:
     taken: tuple[float, ...] = ()
 
     def drawn(self, spending: np.ndarray) -> np.ndarray:
-        """What spending by year, along the last axis, counts against `allowed`."""
+        """Spending (years last) as it counts against `allowed`: cumulative with `carry_over`, else as it is."""
         return spending.cumsum(axis=-1) if self.carry_over else spending
 
     def allowed(self, n_years: int) -> np.ndarray:
@@ -83,7 +83,7 @@ def yearly_spending(berths: Sequence[Choices], picks: Sequence[int]) -> np.ndarr
 
 
 def merit(berths: Sequence[Choices], picks: Sequence[int]) -> tuple[float, ...]:
-    """A plan's sum of each of the aims. Less is better, in their order."""
+    """A plan's total of each objective in `Choices.aims`. Of two such tuples, the lesser is the better plan."""
     by_berth = [[aim[pick] for aim in berth.aims] for berth, pick in zip(berths, picks, strict=True)]
     return tuple(map(math.fsum, zip(*by_berth, strict=True)))
 
@@ -95,7 +95,7 @@ def best_plan(
     most_nodes: int = MOST_NODES,
     n_aims: int = 4,
 ) -> tuple[Picks, bool]:
-    """Each berth's programme, and whether that is proven to be the best plan in the first so many aims.
+    """Each berth's programme under a budget, and whether that is proven best in the first `n_aims` objectives.
 
     The plan is never worse than any `known` one that fits the budget.
     """
@@ -115,7 +115,7 @@ def best_plan(
             )
             best = min(best, _improved(berths, budget, found or best), key=lambda picks: merit(berths, picks))
             proven &= is_least
-        # No later aim may be bought with this one. A programme that alone would use up the slack is dropped.
+        # No later objective may worsen this one. A programme that alone would use up the slack is dropped.
         reached = merit(berths, best)[aim]
         slack = reached - math.fsum(least)
         options = [each[own[each] <= low + slack] for own, each, low in zip(values, options, least, strict=True)]
@@ -130,7 +130,7 @@ def rough_plan(berths: Sequence[Choices], budget: Budget, known: Sequence[Picks]
 
 
 def lowest_peak(berths: Sequence[Choices], budget: Budget, as_good_as: Picks, n_aims: int) -> Picks:
-    """The plan found that needs the least yearly budget, among those in which no berth is worse in the first aims."""
+    """The plan found that needs the least yearly budget, with no berth worse in the first `n_aims` objectives."""
     options = [
         np.flatnonzero(np.all([aim <= aim[pick] for aim in berth.aims[:n_aims]], axis=0))
         for berth, pick in zip(berths, as_good_as, strict=True)
@@ -162,7 +162,7 @@ def worst_first(
 
 
 def _affordable(berth: Choices, budget: Budget) -> np.ndarray:
-    """The programmes that can be paid for, without any that is no better than another and needs as much every year."""
+    """The indices of the programmes within the budget, less any that is no better than one that never draws more."""
     drawn = budget.drawn(berth.spending)
     kept: list[int] = []
     for pick in berth.ranked[~budget.overspent(berth.spending[berth.ranked]).any(axis=1)]:

@@ -8,16 +8,16 @@ from pierrel_bayes.planning.programme import Programme
 
 @dataclass(frozen=True)
 class RepairOption:
-    """A programme with its figures.
+    """A programme with its shortfall and its costs. A berth is *short* while under a limit or left with a defect.
 
     Attributes:
         programme: The works and the surveys.
-        short: Whether the berth is short in each year.
+        short: Whether the berth is short in each year. Fenders that are too small count as a defect.
         pile_years: The expected pile-years under a limit.
         spending: The cost in each year.
         residual_value: The present value of the life that is left in its works at the end.
         misses_survey: Whether it leaves out a survey that the berth is owed, or has it late.
-        years_late: For one that is offered only for want of money, about how late its works are; at least 1.
+        years_late: For one that is there only to fit a budget, about how late its works are; at least 1.
         years_unmended: The years until the last pile that is holed, or graded a, is mended.
     """
 
@@ -78,10 +78,10 @@ class Outcome:
     """What follows from one programme.
 
     Attributes:
-        option: Its figures.
+        option: Its shortfall and its costs.
         beta: β by load case and year; empty if it was not asked for.
         years_failed: The discounted sum of the yearly Pf in berthing.
-        restrictions: The loads that are allowed while the berth is short; empty likewise.
+        restrictions: The loads that are allowed while the berth is short; empty if they were not asked for.
     """
 
     option: RepairOption

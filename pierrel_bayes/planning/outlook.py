@@ -1,4 +1,4 @@
-"""What a programme of works would do to an assessed berth. It is the assessment's own function, on its draws."""
+"""What a programme of works would do to an assessed berth, by the assessment's own simulation and draws."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -52,7 +52,7 @@ class PileStates(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """One berth over the horizon of its `estimator`. Years count from the first of that horizon."""
+    """Judges programmes for one berth, over the horizon of its `estimator`. Years count from 0, the horizon's first."""
 
     simulation: Simulation
     estimator: Estimator
@@ -82,11 +82,11 @@ class Outlook:
         return np.array([case.limit_beta for case in self.cases])
 
     def under(self, programme: Programme, year: int) -> Simulation:
-        """The berth with the works that a programme has done by a year, as the bill would add them to its file."""
+        """The berth's simulation with the works that a programme has done by a year, as if they were in its file."""
         return self._simulation(self._works(programme, year))
 
     def spans(self, programme: Programme) -> Iterator[tuple[Simulation, np.ndarray]]:
-        """The berth under a programme, with the years for which that holds: before new fenders, and after."""
+        """The berth's simulation under a programme, with the years that it covers: before new fenders, and after."""
         changed = [step.year for step in programme.dated(self.n_years) if step.work == "fenders"]
         for years in np.split(np.arange(self.n_years), changed[:1]):
             if len(years):
@@ -98,11 +98,11 @@ class Outlook:
         return np.hstack([median_beta(own.beta(self.ages[years], cases)) for own, years in spans])
 
     def piles(self, programme: Programme, year: int) -> PileStates:
-        """Every pile's state in a year."""
+        """Every pile's margin over the limits, and the zone that sets it, in one year of a programme."""
         return self._pile_states(self._works(programme, year))
 
     def state(self, programme: Programme, year: int) -> State:
-        """The berth's state in a year. Programmes that have done the same by then share it."""
+        """The berth's state in one year of a programme. It is cached on the works that are done by then."""
         return self._states(self._works(programme, year))
 
     def runs(self, programme: Programme, first: int = 0) -> list[range]:

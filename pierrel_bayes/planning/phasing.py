@@ -19,7 +19,7 @@ def brought_forward(programme: Programme, years: int, earliest: dict[str, int]) 
 
 
 def with_steel_in_one_campaign(programme: Programme, within_years: int) -> Programme:
-    """Steel that soon follows other works is brought into their year, to save its set-up."""
+    """Bring each new work forward to the first campaign up to `within_years` before it, to save a set-up."""
     years = sorted(
         {step.year for step in programme.steps if not step.renewal}
         | {x.year for x in programme.steps if x.work == "lining"}
@@ -39,7 +39,7 @@ def phase_counts(estimator: Estimator) -> list[int]:
 
 
 def phased(programme: Programme, estimator: Estimator, count: int, earliest: dict[str, int]) -> Programme:
-    """Each campaign spread over so many years, block by block or else row by row, from the parts that get steel.
+    """Spread each campaign over `count` years, by block or else by row, first where the most steel goes.
 
     It ends in its own year if it can start early enough. Named piles come first.
     """
@@ -66,7 +66,7 @@ def _parts(estimator: Estimator, steel: Sequence[Step]) -> list[Place]:
 
 
 def _within(place: Place, parts: Sequence[Place]) -> list[Place]:
-    """What lies of a place in some blocks, or in some rows."""
+    """The pieces of a place that lie in `parts`, which are all blocks or all rows."""
     if parts[0].row != EVERY_ROW:
         return [replace(place, row=part.row) for part in parts if place.row in (EVERY_ROW, part.row)]
     blocks = tuple(sorted(part.blocks[0] for part in parts if not place.blocks or part.blocks[0] in place.blocks))
@@ -74,7 +74,7 @@ def _within(place: Place, parts: Sequence[Place]) -> list[Place]:
 
 
 def _split(step: Step, first: int, shares: Sequence[Sequence[Place]]) -> Iterator[Step]:
-    """The model knows anodes only as a whole, so they count from their last instalment."""
+    """Split a step over the years from `first`, one share a year. Anodes count only from their last instalment."""
     pieces = [(first + turn, place) for turn, parts in enumerate(shares) for place in _within(step.place, parts)]
     for index, (year, place) in enumerate(pieces, 1):
         is_instalment = step.work == "cathodic_protection" and step.role == "listed" and index < len(pieces)

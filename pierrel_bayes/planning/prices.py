@@ -26,7 +26,7 @@ _SCALED = {
 
 @dataclass(frozen=True)
 class PricedMethod:
-    """A line of the table of methods, with no figure missing. A plan chooses only among those that are `offered`."""
+    """A method of repair, with no figure missing. A plan chooses only those `offered`, which the berth lists."""
 
     name: str
     kind: str

@@ -24,12 +24,12 @@ class Place:
     blocks: tuple[str, ...] = ()
 
     def holds(self, row: int, pile: str) -> bool:
-        """Whether a pile is one of its own."""
+        """Whether this place includes a pile."""
         in_blocks = not self.blocks or block_of(pile) in self.blocks
         return self.row in (EVERY_ROW, row) and (pile in self.piles if self.piles else in_blocks)
 
     def contains(self, other: "Place") -> bool:
-        """Whether all the piles of another place are its own."""
+        """Whether this place includes all the piles of another."""
         if other.piles:
             return all(self.holds(other.row, pile) for pile in other.piles)
         in_blocks = not self.blocks or bool(other.blocks and set(other.blocks) <= set(self.blocks))
@@ -71,7 +71,7 @@ class Step:
     role: Literal["listed", "upkeep", "instalment"] = "listed"
 
     def entry(self, first_year: int) -> tuple[str, dict[str, Any]] | None:
-        """The table of the berth file that it goes in, and its keys there; None if it has no entry."""
+        """The step as an entry of the berth file, (table, keys); None if it has none. Year 0 is `first_year`."""
         year = first_year + self.year
         if self.role != "listed" or self.work == "fenders":
             return None

@@ -19,7 +19,7 @@ Lapses = dict[Zone, tuple[int, ...]]
 
 @dataclass(frozen=True, eq=False)
 class Protections:
-    """One berth's protection. `pile_rows` gives the row of each pile by its name."""
+    """One berth's protection, and the steps that renew it. `pile_rows` has each named pile as (row, name)."""
 
     estimator: Estimator
     posterior: CorrosionBelief
@@ -27,7 +27,7 @@ class Protections:
 
     @cached_property
     def renewals(self) -> tuple[Step, ...]:
-        """A repeating step for all that is there, in the year in which it is spent, or at once if it already is."""
+        """A repeating step for each existing protection, from the year in which it is spent, or at once if it is."""
         return (*self._listed_linings(), *self._listed_anodes(), *self._upkeep)
 
     @cached_property
@@ -60,7 +60,7 @@ class Protections:
         years = np.arange(self.estimator.n_years)
 
         def unprotected(work: str, steps: tuple[Step, ...]) -> np.ndarray | None:
-            """Protection counts as kept only while it is on every part of the berth."""
+            """Whether, each year, some part of the berth lacks this work; None if it is not assumed to have it."""
             if not (needed := [step for step in self._upkeep if step.work == work]):
                 return None
             parts = (part for step in needed for part in self._smallest_parts(step.place))
@@ -102,7 +102,7 @@ class Protections:
         return (*protections(self.estimator.berth), *self.posterior.unlisted)
 
     def _spent_in(self, work: Protection) -> int:
-        """The end of its stated life, or of the shorter one that the records show."""
+        """The plan's year in which a work is spent: after its stated life, or the shorter one that the records show."""
         life_years = work.life_years
         if work.name in self.posterior.works:
             fitted = self.posterior.values["life_years"][:, self.posterior.works.index(work.name)]
@@ -114,7 +114,7 @@ class Protections:
             yield replace(self._anodes(self._spent_in(max(sets, key=lambda work: work.age))), renewal=True)
 
     def _listed_linings(self) -> Iterator[Step]:
-        """Those of whole rows; and those of named piles, in the zones where their row has none."""
+        """The renewals of the listed linings: of whole rows, and then of named piles where their row has none."""
         estimator = self.estimator
         any_piles = ((place, any_pile_of(next(iter(place.blocks), ""))) for place in estimator.whole_rows)
         of_rows = [step for place, pile in any_piles for step in self._renewing(place, pile, EXPOSED)]
@@ -141,8 +141,9 @@ class Protections:
 
     @cached_property
     def _upkeep(self) -> tuple[Step, ...]:
-        """A berth that is called protected and lists no linings, or no anodes, is assumed to have had them from new,
-        and to have had them renewed at the end of each life.
+        """The renewals of the linings or anodes that a berth called protected is assumed to have, if it lists none.
+
+        They are assumed to date from new, and to have been renewed at the end of each life.
         """
         estimator, corrosion = self.estimator, self.estimator.berth.corrosion
         if corrosion.protection != "protected" or corrosion.fixed_rate_mm_per_year:

@@ -26,7 +26,7 @@ _MOST_YEARS = 5  # a restriction is set for at most this long, at what its worst
 
 
 def restrictions(outlook: Outlook, programme: Programme, short: Sequence[bool], unread: Unread) -> list[Restriction]:
-    """Those for the years in which a berth is short, without the assumed loss of unread zones or lapsed protection."""
+    """The load limits for the years that are `short`, ignoring assumed loss in unread zones or under a lapse."""
     found: list[Restriction] = []
     for simulation, years in outlook.spans(programme):
         ages = outlook.ages[years[np.array(short)[years]]]

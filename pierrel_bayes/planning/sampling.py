@@ -32,7 +32,7 @@ class Chosen(NamedTuple):
 
 
 def choose_piles(result: Assessment, simulation: Simulation, count: int) -> list[Chosen]:
-    """So many piles, or all of them, in their order along the berth.
+    """Choose `count` piles to measure, or all if there are fewer, in their order along the berth.
 
     First come those graded a, some that were read before, suspect coatings, and one of each row that was never read.
     The rest go where the weakest pile is likeliest to be, since only a reading of that pile settles the berth's β.
@@ -92,7 +92,7 @@ def _spread(places: list[PilePlace]) -> list[PilePlace]:
 
 
 def _chance_of_being_weakest(result: Assessment, simulation: Simulation) -> np.ndarray:
-    """By place among the simulation's piles. The weakest has the least margin in any case, and equals share it."""
+    """Each simulated pile's chance of having the least margin in any case, now or when due. Ties share it."""
     cases = list(simulation.variables.cases.values())
     later = min(result.limit_year or result.last_year, result.year + _YEARS_AHEAD)
     ages = np.unique([result.year, later]).clip(max=result.berth.built + simulation.ages[-1]) - result.berth.built

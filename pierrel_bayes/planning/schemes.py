@@ -28,7 +28,7 @@ def require_schemes_ahead(berth: Berth, first_year: int) -> None:
 
 
 def scheme_programme(scheme: Scheme, estimator: Estimator, piles: Sequence[tuple[int, str]]) -> Programme:
-    """Its works exactly as they are listed, with no renewal. `piles` has the row and name of each of the berth's."""
+    """A scheme's works just as they are listed, with no renewal. `piles` has each named pile as (row, name)."""
     anodes = [
         Step(x.year - estimator.first_year, "cathodic_protection", zones=CATHODIC_ZONES, life_years=x.anode_life_years)
         for x in scheme.cathodic_protection

@@ -43,7 +43,7 @@ class Designer:
 
     @property
     def estimator(self) -> Estimator:
-        """What measures and prices the works."""
+        """The estimator that measures and prices the berth's works."""
         return self.outlook.estimator
 
     def strengthened(self, programme: Programme, first: int, *, relined: bool = True) -> Programme:
@@ -100,7 +100,7 @@ class Designer:
         return with_steel(self._robust(jackets, lambda each: self.outlook.state(with_steel(each), until).piles_under))
 
     def _robust(self, jackets: Jackets, piles_under: Callable[[Jackets], float]) -> Jackets:
-        """The same jackets, made stronger for as long as each step is likely to keep a pile over the limit.
+        """Strengthen the jackets, one size at a time, for as long as each size is likely to keep a pile over the limit.
 
         The median says where jackets must go. Once they go there, a thicker plate adds little to their cost.
         """
@@ -113,7 +113,7 @@ class Designer:
         return jackets
 
     def _stronger(self, jackets: Jackets, programme: Programme, year: int) -> Jackets:
-        """One step more on each zone that is to blame, where a step is left to take."""
+        """The jackets, one size stronger on each zone that is to blame in that year, where a stronger size is left."""
 
         def next_level(place: Place, zone: Zone) -> int | None:
             new_pile = len(self.estimator.jackets)
@@ -136,7 +136,7 @@ class Designer:
         return [*unmeasured, *((replace(rows[at], piles=(name,)), np.array([at])) for at, (_, name) in named)]
 
     def _taken_up(self, programme: Programme, year: int, can_help: CanHelp) -> list[tuple[Place, Zone]]:
-        """The zones of rows and piles that are likeliest to be under a limit, until the rest are unlikely to be."""
+        """The (place, zone) pairs to repair: those likeliest to be under a limit, until the rest are unlikely to be."""
         margins, zones, _ = self.outlook.piles(programme, year)
         under = {
             (place, zone): ((margins[own] < _SPARE_BETA) & (zones[own] == index)).any(axis=0)
@@ -156,7 +156,7 @@ class Designer:
         return self._by_rows(found, can_help)
 
     def _by_rows(self, found: list[tuple[Place, Zone]], can_help: CanHelp) -> list[tuple[Place, Zone]]:
-        """Named piles go with their whole row if that is taken up too, or if they are most of it."""
+        """Replace named piles by their whole row, if that is to be repaired too or if they are most of it."""
         in_row = defaultdict(list)
         for place, zone in found:
             in_row[replace(place, piles=()), zone].append(place)
@@ -184,7 +184,7 @@ class Designer:
                 yield from self._linings(programme, replace(step, zones=zones), relined)
 
     def _in_one_piece(self, jackets: Jackets) -> Jackets:
-        """Jackets that would overlap are made as one, of the greater strength."""
+        """The jackets, with any two that would overlap on a pile both given the greater strength."""
         joined = dict(jackets)
         for place in {place for place, _ in jackets}:
             for upper, lower in pairwise(self.estimator.zones_of(place, ZONES)):
@@ -198,7 +198,7 @@ class Designer:
         return any(lapsed < year for years in lapses.values() for lapsed in years)
 
     def _linings(self, programme: Programme, steel: Step, relined: bool) -> Iterator[Step]:
-        """New steel is lined at once. That is renewed by itself only in the zones where its row's lining is not."""
+        """The steps that line new steel at once. They repeat only if `relined`, where the row's lining does not."""
         rows = (x for x in programme.steps if x.work == "lining" and x.repeats and x.place.contains(steel.place))
         with_row = {zone for step in rows for zone in step.zones}
         for repeats, zones in groupby(steel.zones, lambda zone: relined and zone not in with_row):
@@ -206,7 +206,7 @@ class Designer:
 
 
 def _grouped(jackets: Jackets) -> Jackets:
-    """The same jackets, with the named piles of a row that get just the same as one place."""
+    """The jackets, with the named piles of a row that get identical ones merged into one place."""
     by_place: dict[Place, set[tuple[Zone, int]]] = defaultdict(set)
     for (place, zone), level in jackets.items():
         by_place[place].add((zone, level))

@@ -22,7 +22,10 @@ _SCALE = 1e3  # the solver's tolerances are absolute
 
 @dataclass(frozen=True)
 class Problem:
-    """Each berth's `options`, and what each option has `drawn` by year; and what each year is `allowed`."""
+    """The choice of one programme for each berth, within what each year is `allowed`.
+
+    By berth, `options` has the indices that may be picked, and `drawn` has the spending as programme × year.
+    """
 
     options: Sequence[np.ndarray]
     drawn: Sequence[np.ndarray]
@@ -60,7 +63,7 @@ class Problem:
         return None, False
 
     def lowest_peak(self) -> list[int] | None:
-        """The picks found whose greatest year draws least beyond what it is allowed."""
+        """The picks that minimise the greatest yearly excess over `allowed`; None if the solver finds none."""
         drawn = self._flat(self.drawn).T
         unit = drawn.max() or 1.0
         # The last unknown is the peak.
@@ -101,7 +104,7 @@ class Problem:
 
 @contextmanager
 def _no_solver_output() -> Iterator[None]:
-    """HiGHS can print straight to the process's standard output, which would spoil `--json`."""
+    """Silence the process's standard output, to which HiGHS can print directly and so spoil `--json`."""
     sys.stdout.flush()
     kept = os.dup(1)
     try:

@@ -1,7 +1,7 @@
 """The programmes that one berth can choose from. None of them depends on the budget.
 
 Each starts from a choice of protection, and gets steel wherever that is not enough. The owner's ordinary policies are
-among them. The best are then also offered sooner, later and in phases, for the sake of the port's other berths.
+among them. The best also comes sooner, later and in phases, so that the port's berths can share a budget.
 """
 
 from collections.abc import Sequence
@@ -23,8 +23,9 @@ _GROUPED_YEARS = _SPARED_YEARS = 5
 
 @dataclass(frozen=True)
 class Strategies:
-    """`earliest` has the first year for a `renewal`, and for a `new` work, which may have to wait for a survey.
+    """Builds the programmes that one berth can choose from.
 
+    `earliest` has the first year for a `renewal`, and for a `new` work, which may have to wait for a survey.
     `due_on_assumption` says that the berth comes due within the horizon, in a zone that no survey has read.
     """
 
@@ -34,17 +35,17 @@ class Strategies:
 
     @property
     def outlook(self) -> Outlook:
-        """What judges a programme."""
+        """The outlook that judges the berth's programmes."""
         return self.designer.outlook
 
     @cached_property
     def corrective(self) -> Programme:
-        """No protection is renewed, and steel is added where and when a limit is reached."""
+        """The programme that renews no protection, and adds steel where and when a limit is reached."""
         return self._completed((), 0, relined=False)
 
     @cached_property
     def preventive(self) -> Programme:
-        """All protection is renewed when it is spent, bare steel is protected now, and steel goes where it must."""
+        """The programme that renews all protection when spent, protects bare steel now, and adds steel as needed."""
         return self._completed(self._all_protection, 0)
 
     @cached_property
@@ -75,16 +76,16 @@ class Strategies:
 
     @cached_property
     def best(self) -> Programme:
-        """The best of them."""
+        """The design with the fewest years short, then the fewest pile-years, and then the least life-cycle cost."""
         return next(iter(self.designs))
 
     def on_time(self) -> list[Programme]:
-        """The best design sooner, or in phases."""
+        """Variants of the best design that are brought forward, or spread over several years."""
         sooner = [self._sooner(self.best, years) for years in _SOONER_YEARS]
         return [*sooner, *(each for design in (self.best, sooner[1]) for each in self._phased(design))]
 
     def for_want_of_money(self) -> list[Programme]:
-        """The best design with its protection late, all of it late, no steel, or what is urgent first."""
+        """The best design for a tight budget: with its protection or all of it late, no steel, or urgent work first."""
         best, protection = self.best, self.designs[self.best]
         urgent = [step for step in best.steps if step.place.piles or step.work == "fenders"]
         found = [Programme().adding(protection), Programme().adding(urgent), *self._phased(self.corrective)[-1:]]
@@ -118,14 +119,14 @@ class Strategies:
         return sum(short), pile_years, self.outlook.estimator.life_cycle_cost(programme)
 
     def _completed(self, protection: Sequence[Step], first: int, *, relined: bool = True) -> Programme:
-        """Some protection, with all else that the berth needs from the year `first` on."""
+        """A programme of this protection, with the fenders, mending and steel that it needs from the year `first`."""
         fenders = self.outlook.fenders
         refit = [Step(max(fenders.due_year, first), "fenders")] * (fenders.factor is not None)
         programme = self.designer.mending(Programme().adding([*protection, *refit]), first, relined=relined)
         return self.designer.strengthened(programme, max(first, self.earliest["new"]), relined=relined)
 
     def _choices_of_new_protection(self, renewed: Programme) -> list[tuple[Step, ...]]:
-        """None; all that is bare; the linings or the anodes alone; and linings only on the piles that come due."""
+        """The new protection to try: none, all, linings or anodes alone, and linings only on piles that come due."""
         additions, last = self.outlook.protections.additions, self.outlook.n_years - 1
         if not additions or self._is_safe(renewed):
             return [()]

@@ -1,4 +1,4 @@
-"""The surveys that a berth is owed, and how they go with the berth's works."""
+"""The surveys that a berth needs, and their timing beside the berth's works."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,7 +16,7 @@ _RATE_SHOWN_YEARS = 5  # assumed: before this age the loss is within the gauge's
 
 
 def years_until_rate_shows(result: Assessment) -> int | None:
-    """For a berth that no survey has yet found old enough to show its rate, the years until one could; else None."""
+    """The years until a survey could first show the rate of corrosion; None if one has, or if the rate is fixed."""
     shown_in = result.berth.built + _RATE_SHOWN_YEARS
     if result.berth.corrosion.fixed_rate_mm_per_year or max(result.fact("survey_years"), default=0) >= shown_in:
         return None
@@ -24,11 +24,11 @@ def years_until_rate_shows(result: Assessment) -> int | None:
 
 
 def owed_survey(result: Assessment, counts: Sequence[RowCount], n_years: int, due: int | None) -> Survey | None:
-    """The survey for the berth's `survey_year`, or for the year before the one in which it is `due` if that is sooner.
+    """The survey that a berth needs, if any: in its `survey_year`, or the year before it is `due` if that is sooner.
 
     It reads the zones that were never read, if one of them governs. Otherwise it reads every unmeasured pile, if the
     berth is soon due or is likely to have a bad pile; and otherwise it is a routine one. A berth whose surveys all
-    stop above low water, where most bad rings lie, is owed one at once.
+    stop above low water, where most bad rings lie, needs one at once.
     """
     never_read, waiting = tuple(standing(result)["unread_zones"]), years_until_rate_shows(result)
     if "low_water" in never_read:
@@ -54,7 +54,7 @@ def owed_survey(result: Assessment, counts: Sequence[RowCount], n_years: int, du
 
 
 def survey_of_the_ground(result: Assessment, outlook: Outlook, best: Programme) -> Survey | None:
-    """The survey that is owed where the assumed loss below the seabed defeats even the best of the works."""
+    """A survey of the buried steel, if its assumed loss takes the berth under a limit even with the `best` works."""
     is_unread = all("buried" in zones for zones in result.unread_zones.values())
     run = next((run for run in outlook.years_under(best) if run.stop == outlook.n_years), None)
     if run is None or not is_unread or standing(result)["cause"] == "as_built":
@@ -66,7 +66,7 @@ def survey_of_the_ground(result: Assessment, outlook: Outlook, best: Programme) 
 
 
 def with_surveys(programme: Programme, surveys: Sequence[Survey], earliest: int) -> Programme:
-    """Each survey in its own year, or in the year before the first work that it could resize, if that is sooner."""
+    """A programme with these surveys, each brought forward if need be to the year before a work it could resize."""
 
     def in_time(survey: Survey) -> Survey:
         first_look = survey.of_unread and "buried" not in survey.zones
