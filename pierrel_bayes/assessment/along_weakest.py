@@ -47,7 +47,7 @@ def code_ratios(simulation: Simulation, case: LoadCase, found: Weakest, ages: np
 
 
 def _beside_the_answer(simulation: Simulation, variables: Variables, case: LoadCase, found: Weakest) -> LimitState:
-    """A limit state on the weakest pile's walls. Where those are uncertain, its β need not be precise."""
+    """A limit state on the weakest pile's median walls, with fewer draws, for figures that decide nothing."""
     analysis = simulation.berth.analysis
     effort: dict[str, float] = {"max_draws": max(analysis.max_draws // _FEWER_DRAWS, 512)}
     effort |= {} if simulation.corrosion.certain else {"target_se": min(_LOOSER_ERROR * analysis.target_se, 0.5)}
@@ -62,7 +62,7 @@ def _governing_piles(simulation: Simulation, found: Weakest) -> list[tuple[int, 
 
 
 def by_chosen_method(simulation: Simulation, case: LoadCase, found: Weakest) -> Weakest:
-    """The same figures, with β from the direct or the plain Monte Carlo if `[analysis] method` asks for one.
+    """`found`, with β from the direct or the plain Monte Carlo instead if `[analysis] method` asks for one.
 
     At fixed rates on one frame, that gives every row and pile.
     Otherwise it gives the berth's β, on its weakest pile's median walls.
@@ -113,7 +113,7 @@ def series_beta(simulation: Simulation, case: LoadCase, found: Weakest) -> Estim
 
 
 def repeated_curves(simulation: Simulation, berthing: Weakest) -> dict[str, Estimate]:
-    """The REPEATED curves, each the least over the piles that ever govern; none without a traffic."""
+    """β for many berthings, by REPEATED name: the least of the piles that ever govern. Empty with no traffic given."""
     if (berthings := simulation.berth.ship.berthings_per_year) is None:
         return {}
     case = replace(simulation.variables.cases[BERTHING], berthings=berthings)

@@ -18,15 +18,14 @@ _GROUPS = (
 _PRIOR_DRAWS = 1000
 # The predictive groups have up to so many draws, and fewer where that would take more than so many values.
 _PREDICTIVE_DRAWS, _PREDICTIVE_VALUES = 100, 200_000
-# The same for the log likelihood.
+# The log likelihood's draws are limited in the same way.
 _LIKELIHOOD_DRAWS, _LIKELIHOOD_VALUES = 1000, 1_000_000
 
 
 def arviz_groups(evidence: Evidence, most_draws: int, seed: int) -> dict[str, xr.Dataset]:
-    """`posterior` and `prior`; and where there are records, the predictive groups, the log likelihood and the sampler's
-    statistics.
+    """The ArviZ groups of a result, by name. A model with no record has its prior's draws for a posterior.
 
-    A model with no record has its prior's draws for a posterior.
+    With records, the predictive groups, the log likelihood and the sampler's statistics join `posterior` and `prior`.
     """
     rng, models = stream(seed, "labelled draws"), evidence.models.values()
     fitted = {model.name: getattr(evidence.posteriors, model.name).draws for model in models}

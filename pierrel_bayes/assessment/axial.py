@@ -9,7 +9,7 @@ from pierrel_bayes.support.messages import Message
 
 
 def greatest_axial(berth: Berth, cases: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """From each case's `push_kn` and `pull_kn` by row. A row that is never pulled has no `pull_case`."""
+    """Each row's greatest push and pull in kN, their cases (None for no force), and the ratio to its capacity."""
     rows = []
     for index, row in enumerate(berth.rows):
         entry: dict[str, Any] = {"row": index + 1}
@@ -22,7 +22,7 @@ def greatest_axial(berth: Berth, cases: Mapping[str, Any]) -> list[dict[str, Any
 
 
 def capacity_warnings(berth: Berth, axial: Sequence[Mapping[str, Any]]) -> Iterator[str]:
-    """The rows that are pushed or pulled beyond their capacity."""
+    """A warning for each row that is pushed or pulled beyond its capacity. `axial` is from `greatest_axial`."""
     cases = load_cases(berth)
     for row, found in zip(berth.rows, axial, strict=True):
         for way, verb in (("push", Message("pushed")), ("pull", Message("pulled"))):

@@ -26,7 +26,7 @@ def case_group(name: str) -> str:
 
 
 def first_year(curves: xr.Dataset, happens: np.ndarray) -> int | None:
-    """The first year in which something happens that is given by age; None if it never does."""
+    """The first calendar year in which `happens`, a mask by age, is true; None if it never is."""
     return int(curves["year"][happens.argmax()]) if happens.any() else None
 
 

@@ -1,4 +1,4 @@
-"""What the user must be told beside the numbers."""
+"""Warnings about a result: where a berth runs into the limits of the method."""
 
 from collections.abc import Iterator, Mapping
 
@@ -20,7 +20,7 @@ _ROUGH_TIMES_TARGET, _NEAR_LIMIT = 8.0, 0.3
 def result_warnings(
     simulation: Simulation, cases: Mapping[str, Weakest], threshold: float, losses: Losses
 ) -> Iterator[str]:
-    """Limits of the method that this berth runs into."""
+    """Warnings of the method's limits that this berth runs into, such as thin walls or an imprecise β."""
     berth = simulation.berth
     if threshold > PRECISE_UP_TO:
         yield Message(
@@ -47,7 +47,7 @@ def result_warnings(
 
 
 def _known_steel_governs(simulation: Simulation, found: Weakest) -> bool:
-    """Whether it does at any age at which β is over 0 and still precise."""
+    """Whether a pile of known or traced steel governs at any age at which β is between 0 and PRECISE_UP_TO."""
     blocks = simulation.berth.all_blocks
     counts = (found.berth.beta > 0) & (found.berth.beta < PRECISE_UP_TO)
     return any(
@@ -57,7 +57,7 @@ def _known_steel_governs(simulation: Simulation, found: Weakest) -> bool:
 
 
 def _thinnings(simulation: Simulation, losses: Losses, block: str) -> Iterator[str]:
-    """When the expected wall first passes the slender ratio, and when it is first gone, in one kind of block."""
+    """Warnings of when the expected wall first passes the limit of D/t, and is first gone, in one kind of block."""
     frame, named = simulation.variables_of(block), simulation.piles.named
     segments, alike = (
         frame.frame.segments,
@@ -92,6 +92,7 @@ def _thinnings(simulation: Simulation, losses: Losses, block: str) -> Iterator[s
 
 
 def _rough_medians(simulation: Simulation, cases: Mapping[str, Weakest]) -> Iterator[str]:
+    """A warning if the standard error of β is large in a year in which β is near its limit."""
     berth, limits = simulation.berth, simulation.variables.cases
     errors = {
         name: found.berth.se * (np.abs(found.berth.beta - limits[name].limit_beta) < _NEAR_LIMIT)

@@ -14,7 +14,7 @@ FIGURES = ("year", "beta", "limit_year", "survey_year")
 
 
 def inputs_of(result: "Assessment") -> dict[str, str]:
-    """A key for the content of each file of records, and of each table of the berth file; and the seed.
+    """A hash of each file of records, of each table of the berth file and of the seed, by name.
 
     Prices are left out, as they do not bear on β. So are the lists of files, which the files themselves stand for.
     """
@@ -47,7 +47,7 @@ def _state_of(result: "Assessment") -> dict[str, Any]:
 def changes(before: Mapping[str, Any], now: Mapping[str, Any]) -> dict[str, Any]:
     """The inputs that are `new`, `changed` and `removed`, and as [before, now] each of FIGURES and each block's β.
 
-    `comparable` is false where the earlier run was of a version that did not keep its inputs, or whose β is another.
+    `comparable` is false where the earlier run was of a version that did not keep its inputs, or defined β otherwise.
     """
     earlier, inputs = before.get("inputs", now["inputs"]), now["inputs"]
     blocks = {block["name"]: block["beta"] for block in before.get("blocks", ())}

@@ -28,7 +28,7 @@ def as_designed(berth: Berth) -> Berth:
 
 
 def design_simulation(berth: Berth, curve: ForceCurve, seed: int, last_age: int) -> Simulation:
-    """The berth on design assumptions alone."""
+    """The simulation of the berth on design assumptions alone; see `as_designed`."""
     designed = as_designed(berth)
     return Simulation.of(Variables(designed, Posteriors.prior(designed), curve), seed, last_age)
 
@@ -41,7 +41,7 @@ class Threshold(NamedTuple):
 
 
 def threshold_of(berth: Berth, design: Estimate) -> Threshold:
-    """The user's figure, or else the design curve at the end of the design life; NILIM Technical Note 1216."""
+    """The threshold of β: the user's, or the design curve's at the end of the design life (NILIM Note 1216)."""
     if berth.threshold.beta is not None:
         return Threshold(berth.threshold.beta, 0.0)
     return Threshold(float(design.beta[berth.design_life_years]), float(design.se[berth.design_life_years]))

@@ -1,4 +1,4 @@
-"""Posteriors as arrays in a result, from which they can be taken up again."""
+"""Storing the posteriors as arrays in a result, and restoring them from it."""
 
 import json
 from dataclasses import asdict
@@ -29,7 +29,7 @@ _FORECAST = "forecast_"
 
 
 def pack_posteriors(posteriors: Posteriors, most_draws: int) -> xr.Dataset:
-    """The posteriors' arrays, each with dimensions of its own."""
+    """The result's `beliefs` group: the posteriors' arrays, each with dimensions of its own."""
     parts, corrosion = (
         {"ground": posteriors.ground.parameters, "ships": posteriors.ships.parameters},
         posteriors.corrosion,
@@ -104,7 +104,7 @@ def _stored_corrosion(packed: xr.Dataset) -> CorrosionBelief:
 
 
 def _corrosion_of_format_2(berth: Berth, result: xr.DataTree) -> CorrosionBelief:
-    """It kept no forecast, so one is made from its draws and its records, as it is from a user's draws."""
+    """The corrosion posterior of a result of format 2, which holds no forecast, from its draws and its records."""
     if berth.corrosion.fixed_rate_mm_per_year is not None:
         return CorrosionBelief()
     records, posterior = result["records"].to_dataset(), result["posterior"].to_dataset()

@@ -1,4 +1,4 @@
-"""The seismic study of one berth: its motions, the law of the moment, and the seismic β beside the berthing β."""
+"""The seismic study of one berth: its motions, the moment's distribution, and the seismic β beside berthing's."""
 
 from dataclasses import dataclass
 from os import PathLike

@@ -108,7 +108,7 @@ def weigh_evidence(
     posterior: Mapping[str, Any] | None = None,
     fits: Fits | None = None,
 ) -> Evidence:
-    """Update each quantity that has evidence, or take its draws from `posterior`. What has neither is not sampled."""
+    """Fit each of the four models that has records, or take its draws from `posterior`. The rest keep their priors."""
     if posterior is not None and not isinstance(posterior, dict):
         remedy = Message('Name the model that the draws are of, as in posterior={{"corrosion": draws}}.')
         raise InputError(Message("is not a dict"), place="posterior", remedy=remedy)
@@ -202,7 +202,7 @@ def ground_measurements(variables: Variables) -> list[Measurement]:
 
 
 def load_test_measurement(berth: Berth, test: LoadTest, name: str, cov: float) -> Measurement:
-    """A load test, predicted with the pile's nominal wall."""
+    """A lateral load test as a measurement of the ground: its deflection in mm, predicted on the nominal wall."""
     # A frame of one row has nothing to hold its head against turning, so it is the free-standing pile.
     row = berth.rows[test.row - 1]
     sections = tuple(section for section in row.sections if section.top_level_m < test.load_level_m)
@@ -234,5 +234,5 @@ def _period_test(variables: Variables, test: PeriodTest, name: str, cov: float) 
 
 
 def _as_frame(berth: Berth) -> Berth:
-    """The response surface gives no deflections."""
+    """The berth, set to be solved as a frame, since the response surface gives no deflections."""
     return berth.replace(analysis={"structure": "frame"})

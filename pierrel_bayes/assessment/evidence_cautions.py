@@ -36,7 +36,7 @@ def evidence_used(berth: Berth, evidence: Evidence) -> dict[str, str]:
 
 
 def evidence_warnings(simulation: Simulation, evidence: Evidence, records: Records, pooled: bool) -> Iterator[str]:
-    """Records that were not used as they stand, and quantities that have none."""
+    """Warnings of records that were not used as they stand, and of quantities that have no record."""
     berth, variables = simulation.berth, simulation.variables
     if evidence.rings is not None:
         yield from _reading_warnings(evidence.rings.readings, records)

@@ -22,7 +22,7 @@ def _health(evidence: Evidence, stages: Sequence[Stage]) -> list[Health]:
 
 
 def fit_warnings(evidence: Evidence, stages: Sequence[Stage]) -> list[str]:
-    """Poor fits, and evidence that contradicts a prior or a model."""
+    """Warnings of poor fits, and of evidence that contradicts a prior or a model."""
     found = [
         *(fit.warning for fit in _health(evidence, stages)),
         *(each.warning for each in evidence.posteriors.checks),
@@ -55,7 +55,7 @@ def evidence_groups(berth: Berth, evidence: Evidence, records: Records, seed: in
 
 
 def _kh_moments(berth: Berth, posteriors: Posteriors) -> dict[str, dict[str, float]]:
-    """Exact for the lognormal part, which draws would get wrong by a few per cent."""
+    """Each layer's mean kh in kN/m³ and its CoV. The lognormal part is exact, as draws would be a few per cent out."""
     belief = posteriors.ground.parameters
     variance = (belief.factor**2).sum(axis=1)
     mean, square = (np.exp(power * belief.centres + power**2 * variance / 2).mean(axis=0) for power in (1, 2))

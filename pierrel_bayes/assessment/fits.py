@@ -19,7 +19,7 @@ from pierrel_bayes.support.keys import code_key, key_of
 
 @dataclass
 class Fits:
-    """One berth's fits, each under a key of all that it was made from. `used` holds those that this run needed."""
+    """A cache of one berth's corrosion fits, each under a hash of its inputs. `used` has those that this run needed."""
 
     earlier: dict[str, Sample] = field(default_factory=dict)
     used: dict[str, Sample] = field(default_factory=dict)
@@ -36,7 +36,7 @@ class Fits:
 
     @property
     def changed(self) -> bool:
-        """Whether anything was sampled."""
+        """Whether this run sampled a fit that was not already kept."""
         return bool(self.used.keys() - self.earlier.keys())
 
     def to_bytes(self) -> bytes:
@@ -51,7 +51,7 @@ class Fits:
 
     @classmethod
     def from_bytes(cls, stored: bytes) -> Self:
-        """What `to_bytes` wrote. An archive that is empty or damaged costs a fit, and no more."""
+        """Read an archive that `to_bytes` wrote. Fits that are missing or damaged are simply sampled again."""
         earlier = {}
         with suppress(OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
             arrays = dict(np.load(io.BytesIO(stored), allow_pickle=False))

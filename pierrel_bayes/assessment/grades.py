@@ -25,7 +25,7 @@ def _last_of_each(grades: pd.DataFrame) -> pd.DataFrame:
 
 
 def facility_grades(berth: Berth, grades: pd.DataFrame) -> dict[str, Any] | None:
-    """The A to D of the facility and of each item; None with no grade.
+    """The overall grade, A to D, of the facility and of each item; None if nothing was graded.
 
     `by_engineer` lists those that the sheets give, which replace ours. The rest are `provisional`.
     """

@@ -52,7 +52,7 @@ def mean_loss_mm(corrosion: CorrosionDraws, ages: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Losses:
-    """A berth's wall loss as a planner reads it. The statistics are the mean, and the 5 and 95 % points.
+    """Summaries of a berth's wall loss over the draws. The statistics are the mean, and the 5 and 95 % points.
 
     Attributes:
         row_statistics_mm: Those of each row's mean loss, as statistic × age × row × zone.
@@ -68,7 +68,7 @@ class Losses:
 
     @classmethod
     def of(cls, simulation: Simulation) -> Self:
-        """Sum up a berth's draws."""
+        """Summarise the wall loss in a simulation's draws."""
         piles, ages = simulation.piles, simulation.ages
         by_row_mm = mean_loss_mm(simulation.corrosion, ages)
         by_row, whole = (np.array([mm.mean(axis=-1), *quantiles(mm, RANGE)]) for mm in (by_row_mm, by_row_mm.mean(1)))
@@ -111,7 +111,7 @@ def loss_table(simulation: Simulation, losses: Losses) -> xr.Dataset:
 
 
 def _bad_pile_counts(piles: int, shares: np.ndarray) -> dict[str, float]:
-    """The count is binomial, given the berth's share of bad piles."""
+    """The mean, chance of any, and 95 % point of the number of bad piles, which is binomial given each share."""
     at_most = 0
     while at_most < piles and special.bdtr(at_most, piles, shares.astype(float)).mean() < RANGE[1]:
         at_most += 1 + at_most // 20

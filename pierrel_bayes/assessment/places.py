@@ -22,7 +22,7 @@ _MOST_FRAMES = 300  # that the numbers in names are believed to mean, where the 
 
 
 class PilePlace(NamedTuple):
-    """`frame` counts from 1 within the block. A pile whose name in the records gives no place is not `sure`."""
+    """Where a pile stands. `frame` counts from 1 in its block, and is not `sure` if the name does not give it."""
 
     block: str
     row: int
@@ -64,7 +64,7 @@ def _named_in(tables: Iterable[pd.DataFrame]) -> set[tuple[int, str]]:
 
 
 def every_pile(berth: Berth, named: Iterable[tuple[int, str]]) -> list[PilePlace]:
-    """By block, row and frame. A pile that no record names is named as its row's other piles are.
+    """Every pile of a berth, by block, row and frame. One that no record names is named like the rest of its row.
 
     The number in a name is its frame: within its block, or along the whole berth if more names fit that way.
     """

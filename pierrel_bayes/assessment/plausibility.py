@@ -1,4 +1,4 @@
-"""What a berth file alone gives cause to say: likely slips, thin walls, and checks left out. The limits are assumed."""
+"""Warnings that need no assessment: likely slips, thin walls, and checks left out. Their limits are assumed."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -17,7 +17,7 @@ _LONGEST_STROKE_M = 2.0  # energy over reaction
 
 
 def unit_warnings(berth: Berth) -> Iterator[str]:
-    """Tonnes typed for kilonewtons, as older drawings give them; and ground that holds nothing."""
+    """Warnings of likely slips: tonnes typed for kN, counts of frames that disagree, and ground with N = 0."""
     from pierrel_bayes.inference.ships import ship_laws  # here, so that `forces` needs no statistics
 
     fender, laws = berth.fender, ship_laws(berth.ship, berth.ship.dwt)
@@ -76,7 +76,7 @@ def slender_warning(diameter_over_wall: float) -> str:
 
 
 def thin_wall_warnings(berth: Berth, thickness: "pd.DataFrame") -> Iterator[str]:
-    """Rows whose wall is past that rule's range, as built or as the mean of the readings round a pile."""
+    """A warning for each row whose D/t is past the rule for local buckling, as built or as read round a pile."""
     rings = thickness.groupby(["row", "pile", "date", "level_m"])["thickness_mm"].mean() if len(thickness) else {}
     for number, row in enumerate(berth.rows, 1):
         walls_mm = [row.thickness_mm, *(section.thickness_mm for section in row.sections)]
@@ -86,7 +86,7 @@ def thin_wall_warnings(berth: Berth, thickness: "pd.DataFrame") -> Iterator[str]
 
 
 def unchecked_earthquake(berth: Berth) -> Iterator[str]:
-    """That earthquakes were left out, if they were."""
+    """A warning if the berth has no earthquake load case."""
     if berth.loads.earthquake is None and berth.seismic is None:
         yield Message("Earthquakes were not checked, and often govern. Give a seismic coefficient to check them.")
     elif berth.loads.earthquake is None:
@@ -94,6 +94,6 @@ def unchecked_earthquake(berth: Berth) -> Iterator[str]:
 
 
 def unchecked_capacities(berth: Berth) -> Iterator[str]:
-    """That the ground's hold on some piles was left out, if it was."""
+    """A warning that names the rows whose axial capacity is not checked, as the berth file gives none."""
     if rows := [number for number, row in enumerate(berth.rows, 1) if row.push_capacity_kn is None]:
         yield Message("The capacity in push and pull was not checked for row {rows}, as none is given.", rows=rows)

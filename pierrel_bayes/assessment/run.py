@@ -163,7 +163,7 @@ def assess_inputs(
 
 @dataclass(frozen=True)
 class _Job:
-    """What is asked for."""
+    """The arguments of one assessment."""
 
     berth: Berth
     inputs: Inputs

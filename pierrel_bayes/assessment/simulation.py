@@ -29,7 +29,7 @@ UNUSUAL_FACTOR = 2.0
 
 
 def over_the_blocks(berth: Berth, of_block: Callable[[str], np.ndarray]) -> np.ndarray:
-    """The mean over a berth's blocks, by their numbers of piles, of what is the same in like blocks."""
+    """The mean of `of_block` over a berth's blocks, weighted by their frames. Like blocks share one call."""
     frames, groups = {block.name: block.frames or 1 for block in berth.all_blocks}, berth.like_blocks()
     if len(groups) == 1:
         return of_block(groups[0][0])
@@ -38,7 +38,7 @@ def over_the_blocks(berth: Berth, of_block: Callable[[str], np.ndarray]) -> np.n
 
 @dataclass(frozen=True)
 class Simulation:
-    """The draws follow from the posteriors and the seed, so a stored result gives the very same ones again.
+    """One berth's draws of walls, with its fragility curves. The same posteriors and seed give the same draws.
 
     Attributes:
         berth: The berth, with its works and its limits of use. It may have more of them than when it was fitted.
@@ -64,7 +64,7 @@ class Simulation:
         return cls(variables.berth, Fragilities(variables, seed), corrosion, draw_piles(corrosion, traced))
 
     def knowing(self, posteriors: Posteriors) -> Self:
-        """The same walls, with other posteriors of the steel, the ground or the ships."""
+        """This simulation on the same walls, with other posteriors of the steel, the ground or the ships."""
         return replace(self, fragilities=Fragilities(replace(self.variables, posteriors=posteriors), self.seed))
 
     @property
@@ -89,7 +89,7 @@ class Simulation:
         return [year - self.berth.built + step for year in sorted(years) for step in (-1, 0)]
 
     def variables_of(self, block: str) -> Variables:
-        """The same on the frame of one block."""
+        """The random steel, ground and ships, on the frame of one block."""
         return self.fragilities.of_block(block).variables
 
     def rows_mm(self, ages: np.ndarray, block: str | None = None) -> np.ndarray:
@@ -130,7 +130,7 @@ class Simulation:
     def pile_betas(
         self, ages: np.ndarray, cases: Sequence[LoadCase], places: np.ndarray | None = None
     ) -> Iterator[np.ndarray]:
-        """Each of those piles' β, as case × age × pile × draw, for one span of the ages after another."""
+        """The β of each pile at `places`, as case × age × pile × draw, for one span of the ages after another."""
         for span in self.spans(ages):
             yield pile_betas(self.fragilities, self.walls(span, places), cases, use_at(self.berth, span[0])).beta
 
@@ -144,7 +144,7 @@ class Simulation:
         return found.beta[:, 0], zones
 
     def follow(self, cases: Sequence[LoadCase], ages: np.ndarray | None = None) -> tuple[list[Weakest], Doubt]:
-        """Each case's weakest pile at each age, and the doubt over all the cases together."""
+        """Each case's weakest pile by age, and the chance and number of piles under the limit of any case."""
         spans = list(self.spans(self.ages if ages is None else ages))
         parts: list = [None] * len(spans)
 
@@ -192,7 +192,7 @@ class Simulation:
 
     @cached_property
     def _kinds(self) -> list[tuple[str, int, tuple[bool, ...], bool, int | None]]:
-        """What piles must share to be solved together: frame, row, works and tracing. An unusual pile stands alone."""
+        """Each pile's frame, row, works and tracing. Like piles are solved together, and an unusual one alone."""
         own_works, kinds = [repair for repair in self.berth.repairs if repair.piles], []
         unusual = self.piles.median_factors.max(axis=1) > UNUSUAL_FACTOR
         frames = {name: alike[0] for alike in self.berth.like_blocks() for name in alike}
@@ -209,7 +209,7 @@ class Simulation:
 
     @cached_property
     def _blamable(self) -> np.ndarray:
-        """A named pile is blamed only at a level where it was read, unless it is traced and so has its own steel."""
+        """Where a pile may be named as governing, as pile × zone: where it was read, or anywhere if it is traced."""
         blamable = np.zeros(self.piles.factors.shape[:2], bool)
         for place, pile in enumerate(self.piles.named):
             blamable[self.piles.first_named + place] = self.piles.read[place] | (pile in self.traced)
@@ -238,7 +238,7 @@ class Simulation:
     def _since_driving_mm(
         self, row: int, name: str | None, driven: int, ages: np.ndarray, rings: OwnRings | None
     ) -> np.ndarray:
-        """The same for piles that were driven at one age, and that stand at all these."""
+        """The loss as in `_loss_mm`, for piles that were driven at the age `driven` and stand at all of `ages`."""
         whole = [index for index, zone in enumerate(ZONES) if (row, zone) in self.whole_zones]
 
         def corroded_mm(ages: np.ndarray) -> np.ndarray:

@@ -22,7 +22,7 @@ _COMPRESS_FROM = 5000  # values; the small arrays are quicker left plain
 
 
 def new_tree(groups: Mapping[str, xr.Dataset], facts: Mapping[str, Any], numbers: Mapping[str, float]) -> xr.DataTree:
-    """A result. `numbers` become attributes as they are, and `facts` as JSON text."""
+    """A result's tree, from its groups of arrays. `numbers` become attributes as they are, and `facts` as JSON."""
     tree = xr.DataTree.from_dict(dict(groups))
     texts = {name: json.dumps(messages.stored(fact), allow_nan=False) for name, fact in facts.items()}
     tree.attrs = {"title": _TITLE, "format_version": RESULT_FORMAT, **numbers, **texts}
@@ -30,7 +30,7 @@ def new_tree(groups: Mapping[str, xr.Dataset], facts: Mapping[str, Any], numbers
 
 
 def tree_bytes(tree: xr.DataTree) -> bytes:
-    """A result's file. It is made in memory, since HDF5 crashes the process when a write to disk fails."""
+    """A result as netCDF bytes. They are made in memory, as HDF5 crashes the process when a write to disk fails."""
     encoding = {
         node.path: {
             name: {"zlib": True, "complevel": 1, "shuffle": True}

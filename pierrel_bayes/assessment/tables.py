@@ -23,7 +23,7 @@ from pierrel_bayes.reliability.weakest import RANGE, Doubt, Weakest
 
 LOSS_STATISTICS = ("mean", "q05", "q95")
 _GIVEN_DRAWS = 256
-# Stands for the infinite ratio of a pile that has rusted through.
+# Stands for the infinite ratio of a pile that has corroded through.
 _GREATEST_RATIO = 99.0
 _MEANINGS = {
     "beta_bound": "1 where the true beta is at least the figure, -1 where it is at most that, 0 for an estimate",
@@ -64,7 +64,7 @@ def _estimate(name: str, dims: Any, estimate: Estimate) -> dict[str, Any]:
 
 
 def case_table(simulation: Simulation, case: LoadCase, found: Weakest, design: Estimate, losses: Losses) -> xr.Dataset:
-    """What every load case has by age: β of the berth, its rows and piles, the governing place and the code check."""
+    """One load case's arrays by age: β of the berth, its rows and piles, the governing place and the code check."""
     berth, variables, piles, ages = simulation.berth, simulation.variables, simulation.piles, simulation.ages
     phase, (low, high) = variables.phase(ages), quantiles(found.draws, RANGE)
     force_kn, load_kn_m = variables.characteristic_kn(case)[phase], variables.line_load_kn_m(case)[phase]
@@ -115,7 +115,7 @@ def berth_table(
     threshold: float,
     losses: Losses,
 ) -> xr.Dataset:
-    """The rest that runs by age: the wall loss, and what only berthing has. `others` are further curves of β."""
+    """The arrays by age that are of the whole berth, or of berthing alone. `others` are further curves of β."""
     variables, ages, under = simulation.variables, simulation.ages, berthing.draws < threshold
     phase, first_under = variables.phase(ages), under.argmax(axis=0)[under.any(axis=0)]
     arrays = {

@@ -25,7 +25,7 @@ _LOOSER_ERROR, _POSTERIOR_DRAWS, _WALL_DRAWS = 3, 800, 256
 
 @dataclass(frozen=True)
 class Stage:
-    """One state of knowledge: `kind` is design, construction or survey."""
+    """Berthing's β by age, as it was known in one `year`. `kind` is design, construction or survey."""
 
     kind: str
     year: int
@@ -67,6 +67,7 @@ def earlier_stages(
 
 
 def _as_of(berth: Berth, year: int) -> Berth:
+    """The berth with only the works and period tests up to a year, and with less effort of sampling."""
     keys, analysis = berth.to_dict(), berth.analysis
     past = {table: [event for event in keys[table] if event["year"] <= year] for table in (*WORKS, "period_tests")}
     effort = {
