@@ -6,13 +6,12 @@ Each public name is imported on first use, so that `import pierrel_bayes` is qui
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pierrel_bayes.support import aliases
+from pierrel_bayes.support import aliases, views
 from pierrel_bayes.support.errors import ClusterError, ConvergenceError, InputError
 from pierrel_bayes.version import __version__
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.case_result import CaseResult
-    from pierrel_bayes.assessment.check import check
     from pierrel_bayes.assessment.earthquake import SeismicResult, assess_seismic
     from pierrel_bayes.assessment.evidence import pymc_model
     from pierrel_bayes.assessment.forces import Forces, forces
@@ -40,6 +39,7 @@ if TYPE_CHECKING:
         plot_shares,
         plot_timeline,
     )
+    from pierrel_bayes.report.check import check
     from pierrel_bayes.report.studies.bearing import plot_bearing
     from pierrel_bayes.report.studies.breakwater import plot_breakwater
     from pierrel_bayes.report.studies.seismic import plot_seismic
@@ -59,6 +59,7 @@ if TYPE_CHECKING:
     from pierrel_bayes.studies.validation import Validation, untraced_sheets, validate
 
 aliases.install()
+views.HOMES |= {"chart": f"{__name__}:plot_beta", "notebook": f"{__name__}.report.berth_page:notebook_html"}
 
 _HOMES = {
     "studies.calibration.limits": ("derive_limits",),
@@ -73,7 +74,7 @@ _HOMES = {
         "load_cases",
     ),
     "assessment.case_result": ("CaseResult",),
-    "assessment.check": ("check",),
+    "report.check": ("check",),
     "assessment.earthquake": ("SeismicResult", "assess_seismic"),
     "assessment.evidence": ("pymc_model",),
     "assessment.forces": ("Forces", "forces"),

@@ -24,7 +24,10 @@ from pierrel_bayes.support.messages import Message, labelled
 
 @dataclass(frozen=True)
 class StressTerms:
-    """S = N/(A·red) + M/Z at the level where a pile's check is worst. `chi` is the wall's local buckling there."""
+    """S = N/(A·red) + M/Z at one level of a pile. `chi` is the wall's local buckling there.
+
+    `wall_mm` is what is left of `nominal_wall_mm`, with any added steel. `diameter_mm` is the nominal one.
+    """
 
     level_m: float
     zone: str
@@ -35,6 +38,10 @@ class StressTerms:
     red: float
     chi: float
     stress_mpa: float
+    diameter_mm: float
+    nominal_wall_mm: float
+    buckling_length_m: float
+    steel: str
 
 
 @dataclass(frozen=True)
@@ -220,14 +227,15 @@ def _row_forces(check: CodeCheck, index: int, row: Row, loss_mm: Any) -> RowForc
         axial_kn=float(worst["axial_kn"]),
         stress_mpa=float(check.stress_mpa[0, index]),
         ratio=ratio,
-        at=_stress_terms(check.frame, worst, loss_mm),
+        at=stress_terms(check.frame, worst, loss_mm),
         push_kn=push_kn,
         pull_kn=pull_kn,
         capacity_ratio=in_ground,
     )
 
 
-def _stress_terms(frame: Frame, worst: Any, loss_mm: Any) -> StressTerms:
+def stress_terms(frame: Frame, worst: Any, loss_mm: Any) -> StressTerms:
+    """The terms at a member's most stressed level, from its `details` in a solution and its row's loss by zone."""
     segment = frame.segments[worst["segment"]]
     section = corroded(segment, loss_mm[segment["zone"]])
     return StressTerms(
@@ -240,6 +248,10 @@ def _stress_terms(frame: Frame, worst: Any, loss_mm: Any) -> StressTerms:
         red=float(section.red) if worst["axial_kn"] > 0 else 1.0,
         chi=float(section.chi),
         stress_mpa=float(section.stress_mpa(worst["axial_kn"], worst["moment_knm"])),
+        diameter_mm=round(1000 * float(segment["diameter_m"]), 6),
+        nominal_wall_mm=float(segment["wall_mm"]),
+        buckling_length_m=float(segment["buckling_length_m"]),
+        steel=frame.members[segment["member"]][1],
     )
 
 

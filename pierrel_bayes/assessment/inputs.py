@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.motions.demand import SeismicDemand, seismic_demand
+from pierrel_bayes.motions.demand import SeismicDemand
 from pierrel_bayes.records.reading import Records, read_records
 
 
@@ -18,4 +18,9 @@ class Inputs:
 
 def read_inputs(berth: Berth, **given: Any) -> Inputs:
     """Read the files that a berth names; `given` is as for `read_records`."""
-    return Inputs(read_records(berth, **given), seismic_demand(berth))
+    records = read_records(berth, **given)
+    if berth.seismic is None:
+        return Inputs(records, None)
+    from pierrel_bayes.motions.study import study_motions  # it loads the frame's solver, which `check` seldom needs
+
+    return Inputs(records, study_motions(berth).demand)

@@ -23,6 +23,7 @@ from pierrel_bayes.support.defaults import BASIS
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import write_bytes
 from pierrel_bayes.support.messages import Message, restored
+from pierrel_bayes.support.views import show_as
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -474,14 +475,10 @@ class Assessment:
 
     def plot(self, *, lang: str = "en") -> "Figure":
         """The chart of β by year."""
-        from pierrel_bayes.report.charts.reliability import plot_beta
-
-        return plot_beta(self, lang=lang)
+        return show_as("chart", self, lang=lang)
 
     def _repr_html_(self) -> str:
-        from pierrel_bayes.report.pages import notebook_html
-
-        return notebook_html(self)
+        return show_as("notebook", self)
 
     def __repr__(self) -> str:
         return (

@@ -54,11 +54,14 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def pierrel(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
+    lang: Lang = Language.en,
 ) -> None:
     """Reliability of steel-pile wharves, updated from their inspection records."""
+    context.default_map = {context.invoked_subcommand or "": {"lang": lang.value}}
 
 
 def main() -> None:
@@ -69,7 +72,7 @@ def main() -> None:
             # A CP932 or Windows-1252 console lacks some signs; that must not end a long run.
             stream.reconfigure(errors="backslashreplace")
     try:
-        if len(sys.argv) > 1 and asked_language(sys.argv) == "ja":
+        if asked_language(sys.argv) == "ja":
             _run_in_japanese()
         else:
             app()
@@ -84,10 +87,13 @@ def main() -> None:
 
 
 def _run_in_japanese() -> None:
-    """As `app()`, but a mistake in the command line is told by us and not by Typer."""
+    """As `app()`, but the help is translated, and a mistake in the command line is told by us and not by Typer."""
+    from pierrel_bayes.cli.help import translate_help
+
     console.set_language("ja")
+    translate_help(group := typer.main.get_command(app))
     try:
-        sys.exit(app(standalone_mode=False))
+        sys.exit(group.main(sys.argv[1:] or ["--help"], standalone_mode=False))
     except Exception as error:
         if (message := usage_message(error)) is None:
             raise

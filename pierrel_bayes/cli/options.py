@@ -24,6 +24,9 @@ Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, help="The same seed giv
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 Year = Annotated[int | None, typer.Option(help="The year to judge in.", show_default="this year")]
 Lang = Annotated[
-    Language, typer.Option(envvar="PIERREL_LANG", case_sensitive=False, help="The language of all but JSON. 表示言語。")
+    Language,
+    typer.Option(
+        metavar="en|ja", envvar="PIERREL_LANG", case_sensitive=False, help="The language of all but JSON. 表示言語。"
+    ),
 ]
 Report = Annotated[bool, typer.Option(help="Write the HTML report, the tables and the chart.")]

@@ -11,6 +11,7 @@ import typer
 from pierrel_bayes.cli import console
 from pierrel_bayes.cli.allowable import allowable
 from pierrel_bayes.cli.options import Json, Lang, Language, Out, Report, Seed, Year
+from pierrel_bayes.report.reasons import basis_text
 from pierrel_bayes.report.warnings import could_change_verdict
 from pierrel_bayes.report.words import Words, beta_text
 from pierrel_bayes.support.defaults import BASIS, DEFAULT_OUT, DEFAULT_SEED
@@ -250,7 +251,7 @@ def _print_ranking(ranking: "Ranking") -> None:
 
 
 def _marked_name(berth: dict[str, Any]) -> str:
-    marks = [Message("priors alone") if berth["prior_only"] else Message("assumed")] * (berth["rests_on"] == "assumed")
+    marks = [basis_text(berth)] * (berth["rests_on"] == "assumed")
     marks += [Message("POOR FIT: do not rely on it")] * berth["flagged"]
     return Message("{name} [{marks}]", name=berth["name"], marks=marks) if marks else str(berth["name"])
 
@@ -265,11 +266,11 @@ def _print_plan(planned: "Plan") -> None:
         for campaign in work_words.campaigns(planned.works)
         for place, text in enumerate(campaign.texts)
     ]
-    _print_some([Message("Year"), Message("Berth"), Message("Work"), Message("Cost")], lines, 3)
+    _print_some([Message("Plan year"), Message("Berth"), Message("Work"), Message("Cost")], lines, 3)
     lines = [
         [work_words.years_text(line), line["name"], work_words.restriction_text(line)] for line in planned.restrictions
     ]
-    _print_some([Message("Year"), Message("Berth"), Message("Restriction")], lines, 3)
+    _print_some([Message("Plan year"), Message("Berth"), Message("Restriction")], lines, 3)
     console.print_table(policy_words.HEADERS, policy_words.table_lines(planned), text_columns=1)
     console.say(*policy_words.findings(planned))
     for line in planned.inspections[:3]:

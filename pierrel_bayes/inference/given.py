@@ -31,7 +31,11 @@ def belief_from(model: BerthModel, trace: Any, seed: int) -> Fitted:
                 by_chain[name] = posterior[name].to_numpy().astype(float)
     statistics = _group(trace, "sample_stats")
     divergences = int(statistics["diverging"].sum()) if statistics is not None and "diverging" in statistics else 0
-    health = Health(term(model.name), *_judged({name: by_chain[name] for name in needs}), divergences, 1, "given")
+    mixing, count = (
+        _judged({name: by_chain[name] for name in needs}),
+        posterior.sizes["chain"] * posterior.sizes["draw"],
+    )
+    health = Health(term(model.name), *mixing, divergences, 1, "given", draws=count)
     draws = {name: values.reshape(-1, *values.shape[2:]) for name, values in by_chain.items()}
     return replace(model.given(draws, seed), health=(health,))
 

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from pierrel_bayes.inference.definition import Definition
 
 # The parameters: the shift of ln V from its design value, and ln of the sd of ln V; then the same for the mass.
-SPEED, MASS = slice(0, 2), slice(2, 4)
 _SPEED_EXPONENT = -0.260
 _SPEED_NAMES = "speed_median_m_s", "speed_log_sd", "speed_m_s"
 _MASS_NAMES = "mass_t", "mass_log_sd", "displacement_t"

@@ -21,11 +21,16 @@ _SWAY = 0  # the deck is rigid along its length, so one unknown serves all of it
 
 
 class PileForces(NamedTuple):
-    """A pile's head moment (absolute), its axial force (compression positive), and its greatest S/χ."""
+    """A pile's head moment (absolute), its axial force (compression positive), and its greatest S/χ.
+
+    `moments_knm` is the bending moment at each of `levels_m`, from the head to the tip, with its sign.
+    """
 
     head_moment_knm: float
     axial_kn: float
     stress_mpa: float
+    levels_m: Array
+    moments_knm: Array
 
 
 class _Element(NamedTuple):
@@ -62,12 +67,12 @@ def solve_plainly(
     piles = []
     for row in range(frame.n_rows):
         head = rise[frame.heads_m[frame.piles[row]["head"]]]
-        strut, beams = _pile(frame, row, head, len(loads), kh_kn_m3, loss_mm[row])
+        strut, beams, levels_m = _pile(frame, row, head, len(loads), kh_kn_m3, loss_mm[row])
         loads = np.pad(loads, (0, 2 * len(beams)))
         elements += [strut, *(beam for beam, _ in beams)]
-        piles.append((strut, beams))
+        piles.append((strut, beams, levels_m))
     moved = spsolve(_assembled(elements), loads)
-    return [_pile_forces(strut, beams, moved) for strut, beams in piles]
+    return [_pile_forces(*pile, moved) for pile in piles]
 
 
 def _beam(length_m: float, ei_knm2: float, spring_kn_m2: float) -> Array:
@@ -77,24 +82,26 @@ def _beam(length_m: float, ei_knm2: float, spring_kn_m2: float) -> Array:
 
 def _pile(
     frame: Frame, row: int, head: int, first_free: int, kh_kn_m3: Array, loss_mm: Array
-) -> tuple[_Element, list[tuple[_Element, Section]]]:
-    """A strut along the pile's axis to its held tip, and a chain of beams across it."""
+) -> tuple[_Element, list[tuple[_Element, Section]], Array]:
+    """A strut along the pile's axis to its held tip, a chain of beams across it, and the level of each beam's top."""
     sin, cos = frame.piles[row]["sin_rake"], frame.piles[row]["cos_rake"]
     above, to_local = [_SWAY, head, head + 1], np.eye(4, 5, 1)
     to_local[0, :2] = cos, sin
     beams: list[tuple[_Element, Section]] = []
-    shortening_m_kn = 0.0
+    shortening_m_kn, tops_m = 0.0, []
     for segment in frame.segments[frame.segments["row"] == row]:
         section, buried = corroded(segment, loss_mm[segment["zone"]]), segment["layer"] >= 0
         spring_kn_m2 = kh_kn_m3[segment["layer"]] * segment["spring_width_m"] if buried else 0.0
         count = int(np.ceil(segment["length_m"] / _MESH_M)) if buried else 1
         stiffness = _beam(segment["length_m"] / count, YOUNG_KPA * section.inertia_m4, spring_kn_m2)
         shortening_m_kn += segment["length_m"] / (YOUNG_KPA * section.area_m2)
+        tops_m.append(np.linspace(segment["top_m"], segment["bottom_m"], count, endpoint=False))
         for _ in range(count):
             below = [first_free + 2 * len(beams), first_free + 2 * len(beams) + 1]
             beams.append((_Element(above + below, to_local, stiffness), section))
             above, to_local = below, np.eye(4)
-    return _Element([_SWAY, head], np.array([[sin, -cos]]), np.array([[1 / shortening_m_kn]])), beams
+    strut = _Element([_SWAY, head], np.array([[sin, -cos]]), np.array([[1 / shortening_m_kn]]))
+    return strut, beams, np.concatenate(tops_m)
 
 
 def _assembled(elements: list[_Element]) -> object:
@@ -104,11 +111,12 @@ def _assembled(elements: list[_Element]) -> object:
     return coo_array((np.concatenate(values), (np.concatenate(rows), np.concatenate(columns)))).tocsc()
 
 
-def _pile_forces(strut: _Element, beams: list[tuple[_Element, Section]], moved: Array) -> PileForces:
+def _pile_forces(strut: _Element, beams: list[tuple[_Element, Section]], levels_m: Array, moved: Array) -> PileForces:
     axial_kn = float(strut.end_forces(moved)[0])
     end_moments_knm = [beam.end_forces(moved)[1::2] for beam, _ in beams]
     stress_mpa = max(
         section.stress_mpa(axial_kn, moments_knm).max() / section.chi if section.wall_mm > 0 else np.inf
         for moments_knm, (_, section) in zip(end_moments_knm, beams, strict=True)
     )
-    return PileForces(abs(float(end_moments_knm[0][0])), axial_kn, float(stress_mpa))
+    moments_knm = np.array(end_moments_knm)[:, 0]
+    return PileForces(abs(float(moments_knm[0])), axial_kn, float(stress_mpa), levels_m, moments_knm)

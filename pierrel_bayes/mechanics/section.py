@@ -12,6 +12,8 @@ YOUNG_KPA = 200e6
 LEAST_WALL_M = 1e-6
 # The D/t up to which the rule for local buckling is meant.
 SLENDER_WALL_RATIO = 120
+# The σy·D / (0.6·E·t) beyond which a wall buckles while it is still elastic; NORSOK N-004.
+ELASTIC_BUCKLING_FROM = 1.911
 
 
 class ColumnCurve(NamedTuple):
@@ -34,7 +36,8 @@ COLUMN_CURVES = {
 def local_buckling(diameter_over_wall: Any, yield_mpa: Any) -> Any:
     """χ, the share of its yield stress that a thin wall reaches; NORSOK N-004."""
     ratio = yield_mpa * diameter_over_wall / (0.6 * YOUNG_KPA / 1000)
-    return np.where(ratio > 1.911, 1 / np.maximum(ratio, 1.911), np.minimum(1.0, 1.047 - 0.274 * ratio))
+    elastic = 1 / np.maximum(ratio, ELASTIC_BUCKLING_FROM)
+    return np.where(ratio > ELASTIC_BUCKLING_FROM, elastic, np.minimum(1.0, 1.047 - 0.274 * ratio))
 
 
 @dataclass(frozen=True)

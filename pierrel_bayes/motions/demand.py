@@ -65,19 +65,10 @@ class SeismicDemand:
 
 
 def seismic_files(berth: Berth) -> list[Path]:
-    """The files that `seismic_demand` would read, each once. None is opened."""
+    """The files that a berth's `[seismic]` names, each once. None is opened."""
     table = berth.seismic
     if table is None:
         return []
     records = [table.motion, *(record for pair in table.pairs for record in (pair.target, pair.reference))]
     names = [*(record.file for record in records), table.reference_amplification, table.design_amplification]
     return list(dict.fromkeys(berth.locate(name) for name in names if name))
-
-
-def seismic_demand(berth: Berth) -> SeismicDemand | None:
-    """Read a berth's motions and give the law of the moment; None for a berth without `[seismic]`."""
-    if berth.seismic is None:
-        return None
-    from pierrel_bayes.motions.study import study_motions
-
-    return study_motions(berth).demand

@@ -13,15 +13,14 @@ from pierrel_bayes.inference.belief import Array, Belief
 from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.planning.margins import case_margins
 from pierrel_bayes.planning.outlook import Outlook
-from pierrel_bayes.planning.programme import Programme
-from pierrel_bayes.reliability.weakest import median_beta
+from pierrel_bayes.planning.programme import STEEL, Programme
 from pierrel_bayes.support.seeds import stream
 
 # Assumed: a routine survey gives a zone's mean loss to within these errors.
 _SURVEY_COV, _SURVEY_BIAS_MM = 0.08, 0.2
 # A test of the steel or the ground is given two outcomes, one sd to each side, from so many draws.
 _TEST_OUTCOMES_SD, _TEST_DRAWS = (-1.0, 1.0), 2000
-_OUTCOMES, _SHUFFLES, _MOST_OPTIONS = 4, 4, 5
+_OUTCOMES, _SHUFFLES = 4, 4
 _ROUNDING = 1e-9
 
 
@@ -58,13 +57,14 @@ def value_of_information(
 def inspection_values(outlook: Outlook, nothing: Programme, designs: Sequence[Programme], due: int) -> dict[str, float]:
     """The expected saving from a survey, a load test and tracing the steel, for a berth `due` in that year.
 
-    Once the result is known, the berth chooses among `designs` and `nothing`, the programme that the assessment
-    assumes.
+    `designs` has the best first. Once the result is known, the berth takes the cheapest of three programmes that keeps
+    the median β over its limit: `nothing`, which the assessment assumes; the best design without its steel; and the
+    best design. Assumed: if none does, it costs as much as the dearest design.
     """
     last, price = outlook.n_years - 1, outlook.estimator.life_cycle_cost
-    by_cost = sorted(dict.fromkeys([nothing, *(x for x in designs if price(x) > price(nothing))]), key=price)
-    options = [by_cost[at] for at in np.unique(np.linspace(0, len(by_cost) - 1, _MOST_OPTIONS).round().astype(int))]
-    cost = [price(option) for option in options]
+    without_steel = Programme().adding(step for step in designs[0].steps if step.work not in STEEL)
+    options = sorted(dict.fromkeys([nothing, without_steel, designs[0]]), key=price)
+    cost, dearest = [price(option) for option in options], max(map(price, [nothing, *designs]))
     ages = outlook.ages[sorted({(due + last + 1) // 2, last})]
     # These are rough figures, so they are for the one case that is furthest under its limit when the berth is due.
     margins = case_margins(outlook.under(nothing, due), outlook.ages[[due]], outlook.cases, "limit")
@@ -72,21 +72,15 @@ def inspection_values(outlook: Outlook, nothing: Programme, designs: Sequence[Pr
     with_works, limits = [outlook.under(option, last) for option in options], np.float32(cases[0].limit_beta)
 
     def least_cost(unders: Iterable[np.ndarray], weight: np.ndarray) -> float:
-        """The least expected cost of any option. Assumed: one that proves too light is followed by the dearest."""
-        least = cost[-1]
-        for own, under in zip(cost, unders, strict=True):
-            if own >= least:
-                break
-            least = min(least, own + cost[-1] * float(under.any(axis=(0, 1)) @ weight))
-        return float(least)
+        """The cost of the first option under which at most half of the weighted draws are under the limit."""
+        return next((own for own, under in zip(cost, unders, strict=True) if (under @ weight).max() <= 0.5), dearest)
 
     simulation, betas = with_works[-1], [each.beta(ages, cases) for each in with_works]
     blind, count = [beta < limits for beta in betas], betas[0].shape[-1]
     even, rng = np.full(count, 1 / count), stream(simulation.seed, "inspections")
 
     def as_planned(betas: Iterable[np.ndarray]) -> float:
-        """The least cost when the median β decides, as in the plan; a test of steel or ground says nothing of walls."""
-        return least_cost((median_beta(beta)[..., None] < limits for beta in betas), np.ones(1))
+        return least_cost((beta < limits for beta in betas), even)
 
     def after_test(outcomes: Iterable[Posteriors]) -> float:
         costs = [

@@ -3,20 +3,31 @@
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from pierrel_bayes.report import sentences
-from pierrel_bayes.report.reasons import berth_reason
+from pierrel_bayes.report.outline import numbered
 from pierrel_bayes.report.words import Words, beta_text
+from pierrel_bayes.support.messages import Message
 from pierrel_bayes.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from pierrel_bayes.assessment.result import Assessment
+
+BERTH_SUBJECT = Message("Assessment of a wharf on steel piles")
+
+
+class Cover(NamedTuple):
+    """What a report is about, the year that it judges, and what its reader must know of its figures."""
+
+    subject: str
+    year: int
+    synthetic: bool
+    by_weakest_pile: bool
 
 
 @cache
@@ -41,14 +52,15 @@ def image(figure: "Figure") -> str:
     return Markup(svg_address(figure))  # it is percent-encoded, and escaping its apostrophes would swell it
 
 
-def document(title: str, lang: str, articles: Sequence[str], *, back: str | None = None) -> str:
-    """A whole page from articles that are already HTML. `back` links to the port's page."""
-    return render("document.html", lang, title=title, articles=articles, back=back)
+def document(title: str, lang: str, articles: Sequence[str]) -> str:
+    """A plain page from articles that are already HTML."""
+    return render("document.html", lang, title=title, articles=articles, cover=None, back=None)
 
 
-def notebook_html(result: "Assessment") -> str:
-    """What Jupyter shows for a result."""
-    from pierrel_bayes.report.charts.reliability import plot_beta
+def report(title: str, lang: str, chapters: Sequence[str], cover: Cover, *, back: str | None = None) -> str:
+    """A report with a cover, contents, numbered chapters and the appendix. `back` links to the port's page."""
+    from pierrel_bayes.report.conditions import default_priors
 
-    facts, reason = result.to_dict(), berth_reason(result)
-    return render("notebook.html", "en", facts=facts, reason=reason, chart=image(plot_beta(result)))
+    appendix = render("appendix.html", lang, by_weakest_pile=cover.by_weakest_pile, priors=default_priors())
+    articles, contents = numbered([*chapters, appendix], Words(lang))
+    return render("document.html", lang, title=title, articles=articles, cover=cover, contents=contents, back=back)

@@ -64,8 +64,11 @@ def findings(plan: "Plan") -> list[str]:
             return Message("{cost}, and is short for {count} more berth-years", cost=cost, count=years)
         return Message("{cost}, and is short for {count} fewer berth-years", cost=cost, count=-years)
 
+    peak = money_text(by_name["corrective"]["greatest_year_cost"], plan.ranking.currency)
+    too_dear = Message("Repair at the limit cannot be done on this budget: it needs {cost} in one year.", cost=peak)
     return [
         Message("Against repair at the limit, prevention {result}.", result=against("preventive", "corrective")),
         Message("Against repair at the limit, this plan {result}.", result=against("planned", "corrective")),
+        *[too_dear] * (plan.budget_given and not by_name["corrective"]["fits_budget"]),
         Message("Putting the plan off for five years {result}.", result=against("deferred", "planned")),
     ]

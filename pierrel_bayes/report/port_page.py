@@ -1,4 +1,4 @@
-"""The port's part of the report: its page, and the files beside it."""
+"""The port's part of the report: its chapters, and the files beside it."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -12,17 +12,29 @@ from pierrel_bayes.report import pages, policy_words, port_sentences, reasons, s
 from pierrel_bayes.report.change_words import change_text
 from pierrel_bayes.report.words import Words
 from pierrel_bayes.report.work_sheets import write_work_sheets
+from pierrel_bayes.report.workbook import Tables, write_tables
 
 if TYPE_CHECKING:
     from pierrel_bayes.portfolio.plan_result import Plan
     from pierrel_bayes.portfolio.ranking import Ranking
 
+_CHAPTERS = "port_summary.html", "port_ranking.html", "port_plan.html"
 _SPARK_WIDTH, _SPARK_HEIGHT, _SPARK_SPAN = 100, 28, 2.0
 _RATIO_SPAN = 0.4  # the same span, for a stress ratio
 
 
-def write_port_part(ranking: "Ranking", plan: "Plan | None", links: Sequence[str], out: Path, lang: str) -> str:
-    """Write the port's tables and main charts into `out`, and return its article. `links` leads to each berth's."""
+def port_chapter_count(plan: "Plan | None") -> int:
+    """How many chapters come before those of the berths."""
+    return len(_CHAPTERS) - (plan is None)
+
+
+def write_port_part(
+    ranking: "Ranking", plan: "Plan | None", links: Sequence[str], checks: Sequence[Tables], out: Path, lang: str
+) -> list[str]:
+    """Write the port's tables and main charts into `out`, and return its chapters.
+
+    `links` leads to each berth's chapter, and `checks` has each berth's tables for the checker.
+    """
     from pierrel_bayes.report.charts import policies, port
     from pierrel_bayes.report.style import save_figure
 
@@ -41,11 +53,11 @@ def write_port_part(ranking: "Ranking", plan: "Plan | None", links: Sequence[str
         figures["policies"] = policies.plot_policies(plan, lang=lang)
         save_figure(figures["policies"], out / "port-policies.png")
     pictures = {"policies": out / "port-policies.png"} if "policies" in figures else {}
-    sheets.write_tables(sheets.port_tables(ranking, plan, _), out, "port", _, pictures)
+    write_tables(sheets.port_tables(ranking, plan, checks, _), out, "port", _, pictures)
     write_work_sheets(plan.works if plan else (), out, lang)
-    return pages.render(
-        "port.html",
-        lang,
+    render = partial(
+        pages.render,
+        lang=lang,
         ranking=ranking,
         plan=plan,
         by_file={berth["file"]: berth | {"link": link} for berth, link in zip(ranking.berths, links, strict=True)},
@@ -59,6 +71,7 @@ def write_port_part(ranking: "Ranking", plan: "Plan | None", links: Sequence[str
         reasons=reasons,
         work_words=work_words,
     )
+    return [render(name) for name in _CHAPTERS[: port_chapter_count(plan)]]
 
 
 def _spark(ranking: "Ranking", berth: dict[str, Any]) -> dict[str, Any]:

@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from pierrel_bayes.portfolio.plan_result import Plan
     from pierrel_bayes.portfolio.ranking import Ranking
 
-NEAR_YEARS = 5  # the span of the manager's first table
+NEAR_YEARS = 5  # the span of the manager's table of works
+MOST_SUMMARY_LINES = 8  # in each table of the manager's page
 _CAUSES = "fender", "guess", ""
 
 
@@ -83,10 +84,6 @@ def port_cautions(ranking: "Ranking") -> list[str]:
     """What weakens the ranking."""
     berths = by_urgency(ranking)
     lines: list[str] = [EARLIER_MEASURE] * (not ranking.by_weakest_pile)
-    if guessed := [berth["name"] for berth in berths if berth["evidence"]["corrosion"] in ("prior", "port")]:
-        lines.append(
-            Message("With no thickness survey, the wall loss is a guess at {names}.", names=some_names(guessed))
-        )
     if calm := [berth["name"] for berth in berths if "earthquake" not in berth.get("cases", ["earthquake"])]:
         lines.append(Message("The design earthquake is not among the load cases at {names}.", names=some_names(calm)))
     for berth in berths if ranking.rule == "limit" else ():
@@ -146,7 +143,9 @@ def plan_answer(plan: "Plan") -> list[str]:
     if restricted := list(dict.fromkeys(line["name"] for line in plan.restrictions)):
         lines.append(Message("Use must be restricted at {names}.", names=some_names(restricted)))
     unmended = [each["name"] for each in plan.outcomes if each.get("years_unmended")]
-    if waiting := [name for name in plan.short if name not in (*restricted, *unmended)]:
+    # The port's own answer has already sent these to be surveyed.
+    told = [x["name"] for x in plan.ranking.berths if x["years_left"] == 0 and _cause(x) == "guess"]
+    if waiting := [name for name in plan.short if name not in (*restricted, *unmended, *told)]:
         names = some_names(waiting)
         lines.append(
             Message("At {names} only assumed corrosion is under a limit: survey before restricting.", names=names)
@@ -187,7 +186,8 @@ def plan_cautions(plan: "Plan") -> list[str]:
     if names := list(dict.fromkeys(work["name"] for work in plan.works if work.get("assumed_date"))):
         lines.append(
             Message(
-                "The age of the protection at {names} is not given, so the years of its renewal are assumed.",
+                "{names}: the verdict holds only if the protection is renewed in time. Its age is not given, so those "
+                "years are assumed.",
                 names=some_names(names),
             )
         )

@@ -29,6 +29,22 @@ def due_text(berth: Mapping[str, Any], priority_years: Sequence[int]) -> str:
     return Message("now") if berth["years_left"] == 0 else class_text(berth["priority"], priority_years)
 
 
+def basis_text(berth: Mapping[str, Any]) -> str:
+    """Whether a ranked berth's verdict is measured or assumed; and if it is assumed, for want of what."""
+    corrosion, standing = berth["evidence"]["corrosion"], berth.get("standing", {})
+    if berth.get("rests_on", "measured" if corrosion == "records" else "assumed") == "measured":
+        return Message("measured")
+    if standing.get("cause") == "fender":
+        return Message("assumed: no berthing is logged")
+    if corrosion == "fixed":
+        return Message("assumed: fixed rates of corrosion")
+    if corrosion in ("prior", "port"):
+        return Message("assumed: no survey")
+    return Message(
+        "assumed: {zone} zone of row {row} not read", zone=ZONE_TITLES[standing["zone"]], row=standing["row"]
+    )
+
+
 def berth_reason(result: "Assessment") -> str:
     """The reason for one assessed berth, as a Message."""
     from pierrel_bayes.assessment.standing import standing

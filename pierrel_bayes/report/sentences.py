@@ -1,6 +1,6 @@
 """A berth's answer in plain sentences, for the top of a page and for the terminal."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import erfc, inf, sqrt
 from typing import Any
 
@@ -29,6 +29,13 @@ def chance_text(chance: float, _: Words) -> str:
 def place_text(place: Mapping[str, Any], _: Words) -> str:
     """The governing pile and zone."""
     return _.message(reasons.place_text(place))
+
+
+def direction_text(directions: Sequence[int]) -> str:
+    """The way in which a load case's horizontal force acts."""
+    if len(directions) > 1:
+        return Message("H acts either way")
+    return Message("H acts landward") if directions[0] > 0 else Message("H acts seaward")
 
 
 def berth_answer(facts: Mapping[str, Any], reason: str, _: Words) -> list[str]:

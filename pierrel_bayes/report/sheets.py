@@ -1,21 +1,21 @@
-"""Tables for Excel, as a workbook and as CSV."""
+"""What the tables of a berth and of a port hold. `workbook` writes them."""
 
-import csv
-import io
-import unicodedata
+import math
+import re
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from pierrel_bayes.berth.cases import DEFAULT_LIMITS
+from pierrel_bayes.mechanics.section import COLUMN_CURVES, ELASTIC_BUCKLING_FROM, YOUNG_KPA
 from pierrel_bayes.portfolio.plan_result import POLICY_COLUMNS
 from pierrel_bayes.report.policy_words import policy_title
 from pierrel_bayes.report.reasons import due_text, ranked_reason
 from pierrel_bayes.report.sentences import EARLIER_MEASURE
-from pierrel_bayes.report.words import Words, japanese
-from pierrel_bayes.report.work_words import WORK_TITLES, levels_text, restriction_text
+from pierrel_bayes.report.words import Words
+from pierrel_bayes.report.work_words import levels_text, restriction_text
+from pierrel_bayes.report.workbook import THOUSAND_YEN, Formula, Lines, Tables
 from pierrel_bayes.support.defaults import BASIS
-from pierrel_bayes.support.files import as_text, write_bytes
 from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
@@ -23,12 +23,15 @@ if TYPE_CHECKING:
     from pierrel_bayes.portfolio.plan_result import Plan
     from pierrel_bayes.portfolio.ranking import Ranking
 
-_WIDEST_COLUMN, _FILTER_BUTTON_WIDTH = 70, 3  # in the widths of a digit
-Lines = Sequence[Mapping[str, Any]]
+# The columns that hold money.
+_MONEY = re.compile(r"(\w+_)?(cost|value|risk|inspections|discounted)|present_\w+|cost_\d+|total")
+_FIXED_FORCES = Message(
+    "In the stress check, N and M are those of the frame's analysis, and do not follow a changed wall."
+)
 
 
-def berth_tables(result: "Assessment", _: Words) -> dict[str, Lines]:
-    """A berth's curve by year, its measured piles, and its notes."""
+def berth_tables(result: "Assessment", _: Words) -> Tables:
+    """A berth's curve by year, its blocks and measured piles, the checker's tables, and its notes."""
     facts, curves = result.to_dict(), result.curves
     columns = {name: values for name, values in facts["curve"].items() if not name.startswith("rows")}
     columns |= {f"row_{row}": values for row, values in enumerate(facts["curve"]["rows"], 1)}
@@ -42,32 +45,38 @@ def berth_tables(result: "Assessment", _: Words) -> dict[str, Lines]:
         for line in zip(*columns.values(), strict=True)
     ]
     earlier = [EARLIER_MEASURE] * (not result.by_weakest_pile)
-    notes = [{"name": result.name, "note": _.message(text)} for text in (f"β: {BASIS}", *earlier, *facts["warnings"])]
+    said = f"β: {BASIS}", _FIXED_FORCES, *earlier, *facts["warnings"]
+    notes = [{"name": result.name, "note": _.message(text)} for text in said]
     graded = [line | {"graded_a": (line["row"], line["pile"]) in result.condemned_piles} for line in facts["piles"]]
     piles = graded if facts["grades"] else facts["piles"]
-    return {"curve": curve, "blocks": facts["blocks"], "piles": piles, "notes": notes}
+    tables: Tables = {"curve": curve, "blocks": facts["blocks"], "piles": piles}
+    return tables | _joined([checkers_tables(result)]) | {"notes": notes}
 
 
-def port_tables(ranking: "Ranking", plan: "Plan | None", _: Words) -> dict[str, Lines]:
-    """The ranking, the bill of quantities, the restrictions, the inspections, and every berth's notes."""
-    notes = [(ranking.name, f"β: {BASIS}"), *((failure["file"], failure["error"]) for failure in ranking.failed)]
+def port_tables(ranking: "Ranking", plan: "Plan | None", checks: Sequence[Tables], _: Words) -> Tables:
+    """The ranking, the plan's tables, each berth's `checkers_tables`, and the notes."""
+    notes = [(ranking.name, f"β: {BASIS}"), (ranking.name, _FIXED_FORCES)]
+    notes += [(failure["file"], failure["error"]) for failure in ranking.failed]
     notes += [(ranking.name, EARLIER_MEASURE)] * (not ranking.by_weakest_pile)
     notes += [
         (berth["name"], Message("It is not yet built: it dates from {year}.", year=berth["built"]))
         for berth in ranking.not_yet_built
     ]
     notes += [(berth["name"], warning) for berth in ranking.berths for warning in berth["warnings"]]
-    tables: dict[str, Lines] = {"ranking": _ranking_lines(ranking, _)}
+    tables: Tables = {"ranking": _ranking_lines(ranking, _)}
     if plan is not None:
         money = {"currency": ranking.currency, "example_costs": bool(plan.example_costs)}
         tables["plan"] = [_bill_line(work, _) | {"currency": ranking.currency} for work in plan.works]
+        tables["costs"] = _costs_by_year(plan)
         tables |= _policy_tables(plan, _)
         tables["restrictions"] = [_restriction_line(line, _) for line in plan.restrictions]
         tables["inspections"] = [line | money for line in plan.inspections]
-    return tables | {"notes": [{"name": name, "note": _.message(note)} for name, note in notes]}
+    if _.lang == "ja" and ranking.currency == "JPY":
+        tables = {name: list(map(_in_thousands, lines)) for name, lines in tables.items()}
+    return tables | _joined(checks) | {"notes": [{"name": name, "note": _.message(note)} for name, note in notes]}
 
 
-def _policy_tables(plan: "Plan", _: Words) -> dict[str, Lines]:
+def _policy_tables(plan: "Plan", _: Words) -> Tables:
     """The policies side by side, their costs by year, and each berth's β by year where that was computed."""
     money, by_year, beta = {"currency": plan.ranking.currency, "example_costs": bool(plan.example_costs)}, [], []
     names = [{"policy": _.message(policy_title(x)) if _.lang == "ja" else x["name"]} for x in plan.policies]
@@ -103,8 +112,6 @@ def _ranking_lines(ranking: "Ranking", _: Words) -> Lines:
             line["reason"] = _.message(ranked_reason(berth, ranking.year))
         if _.lang == "ja":  # A to D would be taken for grades of damage
             line["priority"] = line.pop("due")
-            line["governing_case"] = line["governing_case"] and _.message(berth["standing"]["case_title"])
-            line["code_case"] = line["code_case"] and _.message(berth["standing"]["code_case_title"])
     return lines
 
 
@@ -122,70 +129,76 @@ def _bill_line(work: Mapping[str, Any], _: Words) -> dict[str, Any]:
     return line
 
 
-def write_tables(
-    tables: Mapping[str, Lines], out: Path, stem: str, _: Words, pictures: Mapping[str, Path] | None = None
-) -> None:
-    """Write `stem.xlsx`, and `stem-table.csv` for each table that has a line. A picture goes under its table."""
-    import xlsxwriter
+def checkers_tables(result: "Assessment") -> Tables:
+    """A berth's measured walls, and the terms of its stress check in each load case and row, as plain data."""
+    from pierrel_bayes.assessment.calculation import measured_walls
 
-    grids = {name: _grid(lines, _) for name, lines in tables.items() if lines}
-    workbook = io.BytesIO()
-    plain_text = {"strings_to_formulas": False, "strings_to_urls": False, "strings_to_numbers": False}
-    with xlsxwriter.Workbook(workbook, {"in_memory": True, **plain_text}) as book:
-        bold, decimals, whole = (
-            book.add_format(look) for look in ({"bold": True}, {"num_format": "0.000"}, {"num_format": "#,##0"})
-        )
-        for name, grid in grids.items():
-            sheet = book.add_worksheet(_(name))
-            for row, line in enumerate(grid):
-                for column, value in enumerate(line):
-                    if isinstance(value, str):  # `write` would still take "{=…}" for a formula
-                        sheet.write_string(row, column, value, bold if row == 0 else None)
-                    else:
-                        sheet.write(
-                            row,
-                            column,
-                            value,
-                            (whole if abs(value) >= 1000 else decimals) if isinstance(value, float) else None,
-                        )
-            if picture := (pictures or {}).get(name):
-                sheet.insert_image(
-                    len(grid) + 1,
-                    0,
-                    picture.name,
-                    {"image_data": io.BytesIO(picture.read_bytes()), "object_position": 3},
-                )
-            sheet.freeze_panes(1, 0)
-            sheet.autofilter(0, 0, len(grid) - 1, len(grid[0]) - 1)
-            for column, cells in enumerate(zip(*grid, strict=True)):
-                sheet.set_column(column, column, min(max(map(_width, cells)) + _FILTER_BUTTON_WIDTH, _WIDEST_COLUMN))
-    write_bytes(out / f"{stem}.xlsx", workbook.getvalue())
-    for name, grid in grids.items():
-        text = io.StringIO()
-        csv.writer(text).writerows([_csv_cell(value) for value in line] for line in grid)
-        # Without the byte-order mark, Japanese Excel would read the file as CP932.
-        write_bytes(out / f"{stem}-{name}.csv", text.getvalue().encode("utf-8-sig"))
+    checks = [(name, result.forces(name, weakest=True)) for name in result.cases]
+    stress_check = [
+        {"name": result.name, "block": check.block, "case": name, "gamma_s": check.gamma_s, "gamma_r": check.gamma_r}
+        | asdict(row)
+        for name, check in checks
+        for row in check.rows
+    ]
+    return {"stress_check": stress_check, "walls": [{"name": result.name} | x for x in measured_walls(result)]}
 
 
-def _width(value: Any) -> int:
-    """A cell's width in digits. XlsxWriter's own `autofit` gives Japanese text half of what it needs."""
-    text = "" if value is None else f"{value:,.3f}" if isinstance(value, float) else str(value)
-    return max(sum(1 + (unicodedata.east_asian_width(x) in "WFA") for x in line) for line in text.split("\n"))
+def _joined(checks: Sequence[Tables]) -> Tables:
+    """The checker's tables of some berths, with the stress check as formulas."""
+    return {
+        "stress_check": [_stress_line(line) for tables in checks for line in tables["stress_check"]],
+        "walls": [line for tables in checks for line in tables["walls"]],
+    }
 
 
-def _grid(lines: Lines, _: Words) -> list[list[Any]]:
-    headers = japanese()["columns"] if _.lang == "ja" else {}
-    body = [[_in_words(key, value, _) if headers else value for key, value in line.items()] for line in lines]
-    return [[headers.get(key, key) for key in lines[0]], *body]
+def _stress_line(row: Mapping[str, Any]) -> dict[str, Any]:
+    """A row's inputs, and then its check as formulas on them. Each holds our own figure until Excel computes it."""
+    line = {key: row[key] for key in ("name", "block", "case", "row")}
+    if not (at := row["at"]):
+        return line | {"our_ratio": Message("rusted through")}
+    line |= {key: at[key] for key in ("zone", "level_m", "steel", "diameter_mm", "nominal_wall_mm", "wall_mm")}
+    line |= {"buckling_length_m": at["buckling_length_m"], "axial_kn": row["axial_kn"], "moment_knm": at["moment_knm"]}
+    line |= {key: row[key] for key in ("yield_mpa", "gamma_s", "gamma_r")}
+    curve, outer_mm = COLUMN_CURVES[at["steel"]], at["diameter_mm"] - 2 * (at["nominal_wall_mm"] - at["wall_mm"])
+    inner, thinness = "([outer_mm]-2*[wall_mm])", f"[yield_mpa]*[outer_mm]/(0.6*{YOUNG_KPA / 1000:g}*[wall_mm])"
+    column = f"{curve.scale}/({curve.offset}+[slenderness]^2),1-{curve.slope}*MAX([slenderness]-{curve.full},0)"
+    radius_mm = math.sqrt(at["modulus_mm3"] * outer_mm / 2 / at["area_mm2"])
+    formulas = {
+        "outer_mm": "[diameter_mm]-2*([nominal_wall_mm]-[wall_mm])",
+        "area_mm2": f"PI()*([outer_mm]^2-{inner}^2)/4",
+        "modulus_mm3": f"PI()*([outer_mm]^4-{inner}^4)/(32*[outer_mm])",
+        "slenderness": "1000*[buckling_length_m]/SQRT([modulus_mm3]*[outer_mm]/2/[area_mm2])",
+        "red": f"IF([axial_kn]<=0,1,IF([slenderness]>{curve.knee},{column}))",
+        "chi": f"IF({thinness}>{ELASTIC_BUCKLING_FROM},1/({thinness}),MIN(1,1.047-0.274*{thinness}))",
+        "stress_mpa": "1000*ABS([axial_kn])/([area_mm2]*[red])+1000000*[moment_knm]/[modulus_mm3]",
+        "ratio": "[gamma_s]*[stress_mpa]/([gamma_r]*[chi]*[yield_mpa])",
+    }
+    ours = at | {"outer_mm": outer_mm, "slenderness": 1000 * at["buckling_length_m"] / radius_mm, "ratio": row["ratio"]}
+    return line | {key: Formula(text, ours[key]) for key, text in formulas.items()} | {"our_ratio": row["ratio"]}
 
 
-def _in_words(column: str, value: Any, _: Words) -> Any:
-    if column in ("work", "inspection"):
-        return _.message(WORK_TITLES[value])
-    return _.term(value) if value and column in ("zone", "governing_zone", "rests_on") else value
+def _costs_by_year(plan: "Plan") -> Lines:
+    """A line for each berth and each other work, with a column for each year; and then their sums."""
+    columns = {line["year"]: f"cost_{line['year']}" for line in plan.spending}
+    names = [*(berth["name"] for berth in plan.ranking.berths), *(work["name"] for work in plan.other_works)]
+    costs = {name: dict.fromkeys(columns.values(), 0.0) for name in names}
+    for work in (work for work in (*plan.works, *plan.other_works) if work["year"]):
+        costs[work["name"]][columns[work["year"]]] += work["cost"]
+    across = f"SUM([{columns[min(columns)]}]:[{columns[max(columns)]}])"
+    lines = [{"name": name, "total": Formula(across, sum(own.values())), **own} for name, own in costs.items()]
+    sums = {key: Formula("SUM([above])", sum(own[key] for own in costs.values())) for key in columns.values()}
+    total = Formula(across, sum(each.value for each in sums.values()))
+    return [*lines, {"name": Message("Total"), "total": total, **sums}]
 
 
-def _csv_cell(value: Any) -> Any:
-    if isinstance(value, float):
-        return f"{value:.10g}" if abs(value) >= 1e5 else f"{value:.5g}"
-    return as_text(value) if isinstance(value, str) else value
+def _in_thousands(line: Mapping[str, Any]) -> dict[str, Any]:
+    """A line whose amounts of yen are in thousands, as its keys then say."""
+
+    def thousands(value: Any) -> Any:
+        return value._replace(value=value.value / 1000) if isinstance(value, Formula) else value and value / 1000
+
+    return {
+        f"{key}{THOUSAND_YEN}" if _MONEY.fullmatch(key) else key: thousands(value) if _MONEY.fullmatch(key) else value
+        for key, value in line.items()
+        if key != "currency"
+    }

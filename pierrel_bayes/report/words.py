@@ -17,12 +17,13 @@ _FIELD = re.compile(r"\\\{(\w+)\\\}")
 _TERMS = {
     "survey": "thickness survey",
     "tracing": "tracing the mill sheets",
+    "crane": "crane work",
 }
 
 
 @cache
 def japanese() -> dict[str, dict[str, str]]:
-    """The tables `columns`, for headers, and `messages`, for the warnings and notes of format-1 results."""
+    """The tables `columns` and `column_patterns`, for headers; and `messages`, for the notes of format-1 results."""
     return tomllib.loads(Path(__file__).with_name("ja.toml").read_text(encoding="utf-8"))
 
 

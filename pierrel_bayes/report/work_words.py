@@ -37,7 +37,7 @@ _LAST_RESORTS = {
     ),
     "crane": Message("A clear deck is not enough: lighten the crane's loads, or stop it."),
 }
-_METHOD_TITLES = {
+METHOD_TITLES = {
     "petrolatum": Message("petrolatum"),
     "mortar": Message("mortar"),
     "paint": Message("paint"),
@@ -50,10 +50,7 @@ def money_text(amount: float, currency: str, *, at_least: bool = False) -> str:
     """An amount with its currency; `at_least` rounds up, for a sum that must be enough."""
     if currency != "JPY":
         return f"{amount_text(amount, at_least=at_least)} {currency}".rstrip()
-    if amount < 1e6:
-        return Message("{amount} yen", amount=amount_text(amount, at_least=at_least))
-    tenths = (math.ceil if at_least else round)(amount / 1e5)
-    return Message("{amount} million yen", amount=f"{tenths / 10:,.1f}".removesuffix(".0"))
+    return Message("{yen}", yen=math.ceil(amount / 1e5) * 1e5 if at_least else amount)
 
 
 def some_names(names: Sequence[str]) -> str:
@@ -67,7 +64,7 @@ def work_title(work: Line) -> str:
     """The kind of work, with its plate or as a renewal."""
     title = WORK_TITLES[work["work"]]
     if method := work.get("method"):
-        title = Message("{work} ({method})", work=title, method=_METHOD_TITLES.get(method, method))
+        title = Message("{work} ({method})", work=title, method=METHOD_TITLES.get(method, method))
     if work.get("plate_mm") and method:
         return Message("{work}, equal to {mm:g} mm of steel", work=title, mm=work["plate_mm"])
     if work.get("thicker"):
@@ -132,6 +129,18 @@ class Campaign:
         return float(sum(work["cost"] for work in self.works))
 
     @property
+    def summary(self) -> str:
+        """Each kind of work with its number of piles, in one phrase."""
+        counts: dict[str, dict[Any, float]] = {}
+        for work in self.works:
+            title = WORK_TITLES[work["work"]]
+            title = Message("{work}, renewed", work=title) if work.get("renewal") else title
+            # Several lines may treat the same piles, each in other zones.
+            place = (*work["rows"], *work.get("blocks", ()), *(work["piles"] or ()))
+            counts.setdefault(title, {})[place] = work["pile_count"]
+        return clauses(_counted(title, round(sum(own.values()))) for title, own in counts.items())
+
+    @property
     def texts(self) -> list[str]:
         """A phrase for each kind of work, in which rows that get the same are put together."""
         if "rows" not in self.works[0]:  # a plan of format 1
@@ -149,6 +158,12 @@ class Campaign:
             )
             alike.setdefault((*kind, *work.get("blocks", ())), []).append(work)
         return [_phrase(works) for works in alike.values()]
+
+
+def _counted(title: str, piles: int) -> str:
+    if piles == 1:
+        return Message("{work} (1 pile)", work=title)
+    return Message("{work} ({count} piles)", work=title, count=piles) if piles else title
 
 
 def _is_provisional_steel(work: Line) -> bool:
@@ -182,7 +197,7 @@ def years_text(restriction: Line) -> str:
     first, last = restriction["from_year"], restriction["to_year"]
     if restriction.get("open_ended"):
         return Message("from {year} on", year=first)
-    return Message("{year}", year=first) if first == last else Message("{first}–{last}", first=first, last=last)
+    return Message("in {year}", year=first) if first == last else Message("{first}–{last}", first=first, last=last)
 
 
 def restriction_text(loads: Line) -> str:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, cast
 from pierrel_bayes.berth.toml import require_no_forms
 from pierrel_bayes.report import pages, sheets
 from pierrel_bayes.report.words import Words
+from pierrel_bayes.report.workbook import write_tables
 from pierrel_bayes.support.defaults import DEFAULT_OUT, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import alone_in, claim_stem, remove, user_path, write_bytes
@@ -64,12 +65,13 @@ def _write_berth(result: "Assessment", folder: Path, _: Words, progress: Progres
 
     progress(Message("Drawing the report"), 0, 1)
     stem, main_chart = claim_stem(folder, result.name), result.plot(lang=_.lang)
-    page = pages.document(result.name, _.lang, [berth_article(result, _.lang, main_chart)])
+    cover = pages.Cover(pages.BERTH_SUBJECT, result.year, result.berth.synthetic, result.by_weakest_pile)
+    page = pages.report(result.name, _.lang, [berth_article(result, _.lang, main_chart)], cover)
     require_no_forms(berth_report_files(folder, stem))
     remove(berth_report_files(folder, stem))
     main_chart.set_layout_engine("none")  # the page has laid it out
     save_figure(main_chart, folder / f"{stem}-beta.png")
-    sheets.write_tables(sheets.berth_tables(result, _), folder, stem, _)
+    write_tables(sheets.berth_tables(result, _), folder, stem, _)
     return write_bytes(folder / f"{stem}.html", page.encode())
 
 

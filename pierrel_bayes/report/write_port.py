@@ -1,5 +1,6 @@
 """Writing a port's report: its own page, and each berth's."""
 
+import json
 from pathlib import Path
 
 from pierrel_bayes.berth.toml import require_no_forms
@@ -7,7 +8,8 @@ from pierrel_bayes.portfolio.plan_result import Plan
 from pierrel_bayes.portfolio.ranking import Ranking
 from pierrel_bayes.portfolio.workers import Workers
 from pierrel_bayes.report import pages
-from pierrel_bayes.report.port_page import write_port_part
+from pierrel_bayes.report.port_page import port_chapter_count, write_port_part
+from pierrel_bayes.report.sheets import checkers_tables
 from pierrel_bayes.report.words import Words
 from pierrel_bayes.support.defaults import Progress
 from pierrel_bayes.support.files import remove, write_bytes
@@ -23,23 +25,30 @@ def write_port(result: Ranking | Plan, out: Path, _: Words, jobs: int | None, pr
     """Write the report into `out`, and return its path."""
     ranking, plan = (result.ranking, result) if isinstance(result, Plan) else (result, None)
     require_no_forms(port_report_files(out))
-    articles = _berth_articles(ranking, out, _.lang, jobs, progress)
+    files = _berth_parts(ranking, out, _.lang, jobs, progress)
     remove(port_report_files(out))
-    if len(articles) <= _MOST_INLINE:
-        links = [f"#part-{number}" for number in range(1, len(articles) + 1)]
-        parts = [file.read_text(encoding="utf-8") for file in articles]
-    else:
-        links, parts = [f"berths/{Path(berth['result']).stem}.html" for berth in ranking.berths], []
-        for berth, link, file in zip(ranking.berths, links, articles, strict=True):
-            page = pages.document(berth["name"], _.lang, [file.read_text(encoding="utf-8")], back="../report.html")
-            write_bytes(out / link, page.encode())
-    page = pages.document(ranking.name, _.lang, [write_port_part(ranking, plan, links, out, _.lang), *parts])
-    return write_bytes(out / "report.html", page.encode())
+    subject = Message("Maintenance plan for the wharves") if plan else Message("Assessment and ranking of the wharves")
+    cover = pages.Cover(subject, ranking.year, any(x["synthetic"] for x in ranking.berths), ranking.by_weakest_pile)
+    links, chapters, checks = [], [], []
+    for number, (berth, file) in enumerate(zip(ranking.berths, files, strict=True), port_chapter_count(plan)):
+        article, tables = json.loads(file.read_bytes())
+        checks.append(tables)
+        if len(files) <= _MOST_INLINE:
+            links.append(f"#part-{number}")
+            chapters.append(article)
+            continue
+        links.append(f"berths/{Path(berth['result']).stem}.html")
+        own = cover._replace(subject=pages.BERTH_SUBJECT, synthetic=berth["synthetic"])
+        write_bytes(
+            out / links[-1], pages.report(berth["name"], _.lang, [article], own, back="../report.html").encode()
+        )
+    chapters = [*write_port_part(ranking, plan, links, checks, out, _.lang), *chapters]
+    return write_bytes(out / "report.html", pages.report(ranking.name, _.lang, chapters, cover).encode())
 
 
-def _berth_articles(ranking: Ranking, out: Path, lang: str, jobs: int | None, progress: Progress) -> list[Path]:
-    """Each berth's article as a file in the cache, drawing only those that are not there yet."""
-    files = [out / "cache" / f"{key_of(b['result'], ranking.year, lang, code_key())}.html" for b in ranking.berths]
+def _berth_parts(ranking: Ranking, out: Path, lang: str, jobs: int | None, progress: Progress) -> list[Path]:
+    """Each berth's chapter and its checker's tables, as a file in the cache. Only those that are missing are made."""
+    files = [out / "cache" / f"{key_of(b['result'], ranking.year, lang, code_key())}.page" for b in ranking.berths]
     missing = {
         file: (ranking.folder.absolute() / berth["result"], ranking.year, lang)
         for file, berth in zip(files, ranking.berths, strict=True)
@@ -47,17 +56,18 @@ def _berth_articles(ranking: Ranking, out: Path, lang: str, jobs: int | None, pr
     }
     progress(Message("Drawing the report"), 0, len(missing) + 1)
     with Workers(jobs) as workers:
-        for done, (file, article) in enumerate(workers.run(_article_job, missing.items(), len(missing)), 1):
-            if isinstance(article, BaseException):
-                raise article
-            write_bytes(file, article.encode())
+        for done, (file, part) in enumerate(workers.run(_berth_part, missing.items(), len(missing)), 1):
+            if isinstance(part, BaseException):
+                raise part
+            write_bytes(file, part.encode())
             progress(Message("Drawing the report"), done, len(missing) + 1)
     return files
 
 
-def _article_job(job: tuple[Path, int, str]) -> str:
+def _berth_part(job: tuple[Path, int, str]) -> str:
     from pierrel_bayes.assessment.result import load_result
     from pierrel_bayes.report.berth_page import berth_article
 
     file, year, lang = job
-    return berth_article(load_result(file).in_year(year), lang)
+    result = load_result(file).in_year(year)
+    return json.dumps([berth_article(result, lang), checkers_tables(result)])

@@ -18,6 +18,7 @@ MOVED = {
     "validation": "studies.validation",
     "published": "studies.published",
     "errors": "support.errors",
+    "assessment.check": "report.check",
     "assessment.allowable": "planning.allowable",
     **{f"{old}.{name}": f"motions.{name}" for old in ("seismic", "studies.seismic") for name in _MOTIONS},
 }

@@ -16,7 +16,8 @@ LOCALE = Path(__file__).parent.parent / "locale"
 class Message(str):
     """Reads as its English, so a program can treat it as plain text. A value may itself be a Message.
 
-    A value is text, a number, or a list of those; a list is joined with the language's comma.
+    A value is text, a number, or a list of those; a list is joined with the language's comma. One that is named
+    `yen` is shown in the language's own unit of money.
     """
 
     key: str
@@ -49,7 +50,14 @@ def fill(key: str, values: dict[str, Any], lang: str) -> str:
         return show(value, lang) if isinstance(value, Message) else value
 
     wording = key if lang == "en" else japanese().get(key, key)
-    return wording.format(**{name: shown(value) for name, value in values.items()})
+    return wording.format(**{name: _yen_text(x, lang) if name == "yen" else shown(x) for name, x in values.items()})
+
+
+def _yen_text(yen: float, lang: str) -> str:
+    """Japanese budgets are written in thousands of yen, whatever their size."""
+    if lang == "ja":
+        return f"{yen / 1000:,.0f}千円"
+    return f"{yen:,.0f} yen" if yen < 1e6 else f"{yen / 1e6:,.1f}".removesuffix(".0") + " million yen"
 
 
 @cache

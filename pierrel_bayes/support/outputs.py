@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
-PORT_TABLES = ("ranking", "plan", "policies", "policy_costs", "policy_beta", "restrictions", "inspections", "notes")
-BERTH_TABLES = ("curve", "blocks", "piles", "notes")
+_SHARED_TABLES = ("stress_check", "walls", "notes")
+_PLAN_TABLES = ("plan", "costs", "policies", "policy_costs", "policy_beta", "restrictions", "inspections")
+PORT_TABLES = ("ranking", *_PLAN_TABLES, *_SHARED_TABLES)
+BERTH_TABLES = ("curve", "blocks", "piles", *_SHARED_TABLES)
 _PORT_CHARTS = ("threshold-years", "years-short", "policies")
 
 

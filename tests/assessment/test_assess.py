@@ -126,11 +126,12 @@ def test_a_write_that_fails_leaves_the_old_result(result, tmp_path, monkeypatch)
     file = result.save(tmp_path / "berth.nc")
     before = file.read_bytes()
 
-    def fill_the_disk(_, scratch, **__):
-        scratch.write_bytes(b"half")
+    def fill_the_disk(scratch, data):
+        with scratch.open("wb") as stream:
+            stream.write(data[: len(data) // 2])
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(xr.DataTree, "to_netcdf", fill_the_disk)
+    monkeypatch.setattr(type(file), "write_bytes", fill_the_disk)
     with pytest.raises(pb.InputError, match="the disk is full"):
         result.save(file)
     assert [each.read_bytes() for each in tmp_path.iterdir()] == [before]

@@ -107,7 +107,7 @@ def test_a_jacket_of_its_row_in_one_zone_does_not_stand_for_the_plate_on_a_pile_
     plan = pb.plan(file.parent, budget=1e9, year=2026, out=tmp_path / "out", jobs=1)
     jackets = [x for x in plan.works if x["work"] == "jacketing" and x["rows"] == [2] and x["year"] == 2026]
     assert [x["zones"] for x in jackets if not x["piles"]] == [["low_water"]]
-    assert sorted(zone for x in jackets for zone in x["zones"]) == sorted(pb.load_berth(file).exposed_zones[:-1])
+    assert [x["zones"] for x in jackets if x["piles"] == ["B-4"]] == [pb.load_berth(file).exposed_zones[:-1]]
 
 
 def test_an_old_a_that_was_never_mended_still_counts(tmp_path):

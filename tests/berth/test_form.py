@@ -99,13 +99,15 @@ def test_it_is_the_same_after_libreoffice_has_saved_it(blank, tmp_path):
     saved = {file.stem: pb.load_berth(file).to_dict() for file in (tmp_path / "saved").iterdir()}
     example = pb.load_berth(blank["ja"]).to_dict()
     assert saved == {"rich": RICH.to_dict(), "sums": example, "berth": example}
-    assert len(pb.check(tmp_path / "saved")["failed"]) == 1  # all three are found; the rich one lacks its files
+    (tmp_path / "saved" / "sums.xlsx").unlink()  # it has the example's name
+    found = pb.check(tmp_path / "saved")  # both are found; the rich one lacks its files
+    assert [[x["file"] for x in found[part]] for part in ("berths", "failed")] == [["berth.xlsx"], ["rich.xlsx"]]
 
 
 def test_a_form_in_a_ports_folder_gives_the_numbers_of_its_toml(tmp_path):
     berth = rusting("Quay", 0.05)
     write_berth(tmp_path / "port" / "a.toml", berth)
-    (tmp_path / "port" / "b.xlsx").write_bytes(form_bytes(berth.to_dict(), "ja"))
+    (tmp_path / "port" / "b.xlsx").write_bytes(form_bytes(berth.replace(name="Form").to_dict(), "ja"))
     (tmp_path / "port" / "~$b.xlsx").write_bytes(b"Excel's lock")
     openpyxl.Workbook().save(tmp_path / "port" / "survey.xlsx")
     ranking = pb.assess_port(tmp_path / "port", year=2026, out=tmp_path / "out", jobs=1)

@@ -81,7 +81,7 @@ def test_agrees_with_its_plain_twin_on_random_berths():
     for seed in range(30):
         berth, kh, loss_mm, force_kn, points = random_problem(seed)
         load_kn_m = line_load_kn_m(berth, berth.deck.surcharge_kpa)
-        plain = solve_plainly(build_frame(berth), kh, loss_mm, load_kn_m, force_kn, points)
+        plain = [pile[:3] for pile in solve_plainly(build_frame(berth), kh, loss_mm, load_kn_m, force_kn, points)]
         np.testing.assert_allclose(
             by_row(berth, kh, loss_mm, force_kn, points)[0], plain, rtol=0.005, err_msg=str(seed)
         )

@@ -319,12 +319,10 @@ def test_a_plans_sheet_of_works_gives_a_form_the_planned_beta(tmp_path):
     (form := tmp_path / "berth.xlsx").write_bytes(form_bytes(lined(more_mm=1.0).to_dict(), "ja"))
     plan = pb.plan(tmp_path, budget=1e9, out=tmp_path / "out", **OPTIONS)
     pb.write_report(plan, tmp_path / "out", lang="ja")
-    book, [works] = (
-        openpyxl.load_workbook(form),
-        openpyxl.load_workbook(tmp_path / "out" / "works" / "berth-works.xlsx"),
-    )
+    [works] = openpyxl.load_workbook(tmp_path / "out" / "works" / "berth-works.xlsx")
 
     def copy_sheet(title):
+        book = openpyxl.load_workbook(form)
         copy = book.create_sheet(title)
         for line in works.iter_rows(values_only=True):
             copy.append(line)

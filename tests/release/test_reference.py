@@ -35,7 +35,7 @@ def function_faults(function):
 
 def class_faults(kind):
     fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
-    named = {each.name for each in described(kind, "attributes")}
+    named = {each.name for own in kind.__mro__[:-1] for each in described(own, "attributes")}
     yield from (field.name for field in fields if field.name not in named and not field.name.startswith("_"))
     for name, member in vars(kind).items():
         if hasattr(member, "__get__") and not name.startswith(("_", "model_")) and not getattr(kind, name).__doc__:

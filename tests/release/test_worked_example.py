@@ -85,4 +85,4 @@ def test_the_plan(plan):
 
 
 def test_no_plate_goes_on_the_sound_row_to_draw_load_off_the_thin_one(plan):
-    assert {row for work in plan.works if work["work"] == "jacketing" for row in work["rows"]} <= {2}
+    assert {row for work in plan.works if work["work"] == "jacketing" for row in work["rows"]} == {2}

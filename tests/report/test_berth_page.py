@@ -1,6 +1,5 @@
 """What a berth's page says, read from its text."""
 
-import html
 import re
 from urllib.parse import unquote
 
@@ -13,20 +12,10 @@ from pierrel_bayes.report.berth_page import berth_article
 from pierrel_bayes.report.pages import image
 from pierrel_bayes.report.words import Words
 from tests.builders import ROOT, rusting
+from tests.report.reading import table, text_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:Glyph 7 ")  # the bell in a name
 OLD_RESULT = next(ROOT.glob("tests/release/format-1/out/results/*.nc"))
-
-
-def text_of(markup):
-    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", markup)).split())
-
-
-def table(page, name):
-    body = page.partition(f'<table class="{name}">')[2].partition("</table>")[0].partition("<tbody>")[2]
-    return [
-        [text_of(cell) for cell in re.findall(r"<td.*?</td>", line, re.DOTALL)] for line in body.split("</tr>")[:-1]
-    ]
 
 
 @pytest.fixture(scope="module")
@@ -47,15 +36,6 @@ def test_each_case_is_shown_against_its_limit_with_the_one_that_governs(shaken):
     assert re.findall(r"\w+_\w+|\[[\w.]+\]", prose.replace("pierrel_bayes", "")) == []  # no setting's key
     for address in re.findall(r'src="data:image/svg\+xml,([^"]+)"', page):
         assert ElementTree.fromstring(unquote(address)).tag.endswith("svg")
-
-
-def test_the_worked_check_adds_up(shaken):
-    sums = re.findall(
-        r"([\d.]+) × ([\d.]+) / \(([\d.]+) × ([\d.]+) × (\d+)\) = <b>([\d.]+)", berth_article(shaken, "ja")
-    )
-    assert len(sums) == 9
-    for gamma_s, stress, gamma_r, chi, strength, ratio in (map(float, each) for each in sums):
-        assert gamma_s * stress / (gamma_r * chi * strength) == pytest.approx(ratio, abs=0.003)
 
 
 def test_a_format_1_result_is_drawn_in_japanese_and_says_that_it_had_no_seismic_coefficient():

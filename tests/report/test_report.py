@@ -2,8 +2,10 @@
 
 import csv
 import json
+import re
 import shutil
 import warnings
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -12,6 +14,7 @@ from matplotlib.figure import Figure
 import pierrel_bayes as pb
 from pierrel_bayes.report import write_port
 from tests.builders import pierrel, rusting, write_berth
+from tests.report.reading import table, text_of
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "[bold]x", "$x_$", "../x"]
 
@@ -61,7 +64,7 @@ def test_sorting_and_following_a_link_with_no_error_and_no_network(run, browser,
     beta.click()
     beta.click()
     assert texts(browser, "#ranking a") == NAMES[::-1]
-    browser.find_element("link text", NAMES[0]).click()
+    browser.find_element("css selector", "#verdicts a").click()
     in_view = "return [...document.querySelectorAll('h1')].find(h => h.getBoundingClientRect().top >= 0).textContent"
     assert browser.execute_script(in_view) == NAMES[0]
     assert browser.execute_script("return [...document.images].filter(image => image.naturalWidth > 0).length") >= 5
@@ -88,7 +91,7 @@ def test_nothing_is_written_outside_the_output_folder(run, tmp_path):
     assert {each.name for each in run[0].parent.iterdir()} == {"port", "out"}
     done = pierrel("assess", run[0].parent / "port" / "4.toml", "--out", tmp_path / "deep" / "out")
     assert done.returncode == 0
-    assert {file.parent for file in tmp_path.rglob("*.*")} == {tmp_path / "deep" / "out"}
+    assert {file.relative_to(tmp_path).parts[:2] for file in tmp_path.rglob("*.*")} == {("deep", "out")}
 
 
 @pytest.mark.parametrize("lang", ["en", "ja"])
@@ -122,3 +125,36 @@ def test_the_report_is_drawn_again_from_stored_results_alone(run, tmp_path):
     assert [line for line in again.splitlines() if "<img" not in line] == [
         line for line in first.splitlines() if "<img" not in line
     ]
+
+
+def printed_height_mm(browser, selector):
+    """How tall a part of the page is, in the style and the width in which it prints."""
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    try:
+        browser.execute_script("document.body.style.width = '184mm'")
+        return browser.find_element("css selector", selector).size["height"] * 25.4 / 96
+    finally:
+        browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+
+
+@pytest.mark.parametrize("lang", ["en", "ja"])
+def test_the_managers_page_fits_one_sheet_however_long_the_plan_and_says_nothing_twice(run, browser, tmp_path, lang):
+    plan = pb.load_port_result(run[0])
+    works = [work | {"year": year} for year in range(2026, 2031) for work in plan.works if work["year"]]
+    long = replace(plan, ranking=replace(plan.ranking, berths=3 * list(plan.ranking.berths)), works=works)
+    browser.get(pb.write_report(long, tmp_path, lang=lang, jobs=1).as_uri())
+    assert len(texts(browser, "#next tbody tr")) == len(texts(browser, "#verdicts tbody tr")) == 8
+    said = texts(browser, "#part-0 p, #part-0 li")
+    assert len(set(said)) == len(said)
+    assert 150 < printed_height_mm(browser, "#part-0") < 267  # A4, less its margins
+
+
+def test_chapters_and_figures_are_numbered_in_order_and_the_contents_lead_to_them(run, tmp_path):
+    page = pb.write_report(pb.load_port_result(run[0]), tmp_path, jobs=1).read_text(encoding="utf-8")
+    assert re.findall(r'<h1 data-number="(\d+)"', page) == [str(x) for x in range(1, 3 + len(NAMES) + 2)]
+    figures = re.findall(r"<figcaption><b>Figure (\d+\.\d+)", page)
+    assert len(set(figures)) == len(figures) == page.count("<figure>") > 5 * len(NAMES)
+    assert set(re.findall(r'href="#([^"]+)"', page)) <= set(re.findall(r' id="([^"]+)"', page))
+    summary = page.partition('<article id="part-0"')[2].partition("</article>")[0]
+    assert [line[1] for line in table(summary, "verdicts")] == NAMES
+    assert "hreshold" not in text_of(page.partition('<article id="part-0"')[2].partition('<article id="part-3"')[0])

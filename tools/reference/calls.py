@@ -13,7 +13,7 @@ from tools.reference.markdown import table
 
 # A name goes under the first heading that has the start of its module's path.
 _HEADINGS = {
-    "Describing a berth": ("berth", "records", "assessment.check"),
+    "Describing a berth": ("berth", "records", "report.check"),
     "Assessing a berth": ("assessment",),
     "Ranking and planning a port": ("portfolio", "planning"),
     "Reports and charts": ("report",),

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.report import style
 from pierrel_bayes.report.charts.reliability import heading, of_block
+from pierrel_bayes.report.conditions import protection_titles
 from pierrel_bayes.report.style import BLUE, GREY, INK, RED, chart, new_figure
 from pierrel_bayes.report.words import Words
 
@@ -148,6 +149,7 @@ def plot_updates(result: "Assessment", *, lang: str = "en") -> Figure:
     """
     _, posterior, prior, evidence = Words(lang), result.posterior, result.prior, result.fact("evidence")
     names = [name for name in _QUANTITIES if name in posterior and _worth_showing(name, result)]
+    works = protection_titles(result.berth)
     counts = [int(posterior[name][0, 0].size) for name in names]
     figure = new_figure(8, 0.8 + sum(0.3 * count + 0.6 for count in counts))
     for axes, name in zip(
@@ -167,7 +169,7 @@ def plot_updates(result: "Assessment", *, lang: str = "en") -> Figure:
         ticks = [str(tick) for tick in posterior[dims[0]].to_numpy()] if dims else [""]
         axes.set_yticks(
             range(len(ticks)),
-            [_.term(tick) if dims == ("zone",) else style.shorten(tick, 24) for tick in ticks],
+            [_.term(x) if dims == ("zone",) else style.shorten(_.message(works.get(x, "")) or x, 30) for x in ticks],
             fontsize=9,
         )
         axes.set_ylim(len(ticks) - 0.4, -0.6)

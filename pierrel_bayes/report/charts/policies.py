@@ -54,7 +54,7 @@ def plot_policies(plan: Plan, *, lang: str = "en") -> Figure:
     short_axes.set_ylabel(_("Berth-years short so far"))
     short_axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     for axes in (cost_axes, short_axes):
-        axes.set(xlabel=_("Year"), ylim=(0, max(axes.get_ylim()[1], 1)))
+        axes.set(xlabel=_("Plan year"), ylim=(0, max(axes.get_ylim()[1], 1)))
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         axes.grid(True)
     figure.suptitle(heading(plan.ranking, _("the policies compared"), _, plan), x=0.01, ha="left")

@@ -146,7 +146,7 @@ def plot_years_short(result: "Plan | Ranking", *, lang: str = "en") -> Figure:
                     x, at, look.marker, color=look.colour, markeredgecolor=INK, label=_.message(WORK_TITLES[kind])
                 )
     axes.set_yticks(range(len(berths)), [style.shorten(berth["name"], 30) for berth in berths], fontsize=9)
-    axes.set(xlim=(years[0] - 1, years[-1] + 1), ylim=(max(len(berths), 1) - 0.4, -0.6), xlabel=_("Year"))
+    axes.set(xlim=(years[0] - 1, years[-1] + 1), ylim=(max(len(berths), 1) - 0.4, -0.6), xlabel=_("Plan year"))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.grid(True)
     whole = len(berths) == len(ranking.berths)
@@ -178,7 +178,8 @@ def _legend(figure: Figure, axes: Axes) -> None:
 
 def money_axis(axis: Axis, title: str, currency: str, _: Words) -> None:
     """Label an axis of amounts."""
-    unit, scale = (_("million yen"), 1e6) if currency == "JPY" else (currency, 1.0)
+    in_yen = (_("thousand yen"), 1e3) if _.lang == "ja" else (_("million yen"), 1e6)
+    unit, scale = in_yen if currency == "JPY" else (currency, 1.0)
     axis.set_label_text(_("{title} ({unit})", title=title, unit=unit) if unit else title)
     axis.set_major_formatter(FuncFormatter(lambda amount, _: amount_text(amount / scale)))
 
@@ -212,7 +213,8 @@ def plot_plan(plan: "Plan", *, lang: str = "en") -> Figure:
             )
             below += amounts
     axes.axhline(plan.budget, color=RED, linestyle="-.", label=_("Yearly budget"))
-    axes.set(xlim=(years[0] - 0.7, years[-1] + 0.7), ylim=(0, 1.12 * (max(plan.budget, *below) or 1)), xlabel=_("Year"))
+    axes.set(xlim=(years[0] - 0.7, years[-1] + 0.7), ylim=(0, 1.12 * (max(plan.budget, *below) or 1)))
+    axes.set_xlabel(_("Plan year"))
     money_axis(axes.yaxis, _("Spending"), plan.ranking.currency, _)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.grid(True, axis="y")

@@ -13,6 +13,7 @@ from pierrel_bayes.berth.cases import load_cases
 from pierrel_bayes.berth.form import with_cells
 from pierrel_bayes.records.folder import list_berths
 from pierrel_bayes.records.reading import marked_files
+from pierrel_bayes.report.marked_sheets import write_marked_sheets
 from pierrel_bayes.support.errors import InputError, check_language
 from pierrel_bayes.support.files import claim_stem, user_path
 
@@ -61,9 +62,7 @@ def check(path: str | PathLike[str], *, out: str | PathLike[str] | None = None, 
 
 
 def _show_sheets(berth: Berth, out: Path, lang: str) -> Path:
-    """It is written before the records are judged, since it is most wanted where they have errors."""
-    from pierrel_bayes.report.marked_sheets import write_marked_sheets
-
+    """Write the page of marked cells. That comes before the records are judged, as it is most wanted for errors."""
     return write_marked_sheets(
         berth.name, marked_files(berth), out / f"{claim_stem(out, berth.name)}-sheets.html", lang
     )
