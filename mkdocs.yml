@@ -23,16 +23,17 @@ nav:
   - Start:
       - first-assessment.md
       - quick-start-ja.md
-      - worked-example.md
+      - report.md
   - Use:
-      - berth-file.md
-      - loads.md
       - records.md
       - inspections.md
-      - ports.md
       - planning.md
+      - ports.md
+      - berth-file.md
+      - loads.md
       - results.md
   - Understand:
+      - worked-example.md
       - method.md
       - models.md
       - validation.md

@@ -48,9 +48,9 @@ def owed_survey(result: Assessment, counts: Sequence[RowCount], n_years: int, du
         return Survey(year, tuple(each for each in unread if (each in EXPOSED) != in_ground), of_unread=True)
     soon_due = due is not None and due - needed <= _ROUTINE_YEARS
     if (soon_due or round(sum(count.bad for count in counts)) > 0) and any(count.unmeasured for count in counts):
-        return Survey(year, EXPOSED, every_pile=True)
+        return Survey(year, tuple(result.berth.exposed_zones), every_pile=True)
     year = max(year, max(result.fact("survey_years")) + _ROUTINE_YEARS - result.year)
-    return Survey(year, EXPOSED) if year < (n_years if due is None else due) else None
+    return Survey(year, tuple(result.berth.exposed_zones)) if year < (n_years if due is None else due) else None
 
 
 def survey_of_the_ground(result: Assessment, outlook: Outlook, best: Programme) -> Survey | None:

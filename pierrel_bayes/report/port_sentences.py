@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pierrel_bayes.portfolio.ranking import Ranking
 
 NEAR_YEARS = 5  # the span of the manager's table of works
-MOST_SUMMARY_LINES = 8  # in each table of the manager's page
+SUMMARY_LINES = 16  # in the two tables of the manager's page; the berths take half at most
 _CAUSES = "fender", "guess", ""
 
 

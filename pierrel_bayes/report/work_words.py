@@ -99,7 +99,7 @@ def piles_text(works: Sequence[Line], *, every_name: bool = False) -> str:
     rows = sorted({row for work in works for row in work["rows"]})
     where = Message("row {row}", row=rows[0]) if len(rows) == 1 else Message("rows {rows}", rows=rows)
     if blocks := first.get("blocks"):
-        where = Message("{block}, {place}", block=list(blocks), place=where)
+        where = Message("{rows} in {blocks}", rows=where, blocks=list(blocks))
     if first["piles"]:
         names = [name for work in works for name in work["piles"]]
         if len(names) > _MOST_NAMED and not every_name:

@@ -18,8 +18,8 @@ Lines = Sequence[Mapping[str, Any]]
 Tables = dict[str, Lines]
 THOUSAND_YEN = "_kyen"  # ends the key of a column in that unit
 # In the widths of a digit. A page that is wider than the last would print too small to read.
-_NARROWEST, _WIDEST, _PADDING, _PAGE_WIDTH = 7, 56, 2, 235
-_A4 = 9
+_NARROWEST, _WIDEST, _PADDING, _PAGE_WIDTH = 8, 56, 2, 200
+_A4, _LINE_HEIGHT_PT = 9, 15
 # The columns of the widest tables that are shown and printed. The rest are folded away, under a + sign.
 _PRINTED = {
     "ranking": r"rank|name|limit_year|years_left|governing_case|margin|rests_on|code_ratio|grades_facility|reason",
@@ -83,16 +83,21 @@ def _write_cells(book: Any, sheet: Any, keys: list[str], grid: list[list[Any]]) 
 
 
 def _lay_out(sheet: Any, name: str, keys: list[str], grid: list[list[Any]]) -> None:
-    """Set the columns' widths, and the page: A4 on its side, with the header and the first column on every page."""
-    printed_width = 0
+    """Size the columns and lines, and set the page: A4 on its side, with the header and first column repeated."""
+    printed_width, line_counts = 0, [1] * len(grid)
     for column, (title, *cells) in enumerate(zip(*grid, strict=True)):
         digits = _number_format(keys[column], cells)
+        widths = [_width(cell, digits) for cell in (title, *cells)]
         # A header may break into lines, but for an English key, which has no space to break at.
-        least = len(title) if title.isascii() else min(_width(title, digits), 2 * _NARROWEST)
-        width = min(max(least, _NARROWEST, *(_width(cell, digits) for cell in cells)) + _PADDING, _WIDEST)
+        width = min(max(_NARROWEST, *widths[not title.isascii() :]), _WIDEST)
         is_printed = re.fullmatch(_PRINTED.get(name, ".*"), _bare(keys[column]))
-        sheet.set_column(column, column, width, None, {} if is_printed else {"level": 1, "hidden": True})
-        printed_width += width * bool(is_printed)
+        sheet.set_column(column, column, width + _PADDING, None, {} if is_printed else {"level": 1, "hidden": True})
+        if is_printed:
+            printed_width += width + _PADDING
+            line_counts = [max(count, math.ceil(own / width)) for count, own in zip(line_counts, widths, strict=True)]
+    for row, count in enumerate(line_counts):
+        if count > 1:  # LibreOffice would otherwise show only the first line
+            sheet.set_row(row, count * _LINE_HEIGHT_PT)
     sheet.freeze_panes(1, 1)
     if name != "costs":  # sorting would move its line of sums
         sheet.autofilter(0, 0, len(grid) - 1, len(keys) - 1)
@@ -133,7 +138,7 @@ def _width(value: Any, number_format: str) -> int:
 
 def _grid(name: str, lines: Lines, _: Words) -> tuple[list[str], list[list[Any]]]:
     """A table's keys, and its cells under their headers. English keeps the keys and values of the JSON."""
-    keys = list(max(lines, key=len))
+    keys = max((list(line) for line in lines), key=len)
     if _.lang == "en":
         return keys, [keys, *([line.get(key) for key in keys] for line in lines)]
     headers = [_("Plan year") if key == "year" and name in _BY_PLAN_YEAR else _japanese_header(key) for key in keys]

@@ -70,7 +70,6 @@ def test_beta_and_the_due_year(result):
 
 
 def test_the_plan(plan):
-    """The sampler's noise picks among plans of nearly the same cost, so the cost is held and not the pick."""
     year, cost = stated(r"Work in (\d+)"), 1e6 * stated(r"with (\d+) million yen to set up")
     for piles, length_m, area_m2, price in table("Piles").values():
         assert area_m2 == approx(piles * math.pi * 0.7 * length_m, abs=0.05)
@@ -78,11 +77,15 @@ def test_the_plan(plan):
     assert stated(r"the work costs ([\d.]+) million") == approx(cost / 1e6, abs=0.05)
     discounted = 1e6 * stated(r"that is ([\d.]+) million")
     assert discounted == approx(cost / 1.04 ** (year - 2026), abs=5e4)
-    survey, *works = plan.works
-    assert (survey["work"], survey["year"]) == ("survey", approx(stated(r"The survey of (\d+)"), abs=1))
-    assert sum(work["present_cost"] for work in works) == approx(discounted, rel=0.1)
-    assert [work["year"] for work in works] == approx([year] * len(works), abs=2)
+    [survey] = (work for work in plan.works if work["work"] == "survey")
+    assert survey["year"] == approx(stated(r"The survey of (\d+)"), abs=1)
+    first = [work for work in plan.works if work["work"] != "survey" and not work["renewal"]]
+    assert [(work["work"], work["rows"]) for work in first] == [("lining", [1]), ("lining", [2])]
+    assert sum(work["cost"] for work in first) == approx(cost, rel=0.001)
+    assert [work["year"] for work in first] == approx([year] * 2, abs=2)
 
 
 def test_no_plate_goes_on_the_sound_row_to_draw_load_off_the_thin_one(plan):
-    assert {row for work in plan.works if work["work"] == "jacketing" for row in work["rows"]} == {2}
+    [works] = (policy["works"] for policy in plan.policies if policy["name"] == "corrective")
+    assert next(work["rows"] for work in works if work["work"] == "jacketing") == [2]
+    assert {row for work in works if work["work"] == "jacketing" and work["year"] < 2045 for row in work["rows"]} == {2}

@@ -88,8 +88,9 @@ def _draw_axial_forces(axes: Axes, berth: Berth, piles: list[PileForces]) -> Non
         levels_m = pile.levels_m[[0, -1]]
         axis_m, colour = _axis_m(berth, number, levels_m), BLUE if pile.axial_kn > 0 else ORANGE
         axes.fill_betweenx(levels_m, axis_m, axis_m + scale * pile.axial_kn, color=colour, alpha=0.3)
-        at = (np.dot([0.3, 0.7], each) for each in (axis_m, levels_m))
-        axes.text(*at, f"{pile.axial_kn:+,.0f}".replace("-", "−"), ha="center", **_BACKED)
+        down = (0.85, 0.5, 0.68)[number % 3]  # raked piles cross, so neighbours' labels stand at other levels
+        x_m, level_m = (float(np.dot([1 - down, down], each)) for each in (axis_m, levels_m))
+        axes.text(x_m, level_m, f"{pile.axial_kn:+,.0f}".replace("-", "−"), ha="center", **_BACKED)
 
 
 @chart
