@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any, TypeVar
@@ -33,12 +33,6 @@ def kernel(function: Function) -> Function:
 def hot_kernel(function: Function) -> Function:
     """A kernel that allocates nothing."""
     return _on_disk(function, partial(numba.njit, nogil=True, no_cfunc_wrapper=True, **_HOT))
-
-
-@cache
-def c_function(function: Callable[..., Any], signature: Any) -> Any:
-    """A kernel that is compiled now, and has an `address` for other languages to call."""
-    return _on_disk(function, partial(numba.cfunc, signature, **_PLAIN))
 
 
 def step(function: Function) -> Function:

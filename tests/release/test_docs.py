@@ -15,7 +15,8 @@ import pytest
 
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.port import Port
-from tests.builders import ROOT, section_1
+from tests.builders import ROOT, pierrel, section_1, strict_json
+from tests.report.reading import table, tables
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # `.ci/run` itself calls make, and these benchmarks take over an hour together.
@@ -82,6 +83,20 @@ def test_the_commands_run(page, checkout):
     script = "\n".join(lines).replace("make demo", "pierrel demo")
     assert run(["bash", "-ec", script], checkout) == 0
     assert run([sys.executable, "-c", "".join(blocks(page, "python"))], checkout) == 0
+
+
+@pytest.mark.slow
+@pytest.mark.xdist_group("demo")
+def test_the_demo_gives_a_whole_plan_of_an_ordinary_port_and_its_report(checkout):
+    plan = strict_json(pierrel("demo", "--json", cwd=checkout).stdout)
+    berths = [file for file in (checkout / "data" / "demo").glob("*.toml") if file.name != "port.toml"]
+    assert ({berth["file"] for berth in plan["berths"]}, plan["failed"]) == ({file.name for file in berths}, [])
+    assert sum(berth["standing"]["code_ever_met"] for berth in plan["berths"]) >= len(berths) - 1
+    assert 0 < max(line["amount"] for line in plan["spending"]) <= plan["budget"]
+    assert plan["totals"]["years_short"] == 0 < plan["policies"][0]["years_short"]
+    page = (checkout / plan["report"]).read_text(encoding="utf-8")
+    assert [line[1] for line in table(page, "verdicts")] == [berth["name"] for berth in plan["berths"]]
+    assert len(tables(page, "ratios")) == len(berths)
 
 
 @pytest.mark.slow

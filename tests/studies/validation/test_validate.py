@@ -12,6 +12,7 @@ from pierrel_bayes.studies.published import Comparison
 from pierrel_bayes.studies.validation import to_markdown
 from tests.builders import ROOT, strict_json
 
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("validate")]
 # Stated here too, so that dropping a figure or widening a tolerance cannot pass: the count, and the widest.
 GUARDS = {
     "Fender and ship": (10, 2.35),
