@@ -229,7 +229,7 @@ def _print_ranking(ranking: "Ranking") -> None:
     console.say(Message("{name} (synthetic records)", name=ranking.name) if synthetic else ranking.name)
     console.say(*port_sentences.port_answer(ranking), *port_sentences.port_cautions(ranking))
     console.say(Message("β in berthing is for {basis}.", basis=Words(console.language())(BASIS)), "")
-    graded = any(berth["grades"] for berth in ranking.berths)
+    graded, has_worst = any(berth["grades"] for berth in ranking.berths), len(ranking.berths) > ranking.worst
     lines = [
         [
             str(berth["rank"]),
@@ -239,14 +239,14 @@ def _print_ranking(ranking: "Ranking") -> None:
             "-" if berth["years_left"] is None else str(berth["years_left"]),
             f"{berth['margin']:+.2f}",
             beta_text(berth["beta"], berth["beta_bound"]),
-            f"{berth['chance_worst']:.0%}",
+            *[f"{berth['chance_worst']:.0%}"] * has_worst,
             *[reasons.grade_mark(berth["grades"])] * graded,
         ]
         for berth in ranking.berths
     ]
     headers = ["", Message("Berth"), Message("Due"), Message("Governing case"), Message("Years left")]
     headers += [Message("1 less the stress ratio") if ranking.rule == "code_check" else Message("Margin of β")]
-    headers += [Message("β in berthing"), Message("In worst {count}", count=ranking.worst)]
+    headers += [Message("β in berthing"), *[Message("In worst {count}", count=ranking.worst)] * has_worst]
     _print_some([*headers, *[Message("Visual grade")] * graded], lines, 4)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pierrel_bayes.planning.bill import Estimator
 from pierrel_bayes.planning.programme import EVERY_ROW, STEEL, Place, Programme, Step
 
-_MOST_PHASES = 8
+_MOST_PHASES, _MOST_FINE_PHASES = 8, 16
 
 
 def brought_forward(programme: Programme, years: int, earliest: dict[str, int]) -> Programme:
@@ -38,12 +38,22 @@ def phase_counts(estimator: Estimator) -> list[int]:
     return sorted({count for count in (2, 3, most) if 1 < count <= most})
 
 
+def finer_phase_counts(estimator: Estimator) -> list[int]:
+    """The numbers of years that would do half a block in a year, or one row of it; none for a berth of one block."""
+    n_blocks, n_rows = len(estimator.berth.all_blocks), len(estimator.berth.rows)
+    counts = {min(n_blocks * each, _MOST_FINE_PHASES) for each in (min(2, n_rows), n_rows)}
+    return sorted(count for count in counts if count > n_blocks > 1)
+
+
 def phased(programme: Programme, estimator: Estimator, count: int, earliest: dict[str, int]) -> Programme:
     """Spread each campaign over `count` years, by block or else by row, first where the most steel goes.
 
-    It ends in its own year if it can start early enough. Named piles come first.
+    With more years than blocks, each block goes row by row. A campaign ends in its own year if it can start early
+    enough. Named piles come first.
     """
     parts = _parts(estimator, [step for step in programme.steps if step.work in STEEL and not step.place.piles])
+    if count > len(parts):
+        parts = [replace(block, row=row) for block in parts for row in range(1, len(estimator.berth.rows) + 1)]
     shares = [parts[len(parts) * turn // count : len(parts) * (turn + 1) // count] for turn in range(count)]
     by_year = defaultdict(list)
     found: list[Step] = []
@@ -66,11 +76,14 @@ def _parts(estimator: Estimator, steel: Sequence[Step]) -> list[Place]:
 
 
 def _within(place: Place, parts: Sequence[Place]) -> list[Place]:
-    """The pieces of a place that lie in `parts`, which are all blocks or all rows."""
-    if parts[0].row != EVERY_ROW:
-        return [replace(place, row=part.row) for part in parts if place.row in (EVERY_ROW, part.row)]
-    blocks = tuple(sorted(part.blocks[0] for part in parts if not place.blocks or part.blocks[0] in place.blocks))
-    return [replace(place, blocks=blocks)] * bool(blocks)
+    """The pieces of a place that lie in `parts`, which are all blocks, all rows, or all rows of blocks."""
+    pieces = []
+    for row in dict.fromkeys(part.row for part in parts):
+        blocks = sorted(block for part in parts if part.row == row for block in part.blocks)
+        shared = tuple(block for block in blocks if block in (place.blocks or blocks))
+        if (EVERY_ROW in (row, place.row) or row == place.row) and (shared or not blocks):
+            pieces.append(replace(place, row=row or place.row, blocks=shared or place.blocks))
+    return pieces
 
 
 def _split(step: Step, first: int, shares: Sequence[Sequence[Place]]) -> Iterator[Step]:

@@ -7,6 +7,7 @@ among them. The best also comes sooner, later and in phases, so that the port's 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations_with_replacement, product
 
 from pierrel_bayes.planning import phasing
 from pierrel_bayes.planning.outlook import Outlook
@@ -90,6 +91,7 @@ class Strategies:
         urgent = [step for step in best.steps if step.place.piles or step.work == "fenders"]
         found = [Programme().adding(protection), Programme().adding(urgent), *self._phased(self.corrective)[-1:]]
         found += [each.later_by(years) for each in (best, *self._phased(best)[-1:]) for years in _LATER_YEARS]
+        found += [each.later_by(years) for each in self._in_smaller_parts() for years in (0, 1)]
         # Holed piles and fenders cost little and cannot wait, so they may also go ahead of the rest.
         rest = Programme().adding(step for step in best.steps if step not in urgent)
         for each in (rest, *self._phased(rest)[-1:]) if urgent and rest.steps else ():
@@ -104,6 +106,20 @@ class Strategies:
         spared = [replace(each, spared_years=_SPARED_YEARS) for each in (*self._phased(best)[-1:], *found)]
         n_years = self.outlook.n_years
         return [*found, *(x for x in spared if x.dated(n_years) != replace(x, spared_years=0).dated(n_years))]
+
+    def _in_smaller_parts(self) -> list[Programme]:
+        """Prevention in phases; and it and the best design in parts of a block, for when a whole one is too dear.
+
+        The first works are urgent, so they may go in larger parts than the later ones.
+        """
+        estimator, found = self.outlook.estimator, self._phased(self.preventive)[-1:]
+        counts = combinations_with_replacement(phasing.finer_phase_counts(estimator), 2)
+        for design, (first_count, later_count) in product((self.best, self.preventive), counts):
+            urgent = [step for step in design.steps if step.year < design.steps[0].year + _GROUPED_YEARS]
+            first, later = Programme().adding(urgent), Programme().adding(x for x in design.steps if x not in urgent)
+            later = phasing.phased(later, estimator, later_count, self.earliest)
+            found.append(phasing.phased(first, estimator, first_count, self.earliest).adding(later.steps))
+        return found
 
     def _sooner(self, programme: Programme, years: int) -> Programme:
         if any(step.work in STEEL for step in programme.steps):

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 NEAR_YEARS = 5  # the span of the manager's table of works
 SUMMARY_LINES = 16  # in the two tables of the manager's page; the berths take half at most
+_MOST_CLOSURES = 3
 _CAUSES = "fender", "guess", ""
 
 
@@ -142,6 +143,11 @@ def plan_answer(plan: "Plan") -> list[str]:
         return [*lines, Message("Every berth stays over its limits.")]
     if restricted := list(dict.fromkeys(line["name"] for line in plan.restrictions)):
         lines.append(Message("Use must be restricted at {names}.", names=some_names(restricted)))
+    closing = {line["name"]: line["from_year"] for line in reversed(plan.restrictions) if line.get("unmet_cases")}
+    lines += [
+        Message("From {year}, no lower load is enough at {name}: it must close to some uses.", year=year, name=name)
+        for name, year in list(closing.items())[::-1][:_MOST_CLOSURES]
+    ]
     unmended = [each["name"] for each in plan.outcomes if each.get("years_unmended")]
     # The port's own answer has already sent these to be surveyed.
     told = [x["name"] for x in plan.ranking.berths if x["years_left"] == 0 and _cause(x) == "guess"]
@@ -165,6 +171,16 @@ def plan_answer(plan: "Plan") -> list[str]:
 def plan_cautions(plan: "Plan") -> list[str]:
     """What weakens the plan."""
     lines: list[str] = []
+    restricted = {line["name"] for line in plan.restrictions if line["from_year"] == plan.ranking.year}
+    due = [x["name"] for x in plan.ranking.berths if x["years_left"] == 0 and x.get("rests_on") == "measured"]
+    if names := [name for name in due if name not in restricted]:
+        lines.append(
+            Message(
+                "Works count from the start of their year. Until they are finished, limit the use of {names} as "
+                "pierrel allowable gives it.",
+                names=some_names(names),
+            )
+        )
     if names := [each["name"] for each in plan.outcomes if each.get("survey_put_off")]:
         lines.append(Message("For want of money, the survey at {names} is late or left out.", names=some_names(names)))
     unmeasured = {each["file"] for each in plan.outcomes if each.get("piles_to_measure")}
@@ -191,11 +207,18 @@ def plan_cautions(plan: "Plan") -> list[str]:
                 names=some_names(names),
             )
         )
-    if names := [each["name"] for each in plan.outcomes if each.get("leaves_protection_spent")]:
+    idle = {work["name"] for work in plan.works if not work["year"]} & {*plan.short} - {*plan.beyond_repair}
+    if idle and not plan.carry_over:
         lines.append(
             Message(
-                "At {names} the plan does not renew all the protection that is there, as the limits or the budget do "
-                "not call for it within these years. The steel will then rust.",
+                "No works at {names} fit this budget. Raise it, or let unspent money be carried over.",
+                names=some_names(sorted(idle)),
+            )
+        )
+    if names := [x["name"] for x in plan.outcomes if x.get("leaves_protection_spent") and x["name"] not in idle]:
+        lines.append(
+            Message(
+                "At {names} the plan does not renew all the protection that is there, so that steel will rust.",
                 names=some_names(names),
             )
         )
@@ -205,13 +228,18 @@ def plan_cautions(plan: "Plan") -> list[str]:
         lines.append(
             Message("Other works take {cost} of the budget first: {names}.", cost=cost, names=some_names(names))
         )
-    if set(plan.example_costs) - {"frames"}:
+    if bills_example_prices(plan):
         lines.append(Message("Some prices are examples, not this port's: replace them before budgeting."))
     if "frames" in plan.example_costs:
         lines.append(Message("Where a berth's number of piles was not given, an example stands in for it."))
     if not plan.proven_best:
         lines.append(Message("The plan is the best found, but is not proven to be the best."))
     return lines
+
+
+def bills_example_prices(plan: "Plan") -> bool:
+    """Whether an example stands in for a price that the works or the periodic inspections could be charged at."""
+    return bool(set(plan.example_costs) - {"frames", "consequence", "tracing_cost", "load_test_cost"})
 
 
 def comparison(plan: "Plan") -> str:

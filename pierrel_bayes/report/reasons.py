@@ -32,6 +32,8 @@ def due_text(berth: Mapping[str, Any], priority_years: Sequence[int]) -> str:
 def basis_text(berth: Mapping[str, Any]) -> str:
     """Whether a ranked berth's verdict is measured or assumed; and if it is assumed, for want of what."""
     corrosion, standing = berth["evidence"]["corrosion"], berth.get("standing", {})
+    if standing.get("cause") == "graded":
+        return Message("seen: steel graded a, so the ratio is an estimate")
     if berth.get("rests_on", "measured" if corrosion == "records" else "assumed") == "measured":
         return Message("measured")
     if standing.get("cause") == "fender":
@@ -88,6 +90,11 @@ def reason(standing: Mapping[str, Any], year: int) -> str:
 
 
 def _blind_spots(standing: Mapping[str, Any]) -> Iterator[str]:
+    if standing["cause"] != "fender" and standing.get("fender_overrun", 0) > standing.get("fender_limit", 1):
+        values = {"chance": standing["fender_overrun"], "limit": standing["fender_limit"]}
+        yield Message(
+            "The fenders are too small: {chance:.0%} of berthings overrun them, against {limit:.0%}.", **values
+        )
     if piles := standing.get("holed_piles"):
         yield Message("Holed, and to be inspected now whatever β says: {piles}.", piles=some_names(piles))
     if piles := standing.get("unprotected_piles"):

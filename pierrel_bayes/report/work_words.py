@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from pierrel_bayes.berth.blocks import block_of
 from pierrel_bayes.berth.structure import ZONE_TITLES, ZONES
 from pierrel_bayes.report.words import amount_text
 from pierrel_bayes.support.messages import Message, clauses, sentences
@@ -131,14 +132,12 @@ class Campaign:
     @property
     def summary(self) -> str:
         """Each kind of work with its number of piles, in one phrase."""
-        counts: dict[str, dict[Any, float]] = {}
+        by_title: dict[str, list[Line]] = {}
         for work in self.works:
             title = WORK_TITLES[work["work"]]
             title = Message("{work}, renewed", work=title) if work.get("renewal") else title
-            # Several lines may treat the same piles, each in other zones.
-            place = (*work["rows"], *work.get("blocks", ()), *(work["piles"] or ()))
-            counts.setdefault(title, {})[place] = work["pile_count"]
-        return clauses(_counted(title, round(sum(own.values()))) for title, own in counts.items())
+            by_title.setdefault(title, []).append(work)
+        return clauses(_counted(title, _distinct_piles(works)) for title, works in by_title.items())
 
     @property
     def texts(self) -> list[str]:
@@ -158,6 +157,23 @@ class Campaign:
             )
             alike.setdefault((*kind, *work.get("blocks", ())), []).append(work)
         return [_phrase(works) for works in alike.values()]
+
+
+def _distinct_piles(works: Sequence[Line]) -> int:
+    """How many piles some works treat. Several lines may treat one pile, in other zones or both by name and by row."""
+    whole = {
+        (tuple(work["rows"]), block): work["pile_count"] / len(work.get("blocks") or [""])
+        for work in works
+        if not work["piles"]
+        for block in work.get("blocks") or [""]
+    }
+    named = {
+        (tuple(work["rows"]), pile)
+        for work in works
+        for pile in work["piles"] or ()
+        if not {(tuple(work["rows"]), block) for block in ("", block_of(pile))} & set(whole)
+    }
+    return round(sum(whole.values())) + len(named)
 
 
 def _counted(title: str, piles: int) -> str:

@@ -9,7 +9,8 @@ import pytest
 import pierrel_bayes as pb
 from pierrel_bayes.berth.form.writing import form_bytes, port_form_bytes
 from pierrel_bayes.berth.toml import load_port, read_toml
-from pierrel_bayes.report.work_words import restriction_text, years_text
+from pierrel_bayes.report.port_sentences import plan_answer, plan_cautions
+from pierrel_bayes.report.work_words import Campaign, restriction_text, years_text
 from tests.builders import pierrel, section_1, strict_json, uncertain, write_berth
 
 OPTIONS = {"year": 2026, "jobs": 1}
@@ -362,3 +363,27 @@ def test_fenders_are_bought_apart_from_steel_that_the_same_year_cannot_pay_for(t
     plan = pb.plan(tmp_path, budget=0.75 * rich.spending[0]["amount"], out=tmp_path / "out", **OPTIONS)
     assert ("fenders", 2026) in {(work["work"], work["year"]) for work in plan.works}
     assert plan.totals["years_short"] < 5
+
+
+def test_a_block_that_costs_more_than_a_years_money_is_repaired_row_by_row(tmp_path):
+    berth = wharf("Long", 0.0, 1990).replace(blocks=[{"names": ["1BL", "2BL"], "frames": 20}])
+    at_once = planned(tmp_path, [berth], budget=1e10)
+    first = [work for work in at_once.works if work["year"] == 2026]
+    setup, cost = sum(work["setup_cost"] for work in first), sum(work["cost"] for work in first)
+    plan = planned(tmp_path, [berth], budget=setup + 0.45 * (cost - setup))
+    assert plan.totals["years_short"] < 10 < by_name(plan)["none"]["years_short"]
+    assert max(line["amount"] for line in plan.spending) <= plan.budget
+    early = [work for work in plan.works if work["year"] < 2034 and work["work"] == "jacketing"]
+    assert sum(x["area_m2"] for x in early) >= 0.999 * sum(x["area_m2"] for x in first if x["work"] == "jacketing") > 0
+    starved = planned(tmp_path, [berth], budget=setup)
+    assert "No works at Long fit this budget" in " ".join(plan_cautions(starved))
+    assert "it must close to some uses" in " ".join(plan_answer(starved))
+    assert "limit the use of" not in " ".join(plan_cautions(starved))
+
+
+def test_a_summary_counts_each_pile_once():
+    def work(rows, count, piles=None, blocks=()):
+        return {"work": "jacketing", "rows": rows, "pile_count": count, "piles": piles, "blocks": blocks}
+
+    works = [work([1], 10, blocks=["1BL", "2BL"]), work([1], 5, blocks=["1BL"]), work([1], 2, ["1BL/A-1", "3BL/A-1"])]
+    assert Campaign("a", "a.toml", 2026, [*works, work([2], 1, ["1BL/B-1"])]).summary == "jacketing (12 piles)"

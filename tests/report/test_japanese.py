@@ -16,7 +16,7 @@ from tests.builders import ROOT, pierrel, survey, uncertain, write_berth
 from tests.report.reading import chart_texts, text_of
 
 # Names, symbols and file names that Japanese writes in Latin letters.
-LATIN = {"Pierrel", "Bayes", "NORSOK", "JCSS", "NUTS", "Excel", "toml", "works"}
+LATIN = {"Pierrel", "Bayes", "NORSOK", "JCSS", "NUTS", "Excel", "toml", "works", "pierrel", "allowable"}
 
 
 def english_in(texts):

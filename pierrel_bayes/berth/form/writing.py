@@ -11,7 +11,7 @@ import xlsxwriter
 
 from pierrel_bayes.berth.form import layout
 from pierrel_bayes.berth.form.layout import KEY_COLUMN, LABEL_COLUMN, MARK, UNIT_COLUMN, VALUE_COLUMN, Line
-from pierrel_bayes.support.messages import LANGUAGES, Message, sentences, show
+from pierrel_bayes.support.messages import LANGUAGES, Message, show
 
 _ENTRIES = 8  # columns that are ruled for a list; the user may go on to the right
 _NEEDED, _OPTIONAL, _HEADING, _GREY = "#FFF4CC", "#F3F8FC", "#1F4E79", "#666666"
@@ -224,7 +224,7 @@ def _write_noted(book: _Book, sheet: Any, number: int, text: str, note: str, sty
 
 
 def _write_heading(book: _Book, sheet: Any, number: int, table: str, width: int) -> None:
-    named = "port" if book.mark == layout.PORT_MARK and not table else table
+    named = f"port.{table}".rstrip(".") if book.mark == layout.PORT_MARK else table
     title, note = layout.label("tables", named, book.lang), layout.hint("tables", named, book.lang)
     _write_noted(book, sheet, number, title, note, "heading")
     sheet.write_row(number, KEY_COLUMN, [f"[{table.replace('[]', '')}]", None], book.style("heading key"))
@@ -237,7 +237,7 @@ def _write_label(book: _Book, sheet: Any, number: int, line: Line, key: str) -> 
         notes.append(book.say(Message("Put commas between several.")))
     if line.default not in (None, "", [], {}):
         notes.append(book.say(Message("Blank: {value}", value=_shown(line.default, line, book.lang))))
-    note = book.say(sentences([each for each in notes if each] or [""]))
+    note = " ".join(filter(None, notes))
     part = "port_keys" if book.mark == layout.PORT_MARK and line.key in layout.wording()["port_keys"] else "keys"
     _write_noted(book, sheet, number, layout.label(part, line.key, book.lang), note, "label")
     sheet.write(number, KEY_COLUMN, key, book.style("key"))

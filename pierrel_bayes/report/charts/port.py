@@ -12,7 +12,7 @@ from pierrel_bayes.planning.bill import SURVEYS
 from pierrel_bayes.portfolio.plan_result import Plan
 from pierrel_bayes.portfolio.ranking import Ranking, margin_curve
 from pierrel_bayes.report import style
-from pierrel_bayes.report.port_sentences import mended
+from pierrel_bayes.report.port_sentences import bills_example_prices, mended
 from pierrel_bayes.report.style import BLUE, GREY, INK, RED, chart, new_figure
 from pierrel_bayes.report.words import Words, amount_text
 from pierrel_bayes.report.work_words import WORK_TITLES
@@ -42,7 +42,7 @@ def heading(ranking: "Ranking", subject: str, _: Words, priced: "Plan | None" = 
     """A chart's title, with the marks of what weakens it."""
     marks = [_("synthetic")] * any(berth["synthetic"] for berth in ranking.berths)
     marks += [_("POOR FIT: do not rely on it")] * any(berth["flagged"] for berth in ranking.berths)
-    marks += [_("example costs")] * bool(priced and priced.example_costs)
+    marks += [_("example costs")] * bool(priced and bills_example_prices(priced))
     return f"{style.shorten(ranking.name, 40)}{_(': ')}{subject}" + (f" ({', '.join(marks)})" if marks else "")
 
 
