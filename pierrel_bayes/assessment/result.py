@@ -19,7 +19,6 @@ from pierrel_bayes.assessment.store import read_tree, tree_bytes
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.cases import BERTHING, load_cases
 from pierrel_bayes.berth.structure import Zone
-from pierrel_bayes.support.defaults import BASIS
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import write_bytes
 from pierrel_bayes.support.messages import Message, restored
@@ -30,20 +29,6 @@ if TYPE_CHECKING:
 
     from pierrel_bayes.assessment.forces import Forces
 
-_FURTHER_CURVES = (
-    "series",
-    "design",
-    "annual",
-    "cumulative",
-    "survived",
-    "annual_survived",
-    "cumulative_survived",
-    "seismic",
-)
-_VERDICT = (
-    *("last_year", "by_weakest_pile", "beta_predictive", "chance_under", "piles_under", "pile_count", "survey_year"),
-    *("rests_on", "code_ratio", "code_case", "code_year", "fender_limit", "fender_year"),
-)
 _QUANTILES = {"q05": 0.05, "median": 0.5, "q95": 0.95}
 
 
@@ -415,59 +400,9 @@ class Assessment:
 
     def to_dict(self) -> dict[str, Any]:
         """What `pierrel assess --json` prints."""
-        from pierrel_bayes.assessment.losses import loss_summary
+        from pierrel_bayes.assessment.summary import summary
 
-        curves, now = self.curves, self.now
-        by_age = ["age", "year", "beta", "beta_se", "beta_low", "beta_high", "beta_bound"]
-        by_age += [f"{name}{end}" for name in _FURTHER_CURVES if name in curves for end in ("", "_se", "_bound")]
-        curve = {name: curves[name].to_numpy().tolist() for name in by_age}
-        curve |= {name: curves[name].to_numpy().T.tolist() for name in ("rows", "rows_se", "rows_bound")}
-        timeline = self.timeline
-        return {
-            "name": self.name,
-            "synthetic": self.berth.synthetic,
-            "basis": BASIS,
-            "year": self.year,
-            **{name: now[name].item() for name in ("beta", "beta_se", "beta_low", "beta_high", "beta_bound")},
-            **{f"beta_{name}": now[name].item() for name in _FURTHER_CURVES if name in now},
-            "threshold_beta": self.threshold_beta,
-            "threshold_year": self.threshold_year,
-            "due_year": self.due_year,
-            "limit_beta": self.limit_beta,
-            "limit_year": self.limit_year,
-            "governing_case": self.governing_case,
-            **{name: getattr(self, name) for name in _VERDICT},
-            "cases": {name: case.to_dict() for name, case in self.cases.items()},
-            "blocks": self.blocks,
-            "grades": self.grades,
-            "threshold_year_range": self.threshold_year_range,
-            "period_s": self.period_s,
-            "axial": self.axial,
-            "unchecked": self.unchecked,
-            "code_check_year": self.code_check_year,
-            "governing": self.governing,
-            "seismic": self.seismic,
-            "fender_overrun": float(now["overrun"]),
-            "loss_mm": now["loss_mm"].to_pandas().to_dict(),
-            **loss_summary(self.tree, int(now["age"])),
-            "kh_kn_m3": self.fact("kh_kn_m3"),
-            "uncertainty_shares": now["share"].to_pandas().to_dict(),
-            "piles": self.piles.to_dict("records"),
-            "curve": curve,
-            "timeline": [
-                {
-                    "kind": stage["kind"].item(),
-                    "year": stage["known_in"].item(),
-                    "beta": stage["beta"].to_numpy().tolist(),
-                }
-                for stage in (timeline.isel(stage=index) for index in range(timeline.sizes["stage"]))
-            ],
-            **{name: self.fact(name) for name in ("evidence", "sampler", "checks")},
-            "flagged": self.flagged,
-            "method": self.berth.analysis.method,
-            "seed": int(self.tree.attrs["seed"]),
-            "warnings": self.warnings,
-        }
+        return summary(self)
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write the result as one netCDF file."""

@@ -2,10 +2,12 @@
 
 import io
 import json
+import threading
 from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
+import dask.config
 import xarray as xr
 
 from pierrel_bayes.support import messages
@@ -18,6 +20,7 @@ from pierrel_bayes.support.messages import Message
 # number, so that its figures are never read with their present meaning.
 RESULT_FORMAT = 3
 _TITLE = "Pierrel Bayes assessment"
+_ONE_WRITER = threading.Lock()  # Dask's settings belong to the whole process
 _COMPRESS_FROM = 5000  # values; the small arrays are quicker left plain
 
 
@@ -39,7 +42,9 @@ def tree_bytes(tree: xr.DataTree) -> bytes:
         }
         for node in tree.subtree
     }
-    return bytes(tree.to_netcdf(engine="h5netcdf", encoding=encoding))
+    # On a Dask worker, xarray would otherwise ask the scheduler for a lock named after the buffer, which is refused.
+    with _ONE_WRITER, dask.config.set(scheduler="synchronous"):
+        return bytes(tree.to_netcdf(engine="h5netcdf", encoding=encoding))
 
 
 def read_tree(path: str | PathLike[str]) -> xr.DataTree:
