@@ -63,7 +63,8 @@ def test_several_surveys_show_the_time_exponent_and_a_coatings_life():
 def test_copying_every_reading_ten_times_does_not_narrow_the_interval(positions):
     readings, _ = survey(PROTECTED)
     readings = readings if positions else readings.assign(position="")
-    berth = PROTECTED.replace(analysis={"posterior_draws": 8000})  # so that each width is known to 2 %
+    # The forecast has as many draws as the walls, so both must be many for each width to be known to about 2 %.
+    berth = PROTECTED.replace(analysis={"posterior_draws": 8000, "wall_draws": 8192})
     once, ten_times = (loss_at(44, berth, pd.concat([readings] * n, ignore_index=True)) for n in (1, 10))
     np.testing.assert_allclose(
         *(np.ptp(np.quantile(x, [0.05, 0.95], axis=0), axis=0) for x in (ten_times, once)), rtol=0.1

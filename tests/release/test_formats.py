@@ -76,7 +76,9 @@ def test_a_page_says_which_measure_its_beta_is(number, tmp_path):
 @every_format
 def test_the_plan_opens_whole_and_its_report_is_drawn(number, tmp_path):
     plan = pb.load_port_result(FOLDERS[number] / "out")
-    assert holds(plan.to_dict() | {"format_version": number}, stored_plan(number))
+    assert holds(
+        plan.to_dict() | {"format_version": number, "compared": isinstance(plan, pb.Comparison)}, stored_plan(number)
+    )
     assert f"第{number}形式" in pb.write_report(plan, tmp_path, lang="ja").read_text(encoding="utf-8")
 
 

@@ -181,7 +181,7 @@ def days(table: Table, cells: Cells) -> np.ndarray:
         # A year or a month alone is given a day in its middle, which may be yet to come.
         has_day = cells.where(lambda cell: isinstance(cell, date) or len(re.findall(r"\d+", values.shown(cell))) > 2)
         today = np.datetime64(date.today())
-        latest = np.where(has_day, today + 1, np.datetime64(f"{date.today().year}-12-31"))
+        latest = np.where(has_day, today + np.timedelta64(1, "D"), np.datetime64(f"{date.today().year}-12-31"))
         remedy = Message("Correct it. If the date is meant, set future_dates = true.")
         cells.require(~(parsed > latest), Message("is in the future"), remedy)
     return parsed.astype("datetime64[ns]")
