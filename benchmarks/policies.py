@@ -114,7 +114,6 @@ def made_up_wharf(number: int) -> Wharf:
         rows=[row | {"thickness_mm": row["thickness_mm"] + spare_mm} for row in section.to_dict()["rows"]],
         corrosion={"fixed_rate_mm_per_year": None, "protection": "none"},
         economics={"frames": _FRAMES},
-        inspections={"future_dates": True},
         **(protection if is_lined else {}),
     )
     rates = np.array([0.06, 0.035, 0.06, 0.03, 0.015]) * rng.lognormal(0, 0.4) * rng.lognormal(0, 0.25, len(ZONES))
@@ -202,6 +201,8 @@ def run(out: Path, count: int = 6) -> Iterator[Finding]:
     lines = []
     for name, decide in _POLICIES.items():
         wharves = [made_up_wharf(number) for number in range(count)]
+        for wharf in wharves:
+            wharf.berth = wharf.berth.replace(inspections={"future_dates": True})
         with tempfile.TemporaryDirectory() as scratch:
             for year in range(YEAR, YEAR + _YEARS, _CYCLE_YEARS):
                 for wharf in wharves:

@@ -52,7 +52,8 @@ def write_tables(tables: Tables, out: Path, stem: str, _: Words, pictures: Mappi
             _lay_out(sheet, name, keys, grid)
             if picture := (pictures or {}).get(name):
                 image = {"image_data": io.BytesIO(picture.read_bytes()), "object_position": 3}
-                sheet.insert_image(len(grid) + 1, 0, picture.name, image)
+                # The first column is repeated on every printed page, and a picture in it would be too.
+                sheet.insert_image(len(grid) + 1, 1, picture.name, image)
     write_bytes(out / f"{stem}.xlsx", workbook.getvalue())
     for name, (_keys, grid) in grids.items():
         text = io.StringIO()
