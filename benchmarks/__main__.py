@@ -7,6 +7,7 @@ from pathlib import Path
 
 from benchmarks import (
     coverage,
+    fits,
     fragility,
     frames,
     load_cases,
@@ -23,6 +24,7 @@ from pierrel_bayes.support.threads import core_count
 
 SPEED = {
     "waits": waits.run,
+    "fits": fits.run,
     "frames": frames.run,
     "readings": sizes.readings,
     "berths": sizes.berths,
