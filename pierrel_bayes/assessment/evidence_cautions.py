@@ -183,8 +183,8 @@ def _protection_warnings(berth: Berth, evidence: Evidence, records: Records) -> 
         yield Message("The potentials and anode masses are not used, because the berth file fixes the corrosion rate.")
     elif anodes.unplaced:
         yield Message(
-            "Inspections of potential or anode mass are not used (inspections: {count}): the berth file lists no "
-            "anodes before them, or they date from the very year of a renewal.",
+            "{count} inspections of potential or anode mass are not used: the berth file lists no anodes before them, "
+            "or they date from the very year of a renewal.",
             count=anodes.unplaced,
         )
     if len(records.potentials):
