@@ -52,7 +52,7 @@ def _is_filled(sheet: Path) -> bool:
     try:
         return sheet.exists() and any(
             line[0] != "" or any(line[5:])
-            for line in CalamineWorkbook.from_path(sheet).get_sheet_by_index(0).to_python()[1:]
+            for line in CalamineWorkbook.from_path(sheet).get_sheet_by_index(0, load_merged_cells=False).to_python()[1:]
         )
     except (OSError, CalamineError, IndexError):
         return True

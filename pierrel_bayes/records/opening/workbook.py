@@ -91,9 +91,14 @@ def _chosen(book: Any, file: str, source: Source, notes: Notes) -> list[str]:
 
 
 def _sheet_of_values(book: Any, name: str, file: str) -> Sheet:
-    sheet = book.get_sheet_by_name(name)
+    try:
+        sheet = book.get_sheet_by_name(name, load_merged_cells=True)
+        merged = sheet.merged_cell_ranges
+    except calamine.MergedCellsNotSupported:  # The reader does not see the merged cells of an ods file.
+        sheet = book.get_sheet_by_name(name, load_merged_cells=False)
+        merged = []
     limits.check_extent(sheet.total_height + 1, sheet.total_width + 1, file)
-    return Sheet(name, sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges or [])
+    return Sheet(name, sheet.to_python(skip_empty_area=False), merged)
 
 
 def _shown_sheet(book: Any, name: str, package: Package, file: str, notes: Notes) -> Sheet:
