@@ -9,14 +9,14 @@ from scipy.special import ndtri
 import pierrel_bayes as pb
 from benchmarks import opensees
 from benchmarks.measure import Finding, faster, require_agreement, timed
-from pierrel_bayes.assessment.simulation import Simulation
+from pierrel_bayes.components.piles.mechanics.frame import build_frame, characteristic_kh_kn_m3, line_load_kn_m, solve
+from pierrel_bayes.components.piles.mechanics.surface import published_surface
+from pierrel_bayes.components.piles.reliability.variables import Variables
+from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.inference.ships import ship_laws
-from pierrel_bayes.mechanics.fender import force_curve
-from pierrel_bayes.mechanics.frame import build_frame, characteristic_kh_kn_m3, line_load_kn_m, solve
-from pierrel_bayes.mechanics.surface import published_surface
+from pierrel_bayes.loads.fender import force_curve
 from pierrel_bayes.reliability.estimate import Estimate, density, pf_of
-from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.support.files import bundled
 from pierrel_bayes.support.threads import limit_threads
 

@@ -10,7 +10,7 @@ from pierrel_bayes.support.threads import limit_threads
 
 
 def present(result: pb.Assessment) -> None:
-    from pierrel_bayes.assessment.draws import stored_simulation
+    from pierrel_bayes.components.piles.draws import stored_simulation
 
     simulation = stored_simulation(result.tree, result.berth, 100)
     simulation.follow(list(simulation.variables.cases.values()))

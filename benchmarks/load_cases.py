@@ -10,12 +10,12 @@ import numpy as np
 import pierrel_bayes as pb
 from benchmarks.measure import Finding
 from pierrel_bayes import synthetic
-from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import ZONES
+from pierrel_bayes.components.piles.reliability.variables import Variables
+from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.inference.posteriors import Posteriors
-from pierrel_bayes.mechanics.fender import force_curve
+from pierrel_bayes.loads.fender import force_curve
 from pierrel_bayes.reliability.estimate import Estimate
-from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.support.files import bundled
 from pierrel_bayes.support.threads import limit_threads
 

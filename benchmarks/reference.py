@@ -11,8 +11,8 @@ from scipy.special import ndtr, ndtri
 
 from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, Berth
 from pierrel_bayes.berth.cases import LoadCase
-from pierrel_bayes.mechanics.fender import force_curve
-from pierrel_bayes.mechanics.frame import Loading, build_frame, characteristic_kh_kn_m3, solve_together
+from pierrel_bayes.components.piles.mechanics.frame import Loading, build_frame, characteristic_kh_kn_m3, solve_together
+from pierrel_bayes.loads.fender import force_curve
 
 # The force is drawn once from each of these ranges of its standard normal value, so that its tail is always seen.
 _FORCE_EDGES = np.array([-6, -1, 0, 0.75, 1.5, 2, 2.5, 3, 3.5, 4, 4.75, 6])

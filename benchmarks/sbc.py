@@ -12,9 +12,9 @@ from scipy import stats
 import pierrel_bayes as pb
 from benchmarks.measure import Finding, on_every_core
 from benchmarks.truth import draw_berth
-from pierrel_bayes.assessment.evidence import load_test_measurement
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.ground_tests import LoadTest
+from pierrel_bayes.components.piles.evidence import load_test_measurement
 from pierrel_bayes.inference.corrosion.law import PERIOD_YEARS
 from pierrel_bayes.inference.corrosion.readings import reduce_readings
 from pierrel_bayes.inference.corrosion.update import CorrosionModel

@@ -9,11 +9,11 @@ from scipy.special import ndtr
 
 import pierrel_bayes as pb
 from pierrel_bayes import synthetic
+from pierrel_bayes.components.piles.mechanics.frame import build_frame, line_load_kn_m, solve
 from pierrel_bayes.inference.ground import ground_prior
 from pierrel_bayes.inference.ships import log_energy_law, ship_laws, ship_prior
 from pierrel_bayes.inference.steel import heat_scatter_prior, split_scatter
-from pierrel_bayes.mechanics.fender import force_curve
-from pierrel_bayes.mechanics.frame import build_frame, line_load_kn_m, solve
+from pierrel_bayes.loads.fender import force_curve
 from pierrel_bayes.reliability.estimate import beta_of
 from pierrel_bayes.support.seeds import stream
 

@@ -5,7 +5,7 @@ Run: python data/make_seismic.py
 
 from pathlib import Path
 
-from pierrel_bayes.motions.spectra import Motion
+from pierrel_bayes.components.piles.motions.spectra import Motion
 from pierrel_bayes.studies.seismic import synthetic
 from pierrel_bayes.support.seeds import stream
 

@@ -6,19 +6,19 @@ Each public name is imported on first use, so that `import pierrel_bayes` is qui
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pierrel_bayes.support import aliases, views
+from pierrel_bayes.support import views
 from pierrel_bayes.support.errors import ClusterError, ConvergenceError, InputError
 from pierrel_bayes.version import __version__
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.case_result import CaseResult
-    from pierrel_bayes.assessment.earthquake import SeismicResult, assess_seismic
-    from pierrel_bayes.assessment.evidence import pymc_model
-    from pierrel_bayes.assessment.forces import Forces, forces
     from pierrel_bayes.assessment.result import Assessment, load_result
     from pierrel_bayes.assessment.run import assess
     from pierrel_bayes.berth import Berth, load_berth
     from pierrel_bayes.berth.cases import LoadCase, load_cases
+    from pierrel_bayes.components.piles.earthquake import SeismicResult, assess_seismic
+    from pierrel_bayes.components.piles.evidence import pymc_model
+    from pierrel_bayes.components.piles.forces import Forces, forces
     from pierrel_bayes.planning.allowable import Allowable, allowable
     from pierrel_bayes.planning.order import SurveyOrder, survey
     from pierrel_bayes.portfolio.demo import demo_folder, run_demo
@@ -58,7 +58,6 @@ if TYPE_CHECKING:
     from pierrel_bayes.studies.calibration.limits import derive_limits
     from pierrel_bayes.studies.validation import Validation, untraced_sheets, validate
 
-aliases.install()
 views.HOMES |= {"chart": f"{__name__}:plot_beta", "notebook": f"{__name__}.report.berth_page:notebook_html"}
 
 _HOMES = {
@@ -75,9 +74,9 @@ _HOMES = {
     ),
     "assessment.case_result": ("CaseResult",),
     "report.check": ("check",),
-    "assessment.earthquake": ("SeismicResult", "assess_seismic"),
-    "assessment.evidence": ("pymc_model",),
-    "assessment.forces": ("Forces", "forces"),
+    "components.piles.earthquake": ("SeismicResult", "assess_seismic"),
+    "components.piles.evidence": ("pymc_model",),
+    "components.piles.forces": ("Forces", "forces"),
     "assessment.result": ("Assessment", "load_result"),
     "assessment.run": ("assess",),
     "studies.bearing": ("BearingResult", "assess_bearing"),

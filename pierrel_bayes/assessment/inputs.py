@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.motions.demand import SeismicDemand
+from pierrel_bayes.components.piles.motions.demand import SeismicDemand
 from pierrel_bayes.records.reading import Records, read_records
 
 
@@ -21,6 +21,8 @@ def read_inputs(berth: Berth, **given: Any) -> Inputs:
     records = read_records(berth, **given)
     if berth.seismic is None:
         return Inputs(records, None)
-    from pierrel_bayes.motions.study import study_motions  # it loads the frame's solver, which `check` seldom needs
+    from pierrel_bayes.components.piles.motions.study import (
+        study_motions,  # it loads the frame's solver, which `check` seldom needs
+    )
 
     return Inputs(records, study_motions(berth).demand)

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pierrel_bayes.assessment.axial import capacity_warnings, greatest_axial
 from pierrel_bayes.assessment.case_result import CaseResult, case_group, first_year
 from pierrel_bayes.assessment.grades import defective_piles, facility_grades
-from pierrel_bayes.assessment.plausibility import unchecked_capacities, unchecked_earthquake
-from pierrel_bayes.assessment.store import read_tree, tree_bytes
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.cases import BERTHING, load_cases
 from pierrel_bayes.berth.structure import Zone
+from pierrel_bayes.components.piles.axial import capacity_warnings, greatest_axial
+from pierrel_bayes.components.piles.plausibility import unchecked_capacities, unchecked_earthquake
+from pierrel_bayes.store.result_file import read_tree, tree_bytes
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import write_bytes
 from pierrel_bayes.support.messages import Message, restored
@@ -27,7 +27,7 @@ from pierrel_bayes.support.views import show_as
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from pierrel_bayes.assessment.forces import Forces
+    from pierrel_bayes.components.piles.forces import Forces
 
 _QUANTILES = {"q05": 0.05, "median": 0.5, "q95": 0.95}
 
@@ -119,7 +119,7 @@ class Assessment:
         That is an `InferenceData` before ArviZ 1, and an `xarray.DataTree` from it on. Formats 1 and 2 have no log
         likelihood.
         """
-        from pierrel_bayes.assessment.arviz_groups import for_arviz
+        from pierrel_bayes.components.piles.arviz_groups import for_arviz
 
         return for_arviz(self.tree)
 
@@ -130,7 +130,7 @@ class Assessment:
 
     def records(self, kind: str) -> pd.DataFrame:
         """The records of `thickness`, `mill`, `boring`, `berthings`, `potentials`, `anodes`, `grades` or `fender`."""
-        from pierrel_bayes.assessment.draws import variables_table
+        from pierrel_bayes.components.piles.draws import variables_table
 
         return variables_table(self.tree["records"].to_dataset(), kind)
 
@@ -389,7 +389,7 @@ class Assessment:
             weakest: Take the median walls round the weakest pile, as `code_ratio` does, in place of the expected loss.
                 Formats 1 and 2 have only the expected loss.
         """
-        from pierrel_bayes.assessment.forces import forces_with_loss
+        from pierrel_bayes.components.piles.forces import forces_with_loss
 
         loss_mm, basis = self.now["expected_loss_mm"], Message("the expected loss")
         if weakest and self.by_weakest_pile and case in self.cases:

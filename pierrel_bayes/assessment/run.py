@@ -10,32 +10,32 @@ from typing import Any
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
-from pierrel_bayes.assessment import along_weakest, cautions
 from pierrel_bayes.assessment.case_result import case_group
-from pierrel_bayes.assessment.design_case import GROUND_TESTS, Threshold, design_simulation, threshold_of
-from pierrel_bayes.assessment.evidence import STEPS, Evidence, weigh_evidence
-from pierrel_bayes.assessment.evidence_cautions import evidence_warnings
-from pierrel_bayes.assessment.findings import evidence_facts, evidence_groups, fit_warnings
-from pierrel_bayes.assessment.fits import Fits
 from pierrel_bayes.assessment.inputs import Inputs, read_inputs
-from pierrel_bayes.assessment.losses import Losses, loss_table
-from pierrel_bayes.assessment.places import misplaced_piles
-from pierrel_bayes.assessment.plausibility import unchecked_earthquake, unit_warnings
 from pierrel_bayes.assessment.result import Assessment
-from pierrel_bayes.assessment.simulation import Simulation
-from pierrel_bayes.assessment.store import new_tree
-from pierrel_bayes.assessment.tables import berth_table, case_table, timeline_table
-from pierrel_bayes.assessment.timeline import Stage, earlier_stages, survey_years
 from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.berth.model import last_age_for
 from pierrel_bayes.berth.priors import resolve_priors
 from pierrel_bayes.berth.toml import port_horizon_years
+from pierrel_bayes.components.piles import along_weakest, cautions
+from pierrel_bayes.components.piles.design_case import GROUND_TESTS, Threshold, design_simulation, threshold_of
+from pierrel_bayes.components.piles.evidence import STEPS, Evidence, weigh_evidence
+from pierrel_bayes.components.piles.evidence_cautions import evidence_warnings
+from pierrel_bayes.components.piles.evidence_tables import evidence_facts, evidence_groups, fit_warnings
+from pierrel_bayes.components.piles.losses import Losses, loss_table
+from pierrel_bayes.components.piles.motions.curve import SeismicCurve, seismic_curve
+from pierrel_bayes.components.piles.places import misplaced_piles
+from pierrel_bayes.components.piles.plausibility import unchecked_earthquake, unit_warnings
+from pierrel_bayes.components.piles.reliability.weakest import Doubt, Weakest
+from pierrel_bayes.components.piles.simulation import Simulation
+from pierrel_bayes.components.piles.tables import berth_table, case_table, timeline_table
+from pierrel_bayes.components.piles.timeline import Stage, earlier_stages, survey_years
 from pierrel_bayes.inference.corrosion.law import RatePrior
-from pierrel_bayes.mechanics.fender import force_curve
-from pierrel_bayes.motions.curve import SeismicCurve, seismic_curve
+from pierrel_bayes.loads.fender import force_curve
 from pierrel_bayes.reliability.estimate import Estimate
-from pierrel_bayes.reliability.weakest import Doubt, Weakest
+from pierrel_bayes.store.fits import Fits
+from pierrel_bayes.store.result_file import new_tree
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import read_cached, require_writable, user_path, write_bytes

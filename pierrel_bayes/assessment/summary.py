@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from pierrel_bayes.assessment.losses import loss_summary
+from pierrel_bayes.components.piles.losses import loss_summary
 from pierrel_bayes.support.defaults import BASIS
 
 if TYPE_CHECKING:

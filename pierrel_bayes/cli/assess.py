@@ -19,8 +19,8 @@ from pierrel_bayes.support.messages import Message, labelled, term
 from pierrel_bayes.support.outputs import berth_report_files
 
 if TYPE_CHECKING:
-    from pierrel_bayes.assessment.forces import RowForces
     from pierrel_bayes.assessment.result import Assessment
+    from pierrel_bayes.components.piles.forces import RowForces
 
 _WORTH_SAYING = 0.1  # a chance of a bad pile
 _FURTHER_CURVES = {

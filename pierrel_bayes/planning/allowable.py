@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pierrel_bayes.assessment.draws import stored_simulation
 from pierrel_bayes.assessment.result import Assessment
-from pierrel_bayes.assessment.simulation import Simulation
-from pierrel_bayes.assessment.standing import standing
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.cases import BERTHING, LoadCase
 from pierrel_bayes.berth.history import use_at
 from pierrel_bayes.berth.port import Rule
+from pierrel_bayes.components.piles.draws import stored_simulation
+from pierrel_bayes.components.piles.reliability.load import overrun_chance
+from pierrel_bayes.components.piles.simulation import Simulation
+from pierrel_bayes.components.piles.standing import standing
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.planning.margins import case_margins
 from pierrel_bayes.reliability.estimate import beta_of
-from pierrel_bayes.reliability.load import overrun_chance
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.messages import Message
 

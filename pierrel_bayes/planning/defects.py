@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from pierrel_bayes.assessment.grades import band_to_mend
 from pierrel_bayes.assessment.result import Assessment
-from pierrel_bayes.assessment.standing import holed_rings
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.structure import Zone
+from pierrel_bayes.components.piles.standing import holed_rings
 from pierrel_bayes.planning.programme import STEEL, Programme
 
 

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from pierrel_bayes.assessment.simulation import Simulation
+from pierrel_bayes.components.piles.reliability.load import overrun_chance
+from pierrel_bayes.components.piles.reliability.pile_beta import Fragilities
+from pierrel_bayes.components.piles.reliability.variables import Variables
+from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.planning.programme import Programme
-from pierrel_bayes.reliability.load import overrun_chance
-from pierrel_bayes.reliability.pile_beta import Fragilities
-from pierrel_bayes.reliability.variables import Variables
 
 # Assumed: a taller fender can absorb these multiples of the present energy, at the present reaction.
 _ENERGY_FACTORS = (1.25, 1.5, 2.0, 2.5, 3.0, 4.0)

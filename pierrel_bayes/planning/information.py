@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from pierrel_bayes.assessment.evidence import load_test_measurement
-from pierrel_bayes.assessment.losses import mean_loss_mm
-from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth.ground_tests import LoadTest
+from pierrel_bayes.components.piles.evidence import load_test_measurement
+from pierrel_bayes.components.piles.losses import mean_loss_mm
+from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.inference.belief import Array, Belief
 from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.planning.margins import case_margins

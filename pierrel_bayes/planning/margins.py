@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pierrel_bayes.assessment.along_weakest import code_ratios
-from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.berth.port import Rule
+from pierrel_bayes.components.piles.along_weakest import code_ratios
+from pierrel_bayes.components.piles.reliability.weakest import median_beta
+from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.inference.belief import Array
-from pierrel_bayes.reliability.weakest import median_beta
 
 # Assumed: about how far β falls as the stress ratio rises by one. It puts both margins on one scale, and so steers
 # the search for works. It has no bearing on whether the check is passed.

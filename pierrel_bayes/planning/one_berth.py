@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from pierrel_bayes.assessment.draws import stored_simulation
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.port import Planning, Rule
+from pierrel_bayes.components.piles.draws import stored_simulation
 from pierrel_bayes.planning import surveys as surveying
 from pierrel_bayes.planning.bill import Estimator, RowCount, awaits, discounts
 from pierrel_bayes.planning.defects import defects_of, years_unmended

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from pierrel_bayes.assessment.draws import stored_simulation
-from pierrel_bayes.assessment.places import piles_of
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.berth import Berth
+from pierrel_bayes.components.piles.draws import stored_simulation
+from pierrel_bayes.components.piles.places import piles_of
 from pierrel_bayes.planning.sampling import choose_piles
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError

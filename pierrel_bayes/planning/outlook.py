@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.berth.port import Rule
 from pierrel_bayes.berth.works import CathodicProtection, Repair
+from pierrel_bayes.components.piles.reliability.weakest import median_beta
+from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.planning.bill import Estimator
 from pierrel_bayes.planning.defects import Defect, years_unmended
@@ -19,7 +20,6 @@ from pierrel_bayes.planning.fenders import Fenders
 from pierrel_bayes.planning.margins import code_margins
 from pierrel_bayes.planning.programme import STEEL, Programme, Step
 from pierrel_bayes.planning.protection import Protections
-from pierrel_bayes.reliability.weakest import median_beta
 
 _COUNTED_EVERY_YEARS = 10  # the piles under a limit are counted this often, and interpolated between
 

@@ -6,10 +6,10 @@ from itertools import groupby
 
 import numpy as np
 
-from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.port import Rule
 from pierrel_bayes.berth.structure import Zone
+from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.planning.allowable import allowed_loads, margins
 from pierrel_bayes.planning.margins import case_margins
 from pierrel_bayes.planning.options import Restriction

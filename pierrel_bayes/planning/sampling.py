@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pierrel_bayes.assessment.places import PilePlace, piles_of
 from pierrel_bayes.assessment.result import Assessment
-from pierrel_bayes.assessment.simulation import Simulation
-from pierrel_bayes.assessment.standing import unprotected_piles
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.structure import Zone
+from pierrel_bayes.components.piles.places import PilePlace, piles_of
+from pierrel_bayes.components.piles.simulation import Simulation
+from pierrel_bayes.components.piles.standing import unprotected_piles
 
 # Assumed: the share of a survey that goes to piles that were read before, and the most that goes to suspect coatings.
 _AGAIN_SHARE, _SUSPECT_SHARE = 0.25, 0.25

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pierrel_bayes.assessment.result import Assessment
-from pierrel_bayes.assessment.standing import standing
 from pierrel_bayes.berth import ZONES
+from pierrel_bayes.components.piles.standing import standing
 from pierrel_bayes.planning.bill import EXPOSED, RowCount
 from pierrel_bayes.planning.outlook import Outlook
 from pierrel_bayes.planning.programme import STEEL, Programme, Survey

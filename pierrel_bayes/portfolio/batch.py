@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.form import with_cells
 from pierrel_bayes.berth.model import last_age_for
-from pierrel_bayes.motions.demand import seismic_files
+from pierrel_bayes.components.piles.motions.demand import seismic_files
 from pierrel_bayes.portfolio.jobs import AssessJob, assess_job, digest_of, result_as_bytes
 from pierrel_bayes.portfolio.workers import Workers
 from pierrel_bayes.records.kinds.registry import record_files

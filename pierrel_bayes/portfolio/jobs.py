@@ -48,8 +48,8 @@ def assess_job(job: AssessJob) -> tuple[bytes | None, bytes | None, dict[str, An
     require_same_code(job.code)
     if job.stored is not None:
         return None, None, digest_of(result_from_bytes(job.stored).in_year(job.year))
-    from pierrel_bayes.assessment.fits import Fits
     from pierrel_bayes.assessment.run import assess_inputs
+    from pierrel_bayes.store.fits import Fits
 
     assert job.inputs is not None
     fits = Fits.from_bytes(job.fits)
@@ -69,7 +69,7 @@ def require_same_code(code: str) -> None:
 
 def result_as_bytes(result: "Assessment") -> bytes:
     """The file that `save` would write."""
-    from pierrel_bayes.assessment.store import tree_bytes
+    from pierrel_bayes.store.result_file import tree_bytes
 
     return tree_bytes(result.tree)
 
@@ -77,7 +77,7 @@ def result_as_bytes(result: "Assessment") -> bytes:
 def result_from_bytes(stored: bytes) -> "Assessment":
     """Open a result that was sent as bytes."""
     from pierrel_bayes.assessment.result import Assessment
-    from pierrel_bayes.assessment.store import tree_from_bytes
+    from pierrel_bayes.store.result_file import tree_from_bytes
 
     return Assessment(tree_from_bytes(stored))
 
@@ -87,8 +87,8 @@ def digest_of(result: "Assessment") -> dict[str, Any]:
     import numpy as np
 
     from pierrel_bayes.assessment.changes import inputs_of
-    from pierrel_bayes.assessment.draws import informs_other_berths
-    from pierrel_bayes.assessment.standing import standing
+    from pierrel_bayes.components.piles.draws import informs_other_berths
+    from pierrel_bayes.components.piles.standing import standing
     from pierrel_bayes.inference.corrosion.pooling import survey_summary
 
     full, readings = result.to_dict(), result.records("thickness")

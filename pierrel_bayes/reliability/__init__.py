@@ -1,1 +1,1 @@
-"""Walls in, β out: by fragility curves, and by the direct Monte Carlo that defines them."""
+"""β and its standard error, design values and FORM, for any limit state."""

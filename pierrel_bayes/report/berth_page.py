@@ -7,9 +7,9 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from pierrel_bayes.assessment.calculation import governing_section, measured_walls
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.berth.grading import ITEM_TITLES
+from pierrel_bayes.components.piles.calculation import governing_section, measured_walls
 from pierrel_bayes.report import conditions, workings
 from pierrel_bayes.report.charts import calculation, evidence, frame, piles, reliability
 from pierrel_bayes.report.pages import image, render

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from pierrel_bayes.assessment.inputs import Inputs, read_inputs
-from pierrel_bayes.assessment.places import misplaced_piles
-from pierrel_bayes.assessment.plausibility import thin_wall_warnings, unchecked_earthquake, unit_warnings
 from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.cases import load_cases
 from pierrel_bayes.berth.form import with_cells
+from pierrel_bayes.components.piles.places import misplaced_piles
+from pierrel_bayes.components.piles.plausibility import thin_wall_warnings, unchecked_earthquake, unit_warnings
 from pierrel_bayes.records.folder import list_berths
 from pierrel_bayes.records.reading import marked_files
 from pierrel_bayes.report.marked_sheets import write_marked_sheets
@@ -46,7 +46,7 @@ def check(path: str | PathLike[str], *, out: str | PathLike[str] | None = None, 
             pages = {} if out is None else {"sheets": str(_show_sheets(berth, user_path(out), lang))}
             inputs = read_inputs(berth)
             if berth.distributions:
-                from pierrel_bayes.assessment.evidence import check_distributions
+                from pierrel_bayes.components.piles.evidence import check_distributions
 
                 check_distributions(berth)
         except InputError as error:

@@ -49,7 +49,7 @@ def basis_text(berth: Mapping[str, Any]) -> str:
 
 def berth_reason(result: "Assessment") -> str:
     """The reason for one assessed berth, as a Message."""
-    from pierrel_bayes.assessment.standing import standing
+    from pierrel_bayes.components.piles.standing import standing
 
     return reason(standing(result), result.year)
 

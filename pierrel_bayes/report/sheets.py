@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from pierrel_bayes.berth.cases import DEFAULT_LIMITS
-from pierrel_bayes.mechanics.section import COLUMN_CURVES, ELASTIC_BUCKLING_FROM, YOUNG_KPA
+from pierrel_bayes.components.piles.mechanics.section import COLUMN_CURVES, ELASTIC_BUCKLING_FROM, YOUNG_KPA
 from pierrel_bayes.portfolio.plan_result import POLICY_COLUMNS
 from pierrel_bayes.report.policy_words import policy_title
 from pierrel_bayes.report.reasons import due_text, ranked_reason
@@ -131,7 +131,7 @@ def _bill_line(work: Mapping[str, Any], _: Words) -> dict[str, Any]:
 
 def checkers_tables(result: "Assessment") -> Tables:
     """A berth's measured walls, and the terms of its stress check in each load case and row, as plain data."""
-    from pierrel_bayes.assessment.calculation import measured_walls
+    from pierrel_bayes.components.piles.calculation import measured_walls
 
     checks = [(name, result.forces(name, weakest=True)) for name in result.cases]
     stress_check = [

@@ -3,13 +3,13 @@
 from math import sqrt
 from typing import NamedTuple
 
-from pierrel_bayes.assessment.calculation import GoverningSection
 from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, Berth
 from pierrel_bayes.berth.cases import BERTHING, LoadCase
 from pierrel_bayes.berth.history import use_at
+from pierrel_bayes.components.piles.calculation import GoverningSection
+from pierrel_bayes.components.piles.mechanics.section import COLUMN_CURVES, ELASTIC_BUCKLING_FROM, YOUNG_KPA
 from pierrel_bayes.inference.ships import ship_laws
-from pierrel_bayes.mechanics.fender import berthing_energy_kj
-from pierrel_bayes.mechanics.section import COLUMN_CURVES, ELASTIC_BUCKLING_FROM, YOUNG_KPA
+from pierrel_bayes.loads.fender import berthing_energy_kj
 from pierrel_bayes.support.messages import Message
 
 _CONDITIONS, _GEOMETRY, _FRAME = Message("design conditions"), Message("geometry"), Message("the frame's analysis")

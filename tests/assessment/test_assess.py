@@ -8,8 +8,8 @@ import xarray as xr
 
 import pierrel_bayes as pb
 from pierrel_bayes import synthetic
-from pierrel_bayes.assessment import store
 from pierrel_bayes.inference import belief
+from pierrel_bayes.store import result_file as store
 from tests.builders import ROOT, section_1, survey, uncertain, with_yield
 
 BERTH = uncertain(analysis={"target_se": 0.03, "posterior_draws": 2000})

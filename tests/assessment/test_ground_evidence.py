@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pierrel_bayes as pb
-from pierrel_bayes.assessment.evidence import ground_measurements
+from pierrel_bayes.components.piles.evidence import ground_measurements
 from tests.builders import on_priors, section_1
 
 ROW = {"diameter_mm": 600, "thickness_mm": 12, "steel": "SKK400", "ground_level_m": -7.5, "tip_level_m": -45}

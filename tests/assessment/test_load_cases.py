@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import pierrel_bayes as pb
-from pierrel_bayes.assessment.plausibility import thin_wall_warnings, unit_warnings
 from pierrel_bayes.berth.cases import load_cases
-from pierrel_bayes.reliability import monte_carlo
+from pierrel_bayes.components.piles.plausibility import thin_wall_warnings, unit_warnings
+from pierrel_bayes.components.piles.reliability import monte_carlo
 from pierrel_bayes.reliability.estimate import pf_of
 from tests.builders import ROOT, on_priors, pierrel, rusting, section_1, simulated, strict_json
 

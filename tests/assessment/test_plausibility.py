@@ -1,7 +1,7 @@
 import pytest
 
 import pierrel_bayes as pb
-from pierrel_bayes.assessment.plausibility import unit_warnings
+from pierrel_bayes.components.piles.plausibility import unit_warnings
 from tests.builders import section_1, write_berth
 
 

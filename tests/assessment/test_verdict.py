@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 
 import pierrel_bayes as pb
-from pierrel_bayes.assessment.standing import standing
+from pierrel_bayes.components.piles.standing import standing
 from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from pierrel_bayes.report.reasons import berth_reason
 from tests.builders import rusting, write_berth

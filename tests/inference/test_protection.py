@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import pierrel_bayes as pb
-from pierrel_bayes.assessment.draws import stored_simulation
-from pierrel_bayes.assessment.standing import standing
+from pierrel_bayes.components.piles.draws import stored_simulation
+from pierrel_bayes.components.piles.standing import standing
 from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.corrosion.forecast import OwnRings
 from tests.builders import pile_loss_mm, rusting, simulated, survey, uncertain, updated

@@ -10,7 +10,7 @@ from scipy import stats
 
 import pierrel_bayes as pb
 from pierrel_bayes import synthetic
-from pierrel_bayes.assessment.evidence import ground_measurements
+from pierrel_bayes.components.piles.evidence import ground_measurements
 from pierrel_bayes.inference import tape
 from pierrel_bayes.inference.corrosion import rings
 from pierrel_bayes.inference.corrosion.anodes import reduce_anode_records

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from pierrel_bayes import synthetic
+from pierrel_bayes.components.piles.reliability.points import random_points
 from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.ground_tests import Measurement
 from pierrel_bayes.inference.ships import ShipModel
 from pierrel_bayes.inference.steel import SteelModel
-from pierrel_bayes.reliability.points import random_points
 from tests.builders import ROOT, on_priors, section_1
 
 BERTH = section_1()

@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 import pierrel_bayes as pb
-from pierrel_bayes.assessment.draws import stored_posteriors, stored_simulation
+from pierrel_bayes.components.piles.draws import stored_posteriors, stored_simulation
 from pierrel_bayes.report.sentences import EARLIER_MEASURE
 from pierrel_bayes.support.messages import restored
 from tests.builders import average_loss_mm

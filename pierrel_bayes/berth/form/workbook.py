@@ -87,7 +87,10 @@ def read_sheets(file: Path, mark: str = MARK) -> list[Sheet]:
             sheets = [_sheet(sheet, typed[sheet.title], file, mark, struck) for sheet in saved.worksheets]
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         return [
-            x if x.cells is None else _with_merges(x, book.get_sheet_by_name(x.name).merged_cell_ranges) for x in sheets
+            x
+            if x.cells is None
+            else _with_merges(x, book.get_sheet_by_name(x.name, load_merged_cells=True).merged_cell_ranges)
+            for x in sheets
         ]
     except InputError:
         raise

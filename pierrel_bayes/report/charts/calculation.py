@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pierrel_bayes.assessment.calculation import GoverningSection, forces_along_piles
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.mechanics.plain import PileForces
+from pierrel_bayes.components.piles.calculation import GoverningSection, forces_along_piles
+from pierrel_bayes.components.piles.mechanics.plain import PileForces
 from pierrel_bayes.report.charts.reliability import heading, of_block
 from pierrel_bayes.report.charts.section import pile_x_m
 from pierrel_bayes.report.sentences import place_text

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from pierrel_bayes.assessment.places import PilePlace, piles_of
+from pierrel_bayes.components.piles.places import PilePlace, piles_of
 from pierrel_bayes.report import style
 from pierrel_bayes.report.charts.reliability import heading
 from pierrel_bayes.report.style import GREY, INK, PALE, chart, new_figure
@@ -96,7 +96,7 @@ def plot_piles(result: "Assessment", *, lang: str = "en") -> Figure:
     Returns:
         The figure. Measured piles are filled; the others are hollow, in the state of their block and row.
     """
-    from pierrel_bayes.assessment.standing import years_left_of_piles
+    from pierrel_bayes.components.piles.standing import years_left_of_piles
 
     _, blocks = Words(lang), [block.name for block in result.berth.all_blocks]
     view = _PlanView(result, _("the piles from above, in {year}", year=result.year), _)

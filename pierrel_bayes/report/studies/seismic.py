@@ -12,7 +12,7 @@ from pierrel_bayes.report.style import BLUE, GREY, INK, LINE_STYLES, PALE, RED, 
 from pierrel_bayes.report.words import Words
 
 if TYPE_CHECKING:
-    from pierrel_bayes.assessment.earthquake import SeismicResult
+    from pierrel_bayes.components.piles.earthquake import SeismicResult
 
 
 @chart

@@ -15,11 +15,11 @@ from scipy.stats import qmc
 
 from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA
 from pierrel_bayes.berth.cases import BERTHING
+from pierrel_bayes.components.piles.mechanics.frame import Solution, characteristic_kh_kn_m3, solve
+from pierrel_bayes.components.piles.mechanics.layout import Array
+from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.inference.ships import log_energy_law
 from pierrel_bayes.inference.steel import split_scatter
-from pierrel_bayes.mechanics.frame import Solution, characteristic_kh_kn_m3, solve
-from pierrel_bayes.mechanics.layout import Array
-from pierrel_bayes.reliability.variables import Variables
 
 # "standard" is the point nearest the origin in standard normal space, which no change of variable can move.
 # "physical" has the greatest density in kh and the speed themselves, which favours low values of both.

@@ -12,9 +12,9 @@ from typing import Literal, Self, get_args
 import numpy as np
 
 from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, Berth
-from pierrel_bayes.mechanics.frame import build_frame, line_load_kn_m, solve
-from pierrel_bayes.mechanics.layout import Array
-from pierrel_bayes.mechanics.section import corroded
+from pierrel_bayes.components.piles.mechanics.frame import build_frame, line_load_kn_m, solve
+from pierrel_bayes.components.piles.mechanics.layout import Array
+from pierrel_bayes.components.piles.mechanics.section import corroded
 from pierrel_bayes.studies.calibration.failure_point import FailurePoint
 
 Format = Literal["A", "B", "C"]

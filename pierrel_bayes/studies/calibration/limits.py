@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pierrel_bayes.assessment.design_case import design_simulation
-from pierrel_bayes.assessment.forces import berth_force_curve, forces
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.cases import BERTHING
-from pierrel_bayes.reliability import monte_carlo
+from pierrel_bayes.components.piles.design_case import design_simulation
+from pierrel_bayes.components.piles.forces import berth_force_curve, forces
+from pierrel_bayes.components.piles.reliability import monte_carlo
 from pierrel_bayes.studies.calibration.sections import study_section
 from pierrel_bayes.studies.calibration.walls import least_walls, walls_of
 from pierrel_bayes.support.defaults import DEFAULT_SEED

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
-from pierrel_bayes.assessment.design_case import GROUND_TESTS
 from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.toml import berth_files
+from pierrel_bayes.components.piles.design_case import GROUND_TESTS
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import bundled
 from pierrel_bayes.support.messages import Message

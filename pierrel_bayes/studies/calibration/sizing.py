@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from pierrel_bayes.assessment.forces import forces
-from pierrel_bayes.assessment.plausibility import slender_warning
 from pierrel_bayes.berth import LAST_AGE, Berth
 from pierrel_bayes.berth.cases import published_factors
-from pierrel_bayes.mechanics.layout import Array
-from pierrel_bayes.mechanics.section import SLENDER_WALL_RATIO
+from pierrel_bayes.components.piles.forces import forces
+from pierrel_bayes.components.piles.mechanics.layout import Array
+from pierrel_bayes.components.piles.mechanics.section import SLENDER_WALL_RATIO
+from pierrel_bayes.components.piles.plausibility import slender_warning
 from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.studies.calibration.sections import BerthOrFile, as_berth, new_build
 from pierrel_bayes.studies.calibration.trials import Trials, design_variables, walls_for_beta

@@ -11,10 +11,10 @@ from scipy.special import ndtri
 from scipy.stats import qmc
 
 from pierrel_bayes.berth.cases import BERTHING
-from pierrel_bayes.mechanics.frame import Frame, Solution, build_frame, characteristic_kh_kn_m3, solve
-from pierrel_bayes.mechanics.layout import Array
-from pierrel_bayes.mechanics.surface import Surface
-from pierrel_bayes.reliability.variables import Variables
+from pierrel_bayes.components.piles.mechanics.frame import Frame, Solution, build_frame, characteristic_kh_kn_m3, solve
+from pierrel_bayes.components.piles.mechanics.layout import Array
+from pierrel_bayes.components.piles.mechanics.surface import Surface
+from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.studies.calibration.sections import BerthOrFile, as_berth, new_build
 from pierrel_bayes.studies.calibration.sizing import uncorroded
 from pierrel_bayes.studies.calibration.trials import Trials, design_variables

@@ -5,15 +5,15 @@ from typing import Self
 
 import numpy as np
 
-from pierrel_bayes.assessment.forces import berth_force_curve
-from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import Berth
+from pierrel_bayes.components.piles.forces import berth_force_curve
+from pierrel_bayes.components.piles.reliability.points import FIRST_POINTS, Points, sobol_points
+from pierrel_bayes.components.piles.reliability.variables import Variables
+from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.inference.belief import Belief
 from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.inference.steel import Delivery, SteelBelief, split_scatter
 from pierrel_bayes.reliability.estimate import Estimate, by_replicate
-from pierrel_bayes.reliability.points import FIRST_POINTS, Points, sobol_points
-from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.studies.calibration.walls import balanced_walls_mm, least_walls, walls_of, with_walls
 from pierrel_bayes.support.seeds import stream
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.mechanics.layout import Array
+from pierrel_bayes.components.piles.mechanics.layout import Array
 from pierrel_bayes.support.errors import ConvergenceError, InputError
 from pierrel_bayes.support.messages import Message
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
-from pierrel_bayes.motions.family import Family, Pair, family_about_mean, site_ratios
-from pierrel_bayes.motions.spectra import Array, Motion
+from pierrel_bayes.components.piles.motions.family import Family, Pair, family_about_mean, site_ratios
+from pierrel_bayes.components.piles.motions.spectra import Array, Motion
 
 STEP_S, SAMPLES = 0.02, 2048
 _FREQUENCY_HZ = fft.rfftfreq(SAMPLES, STEP_S)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from pierrel_bayes.berth import load_berth
-from pierrel_bayes.motions.response import peak_accelerations_m_s2
-from pierrel_bayes.motions.spectra import Motion
-from pierrel_bayes.motions.study import study_family
+from pierrel_bayes.components.piles.motions.response import peak_accelerations_m_s2
+from pierrel_bayes.components.piles.motions.spectra import Motion
+from pierrel_bayes.components.piles.motions.study import study_family
 from pierrel_bayes.studies.published import Comparison
 from pierrel_bayes.studies.seismic import synthetic
 from pierrel_bayes.support.files import bundled

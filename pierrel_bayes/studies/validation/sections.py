@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from pierrel_bayes.assessment.forces import forces
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.loading import Fender
+from pierrel_bayes.components.piles.forces import forces
 from pierrel_bayes.inference.ships import ship_laws
-from pierrel_bayes.mechanics.fender import force_curve
+from pierrel_bayes.loads.fender import force_curve
 from pierrel_bayes.reliability.estimate import beta_of, pf_of
 from pierrel_bayes.studies.calibration import design, study_section
 from pierrel_bayes.studies.published import Comparison

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from pierrel_bayes.assessment.forces import berth_force_curve
-from pierrel_bayes.assessment.simulation import Simulation
 from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.cases import BERTHING
+from pierrel_bayes.components.piles.forces import berth_force_curve
+from pierrel_bayes.components.piles.mechanics.layout import Array
+from pierrel_bayes.components.piles.reliability.variables import Variables
+from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.inference.posteriors import Posteriors
-from pierrel_bayes.mechanics.layout import Array
 from pierrel_bayes.reliability.estimate import Estimate
-from pierrel_bayes.reliability.variables import Variables
 from pierrel_bayes.studies.validation.tables import published_table
 from pierrel_bayes.support.defaults import DEFAULT_SEED
 from pierrel_bayes.support.errors import InputError

@@ -3,8 +3,8 @@ import pytest
 from scipy.special import ndtri
 
 import pierrel_bayes as pb
+from pierrel_bayes.components.piles.mechanics.frame import solve
 from pierrel_bayes.inference.ships import log_energy_law
-from pierrel_bayes.mechanics.frame import solve
 from pierrel_bayes.studies.calibration.failure_point import failure_points
 from pierrel_bayes.studies.calibration.walls import walls_of, with_walls
 from tests.builders import on_priors, section_1

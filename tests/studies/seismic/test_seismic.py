@@ -6,13 +6,13 @@ from scipy import signal
 from scipy.special import ndtr, ndtri
 
 import pierrel_bayes as pb
-from pierrel_bayes.assessment.along_weakest import shaken_frame
-from pierrel_bayes.motions.curve import seismic_curve
-from pierrel_bayes.motions.demand import MomentLaw, SeismicDemand
-from pierrel_bayes.motions.family import Pair, family_about_mean, site_ratios
-from pierrel_bayes.motions.law import Lognormal, three_point_law
-from pierrel_bayes.motions.response import sway_history_m
-from pierrel_bayes.motions.spectra import Motion
+from pierrel_bayes.components.piles.along_weakest import shaken_frame
+from pierrel_bayes.components.piles.motions.curve import seismic_curve
+from pierrel_bayes.components.piles.motions.demand import MomentLaw, SeismicDemand
+from pierrel_bayes.components.piles.motions.family import Pair, family_about_mean, site_ratios
+from pierrel_bayes.components.piles.motions.law import Lognormal, three_point_law
+from pierrel_bayes.components.piles.motions.response import sway_history_m
+from pierrel_bayes.components.piles.motions.spectra import Motion
 from pierrel_bayes.studies.seismic import synthetic
 from tests.builders import ROOT, on_priors, rusting, section_1, simulated, write_berth
 

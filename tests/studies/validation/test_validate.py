@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 import pierrel_bayes as pb
 from pierrel_bayes.cli.app import app
-from pierrel_bayes.mechanics import fender
+from pierrel_bayes.loads import fender
 from pierrel_bayes.studies.published import Comparison
 from pierrel_bayes.studies.validation import to_markdown
 from tests.builders import ROOT, strict_json

@@ -1,0 +1,1 @@
+"""The frame of an open wharf on steel pipe piles."""

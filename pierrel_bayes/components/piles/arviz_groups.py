@@ -1,0 +1,80 @@
+"""The four models' draws and records, in the groups that ArviZ knows."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pierrel_bayes.components.piles.evidence import Evidence
+from pierrel_bayes.inference.belief import CHAINS, Draws, evenly, whole_chains
+from pierrel_bayes.inference.model import BerthModel
+from pierrel_bayes.support.seeds import stream
+
+_GROUPS = (
+    *("posterior", "prior", "sample_stats", "log_likelihood"),
+    *("posterior_predictive", "prior_predictive", "observed_data"),
+)
+_PRIOR_DRAWS = 1000
+# The predictive groups have up to so many draws, and fewer where that would take more than so many values.
+_PREDICTIVE_DRAWS, _PREDICTIVE_VALUES = 100, 200_000
+# The log likelihood's draws are limited in the same way.
+_LIKELIHOOD_DRAWS, _LIKELIHOOD_VALUES = 1000, 1_000_000
+
+
+def arviz_groups(evidence: Evidence, most_draws: int, seed: int) -> dict[str, xr.Dataset]:
+    """The ArviZ groups of a result, by name. A model with no record has its prior's draws for a posterior.
+
+    With records, the predictive groups, the log likelihood and the sampler's statistics join `posterior` and `prior`.
+    """
+    rng, models = stream(seed, "labelled draws"), evidence.models.values()
+    fitted = {model.name: getattr(evidence.posteriors, model.name).draws for model in models}
+    sizes = [len(values) // CHAINS * CHAINS for draws in fitted.values() for values in draws.values()]
+    count = min([whole_chains(most_draws), *sizes])
+    prior = {model: model.prior_draws(_PRIOR_DRAWS, rng) for model in models}
+    posterior = {model: _thinned(fitted[model.name] or model.prior_draws(count, rng), count) for model in models}
+    groups = {"posterior": _dataset(posterior), "prior": _dataset(prior)}
+    if "growth_years" in groups["posterior"] and not evidence.is_given("corrosion"):
+        groups["posterior"]["growth_years"].attrs["of_time_exponent"] = 1
+    if statistics := _thinned(evidence.posteriors.corrosion.statistics, count):
+        by_chain = {name: (("chain", "draw"), values.reshape(CHAINS, -1)) for name, values in statistics.items()}
+        groups["sample_stats"] = xr.Dataset(by_chain, {dim: groups["posterior"][dim] for dim in ("chain", "draw")})
+    if observing := [model for model in models if model.observed]:
+        n_records = sum(values.size for model in observing for values in model.observed.values())
+        few = whole_chains(min(_PREDICTIVE_DRAWS, _PREDICTIVE_VALUES // n_records + 1))
+        for name, draws in (("posterior_predictive", posterior), ("prior_predictive", prior)):
+            groups[name] = _dataset({model: model.predict(_thinned(draws[model], few), rng) for model in observing})
+        few = min(whole_chains(min(_LIKELIHOOD_DRAWS, _LIKELIHOOD_VALUES // n_records + 1)), count)
+        groups["log_likelihood"] = _dataset({x: x.log_likelihood(_thinned(posterior[x], few)) for x in observing})
+        groups["observed_data"] = _dataset({model: model.observed for model in observing}, by_draw=False)
+    return groups
+
+
+def for_arviz(result: xr.DataTree) -> Any:
+    """A result's groups as the installed ArviZ takes them. Each chain is thinned to the draws of the log likelihood."""
+    import arviz as az
+
+    groups = {name: result[name].to_dataset() for name in _GROUPS if name in result.children}
+    if "log_likelihood" in groups:
+        kept = np.arange(count := groups["log_likelihood"].sizes["draw"])
+        for name in groups.keys() & {"posterior", "sample_stats"}:
+            groups[name] = groups[name].isel(draw=evenly(np.arange(groups[name].sizes["draw"]), count))
+            groups[name] = groups[name].assign_coords(draw=kept)
+    return az.InferenceData(**groups) if az.__version__.startswith("0.") else xr.DataTree.from_dict(groups)
+
+
+def _thinned(draws: Draws, count: int) -> Draws:
+    return {name: evenly(values, count) for name, values in draws.items()}
+
+
+def _dataset(by_model: Mapping[BerthModel, Draws], *, by_draw: bool = True) -> xr.Dataset:
+    variables, labels = {}, {dim: names for model in by_model for dim, names in model.coords.items()}
+    for model, arrays in by_model.items():
+        for name, values in arrays.items():
+            if by_draw:
+                by_chain = values.reshape(CHAINS, -1, *values.shape[1:]).astype("f4")
+                variables[name] = ("chain", "draw", *model.dims[name])[: by_chain.ndim], by_chain
+            else:
+                variables[name] = model.dims[name], np.array(values)
+    dataset = xr.Dataset(variables)
+    return dataset.assign_coords({dim: labels.get(str(dim), np.arange(size)) for dim, size in dataset.sizes.items()})

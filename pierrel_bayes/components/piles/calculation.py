@@ -1,0 +1,144 @@
+"""The steps between a stored result's inputs and its β, for someone who checks it by hand."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pierrel_bayes.assessment.result import Assessment
+from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, ZONES
+from pierrel_bayes.berth.cases import LoadCase
+from pierrel_bayes.berth.history import use_at
+from pierrel_bayes.components.piles.draws import stored_simulation
+from pierrel_bayes.components.piles.forces import StressTerms, stress_terms
+from pierrel_bayes.components.piles.mechanics.code_check import characteristic_loading
+from pierrel_bayes.components.piles.mechanics.frame import build_frame, characteristic_kh_kn_m3, solve_together
+from pierrel_bayes.components.piles.mechanics.plain import PileForces, solve_plainly
+from pierrel_bayes.components.piles.reliability.fragility import CURVE_LOG_MPA
+from pierrel_bayes.inference.belief import Array
+from pierrel_bayes.inference.corrosion.readings import age_at
+from pierrel_bayes.support.defaults import BETA_LIMIT
+
+_LEAST_YEARS_FOR_A_RATE = 1.0
+
+
+@dataclass(frozen=True)
+class GoverningSection:
+    """The section of the weakest pile that sets β in the governing load case, at characteristic values.
+
+    Attributes:
+        case: That load case.
+        place: The row, pile, zone and block, as `CaseResult.governing` gives them.
+        terms: The section's properties and its stress, on the weakest pile's median walls.
+        axial_kn: The axial force. Compression is positive.
+        curve_mpa: Multiples of the section's stress S/χ, at which its fragility curve is given.
+        curve_beta: The β of the section at each of those stresses.
+    """
+
+    case: LoadCase
+    place: dict[str, Any]
+    terms: StressTerms
+    axial_kn: float
+    curve_mpa: Array
+    curve_beta: Array
+
+    @property
+    def effective_mpa(self) -> float:
+        """S/χ, which is the stress to set against the yield stress."""
+        return self.terms.stress_mpa / self.terms.chi
+
+    @property
+    def ratio(self) -> float:
+        """The ratio of the code check at this section."""
+        gamma_s, gamma_r = self.case.factors
+        return gamma_s * self.effective_mpa / (gamma_r * CHARACTERISTIC_YIELD_MPA[self.terms.steel])
+
+    @property
+    def beta(self) -> float:
+        """The β that the curve gives at the section's own stress."""
+        return float(np.interp(self.effective_mpa, self.curve_mpa, self.curve_beta))
+
+
+def governing_section(result: Assessment) -> GoverningSection | None:
+    """The section that governs in the year judged. There is none if the pile has rusted through, or before format 3."""
+    if not result.by_weakest_pile:
+        return None
+    own, age = result.cases[result.governing_case], int(result.now["age"])
+    case, place, loss_mm = own.case, own.governing, own.now["weakest_loss_mm"].to_numpy().astype(float)
+    berth, row = result.berth.of_block(place.get("block", "")), place["row"] - 1
+    fragilities = stored_simulation(result.tree, result.berth, max(age, 1)).fragilities.of_block(place.get("block", ""))
+    fragility, frame = fragilities.of(case, use_at(berth, age)), fragilities.rings.frame
+    if (loss_mm[row] >= frame.thinnest_wall_mm[row]).any():
+        return None
+    rings, pile = frame.members_of(row), (place["row"], place["pile"]) if place["pile"] else None
+    walls = np.broadcast_to(loss_mm, (rings.stop - rings.start, 1, *loss_mm.shape))
+    log_mpa = fragility.log_stress_mpa(row, pile, walls, fragility.rough_beta(row, pile, walls))[:, 0]
+    curves = fragility.curves(row, pile).astype(float)
+    # A zone holds two rings where the grade of steel changes within it.
+    in_zone = np.flatnonzero(fragilities.rings.zone[rings] == ZONES.index(place["zone"]))
+    ring = min(in_zone, key=lambda each: np.interp(log_mpa[each], CURVE_LOG_MPA, curves[each]))
+    loading = characteristic_loading(case, float(own.now["force_kn"]), case.line_load_kn_m(berth, age))
+    [solution] = solve_together(frame, characteristic_kh_kn_m3(berth), loss_mm, [loading])
+    worst = solution.details[0, 0, rings.start + ring]
+    terms = stress_terms(frame, worst, loss_mm[row])
+    curve_mpa = terms.stress_mpa / terms.chi * np.exp(CURVE_LOG_MPA - log_mpa[ring])
+    curve_beta = curves[ring].clip(-BETA_LIMIT, BETA_LIMIT)
+    return GoverningSection(case, place, terms, float(worst["axial_kn"]), curve_mpa, curve_beta)
+
+
+def forces_along_piles(result: Assessment, name: str) -> tuple[int, list[PileForces]]:
+    """A load case's worse direction (1 is landward), and each row's forces then, on the walls of its stress check."""
+    own, age = result.cases[name], int(result.now["age"])
+    case, berth = own.case, result.berth.of_block(own.governing.get("block", ""))
+    loss_mm = own.now["weakest_loss_mm"] if result.by_weakest_pile else result.now["expected_loss_mm"]
+    force_kn = case.force_kn(berth, age, float(result.tree.attrs["berthing_force_kn"]))
+    loaded = build_frame(berth), characteristic_kh_kn_m3(berth), loss_mm.to_numpy(), case.line_load_kn_m(berth, age)
+    by_direction = {way: solve_plainly(*loaded, way * force_kn, case.point_loads) for way in case.directions}
+    row = int(own.now["code_ratio"].to_numpy().argmax())
+    return max(by_direction.items(), key=lambda pair: pair[1][row].stress_mpa)
+
+
+def measured_walls(result: Assessment) -> list[dict[str, Any]]:
+    """A line for each pile and level that was read, from its last survey; the greatest share of wall lost is first.
+
+    The figures are plain means of the readings, and owe nothing to the model. `rate_mm_per_year` is the loss over the
+    pile's age. `recent_mm_per_year` is the rate since the survey before, where that read the same level.
+    """
+    readings = result.records("thickness")
+    if not len(readings):
+        return []
+    readings = readings[readings["status"] != "left out"]
+    readings = readings.assign(
+        left_mm=readings["thickness_mm"].where(~readings["hole"], 0.0),
+        years=age_at(result.berth, readings["date"]) - readings.get("driven", 0),
+        driven=readings.get("driven", 0),
+    )
+    level = ["row", "pile", "driven", "level_m"]
+    visits = (
+        readings.assign(summed_mm=readings["left_mm"] * readings["copies"])
+        .groupby([*level, "survey"], as_index=False)
+        .agg(
+            zone=("zone", "first"),
+            date=("date", "max"),
+            years=("years", "mean"),
+            nominal_mm=("wall_mm", "max"),
+            readings=("copies", "sum"),
+            summed_mm=("summed_mm", "sum"),
+            least_wall_mm=("left_mm", "min"),
+        )
+    )
+    visits["wall_mm"] = visits["summed_mm"] / visits["readings"]
+    visits["loss_mm"] = visits["nominal_mm"] - visits["wall_mm"]
+    since = visits.groupby(level)[["loss_mm", "years"]].diff()
+    visits["rate_mm_per_year"], visits["recent_mm_per_year"] = _rate(visits), _rate(since)
+    last = visits.sort_values("survey").drop_duplicates(["row", "pile", "level_m"], keep="last")
+    last = last.assign(zone=np.array(ZONES)[last["zone"]], date=last["date"].dt.strftime("%Y-%m-%d"))
+    last = last.loc[(-last["loss_mm"] / last["nominal_mm"]).sort_index().sort_values(kind="stable").index]
+    columns = ["pile", "row", "level_m", "zone", "date", "readings", "nominal_mm", "wall_mm", "least_wall_mm"]
+    last = last[[*columns, "loss_mm", "rate_mm_per_year", "recent_mm_per_year"]]
+    return last.astype(object).where(last.notna(), None).to_dict("records")
+
+
+def _rate(table: pd.DataFrame) -> pd.Series:
+    return (table["loss_mm"] / table["years"]).where(table["years"] >= _LEAST_YEARS_FOR_A_RATE)

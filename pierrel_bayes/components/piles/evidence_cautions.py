@@ -1,0 +1,261 @@
+"""What the user must be told about the evidence behind the numbers."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from pierrel_bayes.berth import ZONES, Berth
+from pierrel_bayes.berth.history import protections
+from pierrel_bayes.components.piles.evidence import Evidence
+from pierrel_bayes.components.piles.losses import PLAINLY_FAILED
+from pierrel_bayes.components.piles.reliability.variables import Variables
+from pierrel_bayes.components.piles.simulation import Simulation
+from pierrel_bayes.inference.corrosion.readings import RING, Rings, piles_that_grew, rings_that_sped_up
+from pierrel_bayes.inference.ground import layer_of_tests
+from pierrel_bayes.records.reading import Records
+from pierrel_bayes.support.messages import Message, clauses, term
+
+_MOST_NAMED = 3
+# Assumed: the depth of a layer that a pile leans on most, and how much softer than the whole it may be.
+_FELT_DEPTH_M, _SOFTER_SHARE = 5.0, 0.5
+
+
+def evidence_used(berth: Berth, evidence: Evidence) -> dict[str, str]:
+    """What each quantity rests on: "records", the "prior" alone, "fixed" by the berth file, or draws "given"."""
+    used = {}
+    for name in ("steel", "corrosion", "ground", "ships"):
+        methods = {fit.method for fit in getattr(evidence.posteriors, name).health}
+        used[name] = "given" if "given" in methods else "records" if methods else "prior"
+    if all(row.yield_mpa for row in berth.rows):
+        used["steel"] = "fixed"
+    if berth.corrosion.fixed_rate_mm_per_year:
+        used["corrosion"] = "fixed"
+    elif evidence.rings is None and used["corrosion"] == "records":
+        used["corrosion"] = "prior"  # potentials date the anodes, and say nothing of the rate
+    return used
+
+
+def evidence_warnings(simulation: Simulation, evidence: Evidence, records: Records, pooled: bool) -> Iterator[str]:
+    """Warnings of records that were not used as they stand, and of quantities that have no record."""
+    berth, variables = simulation.berth, simulation.variables
+    if evidence.rings is not None:
+        yield from _reading_warnings(evidence.rings.readings, records)
+        yield from _ring_warnings(variables, evidence.rings)
+    elif pooled:
+        yield Message("No thickness survey is used: the wall loss rests on the prior and on the port's other berths.")
+    elif berth.corrosion.fixed_rate_mm_per_year is None:
+        yield Message("No thickness survey is used: the wall loss rests on the prior alone, which is wide and assumed.")
+    elif len(records.thickness):
+        yield Message("The thickness surveys are not used, because the berth file fixes the corrosion rate.")
+    yield from _lining_warnings(simulation)
+    yield from _protection_warnings(berth, evidence, records)
+    yield from _grade_warnings(berth, records.grades)
+    yield from _steel_warnings(berth, records)
+    yield from _boring_warnings(berth, records)
+    if larger := int((records.berthings["dwt"] > berth.ship.dwt).sum()):
+        yield Message("{count} logged ships are larger than the design ship, and β does not cover them.", count=larger)
+    if unsized := int((records.berthings["displacement_t"].notna() & records.berthings["dwt"].isna()).sum()):
+        yield Message("{count} logged displacements are not used, as their lines give no dwt.", count=unsized)
+    named = {name for _, name in simulation.piles.named}
+    for number, repair in enumerate(berth.repairs, 1):
+        if unknown := sorted(
+            set(repair.piles) - named - set(records.grades.loc[records.grades["grade"] == "a", "pile"])
+        ):
+            yield Message(
+                "Repair {number} has no effect on {piles}: no record in use names such a pile.",
+                number=number,
+                piles=unknown,
+            )
+
+
+def _reading_warnings(readings: pd.DataFrame, records: Records) -> Iterator[str]:
+    findings = {
+        "left out": Message("Readings left out, as each looks like a slipped decimal point"),
+        "pulled in": Message("Readings far from the rest of their ring, which were pulled in towards it"),
+    }
+    for status, finding in findings.items():
+        if len(wild := readings[readings["status"] == status]):
+            examples = clauses(
+                Message(
+                    "{wall:g} mm on pile {pile} at {level:g} m ({place})",
+                    wall=line["thickness_mm"],
+                    pile=line["pile"],
+                    level=line["level_m"],
+                    place=records.place_of(line["index"]),
+                )
+                for line in wild.head(_MOST_NAMED).to_dict("records")
+            )
+            yield Message(
+                "{finding} (outliers: {count}): {examples}. Check them, or measure again.",
+                finding=finding,
+                count=wild["copies"].sum(),
+                examples=examples,
+            )
+    if len(holes := readings[readings["hole"]]):
+        yield Message(
+            "{count} readings are holes, such as on pile {pile} at {level:g} m. "
+            "A hole counts towards its ring's mean loss; the stress round it is not checked.",
+            count=holes["copies"].sum(),
+            pile=holes["pile"].iloc[0],
+            level=holes["level_m"].iloc[0],
+        )
+    if len(aside := readings[readings["status"] == "thicker level"]):
+        yield Message(
+            "On {count} piles (such as {pile}) one level is clearly thinner than the rest of its zone. "
+            "It stands for the zone, and {readings} readings at the other levels are set aside.",
+            count=aside["pile"].nunique(),
+            pile=aside["pile"].iloc[0],
+            readings=aside["copies"].sum(),
+        )
+
+
+def _ring_warnings(variables: Variables, rings: Rings) -> Iterator[str]:
+    if grown := piles_that_grew(variables.berth, rings.table):
+        yield Message(
+            "The wall of pile {piles} reads thicker than in the survey before, so the earlier loss is kept. Check the "
+            "pile's name. If it was plated, list that repair; if it was replaced, list a repair of kind "
+            '"replacement".',
+            piles=grown,
+        )
+    sped_up = rings_that_sped_up(variables.berth, rings.table).merge(
+        variables.posteriors.corrosion.rings[[*RING, "failed_chance"]]
+    )
+    if len(
+        sped_up := sped_up[sped_up["failed_chance"] <= PLAINLY_FAILED]
+    ):  # a failed lining explains it, and is followed
+        yield Message(
+            "{count} rings (such as pile {pile}, {zone} zone) lost far more since the survey before than their "
+            "neighbours did. Their forecast starts from the last readings, but at their lifelong pace, so it may be "
+            "too slow. Measure them again soon.",
+            count=len(sped_up),
+            pile=sped_up["pile"].iloc[0],
+            zone=term(ZONES[sped_up["zone"].iloc[0]]),
+        )
+    for index in map(ZONES.index, variables.berth.exposed_zones):
+        if not (rings.readings["zone"] == index).any():
+            yield Message(
+                "No reading lies in the {zone} zone: its loss comes from the prior and the other zones.",
+                zone=term(ZONES[index]),
+            )
+
+
+def _lining_warnings(simulation: Simulation) -> Iterator[str]:
+    berth, rings = simulation.berth, simulation.corrosion.posterior.rings
+    for number, repair in enumerate(berth.repairs, 1):
+        if repair.kind == "lining" and repair.life_years is None:
+            yield Message(
+                "The lining of {year} (repair {number}) has no life_years, so about {life:g} years are assumed.",
+                year=repair.year,
+                number=number,
+                life=berth.prior("corrosion")["lining_life_years"],
+            )
+    for work in protections(berth) if len(rings) else ():
+        own = rings[(rings["work"] == work.name) & rings["was_read"]]
+        if len(failed := own[own["failed_chance"] > PLAINLY_FAILED]):
+            yield Message(
+                "The coating or lining of {year} had failed on {count} of the {total} rings read under it, on pile "
+                "{piles}. They rust as bare steel. "
+                "By {last} it had probably failed on {share:.0%} of the unread rings.",
+                year=berth.built + work.age,
+                count=len(failed),
+                total=len(own),
+                piles=list(dict.fromkeys(failed["pile"])),
+                share=simulation.corrosion.failed_share(work)[min(age := round(own["age"].max()), simulation.ages[-1])],
+                last=berth.built + age,
+            )
+
+
+def _protection_warnings(berth: Berth, evidence: Evidence, records: Records) -> Iterator[str]:
+    if berth.corrosion.protection == "protected" and (berth.coatings or berth.cathodic_protection):
+        yield Message(
+            "The prior of protected steel already allows for protection, and the works listed lower the rate again. "
+            "Use the prior of bare steel with the works, unless they come on top of another protection."
+        )
+    if evidence.anodes.contradict:
+        yield Message(
+            "The berth is called protected, but its latest potentials show that the protection has lapsed. Under water "
+            "it is therefore forecast as bare steel. List the anodes if they are renewed."
+        )
+    elif berth.corrosion.protection == "protected" and berth.corrosion.fixed_rate_mm_per_year is None:
+        yield Message("β assumes that the protection is always renewed in time. A plan costs those renewals.")
+    inspected, anodes = len(records.potentials) + len(records.anodes), evidence.anodes
+    if inspected and berth.corrosion.fixed_rate_mm_per_year:
+        yield Message("The potentials and anode masses are not used, because the berth file fixes the corrosion rate.")
+    elif anodes.unplaced:
+        yield Message(
+            "{count} inspections of potential or anode mass are not used: the berth file lists no anodes before them, "
+            "or they date from the very year of a renewal.",
+            count=anodes.unplaced,
+        )
+    if len(records.potentials):
+        latest = records.potentials[records.potentials["date"] == records.potentials["date"].max()]
+        limit_mv = berth.prior("corrosion")["protected_below_mv"]
+        if over := int((latest["potential_mv"] > limit_mv).sum()):
+            yield Message(
+                "In {year}, {count} of {total} potentials were above {limit:g} mV: there the cathodic protection had "
+                "lapsed. β allows for that only if it is so at half the points or more, and the anodes are listed or "
+                "the berth is called protected.",
+                year=latest["date"].iloc[0].year,
+                count=over,
+                total=len(latest),
+                limit=limit_mv,
+            )
+    for work, read in anodes.potentials.sort_values("years").groupby("work"):
+        if not read["lapsed"].is_monotonic_increasing:
+            yield Message(
+                "The potentials show that {work} lapsed, and later protected again. List the anodes' renewal.",
+                work=work,
+            )
+
+
+def _grade_warnings(berth: Berth, grades: pd.DataFrame) -> Iterator[str]:
+    of_piles = grades[grades["item"].isin(["pile_steel", "coating"]) & grades["grade"].isin(list("abcd"))]
+    if len(of_piles) and berth.corrosion.fixed_rate_mm_per_year:
+        yield Message("The visual grades do not change β, because the berth file fixes the corrosion rate.")
+    elif unnamed := int((of_piles["pile"] == "").sum()):
+        yield Message("{count} grades of steel or coating name no pile, and so do not change β.", count=unnamed)
+    if (of_piles["item"] == "coating").any() and all(work.cathodic for work in protections(berth)):
+        yield Message(
+            "Coatings are graded, but the berth file lists no coating or lining. List it, for β to follow them."
+        )
+
+
+def _steel_warnings(berth: Berth, records: Records) -> Iterator[str]:
+    known = [number for number, row in enumerate(berth.rows, 1) if row.yield_mpa]
+    if known and len(records.mill):
+        yield Message("The mill sheets do not apply to row {rows}, whose yield stress is taken as known.", rows=known)
+    if berth.inspections.mill_sheets_complete and not len(records.mill):
+        yield Message("The mill sheets are declared complete, but none is used: the steel rests on the prior.")
+
+
+def _boring_warnings(berth: Berth, records: Records) -> Iterator[str]:
+    layers = layer_of_tests(berth, records.boring)
+    if outside := int((layers < 0).sum()):
+        yield Message(
+            "{count} boring tests lie above the ground or below the last layer, and are not used.", count=outside
+        )
+    for index, layer in enumerate(berth.layers):
+        blows = records.boring.loc[layers == index, "n"]
+        if len(blows) and layer.spt_n is None:
+            yield Message(
+                "{count} boring tests in layer '{name}' are not used, as it is not given by its N.",
+                count=len(blows),
+                name=layer.name,
+            )
+        elif len(blows) and (blows == 0).mean() >= 0.5:
+            yield Message(
+                "Half or more of the tests in layer '{name}' have N = 0. kh = 1500·N is a rule for sand.",
+                name=layer.name,
+            )
+        elif len(blows):
+            level_m = records.boring.loc[layers == index, "level_m"]
+            near_top = blows[level_m > level_m.max() - _FELT_DEPTH_M]
+            if len(near_top) > 1 and near_top.mean() < _SOFTER_SHARE * blows.mean():
+                yield Message(
+                    "In layer '{name}', N averages {top:.0f} over the top {depth:g} m and {whole:.0f} in all. A pile "
+                    "leans mostly on the top, so β is too high. Split the layer.",
+                    name=layer.name,
+                    top=near_top.mean(),
+                    depth=_FELT_DEPTH_M,
+                    whole=blows.mean(),
+                )

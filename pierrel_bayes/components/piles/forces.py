@@ -1,0 +1,264 @@
+"""The frame at characteristic values, and the code check."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, ZONES, Berth, load_berth
+from pierrel_bayes.berth.base import LAST_YEAR
+from pierrel_bayes.berth.cases import BERTHING, case_named, shaken_weight_kn
+from pierrel_bayes.berth.structure import Row
+from pierrel_bayes.components.piles.mechanics.code_check import CodeCheck, code_check
+from pierrel_bayes.components.piles.mechanics.frame import Frame
+from pierrel_bayes.components.piles.mechanics.section import SLENDER_WALL_RATIO, corroded
+from pierrel_bayes.components.piles.mechanics.vibration import period_of_weight_s
+from pierrel_bayes.components.piles.plausibility import slender_warning, unchecked_capacities
+from pierrel_bayes.loads.fender import ForceCurve, force_curve
+from pierrel_bayes.support.defaults import DEFAULT_SEED
+from pierrel_bayes.support.errors import InputError, suggest
+from pierrel_bayes.support.messages import Message, labelled
+
+
+@dataclass(frozen=True)
+class StressTerms:
+    """S = N/(A·red) + M/Z at one level of a pile. `chi` is the wall's local buckling there.
+
+    `wall_mm` is what is left of `nominal_wall_mm`, with any added steel. `diameter_mm` is the nominal one.
+    """
+
+    level_m: float
+    zone: str
+    wall_mm: float
+    moment_knm: float
+    area_mm2: float
+    modulus_mm3: float
+    red: float
+    chi: float
+    stress_mpa: float
+    diameter_mm: float
+    nominal_wall_mm: float
+    buckling_length_m: float
+    steel: str
+
+
+@dataclass(frozen=True)
+class RowForces:
+    """One row's forces, in the direction that stresses it most. Where a ring has rusted through, they are None.
+
+    Attributes:
+        row: Counted from the sea, from 1.
+        yield_mpa: The characteristic yield stress σyk where the check is worst.
+        passes: Whether `ratio`, and `capacity_ratio` if there is one, are at most 1.
+        rusted_through: Whether a ring of wall is gone.
+        moment_knm: At the head; absolute.
+        axial_kn: Compression is positive.
+        stress_mpa: The greatest S along the pile.
+        ratio: γS·Sk / (γR·χ·σyk).
+        at: The terms of that ratio.
+        push_kn: The greatest compression in the case, in either direction or at rest; 0 if there is none.
+        pull_kn: The greatest tension, likewise.
+        capacity_ratio: Push or pull over the row's capacity; None where none is given, so that it is not checked.
+    """
+
+    row: int
+    yield_mpa: float
+    passes: bool
+    rusted_through: bool
+    moment_knm: float | None = None
+    axial_kn: float | None = None
+    stress_mpa: float | None = None
+    ratio: float | None = None
+    at: StressTerms | None = None
+    push_kn: float | None = None
+    pull_kn: float | None = None
+    capacity_ratio: float | None = None
+
+
+@dataclass(frozen=True)
+class Forces:
+    """The forces in each row at an age, in one load case.
+
+    Attributes:
+        name: The berth's name.
+        age: Years since it was built.
+        corrosion: Where the wall loss comes from.
+        berthing_force_kn: What the fenders put on one frame.
+        gamma_s: The code check's factor on the stress.
+        gamma_r: Its factor on the yield stress.
+        rows: From the sea.
+        case: The load case's name.
+        force_kn: Its characteristic horizontal force on one frame.
+        period_s: The frame's natural period with the weight that an earthquake moves; None on a response surface.
+        warnings: What must be read beside the numbers.
+        unchecked: What the check leaves out.
+        block: The block whose frame this is, if the berth has blocks.
+    """
+
+    name: str
+    age: int
+    corrosion: str
+    berthing_force_kn: float
+    gamma_s: float
+    gamma_r: float
+    rows: tuple[RowForces, ...]
+    case: str = BERTHING
+    force_kn: float | None = None
+    period_s: float | None = None
+    warnings: tuple[str, ...] = ()
+    unchecked: tuple[str, ...] = ()
+    block: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `pierrel forces --json` prints."""
+        lists = {"rows": map(asdict, self.rows), "warnings": self.warnings, "unchecked": self.unchecked}
+        return vars(self) | {name: list(entries) for name, entries in lists.items()}
+
+
+def berth_force_curve(berth: Berth) -> ForceCurve:
+    """The berth's force curve, reading the maker's table if it names one."""
+    if berth.fender.curve is None:
+        return force_curve(berth.fender)
+    from pierrel_bayes.records.reading import read_fender_curve
+
+    return force_curve(berth.fender, read_fender_curve(berth))
+
+
+def forces(
+    berth: Berth | str | PathLike[str], *, age: int = 0, case: str = BERTHING, block: str | None = None
+) -> Forces:
+    """Solve the frame at characteristic values, and make the code check. No record is read.
+
+    Args:
+        berth: A berth, or the path of its file.
+        age: Years since it was built. The wall loss is at the fixed rates, or else at the prior's mean rates.
+        case: `berthing`, or the name of a case under `[loads]`.
+        block: For a berth with blocks, the one to solve; by default, the one whose check is worst.
+
+    Returns:
+        Each row's forces and check.
+
+    Raises:
+        InputError: The berth file is at fault, the age is out of range, or the berth has no such case or block.
+
+    Example:
+        >>> import pierrel_bayes as pb
+        >>> shaken = pb.study_section(1).replace(loads={"earthquake": {"coefficient": 0.1}})
+        >>> [row.passes for row in pb.forces(shaken, case="earthquake").rows]
+        [True, True, True]
+    """
+    berth = berth if isinstance(berth, Berth) else load_berth(berth)
+    if not 0 <= age <= LAST_YEAR - berth.built:
+        remedy = Message("Give 0 to {last} years.", last=LAST_YEAR - berth.built)
+        raise InputError(Message("{value} is out of range", value=age), place="age", remedy=remedy)
+    curve, fixed = berth_force_curve(berth), berth.corrosion.fixed_rate_mm_per_year
+    basis = Message("the fixed rates") if fixed else Message("the prior mean rates, without the surveys")
+    names = [each.name for each in berth.all_blocks]
+    if block is not None and block not in names:
+        cause = Message("there is no block named {name!r}", name=block)
+        raise InputError(cause, place="block", remedy=suggest(block, names) if berth.blocks else "")
+
+    def of_block(name: str) -> Forces:
+        loss_mm = _loss_at_mean_rates_mm(berth.of_block(name), curve, age)
+        return forces_with_loss(berth, age, curve.characteristic_kn, loss_mm, basis, case, name)
+
+    found = map(of_block, [block] if block else [alike[0] for alike in berth.like_blocks()])
+    return max(found, key=lambda each: max(np.inf if row.ratio is None else row.ratio for row in each.rows))
+
+
+def _loss_at_mean_rates_mm(berth: Berth, curve: ForceCurve, age: int) -> Any:
+    if age == 0 and not berth.repairs:
+        return np.zeros((len(berth.rows), len(ZONES)))
+    # Imported here, so that the forces of a new pile need no statistics and come quickly.
+    from pierrel_bayes.components.piles.reliability.variables import Variables
+    from pierrel_bayes.components.piles.simulation import Simulation
+    from pierrel_bayes.inference.corrosion.law import mean_rates_mm_per_year
+    from pierrel_bayes.inference.posteriors import Posteriors
+
+    rates = berth.corrosion.fixed_rate_mm_per_year or dict(zip(ZONES, mean_rates_mm_per_year(berth), strict=True))
+    certain = berth.replace(corrosion={"fixed_rate_mm_per_year": dict(rates)})
+    simulation = Simulation.of(Variables(certain, Posteriors.prior(certain), curve), DEFAULT_SEED, max(age, 1))
+    return simulation.rows_mm(np.array([age]))[0, ..., 0].astype(float)
+
+
+def forces_with_loss(
+    berth: Berth, age: int, fender_kn: float, loss_mm: Any, basis: str, case: str = BERTHING, block: str = ""
+) -> Forces:
+    """The forces for a given loss, as row × zone."""
+    berth = berth.of_block(block)
+    chosen = case_named(berth, case)
+    force_kn = chosen.force_kn(berth, age, fender_kn)
+    check = code_check(berth, force_kn, loss_mm, chosen.line_load_kn_m(berth, age), case=chosen)
+    sway_m_per_kn = check.solution.sway_m_per_kn[0, 0, 0]
+    return Forces(
+        berth.name,
+        age,
+        basis,
+        fender_kn,
+        *check.factors,
+        rows=tuple(_row_forces(check, index, row, loss_mm[index]) for index, row in enumerate(berth.rows)),
+        case=case,
+        force_kn=force_kn,
+        period_s=None
+        if check.frame.surface
+        else float(period_of_weight_s(shaken_weight_kn(berth, age), sway_m_per_kn)),
+        warnings=tuple(_slender_rows(check.frame, loss_mm)),
+        unchecked=tuple(unchecked_capacities(berth)),
+        block=block or None,
+    )
+
+
+def _row_forces(check: CodeCheck, index: int, row: Row, loss_mm: Any) -> RowForces:
+    member, ratio = check.member[0, index], float(check.ratio[0, index])
+    yield_mpa = CHARACTERISTIC_YIELD_MPA[check.frame.members[member][1]]
+    if np.isinf(ratio):
+        return RowForces(index + 1, yield_mpa, passes=False, rusted_through=True)
+    worst = check.solution.details[0, 0, member]
+    push_kn, pull_kn = float(check.push_kn[0, index]), float(check.pull_kn[0, index])
+    in_ground = row.capacity_ratio(push_kn, pull_kn)
+    return RowForces(
+        index + 1,
+        yield_mpa,
+        passes=max(ratio, in_ground or 0.0) <= 1,
+        rusted_through=False,
+        moment_knm=float(worst["head_moment_knm"]),
+        axial_kn=float(worst["axial_kn"]),
+        stress_mpa=float(check.stress_mpa[0, index]),
+        ratio=ratio,
+        at=stress_terms(check.frame, worst, loss_mm),
+        push_kn=push_kn,
+        pull_kn=pull_kn,
+        capacity_ratio=in_ground,
+    )
+
+
+def stress_terms(frame: Frame, worst: Any, loss_mm: Any) -> StressTerms:
+    """The terms at a member's most stressed level, from its `details` in a solution and its row's loss by zone."""
+    segment = frame.segments[worst["segment"]]
+    section = corroded(segment, loss_mm[segment["zone"]])
+    return StressTerms(
+        level_m=float(worst["level_m"]),
+        zone=ZONES[segment["zone"]],
+        wall_mm=float(section.wall_mm),
+        moment_knm=float(worst["moment_knm"]),
+        area_mm2=1e6 * float(section.area_m2),
+        modulus_mm3=1e9 * float(section.modulus_m3),
+        red=float(section.red) if worst["axial_kn"] > 0 else 1.0,
+        chi=float(section.chi),
+        stress_mpa=float(section.stress_mpa(worst["axial_kn"], worst["moment_knm"])),
+        diameter_mm=round(1000 * float(segment["diameter_m"]), 6),
+        nominal_wall_mm=float(segment["wall_mm"]),
+        buckling_length_m=float(segment["buckling_length_m"]),
+        steel=frame.members[segment["member"]][1],
+    )
+
+
+def _slender_rows(frame: Frame, loss_mm: Any) -> Iterator[str]:
+    segments = frame.segments
+    section = corroded(segments, np.asarray(loss_mm)[segments.row, segments.zone])
+    standing = np.where(section.wall_mm > 0, section.diameter_over_wall, 0.0)
+    for row, ratio in enumerate(np.maximum.reduceat(standing, frame.piles.first_segment), 1):
+        if ratio > SLENDER_WALL_RATIO:
+            yield labelled(Message("Row {row}", row=row), slender_warning(ratio))

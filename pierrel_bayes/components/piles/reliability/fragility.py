@@ -1,0 +1,243 @@
+"""Fragility curves: β against stress, for each zone of each row, in one load case.
+
+The limit-state Monte Carlo runs once, on the walls as built, and gives the distribution of each ring's stress. Other
+walls multiply that stress. The multiple is taken at the ring's design point, its likeliest kh and force at failure.
+Steel is independent of stress, so Pf for any multiple is a convolution of two tables.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from pierrel_bayes.berth.cases import LoadCase
+from pierrel_bayes.components.piles.mechanics.frame import Frame, Loading, solve_together
+from pierrel_bayes.components.piles.reliability.load import horizontal_force
+from pierrel_bayes.components.piles.reliability.points import FIRST_POINTS, sobol_points
+from pierrel_bayes.components.piles.reliability.strength import LOG_STRESS_MPA, STEP, Strengths
+from pierrel_bayes.components.piles.reliability.variables import Pile, Variables
+from pierrel_bayes.inference.belief import REPLICATES, Array
+from pierrel_bayes.reliability.estimate import PRECISE_UP_TO, Estimate, beta_of
+from pierrel_bayes.support.defaults import BETA_LIMIT
+from pierrel_bayes.support.seeds import stream
+
+# A ring's stress is counted in so many steps below and above its mean under the force at which piles fail.
+_BELOW, _ABOVE = 500, 300
+# That mean, as ln MPa, at each place along a curve.
+CURVE_LOG_MPA = LOG_STRESS_MPA[_BELOW:-_ABOVE]
+# A design point moves with β. It is found at the first of these sets of β, and interpolated to the second.
+_FOUND_AT_BETAS, _DESIGN_BETAS = np.linspace(-0.5, 5.5, 13), np.linspace(-0.5, 5.5, 121)
+_FIRST_BETA = 2.5  # where the search for a state's design point starts
+_ON_THE_POINT_STEPS = 3  # a stress this near the yield stress is on the point of failing
+# The β of a pile of two grades is tabulated for each pair of these β of its grades.
+PAIR_BETAS = np.linspace(-BETA_LIMIT, BETA_LIMIT, 61)
+_SLOPE_BEYOND = 0.05  # of β, for each step
+_ERROR_STEPS = 8  # the standard error is computed at every so many places along a curve
+_HELD_BETAS = np.linspace(0, PRECISE_UP_TO, 451)  # and it is held to the target at these
+# These keep logarithms finite for a ring that has corroded through, or that a response surface gives no stress.
+_LEAST_MPA, _MOST_MPA = 1e-3, 1e6
+
+
+@dataclass(frozen=True)
+class Rings:
+    """A frame whose members are its rings: each zone of each row, cut in two where the grade of steel changes.
+
+    `zone` gives each ring's zone, and `member` the member of the uncut frame that it lies in.
+    """
+
+    frame: Frame
+    zone: np.ndarray
+    member: np.ndarray
+
+    @classmethod
+    def of(cls, frame: Frame) -> Self:
+        """The rings of a berth's frame."""
+        segments = frame.segments.copy()
+        starts = np.r_[True, (np.diff(segments.zone) != 0) | (np.diff(segments.member) != 0)]
+        zone, member = segments.zone[starts], segments.member[starts]
+        segments.member = starts.cumsum() - 1
+        return cls(
+            replace(frame, segments=segments, members=tuple(frame.members[each] for each in member)), zone, member
+        )
+
+
+class _Sample(NamedTuple):
+    """The Monte Carlo on the walls as built. `steps` (ring × draw × node) places each stress in its ring's table."""
+
+    log_kh: Array
+    force_kn: Array
+    weight: Array
+    log_mean_mpa: Array
+    steps: Array
+
+
+class Fragility:
+    """The fragility curves of one load case. The berth of `variables` must have one phase of use."""
+
+    def __init__(self, variables: Variables, case: LoadCase, rings: Rings, strengths: Strengths, seed: int) -> None:
+        self.rings, self._variables, self._case, self._strengths = rings, variables, case, strengths
+        self._load_kn_m = variables.line_load_kn_m(case)
+        self._curves, self._design_points = cache(self._convolved), cache(self._located)
+        count, analysis = FIRST_POINTS, variables.berth.analysis
+        while True:
+            self._sample = self._sampled(count, seed)
+            self._demand = _histograms(self._sample)
+            self._errors = {ring: self._with_errors(ring) for ring in self._weakest_rings()}
+            se = np.max([self.standard_error(row, _HELD_BETAS) for row in range(rings.frame.n_rows)], axis=0)
+            rough = Estimate.of(_HELD_BETAS, se).misses(analysis.target_se).any()
+            if not rough or 2 * count > analysis.max_draws:
+                break
+            count *= 2
+        self.draws = count
+
+    def traced(self, pile: Pile) -> Pile:
+        """The pile if it is traced to a mill sheet, and so has curves of its own; otherwise None."""
+        return pile if pile in self._traced_piles else None
+
+    def curves(self, row: int, pile: Pile = None) -> np.ndarray:
+        """β along CURVE_LOG_MPA for each ring of a pile in a row (from 0)."""
+        return self._curves(row, self.traced(pile))
+
+    def rough_beta(self, row: int, pile: Pile, loss_mm: Array) -> Array:
+        """A first estimate of β, as ring × state, to choose each design point. See `log_stress_mpa` for `loss_mm`."""
+        log_mpa = self.log_stress_mpa(row, pile, loss_mm, np.full(loss_mm.shape[:2], _FIRST_BETA))
+        places = ((log_mpa - CURVE_LOG_MPA[0]) / STEP).clip(0, len(CURVE_LOG_MPA) - 1)
+        curves, below = self.curves(row, pile), places.astype(int).clip(max=len(CURVE_LOG_MPA) - 2)
+        low, high = (np.take_along_axis(curves, below + step, axis=1) for step in (0, 1))
+        return np.asarray(low + (places - below) * (high - low))
+
+    def log_stress_mpa(self, row: int, pile: Pile, loss_mm: Array, beta: Array) -> Array:
+        """The ln stress at which to read the curve of each ring of a pile, as ring × state of the walls.
+
+        `loss_mm` is ring × state × row × zone. Each state is solved at that ring's design point for its `beta`.
+        """
+        own, (n_rings, n_states) = self.rings.frame.members_of(row), beta.shape
+        level = np.searchsorted(_DESIGN_BETAS[:-1], beta)
+        points = self._design_points(row, self.traced(pile))[np.arange(n_rings)[:, None], level].reshape(beta.size, -1)
+        log_scale, force_kn, log_kh = points[:, 0], points[:, 1:2], points[:, 2:]
+        found = self._solved(np.exp(log_kh), force_kn, loss_mm.reshape(-1, 1, *loss_mm.shape[2:]), only_row=row)
+        by_ring = found[:, 0, own, 0].reshape(n_rings, n_states, n_rings).diagonal(axis1=0, axis2=2).T
+        return np.asarray(np.log(by_ring) + log_scale.reshape(n_rings, n_states))
+
+    def standard_error(self, row: int, beta: Array) -> Array:
+        """The error that this Monte Carlo leaves in a β that is read from the curves of a row (from 0)."""
+        own = [curve for ring, curve in self._errors.items() if self.rings.frame.member_rows[ring] == row]
+        return np.max([np.interp(-beta, -curve.beta, curve.se) for curve in own], axis=0)
+
+    def levels_m(self, rings: np.ndarray, loss_mm: Array) -> Array:
+        """The level at which each of some rings is most stressed. Each has its own loss, as row × zone."""
+        rows, first = self.rings.frame.member_rows.tolist(), self.rings.frame.head_members
+        level = np.searchsorted(_DESIGN_BETAS, _FIRST_BETA)
+        points = np.array([self._design_points(rows[ring], None)[ring - first[rows[ring]], level] for ring in rings])
+        loading = Loading(self._load_kn_m, points[:, 1, None, None], 0, self._case.directions, self._case.point_loads)
+        [found] = solve_together(self.rings.frame, np.exp(points[:, 2:]), loss_mm[:, None], [loading])
+        return np.asarray(found.level_m[np.arange(len(rings)), 0, rings])
+
+    @cached_property
+    def pairs(self) -> dict[int, Array]:
+        """For each row of two grades, its β for each pair of their PAIR_BETAS. Given stress, they are independent."""
+        tables, leading = {}, self._weakest_rings()
+        for row in range(self.rings.frame.n_rows):
+            if len(pair := [ring for ring in leading if self.rings.frame.member_rows[ring] == row]) == 2:
+                upper, lower = (self._chances_at(ring, PAIR_BETAS) for ring in pair)
+                weight = self._sample.weight.ravel() / self._sample.weight.sum()
+                either = (upper @ weight)[:, None] + lower @ weight - (upper * weight) @ lower.T
+                tables[row] = np.minimum(beta_of(either), np.minimum.outer(PAIR_BETAS, PAIR_BETAS))
+        return tables
+
+    def _solved(self, kh_kn_m3: Array, force_kn: Array, loss_mm: Any, only_row: int = -1, guide: int = -1) -> Array:
+        """The stress over χ, as draw × state × ring × force. It is at least that under no horizontal force."""
+        case, forces_kn = self._case, np.concatenate([np.zeros((len(force_kn), 1)), force_kn], axis=1)[:, None]
+        loading = Loading(self._load_kn_m, forces_kn, 0, case.directions, case.point_loads, guide)
+        [found] = solve_together(self.rings.frame, kh_kn_m3, loss_mm, [loading], only_row=only_row, detailed=False)
+        return np.maximum(found.stress_mpa[..., :1], found.stress_mpa[..., 1:]).clip(_LEAST_MPA, _MOST_MPA)
+
+    def _sampled(self, count: int, seed: int) -> _Sample:
+        variables, force = self._variables, horizontal_force(self._variables, self._case)
+        points = sobol_points(variables.columns["ground"].stop, count, stream(seed, "fragility"))
+        kh_kn_m3, (force_kn, weight) = variables.kh_kn_m3(points), (each[:, 0] for each in force.nodes(points))
+        log_mpa = np.log(
+            self._solved(kh_kn_m3, force_kn, 0.0, guide=force.failing_node)[:, 0].swapaxes(0, 1), order="C"
+        )
+        log_mean_mpa = np.average(log_mpa[..., force.failing_node], axis=1, weights=points.weight)
+        steps = ((log_mpa - log_mean_mpa[:, None, None]) / STEP + _BELOW).clip(0, _BELOW + _ABOVE - 1)
+        return _Sample(np.log(kh_kn_m3), force_kn, weight * points.weight[:, None], log_mean_mpa, steps)
+
+    def _weakest_rings(self) -> list[int]:
+        """The most stressed ring of each member, as built."""
+        by_member = np.where(self.rings.member == np.unique(self.rings.member)[:, None], self._sample.log_mean_mpa, -99)
+        return by_member.argmax(axis=1).tolist()
+
+    def _yield_chance(self, ring: int, pile: Pile = None) -> Array:
+        return self._strengths.of(self.rings.member[ring], pile).mean(axis=0)
+
+    def _rings_of(self, row: int) -> range:
+        return range(len(self.rings.zone))[self.rings.frame.members_of(row)]
+
+    @cached_property
+    def _traced_piles(self) -> list[Pile]:
+        return [(row, name) for row, name, _ in self._variables.posteriors.steel.traced_mpa]
+
+    def _convolved(self, row: int, pile: Pile) -> np.ndarray:
+        """Compute `curves`. Past ±BETA_LIMIT each is given a slope, only so that the weakest ring is still known."""
+        demands = {ring: self._demand[ring].sum(axis=0) for ring in self._rings_of(row)}
+        beta = beta_of([np.correlate(self._yield_chance(ring, pile), own) / own.sum() for ring, own in demands.items()])
+        beyond = (beta >= BETA_LIMIT)[:, ::-1].cumsum(axis=1)[:, ::-1] - (beta <= -BETA_LIMIT).cumsum(axis=1)
+        return (beta + _SLOPE_BEYOND * beyond).astype("f4")
+
+    def _with_errors(self, ring: int) -> Estimate:
+        """A ring's curve with its standard error, at every few steps; for a traced pile if any, as that errs most."""
+        member = self.rings.member[ring]
+        pile = next((pile for pile in self._traced_piles if self._variables.sheet_mpa(member, pile)), None)
+        demand, strength = self._demand[ring], self._strengths.of(member, pile)
+        windows = sliding_window_view(strength, demand.shape[1], axis=1)[:, ::_ERROR_STEPS]
+        return Estimate.from_sums(np.einsum("rps,rs->rp", windows, demand), demand.sum(axis=1, keepdims=True))
+
+    def _places(self, ring: int, pile: Pile, betas: Array) -> Array:
+        """The steps along a ring's curve at which it has these β."""
+        row = int(self.rings.frame.member_rows[ring])
+        curve = self._curves(row, pile)[self._rings_of(row).index(ring)]
+        return np.interp(-betas, -curve, np.arange(len(curve)))
+
+    def _chances_at(self, ring: int, betas: Array) -> Array:
+        """Each sampled stress's chance of yield, as β × sample, when it is so multiplied that the ring has that β."""
+        chance, steps = (
+            self._yield_chance(ring),
+            self._places(ring, None, betas)[:, None] + self._sample.steps[ring].ravel(),
+        )
+        below = steps.astype(int)
+        return np.asarray(chance[below] + (steps - below) * np.diff(chance, append=1.0)[below])
+
+    def _located(self, row: int, pile: Pile) -> Array:
+        """Each ring's design points, as ring × β × values: the mean of the samples that are on the point of failing.
+
+        The values are what turns ln stress there into a place on the ring's curve, the force, and ln kh of each layer.
+        """
+        sample, rings, found = self._sample, self._rings_of(row), []
+        for ring in rings:
+            chance = np.pad(self._yield_chance(ring, pile), _ON_THE_POINT_STEPS, "edge")
+            near = chance[2 * _ON_THE_POINT_STEPS :] - chance[: -2 * _ON_THE_POINT_STEPS] + 1e-30
+            places = self._places(ring, pile, _FOUND_AT_BETAS).round().astype(int)
+            weight = near.take(places[:, None, None] + sample.steps[ring].round().astype(int)) * sample.weight
+            sums = np.c_[weight.reshape(len(places), -1) @ sample.force_kn.ravel(), weight.sum(axis=2) @ sample.log_kh]
+            means = sums / weight.sum(axis=(1, 2))[:, None]
+            found.append(np.transpose([np.interp(_DESIGN_BETAS, _FOUND_AT_BETAS, values) for values in means.T]))
+        points = np.concatenate(found)
+        as_built_mpa = self._solved(np.exp(points[:, 1:]), points[:, :1], 0.0, only_row=row)[:, 0, :, 0]
+        each = np.repeat(rings, len(_DESIGN_BETAS))
+        log_scale = sample.log_mean_mpa[each] - np.log(as_built_mpa[np.arange(len(each)), each])
+        return np.c_[log_scale, points].reshape(len(rings), len(_DESIGN_BETAS), -1)
+
+
+def _histograms(sample: _Sample) -> Array:
+    """The distribution of each ring's stress, as ring × replicate × step. A stress is shared by its two steps."""
+    size, tables = _BELOW + _ABOVE + 1, []
+    first = (np.arange(len(sample.weight)) % REPLICATES * size)[:, None]
+    for steps in sample.steps:
+        below = steps.astype(int)
+        places, upper = (first + below).ravel(), (sample.weight * (steps - below)).ravel()
+        table = np.bincount(places, sample.weight.ravel() - upper, REPLICATES * size)
+        tables.append(table + np.bincount(places + 1, upper, REPLICATES * size))
+    return np.reshape(tables, (len(tables), REPLICATES, size))

@@ -1,0 +1,265 @@
+"""From walls to β: the one function that assessing, sizing works and allowable loads all call.
+
+Solving the frame for every pile, year and draw would take minutes. So for each year it is solved on the median walls
+of a group of piles, and then with one ring's wall changed at a time: a ring's own wall over its whole range, and each
+other ring's by a little. A pile's stress follows from those solutions, and its β from the fragility curve.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pierrel_bayes.berth.cases import LoadCase
+from pierrel_bayes.components.piles.reliability.fragility import CURVE_LOG_MPA, PAIR_BETAS, Fragility, Rings
+from pierrel_bayes.components.piles.reliability.strength import STEP, Strengths
+from pierrel_bayes.components.piles.reliability.variables import Pile, Variables
+from pierrel_bayes.components.piles.reliability.walls import PileGroup, Walls
+from pierrel_bayes.reliability.estimate import quantiles
+from pierrel_bayes.support.compiled import hot_kernel, hot_step
+
+# The ship's deadweight in t and the surcharge in kPa.
+Use = tuple[float, float]
+
+# These set the effort. A ring's own wall is changed in steps of this much in ln wall, up to so many steps each way;
+# beyond them its ln stress is taken to go on in a straight line. Another ring's wall is changed by this share.
+_WALL_STEP, _MOST_THINNER, _MOST_THICKER, _NUDGE = 0.15, 12, 6, 0.02
+# The frame is solved on no less than the first share of any wall. A ring with the second share left is all but gone.
+_LEAST_MEDIAN_WALL, _LEAST_WALL = 0.1, 1e-3
+# A ring that is many times as flexible as the median acts as a hinge, and moves no further load to other rings.
+_MOST_SOFTENING = 2.0
+_KEPT_CURVES = 32
+
+
+class PileBetas(NamedTuple):
+    """Each pile's β, and the ring that sets it, both as case × age × pile × draw.
+
+    Past BETA_LIMIT the figures only keep the piles in order.
+    """
+
+    beta: np.ndarray
+    ring: np.ndarray
+
+
+class Fragilities:
+    """A berth's fragility curves, for any load case and use. Each is computed when it is first needed."""
+
+    def __init__(self, variables: Variables, seed: int) -> None:
+        self.variables, self.seed, self.rings = variables, seed, Rings.of(variables.frame)
+        self._strengths, self._kept = Strengths(variables), lru_cache(_KEPT_CURVES)(self._computed)
+        self._rows, self._by_rows = {x.name: x.rows for x in variables.berth.all_blocks}, {variables.berth.rows: self}
+
+    def of_block(self, name: str) -> "Fragilities":
+        """The curves of one block's frame, which blocks of one make share."""
+        if (rows := self._rows.get(name, self.variables.berth.rows)) not in self._by_rows:
+            self._by_rows[rows] = Fragilities(self.variables.of_block(name), self.seed)
+        return self._by_rows[rows]
+
+    def of(self, case: LoadCase, use: Use) -> Fragility:
+        """The curves of a case under one use of the berth. The ship's size matters only if a ship gives the force."""
+        return self._kept(case, use[0] if case.scatter is None else self.variables.berth.ship.dwt, use[1])
+
+    def _computed(self, case: LoadCase, dwt: float, surcharge_kpa: float) -> Fragility:
+        return Fragility(self.variables.in_use(dwt, surcharge_kpa), case, self.rings, self._strengths, self.seed)
+
+
+def pile_betas(fragilities: Fragilities, walls: Walls, cases: Sequence[LoadCase], use: Use) -> PileBetas:
+    """β of every pile in every draw, under one use of the berth."""
+    shape = len(cases), walls.shape[0], walls.n_piles, walls.shape[-1]
+    found = PileBetas(np.empty(shape, "f4"), np.empty(shape, np.int16))
+    for block, rows_mm in walls.rows_mm.items():
+        curves = fragilities.of_block(block)
+        thinnest_mm = curves.variables.frame.thinnest_wall_mm
+        rows = _Departures(rows_mm, thinnest_mm, _median_wall(rows_mm, thinnest_mm))
+        for group in (group for group in walls.groups if group.block == block):
+            own_mm = thinnest_mm[group.row - 1]
+            piles = _Departures(group.loss_mm, own_mm, _median_wall(group.typical_mm, own_mm)[:, None])
+            for case, beta, ring in zip(cases, *found, strict=True):
+                beta[:, group.places], ring[:, group.places] = _group_betas(curves.of(case, use), group, rows, piles)
+    return found
+
+
+def _wall_share(loss_mm: np.ndarray, thinnest_mm: np.ndarray) -> np.ndarray:
+    """The share of each ring's wall that is left, with the draws last. A zone that cannot corrode keeps it all."""
+    return 1 - loss_mm * (1 / thinnest_mm[..., None]).astype("f4")
+
+
+def _median_wall(loss_mm: np.ndarray, thinnest_mm: np.ndarray) -> np.ndarray:
+    return np.maximum(quantiles(_wall_share(loss_mm, thinnest_mm), (0.5,))[0], _LEAST_MEDIAN_WALL)
+
+
+@dataclass(frozen=True)
+class _Departures:
+    """How draws of some walls, as age × (row or pile) × zone × draw, depart from the `median` share of wall left."""
+
+    loss_mm: np.ndarray
+    thinnest_mm: np.ndarray
+    median: np.ndarray
+
+    @cached_property
+    def share(self) -> np.ndarray:
+        return _wall_share(self.loss_mm, self.thinnest_mm)
+
+    @cached_property
+    def _ratio(self) -> np.ndarray:
+        return np.maximum(self.share, _LEAST_WALL) * (1 / self.median[..., None]).astype("f4")
+
+    @cached_property
+    def steps(self) -> np.ndarray:
+        """The departure in ln wall, in units of _WALL_STEP."""
+        return np.log(self._ratio) * (1 / _WALL_STEP)
+
+    @cached_property
+    def nodes(self) -> np.ndarray:
+        """The whole steps that span the departures. Solving the frame for no others changes no result."""
+        low, high = np.clip(np.floor([self.steps.min(), self.steps.max()]), -_MOST_THINNER, _MOST_THICKER - 1)
+        return np.arange(low, high + 2)
+
+    @cached_property
+    def softening(self) -> np.ndarray:
+        """Each ring's relative gain in flexibility over the median. A frame's forces are nearly linear in it."""
+        return np.minimum(1 / self._ratio - 1, _MOST_SOFTENING)
+
+
+def _group_betas(
+    fragility: Fragility, group: PileGroup, rows: _Departures, piles: _Departures
+) -> tuple[np.ndarray, np.ndarray]:
+    """β and the governing ring of a group's piles, each as age × pile × draw."""
+    row, own = group.row - 1, fragility.rings.frame.members_of(group.row - 1)
+    zones, grades = fragility.rings.zone[own], fragility.rings.member[own] - fragility.rings.member[own.start]
+    kinds = {pile: place for place, pile in enumerate(dict.fromkeys(map(fragility.traced, group.piles)))}
+    curves = np.array([fragility.curves(row, pile) for pile in kinds])
+    weakest_steel = list(kinds)[curves.sum(axis=(1, 2)).argmin()]
+    by_own_wall, slopes = _stress_changes(fragility, row, weakest_steel, rows, piles)
+    in_pile, slopes[:, :, row] = slopes[:, :, row].copy(), 0.0
+    n_ages, n_piles, _, n_draws = piles.share.shape
+    by_other_rows = slopes.reshape(n_ages, len(zones), -1) @ rows.softening.reshape(n_ages, -1, n_draws)
+    by_grade = np.full((grades.max() + 1, n_ages, n_piles, n_draws), _FAR_BETA, "f4")
+    ring = np.zeros(by_grade.shape[1:], np.int16)
+    stresses = _Stresses(by_own_wall, np.float32(piles.nodes[0]), in_pile, by_other_rows, zones, grades)
+    steel = np.array([kinds[fragility.traced(pile)] for pile in group.piles])
+    walls = _Rings(piles.share, piles.steps, piles.softening)
+    _read_curves(stresses, walls, curves, steel, PileBetas(by_grade, ring), np.empty((2, n_draws), "f4"))
+    return by_grade[0] if len(by_grade) == 1 else _either_grade(fragility.pairs[row], by_grade), ring + own.start
+
+
+def _either_grade(pairs: np.ndarray, by_grade: np.ndarray) -> np.ndarray:
+    """The β of piles of two grades. A pair that lies near the table's upper end is read further down its diagonal."""
+    from scipy.ndimage import map_coordinates
+
+    least = by_grade.min(axis=0)
+    over = np.maximum(least - (PAIR_BETAS[-1] - 1), 0)
+    places = (by_grade - over - PAIR_BETAS[0]) / (PAIR_BETAS[1] - PAIR_BETAS[0])
+    return np.minimum(map_coordinates(pairs, places, order=1, mode="nearest") + over, least)
+
+
+def _stress_changes(
+    fragility: Fragility, row: int, steel: Pile, rows: _Departures, piles: _Departures
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each ring of a row: ln stress at each node of its own wall, as age × ring × node; and the change of its
+    ln stress with the softening of every other ring, as age × ring × row × zone."""
+    zones = fragility.rings.zone[fragility.rings.frame.members_of(row)]
+    median = rows.median.copy()
+    median[:, row] = piles.median[:, 0]
+    (n_ages, n_rows, n_zones), n_nodes, each = median.shape, len(piles.nodes), np.arange(len(zones))
+    # The states are the median walls, then the nodes of the ring's own wall, then a nudge of each ring in turn.
+    factors = np.ones((len(zones), 1, 1 + n_nodes + n_rows * n_zones, n_rows, n_zones))
+    factors[each, 0, 1 : 1 + n_nodes, row, zones] = np.exp(_WALL_STEP * piles.nodes)
+    factors[:, 0, 1 + n_nodes :] = 1 / (1 + _NUDGE * np.eye(n_rows * n_zones).reshape(-1, n_rows, n_zones))
+    loss_mm = np.nan_to_num(rows.thinnest_mm, posinf=0.0) * (1 - median[:, None] * factors)
+    by_ring = len(zones), -1, n_rows, n_zones
+    beta = fragility.rough_beta(row, steel, loss_mm[:, :, : 1 + n_nodes].reshape(by_ring)).reshape(
+        len(zones), n_ages, -1
+    )
+    beta = np.concatenate([beta, beta[..., :1].repeat(n_rows * n_zones, axis=-1)], axis=-1)
+    found = fragility.log_stress_mpa(row, steel, loss_mm.reshape(by_ring), beta.reshape(len(zones), -1))
+    at_median, at_nodes, nudged = np.split(found.reshape(beta.shape).swapaxes(0, 1), [1, 1 + n_nodes], axis=-1)
+    slopes = ((nudged - at_median) / _NUDGE).reshape(n_ages, len(zones), n_rows, n_zones)
+    slopes[:, each, row, zones] = 0.0
+    return at_nodes.astype("f4", order="C"), slopes.astype("f4", order="C")
+
+
+class _Stresses(NamedTuple):
+    """The terms of ln stress in each ring of a group's piles. The arrays are age × ring × …."""
+
+    by_own_wall: np.ndarray  # at each node
+    first_node: np.float32
+    in_pile: np.ndarray  # for each unit of softening in each zone of the same pile
+    by_other_rows: np.ndarray  # in each draw
+    zones: np.ndarray  # by ring
+    grades: np.ndarray  # by ring: 0, or 1 for a pile's second grade
+
+
+class _Rings(NamedTuple):
+    """The arrays of a group's `_Departures`."""
+
+    share: np.ndarray
+    steps: np.ndarray
+    softening: np.ndarray
+
+
+# The kernel works in single precision throughout.
+_FIRST_STEP, _PER_STEP, _FAR_BETA, _ZERO, _HALF, _ONE = np.array(
+    [CURVE_LOG_MPA[0] / STEP, 1 / STEP, 99, 0, 0.5, 1], "f4"
+)
+
+
+@hot_kernel
+def _read_curves(
+    stresses: _Stresses, walls: _Rings, curves: np.ndarray, steel: np.ndarray, found: PileBetas, scratch: np.ndarray
+) -> None:
+    """Lower each grade's β to the least of its rings', and note the ring. `steel` picks each pile's curves.
+
+    Each inner loop runs over the draws and has no branch, so that the compiler can use the processor's vector units.
+    """
+    n_ages, n_piles, n_zones, n_draws = walls.share.shape
+    shed, values = scratch[0], scratch[1]
+    for age in range(n_ages):
+        for pile in range(n_piles):
+            for ring in range(len(stresses.zones)):
+                zone, grade = stresses.zones[ring], stresses.grades[ring]
+                shed[:] = 0
+                for each in range(n_zones):
+                    _add(shed, stresses.in_pile[age, ring, each], walls.softening[age, pile, each])
+                _interpolate(stresses.by_own_wall[age, ring], walls.steps[age, pile, zone], stresses.first_node, values)
+                by_other_rows = stresses.by_other_rows[age, ring]
+                for draw in range(n_draws):
+                    # A pile's forces go as 1 / (1 − shed), whose logarithm is this to second order.
+                    log_mpa = values[draw] + shed[draw] * (_ONE + _HALF * shed[draw]) + by_other_rows[draw]
+                    shed[draw] = log_mpa * _PER_STEP
+                _interpolate(curves[steel[pile], ring], shed, _FIRST_STEP, values)
+                by_grade = found.beta[grade, age, pile], found.beta[-1 - grade, age, pile]
+                _keep_least(values, walls.share[age, pile, zone], ring, by_grade, found.ring[age, pile])
+
+
+@hot_step
+def _add(total: np.ndarray, factor: np.float32, values: np.ndarray) -> None:
+    for draw in range(len(total)):
+        total[draw] += factor * values[draw]
+
+
+@hot_step
+def _interpolate(table: np.ndarray, places: np.ndarray, first: np.float32, values: np.ndarray) -> None:
+    """Read a table whose entries stand one apart from `first`. Past its ends it goes on in a straight line."""
+    last = np.float32(len(table) - 2)
+    for draw in range(len(places)):
+        place = places[draw] - first
+        below = np.floor(min(max(place, _ZERO), last))
+        low, high = table[np.uint32(below)], table[np.uint32(below) + np.uint32(1)]
+        values[draw] = low + (place - below) * (high - low)
+
+
+@hot_step
+def _keep_least(beta: np.ndarray, share: np.ndarray, ring: int, by_grade: tuple, governing: np.ndarray) -> None:
+    """Lower the least β so far of a ring's grade of steel, and mark the ring in the draws where it governs.
+
+    `by_grade` has that least β, and the one of the pile's other grade (the same again, if it has one grade).
+    """
+    own, other = by_grade
+    for draw in range(len(beta)):
+        beta[draw] = beta[draw] if share[draw] > 0 else -_FAR_BETA
+        governing[draw] = ring if beta[draw] < min(own[draw], other[draw]) else governing[draw]
+    for draw in range(len(beta)):
+        own[draw] = min(own[draw], beta[draw])

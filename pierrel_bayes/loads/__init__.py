@@ -1,0 +1,1 @@
+"""The forces of a berthing, which more than one component feels."""
