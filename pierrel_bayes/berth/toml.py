@@ -3,7 +3,6 @@
 import codecs
 import re
 import tomllib
-import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from os import PathLike
@@ -118,19 +117,6 @@ def load_berth(path: str | PathLike[str]) -> Berth:
 def _berth(keys: dict[str, Any], file: Path, warnings: Sequence[str] = ()) -> Berth:
     refuse_newer_format(keys, file)
     return Berth.from_dict(overlay(load_port(file.parent).defaults, keys), file, warnings)
-
-
-def require_no_forms(outputs: Sequence[Path]) -> None:
-    """Raise InputError if a file that a run would replace is the form of a berth or of a port."""
-    for file in outputs:
-        if (
-            file.is_file()
-            and zipfile.is_zipfile(file)
-            and (form.is_form(file) or form.is_form(file, PORT_MARK))
-            and not file.stem.endswith("-works")
-        ):
-            cause = Message("is a form, and the report would be written over it")
-            raise InputError(cause, file=file, remedy=Message("Choose another folder with --out."))
 
 
 def berth_files(folder: Path) -> list[Path]:

@@ -14,9 +14,9 @@ from pierrel_bayes.report import sentences
 from pierrel_bayes.report.reasons import berth_reason, grade_text
 from pierrel_bayes.report.words import Words, beta_text
 from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED
-from pierrel_bayes.support.files import alone_in, claim_stem, read_cached, remove, safe_stem, write_bytes
+from pierrel_bayes.support.files import claim_stem, keep_copy, read_cached, safe_stem, write_bytes
 from pierrel_bayes.support.messages import Message, labelled, term
-from pierrel_bayes.support.outputs import berth_report_files
+from pierrel_bayes.support.outputs import berth_outputs, berth_report_names
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
@@ -126,22 +126,26 @@ def assess(
     """Update a berth from its records, and give its β by year."""
     import pierrel_bayes as pb
     from pierrel_bayes.assessment.changes import changes_since
-    from pierrel_bayes.berth.toml import require_no_forms
 
     described = pb.load_berth(berth)
     if method is not None:
         described = described.replace(analysis={"method": method.value})
     stem = claim_stem(out, described.name)
-    file, waiting = out / f"{stem}.nc", Message("Another run is writing {file}. Waiting for it to end", file=out / stem)
-    require_no_forms(berth_report_files(out, stem))
-    with console.progress_bar() as progress, alone_in(out, stem, lambda: progress(waiting, 0, 1)):
+    outputs = berth_outputs(out, stem)
+    file = out / outputs.result
+    names = [file.name]
+    if report:
+        is_measured = bool(described.inspections.thickness) and not prior_only
+        names += berth_report_names(stem, has_blocks=bool(described.blocks), is_measured=is_measured)
+    with console.progress_bar() as progress, outputs.reserved(names, progress):
         result = pb.assess(
             described, year=year, seed=seed, prior_only=prior_only, timeline=timeline, out=out, progress=progress
         )
         changed = changes_since(file, result)
         _keep_if_of_another_file(file, berth)
-        remove(berth_report_files(out, stem))
-        files = {Message("Result file"): result.save(file)}
+        with outputs.replacing() as draft:
+            result.save(draft / file.name)
+        files = {Message("Result file"): file}
         if report:
             files[Message("Report")] = pb.write_report(result, out, lang=lang.value, progress=progress)
     facts, words = result.to_dict(), Words(lang.value)
@@ -163,8 +167,9 @@ def _keep_if_of_another_file(result_file: Path, berth_file: Path) -> None:
     record, own = result_file.parent / ".names" / f"{result_file.stem}.source", os.fsencode(berth_file.resolve())
     other = Path(os.fsdecode(read_cached(record) or own))
     if other != berth_file.resolve() and other.is_file() and result_file.is_file():
-        kept = result_file.parent / "replaced" / f"{result_file.stem}-{safe_stem(other.name)}.nc"
-        write_bytes(kept, result_file.read_bytes())
+        kept = keep_copy(
+            result_file, result_file.parent / "replaced" / f"{result_file.stem}-{safe_stem(other.name)}.nc"
+        )
         console.warn(
             [
                 Message(

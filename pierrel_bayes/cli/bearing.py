@@ -10,6 +10,7 @@ from pierrel_bayes.cli.options import DEFAULT_OUT, Json, Out, Seed
 from pierrel_bayes.support.defaults import DEFAULT_SEED
 from pierrel_bayes.support.files import bundled, claim_stem
 from pierrel_bayes.support.messages import Message, listed, term
+from pierrel_bayes.support.outputs import one_output
 
 if TYPE_CHECKING:
     from pierrel_bayes.studies.bearing import BearingResult
@@ -30,8 +31,10 @@ def bearing(file: StudyFile = None, as_json: Json = False, seed: Seed = DEFAULT_
     if file is None:
         file = bundled(EXAMPLE)
         complain(Message("No file was given, so this is the bundled example: {file}", file=file))
-    result = assess_bearing(file, seed=seed)
-    chart = save_figure(plot_bearing(result, lang=language()), out / f"{claim_stem(out, file.stem)}-bearing.png")
+    chart = out / f"{claim_stem(out, file.stem)}-bearing.png"
+    with one_output(chart) as draft:
+        result = assess_bearing(file, seed=seed)
+        save_figure(plot_bearing(result, lang=language()), draft)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -11,6 +11,7 @@ from pierrel_bayes.cli.options import DEFAULT_OUT, Json, Out, Seed
 from pierrel_bayes.support.defaults import DEFAULT_SEED
 from pierrel_bayes.support.files import bundled, claim_stem
 from pierrel_bayes.support.messages import Message, sentences, term
+from pierrel_bayes.support.outputs import one_output
 
 if TYPE_CHECKING:
     from pierrel_bayes.reliability.form import CheckedBeta
@@ -35,11 +36,10 @@ def breakwater(
         console.complain(
             Message("No file was given, so this is the bundled example, which is synthetic: {file}", file=source)
         )
-    with console.progress_bar() as progress:
+    chart = out / f"{claim_stem(out, source.stem)}-breakwater.png"
+    with console.progress_bar() as progress, one_output(chart) as draft:
         result = assess_breakwater(source, seed=seed, progress=progress)
-    chart = style.save_figure(
-        plot_breakwater(result, lang=console.language()), out / f"{claim_stem(out, source.stem)}-breakwater.png"
-    )
+        style.save_figure(plot_breakwater(result, lang=console.language()), draft)
     if as_json:
         console.print_json(result.to_dict())
     else:

@@ -1,8 +1,8 @@
 """The commands for a port: `rank`, `plan`, `compare`, `demo` and `report`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import StrEnum
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,6 +17,7 @@ from pierrel_bayes.report.words import Words, beta_text
 from pierrel_bayes.support.defaults import BASIS, DEFAULT_OUT, DEFAULT_SEED
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message, labelled
+from pierrel_bayes.support.outputs import PORT_RESULT, port_outputs, port_report_names
 
 if TYPE_CHECKING:
     from pierrel_bayes.portfolio.plan_result import Plan
@@ -50,6 +51,23 @@ def _amount(text: str) -> float:
     return amount
 
 
+def _holding_out(*, is_planned: bool) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Check a command's outputs before it computes, and let no other run in between its result and its report."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def run(**options: Any) -> None:
+            report_names = port_report_names(is_planned=is_planned) if options.get("report", True) else []
+            outputs = port_outputs(options["out"])
+            with outputs.reserved([PORT_RESULT, *report_names], lambda step, *_: console.complain(step)):
+                command(**options)
+
+        return run
+
+    return decorate
+
+
+@_holding_out(is_planned=False)
 def rank(
     folder: Folder,
     year: Year = None,
@@ -82,6 +100,7 @@ def rank(
     _finish(ranking, None, report, lang, jobs, as_json)
 
 
+@_holding_out(is_planned=True)
 def plan(
     folder: Folder,
     budget: Annotated[
@@ -118,6 +137,7 @@ def plan(
     _finish(result.ranking, result, report, lang, jobs, as_json)
 
 
+@_holding_out(is_planned=True)
 def compare(
     folder: Folder,
     budget: Annotated[
@@ -151,6 +171,7 @@ def compare(
     _finish(result.ranking, result, report, lang, jobs, as_json)
 
 
+@_holding_out(is_planned=True)
 def demo(
     year: Year = None,
     jobs: Jobs = None,

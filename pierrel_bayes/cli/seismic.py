@@ -12,6 +12,7 @@ from pierrel_bayes.report.words import Words, beta_text
 from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED
 from pierrel_bayes.support.files import bundled, claim_stem
 from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.outputs import one_output
 
 SeismicBerth = Annotated[
     Path | None,
@@ -28,15 +29,19 @@ def seismic(
 ) -> None:
     """Make the three motions to analyse, and give the seismic β by year."""
     import pierrel_bayes as pb
+    from pierrel_bayes.components.piles.earthquake import motion_outputs
     from pierrel_bayes.report.style import save_figure
 
     if berth is None:
         berth = bundled("models/seismic/wharf.toml")
         console.complain(Message("No file was given, so this is the bundled example: {file}", file=berth))
-    with console.progress_bar() as progress:
-        result = pb.assess_seismic(berth, year=year, seed=seed, progress=progress)
+    described = pb.load_berth(berth)
+    motions, names = motion_outputs(out, described.name)
+    chart = out / f"{claim_stem(out, described.name)}-seismic.png"
+    with console.progress_bar() as progress, motions.reserved(names.values(), progress), one_output(chart) as draft:
+        result = pb.assess_seismic(described, year=year, seed=seed, progress=progress)
         files = result.write_motions(out)
-        chart = save_figure(pb.plot_seismic(result), out / f"{claim_stem(out, result.assessment.name)}-seismic.png")
+        save_figure(pb.plot_seismic(result), draft)
     facts = result.to_dict()
     for motion in facts["motions"]:
         motion["file"] = str(files[motion["case"]])

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, TypeGuard, TypeVar, cast
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.port import Order, Port, RankingSettings
-from pierrel_bayes.berth.toml import load_port, require_no_forms
+from pierrel_bayes.berth.toml import load_port
 from pierrel_bayes.portfolio.batch import Batch, Entry
 from pierrel_bayes.portfolio.changes import port_changes
 from pierrel_bayes.portfolio.plan_result import Comparison, Plan
@@ -25,16 +25,16 @@ from pierrel_bayes.records.folder import list_berths
 from pierrel_bayes.support import messages
 from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.files import alone_in, remove, user_path, write_bytes
+from pierrel_bayes.support.files import user_path, write_bytes
 from pierrel_bayes.support.messages import Message
-from pierrel_bayes.support.outputs import port_report_files
+from pierrel_bayes.support.outputs import PORT_RESULT, port_outputs
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from pierrel_bayes.assessment.result import Assessment
 
-PORT_RESULT, PORT_FORMAT = "port.json", 3
+PORT_FORMAT = 3
 Folder = str | PathLike[str]
 Berths = Folder | Iterable["Assessment"]
 Source = Path | list["Assessment"]
@@ -238,9 +238,7 @@ def _batch(
 ) -> Iterator[Batch]:
     """One run at a time writes into a folder."""
     folder, year = user_path(out), date.today().year if year is None else year
-    require_no_forms(port_report_files(folder))
-    waiting = Message("Another run is writing into {folder}. Waiting for it to end", folder=folder)
-    with alone_in(folder, "port", lambda: progress(waiting, 0, 1)), Workers(jobs, scheduler) as workers:
+    with port_outputs(folder).reserved([PORT_RESULT], progress), Workers(jobs, scheduler) as workers:
         yield Batch(folder, year, seed, port.planning.horizon_years, workers, progress)
 
 
@@ -313,6 +311,6 @@ def _stored(result: Stored) -> Stored:
         ),
         allow_nan=False,
     )
-    remove(port_report_files(ranking.folder))
-    write_bytes(ranking.folder / PORT_RESULT, text.encode())
+    with port_outputs(ranking.folder).replacing() as draft:
+        write_bytes(draft / PORT_RESULT, text.encode())
     return result

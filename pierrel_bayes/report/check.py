@@ -16,6 +16,7 @@ from pierrel_bayes.records.reading import marked_files
 from pierrel_bayes.report.marked_sheets import write_marked_sheets
 from pierrel_bayes.support.errors import InputError, check_language
 from pierrel_bayes.support.files import claim_stem, user_path
+from pierrel_bayes.support.outputs import one_output
 
 
 def check(path: str | PathLike[str], *, out: str | PathLike[str] | None = None, lang: str = "en") -> dict[str, Any]:
@@ -63,16 +64,19 @@ def check(path: str | PathLike[str], *, out: str | PathLike[str] | None = None, 
 
 def _show_sheets(berth: Berth, out: Path, lang: str) -> Path:
     """Write the page of marked cells. That comes before the records are judged, as it is most wanted for errors."""
-    return write_marked_sheets(
-        berth.name, marked_files(berth), out / f"{claim_stem(out, berth.name)}-sheets.html", lang
-    )
+    page = out / f"{claim_stem(out, berth.name)}-sheets.html"
+    with one_output(page) as draft:
+        write_marked_sheets(berth.name, marked_files(berth), draft, lang)
+    return page
 
 
 def _draw(berth: Berth, inputs: Inputs, file: Path, lang: str) -> Path:
     from pierrel_bayes.report.charts.section import plot_understood
     from pierrel_bayes.report.style import save_figure
 
-    return save_figure(plot_understood(berth, inputs.records.thickness, lang=lang), file)
+    with one_output(file) as draft:
+        save_figure(plot_understood(berth, inputs.records.thickness, lang=lang), draft)
+    return file
 
 
 def _account(file: str, berth: Berth, inputs: Inputs) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The divers' order: a page with the plan view, and a blank sheet that the reader takes back as it is."""
 
 import io
-from itertools import groupby
+from itertools import count, groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ from pierrel_bayes.report.reasons import berth_reason
 from pierrel_bayes.report.words import Words
 from pierrel_bayes.support.files import claim_stem, write_bytes
 from pierrel_bayes.support.messages import LANGUAGES, Message
+from pierrel_bayes.support.outputs import Outputs
 
 if TYPE_CHECKING:
     from pierrel_bayes.planning.order import SurveyOrder
@@ -34,28 +35,21 @@ def write_order(order: "SurveyOrder", folder: Path, _: Words) -> Path:
     """Write both, and return the page. A sheet that has been filled in is never written over."""
     from pierrel_bayes.report.charts.piles import plot_order
 
-    stem, number = f"{claim_stem(folder, order.result.name)}-survey", 1
-    while _is_filled(sheet_of(page := folder / f"{stem}{f'-{number}' * (number > 1)}.html")):
-        number += 1
-    write_bytes(sheet_of(page), _blank_sheet(order, _.lang))
+    page = _free_page(folder, f"{claim_stem(folder, order.result.name)}-survey")
     piles = [list(spots) for _key, spots in groupby(order.spots, lambda spot: (spot["row"], spot["pile"]))]
     values = {"order": order, "piles": piles, "reason": berth_reason(order.result), "reasons": REASONS}
     chart = pages.image(plot_order(order, lang=_.lang))
     article = pages.render("survey.html", _.lang, **values, chart=chart, sheet=sheet_of(page).name)
-    return write_bytes(page, pages.document(order.result.name, _.lang, [article]).encode())
+    with Outputs(folder, page.name).replacing() as draft:
+        write_bytes(draft / sheet_of(page).name, _blank_sheet(order, _.lang))
+        write_bytes(draft / page.name, pages.document(order.result.name, _.lang, [article]).encode())
+    return page
 
 
-def _is_filled(sheet: Path) -> bool:
-    """Whether a file is there and is anything but a blank sheet, which has no date and no reading."""
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        return sheet.exists() and any(
-            line[0] != "" or any(line[5:])
-            for line in CalamineWorkbook.from_path(sheet).get_sheet_by_index(0, load_merged_cells=False).to_python()[1:]
-        )
-    except (OSError, CalamineError, IndexError):
-        return True
+def _free_page(folder: Path, stem: str) -> Path:
+    """The first of the numbered pages that can be written with its sheet. A filled sheet so keeps its own order."""
+    names = (f"{stem}.html" if number == 1 else f"{stem}-{number}.html" for number in count(1))
+    return next(folder / name for name in names if Outputs(folder, name).are_free([name, sheet_of(Path(name)).name]))
 
 
 def _blank_sheet(order: "SurveyOrder", lang: str) -> bytes:

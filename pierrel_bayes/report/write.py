@@ -5,15 +5,14 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from pierrel_bayes.berth.toml import require_no_forms
 from pierrel_bayes.report import pages, sheets
 from pierrel_bayes.report.words import Words
 from pierrel_bayes.report.workbook import write_tables
 from pierrel_bayes.support.defaults import DEFAULT_OUT, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.files import alone_in, claim_stem, remove, user_path, write_bytes
+from pierrel_bayes.support.files import claim_stem, user_path, write_bytes
 from pierrel_bayes.support.messages import Message
-from pierrel_bayes.support.outputs import berth_report_files
+from pierrel_bayes.support.outputs import PORT_RESULT, berth_outputs, berth_report_names
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
@@ -43,7 +42,7 @@ def write_report(
         The path of the HTML report.
 
     Raises:
-        InputError: If the language is unknown, or a file cannot be written.
+        InputError: If the language is unknown, or a file cannot be written or is the user's own.
     """
     _, folder = Words(lang), user_path(out)
     if hasattr(result, "spots"):
@@ -53,9 +52,7 @@ def write_report(
     if not hasattr(result, "tree"):
         from pierrel_bayes.report.write_port import write_port
 
-        waiting = Message("Another run is writing into {folder}. Waiting for it to end", folder=folder)
-        with alone_in(folder, "port", lambda: progress(waiting, 0, 1)):
-            return write_port(cast("Ranking | Plan", result), folder, _, jobs, progress)
+        return write_port(cast("Ranking | Plan", result), folder, _, jobs, progress)
     return _write_berth(cast("Assessment", result), folder, _, progress)
 
 
@@ -63,22 +60,24 @@ def _write_berth(result: "Assessment", folder: Path, _: Words, progress: Progres
     from pierrel_bayes.report.berth_page import berth_article
     from pierrel_bayes.report.style import save_figure
 
-    progress(Message("Drawing the report"), 0, 1)
-    stem, main_chart = claim_stem(folder, result.name), result.plot(lang=_.lang)
-    cover = pages.Cover(pages.BERTH_SUBJECT, result.year, result.berth.synthetic, result.by_weakest_pile)
-    page = pages.report(result.name, _.lang, [berth_article(result, _.lang, main_chart)], cover)
-    require_no_forms(berth_report_files(folder, stem))
-    remove(berth_report_files(folder, stem))
-    main_chart.set_layout_engine("none")  # the page has laid it out
-    save_figure(main_chart, folder / f"{stem}-beta.png")
-    write_tables(sheets.berth_tables(result, _), folder, stem, _)
-    return write_bytes(folder / f"{stem}.html", page.encode())
+    stem = claim_stem(folder, result.name)
+    outputs = berth_outputs(folder, stem)
+    with outputs.reserved(berth_report_names(stem), progress), outputs.replacing() as draft:
+        progress(Message("Drawing the report"), 0, 1)
+        main_chart = result.plot(lang=_.lang)
+        cover = pages.Cover(pages.BERTH_SUBJECT, result.year, result.berth.synthetic, result.by_weakest_pile)
+        page = pages.report(result.name, _.lang, [berth_article(result, _.lang, main_chart)], cover)
+        main_chart.set_layout_engine("none")  # the page has laid it out
+        save_figure(main_chart, draft / f"{stem}-beta.png")
+        write_tables(sheets.berth_tables(result, _), draft, stem, _)
+        write_bytes(draft / f"{stem}.html", page.encode())
+    return folder / f"{stem}.html"
 
 
 def stored_results(path: str | PathLike[str]) -> "Iterator[Assessment | Ranking | Plan]":
     """What is stored at a path: one result file, or an output folder's port and single berths."""
     from pierrel_bayes.assessment.result import load_result
-    from pierrel_bayes.portfolio.port import PORT_RESULT, load_port_result
+    from pierrel_bayes.portfolio.port import load_port_result
 
     place = user_path(path)
     files = [*place.glob(PORT_RESULT), *sorted(place.glob("[!.]*.nc"))] if place.is_dir() else [place]

@@ -3,7 +3,6 @@
 import json
 from pathlib import Path
 
-from pierrel_bayes.berth.toml import require_no_forms
 from pierrel_bayes.portfolio.plan_result import Plan
 from pierrel_bayes.portfolio.ranking import Ranking
 from pierrel_bayes.portfolio.workers import Workers
@@ -12,10 +11,10 @@ from pierrel_bayes.report.port_page import port_chapter_count, write_port_part
 from pierrel_bayes.report.sheets import checkers_tables
 from pierrel_bayes.report.words import Words
 from pierrel_bayes.support.defaults import Progress
-from pierrel_bayes.support.files import remove, write_bytes
+from pierrel_bayes.support.files import write_bytes
 from pierrel_bayes.support.keys import code_key, key_of
 from pierrel_bayes.support.messages import Message
-from pierrel_bayes.support.outputs import port_report_files
+from pierrel_bayes.support.outputs import port_outputs, port_report_names
 
 # Beyond this many berths, each berth's page is a file of its own, so that the port's page opens quickly.
 _MOST_INLINE = 30
@@ -24,9 +23,14 @@ _MOST_INLINE = 30
 def write_port(result: Ranking | Plan, out: Path, _: Words, jobs: int | None, progress: Progress) -> Path:
     """Write the report into `out`, and return its path."""
     ranking, plan = (result.ranking, result) if isinstance(result, Plan) else (result, None)
-    require_no_forms(port_report_files(out))
-    files = _berth_parts(ranking, out, _.lang, jobs, progress)
-    remove(port_report_files(out))
+    outputs = port_outputs(out)
+    with outputs.reserved(port_report_names(is_planned=plan is not None), progress), outputs.replacing() as draft:
+        _write_pages(ranking, plan, files=_berth_parts(ranking, out, _.lang, jobs, progress), out=draft, _=_)
+    return out / "report.html"
+
+
+def _write_pages(ranking: Ranking, plan: Plan | None, *, files: list[Path], out: Path, _: Words) -> None:
+    """Write the port's page, tables and charts, with the berths' parts that are in `files`."""
     subject = Message("Maintenance plan for the wharves") if plan else Message("Assessment and ranking of the wharves")
     cover = pages.Cover(subject, ranking.year, any(x["synthetic"] for x in ranking.berths), ranking.by_weakest_pile)
     links, chapters, checks = [], [], []
@@ -43,7 +47,7 @@ def write_port(result: Ranking | Plan, out: Path, _: Words, jobs: int | None, pr
             out / links[-1], pages.report(berth["name"], _.lang, [article], own, back="../report.html").encode()
         )
     chapters = [*write_port_part(ranking, plan, links, checks, out, _.lang), *chapters]
-    return write_bytes(out / "report.html", pages.report(ranking.name, _.lang, chapters, cover).encode())
+    write_bytes(out / "report.html", pages.report(ranking.name, _.lang, chapters, cover).encode())
 
 
 def _berth_parts(ranking: Ranking, out: Path, lang: str, jobs: int | None, progress: Progress) -> list[Path]:

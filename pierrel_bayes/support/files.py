@@ -3,6 +3,7 @@
 import errno
 import os
 import re
+import threading
 import unicodedata
 import uuid
 import zlib
@@ -16,6 +17,7 @@ from pierrel_bayes.support.messages import Message
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
 _LONGEST_STEM = 60  # characters; at four bytes each this stays inside every file system's 255
 _PORT_STEMS = ("port", "report")
+_held_locks: set[tuple[int, Path]] = set()  # with the thread that holds each
 _REASONS = {
     errno.ENOENT: Message("no such file or folder"),
     errno.EACCES: Message("permission denied"),
@@ -55,17 +57,24 @@ def alone_in(folder: Path, name: str, on_waiting: Callable[[], None]) -> Iterato
     """Wait for any other run that is writing the files of that name in a folder. The lock dies with its process."""
     from filelock import FileLock, Timeout
 
+    file = folder / ".names" / f"{name}.lock"
+    holder = threading.get_ident(), file.absolute()
+    if holder in _held_locks:
+        yield
+        return
     require_writable(folder)
-    require_writable(folder / ".names")
-    lock = FileLock(folder / ".names" / f"{name}.lock")
+    require_writable(file.parent)
+    lock = FileLock(file)
     try:
         lock.acquire(timeout=0)
     except Timeout:
         on_waiting()
         lock.acquire()
+    _held_locks.add(holder)
     try:
         yield
     finally:
+        _held_locks.remove(holder)
         lock.release()
 
 
@@ -141,11 +150,16 @@ def writing(path: str | os.PathLike[str]) -> Iterator[Path]:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(
-            Message("cannot be written ({reason})", reason=os_reason(error)),
-            file=target,
-            remedy=Message("Close it if it is open in another program, or choose another folder with --out."),
-        ) from error
+        raise cannot_write(target, error) from error
+
+
+def cannot_write(file: Path, error: OSError) -> InputError:
+    """The error for a file that the system refused to write."""
+    return InputError(
+        Message("cannot be written ({reason})", reason=os_reason(error)),
+        file=file,
+        remedy=Message("Close it if it is open in another program, or choose another folder with --out."),
+    )
 
 
 def write_bytes(path: str | os.PathLike[str], data: bytes) -> Path:
@@ -153,6 +167,16 @@ def write_bytes(path: str | os.PathLike[str], data: bytes) -> Path:
     with writing(path) as scratch:
         scratch.write_bytes(data)
     return user_path(path)
+
+
+def keep_copy(file: Path, wanted: Path) -> Path:
+    """Copy a file to a path, or to a numbered one beside it if another file has that, and return the copy."""
+    data = read_start(file, -1)
+    copy, number = wanted, 1
+    while copy.exists() and read_cached(copy) != data:
+        number += 1
+        copy = wanted.with_stem(f"{wanted.stem}-{number}")
+    return write_bytes(copy, data)
 
 
 def read_cached(file: Path) -> bytes:

@@ -8,6 +8,8 @@ import subprocess
 import sys
 import threading
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 import h5py
@@ -16,9 +18,11 @@ import pytest
 
 import pierrel_bayes as pb
 from pierrel_bayes.assessment import inputs
+from pierrel_bayes.cli.app import app
 from pierrel_bayes.portfolio.jobs import AssessJob
 from pierrel_bayes.portfolio.workers import Workers
-from pierrel_bayes.support.files import alone_in
+from pierrel_bayes.support import outputs
+from pierrel_bayes.support.files import alone_in, write_bytes
 from tests.builders import ROOT, SECTION_1, pierrel, rusting, write_berth
 from tests.records.sheets import HEADER, line, write_csv, write_xlsx
 
@@ -67,8 +71,175 @@ def test_a_rerun_leaves_no_table_or_page_of_the_run_before(port, tmp_path):
 def test_a_report_is_not_written_over_a_form(port):
     pb.init(port, port=True)[0].rename(port / "port.xlsx")
     (port / "port.toml").unlink()
-    with pytest.raises(pb.InputError, match="is a form"):
-        pb.assess_port(port, out=port, **OPTIONS)
+    with pytest.raises(pb.InputError, match=r"port\.xlsx: is not known to be an output"):
+        pb.write_report(pb.assess_port(port, out=port, **OPTIONS), port)
+
+
+def command(*arguments):
+    """Run a command in this process, so that its error is raised."""
+    app(list(map(str, arguments)), standalone_mode=False)
+
+
+def contents(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir() if file.is_file()}
+
+
+def annotate(file):
+    book = openpyxl.load_workbook(file)
+    book.active["A99"] = "ask the harbour master"
+    book.save(file)
+
+
+def put(folder, files):
+    """Write files as a run for the berth "Quay" does."""
+    with outputs.berth_outputs(folder, "Quay").replacing() as draft:
+        for name, data in files.items():
+            write_bytes(draft / name, data)
+
+
+@pytest.fixture(scope="module")
+def assessed_once(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("assessed")
+    command("assess", write_berth(folder / "a.toml", rusting("Quay", 0.07, analysis=ROUGH)), "--out", folder)
+    return folder
+
+
+@pytest.fixture
+def assessed(assessed_once, tmp_path):
+    folder = shutil.copytree(assessed_once, tmp_path / "assessed")
+    (folder / ".names" / "Quay.source").unlink()
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("arguments", "name", "work"),
+    [
+        ("assess a.toml", "Quay.xlsx", "assess"),
+        ("assess a.toml", "quay.XLSX", "assess"),
+        ("assess a.toml --no-report", "Quay.nc", "assess"),
+        ("assess measured.toml", "Pier-piles.csv", "assess"),
+        ("rank .", "Report.html", "assess_port"),
+        ("rank . --no-report", "port.json", "assess_port"),
+        ("plan . --budget 1", "port-plan.csv", "plan"),
+        ("compare .", "port-policies.png", "compare"),
+        ("demo", "port.xlsx", "run_demo"),
+        ("seismic a.toml", "Quay-motion-low.csv", "assess_seismic"),
+        ("seismic a.toml", "Quay-seismic.png", "assess_seismic"),
+        ("check a.toml", "Quay-sheets.html", "assess"),
+        ("check a.toml", "Quay-section.png", "assess"),
+        ("bearing a.toml", "a-bearing.png", "studies.bearing.assess_bearing"),
+        ("breakwater a.toml", "a-breakwater.png", "studies.breakwater.assess_breakwater"),
+    ],
+)
+def test_a_users_file_in_the_way_stops_a_command_before_it_computes(port, monkeypatch, arguments, name, work):
+    write_berth(port / "measured.toml", rusting("Pier", 0.07, inspections={"thickness": ["Pier-piles.csv"]}))
+    (port / name).write_text("the user's")
+    monkeypatch.chdir(port)
+    monkeypatch.setattr(f"pierrel_bayes.{work}", lambda *_, **__: pytest.fail("it computed"))
+    with pytest.raises(pb.InputError, match=f"{name}: is not known to be an output.*--out"):
+        command(*arguments.split(), "--out", ".")
+    assert (port / name).read_text() == "the user's"
+
+
+def test_a_saved_workbook_is_the_users_and_stops_only_a_run_that_needs_its_name(assessed):
+    annotate(assessed / "Quay.xlsx")
+    (assessed / "Quay-piles.csv").write_text("the user's")
+    before = contents(assessed)
+    for arguments in (["assess", assessed / "a.toml"], ["report", assessed]):
+        with pytest.raises(pb.InputError, match=r"Quay.xlsx: has been edited or saved.*rename it"):
+            command(*arguments, "--out", assessed)
+    assert contents(assessed) == before
+    command("assess", assessed / "a.toml", "--out", assessed, "--no-report")
+    after = contents(assessed)
+    assert set(after) == {"a.toml", "Quay.nc", "Quay.xlsx", "Quay-piles.csv"}
+    assert after["Quay.xlsx"] == before["Quay.xlsx"]
+    (assessed / "Quay.xlsx").rename(assessed / "mine.xlsx")
+    command("report", assessed)
+    assert set(contents(assessed)) == {*before, "mine.xlsx"}
+    assert (assessed / "Quay-piles.csv").read_text() == "the user's"
+
+
+def test_a_folder_without_a_ledger_is_taken_over_and_nothing_is_lost(assessed):
+    shutil.rmtree(assessed / ".names")
+    annotate(assessed / "Quay.xlsx")
+    write_csv(assessed / "Quay-piles.csv", [HEADER, line()])
+    before = contents(assessed)
+    with pytest.raises(pb.InputError, match=r"Quay\.xlsx") as caught:
+        command("report", assessed)
+    assert len(caught.value.errors) == 1
+    command("assess", assessed / "a.toml", "--out", assessed, "--no-report")
+    users = {name: before.pop(name) for name in ("a.toml", "Quay.xlsx", "Quay-piles.csv")}
+    assert contents(assessed / "replaced") == before
+    assert {name: data for name, data in contents(assessed).items() if name != "Quay.nc"} == users
+
+
+@pytest.mark.parametrize("owner", ["~$Quay.xlsx", ".~lock.Quay.xlsx#"])
+def test_an_open_workbook_is_found_before_the_work(assessed, monkeypatch, owner):
+    (assessed / owner).touch()
+    monkeypatch.setattr(pb, "assess", lambda *_, **__: pytest.fail("it computed"))
+    with pytest.raises(pb.InputError, match=r"Quay\.xlsx: is open in Excel"):
+        command("assess", assessed / "a.toml", "--out", assessed, "--no-report")
+
+
+def test_a_file_that_windows_will_not_open_for_writing_is_taken_to_be_open(tmp_path, monkeypatch):
+    put(tmp_path, {"Quay.xlsx": b"ours"})
+    really_open = Path.open
+
+    def as_with_excel(file, mode="r", *others, **options):
+        if file.name == "Quay.xlsx" and mode != "rb":
+            raise PermissionError
+        return really_open(file, mode, *others, **options)
+
+    monkeypatch.setattr(outputs, "_OPEN_FILES_ARE_LOCKED", True)
+    monkeypatch.setattr(Path, "open", as_with_excel)
+    with pytest.raises(pb.InputError, match="is open in another program"):
+        put(tmp_path, {"Quay.nc": b"new"})
+
+
+def test_a_run_that_stops_at_any_step_leaves_one_runs_files_and_hinders_no_other(tmp_path, monkeypatch):
+    old = dict.fromkeys(["Quay.nc", "Quay.html", "Quay-piles.csv"], b"old")
+    new = dict.fromkeys(["Quay.nc", "Quay.html", "Quay.xlsx"], b"new")
+    steps_left = 0
+
+    def stopping(step):
+        def counted(*arguments, **options):
+            nonlocal steps_left
+            steps_left -= 1
+            if steps_left < 0:
+                raise KeyboardInterrupt
+            return step(*arguments, **options)
+
+        return counted
+
+    found = []
+    while new not in found:
+        put(tmp_path, old)
+        assert contents(tmp_path) == old
+        steps_left = len(found)
+        with monkeypatch.context() as patch, suppress(KeyboardInterrupt):
+            patch.setattr(Path, "replace", stopping(Path.replace))
+            patch.setattr(Path, "unlink", stopping(Path.unlink))
+            put(tmp_path, new)
+        for probe in tmp_path.glob(".*.probe"):
+            probe.unlink()
+        found.append(contents(tmp_path))
+        assert set(found[-1].values()) == {found[-1]["Quay.nc"]}
+    assert {"Quay.nc": b"old"} in found
+    assert {"Quay.nc": b"new"} in found
+
+
+def test_runs_at_once_leave_the_files_of_one(tmp_path):
+    runs = [dict.fromkeys(["Quay.nc", f"Quay-{number}.csv"], b"%d" % number) for number in range(4)]
+    with ThreadPoolExecutor(len(runs)) as pool:
+        list(pool.map(lambda files: put(tmp_path, files), runs))
+    assert contents(tmp_path) in runs
+
+
+def test_init_writes_over_nothing(tmp_path):
+    (tmp_path / "berth.toml").write_text("the user's")
+    with pytest.raises(pb.InputError, match="already there"):
+        pb.init(tmp_path)
+    assert contents(tmp_path) == {"berth.toml": b"the user's"}
 
 
 def test_a_file_that_is_saved_during_a_run_does_not_poison_the_cache(port, tmp_path, monkeypatch):

@@ -15,8 +15,15 @@ from pierrel_bayes.berth.seismic import CASES
 from pierrel_bayes.components.piles.motions.study import MotionStudy, study_motions
 from pierrel_bayes.records.reading import read_records
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
-from pierrel_bayes.support.files import claim_stem, write_bytes
+from pierrel_bayes.support.files import claim_stem, user_path, write_bytes
 from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.outputs import Outputs
+
+
+def motion_outputs(folder: Path, berth_name: str) -> tuple[Outputs, dict[str, str]]:
+    """A berth's motions in an output folder, and the name of each one's file."""
+    stem = claim_stem(folder, berth_name)
+    return Outputs(folder, f"{stem}.motions"), {case: f"{stem}-motion-{case}.csv" for case in CASES}
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,14 +40,13 @@ class SeismicResult:
 
     def write_motions(self, out: str | PathLike[str]) -> dict[str, Path]:
         """Write the low, mean and high motions as CSV, for a non-linear analysis."""
-        files = {}
-        for case, motion in self.motions.family.three_motions.items():
-            samples = zip(motion.time_s, motion.acceleration_m_s2, strict=True)
-            text = "time_s,acceleration_m_s2\n" + "".join(f"{time:.10g},{value:.7g}\n" for time, value in samples)
-            files[case] = write_bytes(
-                Path(out) / f"{claim_stem(out, self.assessment.name)}-motion-{case}.csv", text.encode()
-            )
-        return files
+        outputs, names = motion_outputs(user_path(out), self.assessment.name)
+        with outputs.replacing() as draft:
+            for case, motion in self.motions.family.three_motions.items():
+                samples = zip(motion.time_s, motion.acceleration_m_s2, strict=True)
+                text = "time_s,acceleration_m_s2\n" + "".join(f"{time:.10g},{value:.7g}\n" for time, value in samples)
+                write_bytes(draft / names[case], text.encode())
+        return {case: outputs.folder / name for case, name in names.items()}
 
     def to_dict(self) -> dict[str, Any]:
         """What `pierrel seismic --json` prints."""
