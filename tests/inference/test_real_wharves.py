@@ -138,7 +138,6 @@ def test_potentials_date_the_lapse_of_the_anodes_even_far_from_their_design_life
     assert holding.posterior["life_years"].quantile(0.05) > 24
     low_water = [result.now["loss_mm"].sel(statistic="mean", zone="low_water") for result in (lapsed, holding)]
     assert low_water[0] > 3 * low_water[1]
-    assert any("lapsed" in warning for warning in lapsed.warnings)
     assert not lapsed.flagged
 
 
@@ -155,7 +154,6 @@ def test_the_mass_consumed_gives_the_anodes_life_as_quadrature_does():
 def test_potentials_with_no_anodes_listed_are_not_used_in_silence():
     said = " ".join(inspected(SMALL.replace(analysis={"target_se": 0.1}), {2020: -600}).warnings)
     assert "are not used" in said
-    assert "had lapsed" in said
 
 
 def test_a_rate_that_falls_to_a_tenth_is_followed():

@@ -171,12 +171,8 @@ def _protection_warnings(berth: Berth, evidence: Evidence, records: Records) -> 
             "The prior of protected steel already allows for protection, and the works listed lower the rate again. "
             "Use the prior of bare steel with the works, unless they come on top of another protection."
         )
-    if evidence.anodes.contradict:
-        yield Message(
-            "The berth is called protected, but its latest potentials show that the protection has lapsed. Under water "
-            "it is therefore forecast as bare steel. List the anodes if they are renewed."
-        )
-    elif berth.corrosion.protection == "protected" and berth.corrosion.fixed_rate_mm_per_year is None:
+    is_kept_up = berth.corrosion.protection == "protected" and not evidence.anodes.contradict
+    if is_kept_up and berth.corrosion.fixed_rate_mm_per_year is None:
         yield Message("β assumes that the protection is always renewed in time. A plan costs those renewals.")
     inspected, anodes = len(records.potentials) + len(records.anodes), evidence.anodes
     if inspected and berth.corrosion.fixed_rate_mm_per_year:
@@ -187,19 +183,6 @@ def _protection_warnings(berth: Berth, evidence: Evidence, records: Records) -> 
             "or they date from the very year of a renewal.",
             count=anodes.unplaced,
         )
-    if len(records.potentials):
-        latest = records.potentials[records.potentials["date"] == records.potentials["date"].max()]
-        limit_mv = berth.prior("corrosion")["protected_below_mv"]
-        if over := int((latest["potential_mv"] > limit_mv).sum()):
-            yield Message(
-                "In {year}, {count} of {total} potentials were above {limit:g} mV: there the cathodic protection had "
-                "lapsed. β allows for that only if it is so at half the points or more, and the anodes are listed or "
-                "the berth is called protected.",
-                year=latest["date"].iloc[0].year,
-                count=over,
-                total=len(latest),
-                limit=limit_mv,
-            )
     for work, read in anodes.potentials.sort_values("years").groupby("work"):
         if not read["lapsed"].is_monotonic_increasing:
             yield Message(

@@ -32,7 +32,7 @@ class CorrosionBelief(Fitted):
         values: Equally likely draws, along the first axis, of `row_rate_mm_per_year` (row × zone), `growth_years`,
             the drift's `speed` (zone × period), `cathodic_efficiency`, `life_years`, `life_scatter`, `pile_scatter`,
             `bad_pile_share`, `thin_delivery_mm`, and each ring's `ring_factor` and `ring_life_class`.
-            Visual grades add those of `Graded.of_the_rest`.
+            Visual grades add those of `Graded.of_the_rest`. `lapsed_share` is one number, that of `AnodeRecords`.
         works: The names of the works whose lives are among them.
         unlisted: Those of these works that the berth file does not list.
         rings: The rings that were read (`was_read`) or graded as defective, each with its `bad_chance`, its latest
@@ -83,6 +83,7 @@ class CorrosionDraws:
         self.figures, self.certain = berth.prior("corrosion"), berth.corrosion.fixed_rate_mm_per_year is not None
         self.values = self._at_fixed_rates() if self.certain else posterior.values
         self.count, self.thin_delivery_mm = len(self.values["speed"]), self.values["thin_delivery_mm"].astype("f4")
+        self.classes = law.life_classes(float(self.values.get("lapsed_share", np.ones(1))[0]))
         self._let_through = lru_cache(_KEPT_GROWTHS)(self._share_let_through)
         self._steady_years = lru_cache(_KEPT_GROWTHS)(self._steady_yearly_growth)
         self._growth_years = lru_cache(_KEPT_GROWTHS)(self._growth)
@@ -122,13 +123,13 @@ class CorrosionDraws:
         if growth.shape[1] == 1:
             return growth
         if rings is None:
-            return np.asarray(law.LIFE_SHARES.astype("f4") @ growth)[:, None]
+            return np.asarray(self.classes.shares.astype("f4") @ growth)[:, None]
         return growth.reshape(len(growth), -1)[:, rings.lives[:, zone] * self.count + np.arange(self.count)]
 
     def failed_share(self, work: Protection) -> Array:
         """The expected share of the rings on which a coating or a lining has failed, by age."""
         served_years = np.arange(self.last_age + 1)[:, None, None] - work.age
-        return (self._life_years(self._alike(work)) < served_years).mean(axis=-1) @ law.LIFE_SHARES
+        return (self._life_years(self._alike(work)) < served_years).mean(axis=-1) @ self.classes.shares
 
     def fails_by_ring(self, work: Protection) -> bool:
         """Whether a work is a coating or a lining that a survey has seen. Any other is taken to give out as a whole."""
@@ -166,8 +167,11 @@ class CorrosionDraws:
         if not work.name:
             normals = np.zeros(1) if self.certain else ndtri(self.uniforms(f"life {work.age} {work.cathodic}"))
             return work.life_years * np.exp(self.figures["life_log_sd"] * normals)[None]
-        scores = law.LIFE_SCORES if self.fails_by_ring(work) else np.zeros(1)
-        median_years = self.values["life_years"][:, self.posterior.works.index(work.name)]
+        fitted_years = dict(zip(self.posterior.works, self.values["life_years"].T, strict=True))
+        median_years = fitted_years[work.name]
+        if (holding := law.holding_name(work.name)) in fitted_years:
+            return np.where(self.classes.holds[:, None], fitted_years[holding], median_years)
+        scores = self.classes.scores if self.fails_by_ring(work) else np.zeros(1)
         return law.ring_life(np, median_years, self.values["life_scatter"], scores[:, None])
 
     def _share_let_through(self, work: Protection, in_service_years: tuple[float, ...]) -> np.ndarray:

@@ -8,7 +8,7 @@ from scipy import special
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.inference.belief import Array, Draws
-from pierrel_bayes.inference.corrosion.law import LIFE_SHARES, N_ZONES
+from pierrel_bayes.inference.corrosion.law import N_ZONES
 from pierrel_bayes.inference.corrosion.looks import Look, Looks
 from pierrel_bayes.inference.corrosion.measured import RingDraws, chosen_state, in_state, ring_draws
 from pierrel_bayes.inference.corrosion.readings import RING
@@ -80,7 +80,7 @@ class Graded:
         if sound := [look for look in self.looks.coating if not look.is_defective]:
             failed = self.terms["class_failed"][..., np.bincount([look.group for look in sound]).argmax()]
             share = min(len(sound) / max(frames * len(berth.rows) - (len(self.looks.coating) - len(sound)), 1), 1)
-            values["unread_life_shares"] = LIFE_SHARES * (1 - share * seen * failed)
+            values["unread_life_shares"] = self.data["class_share"] * (1 - share * seen * failed)
         if sound := [look for look in self.looks.steel if not look.is_defective]:
             factor = np.full((len(self.terms["look_joint"]), len(berth.rows), N_ZONES), 1e9)
             unseen = np.ones((1, len(berth.rows)))

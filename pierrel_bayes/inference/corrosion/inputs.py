@@ -77,13 +77,17 @@ def corrosion_inputs(
     places = [(*place, own) for place, own in zip(visits[_PLACE].to_numpy().tolist(), reached, strict=True)]
     for zone, group in product(EXPOSED, looks.steel_groups):
         places.append((group.row, zone, group.driven, int(np.searchsorted(edges, group.age)) - 1, group.works[zone]))
-    cells, of_place = _cells(places, works, edges)
+    lives = [*works, *anodes.holding]
+    classes = law.life_classes(anodes.lapsed_share)
+    cells, of_place = _cells(places, works=works, lives=lives, classes=classes, edges=edges)
     cell_of_visit, look_cell = np.split(of_place, [len(visits)], axis=1)
     read, holed = visits[~visits["censored"]], visits[visits["censored"]]
     variances, (anchors, start) = _variances(berth, read), _anchors(visits, cell_of_visit, cells, reached, works)
-    potentials, weighings = (_by_work(table, works) for table in (anodes.potentials, anodes.weighings))
+    potentials, weighings = (_by_work(table, lives) for table in (anodes.potentials, anodes.weighings))
     data = {
-        **_prior_figures(berth, rates, works),
+        **_prior_figures(berth, rates, lives),
+        "class_share": classes.shares,
+        "class_score": classes.scores,
         **cells,
         **_rings(berth, read, cell_of_visit[:, read.index]),
         "zone_of_hole": _in_zone(holed),
@@ -111,7 +115,7 @@ def corrosion_inputs(
         "row": range(1, len(berth.rows) + 1),
         "exposure_years": law.EXPOSURE_YEARS,
         "period": berth.built + law.PERIOD_YEARS * np.arange(1, len(data["steps_by_span"]) + 1),
-        "work": [work.name for work in works],
+        "work": [work.name for work in lives],
         "survey": range(len(ages)),
         "ring": _ring_names(berth, rings),
         "visit": range(data["ring_loss_mm"].shape[1]),
@@ -150,32 +154,50 @@ def _prior_figures(berth: Berth, rates: law.RatePrior, works: Sequence[Protectio
     }
 
 
-def _cells(places: Sequence[tuple], works: Sequence[Protection], edges: Array) -> tuple[dict[str, Any], np.ndarray]:
+def _cells(
+    places: Sequence[tuple],
+    *,
+    works: Sequence[Protection],
+    lives: Sequence[Protection],
+    classes: law.LifeClasses,
+    edges: Array,
+) -> tuple[dict[str, Any], np.ndarray]:
     """The arrays of the spells, histories and cells; and each place's cell, as state × place.
 
     A place is one ring in one survey or visual inspection: its _PLACE, and then the works that reach it.
+    `lives` are the `works`, and then any set of anodes that has lapsed in part, where it holds.
     """
-    shares = law.LIFE_SHARES if any(not work.cathodic for work in works) else np.ones(1)
-    place = {work.name: index for index, work in enumerate(works)}
-    spells: dict[tuple[int, float], int] = {}
+    classes_differ = classes.holds.any() or any(not work.cathodic for work in works)
+    shares = classes.shares if classes_differ else np.ones(1)
+    place = {work.name: index for index, work in enumerate(lives)}
+
+    def spell_of(work: Protection, life_class: int) -> tuple[int, int, float]:
+        """The index of a work, that of its life in one class, and its score there."""
+        index = place[work.name]
+        if not work.cathodic:
+            return index, index, classes.scores[life_class]
+        return index, place.get(law.holding_name(work.name), index) if classes.holds[life_class] else index, 0.0
+
+    spells: dict[tuple[int, int, float], int] = {}
     histories: dict[tuple[int, tuple[int, ...]], int] = {}
     cells: dict[tuple[int, ...], int] = {}
     of_visit = np.zeros((len(shares), len(places)), np.int64)
     for visit, (row, zone, driven, span, reached) in enumerate(places):
-        for life, score in enumerate(law.LIFE_SCORES[: len(shares)].tolist()):
-            own = ((place[work.name], score * (not work.cathodic)) for work in reached if work.name in place)
+        for life in range(len(shares)):
+            own = (spell_of(work, life) for work in reached if work.name in place)
             past = driven, tuple(spells.setdefault(spell, len(spells)) for spell in own)
             cell = row - 1, zone, histories.setdefault(past, len(histories)), span
             of_visit[life, visit] = cells.setdefault(cell, len(cells))
     of_visit = np.vstack([of_visit, of_visit[min(law.MEDIAN_LIFE, len(shares) - 1)]])
-    work, years = np.array([index for index, _ in spells], np.int64), np.arange(int(np.ceil(edges[-1])))
+    work, life_of_spell = np.array([spell[:2] for spell in spells], np.int64).reshape(-1, 2).T
+    years = np.arange(int(np.ceil(edges[-1])))
     row, zone, history, span = np.array(list(cells), np.int64).reshape(-1, 4).T
     periods, driven = edges[:-1] // law.PERIOD_YEARS, np.array([age for age, _ in histories])
     acting = [[spell in own for spell in range(len(spells))] for _, own in histories]
     matrices = {
         "state_life_share": [*shares, 0],
         "state_is_bad": [*0 * shares, 1],
-        "spell_life_score": [score for _, score in spells],
+        "spell_life_score": [score for *_, score in spells],
         "spell_cathodic": [works[index].cathodic for index in work],
         "spell_years": law.years_in_service(works, len(years))[work],
         "history_spells": np.reshape(acting, (len(histories), len(spells))),
@@ -187,7 +209,7 @@ def _cells(places: Sequence[tuple], works: Sequence[Protection], edges: Array) -
         "zone_drifts": np.eye(law.N_ZONES, len(law.DRIFTING_ZONES)),
         "cell_spans": np.arange(len(periods)) <= span[:, None],
     }
-    indices = {"spell_work": work, "cell_row": row, "cell_zone": zone, "cell_history": history}
+    indices = {"spell_work": life_of_spell, "cell_row": row, "cell_zone": zone, "cell_history": history}
     return indices | {name: np.array(values, float) for name, values in matrices.items()}, of_visit
 
 

@@ -7,7 +7,7 @@ fills. Protection slows the exposure, and the rate drifts from one period to the
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,8 +32,6 @@ EXPOSURE_YEARS = np.array([1, 3, 8, 15, 25, 40, 60, 100])
 # The life of a coating or a lining differs from ring to ring as Weibull's distribution does, held at five points.
 # These are the shares of the rings in each class of life, from the shortest. Early failures get the finest classes.
 LIFE_SHARES = np.array([0.025, 0.075, 0.17, 0.33, 0.4])
-# For each unit of the scatter, ln of the life in the middle of each class over the median life.
-LIFE_SCORES = np.log(-np.log2(1 - LIFE_SHARES.cumsum() + LIFE_SHARES / 2))
 # A bad ring's protection is assumed to be of the class that holds the median life.
 MEDIAN_LIFE = int(np.searchsorted(LIFE_SHARES.cumsum(), 0.5))
 
@@ -48,6 +46,37 @@ class RatePrior:
 
     mean: Array
     covariance: Array
+
+
+class LifeClasses(NamedTuple):
+    """A berth's classes of life, from the shortest.
+
+    `scores` are, for each unit of the scatter, ln of the life in the middle of each class over the median life.
+    `holds` marks the classes that are still protected by a set of anodes that has lapsed in part.
+    """
+
+    shares: Array
+    scores: Array
+    holds: np.ndarray
+
+
+def life_classes(lapsed_share: float) -> LifeClasses:
+    """The classes of LIFE_SHARES, with one bound moved so that the first of them make up exactly `lapsed_share`."""
+    bounds = LIFE_SHARES.cumsum()
+    if lapsed_share == 1:
+        last_lapsed = len(bounds) - 1
+    elif lapsed_share >= 0.5:
+        last_lapsed = MEDIAN_LIFE
+    else:
+        last_lapsed = min(int(np.searchsorted(bounds, lapsed_share)), MEDIAN_LIFE - 1)
+    bounds[last_lapsed] = lapsed_share
+    shares = np.diff(bounds, prepend=0)
+    return LifeClasses(shares, np.log(-np.log2(1 - bounds + shares / 2)), np.arange(len(bounds)) > last_lapsed)
+
+
+def holding_name(name: str) -> str:
+    """The name under which a set of anodes that has lapsed in part has its life on the other piles."""
+    return f"{name}, holding"
 
 
 def port_covariance(berth: Berth) -> Array:
@@ -100,7 +129,7 @@ def years_in_service(works: Sequence[Protection], n_years: int) -> Array:
 
 
 def ring_life(xp: Any, life_years: Any, scatter: Any, score: Any) -> Any:
-    """The life of a coating or a lining on one ring, from its median life and the ring's entry in LIFE_SCORES."""
+    """The life of a coating or a lining on one ring, from its median life and the score of the ring's class."""
     return life_years * xp.exp(scatter * score)
 
 

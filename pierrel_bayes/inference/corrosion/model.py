@@ -135,9 +135,9 @@ def _observe_steel_grades(model: Definition, mean_mm: Any, by_state: Any) -> Non
 def _observe_coating_grades(model: Definition, life: Any, life_scatter: Any) -> None:
     """A coating is graded a or b if an inspector sees that it has failed on one of the pile's rings, or by mistake."""
     data = model.data
-    own_life = law.ring_life(pt, life[data.coating_work], life_scatter, law.LIFE_SCORES[:, None])
+    own_life = law.ring_life(pt, life[data.coating_work], life_scatter, data.class_score[:, None])
     failed = law.share_let_through(pt, data.coating_years, own_life, 1, data.breakdown_share)
-    somewhere = -pt.expm1(data.coating_rings * pt.log1p(-law.NEARLY_ALL * law.LIFE_SHARES @ failed))
+    somewhere = -pt.expm1(data.coating_rings * pt.log1p(-law.NEARLY_ALL * data.class_share @ failed))
     graded = data.false_failure_share + (1 - data.false_failure_share) * (1 - data.missed_share) * somewhere
     model.observe("graded_unprotected", pm.Binomial, data.unprotected_of, graded)
     model.parts |= {"class_failed": failed, "graded_unprotected_chance": graded}

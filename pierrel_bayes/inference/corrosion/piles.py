@@ -205,7 +205,9 @@ def _sound_factors(corrosion: CorrosionDraws, row: int, quantile: Array) -> Arra
 
 def _life_shares(corrosion: CorrosionDraws) -> Array:
     """The share of the unread rings in each class of life, as draw × class."""
-    shares = corrosion.values.get("unread_life_shares", np.tile(LIFE_SHARES, (corrosion.count, 1))).astype(float)
+    shares = corrosion.values.get("unread_life_shares", np.tile(corrosion.classes.shares, (corrosion.count, 1))).astype(
+        float
+    )
     return shares / shares.sum(axis=1, keepdims=True)
 
 
@@ -230,7 +232,7 @@ def _unmeasured(corrosion: CorrosionDraws, block: str, row: int, count: int, in_
         own = (_ordinary(corrosion, row, f"{where}, {each}") for each in range(count))
         return [_Pile(block, row, *rings, share=1 / in_row) for rings in own]
     # Where no work fails ring by ring, the classes do not differ, and one will do.
-    by_ring = any(map(corrosion.fails_by_ring, protections(corrosion.berth)))
+    by_ring = corrosion.classes.holds.any() or any(map(corrosion.fails_by_ring, protections(corrosion.berth)))
     shares, rng = (
         _life_shares(corrosion) if by_ring else np.eye(classes)[0],
         stream(corrosion.seed, f"lives in {where}"),

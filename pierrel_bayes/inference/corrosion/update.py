@@ -159,6 +159,7 @@ class CorrosionModel(BerthModel):
             "speed": self._speed(own, count, seed),
             # A wall that seems thick gets no credit, since a gauge that always reads thick would look the same.
             "thin_delivery_mm": np.maximum(-own.get("delivered_wall_mm", np.zeros(count)), 0),
+            "lapsed_share": np.array([self.anodes.lapsed_share]),
         }
         rings = pd.concat([self.inputs.rings, self.inputs.holes])[[*RING, "age"]].assign(was_read=True)
         chances = partial(uniforms, seed, count)
@@ -198,7 +199,7 @@ class CorrosionModel(BerthModel):
         for index, (row, pile, zone, driven, age) in enumerate(rings.itertuples(index=False)):
             own = [work for work in works_on(works, ZONES[zone], row, pile, driven) if not work.cathodic]
             if work := max((work for work in own if work.age < age), key=lambda work: work.age, default=None):
-                score = law.LIFE_SCORES[values["ring_life_class"][:, index]]
+                score = self.data["class_score"][values["ring_life_class"][:, index]]
                 life_years = law.ring_life(
                     np, values["life_years"][:, works.index(work)], values["life_scatter"], score
                 )
