@@ -6,7 +6,7 @@ Each public name is imported on first use, so that `import pierrel_bayes` is qui
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pierrel_bayes.support import views
+from pierrel_bayes.support import registry
 from pierrel_bayes.support.errors import ClusterError, ConvergenceError, InputError
 from pierrel_bayes.version import __version__
 
@@ -16,26 +16,32 @@ if TYPE_CHECKING:
     from pierrel_bayes.assessment.run import assess
     from pierrel_bayes.berth import Berth, load_berth
     from pierrel_bayes.berth.cases import LoadCase, load_cases
+    from pierrel_bayes.components.piles.chapter.evidence_charts import plot_thickness, plot_updates
+    from pierrel_bayes.components.piles.chapter.frame_chart import plot_frame
+    from pierrel_bayes.components.piles.chapter.plan_view import plot_piles
+    from pierrel_bayes.components.piles.chapter.seismic_chart import plot_seismic_beta
     from pierrel_bayes.components.piles.earthquake import SeismicResult, assess_seismic
     from pierrel_bayes.components.piles.evidence import pymc_model
     from pierrel_bayes.components.piles.forces import Forces, forces
+    from pierrel_bayes.components.piles.result import WharfAssessment
+    from pierrel_bayes.core.checks import Check
+    from pierrel_bayes.core.findings import Finding
+    from pierrel_bayes.core.verdict import Verdict
+    from pierrel_bayes.core.walls import RequiredWall
     from pierrel_bayes.planning.allowable import Allowable, allowable
     from pierrel_bayes.planning.order import SurveyOrder, survey
     from pierrel_bayes.portfolio.demo import demo_folder, run_demo
     from pierrel_bayes.portfolio.plan_result import Comparison, Plan
-    from pierrel_bayes.portfolio.port import assess_port, compare, load_port_result, plan, rank
+    from pierrel_bayes.portfolio.port import assess_port, compare, plan, rank
+    from pierrel_bayes.portfolio.port_file import load_port_result
     from pierrel_bayes.portfolio.ranking import Ranking
     from pierrel_bayes.records.reading import Records, read_records, read_table
     from pierrel_bayes.records.starter import init
-    from pierrel_bayes.report.charts.evidence import plot_thickness, plot_updates
-    from pierrel_bayes.report.charts.frame import plot_frame
-    from pierrel_bayes.report.charts.piles import plot_piles
     from pierrel_bayes.report.charts.policies import plot_policies
     from pierrel_bayes.report.charts.port import plot_budget, plot_plan, plot_threshold_years, plot_years_short
     from pierrel_bayes.report.charts.reliability import (
         plot_beta,
         plot_cases,
-        plot_seismic_beta,
         plot_shares,
         plot_timeline,
     )
@@ -58,11 +64,15 @@ if TYPE_CHECKING:
     from pierrel_bayes.studies.calibration.limits import derive_limits
     from pierrel_bayes.studies.validation import Validation, untraced_sheets, validate
 
-views.HOMES |= {"chart": f"{__name__}:plot_beta", "notebook": f"{__name__}.report.berth_page:notebook_html"}
+registry.COMPONENTS += [
+    f"{__name__}.components.piles.component:COMPONENT",
+    f"{__name__}.components.fenders.component:COMPONENT",
+]
+registry.HOMES |= {"chart": f"{__name__}:plot_beta", "notebook": f"{__name__}.report.berth_page:notebook_html"}
 
 _HOMES = {
     "studies.calibration.limits": ("derive_limits",),
-    "report.charts.piles": ("plot_piles",),
+    "components.piles.chapter.plan_view": ("plot_piles",),
     "planning.allowable": (
         "Allowable",
         "allowable",
@@ -73,6 +83,12 @@ _HOMES = {
         "load_cases",
     ),
     "assessment.case_result": ("CaseResult",),
+    "core.checks": ("Check",),
+    "core.findings": ("Finding",),
+    "core.verdict": ("Verdict",),
+    "core.walls": ("RequiredWall",),
+    "components.piles.result": ("WharfAssessment",),
+    "components.piles.chapter.seismic_chart": ("plot_seismic_beta",),
     "report.check": ("check",),
     "components.piles.earthquake": ("SeismicResult", "assess_seismic"),
     "components.piles.evidence": ("pymc_model",),
@@ -93,15 +109,16 @@ _HOMES = {
     ),
     "portfolio.demo": ("demo_folder", "run_demo"),
     "portfolio.plan_result": ("Comparison", "Plan"),
-    "portfolio.port": ("assess_port", "compare", "load_port_result", "plan", "rank"),
+    "portfolio.port": ("assess_port", "compare", "plan", "rank"),
+    "portfolio.port_file": ("load_port_result",),
     "portfolio.ranking": ("Ranking",),
     "records.reading": ("Records", "read_records", "read_table"),
     "records.starter": ("init",),
-    "report.charts.evidence": ("plot_thickness", "plot_updates"),
-    "report.charts.frame": ("plot_frame",),
+    "components.piles.chapter.evidence_charts": ("plot_thickness", "plot_updates"),
+    "components.piles.chapter.frame_chart": ("plot_frame",),
     "report.charts.policies": ("plot_policies",),
     "report.charts.port": ("plot_budget", "plot_years_short", "plot_plan", "plot_threshold_years"),
-    "report.charts.reliability": ("plot_cases", "plot_beta", "plot_seismic_beta", "plot_shares", "plot_timeline"),
+    "report.charts.reliability": ("plot_cases", "plot_beta", "plot_shares", "plot_timeline"),
     "report.studies.bearing": ("plot_bearing",),
     "report.studies.breakwater": ("plot_breakwater",),
     "report.studies.seismic": ("plot_seismic",),
@@ -117,20 +134,25 @@ __all__ = [
     "BreakwaterResult",
     "Calibration",
     "CaseResult",
+    "Check",
     "ClusterError",
     "Comparison",
     "ConvergenceError",
     "Design",
+    "Finding",
     "Forces",
     "InputError",
     "LoadCase",
     "Plan",
     "Ranking",
     "Records",
+    "RequiredWall",
     "SeismicResult",
     "SurfaceFit",
     "SurveyOrder",
     "Validation",
+    "Verdict",
+    "WharfAssessment",
     "__version__",
     "allowable",
     "assess",

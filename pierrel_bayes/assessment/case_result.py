@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from pierrel_bayes.berth.cases import BERTHING, LoadCase
+from pierrel_bayes.core.checks import Location
 
 _BETA_KEYS = ("beta", "beta_se", "beta_low", "beta_high", "beta_bound")
 _PILE_COLUMNS = {
@@ -94,13 +95,20 @@ class CaseResult:
         return first_year(self.curves, self.curves["code_ratio"].to_numpy().max(axis=1) > 1)
 
     @property
-    def governing(self) -> dict[str, Any]:
-        """The row, pile (None for one that no one has measured), zone and level that set β in the year; and the
-        block, if the berth has blocks.
-        """
-        place = {key: self.now[f"governing_{key}"].item() for key in ("row", "pile", "zone", "level_m")}
-        block = {"block": self.now["governing_block"].item()} if "governing_block" in self.now else {}
-        return place | {"pile": place["pile"] or None} | block
+    def governing(self) -> Location:
+        """The row, pile (None for one that no one has measured), zone, level and block that set β in the year."""
+        now = self.now
+        return Location(
+            row=now["governing_row"].item(),
+            pile=now["governing_pile"].item() or None,
+            zone=now["governing_zone"].item(),
+            level_m=now["governing_level_m"].item(),
+            block=now["governing_block"].item() if "governing_block" in now else None,
+        )
+
+    def in_year(self, year: int) -> "CaseResult":
+        """The same case, judged in another year."""
+        return self if year == self.year else CaseResult(self.case, self.curves, year)
 
     @property
     def piles(self) -> pd.DataFrame:
@@ -116,8 +124,8 @@ class CaseResult:
             **{name: self.now[name].item() for name in _BETA_KEYS},
             "limit_beta": self.limit_beta,
             "limit_year": self.limit_year,
-            "governing": self.governing,
-            "beta_predictive": float(self.now.get("beta_predictive", self.now["beta"])),
+            "governing": dict(self.governing),
+            "beta_predictive": float(self.now["beta_predictive"]),
             "code_ratio": self.code_ratio,
             "code_check_year": self.code_check_year,
             "piles": self.piles.to_dict("records"),

@@ -1,28 +1,31 @@
 """Everything that an assessment takes from files, read once so that the rest can run anywhere."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
+from pierrel_bayes.assessment.component import components_of
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.components.piles.motions.demand import SeismicDemand
+from pierrel_bayes.records.kinds.registry import record_files
 from pierrel_bayes.records.reading import Records, read_records
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """A berth's records, and what its design motion asks of the piles if it has one."""
+    """A berth's records, and what each component read from files of its `own`, by its name."""
 
     records: Records
-    seismic: SeismicDemand | None
+    own: Mapping[str, Any] = field(default_factory=dict)
 
 
 def read_inputs(berth: Berth, **given: Any) -> Inputs:
     """Read the files that a berth names; `given` is as for `read_records`."""
     records = read_records(berth, **given)
-    if berth.seismic is None:
-        return Inputs(records, None)
-    from pierrel_bayes.components.piles.motions.study import (
-        study_motions,  # it loads the frame's solver, which `check` seldom needs
-    )
+    return Inputs(records, {component.name: component.read(berth) for component in components_of(berth)})
 
-    return Inputs(records, study_motions(berth).demand)
+
+def input_files(berth: Berth) -> list[Path]:
+    """Every file that `read_inputs` would open."""
+    own = [file for component in components_of(berth) for file in component.files(berth)]
+    return [*record_files(berth), *own]

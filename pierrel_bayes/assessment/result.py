@@ -1,6 +1,7 @@
 """One berth's result."""
 
 import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -12,29 +13,40 @@ import pandas as pd
 import xarray as xr
 
 from pierrel_bayes.assessment.case_result import CaseResult, case_group, first_year
-from pierrel_bayes.assessment.grades import defective_piles, facility_grades
-from pierrel_bayes.berth import ZONES, Berth
+from pierrel_bayes.assessment.component import Component, Judgement, components_named
+from pierrel_bayes.assessment.grades import GRADED, Grades, facility_grades
+from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.cases import BERTHING, load_cases
-from pierrel_bayes.berth.structure import Zone
-from pierrel_bayes.components.piles.axial import capacity_warnings, greatest_axial
-from pierrel_bayes.components.piles.plausibility import unchecked_capacities, unchecked_earthquake
-from pierrel_bayes.store.result_file import read_tree, tree_bytes
+from pierrel_bayes.berth.port import Port
+from pierrel_bayes.core.checks import Check, Location, RestsOn, Rule
+from pierrel_bayes.core.findings import Finding, checks_of
+from pierrel_bayes.core.lines import Line
+from pierrel_bayes.core.verdict import Verdict
+from pierrel_bayes.core.walls import RequiredWall
+from pierrel_bayes.store.result_file import fact_texts, read_tree, tree_bytes
+from pierrel_bayes.store.tables import variables_table
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import write_bytes
 from pierrel_bayes.support.messages import Message, restored
-from pierrel_bayes.support.views import show_as
+from pierrel_bayes.support.registry import show_as
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from pierrel_bayes.components.piles.forces import Forces
-
 _QUANTILES = {"q05": 0.05, "median": 0.5, "q95": 0.95}
+
+
+class BlockVerdict(Line):
+    """One block's β in berthing in the year that is judged, and the year in which it is due."""
+
+    name: str
+    beta: float
+    limit_year: int | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Assessment:
-    """β by age for one berth, with all that went into it.
+    """β by age for one berth, with its verdict and all that went into it. An open wharf's is a `WharfAssessment`.
 
     Attributes:
         tree: What the result file holds. `beta`, `curves` and the threshold are berthing's; `cases` has every case.
@@ -69,9 +81,7 @@ class Assessment:
             years = {"year": year, "first": self.berth.built, "last": self.last_year}
             cause = Message("{year} is outside the years that β is given for, {first} to {last}", **years)
             raise InputError(cause, place="year", remedy=Message("Assess the berth again for that year."))
-        tree = self.tree.copy()
-        tree.attrs = {**tree.attrs, "year": year}
-        return type(self)(tree)
+        return self._with({"year": year})
 
     @property
     def last_year(self) -> int:
@@ -81,7 +91,32 @@ class Assessment:
     @property
     def by_weakest_pile(self) -> bool:
         """Whether β is the median for the weakest pile. In formats 1 and 2 it is that of Pf averaged over the walls."""
-        return bool(self.tree.attrs["format_version"] >= 3)
+        return bool(self.tree.attrs["by_weakest_pile"])
+
+    @cached_property
+    def components(self) -> list[Component]:
+        """The parts of the berth that were assessed."""
+        return components_named(self.fact("components"))
+
+    @cached_property
+    def evidence(self) -> dict[str, str]:
+        """What each quantity rests on: `records`, the `prior` alone, the `port`, `fixed` values or draws `given`."""
+        return dict(self.fact("evidence"))
+
+    @property
+    def port(self) -> Port | None:
+        """The settings of the port in whose folder the berth lay, such as its currency; None if it had none."""
+        stored = self.fact("port")
+        return None if stored is None else Port.model_validate(stored)
+
+    def described_as(self, berth: Berth, port: Port | None) -> Self:
+        """The same result, with the prices and the schemes of this berth, and with this port's settings."""
+        return self._with(fact_texts(description(berth, port)))
+
+    def _with(self, attributes: Mapping[str, Any]) -> Self:
+        tree = self.tree.copy()
+        tree.attrs = {**tree.attrs, **attributes}
+        return type(self)(tree)
 
     @cached_property
     def curves(self) -> xr.Dataset:
@@ -119,19 +154,12 @@ class Assessment:
         That is an `InferenceData` before ArviZ 1, and an `xarray.DataTree` from it on. Formats 1 and 2 have no log
         likelihood.
         """
-        from pierrel_bayes.components.piles.arviz_groups import for_arviz
+        from pierrel_bayes.assessment.arviz_view import for_arviz
 
         return for_arviz(self.tree)
 
-    @property
-    def losses(self) -> xr.Dataset | None:
-        """Wall loss by row and by measured pile, and the chances of bad piles; None for a result of format 1."""
-        return self.tree["losses"].to_dataset() if "losses" in self.tree.children else None
-
     def records(self, kind: str) -> pd.DataFrame:
         """The records of `thickness`, `mill`, `boring`, `berthings`, `potentials`, `anodes`, `grades` or `fender`."""
-        from pierrel_bayes.components.piles.draws import variables_table
-
         return variables_table(self.tree["records"].to_dataset(), kind)
 
     @property
@@ -154,20 +182,6 @@ class Assessment:
         return (self.curves["year"] >= self.year).to_numpy()
 
     @property
-    def seismic(self) -> dict[str, Any] | None:
-        """The seismic β in the year, with its own basis, threshold and years; None without `[seismic]`."""
-        stored = self.fact("seismic")
-        if stored is None:
-            return None
-        below = self.curves["seismic"].to_numpy() < stored["threshold_beta"]
-        return stored | {
-            **{f"beta{end}": self.now[f"seismic{end}"].item() for end in ("", "_se", "_bound")},
-            "threshold_year": self._first_year(below),
-            "due_year": self._first_year(below & self._from_now),
-            "governing": dict(zip(("row", "pile"), stored["governing"][int(self.now["age"])], strict=True)),
-        }
-
-    @property
     def threshold_year_range(self) -> dict[str, int | None]:
         """The 5, 50 and 95 % points of that year, given what measuring the walls could reveal."""
         reached = self.curves["threshold_chance"].to_numpy().cumsum()
@@ -186,118 +200,100 @@ class Assessment:
         """The β to keep berthing above. Each other case has its own."""
         return self.cases[BERTHING].limit_beta
 
+    @cached_property
+    def _judgements(self) -> list[Judgement]:
+        return [component.judge(self) for component in self.components]
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """What inspections have seen by the year that is judged, with those that still stand first."""
+        seen = [finding for each in self._judgements for finding in each.findings]
+        return sorted(seen, key=lambda finding: not finding.standing)
+
+    @cached_property
+    def _checks_of_every_rule(self) -> list[Check]:
+        years = range(self.berth.built, self.last_year + 1)
+        blocks = [block.name for block in self.berth.all_blocks if block.name]
+        own = [check for each in self._judgements for check in each.checks]
+        return [*own, *checks_of(self.findings, blocks, years, self.year)]
+
+    def verdict_by(self, rule: Rule) -> Verdict:
+        """The verdict under a port's rule of ranking: `limit`, `design_life` or `code_check`."""
+        checks = [check for check in self._checks_of_every_rule if rule in check.rules]
+        return Verdict(checks, [remark for each in self._judgements for remark in each.remarks])
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """What the checks come to: when the berth is due, when it needs a survey, and why."""
+        return self.verdict_by("limit")
+
+    @property
+    def checks(self) -> Sequence[Check]:
+        """Everything that the berth must pass. Nothing else decides its verdict."""
+        return self.verdict.checks
+
+    @property
+    def governing_check(self) -> str:
+        """The name of the check that fails first, or else of the load case that is nearest to its limit."""
+        return self.verdict.governing.name
+
     @property
     def limit_year(self) -> int | None:
-        """The first year, from the one judged on, in which any case is under its limit or the fender over its own.
+        """The first year, from the one judged on, in which a check makes the berth due."""
+        return self.verdict.limit_year
 
-        A berth that has a pile whose steel is graded a is due now, whatever its β.
-        """
-        years = self.cases[self.governing_case].limit_year, self.fender_year, self.year * bool(self.condemned_piles)
-        return min(filter(None, years), default=None)
-
-    @cached_property
-    def grades(self) -> dict[str, Any] | None:
-        """The A to D of the `facility` and of its `items`, from the visual grades; None if there are none."""
-        return facility_grades(self.berth, self.records("grades"))
-
-    @cached_property
-    def condemned_piles(self) -> list[tuple[int, str]]:
-        """The row and name of each pile whose steel is graded a, and that has not been mended by the year."""
-        return defective_piles(self.berth, self.records("grades"), "pile_steel", self.year)
+    def limit_year_of(self, name: str) -> int | None:
+        """The same for one check; None if the berth has no such check."""
+        return next((check.limit_year for check in self.checks if check.name == name), None)
 
     @property
-    def blocks(self) -> list[dict[str, Any]]:
-        """Each block's `name`, its `beta` in berthing in the year, and its `limit_year`; none without blocks."""
-        found = []
-        for name in self.curves["block"].to_numpy().tolist() if "blocks" in self.curves else ():
-            under = [case.curves["blocks"].sel(block=name) < case.limit_beta for case in self.cases.values()]
-            is_condemned = any(self.berth.block_of(pile) == name for _, pile in self.condemned_piles)
-            years = self._first_year(np.any(under, axis=0) & self._from_now), self.fender_year, self.year * is_condemned
-            beta = float(self.now["blocks"].sel(block=name))
-            found.append({"name": name, "beta": beta, "limit_year": min(filter(None, years), default=None)})
-        return found
+    def required_walls(self) -> list[RequiredWall]:
+        """The wall at which each block, row and zone just meets its checks in the year; none before format 4."""
+        return [wall for each in self._judgements for wall in each.required_walls]
 
     @cached_property
+    def grades(self) -> Grades | None:
+        """The A to D of the `facility` and of its `items`, from the visual grades; None if there are none."""
+        unmended = [x.pile for x in self.findings if x.standing and x.kind.cause == GRADED]
+        return facility_grades(self.berth, self.records("grades"), unmended)
+
+    @property
+    def blocks(self) -> list[BlockVerdict]:
+        """Each block's `name`, its `beta` in berthing in the year, and its `limit_year`; none without blocks."""
+        if "blocks" not in self.curves:
+            return []
+        by_name = zip(self.curves["block"].to_numpy().tolist(), self.now["blocks"].to_numpy().tolist(), strict=True)
+        return [BlockVerdict(name=name, beta=beta, limit_year=self.verdict.block_year(name)) for name, beta in by_name]
+
+    @property
     def governing_case(self) -> str:
         """The name of the case that is first under its limit, or else of the one that is now nearest to it."""
-        first = min(self.cases.values(), key=lambda case: (case.limit_year or np.inf, case.margin_when_due))
-        return BERTHING if self.fender_year and self.fender_year <= (first.limit_year or np.inf) else first.name
+        return self.verdict.governing_case or BERTHING
 
     @cached_property
     def when_due(self) -> CaseResult:
         """The governing case in the year in which the berth is due, or in the year that is judged if it never is."""
-        case = self.cases[self.governing_case]
-        return CaseResult(case.case, case.curves, self.limit_year or self.year)
-
-    @property
-    def overrun(self) -> np.ndarray:
-        """The chance, by age, that one berthing brings more energy than the fender can take."""
-        return self.curves["overrun"].to_numpy()
-
-    @property
-    def fender_limit(self) -> float:
-        """The most that this chance may be."""
-        return self.berth.fender.overrun_limit
-
-    @property
-    def fender_year(self) -> int | None:
-        """The first year, from the one judged on, in which it is more. Formats 1 and 2 did not judge the fender."""
-        return self._first_year((self.overrun > self.fender_limit) & self._from_now & self.by_weakest_pile)
+        return self.cases[self.governing_case].in_year(self.limit_year or self.year)
 
     @property
     def beta_predictive(self) -> float:
         """Berthing's β with Pf averaged over the walls too, for the worst row or named pile. It decides nothing."""
-        return float(self.now["beta_predictive" if self.by_weakest_pile else "beta"])
+        return float(self.now["beta_predictive"])
 
     @property
     def chance_under(self) -> float | None:
         """The chance that some pile is under a limit in the year, unfound bad piles too; None in formats 1 and 2."""
-        return float(self.now["chance_under"]) if self.by_weakest_pile else None
-
-    @property
-    def piles_under(self) -> float | None:
-        """The expected number of such piles; None in formats 1 and 2."""
-        return float(self.now["piles_under"]) if self.by_weakest_pile else None
-
-    @property
-    def pile_count(self) -> int | None:
-        """The number of piles among which the weakest is sought; None in formats 1 and 2."""
-        return int(self.tree.attrs["pile_count"]) if self.by_weakest_pile else None
+        return float(self.now["chance_under"]) if "chance_under" in self.now else None
 
     @property
     def survey_year(self) -> int | None:
-        """The first year, from the one judged on, in which `chance_under` calls for a survey."""
-        if not self.by_weakest_pile:
-            return None
-        likely = self.curves["chance_under"].to_numpy() >= self.berth.threshold.survey_chance
-        return self._first_year(likely & self._from_now)
-
-    @cached_property
-    def read_zones(self) -> dict[int, list[Zone]]:
-        """The zones in which a reading was used, for each row that has any."""
-        readings = self.records("thickness")
-        by_row = readings.groupby("row")["zone"].unique().items() if len(readings) else ()
-        return {int(row): [ZONES[zone] for zone in sorted(zones)] for row, zones in by_row}
+        """The first year, from the one judged on, in which `chance_under` or a finding calls for a survey."""
+        return self.verdict.survey_year
 
     @property
-    def unread_zones(self) -> dict[int, list[Zone]]:
-        """For each row, the zones whose corrosion is a guess: they have no reading, and their rate is not fixed."""
-        zones = ZONES if self.berth.corrosion.fixed_rate_mm_per_year is None else ()
-        rows = range(1, len(self.berth.rows) + 1)
-        return {row: [zone for zone in zones if zone not in self.read_zones.get(row, ())] for row in rows}
-
-    @property
-    def rests_on(self) -> str:
-        """`measured` if the row and zone that govern were read, a pile is graded a, or logged ships overrun the fender.
-
-        Otherwise it is `assumed`.
-        """
-        if self.condemned_piles:
-            return "measured"
-        if self.fender_year is not None and self.fender_year == self.limit_year:
-            return "assumed" if self.fact("evidence")["ships"] == "prior" else "measured"
-        place = self.when_due.governing
-        return "measured" if place["zone"] in self.read_zones.get(place["row"], ()) else "assumed"
+    def rests_on(self) -> RestsOn:
+        """Whether the check that governs is `measured` or `assumed`."""
+        return self.verdict.rests_on
 
     @property
     def code_case(self) -> str:
@@ -314,23 +310,13 @@ class Assessment:
         """The first year in which the stress check fails in any case."""
         return min(filter(None, (case.code_check_year for case in self.cases.values())), default=None)
 
-    @property
-    def code_check_year(self) -> int | None:
-        """The first year in which it fails in berthing."""
-        return self.cases[BERTHING].code_check_year
-
     def _first_year(self, happens: np.ndarray) -> int | None:
         return first_year(self.curves, happens)
 
     @property
-    def governing(self) -> dict[str, Any]:
+    def governing(self) -> Location:
         """The row, pile (None for one that no one has measured), zone and level that set berthing's β in the year."""
         return self.cases[BERTHING].governing
-
-    @property
-    def piles(self) -> pd.DataFrame:
-        """Each measured or traced pile's β in berthing in the year, worst first."""
-        return self.cases[BERTHING].piles
 
     @property
     def flagged(self) -> bool:
@@ -355,48 +341,15 @@ class Assessment:
                 )
             ],
         }
-        return (
-            self.fact("warnings")
-            + bounds.get(int(self.now["beta_bound"]), [])
-            + list(capacity_warnings(self.berth, self.axial))
-        )
+        of_the_year = [warning for each in self._judgements for warning in each.warnings]
+        queries = [finding.query for finding in self.findings if finding.standing and finding.query]
+        return [*self.fact("warnings"), *bounds.get(int(self.now["beta_bound"]), []), *of_the_year, *queries]
 
     @property
     def unchecked(self) -> list[str]:
         """What the assessment leaves out, beyond what the warnings say."""
-        left_out = [*unchecked_earthquake(self.berth), *unchecked_capacities(self.berth)]
+        left_out = [text for each in self._judgements for text in each.unchecked]
         return [text for text in left_out if text not in self.fact("warnings")]
-
-    @property
-    def period_s(self) -> float | None:
-        """The frame's natural period in the year, at characteristic values and with the expected wall loss."""
-        return float(self.now["period_s"]) if "period_s" in self.now else self.forces().period_s
-
-    @cached_property
-    def axial(self) -> list[dict[str, Any]]:
-        """Each row's greatest push and pull in the year, in kN, with their cases and the ratio to its capacity."""
-        if "push_kn" in self.now:
-            return greatest_axial(self.berth, {name: case.now for name, case in self.cases.items()})
-        rows = self.forces().rows  # format 1 did not store them
-        found = {key: [getattr(row, key) or 0.0 for row in rows] for key in ("push_kn", "pull_kn")}
-        return greatest_axial(self.berth, {BERTHING: found})
-
-    def forces(self, case: str = BERTHING, *, weakest: bool = False) -> "Forces":
-        """The frame under a load case at characteristic values in the year, in the block that governs it.
-
-        Args:
-            case: The load case's name.
-            weakest: Take the median walls round the weakest pile, as `code_ratio` does, in place of the expected loss.
-                Formats 1 and 2 have only the expected loss.
-        """
-        from pierrel_bayes.components.piles.forces import forces_with_loss
-
-        loss_mm, basis = self.now["expected_loss_mm"], Message("the expected loss")
-        if weakest and self.by_weakest_pile and case in self.cases:
-            loss_mm, basis = self.cases[case].now["weakest_loss_mm"], Message("the weakest pile's median walls")
-        fender_kn = float(self.tree.attrs["berthing_force_kn"])
-        block = self.cases[case].governing.get("block", "") if case in self.cases else ""
-        return forces_with_loss(self.berth, int(self.now["age"]), fender_kn, loss_mm.to_numpy(), basis, case, block)
 
     def to_dict(self) -> dict[str, Any]:
         """What `pierrel assess --json` prints."""
@@ -422,6 +375,17 @@ class Assessment:
         )
 
 
+def description(berth: Berth, port: Port | None) -> dict[str, Any]:
+    """The facts of a result that say what was assessed, and in which port."""
+    return {"berth": berth.to_dict(), "port": None if port in (None, Port()) else port.model_dump(mode="json")}
+
+
+def result_of(tree: xr.DataTree) -> Assessment:
+    """The result that a tree holds, of the class that its structure names."""
+    kinds = [component.result_type() for component in components_named(json.loads(tree.attrs["components"]))]
+    return next(filter(None, kinds), Assessment)(tree)
+
+
 def load_result(path: str | PathLike[str]) -> Assessment:
     """Open a stored result. It needs neither PyMC nor the files that it was made from.
 
@@ -434,4 +398,4 @@ def load_result(path: str | PathLike[str]) -> Assessment:
     Raises:
         InputError: The file is missing, damaged, not a result, or of a later format.
     """
-    return Assessment(read_tree(path))
+    return result_of(read_tree(path))

@@ -1,7 +1,7 @@
 """The main job: update one berth from its records, and follow its β year by year."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from datetime import date
 from importlib.metadata import version
 from os import PathLike
@@ -10,40 +10,26 @@ from typing import Any
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
-from pierrel_bayes.assessment.case_result import case_group
+from pierrel_bayes.assessment.component import components_of
 from pierrel_bayes.assessment.inputs import Inputs, read_inputs
-from pierrel_bayes.assessment.result import Assessment
+from pierrel_bayes.assessment.job import Job
+from pierrel_bayes.assessment.result import Assessment, description, result_of
 from pierrel_bayes.berth import Berth, load_berth
-from pierrel_bayes.berth.cases import BERTHING
+from pierrel_bayes.berth.ground_tests import GROUND_TESTS
 from pierrel_bayes.berth.model import last_age_for
+from pierrel_bayes.berth.port import Port
 from pierrel_bayes.berth.priors import resolve_priors
-from pierrel_bayes.berth.toml import port_horizon_years
-from pierrel_bayes.components.piles import along_weakest, cautions
-from pierrel_bayes.components.piles.design_case import GROUND_TESTS, Threshold, design_simulation, threshold_of
-from pierrel_bayes.components.piles.evidence import STEPS, Evidence, weigh_evidence
-from pierrel_bayes.components.piles.evidence_cautions import evidence_warnings
-from pierrel_bayes.components.piles.evidence_tables import evidence_facts, evidence_groups, fit_warnings
-from pierrel_bayes.components.piles.losses import Losses, loss_table
-from pierrel_bayes.components.piles.motions.curve import SeismicCurve, seismic_curve
-from pierrel_bayes.components.piles.places import misplaced_piles
-from pierrel_bayes.components.piles.plausibility import unchecked_earthquake, unit_warnings
-from pierrel_bayes.components.piles.reliability.weakest import Doubt, Weakest
-from pierrel_bayes.components.piles.simulation import Simulation
-from pierrel_bayes.components.piles.tables import berth_table, case_table, timeline_table
-from pierrel_bayes.components.piles.timeline import Stage, earlier_stages, survey_years
+from pierrel_bayes.berth.toml import port_of
 from pierrel_bayes.inference.corrosion.law import RatePrior
-from pierrel_bayes.loads.fender import force_curve
-from pierrel_bayes.reliability.estimate import Estimate
+from pierrel_bayes.store.cache import cached_fits
 from pierrel_bayes.store.fits import Fits
 from pierrel_bayes.store.result_file import new_tree
+from pierrel_bayes.store.result_formats import RESULT_FORMAT
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.files import read_cached, require_writable, user_path, write_bytes
-from pierrel_bayes.support.keys import key_of
+from pierrel_bayes.support.files import require_writable, user_path
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.version import LIBRARIES, __version__
-
-_ALL_STEPS = STEPS + 4
 
 
 def assess(
@@ -111,13 +97,13 @@ def assess(
     if out is not None:
         require_writable(user_path(out))
     inputs = read_inputs(berth, **({} if prior_only else given))
-    kept = None if out is None else user_path(out) / "cache" / f"{key_of(berth.name)}.npz"
-    fits = Fits.from_bytes(read_cached(kept)) if kept else Fits()
+    kept = None if out is None else cached_fits(user_path(out), berth.name)
+    fits = Fits.from_bytes(kept.read()) if kept else Fits()
     result = assess_inputs(
         berth, inputs, year=year, seed=seed, timeline=timeline, posterior=posterior, fits=fits, progress=progress
     )
     if kept and fits.changed:
-        write_bytes(kept, fits.to_bytes())
+        kept.write(fits.to_bytes())
     return result
 
 
@@ -127,7 +113,7 @@ def assess_inputs(
     *,
     year: int | None,
     seed: int,
-    horizon_years: int | None = None,
+    port: Port | None = None,
     timeline: bool = False,
     rates: RatePrior | None = None,
     posterior: Mapping[str, Any] | None = None,
@@ -136,136 +122,45 @@ def assess_inputs(
 ) -> Assessment:
     """Assess from records already read. `rates` is a prior learnt from the berth's neighbours.
 
-    It opens no file, unless it has to look for the port's `horizon_years`.
+    It opens no file, unless it has to look for the settings of the berth's `port`.
     """
+    if posterior is not None and not isinstance(posterior, dict):
+        remedy = Message('Name the model that the draws are of, as in posterior={{"corrosion": draws}}.')
+        raise InputError(Message("is not a dict"), place="posterior", remedy=remedy)
     year = date.today().year if year is None else year
-    last_age = last_age_for(berth, year, horizon_years or port_horizon_years(berth))
-    job = _Job(berth, inputs, seed, last_age, rates, posterior or None, fits or Fits(), progress)
+    port = port or port_of(berth)
+    job = Job(
+        berth=berth,
+        inputs=inputs,
+        seed=seed,
+        last_age=last_age_for(berth, year, port.planning.horizon_years),
+        rates=rates,
+        given=posterior or {},
+        fits=fits or Fits(),
+        timeline=timeline,
+        progress=progress,
+    )
+    components = components_of(berth)
     # The matrices are small, and a BLAS pool would only fight the kernel's threads.
     with threadpool_limits(1):
-        found = _simulate(job)
-        stages = _stages(job, found, timeline)
-        progress(Message("Summing up"), STEPS + 3, _ALL_STEPS)
-        losses = Losses.of(found.simulation)
-        groups = _groups(job, found, stages, losses)
-        facts = _facts(job, found, stages) | {"warnings": _warnings(job, found, stages, losses)}
-    numbers = {
-        "year": year,
-        "seed": seed,
-        "draws": found.simulation.corrosion.count,
-        "pile_count": int(found.simulation.piles.unnamed.sum()) + len(found.simulation.piles.named),
-        "threshold_beta": found.threshold.beta,
-        "threshold_beta_se": found.threshold.se,
-        "berthing_force_kn": found.simulation.variables.force_curve.characteristic_kn,
-    }
-    return Assessment(new_tree(groups, facts, numbers))
+        parts = [component.assess(job) for component in components]
+    facts = _common_facts(job, port) | {"components": [component.name for component in components]}
+    facts["warnings"] = [warning for part in parts for warning in part.warnings]
+    numbers: dict[str, float] = {"year": year, "seed": seed, "made_in_format": RESULT_FORMAT, "by_weakest_pile": 1}
+    groups: dict[str, xr.Dataset] = {}
+    for part in parts:
+        facts |= part.facts
+        numbers |= part.numbers
+        for name, arrays in part.groups.items():
+            groups[name] = groups[name].assign(arrays.data_vars) if name in groups else arrays
+    return result_of(new_tree(groups, facts, numbers))
 
 
-@dataclass(frozen=True)
-class _Job:
-    """The arguments of one assessment."""
-
-    berth: Berth
-    inputs: Inputs
-    seed: int
-    last_age: int
-    rates: RatePrior | None
-    posterior: Mapping[str, Any] | None
-    fits: Fits
-    progress: Progress
-
-
-@dataclass(frozen=True)
-class _Found:
-    """What the records and the Monte Carlo give. `cases` and `design` are by load case."""
-
-    evidence: Evidence
-    simulation: Simulation
-    cases: dict[str, Weakest]
-    doubt: Doubt
-    design: dict[str, Estimate]
-    threshold: Threshold
-    seismic: SeismicCurve | None
-
-
-def _simulate(job: _Job) -> _Found:
-    def report(step: str, done: int, _: int = 0) -> None:
-        job.progress(step, done, _ALL_STEPS)
-
-    berth, records = job.berth, job.inputs.records
-    fender = force_curve(berth.fender, records.fender_curve)
-    evidence = weigh_evidence(berth, records, fender, job.seed, job.rates, report, job.posterior, job.fits)
-    report(Message("Simulating the loads, year by year"), STEPS)
-    simulation = Simulation.of(evidence.variables, job.seed, job.last_age)
-    cases, doubt = _every_case(simulation)
-    report(Message("Simulating the design case"), STEPS + 1)
-    as_designed, seismic = design_simulation(berth, fender, job.seed, job.last_age), None
-    design = {name: found.berth for name, found in _every_case(as_designed)[0].items()}
-    if job.inputs.seismic is not None:
-        report(Message("Simulating the earthquake"), STEPS + 1)
-        shaken, when_designed = map(along_weakest.shaken_frame, (simulation, as_designed))
-        seismic = seismic_curve(shaken, job.inputs.seismic, job.seed, when_designed)
-    return _Found(evidence, simulation, cases, doubt, design, threshold_of(berth, design[BERTHING]), seismic)
-
-
-def _every_case(simulation: Simulation) -> tuple[dict[str, Weakest], Doubt]:
-    cases = list(simulation.variables.cases.values())
-    by_case, doubt = simulation.follow(cases)
-    chosen = zip(cases, by_case, strict=True)
-    return {case.name: along_weakest.by_chosen_method(simulation, case, found) for case, found in chosen}, doubt
-
-
-def _stages(job: _Job, found: _Found, timeline: bool) -> list[Stage]:
-    """Berthing's β as it was known at design, at each earlier survey if asked for, and now."""
-    built, surveys = job.berth.built, survey_years(found.evidence)
-    stages = [Stage("design", built, found.design[BERTHING])]
-    if timeline and surveys:
-        job.progress(Message("Going back over the earlier surveys"), STEPS + 2, _ALL_STEPS)
-        stages += earlier_stages(found.simulation, found.evidence, job.inputs.records, job.rates, job.fits)
-    return [
-        *stages,
-        Stage("survey" if surveys else "construction", max([built, *surveys]), found.cases[BERTHING].berth),
-    ]
-
-
-def _groups(job: _Job, found: _Found, stages: list[Stage], losses: Losses) -> dict[str, xr.Dataset]:
-    """The result's arrays, by group."""
-    simulation, berthing = found.simulation, found.cases[BERTHING]
-    groups = {
-        case_group(name): case_table(simulation, case, found.cases[name], found.design[name], losses)
-        for name, case in simulation.variables.cases.items()
-    }
-    others = along_weakest.repeated_curves(simulation, berthing)
-    others |= {"seismic": found.seismic.beta} if found.seismic else {}
-    groups[case_group(BERTHING)].update(
-        berth_table(simulation, berthing, found.doubt, others, found.threshold.beta, losses)
-    )
-    groups |= {"timeline": timeline_table(stages, job.berth.built), "losses": loss_table(simulation, losses)}
-    return groups | evidence_groups(job.berth, found.evidence, job.inputs.records, job.seed)
-
-
-def _facts(job: _Job, found: _Found, stages: list[Stage]) -> dict[str, Any]:
-    """The result's plain data."""
+def _common_facts(job: Job, port: Port) -> dict[str, Any]:
     priors = resolve_priors(job.berth.priors)
     return {
-        "berth": job.berth.to_dict(),
+        **description(job.berth, port),
         "priors": {group: {key: asdict(prior) for key, prior in table.items()} for group, table in priors.items()},
         "versions": {"pierrel_bayes": __version__, **{name: version(name) for name in LIBRARIES}},
         "files": [asdict(report) for report in job.inputs.records.files],
-        **evidence_facts(job.berth, found.evidence, stages, pooled=job.rates is not None),
-        "seismic": found.seismic and found.seismic.facts(),
     }
-
-
-def _warnings(job: _Job, found: _Found, stages: list[Stage], losses: Losses) -> list[str]:
-    records = job.inputs.records
-    return [
-        *fit_warnings(found.evidence, stages),
-        *unit_warnings(job.berth),
-        *records.warnings,
-        *misplaced_piles(job.berth, records),
-        *evidence_warnings(found.simulation, found.evidence, records, pooled=job.rates is not None),
-        *cautions.result_warnings(found.simulation, found.cases, found.threshold.beta, losses),
-        *(found.seismic.warnings if found.seismic else ()),
-        *unchecked_earthquake(job.berth),
-    ]

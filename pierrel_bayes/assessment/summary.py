@@ -2,13 +2,15 @@
 
 from typing import TYPE_CHECKING, Any
 
-from pierrel_bayes.components.piles.losses import loss_summary
+from pierrel_bayes.core.checks import Location, Remedy, RestsOn
+from pierrel_bayes.core.lines import Line, Text, plain
+from pierrel_bayes.core.verdict import Verdict
 from pierrel_bayes.support.defaults import BASIS
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
 
-_FURTHER_CURVES = (
+FURTHER_CURVES = (
     "series",
     "design",
     "annual",
@@ -19,16 +21,67 @@ _FURTHER_CURVES = (
     "seismic",
 )
 _VERDICT = (
-    *("last_year", "by_weakest_pile", "beta_predictive", "chance_under", "piles_under", "pile_count", "survey_year"),
-    *("rests_on", "code_ratio", "code_case", "code_year", "fender_limit", "fender_year"),
+    *("threshold_beta", "threshold_year", "due_year", "limit_beta", "limit_year", "governing_case", "governing_check"),
+    *("last_year", "by_weakest_pile", "beta_predictive", "chance_under", "survey_year", "rests_on"),
+    *("code_ratio", "code_case", "code_year"),
 )
+
+
+class CheckLine(Line):
+    """A check without its curves. `failing_year` is its `limit_year` too, if it `calls_for` a repair."""
+
+    name: str
+    title: Text
+    limit_year: int | None
+    failing_year: int | None
+    calls_for: Remedy
+    rests_on: RestsOn
+    location: Location
+
+
+class FindingLine(Line):
+    """A finding, with its `kind` by name and its `date` as year-month-day."""
+
+    kind: str
+    date: str
+    pile: str | None
+    standing: bool
+    calls_for: Remedy
+    location: Location
+    text: Text
+
+
+def check_lines(verdict: Verdict) -> list[CheckLine]:
+    """The checks of a verdict."""
+    return [CheckLine.model_validate(check, from_attributes=True) for check in verdict.checks]
+
+
+def finding_lines(result: "Assessment") -> list[FindingLine]:
+    """The findings of a result."""
+    return [
+        FindingLine(
+            kind=finding.kind.name,
+            date=finding.date.isoformat(),
+            pile=finding.pile,
+            standing=finding.standing,
+            calls_for=finding.kind.calls_for,
+            location=finding.location,
+            text=finding.text,
+        )
+        for finding in result.findings
+    ]
+
+
+def component_figures(result: "Assessment") -> dict[str, Any]:
+    """The figures that the components add to the berth's own."""
+    return {key: value for component in result.components for key, value in component.figures(result).items()}
 
 
 def summary(result: "Assessment") -> dict[str, Any]:
     """The verdict in the year that is judged, with the curves, as `pierrel assess --json` prints them."""
     curves, now = result.curves, result.now
     by_age = ["age", "year", "beta", "beta_se", "beta_low", "beta_high", "beta_bound"]
-    by_age += [f"{name}{end}" for name in _FURTHER_CURVES if name in curves for end in ("", "_se", "_bound")]
+    by_age += [f"{name}{end}" for name in FURTHER_CURVES if name in curves for end in ("", "_se", "_bound")]
     curve = {name: curves[name].to_numpy().tolist() for name in by_age}
     curve |= {name: curves[name].to_numpy().T.tolist() for name in ("rows", "rows_se", "rows_bound")}
     timeline = result.timeline
@@ -38,30 +91,20 @@ def summary(result: "Assessment") -> dict[str, Any]:
         "basis": BASIS,
         "year": result.year,
         **{name: now[name].item() for name in ("beta", "beta_se", "beta_low", "beta_high", "beta_bound")},
-        **{f"beta_{name}": now[name].item() for name in _FURTHER_CURVES if name in now},
-        "threshold_beta": result.threshold_beta,
-        "threshold_year": result.threshold_year,
-        "due_year": result.due_year,
-        "limit_beta": result.limit_beta,
-        "limit_year": result.limit_year,
-        "governing_case": result.governing_case,
+        **{f"beta_{name}": now[name].item() for name in FURTHER_CURVES if name in now},
         **{name: getattr(result, name) for name in _VERDICT},
         "cases": {name: case.to_dict() for name, case in result.cases.items()},
-        "blocks": result.blocks,
+        "reason": result.verdict.reason,
+        "checks": plain(check_lines(result.verdict)),
+        "findings": plain(finding_lines(result)),
+        "required_walls": plain(result.required_walls),
+        "blocks": plain(result.blocks),
         "grades": result.grades,
         "threshold_year_range": result.threshold_year_range,
-        "period_s": result.period_s,
-        "axial": result.axial,
         "unchecked": result.unchecked,
-        "code_check_year": result.code_check_year,
-        "governing": result.governing,
-        "seismic": result.seismic,
-        "fender_overrun": float(now["overrun"]),
-        "loss_mm": now["loss_mm"].to_pandas().to_dict(),
-        **loss_summary(result.tree, int(now["age"])),
-        "kh_kn_m3": result.fact("kh_kn_m3"),
-        "uncertainty_shares": now["share"].to_pandas().to_dict(),
-        "piles": result.piles.to_dict("records"),
+        "governing": plain(result.governing),
+        **component_figures(result),
+        **{key: value for component in result.components for key, value in component.details(result).items()},
         "curve": curve,
         "timeline": [
             {
@@ -71,7 +114,9 @@ def summary(result: "Assessment") -> dict[str, Any]:
             }
             for stage in (timeline.isel(stage=index) for index in range(timeline.sizes["stage"]))
         ],
-        **{name: result.fact(name) for name in ("evidence", "sampler", "checks")},
+        "evidence": result.evidence,
+        "sampler": result.fact("sampler"),
+        "predictive_checks": result.fact("checks"),
         "flagged": result.flagged,
         "method": result.berth.analysis.method,
         "seed": int(result.tree.attrs["seed"]),

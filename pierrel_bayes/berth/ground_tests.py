@@ -7,6 +7,8 @@ from pydantic import Field
 from pierrel_bayes.berth.base import Level, Number, Table, Whole, Year
 from pierrel_bayes.berth.structure import Pressure, Stiffness
 
+# Their tables in the berth file.
+GROUND_TESTS = ("load_tests", "kh_tests", "period_tests")
 Error = Annotated[Number, Field(ge=0.02, le=1.5)]
 
 

@@ -18,6 +18,7 @@ from pierrel_bayes.berth.loads import Loads
 from pierrel_bayes.berth.methods import Method
 from pierrel_bayes.berth.port import Economics
 from pierrel_bayes.berth.priors import VARIABLES, Priors, resolve_priors
+from pierrel_bayes.berth.retired import without_retired
 from pierrel_bayes.berth.seismic import Seismic
 from pierrel_bayes.berth.settings import Analysis, Threshold
 from pierrel_bayes.berth.sources import Inspections
@@ -81,7 +82,7 @@ class Berth(Table):
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], path: Path | None = None, warnings: Sequence[str] = ()) -> Self:
         """A berth from the keys of a berth file. Its records are looked for beside `path`."""
-        berth = validate(cls, data, path)
+        berth = validate(cls, without_retired(data), path)
         berth._path, berth._form_warnings = str(path.absolute()) if path else None, tuple(warnings)
         return berth
 

@@ -9,10 +9,10 @@ from pierrel_bayes.berth.methods import Method, method_faults
 from pierrel_bayes.berth.money import Amount
 from pierrel_bayes.berth.structure import Zone
 from pierrel_bayes.berth.works import Life, Zones
+from pierrel_bayes.core.checks import Rule
 from pierrel_bayes.support.messages import Message
 
 Order = Literal["beta", "priority", "threshold_year", "risk"]
-Rule = Literal["limit", "design_life", "code_check"]
 LimitBeta = Annotated[Number, Field(ge=-2, le=5.5)]
 _EXPOSED: tuple[Zone, ...] = ("splash", "tidal", "low_water", "submerged")
 

@@ -32,6 +32,4 @@ class Analysis(Table):
     posterior_draws: Annotated[Whole, Field(ge=400, le=200_000)] = 4000
     # The draws of every pile's walls, over which the median and the range of β are taken.
     wall_draws: Annotated[Whole, Field(ge=128, le=2**15)] = 1024
-    # It has no effect. Berth files of earlier releases may set it.
-    max_posterior_draws: Annotated[Whole, Field(ge=400, le=200_000)] = 24_000
     survived_until: Year | None = None

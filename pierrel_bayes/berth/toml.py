@@ -14,6 +14,7 @@ from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.form.layout import PORT_MARK
 from pierrel_bayes.berth.model import BERTH_FORMAT, Berth, overlay
 from pierrel_bayes.berth.port import Port
+from pierrel_bayes.berth.retired import without_retired
 from pierrel_bayes.support.errors import MOST_ERRORS, InputError
 from pierrel_bayes.support.files import read_start, user_path
 from pierrel_bayes.support.messages import Message
@@ -173,9 +174,9 @@ def _port(keys: dict[str, Any], file: Path) -> Port:
     if "rows" in keys and "built" in keys:
         cause = Message("describes a berth, but this name is kept for the port's settings")
         raise InputError(cause, file=file, remedy=Message("Rename it."))
-    return validate(Port, keys, file)
+    return validate(Port, without_retired(keys), file)
 
 
-def port_horizon_years(berth: Berth) -> int:
-    """The planning horizon of the port in whose folder a berth's file lies, or else the default one."""
-    return (load_port(berth.path.parent) if berth.path else Port()).planning.horizon_years
+def port_of(berth: Berth) -> Port:
+    """The settings of the port in whose folder a berth's file lies, or else the default ones."""
+    return load_port(berth.path.parent) if berth.path else Port()

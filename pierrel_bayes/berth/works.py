@@ -16,6 +16,11 @@ Zones = Annotated[tuple[Zone, ...], Field(min_length=1)]
 POLICIES = ("none", "corrective", "preventive", "planned", "deferred")
 
 
+def _require_day_in_year(completed: date | None, year: int) -> None:
+    if completed is not None and completed.year != year:
+        raise KeyFault("completed", Message("{day} is not in the repair's year ({year})", day=completed, year=year))
+
+
 class ZoneRates(Table):
     """A rate of wall loss for each zone, in mm a year."""
 
@@ -51,6 +56,13 @@ class CathodicProtection(Table):
 
     year: Year
     anode_life_years: Life
+    # Tells whether potentials of the same year were read before they were fitted.
+    completed: date | None = None
+
+    @model_validator(mode="after")
+    def _is_of_its_year(self) -> Self:
+        _require_day_in_year(self.completed, self.year)
+        return self
 
 
 class Repair(Table):
@@ -94,9 +106,7 @@ class Repair(Table):
             raise KeyFault("added_mm", Message("is missing"), Message("Give the thickness of the steel that is added."))
         if self.kind != "lining" and self.life_years is not None:
             raise KeyFault("life_years", Message("only a lining has a life"), Message("Add a lining of the same year."))
-        if self.completed is not None and self.completed.year != self.year:
-            cause = Message("{day} is not in the repair's year ({year})", day=self.completed, year=self.year)
-            raise KeyFault("completed", cause)
+        _require_day_in_year(self.completed, self.year)
         return self
 
     def covers(self, row: int, pile: str | None = None) -> bool:

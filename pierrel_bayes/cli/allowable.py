@@ -19,7 +19,7 @@ def allowable(berth: BerthFile, year: Year = None, seed: Seed = DEFAULT_SEED, as
         now = found.years[0]
         console.say(
             found.name,
-            Message("In {year} it is under a limit. {advice}", year=now.year, advice=restriction_text(vars(now)))
+            Message("In {year} it is under a limit. {advice}", year=now.year, advice=restriction_text(now))
             if now.restricted
             else Message("In {year} it needs no restriction.", year=now.year),
             Message(

@@ -3,7 +3,7 @@
 import os
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,18 +11,17 @@ from pierrel_bayes.berth.grading import ITEM_TITLES
 from pierrel_bayes.cli import console
 from pierrel_bayes.cli.options import BerthFile, Json, Lang, Language, Out, Report, Seed, Year
 from pierrel_bayes.report import sentences
-from pierrel_bayes.report.reasons import berth_reason, grade_text
-from pierrel_bayes.report.words import Words, beta_text
+from pierrel_bayes.report.words import Words
 from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED
 from pierrel_bayes.support.files import claim_stem, keep_copy, read_cached, safe_stem, write_bytes
 from pierrel_bayes.support.messages import Message, labelled, term
 from pierrel_bayes.support.outputs import berth_outputs, berth_report_names
+from pierrel_bayes.support.phrases import beta_text
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
     from pierrel_bayes.components.piles.forces import RowForces
 
-_WORTH_SAYING = 0.1  # a chance of a bad pile
 _FURTHER_CURVES = {
     "series": Message("any pile"),
     "design": Message("as designed"),
@@ -126,6 +125,7 @@ def assess(
     """Update a berth from its records, and give its β by year."""
     import pierrel_bayes as pb
     from pierrel_bayes.assessment.changes import changes_since
+    from pierrel_bayes.core.lines import plain
 
     described = pb.load_berth(berth)
     if method is not None:
@@ -148,16 +148,16 @@ def assess(
         files = {Message("Result file"): file}
         if report:
             files[Message("Report")] = pb.write_report(result, out, lang=lang.value, progress=progress)
-    facts, words = result.to_dict(), Words(lang.value)
-    console.warn(facts["warnings"])
+    words = Words(lang.value)
+    console.warn(result.warnings)
     if as_json:
-        console.print_json(facts | {"changes": changed})
+        console.print_json(result.to_dict() | {"changes": plain(changed)})
         return
-    console.say(title(facts), *sentences.berth_answer(facts, berth_reason(result), words), "")
+    console.say(title(result), *sentences.berth_answer(result, words), "")
+    _show_checks(result, words)
     _show_cases(result, words)
-    _show_blocks_and_grades(facts, words)
-    _show_bad_piles(facts["bad_piles"])
-    _show_berthing(facts, words)
+    _show_blocks_and_grades(result, words)
+    _show_berthing(result, words)
     console.say_changes([changed] if changed else [])
     console.say(*(labelled(label, str(file)) for label, file in files.items()))
 
@@ -182,20 +182,39 @@ def _keep_if_of_another_file(result_file: Path, berth_file: Path) -> None:
     write_bytes(record, own)
 
 
-def title(facts: dict[str, Any]) -> str:
+def title(result: "Assessment") -> str:
     """A berth's name, with the marks that must go wherever its figures go."""
-    marks = [Message("synthetic records")] * facts["synthetic"] + [Message("POOR FIT")] * facts["flagged"]
-    return Message("{name} ({marks})", name=facts["name"], marks=marks) if marks else facts["name"]
+    marks = []
+    if result.berth.synthetic:
+        marks.append(Message("synthetic records"))
+    if result.flagged:
+        marks.append(Message("POOR FIT"))
+    return Message("{name} ({marks})", name=result.name, marks=marks) if marks else result.name
+
+
+def _show_checks(result: "Assessment", words: Words) -> None:
+    lines = [
+        [check.title, check.figure, check.grounds.text, words.year(check.failing_year, result.last_year)]
+        for check in result.checks
+    ]
+    headers = [Message("Check"), Message("In {year}", year=result.year), Message("Rests on"), Message("Fails from")]
+    console.print_table(headers, lines, text_columns=3)
+    console.say("", Message("Due: {year}.", year=words.year(result.limit_year, result.last_year)), "")
+    if standing := [finding.text for finding in result.findings if finding.standing]:
+        console.say(Message("Findings that stand:"))
+        console.say(*standing, "", indent=2)
 
 
 def _show_cases(result: "Assessment", words: Words) -> None:
+    from pierrel_bayes.core.location_words import place_text
+
     lines = [
         [
             each.case.title,
             Message(
                 "{place}, at {level:+.1f} m",
-                place=sentences.place_text(each.governing, words),
-                level=each.governing["level_m"],
+                place=place_text(each.governing),
+                level=each.governing.level_m,
             ),
             beta_text(each.now["beta"].item(), each.now["beta_bound"].item()),
             beta_text(each.limit_beta),
@@ -214,52 +233,36 @@ def _show_cases(result: "Assessment", words: Words) -> None:
     ]
     console.print_table(headers, lines, text_columns=2)
     console.say("", *(labelled(each.case.title, console.basis_line(each.case.basis)) for each in result.cases.values()))
-    if result.period_s is not None:
-        console.say(_period_line(result.period_s))
     console.say(*result.unchecked, "")
 
 
-def _show_blocks_and_grades(facts: dict[str, Any], words: Words) -> None:
-    if lines := [
-        [x["name"], beta_text(x["beta"]), words.year(x["limit_year"], facts["last_year"])] for x in facts["blocks"]
-    ]:
+def _show_blocks_and_grades(result: "Assessment", words: Words) -> None:
+    if lines := [[x.name, beta_text(x.beta), words.year(x.limit_year, result.last_year)] for x in result.blocks]:
         console.print_table([Message("Block"), Message("β in berthing"), Message("Due")], lines, text_columns=1)
         console.say()
-    if grades := facts["grades"]:
+    if grades := result.grades:
+        from pierrel_bayes.report.class_words import grade_text
+
         items = [labelled(ITEM_TITLES[item], grade) for item, grade in grades["items"].items()]
         console.say(grade_text(grades), Message("{items}", items=items), "")
 
 
-def _show_bad_piles(bad: dict[str, Any]) -> None:
-    if names := list(dict.fromkeys(ring["pile"] for ring in bad["found"])):
-        console.say(Message("Measured piles that rust several times faster than their row: {piles}.", piles=names))
-    if (bad["any"] or 0.0) > _WORTH_SAYING:
-        console.say(
-            Message(
-                "The chance that at least one of the {count} unmeasured piles rusts several times faster "
-                "than its row is {chance:.0%}.",
-                count=bad["unmeasured"],
-                chance=bad["any"],
-            )
-        )
-
-
-def _show_berthing(facts: dict[str, Any], words: Words) -> None:
-    curve, span = facts["curve"], facts["threshold_year_range"]
+def _show_berthing(result: "Assessment", words: Words) -> None:
+    curve = {name: values.to_numpy() for name, values in result.curves.variables.items()}
+    span = result.threshold_year_range
     notes = {
         Message("Threshold year, 5 to 95 %"): Message(
             "{first} to {last}",
-            first=words.year(span["q05"], facts["last_year"]),
-            last=words.year(span["q95"], facts["last_year"]),
+            first=words.year(span["q05"], result.last_year),
+            last=words.year(span["q95"], result.last_year),
         ),
-        Message("Fender overrun per berthing"): sentences.chance_text(facts["fender_overrun"], words),
         Message("Evidence"): Message(
-            "{items}", items=[labelled(term(name), term(source)) for name, source in facts["evidence"].items()]
+            "{items}", items=[labelled(term(name), term(source)) for name, source in result.evidence.items()]
         ),
     }
     console.say(*(labelled(label, note) for label, note in notes.items()), "", Message("Berthing, year by year:"))
     others = {name: heading for name, heading in _FURTHER_CURVES.items() if name in curve}
-    ages = sorted({*curve["age"][::10], facts["year"] - curve["year"][0]})
+    ages = sorted({*curve["age"][::10], result.year - curve["year"][0]})
     lines = [
         [
             str(curve["year"][age]),

@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
@@ -17,6 +17,10 @@ from rich.text import Text
 from pierrel_bayes.support.defaults import BASIS
 from pierrel_bayes.support.files import as_text
 from pierrel_bayes.support.messages import Message, labelled, show
+
+if TYPE_CHECKING:
+    from pierrel_bayes.assessment.changes import Change
+    from pierrel_bayes.portfolio.ranked_berth import Failure
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 PLAIN_SIGNS = {"β": "beta", "γ": "gamma", "α": "alpha", "σ": "sigma", "≥": ">=", "≤": "<=", "−": "-"}
@@ -79,7 +83,7 @@ def show_error(text: str) -> None:
         complain(Message("Error: {text}", text=line))
 
 
-def fail_if_any(failed: Sequence[dict[str, str]]) -> None:
+def fail_if_any(failed: "Sequence[Mapping[str, str] | Failure]") -> None:
     """Name each berth that failed, and then exit with status 2."""
     for failure in failed:
         named = failure["file"].split(",")[0] in failure["error"]
@@ -129,11 +133,11 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
         yield report
 
 
-def say_changes(changes: Sequence[Mapping[str, Any]], currency: str = "") -> None:
+def say_changes(changes: "Sequence[Change]", currency: str = "") -> None:
     """What changed for each berth since the run before, if there was one."""
     from pierrel_bayes.report.change_words import change_text
 
-    texts = [labelled(each["name"], text) for each in changes if (text := change_text(each, currency))]
+    texts = [labelled(each.name, text) for each in changes if (text := change_text(each, currency))]
     if changes:
         say(
             Message("Since the last run into this folder:")

@@ -11,16 +11,16 @@ import typer
 from pierrel_bayes.cli import console
 from pierrel_bayes.cli.allowable import allowable
 from pierrel_bayes.cli.options import Json, Lang, Language, Out, Report, Seed, Year
-from pierrel_bayes.report.reasons import basis_text
-from pierrel_bayes.report.warnings import could_change_verdict
-from pierrel_bayes.report.words import Words, beta_text
+from pierrel_bayes.report.words import Words
 from pierrel_bayes.support.defaults import BASIS, DEFAULT_OUT, DEFAULT_SEED
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message, labelled
 from pierrel_bayes.support.outputs import PORT_RESULT, port_outputs, port_report_names
+from pierrel_bayes.support.phrases import beta_text
 
 if TYPE_CHECKING:
     from pierrel_bayes.portfolio.plan_result import Plan
+    from pierrel_bayes.portfolio.ranked_berth import RankedBerth
     from pierrel_bayes.portfolio.ranking import Ranking
 
 
@@ -39,7 +39,6 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on t
 By = Annotated[Order | None, typer.Option(help="The order of the berths.", show_default="priority")]
 Pooling = Annotated[bool | None, typer.Option(help="Let the berths learn corrosion rates from each other.")]
 _MOST_LINES, _MOST_WARNINGS = 40, 12
-_CASE_TITLES = {"limit": "case_title", "code_check": "code_case_title", "design_life": None}
 
 
 def _amount(text: str) -> float:
@@ -216,6 +215,8 @@ def _finish(
     ranking: "Ranking", planned: "Plan | None", report: bool, lang: Language, jobs: int | None, as_json: bool
 ) -> None:
     """Write the report, print the result, and exit with status 2 if any berth failed."""
+    from pierrel_bayes.report.warnings import could_change_verdict
+
     page = None
     if report:
         from pierrel_bayes.report.write import write_report
@@ -232,9 +233,9 @@ def _finish(
         console.say(
             Message("Report: {file}", file=page) if page else Message("Results: {folder}", folder=ranking.folder)
         )
-    poor = [berth["name"] for berth in ranking.berths if berth["flagged"]]
+    poor = [berth.name for berth in ranking.berths if berth.flagged]
     console.warn(Message("{name}: the fit is poor; do not rely on it.", name=name) for name in poor)
-    warnings = [labelled(berth["name"], text) for berth in ranking.berths for text in could_change_verdict(berth)]
+    warnings = [labelled(berth.name, text) for berth in ranking.berths for text in could_change_verdict(berth)]
     console.warn(warnings[:_MOST_WARNINGS])
     if more := len(warnings[_MOST_WARNINGS:]):
         console.warn(
@@ -244,37 +245,48 @@ def _finish(
 
 
 def _print_ranking(ranking: "Ranking") -> None:
-    from pierrel_bayes.report import port_sentences, reasons
+    from pierrel_bayes.report import class_words, port_sentences
 
-    synthetic = any(berth["synthetic"] for berth in ranking.berths)
+    synthetic = any(berth.synthetic for berth in ranking.berths)
     console.say(Message("{name} (synthetic records)", name=ranking.name) if synthetic else ranking.name)
     console.say(*port_sentences.port_answer(ranking), *port_sentences.port_cautions(ranking))
     console.say(Message("β in berthing is for {basis}.", basis=Words(console.language())(BASIS)), "")
-    graded, has_worst = any(berth["grades"] for berth in ranking.berths), len(ranking.berths) > ranking.worst
+    graded, has_worst = any(berth.grades for berth in ranking.berths), len(ranking.berths) > ranking.worst
     lines = [
         [
-            str(berth["rank"]),
+            str(berth.rank),
             _marked_name(berth),
-            reasons.due_text(berth, ranking.priority_years),
-            berth["standing"].get(_CASE_TITLES[ranking.rule], Message("berthing")),
-            "-" if berth["years_left"] is None else str(berth["years_left"]),
-            f"{berth['margin']:+.2f}",
-            beta_text(berth["beta"], berth["beta_bound"]),
-            *[f"{berth['chance_worst']:.0%}"] * has_worst,
-            *[reasons.grade_mark(berth["grades"])] * graded,
+            class_words.due_text(berth, ranking.priority_years),
+            berth.standing.title,
+            "-" if berth.years_left is None else str(ranking.year + berth.years_left),
+            "-" if berth.years_left is None else str(berth.years_left),
+            f"{berth.margin:+.2f}",
+            beta_text(berth.beta, berth.beta_bound),
+            *[f"{berth.chance_worst:.0%}"] * has_worst,
+            *[class_words.grade_mark(berth.grades)] * graded,
         ]
         for berth in ranking.berths
     ]
-    headers = ["", Message("Berth"), Message("Due"), Message("Governing case"), Message("Years left")]
+    headers = [
+        "",
+        Message("Berth"),
+        Message("Due"),
+        Message("Governing check"),
+        Message("Due in"),
+        Message("Years left"),
+    ]
     headers += [Message("1 less the stress ratio") if ranking.rule == "code_check" else Message("Margin of β")]
     headers += [Message("β in berthing"), *[Message("In worst {count}", count=ranking.worst)] * has_worst]
     _print_some([*headers, *[Message("Visual grade")] * graded], lines, 4)
+    if findings := port_sentences.standing_findings(ranking):
+        console.say(Message("Findings that stand:"))
+        console.say(*findings, "", indent=2)
 
 
-def _marked_name(berth: dict[str, Any]) -> str:
-    marks = [basis_text(berth)] * (berth["rests_on"] == "assumed")
-    marks += [Message("POOR FIT: do not rely on it")] * berth["flagged"]
-    return Message("{name} [{marks}]", name=berth["name"], marks=marks) if marks else str(berth["name"])
+def _marked_name(berth: "RankedBerth") -> str:
+    marks = [berth.standing.grounds] * (berth.rests_on == "assumed")
+    marks += [Message("POOR FIT: do not rely on it")] * berth.flagged
+    return Message("{name} [{marks}]", name=berth.name, marks=marks) if marks else str(berth.name)
 
 
 def _print_plan(planned: "Plan") -> None:
@@ -289,20 +301,20 @@ def _print_plan(planned: "Plan") -> None:
     ]
     _print_some([Message("Plan year"), Message("Berth"), Message("Work"), Message("Cost")], lines, 3)
     lines = [
-        [work_words.years_text(line), line["name"], work_words.restriction_text(line)] for line in planned.restrictions
+        [work_words.years_text(line), line.name, work_words.restriction_text(line)] for line in planned.restrictions
     ]
     _print_some([Message("Plan year"), Message("Berth"), Message("Restriction")], lines, 3)
     console.print_table(policy_words.HEADERS, policy_words.table_lines(planned), text_columns=1)
     console.say(*policy_words.findings(planned))
     for line in planned.inspections[:3]:
-        if line["net_value"] > 0:
+        if line.net_value > 0:
             console.say(
                 Message(
                     "Inspect next: {name}, {inspection} (saves about {saving}, costs {cost}).",
-                    name=line["name"],
-                    inspection=work_words.WORK_TITLES[line["inspection"]],
-                    saving=money(line["value"]),
-                    cost=money(line["cost"]),
+                    name=line.name,
+                    inspection=work_words.WORK_TITLES[line.inspection],
+                    saving=money(line.value),
+                    cost=money(line.cost),
                 )
             )
     console.say()

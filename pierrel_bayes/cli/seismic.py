@@ -8,11 +8,12 @@ import typer
 from pierrel_bayes.cli import console
 from pierrel_bayes.cli.assess import title
 from pierrel_bayes.cli.options import Json, Out, Seed, Year
-from pierrel_bayes.report.words import Words, beta_text
+from pierrel_bayes.report.words import Words
 from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED
 from pierrel_bayes.support.files import bundled, claim_stem
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.outputs import one_output
+from pierrel_bayes.support.phrases import beta_text
 
 SeismicBerth = Annotated[
     Path | None,
@@ -49,12 +50,12 @@ def seismic(
     if as_json:
         console.print_json(facts)
     else:
+        console.say(title(result.assessment))
         _show(facts)
         console.say(Message("Chart: {file}", file=chart))
 
 
 def _show(facts: dict[str, Any]) -> None:
-    console.say(title(facts))
     console.say(
         Message(
             "Seismic β in {year}: {beta}. Threshold {threshold}; threshold year: {due}.",

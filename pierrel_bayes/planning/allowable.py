@@ -15,14 +15,13 @@ from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.cases import BERTHING, LoadCase
 from pierrel_bayes.berth.history import use_at
-from pierrel_bayes.berth.port import Rule
+from pierrel_bayes.components.fenders.overrun import overrun_chance, overrun_margin
 from pierrel_bayes.components.piles.draws import stored_simulation
-from pierrel_bayes.components.piles.reliability.load import overrun_chance
+from pierrel_bayes.components.piles.margins import case_margins
+from pierrel_bayes.components.piles.result import WharfAssessment, as_wharf
 from pierrel_bayes.components.piles.simulation import Simulation
-from pierrel_bayes.components.piles.standing import standing
+from pierrel_bayes.core.checks import GUESSES, Rule
 from pierrel_bayes.inference.belief import Array
-from pierrel_bayes.planning.margins import case_margins
-from pierrel_bayes.reliability.estimate import beta_of
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.messages import Message
 
@@ -137,9 +136,9 @@ def allowable(
     from pierrel_bayes.assessment.run import assess
 
     if isinstance(berth, Assessment):
-        result = berth if year is None else berth.in_year(year)
+        result = as_wharf(berth if year is None else berth.in_year(year))
     else:
-        result = assess(berth, year=year, seed=seed, timeline=False, progress=progress)
+        result = as_wharf(assess(berth, year=year, seed=seed, timeline=False, progress=progress))
     progress(Message("Trying other loads"), 0, 1)
     ages = result.year - result.berth.built + _YEARS_AHEAD
     with threadpool_limits(1):
@@ -148,10 +147,10 @@ def allowable(
     return Allowable(result.name, limits, years, [*_cautions(result, years), *result.warnings])
 
 
-def _cautions(result: Assessment, years: Sequence[AllowedLoads]) -> list[str]:
+def _cautions(result: WharfAssessment, years: Sequence[AllowedLoads]) -> list[str]:
     berth = result.berth
     guess = Message("These loads rest on assumed corrosion, where no survey has read it. Survey before restricting.")
-    is_guess = any(loads.restricted for loads in years) and standing(result)["cause"] in ("unsurveyed", "unread_zone")
+    is_guess = any(loads.restricted for loads in years) and result.verdict.governing.cause in GUESSES
     more_weight = any((loads.surcharge_kpa or 0) > berth.deck.surcharge_kpa for loads in years)
     larger_ship = any((loads.dwt or 0) > berth.ship.dwt for loads in years)
     caution = Message(
@@ -163,9 +162,10 @@ def _cautions(result: Assessment, years: Sequence[AllowedLoads]) -> list[str]:
 
 def margins(simulation: Simulation, ages: np.ndarray, rule: Rule) -> Array:
     """The margin of β over its limit, as age × (cases + 1). The last is the fender's, its chances taken as β."""
-    variables = replace(simulation.variables, berth=simulation.berth)
-    cases = list(simulation.variables.cases.values())
-    fender = beta_of(overrun_chance(variables)[variables.phase(ages)]) - beta_of(variables.berth.fender.overrun_limit)
+    variables = simulation.variables
+    cases = list(variables.cases.values())
+    chance = overrun_chance(simulation.berth, variables.posteriors.ships, variables.force_curve, ages=ages)
+    fender = overrun_margin(chance, simulation.berth.fender.overrun_limit)
     return np.c_[case_margins(simulation, ages, cases, rule), fender]
 
 

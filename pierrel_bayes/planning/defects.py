@@ -2,11 +2,10 @@
 
 from typing import NamedTuple
 
-from pierrel_bayes.assessment.grades import band_to_mend
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.structure import Zone
-from pierrel_bayes.components.piles.standing import holed_rings
+from pierrel_bayes.components.piles.findings import band_to_mend
 from pierrel_bayes.planning.programme import STEEL, Programme
 
 
@@ -19,9 +18,12 @@ class Defect(NamedTuple):
 
 
 def defects_of(result: Assessment) -> tuple[Defect, ...]:
-    """The piles that a survey found holed, and those graded a. A grade does not say where in the band its hole is."""
-    rings = {*holed_rings(result)}
-    rings |= {(*pile, zone) for pile in result.condemned_piles for zone in band_to_mend(result.berth, *pile)}
+    """The piles that have a finding which calls for a repair. A grade does not say where in the band its hole is."""
+    rings = set()
+    for place in (x.location for x in result.findings if x.standing and x.kind.calls_for == "repair"):
+        if place.row and place.pile:
+            zones = [place.zone] if place.zone else band_to_mend(result.berth, place.row, place.pile)
+            rings |= {(place.row, place.pile, zone) for zone in zones}
     piles = sorted({ring[:2] for ring in rings})
     return tuple(Defect(*pile, tuple(zone for zone in ZONES if (*pile, zone) in rings)) for pile in piles)
 

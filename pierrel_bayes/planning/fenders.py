@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pierrel_bayes.components.piles.reliability.load import overrun_chance
+from pierrel_bayes.components.fenders.overrun import overrun_chance
 from pierrel_bayes.components.piles.reliability.pile_beta import Fragilities
 from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.components.piles.simulation import Simulation
@@ -29,7 +29,8 @@ class Fenders:
 
     def _overrun(self, factor: float) -> np.ndarray:
         variables = self._with_energy(factor)
-        return np.asarray(overrun_chance(variables)[variables.phase(self.ages)] > variables.berth.fender.overrun_limit)
+        chance = overrun_chance(variables.berth, variables.posteriors.ships, variables.force_curve, ages=self.ages)
+        return np.asarray(chance > variables.berth.fender.overrun_limit)
 
     @cached_property
     def _overrun_now(self) -> np.ndarray:

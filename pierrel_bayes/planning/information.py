@@ -8,10 +8,10 @@ import numpy as np
 from pierrel_bayes.berth.ground_tests import LoadTest
 from pierrel_bayes.components.piles.evidence import load_test_measurement
 from pierrel_bayes.components.piles.losses import mean_loss_mm
+from pierrel_bayes.components.piles.margins import case_margins
 from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.inference.belief import Array, Belief
 from pierrel_bayes.inference.posteriors import Posteriors
-from pierrel_bayes.planning.margins import case_margins
 from pierrel_bayes.planning.outlook import Outlook
 from pierrel_bayes.planning.programme import STEEL, Programme
 from pierrel_bayes.support.seeds import stream

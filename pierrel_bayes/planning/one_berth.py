@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.berth import ZONES, Berth
-from pierrel_bayes.berth.port import Planning, Rule
+from pierrel_bayes.berth.port import Planning
 from pierrel_bayes.components.piles.draws import stored_simulation
+from pierrel_bayes.components.piles.margins import Motions
+from pierrel_bayes.components.piles.result import WharfAssessment
+from pierrel_bayes.core.checks import Rule
 from pierrel_bayes.planning import surveys as surveying
 from pierrel_bayes.planning.bill import Estimator, RowCount, awaits, discounts
 from pierrel_bayes.planning.defects import defects_of, years_unmended
@@ -22,7 +24,7 @@ from pierrel_bayes.planning.protection import Protections
 from pierrel_bayes.planning.restrictions import restrictions
 from pierrel_bayes.planning.sampling import choose_piles
 from pierrel_bayes.planning.schemes import scheme_programme
-from pierrel_bayes.planning.sizing import Designer
+from pierrel_bayes.planning.sizing import Designer, is_guessed
 from pierrel_bayes.planning.strategies import Strategies
 from pierrel_bayes.reliability.estimate import pf_of
 
@@ -30,7 +32,7 @@ _SURVEYED_PILES = 12  # assumed, for a routine survey
 _RISK_EVERY_YEARS = 7
 
 
-def outlook_of(result: Assessment, berth: Berth, planning: Planning, prices: Prices, rule: Rule) -> Outlook:
+def outlook_of(result: WharfAssessment, berth: Berth, planning: Planning, prices: Prices, rule: Rule) -> Outlook:
     """The outlook of a result over the horizon from its year. `berth` is its berth, with prices and schemes."""
     n_years, age = planning.horizon_years, result.year - berth.built
     simulation = stored_simulation(result.tree, result.berth, age + n_years)
@@ -45,10 +47,19 @@ def outlook_of(result: Assessment, berth: Berth, planning: Planning, prices: Pri
     fenders = Fenders(simulation, age + np.arange(n_years))
     estimator = Estimator(berth, prices, planning, counts, result.year, n_years, fenders.rating)
     protections = Protections(estimator, simulation.corrosion.posterior, piles.named)
-    return Outlook(simulation, estimator, protections, fenders, defects_of(result), rule)
+    return Outlook(
+        simulation,
+        estimator,
+        protections,
+        fenders,
+        defects=defects_of(result),
+        rule=rule,
+        motions=Motions.of(result),
+        have_anodes_lapsed=result.verdict.first_year_of("protection") is not None,
+    )
 
 
-def repair_options(result: Assessment, outlook: Outlook) -> RepairOptions:
+def repair_options(result: WharfAssessment, outlook: Outlook) -> RepairOptions:
     """A berth's repair options: every programme that it may choose, sized, priced and judged against the limits."""
     estimator, n_years = outlook.estimator, outlook.n_years
     as_assessed = Programme().adding(step for step in outlook.protections.renewals if step.role == "upkeep")
@@ -59,9 +70,13 @@ def repair_options(result: Assessment, outlook: Outlook) -> RepairOptions:
         _earliest(survey, first_survey),
         bool(survey and survey.of_unread and due is not None),
     )
-    strategies = Strategies(Designer(outlook, result.unread_zones), earliest, on_assumption)
+    strategies = Strategies(Designer(outlook, result.coverage.guessed), earliest, on_assumption)
     digging = surveying.survey_of_the_ground(result, outlook, strategies.best)
-    owed = _with_piles(result, outlook, [survey, None if survey and "buried" in survey.zones else digging])
+    owed = _with_piles(
+        result,
+        outlook,
+        [*surveying.with_findings(result, survey), None if survey and "buried" in survey.zones else digging],
+    )
     named = {"none": Programme(), "corrective": strategies.corrective, "preventive": strategies.preventive}
     for scheme in estimator.berth.schemes:
         named[scheme.name] = _provisional(scheme_programme(scheme, estimator, outlook.simulation.piles.named), result)
@@ -113,18 +128,18 @@ def _earliest(survey: Survey | None, first_survey: int) -> dict[str, int]:
     return {"renewal": int(not first_survey), "new": first_survey + 1}
 
 
-def _with_piles(result: Assessment, outlook: Outlook, surveys: Sequence[Survey | None]) -> list[Survey]:
+def _with_piles(result: WharfAssessment, outlook: Outlook, surveys: Sequence[Survey | None]) -> list[Survey]:
     owed = [survey for survey in surveys if survey]
-    if all(survey.every_pile for survey in owed):
+    if all(survey.every_pile or survey.piles for survey in owed):
         return owed
     piles = tuple((x.place.row, x.place.name) for x in choose_piles(result, outlook.simulation, _SURVEYED_PILES))
-    return [survey if survey.every_pile else replace(survey, piles=piles) for survey in owed]
+    return [survey if survey.every_pile or survey.piles else replace(survey, piles=piles) for survey in owed]
 
 
-def _provisional(programme: Programme, result: Assessment) -> Programme:
+def _provisional(programme: Programme, result: WharfAssessment) -> Programme:
     """An owner's programme, with its steel marked as provisional where it covers a zone that was never read."""
     return Programme().adding(
-        replace(x, provisional=x.work in STEEL and bool(set(x.zones) & set(result.unread_zones[x.place.row])))
+        replace(x, provisional=x.work in STEEL and is_guessed(result.coverage.guessed, x.place, x.zones))
         for x in programme.steps
     )
 
@@ -155,7 +170,7 @@ def judged(outlook: Outlook, programme: Programme, owed: Sequence[Survey] = ()) 
     return RepairOption(programme, *outlook.shortfall(programme), spending.tolist(), residual_value, late, unmended)
 
 
-def outcome(result: Assessment, outlook: Outlook, programme: Programme, *, yearly: bool, posted: bool) -> Outcome:
+def outcome(result: WharfAssessment, outlook: Outlook, programme: Programme, *, yearly: bool, posted: bool) -> Outcome:
     """A programme's figures; with `yearly`, its β in every year; and with `posted`, its restrictions."""
     option, beta = judged(outlook, programme), {}
     if yearly:
@@ -163,8 +178,9 @@ def outcome(result: Assessment, outlook: Outlook, programme: Programme, *, yearl
         beta = dict(zip(result.cases, by_case.tolist(), strict=True))
         if outlook.rule != "code_check":
             short = (outlook.limits > by_case.T).any(axis=1) | outlook.short_whatever_beta(programme)
+            short |= outlook.short_of_wall(programme)
             option = replace(option, short=short.tolist())
-    found = restrictions(outlook, programme, option.short, result.unread_zones) if posted else []
+    found = restrictions(outlook, programme, option.short, result.coverage.guessed) if posted else []
     return Outcome(option, beta, _years_failed(outlook, programme), found)
 
 

@@ -14,7 +14,6 @@ import numpy as np
 from pierrel_bayes.planning.solver import MOST_NODES, Problem
 
 _ROUGH_NODES = 20  # for the budgets that are only drawn on a chart
-_USUAL_NOTICE_YEARS = 5  # assumed: the usual rule takes a berth up this long before it is due
 Picks = list[int]  # each berth's programme
 
 
@@ -140,25 +139,6 @@ def lowest_peak(berths: Sequence[Choices], budget: Budget, as_good_as: Picks, n_
     others = budget.drawn(np.array(budget.taken)) / years if budget.taken else np.zeros(len(years))
     plans = filter(None, (Problem(options, drawn, -others).lowest_peak(), as_good_as))
     return min(plans, key=lambda picks: budget.enough_for(yearly_spending(berths, picks)))
-
-
-def worst_first(
-    spending: Sequence[np.ndarray], budget: Budget, beta: np.ndarray, due: Sequence[float]
-) -> list[int | None]:
-    """The usual rule: each year, going up from the lowest β, mend each berth that is nearly due and can be paid for.
-
-    `spending` is that of each berth's one remedy, from the year in which it is done. `beta` is berth × year with
-    nothing done, and `due` each berth's first year under a limit. The result is the year of each berth's remedy.
-    """
-    n_years = beta.shape[1]
-    years: list[int | None] = [None] * len(spending)
-    spent = np.zeros(n_years)
-    for year in range(n_years):
-        for index in np.argsort(beta[:, year], kind="stable"):
-            trial = spent + np.r_[np.zeros(year), spending[index][: n_years - year]]
-            if years[index] is None and due[index] <= year + _USUAL_NOTICE_YEARS and not budget.overspent(trial).any():
-                years[index], spent = year, trial
-    return years
 
 
 def _affordable(berth: Choices, budget: Budget) -> np.ndarray:

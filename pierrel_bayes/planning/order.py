@@ -9,6 +9,9 @@ from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.components.piles.draws import stored_simulation
 from pierrel_bayes.components.piles.places import piles_of
+from pierrel_bayes.components.piles.required_walls import required_at_level_mm
+from pierrel_bayes.components.piles.result import WharfAssessment, as_wharf
+from pierrel_bayes.core.lines import Line, plain
 from pierrel_bayes.planning.sampling import choose_piles
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
@@ -18,18 +21,31 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+class Spot(Line):
+    """One ring to read, with the wall that it must have there."""
+
+    pile: str
+    row: int
+    level_m: float
+    zone: str
+    block: str | None
+    frame: int
+    reason: str
+    required_mm: float | None
+
+
 @dataclass(frozen=True, repr=False)
 class SurveyOrder:
     """Which piles to measure next, and at which levels. `write_report` writes the order and its blank sheet.
 
     Attributes:
         result: The assessment that it is to settle.
-        spots: The `pile`, `row`, `level_m`, `zone`, `block`, `frame` and `reason` of each ring to read.
+        spots: The `pile`, `row`, `level_m`, `zone`, `block`, `frame`, `reason` and `required_mm` of each ring to read.
         warnings: What must be read beside it.
     """
 
-    result: Assessment
-    spots: Sequence[dict[str, Any]]
+    result: WharfAssessment
+    spots: Sequence[Spot]
     warnings: Sequence[str]
 
     @property
@@ -37,14 +53,14 @@ class SurveyOrder:
         """One line for each ring to read."""
         import pandas as pd
 
-        return pd.DataFrame(self.spots)
+        return pd.DataFrame(plain(self.spots))
 
     def to_dict(self) -> dict[str, Any]:
         """What `pierrel survey --json` prints, beside the paths of its files."""
         return {
             "name": self.result.name,
             "year": self.result.year,
-            "spots": list(self.spots),
+            "spots": plain(self.spots),
             "warnings": list(self.warnings),
         }
 
@@ -82,9 +98,9 @@ def survey(
             Message("{given} is out of range", given=piles), place="piles", remedy=Message("Give 1 or more.")
         )
     if isinstance(berth, Assessment):
-        result = berth if year is None else berth.in_year(year)
+        result = as_wharf(berth if year is None else berth.in_year(year))
     else:
-        result = assess(berth, year=year, seed=seed, timeline=False, progress=progress)
+        result = as_wharf(assess(berth, year=year, seed=seed, timeline=False, progress=progress))
     if result.berth.corrosion.fixed_rate_mm_per_year is not None:
         cause, remedy = Message("is set, so no survey would be used"), Message("Remove it to learn the rate.")
         raise InputError(
@@ -93,23 +109,27 @@ def survey(
     chosen = choose_piles(
         result, stored_simulation(result.tree, result.berth, result.last_year - result.berth.built), piles
     )
-    spots = [
-        {
-            "pile": x.name,
-            "row": x.row,
-            "level_m": level_m,
-            "zone": zone,
-            "block": x.block or None,
-            "frame": x.frame,
-            "reason": reason,
-        }
-        for x, reason, levels_m in chosen
-        for zone, level_m in levels_m.items()
-    ]
+    required = {(wall.block or "", wall.row, wall.zone): wall for wall in result.required_walls}
+    spots = []
+    for pile, reason, levels_m in chosen:
+        for zone, level_m in levels_m.items():
+            wall = required.get((pile.block, pile.row, zone))
+            spots.append(
+                Spot(
+                    pile=pile.name,
+                    row=pile.row,
+                    level_m=level_m,
+                    zone=zone,
+                    block=pile.block or None,
+                    frame=pile.frame,
+                    reason=reason,
+                    required_mm=required_at_level_mm(result.berth, wall, level_m) if wall else None,
+                )
+            )
     return SurveyOrder(result, spots, _cautions(result, len(chosen) < piles))
 
 
-def _cautions(result: Assessment, has_fewer: bool) -> list[str]:
+def _cautions(result: WharfAssessment, has_fewer: bool) -> list[str]:
     places = piles_of(result)
     found: list[str] = []
     if has_fewer:
@@ -120,7 +140,7 @@ def _cautions(result: Assessment, has_fewer: bool) -> list[str]:
         found.append(
             Message("The names of these piles give no place, so the plan view guesses it: {piles}.", piles=astray)
         )
-    if result.when_due.governing["zone"] == "buried":
+    if result.when_due.governing.zone == "buried":
         found.append(
             Message("The steel below the seabed governs, and is not in this order. It must be dug out to be read.")
         )

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from pierrel_bayes.berth.cases import LoadCase
-from pierrel_bayes.berth.port import Rule
 from pierrel_bayes.berth.works import CathodicProtection, Repair
+from pierrel_bayes.components.piles.margins import Motions, code_margins, ring_wall_margins, wall_margins
 from pierrel_bayes.components.piles.reliability.weakest import median_beta
 from pierrel_bayes.components.piles.simulation import Simulation
+from pierrel_bayes.core.checks import Rule
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.planning.bill import Estimator
 from pierrel_bayes.planning.defects import Defect, years_unmended
 from pierrel_bayes.planning.fenders import Fenders
-from pierrel_bayes.planning.margins import code_margins
 from pierrel_bayes.planning.programme import STEEL, Programme, Step
 from pierrel_bayes.planning.protection import Protections
 
@@ -60,6 +60,8 @@ class Outlook:
     fenders: Fenders
     defects: tuple[Defect, ...] = ()
     rule: Rule = "limit"
+    motions: Motions | None = None
+    have_anodes_lapsed: bool = False
 
     @property
     def n_years(self) -> int:
@@ -120,8 +122,18 @@ class Outlook:
                 yield range(year, run.stop)
 
     def short_whatever_beta(self, programme: Programme) -> np.ndarray:
-        """Whether, in each year, the fenders are too small, or a pile that is holed or graded a is not yet mended."""
-        return self.fenders.too_small(programme, self.n_years) | (self._unmended(programme) > 0)
+        """Whether, in each year, the fenders are too small, or a finding still waits for its work."""
+        short = self.fenders.too_small(programme, self.n_years) | (self._unmended(programme) > 0)
+        if self.have_anodes_lapsed:
+            renewals = [step.year for step in programme.steps if step.work == "cathodic_protection"]
+            short[: min(renewals, default=self.n_years)] = True
+        return short
+
+    def short_of_wall(self, programme: Programme) -> np.ndarray:
+        """Whether, in each year, a ring is forecast to be holed, or the recorded motions are too much."""
+        return (
+            np.hstack([wall_margins(own, self.ages[years], self.motions) for own, years in self.spans(programme)]) < 0
+        )
 
     def shortfall(self, programme: Programme) -> tuple[list[bool], int]:
         """Whether the berth is short in each year, and the expected pile-years under a limit.
@@ -176,9 +188,14 @@ class Outlook:
             # Under the stress check, the limit is the β at which the weakest pile would just pass it.
             limits = weakest - code_margins(simulation, age, self.cases)[0] if by_code else self.limits
             margins = beta - limits.astype("f4")[:, None, None]
+            least = float((weakest - limits).min())
+            for by_ring in ring_wall_margins(simulation, int(age[0]), self.motions):
+                least = min(least, float(median_beta(by_ring.min(axis=(0, 1)))))
+                margins = np.concatenate([margins, by_ring.min(axis=1)[None]])
+                zones = np.concatenate([zones, by_ring.argmin(axis=1)[None]])
             worst = margins.argmin(axis=0)[None]
             zones = np.take_along_axis(zones, worst, axis=0)[0]
-            return PileStates(margins.min(axis=0), zones, float((weakest - limits).min()))
+            return PileStates(margins.min(axis=0), zones, least)
 
         return computed
 

@@ -70,9 +70,12 @@ def _examples() -> dict[str, Any]:
 
 def prices_of(berth: Berth, currency: str) -> Prices:
     """The berth's prices. The examples are in yen, so in another currency a missing cost is an InputError."""
-    given = berth.economics.model_dump(exclude_none=True) | ({"frames": berth.frames} if berth.blocks else {})
+    # Where the number of piles is not given, β is that of one block, and so is the bill.
+    given = berth.economics.model_dump(exclude_none=True) | {"frames": berth.frames or berth.fender.frames_per_block}
     methods, own = _priced_methods(berth), [method.name for method in berth.methods if method.price_per_m2 is not None]
     examples = [key for key in _examples() if key not in given]
+    if berth.frames is None:
+        examples.append("frames")
     examples += [f"methods.{name}" for name in methods if name not in own]
     if currency != "JPY" and (missing := [key for key in examples if key != "frames"]):
         raise InputError(

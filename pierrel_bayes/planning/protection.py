@@ -44,7 +44,7 @@ class Protections:
             for place in estimator.whole_rows
             for zone in estimator.zones_of(place, CATHODIC_ZONES[:-1])
         )
-        return (*found, *[self._anodes(0)] * (not has_anodes and not lined_under_water))
+        return (*found, *[self.anodes(0)] * (not has_anodes and not lined_under_water))
 
     def lining(self, year: int, place: Place, zones: tuple[Zone, ...], like: str | None = None) -> Step:
         """A repeating lining by the owner's method."""
@@ -93,7 +93,8 @@ class Protections:
         """The zones of one row that a new lining covers. Anodes protect the steel below them for less."""
         return self.estimator.zones_of(place, [x for x in UPPER_BAND if x in self.estimator.planning.lining_zones])
 
-    def _anodes(self, year: int) -> Step:
+    def anodes(self, year: int) -> Step:
+        """A repeating set of anodes for the whole berth."""
         life_years = self.estimator.planning.anode_life_years
         return Step(year, "cathodic_protection", zones=CATHODIC_ZONES, life_years=life_years, repeats=True)
 
@@ -111,7 +112,7 @@ class Protections:
 
     def _listed_anodes(self) -> Iterator[Step]:
         if sets := [work for work in self._works if work.cathodic]:
-            yield replace(self._anodes(self._spent_in(max(sets, key=lambda work: work.age))), renewal=True)
+            yield replace(self.anodes(self._spent_in(max(sets, key=lambda work: work.age))), renewal=True)
 
     def _listed_linings(self) -> Iterator[Step]:
         """The renewals of the listed linings: of whole rows, and then of named piles where their row has none."""
@@ -148,7 +149,7 @@ class Protections:
         estimator, corrosion = self.estimator, self.estimator.berth.corrosion
         if corrosion.protection != "protected" or corrosion.fixed_rate_mm_per_year:
             return ()
-        found = [self._anodes(0)] * (not any(work.cathodic for work in self._works))
+        found = [self.anodes(0)] * (not any(work.cathodic for work in self._works))
         if not any(not work.cathodic and not (work.repair and work.repair.piles) for work in self._works):
             found += [self.lining(0, place, self.band(place)) for place in estimator.whole_rows if self.band(place)]
         age = estimator.first_year - estimator.berth.built

@@ -1,22 +1,22 @@
 """The loads to which a berth must be held while its works wait. An assumption never orders a restriction."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
 from pierrel_bayes.berth import ZONES
-from pierrel_bayes.berth.port import Rule
-from pierrel_bayes.berth.structure import Zone
+from pierrel_bayes.components.piles.coverage import RowZone
+from pierrel_bayes.components.piles.margins import case_margins
 from pierrel_bayes.components.piles.simulation import Simulation
+from pierrel_bayes.core.checks import Rule
 from pierrel_bayes.planning.allowable import allowed_loads, margins
-from pierrel_bayes.planning.margins import case_margins
 from pierrel_bayes.planning.options import Restriction
 from pierrel_bayes.planning.outlook import Outlook
 from pierrel_bayes.planning.programme import Programme
 
-Unread = Mapping[int, list[Zone]]  # by row
+Unread = Collection[RowZone]
 
 _LOADS = (
     *("case", "surcharge_kpa", "dwt", "dwt_without_surcharge", "for_fender", "berthing_short", "berthing_dwt"),
@@ -54,14 +54,20 @@ def _by_period(simulation: Simulation, ages: np.ndarray, unread: Unread, rule: R
 def _without_assumed_loss(simulation: Simulation, ages: np.ndarray, unread_zones: Unread, rule: Rule) -> Simulation:
     """The berth with no corrosion in any unread zone that takes it under a limit."""
     cases = list(simulation.variables.cases.values())
-    unread = {(row, zone) for row, zones in unread_zones.items() for zone in zones}
-    if len(unread) == len(unread_zones) * len(ZONES):  # it was never surveyed, so all its loss is assumed
+    berth = simulation.berth
+    unread = set(unread_zones)
+    if len(unread) == len(berth.all_blocks) * len(berth.rows) * len(ZONES):  # All its loss is assumed.
         return replace(simulation, whole_zones=unread)
     ages = np.unique([*ages[::_MOST_YEARS], ages[-1]])
-    while left := unread - set(simulation.whole_zones):
+    while left := unread.difference(simulation.whole_zones):
         by_case = zip(simulation.follow(cases, ages)[0], case_margins(simulation, ages, cases, rule).T, strict=True)
-        places = np.vstack([np.c_[found.row, found.zone][margin < 0] for found, margin in by_case])
-        blamed = {(row, ZONES[zone]) for row, zone in places.tolist()}
+        places = np.vstack([np.c_[found.block, found.row, found.zone][margin < 0] for found, margin in by_case])
+        alike = {name: names for names in berth.like_blocks() for name in names}
+        blamed = {
+            RowZone(name, row, ZONES[zone])
+            for block, row, zone in places.tolist()
+            for name in alike[simulation.piles.block_names[block]]
+        }
         if not blamed & left:
             break
         simulation = replace(simulation, whole_zones={*simulation.whole_zones, *(blamed & left)})

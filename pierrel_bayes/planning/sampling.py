@@ -1,16 +1,18 @@
 """Which piles to measure next, and at which levels, so that the verdict is settled."""
 
 from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
-from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.structure import Zone
+from pierrel_bayes.components.piles.coverage import RowZone
 from pierrel_bayes.components.piles.places import PilePlace, piles_of
+from pierrel_bayes.components.piles.remarks import unprotected_piles
+from pierrel_bayes.components.piles.result import WharfAssessment
 from pierrel_bayes.components.piles.simulation import Simulation
-from pierrel_bayes.components.piles.standing import unprotected_piles
 
 # Assumed: the share of a survey that goes to piles that were read before, and the most that goes to suspect coatings.
 _AGAIN_SHARE, _SUSPECT_SHARE = 0.25, 0.25
@@ -23,7 +25,7 @@ _CLEAR_M, _UNDER_LOW_WATER_M = 0.1, 1.0
 class Chosen(NamedTuple):
     """A pile to measure, with its level in each zone.
 
-    `reason` is `graded` (its steel is graded a), `again`, `coating`, `unread_row` or `weakest`.
+    `reason` is `graded` (its steel is graded a), `finding` (it has another that stands), `again`, `coating`, `unread_row` or `weakest`.
     """
 
     place: PilePlace
@@ -31,22 +33,23 @@ class Chosen(NamedTuple):
     levels_m: dict[Zone, float]
 
 
-def choose_piles(result: Assessment, simulation: Simulation, count: int) -> list[Chosen]:
+def choose_piles(result: WharfAssessment, simulation: Simulation, count: int) -> list[Chosen]:
     """Choose `count` piles to measure, or all if there are fewer, in their order along the berth.
 
-    First come those graded a, some that were read before, suspect coatings, and one of each row that was never read.
+    First come those with a finding, some that were read before, suspect coatings, and one of each row that was never read.
     The rest go where the weakest pile is likeliest to be, since only a reading of that pile settles the berth's β.
     """
     readings, places = result.records("thickness"), piles_of(result)
     read = set(zip(readings["row"], readings["pile"], strict=True)) if len(readings) else set()
     ranked = _ranked(result, simulation, places)
 
-    def among(piles: set[tuple[int, str]] | list[tuple[int, str]]) -> list[PilePlace]:
+    def among(piles: Collection[tuple[int | None, str | None]]) -> list[PilePlace]:
         return [place for place in ranked if (place.row, place.name) in piles]
 
     unread_rows = sorted({place.row for place in places} - {row for row, _ in read})
     wanted = {
         "graded": among(result.condemned_piles),
+        "finding": among({(x.location.row, x.pile) for x in result.findings if x.standing}),
         "again": among(read)[: int(_AGAIN_SHARE * count + 0.5)],
         "unread_row": [next(place for place in ranked if place.row == row) for row in unread_rows if read],
         "coating": among(set(unprotected_piles(result)) - read)[: int(_SUSPECT_SHARE * count + 0.5)],
@@ -60,7 +63,7 @@ def choose_piles(result: Assessment, simulation: Simulation, count: int) -> list
     return [Chosen(place, reasons[place], _levels_m(result, place)) for place in places if place in reasons]
 
 
-def _ranked(result: Assessment, simulation: Simulation, places: list[PilePlace]) -> list[PilePlace]:
+def _ranked(result: WharfAssessment, simulation: Simulation, places: list[PilePlace]) -> list[PilePlace]:
     """An order in which any first few are a sample in proportion to each stratum's chance of holding the weakest pile.
 
     A stratum is one named pile, or the unnamed piles of one row in like blocks. Its sample spreads along the berth.
@@ -91,7 +94,7 @@ def _spread(places: list[PilePlace]) -> list[PilePlace]:
     return found
 
 
-def _chance_of_being_weakest(result: Assessment, simulation: Simulation) -> np.ndarray:
+def _chance_of_being_weakest(result: WharfAssessment, simulation: Simulation) -> np.ndarray:
     """Each simulated pile's chance of having the least margin in any case, now or when due. Ties share it."""
     cases = list(simulation.variables.cases.values())
     later = min(result.limit_year or result.last_year, result.year + _YEARS_AHEAD)
@@ -102,7 +105,7 @@ def _chance_of_being_weakest(result: Assessment, simulation: Simulation) -> np.n
     return np.asarray((is_least / is_least.sum(axis=1, keepdims=True)).mean(axis=(0, 2)))
 
 
-def _levels_m(result: Assessment, place: PilePlace) -> dict[Zone, float]:
+def _levels_m(result: WharfAssessment, place: PilePlace) -> dict[Zone, float]:
     """One level in every zone above the ground: where the pile was read before, or else where it is most stressed."""
     readings, governing = result.records("thickness"), result.when_due.governing
     levels_m: dict[Zone, float] = {}
@@ -110,9 +113,14 @@ def _levels_m(result: Assessment, place: PilePlace) -> dict[Zone, float]:
     for zone, (top_m, bottom_m) in result.berth.of_block(place.block).bare_steel_m(place.row).items():
         clear_m = min(_CLEAR_M, (top_m - bottom_m) / 2)
         level_m = {"splash": top_m, "submerged": top_m - _UNDER_LOW_WATER_M}.get(zone, (top_m + bottom_m) / 2)
-        level_m = governing["level_m"] if zone == governing["zone"] else level_m
+        level_m = governing.level_m if zone == governing.zone and governing.level_m is not None else level_m
         if zone != "buried":
             levels_m[zone] = round(min(max(level_m, bottom_m + clear_m), top_m - clear_m), 2)
         if before is not None and len(own := before[before["zone"] == ZONES.index(zone)]):
             levels_m[zone] = float(own.groupby("level_m")["loss_mm"].mean().idxmax())
+    for seen in (
+        x.location for x in result.findings if x.standing and (x.location.row, x.pile) == (place.row, place.name)
+    ):
+        if seen.level_m is not None:
+            levels_m[RowZone.at(seen).zone] = seen.level_m
     return levels_m

@@ -5,7 +5,7 @@ one, until the berth holds. It then drops whatever it can do without.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby, pairwise
@@ -14,6 +14,7 @@ import numpy as np
 
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.structure import Zone
+from pierrel_bayes.components.piles.coverage import RowZone
 from pierrel_bayes.planning.bill import Estimator
 from pierrel_bayes.planning.outlook import Outlook
 from pierrel_bayes.planning.programme import Place, Programme, Step
@@ -34,12 +35,17 @@ Jackets = dict[tuple[Place, Zone], int]
 CanHelp = Callable[[Place, Zone], bool]
 
 
+def is_guessed(guessed: Collection[RowZone], place: Place, zones: Collection[Zone]) -> bool:
+    """Whether the corrosion is assumed in any of some zones, at a place in one row."""
+    return any(RowZone(block, place.row, zone) in guessed for block in place.blocks or [""] for zone in zones)
+
+
 @dataclass(frozen=True)
 class Designer:
-    """Sizes one berth's steel. `unread` gives, by row, the zones whose corrosion is assumed."""
+    """Sizes one berth's steel. `guessed` has the rows and zones whose corrosion is assumed."""
 
     outlook: Outlook
-    unread: Mapping[int, Collection[Zone]]
+    guessed: Collection[RowZone]
 
     @property
     def estimator(self) -> Estimator:
@@ -119,7 +125,9 @@ class Designer:
             new_pile = len(self.estimator.jackets)
             level = jackets.get((place, zone), -1) + 1 if zone in self.estimator.planning.jacket_zones else new_pile
             # No one buys a new pile for a whole row, or against assumed corrosion.
-            may_replace = place.piles and zone not in self.unread[place.row] and jackets.get((place, zone)) != new_pile
+            may_replace = (
+                place.piles and not is_guessed(self.guessed, place, [zone]) and jackets.get((place, zone)) != new_pile
+            )
             return level if level < new_pile + bool(may_replace) else None
 
         taken_up = self._taken_up(programme, year, lambda place, zone: next_level(place, zone) is not None)
@@ -173,7 +181,7 @@ class Designer:
         for (place, zone), level in self._in_one_piece(jackets).items():
             alike[place, None if place in replaced else level].append(zone)
         for (place, strength), blamed in alike.items():
-            provisional = any(zone in self.unread[place.row] for zone in blamed)
+            provisional = is_guessed(self.guessed, place, blamed)
             if strength is None:
                 step, zones = Step(year, "new_pile", place), self.outlook.protections.band(place)
             else:

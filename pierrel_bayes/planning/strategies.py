@@ -138,6 +138,9 @@ class Strategies:
         """A programme of this protection, with the fenders, mending and steel that it needs from the year `first`."""
         fenders = self.outlook.fenders
         refit = [Step(max(fenders.due_year, first), "fenders")] * (fenders.factor is not None)
+        if self.outlook.have_anodes_lapsed:
+            others = [step for step in protection if step.work != "cathodic_protection"]
+            protection = [*others, replace(self.outlook.protections.anodes(first), renewal=True, repeats=relined)]
         programme = self.designer.mending(Programme().adding([*protection, *refit]), first, relined=relined)
         return self.designer.strengthened(programme, max(first, self.earliest["new"]), relined=relined)
 

@@ -1,24 +1,30 @@
 """Assessing every berth of a folder, computing only what has changed."""
 
 import hashlib
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from pydantic import ValidationError
+
+from pierrel_bayes.assessment.inputs import input_files, read_inputs
+from pierrel_bayes.assessment.result import description
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.form import with_cells
 from pierrel_bayes.berth.model import last_age_for
-from pierrel_bayes.components.piles.motions.demand import seismic_files
-from pierrel_bayes.portfolio.jobs import AssessJob, assess_job, digest_of, result_as_bytes
+from pierrel_bayes.berth.port import Port
+from pierrel_bayes.core.lines import plain
+from pierrel_bayes.portfolio.digest import Digest, digest_of
+from pierrel_bayes.portfolio.jobs import Assessed, AssessJob, assess_job, result_as_bytes
+from pierrel_bayes.portfolio.ranked_berth import Failure, Unbuilt
 from pierrel_bayes.portfolio.workers import Workers
-from pierrel_bayes.records.kinds.registry import record_files
-from pierrel_bayes.support import messages
+from pierrel_bayes.store.cache import Cached, cached, cached_fits
+from pierrel_bayes.store.keys import Stage, code_key
 from pierrel_bayes.support.defaults import Progress
 from pierrel_bayes.support.errors import InputError, message_of
 from pierrel_bayes.support.files import read_cached, safe_stem, write_bytes
-from pierrel_bayes.support.keys import code_key, key_of
+from pierrel_bayes.support.keys import key_of
 from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
@@ -34,7 +40,6 @@ class Entry:
     berth: Berth
     key: str
     rates: "RatePrior | None" = None
-    digest: dict[str, Any] = field(default_factory=dict)
     # The checksum of each file that the berth names, as it went into the key.
     file_keys: tuple[str | None, ...] = ()
 
@@ -44,64 +49,70 @@ class Entry:
         return f"results/{safe_stem(self.berth.name)}-{self.key}.nc"
 
 
-@dataclass
+@dataclass(frozen=True)
+class Digested:
+    """A berth that has been assessed."""
+
+    entry: Entry
+    digest: Digest
+
+
+@dataclass(kw_only=True)
 class Batch:
     """One run over a port. A berth that fails joins `failed`, and stops no other."""
 
     out: Path
+    port: Port
     year: int
     seed: int
-    horizon_years: int
     workers: Workers
     progress: Progress
-    failed: list[dict[str, str]] = field(default_factory=list)
-    not_yet_built: list[dict[str, Any]] = field(default_factory=list)
+    failed: list[Failure] = field(default_factory=list)
+    not_yet_built: list[Unbuilt] = field(default_factory=list)
 
     def fail(self, file: str, error: BaseException) -> None:
         """List a berth as failed."""
         error = with_cells(error) if isinstance(error, InputError) else error
-        self.failed.append({"file": file, "error": message_of(error)})
+        self.failed.append(Failure(file=file, error=message_of(error)))
 
     def admits(self, file: str, berth: Berth) -> bool:
         """Whether a berth is built by the year. One that is not joins `not_yet_built`."""
         if berth.built > self.year:
-            self.not_yet_built.append({"name": berth.name, "file": file, "built": berth.built})
+            self.not_yet_built.append(Unbuilt(name=berth.name, file=file, built=berth.built))
         return berth.built <= self.year
 
-    def assess(self, berths: Sequence[tuple[str, Berth]], *, pooling: bool) -> list[Entry]:
-        """The berths that could be assessed, with their digests, in an order that depends only on their content."""
+    def assess(self, berths: Sequence[tuple[str, Berth]]) -> list[Digested]:
+        """The berths that could be assessed, in an order that depends only on their content."""
         entries = []
         for file, berth in berths:
             try:
-                last_age, files = last_age_for(berth, self.year, self.horizon_years), file_keys(berth)
-                key = key_of(_without_money(berth).to_dict(), files, self.seed, last_age, code_key())
+                last_age = last_age_for(berth, self.year, self.port.planning.horizon_years)
+                files = file_keys(berth)
+                key = key_of(_without_money(berth).to_dict(), files, self.seed, last_age, code_key(Stage.RESULT))
                 entries.append(Entry(file, berth, key, file_keys=files))
             except InputError as error:
                 self.fail(file, error)
-        entries = self._complete(
-            sorted(entries, key=lambda entry: (entry.key, entry.file)), Message("Assessing the berths")
-        )
-        return (
-            self._complete(_pooled(entries), Message("Assessing again, with the neighbours"))
-            if pooling and entries
-            else entries
-        )
+        entries.sort(key=lambda entry: (entry.key, entry.file))
+        alone = self._complete(entries, Message("Assessing the berths"))
+        if not (self.port.pooling and alone):
+            return alone
+        return self._complete(_pooled(alone), Message("Assessing again, with the neighbours"))
 
-    def adopt(self, results: Sequence[tuple[str, "Assessment"]]) -> list[Entry]:
+    def adopt(self, results: Sequence[tuple[str, "Assessment"]]) -> list[Digested]:
         """Results that the user has made, kept as if they had been assessed here. Nothing is fitted again."""
-        entries = []
+        found = []
         for file, result in results:
-            if cause := _unfit_for_a_port(result, self.year + self.horizon_years - 1):
+            if cause := _unfit_for_a_port(result, self.year + self.port.planning.horizon_years - 1):
                 self.fail(file, InputError(cause, remedy=Message("Assess the berth again in {year}.", year=self.year)))
-            else:
-                stored = result_as_bytes(result)
-                entry = Entry(file, result.berth, key_of(_checksum(stored).decode(), code_key()))
-                entries.append(
-                    replace(entry, digest=self._store(entry, stored, None, digest_of(result.in_year(self.year))))
-                )
-        return entries
+                continue
+            stored = result_as_bytes(result)
+            entry = Entry(file, result.berth, key_of(_checksum(stored), code_key(Stage.RESULT)))
+            digest = digest_of(result.in_year(self.year), self.port.ranking.rule)
+            self._store(entry, Assessed(stored, None, digest))
+            found.append(Digested(entry, digest))
+        return found
 
-    def _complete(self, entries: list[Entry], step: str) -> list[Entry]:
+    def _complete(self, entries: list[Entry], step: str) -> list[Digested]:
         digests = {index: self._stored_digest(entry) for index, entry in enumerate(entries)}
         missing = [index for index, digest in digests.items() if digest is None]
         if missing:
@@ -111,68 +122,68 @@ class Batch:
             if isinstance(outcome, BaseException):
                 self.fail(entries[index].file, outcome)
             else:
-                digests[index] = self._store(entries[index], *outcome)
+                self._store(entries[index], outcome)
+                digests[index] = outcome.digest
             self.progress(step, done, len(missing))
-        return [replace(entries[index], digest=digest) for index, digest in digests.items() if digest is not None]
+        return [Digested(entries[index], digest) for index, digest in digests.items() if digest is not None]
 
     def _jobs(self, entries: list[Entry], indices: list[int]) -> Iterator[tuple[int, AssessJob]]:
+        code = code_key(Stage.ADVICE)
         for index in indices:
             entry = entries[index]
             job = AssessJob(
-                _without_money(entry.berth), self.year, self.horizon_years, self.seed, code_key(), rates=entry.rates
+                berth=entry.berth, port=self.port, year=self.year, seed=self.seed, code=code, rates=entry.rates
             )
             if (stored := self._stored_result(entry)) is not None:
                 yield index, replace(job, stored=stored)
                 continue
-            from pierrel_bayes.assessment.inputs import read_inputs
-
             try:
                 inputs = read_inputs(entry.berth)
                 _require_unchanged(entry, [report.sha256 for report in inputs.records.files])
             except Exception as error:
                 self.fail(entry.file, error)
             else:
-                yield index, replace(job, inputs=inputs, fits=read_cached(self._fits_file(entry)))
+                yield index, replace(job, inputs=inputs, fits=self._fits(entry).read())
 
-    def cached(self, name: str) -> Path:
-        """A file that only saves time, and may be deleted."""
-        return self.out / "cache" / name
+    def _fits(self, entry: Entry) -> Cached:
+        return cached_fits(self.out, entry.berth.name, pooled=entry.rates is not None)
 
-    def _fits_file(self, entry: Entry) -> Path:
-        return self.cached(f"{key_of(entry.berth.name, entry.rates is None)}.npz")
+    def _checksum_of(self, entry: Entry) -> Cached:
+        return cached(self.out, Stage.RESULT, entry.key)
+
+    def _digest(self, entry: Entry) -> Cached:
+        """It is of the very bytes that are stored, which hold the prices and the port's settings too."""
+        checksum = self._checksum_of(entry).read_data()
+        return cached(self.out, Stage.ADVICE, checksum, description(entry.berth, self.port), self.year)
 
     def _stored_result(self, entry: Entry) -> bytes | None:
         """The result's bytes, if they are there and are the ones that were written."""
-        try:
-            stored = (self.out / entry.result_file).read_bytes()
-            whole = self.cached(f"{entry.key}.sha256").read_bytes() == _checksum(stored)
-        except OSError:
-            return None
-        return stored if whole else None
+        stored = read_cached(self.out / entry.result_file)
+        return stored if self._checksum_of(entry).read_data() == _checksum(stored) else None
 
-    def _stored_digest(self, entry: Entry) -> dict[str, Any] | None:
+    def _stored_digest(self, entry: Entry) -> Digest | None:
         try:
-            digest = json.loads(
-                self.cached(f"{entry.key}-{self.year}.json").read_bytes(), object_hook=messages.restored
-            )
-        except (OSError, ValueError):
+            digest = Digest.model_validate(self._digest(entry).read_data())
+        except ValidationError:
             return None
         return digest if self._stored_result(entry) is not None else None
 
-    def _store(self, entry: Entry, result: bytes | None, fits: bytes | None, digest: dict[str, Any]) -> dict[str, Any]:
-        if fits is not None:
-            write_bytes(self._fits_file(entry), fits)
-        if result is not None:
-            write_bytes(self.out / entry.result_file, result)
-            write_bytes(self.cached(f"{entry.key}.sha256"), _checksum(result))
-        text = json.dumps(messages.stored(digest), allow_nan=False)
-        write_bytes(self.cached(f"{entry.key}-{self.year}.json"), text.encode())
-        return digest
+    def _store(self, entry: Entry, assessed: Assessed) -> None:
+        if assessed.fits is not None:
+            self._fits(entry).write(assessed.fits)
+        if assessed.result is not None:
+            write_bytes(self.out / entry.result_file, assessed.result)
+            self._checksum_of(entry).write_data(_checksum(assessed.result))
+        self._digest(entry).write_data(plain(assessed.digest))
 
 
 def file_keys(berth: Berth) -> tuple[str | None, ...]:
     """The checksum of every file that a berth names."""
-    return tuple(map(_file_key, [*record_files(berth), *seismic_files(berth)]))
+    return tuple(map(_file_key, input_files(berth)))
+
+
+def _checksum(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
 
 
 def _require_unchanged(entry: Entry, read: Sequence[str]) -> None:
@@ -199,10 +210,6 @@ def _file_key(file: Path) -> str | None:
         return None
 
 
-def _checksum(data: bytes) -> bytes:
-    return hashlib.sha256(data).hexdigest().encode()
-
-
 def _without_money(berth: Berth) -> Berth:
     """Costs and schemes do not change β, and must not cause a new assessment. The number of frames changes it."""
     methods = tuple(method.model_copy(update={"price_per_m2": None}) for method in berth.methods)
@@ -210,10 +217,11 @@ def _without_money(berth: Berth) -> Berth:
     return berth.model_copy(update={"economics": economics, "methods": methods, "schemes": ()})
 
 
-def _pooled(entries: list[Entry]) -> list[Entry]:
+def _pooled(alone: list[Digested]) -> list[Entry]:
     from pierrel_bayes.inference.corrosion.pooling import pooled_priors
 
-    priors = pooled_priors([e.berth for e in entries], [e.digest["surveys"] for e in entries])
+    entries = [each.entry for each in alone]
+    priors = pooled_priors([entry.berth for entry in entries], [each.digest.surveys for each in alone])
     return [
         entry
         if rates is None

@@ -1,26 +1,41 @@
 """What changed for each berth of a port since the run that is stored in its output folder."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
-
-from pierrel_bayes.assessment.changes import changes
-
-
-def port_changes(before: Mapping[str, Any], now: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """One entry for each berth of either run, by name. Each run is a ranking or a plan, as its dict."""
-    earlier, found = {berth["name"]: berth | {"year": before["year"]} for berth in before["berths"]}, []
-    for berth in now["berths"]:
-        name = berth["name"]
-        change: dict[str, Any] = (
-            changes(earlier.pop(name), berth | {"year": now["year"]}) if name in earlier else {"berth": "new"}
-        )
-        if "works" in before and "works" in now:
-            change["plan"] = [_plan_of(name, run["works"]) for run in (before, now)]
-        found.append({"name": name} | change)
-    return found + [{"name": name, "berth": "gone"} for name in earlier]
+from pierrel_bayes.assessment.changes import BerthState, Change, PlanState, change_between
+from pierrel_bayes.portfolio.plan_result import Plan
+from pierrel_bayes.portfolio.ranked_berth import RankedBerth
+from pierrel_bayes.portfolio.ranking import Ranking
 
 
-def _plan_of(name: str, works: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
-    own = [work for work in works if work["name"] == name and work["year"] is not None]
-    first_year = min((work["year"] for work in own), default=None)
-    return {"works": len(own), "first_year": first_year, "cost": round(sum(work["cost"] for work in own))}
+def port_changes(before: Ranking | Plan, now: Ranking | Plan) -> list[Change]:
+    """One entry for each berth of either run, by name."""
+    earlier = _states(before)
+    present = _states(now)
+    found = []
+    for name, state in present.items():
+        change = change_between(name, earlier[name], state) if name in earlier else Change(name=name, berth="new")
+        if isinstance(before, Plan) and isinstance(now, Plan):
+            change = change.model_copy(update={"plan": [_plan_of(name, before), _plan_of(name, now)]})
+        found.append(change)
+    return found + [Change(name=name, berth="gone") for name in earlier if name not in present]
+
+
+def _states(run: Ranking | Plan) -> dict[str, BerthState]:
+    ranking = run.ranking if isinstance(run, Plan) else run
+    return {berth.name: _state_of(berth, ranking.year) for berth in ranking.berths}
+
+
+def _state_of(berth: RankedBerth, year: int) -> BerthState:
+    return BerthState(
+        year=year,
+        beta=berth.beta,
+        limit_year=berth.limit_year,
+        survey_year=berth.survey_year,
+        blocks={block.name: block.beta for block in berth.blocks},
+        inputs=berth.inputs,
+    )
+
+
+def _plan_of(name: str, plan: Plan) -> PlanState:
+    own = [work for work in plan.works if work.name == name and work.year]
+    first_year = min((work.year for work in own if work.year), default=None)
+    return PlanState(works=len(own), first_year=first_year, cost=round(sum(work.cost for work in own)))

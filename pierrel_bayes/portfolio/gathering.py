@@ -15,25 +15,30 @@ from pierrel_bayes.planning.options import Outcome, RepairOptions
 from pierrel_bayes.planning.prices import prices_of
 from pierrel_bayes.planning.programme import Programme
 from pierrel_bayes.planning.schemes import require_schemes_ahead
-from pierrel_bayes.portfolio.batch import Batch, Entry
+from pierrel_bayes.portfolio.batch import Batch, Digested, Entry
 from pierrel_bayes.portfolio.plan_jobs import PlanJob, options_job, outcomes_job
+from pierrel_bayes.store.cache import cached
+from pierrel_bayes.store.keys import Stage, code_key
 from pierrel_bayes.support.errors import ConvergenceError, InputError
-from pierrel_bayes.support.files import write_bytes
-from pierrel_bayes.support.keys import code_key, key_of
 from pierrel_bayes.support.messages import Message
 
 _LATE_SURVEY_YEARS = 20  # assumed: to miss a survey is as bad as to be so many years late with works
 Found = TypeVar("Found")
-Task = tuple[Entry, PlanJob]  # the job gets its stored result only when it is sent
+Task = tuple[Digested, PlanJob]  # the job gets its stored result only when it is sent
 
 
 @dataclass(frozen=True)
 class Options:
     """One berth's repair options, with the job that found them."""
 
-    entry: Entry
+    berth: Digested
     job: PlanJob
     repairs: RepairOptions
+
+    @property
+    def entry(self) -> Entry:
+        """Where the berth was described, and where its result is."""
+        return self.berth.entry
 
     @property
     def named(self) -> dict[str, str]:
@@ -63,14 +68,20 @@ class Options:
         )
 
 
-def gather_options(batch: Batch, entries: Sequence[Entry], port: Port) -> list[Options]:
+def gather_options(batch: Batch, berths: Sequence[Digested], port: Port) -> list[Options]:
     """Every berth's options. A berth whose prices or schemes are at fault is listed as failed."""
     tasks = []
-    for entry in entries:
+    for berth in berths:
+        entry = berth.entry
         try:
             require_schemes_ahead(entry.berth, batch.year)
             prices, keys = prices_of(entry.berth, port.currency), entry.berth.to_dict()
-            tasks.append((entry, PlanJob(b"", code_key(), batch.year, keys, port.planning, prices, port.ranking.rule)))
+            tasks.append(
+                (
+                    berth,
+                    PlanJob(b"", code_key(Stage.ADVICE), batch.year, keys, port.planning, prices, port.ranking.rule),
+                )
+            )
         except InputError as error:
             batch.fail(entry.file, error)
     found = _computed(batch, tasks, options_job, RepairOptions, Message("Sizing the works for each year"))
@@ -82,7 +93,7 @@ def follow(
 ) -> list[dict[str, Outcome]]:
     """Each berth's outcome under each of its programmes. The plan has counted on every berth, so none may fail."""
     tasks = [
-        (each.entry, replace(each.job, programmes=dict(own), yearly=yearly))
+        (each.berth, replace(each.job, programmes=dict(own), yearly=yearly))
         for each, own in zip(berths, programmes, strict=True)
     ]
     found = _computed(batch, tasks, outcomes_job, dict[str, Outcome], Message("Checking the chosen works"))
@@ -96,26 +107,26 @@ def _computed(
 ) -> dict[int, Found]:
     """Each task's outcome by its place, from the cache or from a worker. One whose job fails is listed as failed."""
     adapter, as_json = TypeAdapter(kind), TypeAdapter(PlanJob).dump_json
-    files = [batch.cached(f"{key_of(x.key, job.__name__, as_json(asked).decode())}.json") for x, asked in tasks]
+    files = [cached(batch.out, Stage.ADVICE, x.entry.key, job.__name__, as_json(asked).decode()) for x, asked in tasks]
     found, missing = {}, []
     for index, file in enumerate(files):
         try:
-            found[index] = adapter.validate_json(file.read_bytes())
-        except (OSError, ValueError):
+            found[index] = adapter.validate_json(file.read())
+        except ValueError:
             missing.append(index)
 
     def jobs() -> Iterator[tuple[int, PlanJob]]:
         for index in missing:
-            entry, asked = tasks[index]
-            yield index, replace(asked, stored=(batch.out / entry.result_file).read_bytes())
+            berth, asked = tasks[index]
+            yield index, replace(asked, stored=(batch.out / berth.entry.result_file).read_bytes())
 
     if missing:
         batch.progress(step, 0, len(missing))
     for done, (index, outcome) in enumerate(batch.workers.run(job, jobs(), len(missing)), 1):
         if isinstance(outcome, BaseException):
-            batch.fail(tasks[index][0].file, outcome)
+            batch.fail(tasks[index][0].entry.file, outcome)
         else:
             found[index] = outcome
-            write_bytes(files[index], adapter.dump_json(outcome))
+            files[index].write(adapter.dump_json(outcome))
         batch.progress(step, done, len(missing))
     return found

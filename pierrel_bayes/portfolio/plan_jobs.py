@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 from threadpoolctl import threadpool_limits
 
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.berth.port import Planning, Rule
+from pierrel_bayes.berth.port import Planning
+from pierrel_bayes.core.checks import Rule
 from pierrel_bayes.planning.options import Outcome, RepairOptions
 from pierrel_bayes.planning.prices import Prices
 from pierrel_bayes.planning.programme import Programme
 from pierrel_bayes.portfolio.jobs import require_same_code, result_from_bytes
 
 if TYPE_CHECKING:
-    from pierrel_bayes.assessment.result import Assessment
     from pierrel_bayes.planning.outlook import Outlook
 
 PLANNED = "planned"
@@ -40,11 +40,11 @@ class PlanJob:
 
 
 @contextmanager
-def _opened(job: PlanJob) -> Iterator[tuple["Assessment", "Outlook"]]:
+def _opened(job: PlanJob) -> Iterator[tuple[Any, "Outlook"]]:
     from pierrel_bayes.planning.one_berth import outlook_of
 
     require_same_code(job.code)
-    result = result_from_bytes(job.stored).in_year(job.year)
+    result: Any = result_from_bytes(job.stored).in_year(job.year)
     with threadpool_limits(1):
         yield result, outlook_of(result, Berth.from_dict(job.berth), job.planning, job.prices, job.rule)
 

@@ -1,9 +1,21 @@
 """A port's repair plan, and its comparison with other policies."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from pierrel_bayes.core.lines import plain
+from pierrel_bayes.portfolio.plan_lines import (
+    BerthOutcome,
+    BerthRestriction,
+    BudgetPoint,
+    InspectionValue,
+    OtherWorkLine,
+    PlannedWork,
+    Policy,
+    Totals,
+    YearSpending,
+)
 from pierrel_bayes.portfolio.ranking import Ranking
 
 if TYPE_CHECKING:
@@ -28,7 +40,6 @@ class Plan:
             `years_short` and `present_risk`. A berth with no work has one line, `nothing`.
         spending: The `amount` in each `year`.
         totals: The present cost and risk of the works, their residual value, and the berth-years and pile-years short.
-        worst_first: The same for jacketing whole berths, the lowest β first, on the same budget.
         short: The berths that are left under a limit, with too small a fender or with a pile graded a, in some year.
         beyond_repair: Those of them that no work would keep over it.
         least_budget: The least yearly budget found that does all that works can.
@@ -46,43 +57,45 @@ class Plan:
         policies: The five policies and the owner's schemes, each with its life-cycle `present_cost`, its `years_short`
             and `pile_years_short`, its `works`, and its figures `by_year`. A plan of format 1 or 2 has none.
         budget_given: False if none was, so that `budget` is what the plan's dearest year needs.
+        retired: What a plan of an earlier format held under keys that have since been dropped.
     """
 
     ranking: Ranking
     budget: float
     horizon_years: int
     discount_rate: float
-    works: Sequence[dict[str, Any]]
-    spending: Sequence[dict[str, Any]]
-    totals: dict[str, float]
-    worst_first: dict[str, float]
+    works: Sequence[PlannedWork]
+    spending: Sequence[YearSpending]
+    totals: Totals
     short: Sequence[str]
     beyond_repair: Sequence[str]
     least_budget: float
     proven_best: bool
-    inspections: Sequence[dict[str, Any]]
+    inspections: Sequence[InspectionValue]
     example_costs: Sequence[str]
     carry_over: bool = False
-    outcomes: Sequence[dict[str, Any]] = ()
-    restrictions: Sequence[dict[str, Any]] = ()
-    budget_curve: Sequence[dict[str, Any]] = ()
-    other_works: Sequence[dict[str, Any]] = ()
-    policies: Sequence[dict[str, Any]] = ()
+    outcomes: Sequence[BerthOutcome] = ()
+    restrictions: Sequence[BerthRestriction] = ()
+    budget_curve: Sequence[BudgetPoint] = ()
+    other_works: Sequence[OtherWorkLine] = ()
+    policies: Sequence[Policy] = ()
     budget_given: bool = True
+    retired: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def table(self) -> "pd.DataFrame":
         """One line for each work."""
         import pandas as pd
 
-        return pd.DataFrame(self.works).drop(columns="beta").astype({"year": "Int64"})
+        return pd.DataFrame(plain(self.works)).drop(columns="beta").astype({"year": "Int64"})
 
     def to_dict(self) -> dict[str, Any]:
         """What `pierrel plan --json` prints: the plan, beside the keys of its ranking."""
-        return self.ranking.to_dict() | {key: value for key, value in vars(self).items() if key != "ranking"}
+        own = {key: plain(value) for key, value in vars(self).items() if key not in ("ranking", "retired")}
+        return self.ranking.to_dict() | own | dict(self.retired)
 
     def __repr__(self) -> str:
-        n_works = sum(work["year"] is not None for work in self.works)
+        n_works = sum(work.year is not None for work in self.works)
         return f"<Plan of {n_works} works on {self.budget:,.0f} a year, {len(self.short)} berths short>"
 
     def _repr_html_(self) -> str:
@@ -99,7 +112,7 @@ class Comparison(Plan):
         """One line for each policy."""
         import pandas as pd
 
-        return pd.DataFrame(self.policies, columns=list(POLICY_COLUMNS))
+        return pd.DataFrame(plain(self.policies), columns=list(POLICY_COLUMNS))
 
     def __repr__(self) -> str:
         return f"<Comparison of {len(self.policies)} policies over {self.horizon_years} years>"

@@ -1,9 +1,7 @@
 """Making a port's plan: choosing among the berths' options, and setting that beside other policies and budgets."""
 
-import math
 from collections.abc import Collection, Sequence
 from dataclasses import asdict, replace
-from typing import Any
 
 import numpy as np
 
@@ -14,11 +12,21 @@ from pierrel_bayes.planning import optimise
 from pierrel_bayes.planning.bill import Work, discounts
 from pierrel_bayes.planning.optimise import Budget, Choices, Picks
 from pierrel_bayes.planning.options import Outcome
-from pierrel_bayes.planning.programme import STEEL, Programme, Step
+from pierrel_bayes.planning.programme import STEEL, Programme
 from pierrel_bayes.portfolio.batch import Batch
+from pierrel_bayes.portfolio.digest import rounded_down
 from pierrel_bayes.portfolio.gathering import Options, follow
-from pierrel_bayes.portfolio.jobs import rounded_down
 from pierrel_bayes.portfolio.plan_jobs import PLANNED
+from pierrel_bayes.portfolio.plan_lines import (
+    BerthOutcome,
+    BerthRestriction,
+    BudgetPoint,
+    InspectionValue,
+    OtherWorkLine,
+    PlannedWork,
+    Totals,
+    YearSpending,
+)
 from pierrel_bayes.portfolio.plan_result import Comparison, Plan
 from pierrel_bayes.portfolio.policies import example_prices, policy, present_risk, work_line
 from pierrel_bayes.portfolio.ranking import Ranking
@@ -29,7 +37,6 @@ _INSPECTION_COSTS = {"survey": "survey_cost", "tracing": "tracing_cost", "load_t
 # The budgets that are tried for the chart, as shares of the one that does all that works can.
 _BUDGET_SHARES = (0.0, 0.1, 0.25, 0.5, 0.75)
 _NOTHING = Work("nothing", 0, 0.0, (), None, (), 0)
-_WHOLE_JACKETS = ""  # no scheme can have this name
 
 
 def make_plan(
@@ -46,13 +53,17 @@ def make_plan(
         budget = replace(budget, amount=budget.enough_for(optimise.yearly_spending(choices, ideal)))
     by_budget = _plans_by_budget(choices, budget, ideal, _policy_picks(berths, [0] * len(berths)).values())
     picks, proven = _chosen(berths, budget, [ideal, *by_budget.values()], planning.level_spending)
-    outcomes = _outcomes(batch, berths, picks, budget, every_policy=kind is Comparison)
-    usual, planned = outcomes.pop(_WHOLE_JACKETS), outcomes[PLANNED]
+    outcomes = _outcomes(batch, berths, picks, every_policy=kind is Comparison)
+    planned = outcomes[PLANNED]
     chosen = [berth.repairs.options[pick] for berth, pick in zip(berths, picks, strict=True)]
     lines = [_outcome_line(berth, outcome) for berth, outcome in zip(berths, planned, strict=True)]
     bills = [x.estimator.bill(option.programme) or [_NOTHING] for x, option in zip(berths, chosen, strict=True)]
     works = [_work(x, work, line) for x, bill, line in zip(berths, bills, lines, strict=True) for work in bill]
-    restrictions = [x.named | asdict(line) for x, own in zip(berths, planned, strict=True) for line in own.restrictions]
+    restrictions = [
+        BerthRestriction(**x.named, **asdict(line))
+        for x, own in zip(berths, planned, strict=True)
+        for line in own.restrictions
+    ]
     inspections = [line for berth in berths for line in _inspections(berth)]
     spending = optimise.yearly_spending(choices, picks)
     return kind(
@@ -60,24 +71,23 @@ def make_plan(
         budget.amount,
         planning.horizon_years,
         planning.discount_rate,
-        works=sorted(works, key=lambda work: (work["year"] or np.inf, work["name"], work["file"])),
-        spending=[{"year": year, "amount": float(spent)} for year, spent in zip(years, spending, strict=True)],
+        works=sorted(works, key=lambda work: (work.year or np.inf, work.name, work.file)),
+        spending=[YearSpending(year=year, amount=spent) for year, spent in zip(years, spending, strict=True)],
         totals=_totals(berths, planned),
-        worst_first=_totals(berths, usual),
-        short=sorted(line["name"] for line in lines if line["years_short"]),
+        short=sorted(line.name for line in lines if line.years_short),
         beyond_repair=sorted(berth.entry.berth.name for berth in berths if _beyond_repair(berth)),
         least_budget=max(by_budget),
         # The choice was made from a few years of each programme, and the outcome is computed for all of them.
         proven_best=proven and all(x.short == y.option.short for x, y in zip(chosen, planned, strict=True)),
-        inspections=sorted(inspections, key=lambda line: (-line["net_value"], line["name"], line["inspection"])),
+        inspections=sorted(inspections, key=lambda line: (-line.net_value, line.name, line.inspection)),
         example_costs=sorted(
             {key for x, bill in zip(berths, bills, strict=True) for w in bill for key in example_prices(x, w)}
         ),
         carry_over=planning.carry_over,
-        outcomes=sorted(lines, key=lambda each: (each["name"], each["file"])),
-        restrictions=sorted(restrictions, key=lambda each: (each["from_year"], each["name"], each["file"])),
+        outcomes=sorted(lines, key=lambda each: (each.name, each.file)),
+        restrictions=sorted(restrictions, key=lambda each: (each.from_year, each.name, each.file)),
         budget_curve=_budget_curve(choices, by_budget | {budget.amount: picks}, budget.amount, lines),
-        other_works=[work.model_dump() for work in others],
+        other_works=[OtherWorkLine(**work.model_dump()) for work in others],
         policies=[policy(name, berths, own, budget) for name, own in outcomes.items()],
         budget_given=amount is not None,
     )
@@ -129,9 +139,7 @@ def _better_scheme(berths: Sequence[Options], budget: Budget, picks: Picks) -> P
     return next((x for x in fitting if optimise.merit(choices, x) < optimise.merit(choices, picks)), None)
 
 
-def _outcomes(
-    batch: Batch, berths: Sequence[Options], picks: Picks, budget: Budget, *, every_policy: bool
-) -> dict[str, list[Outcome]]:
+def _outcomes(batch: Batch, berths: Sequence[Options], picks: Picks, *, every_policy: bool) -> dict[str, list[Outcome]]:
     """Each berth's outcome under each policy. β is computed in every year for the plan, or for `every_policy`."""
     known = {
         name: [berth.repairs.options[pick] for berth, pick in zip(berths, own, strict=True)]
@@ -140,7 +148,6 @@ def _outcomes(
     programmes = {name: [x.programme for x in own] for name, own in known.items() if every_policy or name == PLANNED}
     programmes["deferred"] = [programme.later_by(DEFERRED_YEARS) for programme in programmes[PLANNED]]
     yearly = tuple(programmes) if every_policy else (PLANNED,)
-    programmes[_WHOLE_JACKETS] = _whole_jackets(berths, budget)
     by_berth = [dict(zip(programmes, own, strict=True)) for own in zip(*programmes.values(), strict=True)]
     followed = follow(batch, berths, by_berth, yearly)
     found = {name: [each[name] for each in followed] for name in programmes}
@@ -152,47 +159,28 @@ def _outcomes(
     return {name: found[name] for name in dict.fromkeys([*POLICIES, *found])}
 
 
-def _whole_jackets(berths: Sequence[Options], budget: Budget) -> list[Programme]:
-    """The usual remedy: every pile jacketed wherever it may be, berth by berth from the lowest β."""
-    remedies, beta, due = [], [], []
-    for berth in berths:
-        estimator, digest, steps = berth.estimator, berth.entry.digest, []
-        planning, lining = estimator.planning, estimator.lining()
-        for place in estimator.whole_rows:
-            if zones := estimator.zones_of(place, planning.jacket_zones):
-                steps.append(Step(0, "jacketing", place, zones, plate_mm=planning.jacket_mm))
-                steps.append(Step(0, "lining", place, zones, lining.name, lining.life_years, repeats=True))
-        remedies.append(Programme().adding(steps))
-        beta.append(digest["curve"][estimator.first_year - digest["built"] :][: estimator.n_years])
-        due.append((digest["limit_year"] or math.inf) - estimator.first_year)
-    spending = [berth.estimator.costs(remedy).spending for berth, remedy in zip(berths, remedies, strict=True)]
-    years = optimise.worst_first(spending, budget, np.array(beta), due)
-    return [
-        Programme() if year is None else remedy.later_by(year) for remedy, year in zip(remedies, years, strict=True)
-    ]
-
-
 def _beyond_repair(berth: Options) -> bool:
     """That cannot be said of a berth before the survey that it is owed."""
     surveys = berth.repairs.options[berth.repairs.policies["none"]].programme.surveys
     return bool(berth.choices.short.min()) and not any(survey.of_unread for survey in surveys)
 
 
-def _outcome_line(berth: Options, outcome: Outcome) -> dict[str, Any]:
+def _outcome_line(berth: Options, outcome: Outcome) -> BerthOutcome:
     option, piles_differ = outcome.option, berth.entry.berth.corrosion.fixed_rate_mm_per_year is None
     preventive = berth.repairs.options[berth.repairs.policies["preventive"]].programme
     on_whole_rows = any(step.work in STEEL and not step.place.piles for step in option.programme.steps)
     to_measure = piles_differ and on_whole_rows and not any(x.every_pile for x in option.programme.surveys)
-    return berth.named | {
-        "beta": {name: rounded_down(beta) for name, beta in outcome.beta.items()},
-        "years_short": sum(option.short),
-        "pile_years_short": option.pile_years,
-        "survey_put_off": option.misses_survey,
-        "years_unmended": option.years_unmended,
-        "leaves_protection_spent": bool(_renewed(preventive, berth) - _renewed(option.programme, berth)),
-        "present_risk": berth.job.prices.consequence * outcome.years_failed,
-        "piles_to_measure": sum(count.unmeasured for count in berth.repairs.counts) if to_measure else 0,
-    }
+    return BerthOutcome(
+        **berth.named,
+        beta={name: rounded_down(beta) for name, beta in outcome.beta.items()},
+        years_short=sum(option.short),
+        pile_years_short=option.pile_years,
+        survey_put_off=option.misses_survey,
+        years_unmended=option.years_unmended,
+        leaves_protection_spent=bool(_renewed(preventive, berth) - _renewed(option.programme, berth)),
+        present_risk=berth.job.prices.consequence * outcome.years_failed,
+        piles_to_measure=sum(count.unmeasured for count in berth.repairs.counts) if to_measure else 0,
+    )
 
 
 def _renewed(programme: Programme, berth: Options) -> set[str]:
@@ -200,46 +188,47 @@ def _renewed(programme: Programme, berth: Options) -> set[str]:
     return {step.work for step in programme.steps if step.renewal and step.year < berth.estimator.n_years}
 
 
-def _work(berth: Options, work: Work, outcome: dict[str, Any]) -> dict[str, Any]:
-    digest, beta = berth.entry.digest, outcome["beta"][BERTHING]
-    return work_line(berth, work) | {
-        "present_risk": outcome["present_risk"],
-        "least_beta": min(beta),
-        "limit_beta": digest["limit_beta"],
-        "threshold_beta": digest["threshold_beta"],
-        "years_short": outcome["years_short"],
-        "beta": beta,
-    }
+def _work(berth: Options, work: Work, outcome: BerthOutcome) -> PlannedWork:
+    digest, beta = berth.berth.digest.figures, outcome.beta[BERTHING]
+    return PlannedWork(
+        **work_line(berth, work),
+        present_risk=outcome.present_risk,
+        least_beta=min(beta),
+        limit_beta=digest.limit_beta,
+        threshold_beta=digest.threshold_beta,
+        years_short=outcome.years_short,
+        beta=beta,
+    )
 
 
-def _totals(berths: Sequence[Options], outcomes: Sequence[Outcome]) -> dict[str, float]:
+def _totals(berths: Sequence[Options], outcomes: Sequence[Outcome]) -> Totals:
     planning, options = berths[0].job.planning, [outcome.option for outcome in outcomes]
     cost = float(np.sum([x.spending for x in options], axis=0) @ discounts(planning, planning.horizon_years))
     risk = present_risk(berths, outcomes)
-    return {
-        "present_cost": cost,
-        "present_risk": risk,
-        "years_short": sum(sum(x.short) for x in options),
-        "pile_years_short": sum(x.pile_years for x in options),
-        "present_total": cost + risk,
-        "residual_value": sum(x.residual_value for x in options),
-    }
+    return Totals(
+        present_cost=cost,
+        present_risk=risk,
+        years_short=sum(sum(x.short) for x in options),
+        pile_years_short=sum(x.pile_years for x in options),
+        present_total=cost + risk,
+        residual_value=sum(x.residual_value for x in options),
+    )
 
 
 def _budget_curve(
-    choices: Sequence[Choices], plans: dict[float, Picks], amount: float, lines: Sequence[dict[str, Any]]
-) -> list[dict[str, Any]]:
+    choices: Sequence[Choices], plans: dict[float, Picks], amount: float, lines: Sequence[BerthOutcome]
+) -> list[BudgetPoint]:
     short = {each: int(optimise.merit(choices, picks)[0]) for each, picks in plans.items()}
-    short[amount] = sum(line["years_short"] for line in lines)
+    short[amount] = sum(line.years_short for line in lines)
     # A plan that a smaller budget pays for is open to a larger one.
     fewest = np.minimum.accumulate([short[each] for each in sorted(short)])
-    return [{"budget": each, "years_short": int(years)} for each, years in zip(sorted(short), fewest, strict=True)]
+    return [BudgetPoint(budget=each, years_short=years) for each, years in zip(sorted(short), fewest, strict=True)]
 
 
-def _inspections(berth: Options) -> list[dict[str, Any]]:
+def _inspections(berth: Options) -> list[InspectionValue]:
     lines = []
     for inspection, cost_key in _INSPECTION_COSTS.items():
         value, cost = berth.repairs.inspections.get(inspection, 0.0), getattr(berth.job.prices, cost_key)
         name = berth.entry.berth.name
-        lines.append({"name": name, "inspection": inspection, "value": value, "cost": cost, "net_value": value - cost})
+        lines.append(InspectionValue(name=name, inspection=inspection, value=value, cost=cost, net_value=value - cost))
     return lines

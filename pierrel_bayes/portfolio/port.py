@@ -1,31 +1,28 @@
 """The calls for a whole port, and its stored ranking and plan."""
 
-import json
 import math
 import tempfile
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import fields, replace
+from contextlib import contextmanager
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeGuard, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeGuard, cast
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.port import Order, Port, RankingSettings
 from pierrel_bayes.berth.toml import load_port
-from pierrel_bayes.portfolio.batch import Batch, Entry
-from pierrel_bayes.portfolio.changes import port_changes
+from pierrel_bayes.portfolio.batch import Batch, Digested
 from pierrel_bayes.portfolio.plan_result import Comparison, Plan
+from pierrel_bayes.portfolio.port_file import store_port_result
 from pierrel_bayes.portfolio.ranking import Ranking, order_berths
 from pierrel_bayes.portfolio.workers import Workers
 from pierrel_bayes.records.folder import list_berths
-from pierrel_bayes.support import messages
 from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.files import user_path, write_bytes
+from pierrel_bayes.support.files import user_path
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.outputs import PORT_RESULT, port_outputs
 
@@ -34,11 +31,9 @@ if TYPE_CHECKING:
 
     from pierrel_bayes.assessment.result import Assessment
 
-PORT_FORMAT = 3
 Folder = str | PathLike[str]
 Berths = Folder | Iterable["Assessment"]
 Source = Path | list["Assessment"]
-Stored = TypeVar("Stored", Ranking, Plan)
 
 
 def assess_port(
@@ -56,7 +51,7 @@ def assess_port(
     """Assess and rank every berth in a folder. Results are kept in `out`, and only changed berths are computed.
 
     Args:
-        folder: The folder of berth files, with or without a `port.toml`; or a list of results, with its defaults.
+        folder: The folder of berth files, with or without a `port.toml`; or a list of results, which bring their own port's settings.
         year: The year to judge in; by default, this one.
         seed: The same seed gives the same numbers.
         out: The folder for the results.
@@ -76,7 +71,7 @@ def assess_port(
     port = _settings(source, by, pooling)
     with _batch(port, year, seed, out, jobs, scheduler, progress) as batch:
         ranking = _ranking(source, port, batch, _assess_all(source, port, batch))
-        return _stored(ranking)
+        return store_port_result(ranking)
 
 
 def rank(folder: Berths, *, out: Folder | None = None, **options: Any) -> "pd.DataFrame":
@@ -116,7 +111,7 @@ def plan(
     """Choose what to do to which piles and when, to keep every berth over its limits within a yearly budget.
 
     Args:
-        folder: The folder of berth files, with or without a `port.toml`; or a list of results, with its defaults.
+        folder: The folder of berth files, with or without a `port.toml`; or a list of results, which bring their own port's settings.
         budget: The money for each year, in the port's currency.
         year: The plan's first year; by default, this one.
         seed: The same seed gives the same numbers.
@@ -151,7 +146,7 @@ def compare(
     """Set doing nothing, repair, prevention, the plan, the plan put off and the owner's schemes side by side.
 
     Args:
-        folder: The folder of berth files, with or without a `port.toml`; or a list of results, with its defaults.
+        folder: The folder of berth files, with or without a `port.toml`; or a list of results, which bring their own port's settings.
         budget: The plan's money for each year. Without it, every berth gets its best works.
         year: The first of the 50 years; by default, this one.
         seed: The same seed gives the same numbers.
@@ -187,49 +182,12 @@ def _planned(
     with _batch(port, *running) as batch:
         options = gather_options(batch, _assess_all(source, port, batch), port)
         if not options:
-            error = batch.failed[0]["error"] if batch.failed else Message("None is built by {year}.", year=batch.year)
+            error = batch.failed[0].error if batch.failed else Message("None is built by {year}.", year=batch.year)
             cause = Message("has no berth that can be planned for. {error}", error=error)
             raise InputError(cause, file=source) if isinstance(source, Path) else InputError(cause, place="results")
-        ranking = _ranking(source, port, batch, [each.entry for each in options])
+        ranking = _ranking(source, port, batch, [each.berth for each in options])
         result = make_plan(batch, ranking, options, None if budget is None else float(budget), port, kind)
-        return _stored(result)
-
-
-def load_port_result(folder: Folder) -> "Ranking | Plan":
-    """The ranking, or the plan, that was last stored in an output folder.
-
-    Args:
-        folder: The `out` of `assess_port` or `plan`.
-
-    Returns:
-        The plan if one was stored, or else the ranking.
-
-    Raises:
-        InputError: It holds none, or one that a later version wrote.
-    """
-    file = user_path(folder) / PORT_RESULT
-    try:
-        stored = json.loads(file.read_bytes(), object_hook=messages.restored)
-        if stored["format_version"] > PORT_FORMAT:
-            cause = Message(
-                "is format {found}, and this version reads up to format {known}",
-                found=stored["format_version"],
-                known=PORT_FORMAT,
-            )
-            raise InputError(cause, file=file, remedy=Message("Upgrade Pierrel Bayes."))
-        stored["folder"] = user_path(folder)
-        stored["ranking"] = _built(Ranking, stored)
-        return (
-            _built(Comparison if stored.get("compared") else Plan, stored) if "budget" in stored else stored["ranking"]
-        )
-    except (OSError, json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError) as error:
-        cause = Message("cannot be read ({error})", error=str(error))
-        raise InputError(cause, file=file, remedy=Message("Run `pierrel rank` again.")) from None
-
-
-def _built(kind: type[Stored], stored: dict[str, Any]) -> Stored:
-    """What an earlier format did not have keeps its default."""
-    return kind(**{field.name: stored[field.name] for field in fields(kind) if field.name in stored})
+        return store_port_result(result)
 
 
 @contextmanager
@@ -239,7 +197,7 @@ def _batch(
     """One run at a time writes into a folder."""
     folder, year = user_path(out), date.today().year if year is None else year
     with port_outputs(folder).reserved([PORT_RESULT], progress), Workers(jobs, scheduler) as workers:
-        yield Batch(folder, year, seed, port.planning.horizon_years, workers, progress)
+        yield Batch(out=folder, port=port, year=year, seed=seed, workers=workers, progress=progress)
 
 
 def _source(folder: Berths) -> Source:
@@ -259,28 +217,52 @@ def _settings(source: Source, by: Order | None, pooling: bool | None) -> Port:
         remedy = Message("Give the folder of berth files instead.")
         cause = Message("would fit the berths again, and results are taken as they are")
         raise InputError(cause, place="pooling", remedy=remedy)
-    port = load_port(source) if isinstance(source, Path) else Port()
+    port = load_port(source) if isinstance(source, Path) else _port_of_results(source)
     ranking = validate(RankingSettings, port.ranking.model_dump() | ({"by": by} if by else {}))
     return port.model_copy(update={"ranking": ranking, "pooling": port.pooling if pooling is None else pooling})
 
 
-def _assess_all(source: Source, port: Port, batch: Batch) -> list[Entry]:
+def _port_of_results(results: list["Assessment"]) -> Port:
+    """The settings of the port that the results came from. Those of several ports share only their currency."""
+    ports = [result.port for result in results if result.port is not None]
+    if not ports:
+        return Port()
+    currencies = sorted({port.currency for port in ports})
+    if len(currencies) > 1:
+        cause = Message("are priced in different currencies: {names}", names=currencies)
+        raise InputError(cause, place="results", remedy=Message("Plan each currency's berths apart."))
+    shared = [port.model_copy(update={"pooling": False}) for port in ports]
+    return shared[0] if all(port == shared[0] for port in shared) else Port(currency=currencies[0])
+
+
+def _unfit_for_risk(berth: Berth, file: str) -> InputError | None:
+    """A risk is money for each year, so it needs the loss and the number of berthings."""
+    needed = {
+        "economics.consequence": berth.economics.consequence,
+        "ship.berthings_per_year": berth.ship.berthings_per_year,
+    }
+    cause = Message("is missing, and ranking by risk needs it")
+    remedy = Message("Set it, or rank by beta.")
+    errors = [InputError(cause, file=file, place=key, remedy=remedy) for key, value in needed.items() if value is None]
+    return InputError.of(errors) if errors else None
+
+
+def _assess_all(source: Source, port: Port, batch: Batch) -> list[Digested]:
     def can_be_ranked(berth: Berth | InputError, file: str) -> TypeGuard[Berth]:
-        if not isinstance(berth, InputError) and port.ranking.by == "risk" and berth.economics.consequence is None:
-            cause, remedy = Message("is missing, and ranking by risk needs it"), Message("Set it, or rank by beta.")
-            berth = InputError(cause, file=file, place="economics.consequence", remedy=remedy)
+        if not isinstance(berth, InputError) and port.ranking.by == "risk":
+            berth = _unfit_for_risk(berth, file) or berth
         if isinstance(berth, InputError):
             batch.fail(file, berth)
         return not isinstance(berth, InputError) and batch.admits(file, berth)
 
     if isinstance(source, Path):
         berths = [(file, berth) for file, berth in list_berths(source) if can_be_ranked(berth, file)]
-        return batch.assess(berths, pooling=port.pooling)
+        return batch.assess(berths)
     results = [(f"results[{index}]", result) for index, result in enumerate(source)]
     return batch.adopt([(file, result) for file, result in results if can_be_ranked(result.berth, file)])
 
 
-def _ranking(source: Source, port: Port, batch: Batch, entries: list[Entry]) -> Ranking:
+def _ranking(source: Source, port: Port, batch: Batch, entries: list[Digested]) -> Ranking:
     return Ranking(
         port.name or (source.resolve().name if isinstance(source, Path) else "Port"),
         batch.year,
@@ -290,27 +272,10 @@ def _ranking(source: Source, port: Port, batch: Batch, entries: list[Entry]) -> 
         list(port.ranking.priority_years),
         port.pooling,
         order_berths(entries, port.ranking, batch.year, batch.seed),
-        sorted(batch.failed, key=lambda failure: failure["file"]),
+        sorted(batch.failed, key=lambda failure: failure.file),
         batch.out,
         port.ranking.rule,
         port.currency,
-        sorted(batch.not_yet_built, key=lambda berth: berth["file"]),
+        sorted(batch.not_yet_built, key=lambda berth: berth.file),
         by_weakest_pile=True,
     )
-
-
-def _stored(result: Stored) -> Stored:
-    """The result with what changed since the one in its folder, which it then replaces there."""
-    ranking = result if isinstance(result, Ranking) else result.ranking
-    with suppress(InputError):  # there is no earlier one, or it cannot be read
-        ranking = replace(ranking, changes=port_changes(load_port_result(ranking.folder).to_dict(), result.to_dict()))
-    result = cast(Stored, ranking if isinstance(result, Ranking) else replace(result, ranking=ranking))
-    text = json.dumps(
-        messages.stored(
-            {"format_version": PORT_FORMAT, "compared": isinstance(result, Comparison), **result.to_dict()}
-        ),
-        allow_nan=False,
-    )
-    with port_outputs(ranking.folder).replacing() as draft:
-        write_bytes(draft / PORT_RESULT, text.encode())
-    return result

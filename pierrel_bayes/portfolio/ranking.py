@@ -1,6 +1,6 @@
 """Putting assessed berths in order, and saying how sure the order is."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import erfc, inf, sqrt
 from pathlib import Path
@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pierrel_bayes.assessment.changes import Change
 from pierrel_bayes.berth.port import RankingSettings
-from pierrel_bayes.portfolio.batch import Entry
+from pierrel_bayes.core.lines import plain
+from pierrel_bayes.portfolio.batch import Digested
+from pierrel_bayes.portfolio.ranked_berth import BerthFigures, Failure, RankedBerth, Unbuilt
 from pierrel_bayes.support.defaults import BASIS
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
@@ -28,10 +31,9 @@ TABLE_COLUMNS = (
     *("prior_only", "flagged", "synthetic", "file"),
     *("governing_case", "limit_beta", "limit_year", "margin"),
     *("rests_on", "survey_year", "chance_under", "piles_under", "code_ratio", "code_case", "fender_overrun"),
-    *("governing_block", "grades_facility", "grades_provisional"),
+    *("governing_block", "grades_facility", "grades_provisional", "governing_check"),
 )
 _SIMULATED_PORTS, _PORTS_AT_ONCE = 4000, 200
-_BULKY = ("beta_draws", "years_left_draws", "surveys")
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,27 +65,18 @@ class Ranking:
     worst: int
     priority_years: Sequence[int]
     pooling: bool
-    berths: Sequence[dict[str, Any]]
-    failed: Sequence[dict[str, str]]
+    berths: Sequence[RankedBerth]
+    failed: Sequence[Failure]
     folder: Path
     rule: str = "design_life"
     currency: str = ""
-    not_yet_built: Sequence[dict[str, Any]] = ()
+    not_yet_built: Sequence[Unbuilt] = ()
     by_weakest_pile: bool = False
-    changes: Sequence[dict[str, Any]] = ()
+    changes: Sequence[Change] = ()
 
     def lines(self) -> list[dict[str, Any]]:
         """Each berth's figures, by column of the table."""
-        flat = [
-            berth
-            | {
-                f"{part}_{key}": value
-                for part in ("governing", "seismic", "grades")
-                for key, value in (berth.get(part) or {}).items()
-            }
-            for berth in self.berths
-        ]
-        return [{column: berth.get(column) for column in TABLE_COLUMNS} for berth in flat]
+        return [{column: _cell(berth, column) for column in TABLE_COLUMNS} for berth in self.berths]
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -92,7 +85,7 @@ class Ranking:
 
         table = pd.DataFrame(self.lines(), columns=list(TABLE_COLUMNS))
         table = table.astype({column: "Int64" for column in TABLE_COLUMNS if column.endswith(("_year", "_left"))})
-        table.attrs["failed"] = list(self.failed)
+        table.attrs["failed"] = plain(self.failed)
         return table
 
     def result(self, name: str) -> "Assessment":
@@ -106,14 +99,14 @@ class Ranking:
         """
         from pierrel_bayes.assessment.result import load_result
 
-        files = [berth["result"] for berth in self.berths if berth["name"] == name]
+        files = [berth.result for berth in self.berths if berth.name == name]
         if len(files) != 1:
             raise InputError(Message("{count} of the ranked berths are named {name!r}", count=len(files), name=name))
         return load_result(self.folder / files[0]).in_year(self.year)
 
     def to_dict(self) -> dict[str, Any]:
         """What `pierrel rank --json` prints."""
-        return {"basis": BASIS} | {key: value for key, value in vars(self).items() if key != "folder"}
+        return {"basis": BASIS} | {key: plain(value) for key, value in vars(self).items() if key != "folder"}
 
     def __repr__(self) -> str:
         return f"<Ranking of {len(self.berths)} berths in {self.year}, {len(self.failed)} failed>"
@@ -122,39 +115,49 @@ class Ranking:
         return str(self.table.to_html(index=False, float_format="{:.2f}".format, na_rep=""))
 
 
-def order_berths(entries: Sequence[Entry], settings: RankingSettings, year: int, seed: int) -> list[dict[str, Any]]:
+def _cell(berth: RankedBerth, column: str) -> Any:
+    """A column such as `governing_row` is one key of a part of the line."""
+    if column in berth:
+        return berth[column]
+    part, _, key = column.partition("_")
+    return (berth[part] or {}).get(key)
+
+
+def order_berths(berths: Sequence[Digested], settings: RankingSettings, year: int, seed: int) -> list[RankedBerth]:
     """The lines of the ranking, worst first."""
-    lines = [_line(entry, settings, year) for entry in entries]
-    for line, chance in zip(lines, _chance_of_worst(entries, settings, year, seed), strict=True):
-        line["chance_worst"] = float(chance)
 
-    def badness(line: dict[str, Any]) -> tuple[Any, ...]:
+    def badness(berth: Digested) -> tuple[Any, ...]:
+        figures = berth.digest.figures
         first = {
-            "beta": line["beta"],
-            "priority": urgency(line),
-            "threshold_year": _earlier(line["due_year"], line) or inf,
-            "risk": -(line["risk"] or 0),
+            "beta": figures.beta,
+            "priority": urgency(figures),
+            "threshold_year": berth.digest.allowance_year or inf,
+            "risk": -(_yearly_risk(berth) or 0),
         }[settings.by]
-        return first, line["beta"], line["threshold_year"] or inf, line["name"], line["file"]
+        return first, figures.beta, figures.threshold_year or inf, figures.name, berth.entry.file
 
-    return [{"rank": rank, **line} for rank, line in enumerate(sorted(lines, key=badness), 1)]
+    with_chances = zip(berths, _chance_of_worst(berths, settings, seed), strict=True)
+    in_order = sorted(with_chances, key=lambda pair: badness(pair[0]))
+    return [
+        RankedBerth(
+            **berth.digest.figures,
+            rank=rank,
+            priority=priority_class(berth.digest.figures.years_left, settings.priority_years),
+            risk=_yearly_risk(berth),
+            chance_worst=chance,
+            prior_only="records" not in berth.digest.figures.evidence.values(),
+            file=berth.entry.file,
+            result=berth.entry.result_file,
+        )
+        for rank, (berth, chance) in enumerate(in_order, 1)
+    ]
 
 
-def urgency(line: Mapping[str, Any]) -> tuple[float, bool, float]:
+def urgency(berth: BerthFigures) -> tuple[float, bool, float]:
     """What orders berths by priority: the years left; then a measured verdict before an assumed; then the margin."""
-    margin = line.get("margin", line["beta"] - line["threshold_beta"])
-    if line["years_left"] is None:
-        return inf, False, margin
-    return line["years_left"], line.get("rests_on") == "assumed", margin
-
-
-def margin_curve(berth: Mapping[str, Any], rule: str) -> np.ndarray:
-    """A ranked berth's margin by age under a rule. It is due where that is negative."""
-    if rule == "code_check":
-        return 1 - np.array(berth["code_curve"])
-    if rule == "limit":
-        return np.asarray(np.min([np.subtract(x["curve"], x["limit_beta"]) for x in berth["cases"].values()], axis=0))
-    return np.subtract(berth["curve"], berth["threshold_beta"])
+    if berth.years_left is None:
+        return inf, False, berth.margin
+    return berth.years_left, berth.rests_on == "assumed", berth.margin
 
 
 def priority_class(years_left: int | None, priority_years: Sequence[int]) -> str:
@@ -162,61 +165,35 @@ def priority_class(years_left: int | None, priority_years: Sequence[int]) -> str
     return ascii_uppercase[sum(years_left is None or years_left > most for most in priority_years)]
 
 
-def _earlier(year: int | None, digest: Mapping[str, Any]) -> int | None:
-    """That year, or the one in which the recorded motions put the berth under its seismic threshold."""
-    return min(filter(None, (year, (digest["seismic"] or {}).get("due_year"))), default=None)
-
-
-def _line(entry: Entry, settings: RankingSettings, year: int) -> dict[str, Any]:
-    digest, consequence = entry.digest, entry.berth.economics.consequence
-    if settings.rule == "limit":
-        due = _earlier(digest["limit_year"], digest)
-        margin = min(case["beta"] - case["limit_beta"] for case in digest["cases"].values())
-        if due != digest["limit_year"]:
-            digest = digest | {"standing": digest["standing"] | {"cause": "motions", "limit_year": due}}
-    elif settings.rule == "code_check":
-        ahead = np.array(digest["code_curve"][year - digest["built"] :])
-        fails_in = year + int((ahead > 1).argmax()) if (ahead > 1).any() else None
-        whatever_the_check = digest["fender_year"], year * bool(digest["standing"]["condemned_piles"])
-        due, margin = min(filter(None, (fails_in, *whatever_the_check)), default=None), float(1 - ahead[0])
-        digest = digest | {"standing": digest["standing"] | {"fails_check_in": fails_in}}
-    else:
-        due, margin = _earlier(digest["due_year"], digest), digest["beta"] - digest["threshold_beta"]
-    years_left = None if due is None else due - year
-    return {key: value for key, value in digest.items() if key not in _BULKY} | {
-        "years_left": years_left,
-        "margin": margin,
-        "priority": priority_class(years_left, settings.priority_years),
-        "risk": None if consequence is None else consequence * _pf(_yearly_beta(digest)),
-        "prior_only": "records" not in digest["evidence"].values(),
-        "file": entry.file,
-        "result": entry.result_file,
-    }
-
-
-def _yearly_beta(digest: Mapping[str, Any]) -> float:
-    """The β for a year's berthings; that for one, where the traffic is not given."""
-    return float(digest["beta"] if digest["beta_annual"] is None else digest["beta_annual"])
+def _yearly_risk(berth: Digested) -> float | None:
+    """The Pf of a single berthing is no yearly figure, so a berth whose traffic is not given has no risk."""
+    consequence = berth.entry.berth.economics.consequence
+    beta = berth.digest.figures.beta_annual
+    return None if consequence is None or beta is None else consequence * _pf(beta)
 
 
 def _pf(beta: float) -> float:
     return erfc(beta / sqrt(2)) / 2
 
 
-def _chance_of_worst(entries: Sequence[Entry], settings: RankingSettings, year: int, seed: int) -> np.ndarray:
+def _draws_of_badness(berth: Digested, settings: RankingSettings) -> np.ndarray:
+    """Equally likely values of what the berths are ordered by. The least is the worst."""
+    digest = berth.digest
+    if settings.by == "beta":
+        return np.array(digest.beta_draws)
+    if settings.by == "risk":
+        assert digest.figures.beta_annual is not None
+        annual = np.array(digest.beta_draws) + digest.figures.beta_annual - digest.figures.beta
+        return -np.vectorize(_pf)(annual) * berth.entry.berth.economics.consequence
+    by_allowance = settings.by == "threshold_year" or settings.rule == "design_life"
+    return np.array(digest.years_left_draws["design_life" if by_allowance else "limit"])
+
+
+def _chance_of_worst(entries: Sequence[Digested], settings: RankingSettings, seed: int) -> np.ndarray:
     """How often each berth is among the worst k when every berth's state is drawn on its own."""
     if len(entries) <= settings.worst:
         return np.ones(len(entries))
-    # The stress check is made on median walls and has no draws, so the years to the limit of β stand in for it.
-    by_priority = "design_life" if settings.rule == "design_life" else "limit"
-    rule = {"priority": by_priority, "threshold_year": "design_life"}.get(settings.by)
-    digests = [entry.digest for entry in entries]
-    draws = np.array([each["years_left_draws"][rule] if rule else each["beta_draws"] for each in digests], float)
-    if rule:
-        draws = np.minimum(draws, [[((each["seismic"] or {}).get("due_year") or inf) - year] for each in digests])
-    if settings.by == "risk":
-        draws += [[_yearly_beta(each) - each["beta"]] for each in digests]
-        draws = -np.vectorize(_pf)(draws) * [[entry.berth.economics.consequence or 0] for entry in entries]
+    draws = np.array([_draws_of_badness(berth, settings) for berth in entries], float)
     rng, hits = stream(seed, "order"), np.zeros(len(entries))
     for _ in range(_SIMULATED_PORTS // _PORTS_AT_ONCE):
         picks = rng.integers(draws.shape[1], size=(len(entries), _PORTS_AT_ONCE))

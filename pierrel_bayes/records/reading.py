@@ -25,6 +25,7 @@ from pierrel_bayes.support.files import user_path
 from pierrel_bayes.support.messages import Message
 
 _FRAME = "DataFrame"
+_OF_A_REMARK = ["date", "pile", "row", "level_m", "position"]
 
 
 def _empty(kind: str) -> pd.DataFrame:
@@ -47,6 +48,7 @@ class Records:
         potentials: One line for each potential, in mV against seawater silver/silver chloride.
         anodes: One line for each anode that was weighed, in kg.
         grades: One line for each visual grade.
+        hole_remarks: The lines of the surveys whose remark speaks of a hole that no reading shows.
     """
 
     thickness: pd.DataFrame
@@ -60,6 +62,7 @@ class Records:
     potentials: pd.DataFrame = field(default_factory=lambda: _empty("potential"))
     anodes: pd.DataFrame = field(default_factory=lambda: _empty("anode"))
     grades: pd.DataFrame = field(default_factory=lambda: _empty("grade"))
+    hole_remarks: pd.DataFrame = field(default_factory=lambda: _empty("thickness")[_OF_A_REMARK])
 
     def place_of(self, index: int) -> str:
         """The file and cell of a reading.
@@ -111,6 +114,7 @@ def read_table(
     else:
         source = validate(Source, _listed_settings(KINDS[kind], berth, given) | settings)
         tidy = _read(KINDS[kind], given, source, berth)
+        tidy.set_remarks_aside()
         table, notes = tidy.table.drop(columns=PLACE), tidy.notes
         notes.faults.raise_any()
         if kind == "boring" and table["level_m"].isna().any():
@@ -195,6 +199,7 @@ def read_records(
         files=tuple(tidy.report for tidy in files),
         warnings=(*warnings, *guards.growth_warnings(tables["thickness"], berth)),
         places=_places(files, tables["thickness"]),
+        hole_remarks=_hole_remarks(files),
     )
 
 
@@ -217,7 +222,19 @@ def _read_all(berth: Berth, given: dict[str, Any], faults: Faults) -> list[Tidy]
             files.append(tidy)
     with faults.caught():
         same_pile.match_short_names([] if berth.blocks else files, berth)
+    for tidy in (tidy for tidy in files if tidy.kind == "thickness"):
+        _refuse_remarks_on_no_row(tidy, berth)
+        tidy.set_remarks_aside()
     return files
+
+
+def _refuse_remarks_on_no_row(tidy: Tidy, berth: Berth) -> None:
+    count = len(berth.rows)
+    tidy.refuse(
+        tidy.table["thickness_mm"].isna() & (tidy.table["row"] > count),
+        lambda line: Message("there is no row {row}: the berth has {count}", row=line["row"], count=count),
+        "",
+    )
 
 
 def _checked_tables(berth: Berth, files: list[Tidy]) -> dict[str, pd.DataFrame]:
@@ -231,6 +248,11 @@ def _checked_tables(berth: Berth, files: list[Tidy]) -> dict[str, pd.DataFrame]:
             repeats.drop_from(tidy)
         tables[kind.held_as] = kind.joined([tidy.table for tidy in own])
     return tables
+
+
+def _hole_remarks(files: list[Tidy]) -> pd.DataFrame:
+    remarks = KINDS["thickness"].joined([tidy.hole_remarks for tidy in files if tidy.hole_remarks is not None])
+    return remarks[_OF_A_REMARK]
 
 
 def _places(files: list[Tidy], thickness: pd.DataFrame) -> pd.DataFrame:

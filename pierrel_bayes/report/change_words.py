@@ -1,39 +1,42 @@
 """What changed for a berth since the run before, in a few sentences."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from pierrel_bayes.report.words import beta_text
+from pierrel_bayes.assessment.changes import Change, PlanState
 from pierrel_bayes.report.work_words import money_text
 from pierrel_bayes.support.messages import Message, sentences
+from pierrel_bayes.support.phrases import beta_text
 
 _WORTH_SAYING = 0.1  # a move of a block's β
 
 
-def change_text(change: Mapping[str, Any], currency: str = "") -> str | None:
-    """None if nothing did. A change of a port's run may also have `berth` (new or gone), and `plan`."""
-    if change.get("berth"):
-        return Message("It is new in this run.") if change["berth"] == "new" else Message("It is not in this run.")
-    said = [] if change["comparable"] else [Message("The run before was of an earlier version, so its β may differ.")]
-    for key, text in (
-        ("new", Message("New: {names}.", names=change["new"])),
-        ("changed", Message("Changed: {names}.", names=change["changed"])),
-        ("removed", Message("No longer used: {names}.", names=change["removed"])),
-    ):
-        said += [text] * bool(change[key])
-    before, now = ({name: change[name][at] for name in ("year", "beta", "limit_year", "survey_year")} for at in (0, 1))
-    if before["year"] != now["year"]:
-        said.append(Message("The year judged went from {before} to {now}.", before=before["year"], now=now["year"]))
-    before["beta"], now["beta"] = beta_text(before["beta"]), beta_text(now["beta"])
-    if said or before != now:
-        moves = {name: _moved(before[name], now[name]) for name in ("beta", "limit_year", "survey_year")}
+def change_text(change: Change, currency: str = "") -> str | None:
+    """None if nothing did."""
+    if change.berth:
+        return Message("It is new in this run.") if change.berth == "new" else Message("It is not in this run.")
+    said = [] if change.comparable else [Message("The run before was of an earlier version, so its β may differ.")]
+    if change.new:
+        said.append(Message("New: {names}.", names=change.new))
+    if change.changed:
+        said.append(Message("Changed: {names}.", names=change.changed))
+    if change.removed:
+        said.append(Message("No longer used: {names}.", names=change.removed))
+    if change.year[0] != change.year[1]:
+        said.append(Message("The year judged went from {before} to {now}.", before=change.year[0], now=change.year[1]))
+    pairs: dict[str, list[Any]] = {
+        "beta": [beta_text(beta) for beta in change.beta],
+        "limit_year": change.limit_year,
+        "survey_year": change.survey_year,
+    }
+    if said or any(before != now for before, now in pairs.values()):
+        moves = {name: _moved(*pair) for name, pair in pairs.items()}
         said.append(Message("β in berthing: {beta}; due: {limit_year}; survey by: {survey_year}.", **moves))
-    for name, (earlier, beta) in change["blocks"].items():
-        if earlier is not None and abs(beta - earlier) >= _WORTH_SAYING:
+    for name, (earlier, beta) in change.blocks.items():
+        if earlier is not None and beta is not None and abs(beta - earlier) >= _WORTH_SAYING:
             moved = _moved(beta_text(earlier), beta_text(beta))
             said.append(Message("β of {block}: {beta}.", block=name, beta=moved))
-    if (plan := change.get("plan")) and (said or plan[0] != plan[1]):
-        said.append(Message("Plan: {works}.", works=_moved(*(_plan_text(each, currency) for each in plan))))
+    if change.plan and (said or change.plan[0] != change.plan[1]):
+        said.append(Message("Plan: {works}.", works=_moved(*(_plan_text(each, currency) for each in change.plan))))
     return sentences(said) if said else None
 
 
@@ -42,8 +45,8 @@ def _moved(before: Any, now: Any) -> str:
     return Message("still {now}", now=now) if before == now else Message("{before} → {now}", before=before, now=now)
 
 
-def _plan_text(plan: Mapping[str, Any], currency: str) -> str:
-    if not plan["works"]:
+def _plan_text(plan: PlanState, currency: str) -> str:
+    if not plan.works:
         return Message("nothing")
-    values = {"count": plan["works"], "year": plan["first_year"], "cost": money_text(plan["cost"], currency)}
+    values = {"count": plan.works, "year": plan.first_year, "cost": money_text(plan.cost, currency)}
     return Message("{count} works from {year}, for {cost}", **values)

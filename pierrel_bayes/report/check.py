@@ -5,12 +5,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pierrel_bayes.assessment.component import components_of
 from pierrel_bayes.assessment.inputs import Inputs, read_inputs
 from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.cases import load_cases
 from pierrel_bayes.berth.form import with_cells
-from pierrel_bayes.components.piles.places import misplaced_piles
-from pierrel_bayes.components.piles.plausibility import thin_wall_warnings, unchecked_earthquake, unit_warnings
 from pierrel_bayes.records.folder import list_berths
 from pierrel_bayes.records.reading import marked_files
 from pierrel_bayes.report.marked_sheets import write_marked_sheets
@@ -46,16 +45,13 @@ def check(path: str | PathLike[str], *, out: str | PathLike[str] | None = None, 
                 raise berth
             pages = {} if out is None else {"sheets": str(_show_sheets(berth, user_path(out), lang))}
             inputs = read_inputs(berth)
-            if berth.distributions:
-                from pierrel_bayes.components.piles.evidence import check_distributions
-
-                check_distributions(berth)
+            account = _account(file, berth, inputs)
         except InputError as error:
             if not place.is_dir():
                 raise with_cells(error) from None
             failed.append({"file": file, "error": with_cells(error).message} | pages)
             continue
-        berths.append(_account(file, berth, inputs) | pages)
+        berths.append(account | pages)
         if out is not None:
             stem = claim_stem(out, berth.name)
             berths[-1]["drawing"] = str(_draw(berth, inputs, user_path(out) / f"{stem}-section.png", lang))
@@ -71,11 +67,11 @@ def _show_sheets(berth: Berth, out: Path, lang: str) -> Path:
 
 
 def _draw(berth: Berth, inputs: Inputs, file: Path, lang: str) -> Path:
-    from pierrel_bayes.report.charts.section import plot_understood
     from pierrel_bayes.report.style import save_figure
 
+    structure, *_ = components_of(berth)
     with one_output(file) as draft:
-        save_figure(plot_understood(berth, inputs.records.thickness, lang=lang), draft)
+        save_figure(structure.draw(berth, inputs, lang), draft)
     return file
 
 
@@ -95,11 +91,7 @@ def _account(file: str, berth: Berth, inputs: Inputs) -> dict[str, Any]:
         "files": [asdict(report) for report in records.files],
         "on_priors": [name for name, evidence in known.items() if not evidence],
         "warnings": [
-            *unit_warnings(berth),
-            *thin_wall_warnings(berth, records.thickness),
             *records.warnings,
-            *misplaced_piles(berth, records),
-            *(inputs.seismic.warnings if inputs.seismic else ()),
-            *unchecked_earthquake(berth),
+            *(warning for component in components_of(berth) for warning in component.input_warnings(berth, inputs)),
         ],
     }

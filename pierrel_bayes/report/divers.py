@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from pierrel_bayes.berth.form import layout
 from pierrel_bayes.report import pages
-from pierrel_bayes.report.reasons import berth_reason
 from pierrel_bayes.report.words import Words
 from pierrel_bayes.support.files import claim_stem, write_bytes
 from pierrel_bayes.support.messages import LANGUAGES, Message
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
 
 REASONS = {
     "graded": Message("its steel is graded a"),
+    "finding": Message("it has a finding that stands"),
     "again": Message("read before, so it shows the rate"),
     "coating": Message("its coating is suspect"),
     "unread_row": Message("its row was never read"),
@@ -33,11 +33,11 @@ def sheet_of(page: Path) -> Path:
 
 def write_order(order: "SurveyOrder", folder: Path, _: Words) -> Path:
     """Write both, and return the page. A sheet that has been filled in is never written over."""
-    from pierrel_bayes.report.charts.piles import plot_order
+    from pierrel_bayes.components.piles.chapter.plan_view import plot_order
 
     page = _free_page(folder, f"{claim_stem(folder, order.result.name)}-survey")
-    piles = [list(spots) for _key, spots in groupby(order.spots, lambda spot: (spot["row"], spot["pile"]))]
-    values = {"order": order, "piles": piles, "reason": berth_reason(order.result), "reasons": REASONS}
+    piles = [list(spots) for _key, spots in groupby(order.spots, lambda spot: (spot.row, spot.pile))]
+    values = {"order": order, "piles": piles, "reasons": REASONS}
     chart = pages.image(plot_order(order, lang=_.lang))
     article = pages.render("survey.html", _.lang, **values, chart=chart, sheet=sheet_of(page).name)
     with Outputs(folder, page.name).replacing() as draft:
@@ -69,7 +69,7 @@ def _blank_sheet(order: "SurveyOrder", lang: str) -> bytes:
         reading = book.add_format({"border": 1, "bg_color": "#FFF4CC"})
         for line, (spot, side) in enumerate(((spot, side) for spot in order.spots for side in _SIDES[lang]), 1):
             sheet.write_blank(line, 0, None, day)
-            sheet.write_string(line, 1, spot["pile"], text)
-            sheet.write_row(line, 2, [spot["row"], spot["level_m"], side], ruled)
+            sheet.write_string(line, 1, spot.pile, text)
+            sheet.write_row(line, 2, [spot.row, spot.level_m, side], ruled)
             sheet.write_blank(line, 5, None, reading)
     return data.getvalue()

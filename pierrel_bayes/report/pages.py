@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from pierrel_bayes.core.location_words import place_text
 from pierrel_bayes.report import sentences
 from pierrel_bayes.report.outline import numbered
-from pierrel_bayes.report.words import Words, beta_text
+from pierrel_bayes.report.words import Words
 from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.phrases import beta_text, chance_text
 from pierrel_bayes.version import __version__
 
 if TYPE_CHECKING:
@@ -32,11 +34,13 @@ class Cover(NamedTuple):
 
 @cache
 def _environment() -> Environment:
-    loader = FileSystemLoader(Path(__file__).with_name("templates"))
+    of_components = sorted(Path(__file__).parent.parent.glob("components/*/chapter/templates"))
+    loader = FileSystemLoader([Path(__file__).with_name("templates"), *of_components])
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.globals |= {"beta_text": beta_text, "sentences": sentences, "version": __version__}
+    environment.globals |= {"chance_text": chance_text, "place_text": place_text}
     return environment
 
 
@@ -59,7 +63,7 @@ def document(title: str, lang: str, articles: Sequence[str]) -> str:
 
 def report(title: str, lang: str, chapters: Sequence[str], cover: Cover, *, back: str | None = None) -> str:
     """A report with a cover, contents, numbered chapters and the appendix. `back` links to the port's page."""
-    from pierrel_bayes.report.conditions import default_priors
+    from pierrel_bayes.report.priors import default_priors
 
     appendix = render("appendix.html", lang, by_weakest_pile=cover.by_weakest_pile, priors=default_priors())
     articles, contents = numbered([*chapters, appendix], Words(lang))

@@ -1,8 +1,8 @@
 """The comparison of policies, as a table and in sentences. Each text is a Message."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from pierrel_bayes.portfolio.plan_lines import Policy
 from pierrel_bayes.report.work_words import money_text
 from pierrel_bayes.support.messages import Message
 
@@ -22,9 +22,9 @@ HEADERS = (
 )
 
 
-def policy_title(policy: Mapping[str, Any]) -> str:
+def policy_title(policy: Policy) -> str:
     """A policy's name for a reader. A scheme keeps the owner's."""
-    return Message("Scheme: {name}", name=policy["name"]) if policy["scheme"] else _TITLES[policy["name"]]
+    return Message("Scheme: {name}", name=policy.name) if policy.scheme else _TITLES[policy.name]
 
 
 def table_lines(plan: "Plan") -> list[list[str]]:
@@ -32,28 +32,26 @@ def table_lines(plan: "Plan") -> list[list[str]]:
     lines = []
     for policy in plan.policies:
         cost, total, peak = (
-            money_text(policy[key], plan.ranking.currency)
-            for key in ("present_cost", "total_cost", "greatest_year_cost")
+            money_text(amount, plan.ranking.currency)
+            for amount in (policy.present_cost, policy.total_cost, policy.greatest_year_cost)
         )
-        if plan.budget_given and not policy["fits_budget"]:
+        if plan.budget_given and not policy.fits_budget:
             peak = Message("{cost} (over budget)", cost=peak)
-        lines.append(
-            [policy_title(policy), cost, total, peak, str(policy["years_short"]), f"{policy['pile_years_short']:,}"]
-        )
+        lines.append([policy_title(policy), cost, total, peak, str(policy.years_short), f"{policy.pile_years_short:,}"])
     return lines
 
 
 def findings(plan: "Plan") -> list[str]:
     """What prevention and the plan save against repair, and what delay costs."""
-    by_name = {policy["name"]: policy for policy in plan.policies}
+    by_name = {policy.name: policy for policy in plan.policies}
 
     def against(first: str, second: str) -> str:
         own, other = by_name[first], by_name[second]
-        more, years = own["present_cost"] - other["present_cost"], own["years_short"] - other["years_short"]
+        more, years = own.present_cost - other.present_cost, own.years_short - other.years_short
         amount = money_text(abs(more), plan.ranking.currency)
         cost = Message("costs {amount} more", amount=amount) if more > 0 else Message("saves {amount}", amount=amount)
         cost = cost if more else Message("costs the same")
-        piles = own["pile_years_short"] - other["pile_years_short"]
+        piles = own.pile_years_short - other.pile_years_short
         if not years and piles:
             more_piles = Message("{cost}, and is short for {count:,} more pile-years", cost=cost, count=piles)
             fewer = Message("{cost}, and is short for {count:,} fewer pile-years", cost=cost, count=-piles)
@@ -64,11 +62,11 @@ def findings(plan: "Plan") -> list[str]:
             return Message("{cost}, and is short for {count} more berth-years", cost=cost, count=years)
         return Message("{cost}, and is short for {count} fewer berth-years", cost=cost, count=-years)
 
-    peak = money_text(by_name["corrective"]["greatest_year_cost"], plan.ranking.currency)
+    peak = money_text(by_name["corrective"].greatest_year_cost, plan.ranking.currency)
     too_dear = Message("Repair at the limit cannot be done on this budget: it needs {cost} in one year.", cost=peak)
     return [
         Message("Against repair at the limit, prevention {result}.", result=against("preventive", "corrective")),
         Message("Against repair at the limit, this plan {result}.", result=against("planned", "corrective")),
-        *[too_dear] * (plan.budget_given and not by_name["corrective"]["fits_budget"]),
+        *[too_dear] * (plan.budget_given and not by_name["corrective"].fits_budget),
         Message("Putting the plan off for five years {result}.", result=against("deferred", "planned")),
     ]

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from pierrel_bayes.portfolio.ranking import margin_curve
-from pierrel_bayes.report import pages, policy_words, port_sentences, reasons, sheets, work_words
+from pierrel_bayes.portfolio.ranked_berth import RankedBerth
+from pierrel_bayes.report import class_words, pages, policy_words, port_sentences, sheets, work_words
 from pierrel_bayes.report.change_words import change_text
 from pierrel_bayes.report.words import Words
 from pierrel_bayes.report.work_sheets import write_work_sheets
@@ -21,6 +21,15 @@ if TYPE_CHECKING:
 _CHAPTERS = "port_summary.html", "port_ranking.html", "port_plan.html"
 _SPARK_WIDTH, _SPARK_HEIGHT, _SPARK_SPAN = 100, 28, 2.0
 _RATIO_SPAN = 0.4  # the same span, for a stress ratio
+
+
+class Spark(NamedTuple):
+    """A small curve in a table: its SVG points, and where along it the year judged lies."""
+
+    points: str
+    now: float
+    width: int = _SPARK_WIDTH
+    height: int = _SPARK_HEIGHT
 
 
 def port_chapter_count(plan: "Plan | None") -> int:
@@ -60,29 +69,24 @@ def write_port_part(
         lang=lang,
         ranking=ranking,
         plan=plan,
-        by_file={berth["file"]: berth | {"link": link} for berth, link in zip(ranking.berths, links, strict=True)},
+        links={berth.file: link for berth, link in zip(ranking.berths, links, strict=True)},
         charts={name: pages.image(figure) for name, figure in figures.items()},
-        changes=[(x["name"], text) for x in ranking.changes if (text := change_text(x, ranking.currency))],
+        changes=[(x.name, text) for x in ranking.changes if (text := change_text(x, ranking.currency))],
         spark=partial(_spark, ranking),
         money=lambda amount: _.message(work_words.money_text(amount, ranking.currency)),
         say=_.message,
         port_sentences=port_sentences,
         policy_words=policy_words,
-        reasons=reasons,
+        class_words=class_words,
         work_words=work_words,
     )
     return [render(name) for name in _CHAPTERS[: port_chapter_count(plan)]]
 
 
-def _spark(ranking: "Ranking", berth: dict[str, Any]) -> dict[str, Any]:
+def _spark(ranking: "Ranking", berth: RankedBerth) -> Spark:
     """A small curve by age of the least margin over the limits, or over the threshold."""
-    margin = margin_curve(berth, ranking.rule) * (_SPARK_SPAN / _RATIO_SPAN if ranking.rule == "code_check" else 1)
+    margin = np.array(berth.margin_curve) * (_SPARK_SPAN / _RATIO_SPAN if ranking.rule == "code_check" else 1)
     height = _SPARK_HEIGHT / 2 * (1 - np.clip(margin / _SPARK_SPAN, -0.95, 0.95))
     per_year = _SPARK_WIDTH / (len(height) - 1)
     points = " ".join(f"{age * per_year:.4g},{height[age]:.1f}" for age in range(0, len(height), 2))
-    return {
-        "points": points,
-        "now": (ranking.year - berth["built"]) * per_year,
-        "width": _SPARK_WIDTH,
-        "height": _SPARK_HEIGHT,
-    }
+    return Spark(points, now=(ranking.year - berth.built) * per_year)

@@ -1,12 +1,13 @@
 """What a port's ranking and plan come to, for the top of the page and for the terminal. Each text is a Message."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from pierrel_bayes.portfolio.ranked_berth import RankedBerth
 from pierrel_bayes.portfolio.ranking import urgency
 from pierrel_bayes.report.sentences import EARLIER_MEASURE
-from pierrel_bayes.report.work_words import campaigns, money_text, some_names
-from pierrel_bayes.support.messages import Message
+from pierrel_bayes.report.work_words import campaigns, money_text
+from pierrel_bayes.support.messages import Message, labelled
+from pierrel_bayes.support.phrases import some_names
 
 if TYPE_CHECKING:
     from pierrel_bayes.portfolio.plan_result import Plan
@@ -15,30 +16,45 @@ if TYPE_CHECKING:
 NEAR_YEARS = 5  # the span of the manager's table of works
 SUMMARY_LINES = 16  # in the two tables of the manager's page; the berths take half at most
 _MOST_CLOSURES = 3
-_CAUSES = "fender", "guess", ""
 
 
-def by_urgency(ranking: "Ranking") -> list[dict[str, Any]]:
+def by_urgency(ranking: "Ranking") -> list[RankedBerth]:
     """The berths by years left, then measured before assumed, and then by margin."""
     return sorted(ranking.berths, key=urgency)
 
 
-def mended(berth: Mapping[str, Any], year: int) -> bool:
+def mended(berth: RankedBerth, year: int) -> bool:
     """Whether a berth was once under its threshold, and is over it again in `year`."""
-    return berth["threshold_year"] is not None and berth["due_year"] != max(berth["threshold_year"], year)
+    return berth.threshold_year is not None and berth.due_year != max(berth.threshold_year, year)
 
 
 def port_answer(ranking: "Ranking") -> list[str]:
     """Which berths are due, and which is next."""
-    berths, by_limit = by_urgency(ranking), ranking.rule != "design_life"
+    berths = by_urgency(ranking)
+    lines = _due_now(ranking, [berth for berth in berths if berth.years_left == 0]) if berths else []
+    if years_left := next((berth.years_left for berth in berths if berth.years_left), None):
+        first = [berth for berth in berths if berth.years_left == years_left]
+        names = [Message("{name} (assumed)", name=berth.name) if berth.is_guessed else berth.name for berth in first]
+        lines.append(
+            Message("Next to come due, in {year}: {names}.", names=some_names(names), year=ranking.year + years_left)
+        )
+    if unbuilt := [berth.name for berth in ranking.not_yet_built]:
+        lines.append(Message("Not yet built, and so not ranked: {names}.", names=some_names(unbuilt)))
+    return lines
+
+
+def _due_now(ranking: "Ranking", due: list[RankedBerth]) -> list[str]:
+    if not due:
+        none_by_rule = {
+            "limit": Message("No berth is under the reliability limit in {year}.", year=ranking.year),
+            "code_check": Message("No berth fails the code check in {year}.", year=ranking.year),
+            "design_life": Message("No berth has used up its design allowance in {year}.", year=ranking.year),
+        }
+        return [none_by_rule[ranking.rule]]
     lines: list[str] = []
-    due = [berth for berth in berths if berth["years_left"] == 0]
-    causes = [_cause(berth) if by_limit else "" for berth in due]
-    fenders, guessed, under = (
-        [b["name"] for b, own in zip(due, causes, strict=True) if own == each] for each in _CAUSES
-    )
-    if under:
-        values = {"year": ranking.year, "count": len(under), "total": len(berths), "names": some_names(under)}
+    known = [berth for berth in due if not berth.is_guessed]
+    if under := [berth.name for berth in known if berth.standing.sets_margin]:
+        values = {"year": ranking.year, "count": len(under), "total": len(ranking.berths), "names": some_names(under)}
         by_rule = {
             "limit": Message("Under the reliability limit in {year}: {names} ({count} of {total}).", **values),
             "code_check": Message("Failing the code check in {year}: {names} ({count} of {total}).", **values),
@@ -47,60 +63,34 @@ def port_answer(ranking: "Ranking") -> list[str]:
             ),
         }
         lines.append(by_rule[ranking.rule])
-    elif berths and not due:
-        by_rule = {
-            "limit": Message("No berth is under the reliability limit in {year}.", year=ranking.year),
-            "code_check": Message("No berth fails the code check in {year}.", year=ranking.year),
-            "design_life": Message("No berth has used up its design allowance in {year}.", year=ranking.year),
-        }
-        lines.append(by_rule[ranking.rule])
-    if fenders:
+    others = [berth for berth in known if not berth.standing.sets_margin]
+    for title in dict.fromkeys(berth.standing.title for berth in others):
+        names = some_names([berth.name for berth in others if berth.standing.title == title])
+        lines.append(Message("Due now, for {check}: {names}.", check=title, names=names))
+    if guessed := [berth.name for berth in due if berth.is_guessed]:
         lines.append(
-            Message("Due now, as the fenders are too small for the ships: {names}.", names=some_names(fenders))
+            Message("To be surveyed now, being under a limit on assumed corrosion: {names}.", names=some_names(guessed))
         )
-    if guessed:
-        lines.append(
-            Message(
-                "To be surveyed now, being under a limit on assumed corrosion: {names}.",
-                names=some_names(guessed),
-            )
-        )
-    if coming := [berth for berth in berths if berth["years_left"]]:
-        first = [berth for berth in coming if berth["years_left"] == coming[0]["years_left"]]
-        names = [Message("{name} (assumed)", name=b["name"]) if _cause(b) == "guess" else b["name"] for b in first]
-        year = ranking.year + first[0]["years_left"]
-        lines.append(Message("Next to come due, in {year}: {names}.", names=some_names(names), year=year))
-    if unbuilt := [berth["name"] for berth in ranking.not_yet_built]:
-        lines.append(Message("Not yet built, and so not ranked: {names}.", names=some_names(unbuilt)))
     return lines
 
 
-def _cause(berth: Mapping[str, Any]) -> str:
-    """One of _CAUSES."""
-    cause = berth["standing"]["cause"] if berth.get("by_weakest_pile") else ""
-    return {"fender": "fender", "unsurveyed": "guess", "unread_zone": "guess"}.get(cause, "")
+def standing_findings(ranking: "Ranking") -> list[str]:
+    """A line for each finding that stands, with its berth's name."""
+    return [
+        labelled(berth.name, finding.text) for berth in ranking.berths for finding in berth.findings if finding.standing
+    ]
 
 
 def port_cautions(ranking: "Ranking") -> list[str]:
     """What weakens the ranking."""
     berths = by_urgency(ranking)
     lines: list[str] = [EARLIER_MEASURE] * (not ranking.by_weakest_pile)
-    if calm := [berth["name"] for berth in berths if "earthquake" not in berth.get("cases", ["earthquake"])]:
+    if calm := [berth.name for berth in berths if berth.cases and "earthquake" not in berth.cases]:
         lines.append(Message("The design earthquake is not among the load cases at {names}.", names=some_names(calm)))
-    for berth in berths if ranking.rule == "limit" else ():
-        if (year := (berth["seismic"] or {}).get("due_year")) and year < (berth["limit_year"] or year + 1):
-            lines.append(
-                Message(
-                    "By the recorded motions, {name} is under its own seismic threshold from {year}, "
-                    "which sets its priority, but which the plan leaves out.",
-                    name=berth["name"],
-                    year=year,
-                )
-            )
-    if poor := [berth["name"] for berth in berths if berth["flagged"]]:
+    if poor := [berth.name for berth in berths if berth.flagged]:
         lines.append(Message("The fit is poor at {names}: do not rely on those figures.", names=some_names(poor)))
     if ranking.failed:
-        names = some_names([failure["file"] for failure in ranking.failed])
+        names = some_names([failure.file for failure in ranking.failed])
         lines.append(Message("Left out, because of errors: {names}.", names=names))
     return lines
 
@@ -135,29 +125,37 @@ def plan_answer(plan: "Plan") -> list[str]:
                 years=years,
             )
         ]
-    if provisional := sum(work["cost"] for work in plan.works if work.get("provisional")):
+    if provisional := sum(work.cost for work in plan.works if work.provisional):
         lines.append(
             Message("Of that, {cost} is provisional, until surveys confirm it.", cost=money_text(provisional, currency))
         )
     if not plan.short:
         return [*lines, Message("Every berth stays over its limits.")]
-    if restricted := list(dict.fromkeys(line["name"] for line in plan.restrictions)):
+    if restricted := list(dict.fromkeys(line.name for line in plan.restrictions)):
         lines.append(Message("Use must be restricted at {names}.", names=some_names(restricted)))
-    closing = {line["name"]: line["from_year"] for line in reversed(plan.restrictions) if line.get("unmet_cases")}
+    closing = {line.name: line.from_year for line in reversed(plan.restrictions) if line.unmet_cases}
     lines += [
         Message("From {year}, no lower load is enough at {name}: it must close to some uses.", year=year, name=name)
         for name, year in list(closing.items())[::-1][:_MOST_CLOSURES]
     ]
-    unmended = [each["name"] for each in plan.outcomes if each.get("years_unmended")]
+    unmended = [each.name for each in plan.outcomes if each.years_unmended]
     # The port's own answer has already sent these to be surveyed.
-    told = [x["name"] for x in plan.ranking.berths if x["years_left"] == 0 and _cause(x) == "guess"]
-    if waiting := [name for name in plan.short if name not in (*restricted, *unmended, *told)]:
+    told = [x.name for x in plan.ranking.berths if x.years_left == 0 and x.is_guessed]
+    # No lower load helps a ring that is holed, or a pile that recorded motions would break.
+    beyond_loads = [x.name for x in plan.ranking.berths if not x.standing.sets_margin and not x.is_guessed]
+    if names_left := [name for name in plan.short if name in beyond_loads and name not in (*restricted, *unmended)]:
+        lines.append(
+            Message(
+                "{names}: a check fails in some years, and no limit on loads is given.", names=some_names(names_left)
+            )
+        )
+    if waiting := [name for name in plan.short if name not in (*restricted, *unmended, *told, *beyond_loads)]:
         names = some_names(waiting)
         lines.append(
             Message("At {names} only assumed corrosion is under a limit: survey before restricting.", names=names)
         )
-    refitted = {work["file"] for work in plan.works if work["work"] == "fenders"}
-    if any(line.get("for_fender") and line["file"] not in refitted for line in plan.restrictions):
+    refitted = {work.file for work in plan.works if work.work == "fenders"}
+    if any(line.for_fender and line.file not in refitted for line in plan.restrictions):
         lines.append(Message("New fenders would lift a restriction that is made for them, and are not in the plan."))
     if plan.least_budget > plan.budget:
         enough = money_text(plan.least_budget, currency, at_least=True)
@@ -171,8 +169,8 @@ def plan_answer(plan: "Plan") -> list[str]:
 def plan_cautions(plan: "Plan") -> list[str]:
     """What weakens the plan."""
     lines: list[str] = []
-    restricted = {line["name"] for line in plan.restrictions if line["from_year"] == plan.ranking.year}
-    due = [x["name"] for x in plan.ranking.berths if x["years_left"] == 0 and x.get("rests_on") == "measured"]
+    restricted = {line.name for line in plan.restrictions if line.from_year == plan.ranking.year}
+    due = [x.name for x in plan.ranking.berths if x.years_left == 0 and x.rests_on == "measured"]
     if names := [name for name in due if name not in restricted]:
         lines.append(
             Message(
@@ -181,10 +179,10 @@ def plan_cautions(plan: "Plan") -> list[str]:
                 names=some_names(names),
             )
         )
-    if names := [each["name"] for each in plan.outcomes if each.get("survey_put_off")]:
+    if names := [each.name for each in plan.outcomes if each.survey_put_off]:
         lines.append(Message("For want of money, the survey at {names} is late or left out.", names=some_names(names)))
-    unmeasured = {each["file"] for each in plan.outcomes if each.get("piles_to_measure")}
-    if names := list(dict.fromkeys(work["name"] for work in plan.works if work["file"] in unmeasured)):
+    unmeasured = {each.file for each in plan.outcomes if each.piles_to_measure}
+    if names := list(dict.fromkeys(work.name for work in plan.works if work.file in unmeasured)):
         lines.append(
             Message(
                 "Before tendering at {names}, measure every pile and plan again: works on a whole row are sized for "
@@ -192,14 +190,14 @@ def plan_cautions(plan: "Plan") -> list[str]:
                 names=some_names(names),
             )
         )
-    if names := [each["name"] for each in plan.outcomes if each.get("years_unmended")]:
+    if names := [each.name for each in plan.outcomes if each.years_unmended]:
         lines.append(
             Message(
                 "For want of money, holed piles or piles graded a at {names} are mended late or not at all.",
                 names=some_names(names),
             )
         )
-    if names := list(dict.fromkeys(work["name"] for work in plan.works if work.get("assumed_date"))):
+    if names := list(dict.fromkeys(work.name for work in plan.works if work.assumed_date)):
         lines.append(
             Message(
                 "{names}: the verdict holds only if the protection is renewed in time. Its age is not given, so those "
@@ -207,7 +205,7 @@ def plan_cautions(plan: "Plan") -> list[str]:
                 names=some_names(names),
             )
         )
-    idle = {work["name"] for work in plan.works if not work["year"]} & {*plan.short} - {*plan.beyond_repair}
+    idle = {work.name for work in plan.works if not work.year} & {*plan.short} - {*plan.beyond_repair}
     if idle and not plan.carry_over:
         lines.append(
             Message(
@@ -215,7 +213,7 @@ def plan_cautions(plan: "Plan") -> list[str]:
                 names=some_names(sorted(idle)),
             )
         )
-    if names := [x["name"] for x in plan.outcomes if x.get("leaves_protection_spent") and x["name"] not in idle]:
+    if names := [x.name for x in plan.outcomes if x.leaves_protection_spent and x.name not in idle]:
         lines.append(
             Message(
                 "At {names} the plan does not renew all the protection that is there, so that steel will rust.",
@@ -223,15 +221,17 @@ def plan_cautions(plan: "Plan") -> list[str]:
             )
         )
     if plan.other_works:
-        cost = money_text(sum(work["cost"] for work in plan.other_works), plan.ranking.currency)
-        names = [work["name"] for work in plan.other_works]
+        cost = money_text(sum(work.cost for work in plan.other_works), plan.ranking.currency)
+        names = [work.name for work in plan.other_works]
         lines.append(
             Message("Other works take {cost} of the budget first: {names}.", cost=cost, names=some_names(names))
         )
     if bills_example_prices(plan):
         lines.append(Message("Some prices are examples, not this port's: replace them before budgeting."))
     if "frames" in plan.example_costs:
-        lines.append(Message("Where a berth's number of piles was not given, an example stands in for it."))
+        lines.append(
+            Message("Where a berth's number of piles was not given, its β and its works are those of one block.")
+        )
     if not plan.proven_best:
         lines.append(Message("The plan is the best found, but is not proven to be the best."))
     return lines
@@ -242,32 +242,9 @@ def bills_example_prices(plan: "Plan") -> bool:
     return bool(set(plan.example_costs) - {"frames", "consequence", "tracing_cost", "load_test_cost"})
 
 
-def comparison(plan: "Plan") -> str:
-    """A plan of format 2, which has no policies, beside the usual rule."""
-    currency = plan.ranking.currency
-    if plan.worst_first["years_short"] and not plan.worst_first["present_cost"]:
-        return Message(
-            "Discounted at {rate:.1%} a year, the works cost {cost}, and leave {short} berth-years under a limit. "
-            "This budget could not pay for jacketing any whole berth; doing nothing leaves {usual_short}.",
-            rate=plan.discount_rate,
-            cost=money_text(plan.totals["present_cost"], currency),
-            short=plan.totals["years_short"],
-            usual_short=plan.worst_first["years_short"],
-        )
-    return Message(
-        "Discounted at {rate:.1%} a year, the works cost {cost}, and leave {short} berth-years under a limit. "
-        "Jacketing whole berths, the worst first, on the same budget costs {usual_cost} and leaves {usual_short}.",
-        rate=plan.discount_rate,
-        cost=money_text(plan.totals["present_cost"], currency),
-        short=plan.totals["years_short"],
-        usual_cost=money_text(plan.worst_first["present_cost"], currency),
-        usual_short=plan.worst_first["years_short"],
-    )
-
-
 def outside_band(ranking: "Ranking") -> list[str]:
     """A line for the berths whose β lies outside its own band, if there are any."""
-    low = [berth["name"] for berth in ranking.berths if round(berth["beta"], 2) < round(berth["beta_low"], 2)]
+    low = [berth.name for berth in ranking.berths if round(berth.beta, 2) < round(berth.beta_low, 2)]
     line = Message(
         "At {names}, β lies under its own 5–95 % range: the range leaves out the worst 5 % of what may be there, "
         "and those rare cases make up most of the chance of failure.",

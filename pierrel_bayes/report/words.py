@@ -8,7 +8,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pierrel_bayes.support.defaults import BETA_LIMIT
 from pierrel_bayes.support.errors import check_language
 from pierrel_bayes.support.messages import Message, fill, show, term
 
@@ -65,12 +64,6 @@ class Words:
     def year(self, year: int | None, last_year: int) -> str:
         """A year that may not come by the last one that was computed."""
         return self("not by {year}", year=last_year) if year is None else self("{year}", year=year)
-
-
-def beta_text(beta: float, bound: int = 0) -> str:
-    """β to two places, with the sign of a bound. The ends of the scale are always bounds."""
-    bound = bound or int(beta >= BETA_LIMIT) - int(beta <= -BETA_LIMIT)
-    return {1: "≥ ", 0: "", -1: "≤ "}[int(bound)] + f"{float(beta):.2f}".replace("-", "−")
 
 
 def amount_text(amount: float, *, at_least: bool = False) -> str:

@@ -1,16 +1,19 @@
 """Money, works and restrictions as a manager reads them. Each text is a Message."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pierrel_bayes.berth.blocks import block_of
 from pierrel_bayes.berth.structure import ZONE_TITLES, ZONES
+from pierrel_bayes.portfolio.plan_lines import BerthRestriction, PolicyWork
 from pierrel_bayes.report.words import amount_text
 from pierrel_bayes.support.messages import Message, clauses, sentences
 
-Line = Mapping[str, Any]
+if TYPE_CHECKING:
+    from pierrel_bayes.planning.allowable import AllowedLoads
+
 WORK_TITLES = {
     "nothing": Message("nothing"),
     "survey": Message("thickness survey"),
@@ -30,14 +33,6 @@ _UNMET = {
     "mooring": Message("No ship may moor."),
     "crane": Message("The crane may not work."),
 }
-# Format 2 gave no figure where neither the surcharge nor the berthing ship is to blame.
-_LAST_RESORTS = {
-    "earthquake": Message("A clear deck is not enough: do not count on it in the design earthquake."),
-    "mooring": Message(
-        "A clear deck is not enough: lower the pull on the bollards, and clear the berth in strong wind."
-    ),
-    "crane": Message("A clear deck is not enough: lighten the crane's loads, or stop it."),
-}
 METHOD_TITLES = {
     "petrolatum": Message("petrolatum"),
     "mortar": Message("mortar"),
@@ -54,27 +49,20 @@ def money_text(amount: float, currency: str, *, at_least: bool = False) -> str:
     return Message("{yen}", yen=math.ceil(amount / 1e5) * 1e5 if at_least else amount)
 
 
-def some_names(names: Sequence[str]) -> str:
-    """The first few names, and how many more there are."""
-    if len(names) <= _MOST_NAMED:
-        return Message("{names}", names=list(names))
-    return Message("{names} and {count} more", names=list(names[: _MOST_NAMED - 1]), count=len(names) - _MOST_NAMED + 1)
-
-
-def work_title(work: Line) -> str:
+def work_title(work: PolicyWork) -> str:
     """The kind of work, with its plate or as a renewal."""
-    title = WORK_TITLES[work["work"]]
-    if method := work.get("method"):
+    title = WORK_TITLES[work.work]
+    if method := work.method:
         title = Message("{work} ({method})", work=title, method=METHOD_TITLES.get(method, method))
-    if work.get("plate_mm") and method:
-        return Message("{work}, equal to {mm:g} mm of steel", work=title, mm=work["plate_mm"])
-    if work.get("thicker"):
-        return Message("a further plate of {mm:g} mm", mm=work["plate_mm"])
-    if work.get("renewal"):
+    if work.plate_mm and method:
+        return Message("{work}, equal to {mm:g} mm of steel", work=title, mm=work.plate_mm)
+    if work.thicker:
+        return Message("a further plate of {mm:g} mm", mm=work.plate_mm)
+    if work.renewal:
         return Message("{work}, renewed", work=title)
     # The plate for a pile that has yet to be found is a guess.
-    sized = work.get("plate_mm") and work["berth_file_lines"]
-    return Message("{work} with {mm:g} mm plate", work=title, mm=work["plate_mm"]) if sized else title
+    sized = work.plate_mm and work.berth_file_lines
+    return Message("{work} with {mm:g} mm plate", work=title, mm=work.plate_mm) if sized else title
 
 
 def zones_text(zones: Sequence[str]) -> str:
@@ -91,26 +79,26 @@ def levels_text(top_m: float, bottom_m: float) -> str:
     return Message("{low} to {high}", low=top, high=bottom)
 
 
-def piles_text(works: Sequence[Line], *, every_name: bool = False) -> str:
+def piles_text(works: Sequence[PolicyWork], *, every_name: bool = False) -> str:
     """The piles of some works of one kind."""
-    first, count = works[0], sum(work["pile_count"] for work in works)
-    if first["work"] == "fenders":
-        values = {"count": first["fender_count"], "energy": first["energy_knm"], "reaction": first["reaction_kn"]}
+    first, count = works[0], sum(work.pile_count for work in works)
+    if first.work == "fenders":
+        values = {"count": first.fender_count, "energy": first.energy_knm, "reaction": first.reaction_kn}
         return Message("{count}, each to absorb {energy:,.0f} kN·m at no more than {reaction:,.0f} kN", **values)
-    rows = sorted({row for work in works for row in work["rows"]})
+    rows = sorted({row for work in works for row in work.rows})
     where = Message("row {row}", row=rows[0]) if len(rows) == 1 else Message("rows {rows}", rows=rows)
-    if blocks := first.get("blocks"):
+    if blocks := first.blocks:
         where = Message("{rows} in {blocks}", rows=where, blocks=list(blocks))
-    if first["piles"]:
-        names = [name for work in works for name in work["piles"]]
+    if first.piles:
+        names = [name for work in works for name in work.piles or ()]
         if len(names) > _MOST_NAMED and not every_name:
             return Message("{count} named piles", count=len(names))
         return Message("pile {name}", name=names[0]) if len(names) == 1 else Message("piles {names}", names=names)
-    if first["work"] == "survey":  # only a plan of an earlier version names none
+    if first.work == "survey":  # only a plan of an earlier version names none
         return Message("about {count} piles", count=round(count))
-    if first["work"] == "survey_every_pile":
+    if first.work == "survey_every_pile":
         return Message("{count} piles in {rows}", count=round(count), rows=where)
-    if first["work"] == "jacketing" and not first["berth_file_lines"]:
+    if first.work == "jacketing" and not first.berth_file_lines:
         return Message("the bad piles that it finds ({count} expected)", count=f"{round(count, 2):g}")
     return Message("all {count} piles of {rows}", count=round(count), rows=where)
 
@@ -122,56 +110,56 @@ class Campaign:
     name: str
     file: str
     year: int
-    works: list[Line]
+    works: list[PolicyWork]
 
     @property
     def cost(self) -> float:
         """What they all cost."""
-        return float(sum(work["cost"] for work in self.works))
+        return float(sum(work.cost for work in self.works))
 
     @property
     def summary(self) -> str:
         """Each kind of work with its number of piles, in one phrase."""
-        by_title: dict[str, list[Line]] = {}
+        by_title: dict[str, list[PolicyWork]] = {}
         for work in self.works:
-            title = WORK_TITLES[work["work"]]
-            title = Message("{work}, renewed", work=title) if work.get("renewal") else title
+            title = WORK_TITLES[work.work]
+            title = Message("{work}, renewed", work=title) if work.renewal else title
             by_title.setdefault(title, []).append(work)
         return clauses(_counted(title, _distinct_piles(works)) for title, works in by_title.items())
 
     @property
     def texts(self) -> list[str]:
         """A phrase for each kind of work, in which rows that get the same are put together."""
-        if "rows" not in self.works[0]:  # a plan of format 1
+        if not any(work.rows or work.fender_count for work in self.works):  # A plan of format 1 has no quantities.
             return [work_title(work) for work in self.works]
-        alike: dict[Any, list[Line]] = {}
+        alike: dict[Any, list[PolicyWork]] = {}
         for work in self.works:
             if _is_provisional_steel(work):
                 alike.setdefault(None, []).append(work)
                 continue
             kind = (
                 work_title(work),
-                tuple(work["zones"]),
-                bool(work["piles"]),
-                work["work"] == "jacketing" and not work["berth_file_lines"],
+                tuple(work.zones),
+                bool(work.piles),
+                work.work == "jacketing" and not work.berth_file_lines,
             )
-            alike.setdefault((*kind, *work.get("blocks", ())), []).append(work)
+            alike.setdefault((*kind, *work.blocks), []).append(work)
         return [_phrase(works) for works in alike.values()]
 
 
-def _distinct_piles(works: Sequence[Line]) -> int:
+def _distinct_piles(works: Sequence[PolicyWork]) -> int:
     """How many piles some works treat. Several lines may treat one pile, in other zones or both by name and by row."""
     whole = {
-        (tuple(work["rows"]), block): work["pile_count"] / len(work.get("blocks") or [""])
+        (tuple(work.rows), block): work.pile_count / len(work.blocks or [""])
         for work in works
-        if not work["piles"]
-        for block in work.get("blocks") or [""]
+        if not work.piles
+        for block in work.blocks or [""]
     }
     named = {
-        (tuple(work["rows"]), pile)
+        (tuple(work.rows), pile)
         for work in works
-        for pile in work["piles"] or ()
-        if not {(tuple(work["rows"]), block) for block in ("", block_of(pile))} & set(whole)
+        for pile in work.piles or ()
+        if not {(tuple(work.rows), block) for block in ("", block_of(pile))} & set(whole)
     }
     return round(sum(whole.values())) + len(named)
 
@@ -182,45 +170,43 @@ def _counted(title: str, piles: int) -> str:
     return Message("{work} ({count} piles)", work=title, count=piles) if piles else title
 
 
-def _is_provisional_steel(work: Line) -> bool:
-    return bool(work["work"] == "jacketing" and work.get("assumed"))
+def _is_provisional_steel(work: PolicyWork) -> bool:
+    return bool(work.work == "jacketing" and work.assumed)
 
 
-def _phrase(works: Sequence[Line]) -> str:
+def _phrase(works: Sequence[PolicyWork]) -> str:
     first = works[0]
     if _is_provisional_steel(first):
-        zones = [zone for zone in ZONES if any(zone in work["zones"] for work in works)]
+        zones = [zone for zone in ZONES if any(zone in work.zones for work in works)]
         return Message("provisional sum for jackets, if the survey shows the need: {zones}", zones=zones_text(zones))
-    if first["work"] == "survey" and tuple(first["zones"]) == ("buried",):
+    if first.work == "survey" and tuple(first.zones) == ("buried",):
         return Message("{work}: {piles}, dug out below the seabed", work=work_title(first), piles=piles_text(works))
-    if first["work"] in ("lining", "jacketing", "survey"):
-        values = {"work": work_title(first), "piles": piles_text(works), "zones": zones_text(first["zones"])}
+    if first.work in ("lining", "jacketing", "survey"):
+        values = {"work": work_title(first), "piles": piles_text(works), "zones": zones_text(first.zones)}
         return Message("{work}: {piles}, {zones}", **values)
     return Message("{work}: {piles}", work=work_title(first), piles=piles_text(works))
 
 
-def campaigns(works: Sequence[Line]) -> list[Campaign]:
+def campaigns(works: Sequence[PolicyWork]) -> list[Campaign]:
     """A plan's works by year and berth."""
-    found: dict[tuple[str, str, int], list[Line]] = {}
+    found: dict[tuple[str, str, int], list[PolicyWork]] = {}
     for work in works:
-        if work["year"] is not None:
-            found.setdefault((work["name"], work["file"], work["year"]), []).append(work)
+        if work.year is not None:
+            found.setdefault((work.name, work.file, work.year), []).append(work)
     return [Campaign(*key, lines) for key, lines in found.items()]
 
 
-def years_text(restriction: Line) -> str:
+def years_text(restriction: BerthRestriction) -> str:
     """The year of a restriction, or its run of years. One that outlasts the horizon has no end."""
-    first, last = restriction["from_year"], restriction["to_year"]
-    if restriction.get("open_ended"):
+    first, last = restriction.from_year, restriction.to_year
+    if restriction.open_ended:
         return Message("from {year} on", year=first)
     return Message("in {year}", year=first) if first == last else Message("{first}–{last}", first=first, last=last)
 
 
-def restriction_text(loads: Line) -> str:
+def restriction_text(loads: "BerthRestriction | AllowedLoads") -> str:
     """The notice that keeps a berth at its limits."""
-    if "notice" not in loads:
-        return _restriction_of_format_2(loads)
-    notice, figures = loads["notice"], []
+    notice, figures = loads.notice, []
     if "surcharge_kpa" in notice:
         kpa = notice["surcharge_kpa"]
         figures.append(Message("no cargo on the deck") if kpa < 1 else Message("surcharge {kpa:g} kPa", kpa=kpa))
@@ -234,24 +220,7 @@ def restriction_text(loads: Line) -> str:
             )
         )
     said = [Message("Limit: {figures}.", figures=clauses(figures))] if figures else []
-    if loads["surcharge_kpa"] is not None and "surcharge_kpa" not in notice:
-        said.append(Message("Or else keep the surcharge to {kpa:g} kPa.", kpa=loads["surcharge_kpa"]))
-    said += [Message("The fenders are too small for larger ships.")] * (loads["for_fender"] and "dwt" in notice)
-    return sentences([*said, *(_UNMET[case] for case in loads["unmet_cases"])])
-
-
-def _restriction_of_format_2(loads: Line) -> str:
-    kpa, dwt = loads["surcharge_kpa"], loads["dwt"]
-    if kpa is not None and dwt is not None:
-        return Message("Keep either the surcharge to {kpa:g} kPa, or ships to {dwt:,.0f} DWT.", kpa=kpa, dwt=dwt)
-    if kpa is not None and kpa < 1:
-        return Message("Keep the deck clear.")
-    if kpa is not None:
-        return Message("Keep the surcharge to {kpa:g} kPa.", kpa=kpa)
-    if dwt is not None:
-        return Message("Keep ships to {dwt:,.0f} DWT; a clear deck alone is not enough.", dwt=dwt)
-    if loads["dwt_without_surcharge"] is not None:
-        return Message("Keep the deck clear, and ships to {dwt:,.0f} DWT.", dwt=loads["dwt_without_surcharge"])
-    return _LAST_RESORTS.get(
-        loads["case"], Message("No lighter cargo or smaller ship is enough: decide whether it can stay in use.")
-    )
+    if loads.surcharge_kpa is not None and "surcharge_kpa" not in notice:
+        said.append(Message("Or else keep the surcharge to {kpa:g} kPa.", kpa=loads.surcharge_kpa))
+    said += [Message("The fenders are too small for larger ships.")] * (loads.for_fender and "dwt" in notice)
+    return sentences([*said, *(_UNMET[case] for case in loads.unmet_cases)])

@@ -5,24 +5,24 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from pierrel_bayes.assessment.component import Lines, Tables
 from pierrel_bayes.report.words import Words, japanese
 from pierrel_bayes.report.work_words import METHOD_TITLES, WORK_TITLES
 from pierrel_bayes.support.files import as_text, write_bytes
 from pierrel_bayes.support.messages import Message
 
-Lines = Sequence[Mapping[str, Any]]
-Tables = dict[str, Lines]
 THOUSAND_YEN = "_kyen"  # ends the key of a column in that unit
 # In the widths of a digit. A page that is wider than the last would print too small to read.
 _NARROWEST, _WIDEST, _PADDING, _PAGE_WIDTH = 8, 56, 2, 200
 _A4, _LINE_HEIGHT_PT = 9, 15
 # The columns of the widest tables that are shown and printed. The rest are folded away, under a + sign.
 _PRINTED = {
-    "ranking": r"rank|name|limit_year|years_left|governing_case|margin|rests_on|code_ratio|grades_facility|reason",
+    "ranking": r"rank|name|limit_year|years_left|governing_check|margin|rests_on|code_ratio|grades_facility|reason",
     "plan": r"name|work|year|(setup_)?cost|rows|piles|blocks|pile_count|levels_m|area_m2|plate_mm|renewal|provisional",
     "curve": r"name|age|year|beta|beta_low|beta_high|design|row_\d+|governing_\w+|chance_under|loss_\w+",
     "restrictions": r"name|from_year|to_year|open_ended|posted_\w+|note",
@@ -30,12 +30,27 @@ _PRINTED = {
 _BY_PLAN_YEAR = ("plan", "policy_costs", "policy_beta")
 
 
-class Formula(NamedTuple):
+@dataclass(frozen=True)
+class Formula:
     """A live formula, and the value that it gives. In its text, `[key]` is that column's cell on the same line, and
     `[above]` is all the cells over it."""
 
     text: str
     value: float
+
+
+def without_formulas(tables: Tables) -> Tables:
+    """The tables as plain data, in which each Formula has become its fields."""
+    return _each_cell(tables, lambda cell: vars(cell) if isinstance(cell, Formula) else cell)
+
+
+def with_formulas(tables: Tables) -> Tables:
+    """The tables that `without_formulas` was given."""
+    return _each_cell(tables, lambda cell: Formula(**cell) if isinstance(cell, dict) else cell)
+
+
+def _each_cell(tables: Tables, change: Callable[[Any], Any]) -> Tables:
+    return {name: [{key: change(line[key]) for key in line} for line in lines] for name, lines in tables.items()}
 
 
 def write_tables(tables: Tables, out: Path, stem: str, _: Words, pictures: Mapping[str, Path] | None = None) -> None:
@@ -159,7 +174,7 @@ def _in_words(column: str, value: Any, _: Words) -> Any:
         return _("yes") if value else _("no")
     if column in ("work", "inspection", "method"):
         value = (METHOD_TITLES if column == "method" else WORK_TITLES).get(value, value)
-    elif value and re.fullmatch(r"(\w+_)?(zone|case)|rests_on", column):
+    elif value and re.fullmatch(r"(\w+_)?(zone|case|check)|rests_on|calls_for", column):
         return _.term(value)
     return _.message(value) if isinstance(value, Message) else value
 

@@ -64,11 +64,9 @@ def _write_berth(result: "Assessment", folder: Path, _: Words, progress: Progres
     outputs = berth_outputs(folder, stem)
     with outputs.reserved(berth_report_names(stem), progress), outputs.replacing() as draft:
         progress(Message("Drawing the report"), 0, 1)
-        main_chart = result.plot(lang=_.lang)
         cover = pages.Cover(pages.BERTH_SUBJECT, result.year, result.berth.synthetic, result.by_weakest_pile)
-        page = pages.report(result.name, _.lang, [berth_article(result, _.lang, main_chart)], cover)
-        main_chart.set_layout_engine("none")  # the page has laid it out
-        save_figure(main_chart, draft / f"{stem}-beta.png")
+        page = pages.report(result.name, _.lang, [berth_article(result, _.lang)], cover)
+        save_figure(result.plot(lang=_.lang), draft / f"{stem}-beta.png")
         write_tables(sheets.berth_tables(result, _), draft, stem, _)
         write_bytes(draft / f"{stem}.html", page.encode())
     return folder / f"{stem}.html"
@@ -77,7 +75,7 @@ def _write_berth(result: "Assessment", folder: Path, _: Words, progress: Progres
 def stored_results(path: str | PathLike[str]) -> "Iterator[Assessment | Ranking | Plan]":
     """What is stored at a path: one result file, or an output folder's port and single berths."""
     from pierrel_bayes.assessment.result import load_result
-    from pierrel_bayes.portfolio.port import load_port_result
+    from pierrel_bayes.portfolio.port_file import load_port_result
 
     place = user_path(path)
     files = [*place.glob(PORT_RESULT), *sorted(place.glob("[!.]*.nc"))] if place.is_dir() else [place]

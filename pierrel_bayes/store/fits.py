@@ -13,8 +13,9 @@ import numpy as np
 from pierrel_bayes.inference.belief import Draws, Health, Sample
 from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
 from pierrel_bayes.inference.corrosion.update import CorrosionModel
+from pierrel_bayes.store.keys import Stage, code_key
 from pierrel_bayes.support import messages
-from pierrel_bayes.support.keys import code_key, key_of
+from pierrel_bayes.support.keys import key_of
 
 
 @dataclass
@@ -30,7 +31,7 @@ class Fits:
             return model.update(seed)
         contents = [(each.shape, hashlib.sha256(each.tobytes()).hexdigest()) for each in model.arrays.values()]
         count = model.berth.analysis.posterior_draws
-        key = key_of(contents, model.priors, model.coords, count, seed, rough, code_key())
+        key = key_of(contents, model.priors, model.coords, count, seed, rough, code_key(Stage.FIT))
         self.used[key] = self.earlier.get(key) or model.sample(seed, count, rough=rough)
         return model.fitted(self.used[key], seed)
 

@@ -10,15 +10,12 @@ from typing import Any
 import dask.config
 import xarray as xr
 
+from pierrel_bayes.store.result_formats import RESULT_FORMAT, up_to_date
 from pierrel_bayes.support import messages
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import os_reason, user_path
 from pierrel_bayes.support.messages import Message
 
-# From format 3, β is the median of the weakest pile's; before, it was that of Pf averaged over the walls. Format 2
-# brought the `losses` and ArviZ groups, and the present corrosion model. An older result opens as it is and keeps its
-# number, so that its figures are never read with their present meaning.
-RESULT_FORMAT = 3
 _TITLE = "Pierrel Bayes assessment"
 _ONE_WRITER = threading.Lock()  # Dask's settings belong to the whole process
 _COMPRESS_FROM = 5000  # values; the small arrays are quicker left plain
@@ -27,9 +24,13 @@ _COMPRESS_FROM = 5000  # values; the small arrays are quicker left plain
 def new_tree(groups: Mapping[str, xr.Dataset], facts: Mapping[str, Any], numbers: Mapping[str, float]) -> xr.DataTree:
     """A result's tree, from its groups of arrays. `numbers` become attributes as they are, and `facts` as JSON."""
     tree = xr.DataTree.from_dict(dict(groups))
-    texts = {name: json.dumps(messages.stored(fact), allow_nan=False) for name, fact in facts.items()}
-    tree.attrs = {"title": _TITLE, "format_version": RESULT_FORMAT, **numbers, **texts}
+    tree.attrs = {"title": _TITLE, "format_version": RESULT_FORMAT, **numbers, **fact_texts(facts)}
     return tree
+
+
+def fact_texts(facts: Mapping[str, Any]) -> dict[str, str]:
+    """Plain data as the attributes of a result."""
+    return {name: json.dumps(messages.stored(fact), allow_nan=False) for name, fact in facts.items()}
 
 
 def tree_bytes(tree: xr.DataTree) -> bytes:
@@ -78,4 +79,4 @@ def tree_from_bytes(stored: bytes, path: str | PathLike[str] | None = None) -> x
     for node in tree.subtree:
         for variable in node.variables.values():
             variable.encoding = {}
-    return tree
+    return up_to_date(tree)

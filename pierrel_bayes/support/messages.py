@@ -1,16 +1,15 @@
-"""Messages: a key with its values, put into a language only when it is shown.
+"""Messages: a wording with its values, put into a language only when it is shown.
 
-The key is the English wording, with a {field} for each value. The files in `locale/ja` give each key's Japanese.
+The source gives a message's English, with a {field} for each value. Its entry in the catalogue gives its code, its
+severity and its Japanese. A stored message keeps the code, so the wording is free to change.
 """
 
-import tomllib
 from collections.abc import Iterable
-from functools import cache
-from pathlib import Path
 from typing import Any, Self
 
+from pierrel_bayes.support.catalogue import Severity, by_code, by_english, first_code
+
 LANGUAGES = ("en", "ja")
-LOCALE = Path(__file__).parent.parent / "locale"
 
 
 class Message(str):
@@ -28,6 +27,18 @@ class Message(str):
         message = super().__new__(cls, fill(key, plain, "en"))
         message.key, message.values = key, plain
         return message
+
+    @property
+    def code(self) -> str | None:
+        """What stays the same when it is worded anew; None for a message that is not in the catalogue."""
+        entry = by_english().get(self.key)
+        return entry.code if entry else None
+
+    @property
+    def severity(self) -> Severity:
+        """How much it matters."""
+        entry = by_english().get(self.key)
+        return entry.severity if entry else "plain"
 
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
         return (self.key,), self.values
@@ -49,7 +60,7 @@ def fill(key: str, values: dict[str, Any], lang: str) -> str:
             return ("、" if lang == "ja" else ", ").join(str(shown(each)) for each in value)
         return show(value, lang) if isinstance(value, Message) else value
 
-    wording = key if lang == "en" else japanese().get(key, key)
+    wording = key if lang == "en" else japanese_of(key)
     return wording.format(**{name: _yen_text(x, lang) if name == "yen" else shown(x) for name, x in values.items()})
 
 
@@ -60,11 +71,10 @@ def _yen_text(yen: float, lang: str) -> str:
     return f"{yen:,.0f} yen" if yen < 1e6 else f"{yen / 1e6:,.1f}".removesuffix(".0") + " million yen"
 
 
-@cache
-def japanese() -> dict[str, str]:
-    """The Japanese of every key."""
-    tables = (tomllib.loads(file.read_text(encoding="utf-8")) for file in sorted((LOCALE / "ja").glob("*.toml")))
-    return {key: wording for table in tables for key, wording in table.items()}
+def japanese_of(english: str) -> str:
+    """The Japanese of a wording. One that is not in the catalogue stays in English."""
+    entry = by_english().get(english)
+    return entry.ja if entry else english
 
 
 def show(text: str, lang: str) -> str:
@@ -73,21 +83,36 @@ def show(text: str, lang: str) -> str:
         return str(text)
     if isinstance(text, Message):
         return fill(text.key, text.values, lang)
-    return japanese().get(text, text)
+    return japanese_of(text)
 
 
 def stored(value: Any) -> Any:
-    """Plain data in which each Message has become its key and values, ready for JSON."""
+    """Plain data in which each Message has become its code, its severity and its values, ready for JSON."""
     if isinstance(value, Message):
-        return {"message": value.key, "values": stored(value.values)}
+        if value.code is None:
+            return {"message": value.key, "values": stored(value.values)}
+        return {"code": value.code, "severity": value.severity, "values": stored(value.values), "text": str(value)}
     if isinstance(value, dict):
         return {name: stored(inner) for name, inner in value.items()}
     return [stored(inner) for inner in value] if isinstance(value, list | tuple) else value
 
 
 def restored(table: dict[str, Any]) -> Any:
-    """The `object_hook` for `json.loads` that undoes `stored`."""
-    return Message(table["message"], **table["values"]) if table.keys() == {"message", "values"} else table
+    """The `object_hook` for `json.loads` that undoes `stored`. A message comes back in today's wording."""
+    if table.keys() == {"message", "values"}:
+        as_stored = Message(table["message"], **table["values"])
+        return _reworded(first_code(table["message"]), table["values"]) or as_stored
+    if table.keys() == {"code", "severity", "values", "text"}:
+        return _reworded(table["code"], table["values"]) or table["text"]
+    return table
+
+
+def _reworded(code: str, values: dict[str, Any]) -> Message | None:
+    """None if the code is gone, or if today's wording needs a value that was not stored."""
+    try:
+        return Message(by_code()[code].en, **values)
+    except KeyError:
+        return None
 
 
 def sentences(parts: Iterable[str]) -> str:

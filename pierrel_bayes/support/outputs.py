@@ -164,7 +164,7 @@ def port_outputs(folder: Path) -> Outputs:
 
 def berth_report_names(stem: str, *, has_blocks: bool = False, is_measured: bool = False) -> list[str]:
     """The files of a berth's report that can be foreseen. Any other is checked when it is written."""
-    tables = ["curve", "stress_check", "notes"]
+    tables = ["curve", "checks", "required_walls", "stress_check", "notes"]
     if has_blocks:
         tables.append("blocks")
     if is_measured:
@@ -175,7 +175,7 @@ def berth_report_names(stem: str, *, has_blocks: bool = False, is_measured: bool
 def port_report_names(*, is_planned: bool) -> list[str]:
     """The files of a port's report that can be foreseen. Any other is checked when it is written."""
     names = ["report.html", "port.xlsx", "port-threshold-years.png"]
-    tables = ["ranking", "stress_check", "notes"]
+    tables = ["ranking", "checks", "required_walls", "stress_check", "notes"]
     if is_planned:
         names.append("port-policies.png")
         tables.extend(("plan", "costs", "policies", "policy_costs"))

@@ -11,9 +11,7 @@ import pytest
 import xarray as xr
 
 import pierrel_bayes as pb
-from pierrel_bayes.components.piles.standing import standing
 from pierrel_bayes.inference.corrosion.update import CorrosionModel
-from pierrel_bayes.report.reasons import berth_reason
 from tests.builders import rusting, write_berth
 
 WHARVES = Path(__file__).with_name("wharves")
@@ -61,8 +59,8 @@ def test_a_stout_wharf_is_not_condemned_for_a_bad_pile_that_no_one_has_found():
 
 def test_a_fender_that_is_too_small_makes_a_berth_due_and_limits_its_ships():
     result = assessed("small-fender")
-    assert (result.limit_year, standing(result)["cause"]) == (2026, "fender")
-    assert "18% of berthings" in berth_reason(result)
+    assert (result.limit_year, result.verdict.governing.cause) == (2026, "fender")
+    assert "18% of berthings" in result.verdict.reason
     allowed = pb.allowable(result.berth, year=2026).years[0]
     assert allowed.for_fender
     limited = pb.assess(result.berth.replace(limits=[{"year": 2026, "dwt": allowed.dwt}]), year=2026)
@@ -78,7 +76,7 @@ def test_a_berth_comes_due_after_its_hundredth_year():
 def test_even_corrosion_is_the_trouble_of_the_whole_berth_even_before_it_is_due():
     evenly = pb.assess(rusting("Even", 0.05, economics={"frames": 10}, threshold={"beta": 1.5}), year=2010)
     assert evenly.limit_year > 2010
-    assert "The trouble is the whole berth" in berth_reason(evenly)
+    assert "The trouble is the whole berth" in evenly.verdict.reason
 
 
 def test_a_hole_and_an_old_survey_are_told_beside_the_verdict():
@@ -87,9 +85,9 @@ def test_a_hole_and_an_old_survey_are_told_beside_the_verdict():
     readings.loc[readings.index[-1], ["thickness_mm", "hole"]] = 0.0, True
     last, pile = readings["date"].max().year, readings["pile"].iloc[-1]
     result = pb.assess(berth, year=last + 11, thickness=readings, timeline=False)
-    assert f"whatever β says: {pile}." in berth_reason(result)
-    assert f"The last survey was in {last}" in berth_reason(result)
-    assert "last survey" not in berth_reason(result.in_year(last + 10))
+    assert f"Pile {pile} was found holed" in result.verdict.reason
+    assert f"The last survey was in {last}" in result.verdict.reason
+    assert "last survey" not in result.in_year(last + 10).verdict.reason
 
 
 def test_allowable_loads_never_rise_as_the_piles_rust():

@@ -18,7 +18,9 @@ import pytest
 
 import pierrel_bayes as pb
 from pierrel_bayes.assessment import inputs
+from pierrel_bayes.berth.port import Port
 from pierrel_bayes.cli.app import app
+from pierrel_bayes.portfolio import batch
 from pierrel_bayes.portfolio.jobs import AssessJob
 from pierrel_bayes.portfolio.workers import Workers
 from pierrel_bayes.support import outputs
@@ -252,7 +254,7 @@ def test_a_file_that_is_saved_during_a_run_does_not_poison_the_cache(port, tmp_p
         (port / "m.csv").write_bytes(first)
         return found
 
-    monkeypatch.setattr(inputs, "read_inputs", saved_meanwhile)
+    monkeypatch.setattr(batch, "read_inputs", saved_meanwhile)
     assert "saved during the run" in pb.assess_port(port, out=tmp_path / "out", **OPTIONS).failed[0]["error"]
     assert not list((tmp_path / "out").glob("results/*"))
 
@@ -322,7 +324,9 @@ def test_a_job_holds_no_path_of_one_system(port):
     write_berth(port / "a.toml", rusting("Quay", 0.07, inspections={"mill_sheets": ["m.csv"]}))
     write_csv(port / "m.csv", [["yield_mpa"], [300]])
     for berth in (pb.load_berth(port / "a.toml"), pb.load_berth(ROOT / "models" / "seismic" / "wharf.toml")):
-        assert b"pathlib" not in pickle.dumps(AssessJob(berth, 2026, 30, 0, "", inputs.read_inputs(berth)))
+        assert b"pathlib" not in pickle.dumps(
+            AssessJob(berth=berth, port=Port(), year=2026, seed=0, code="", inputs=inputs.read_inputs(berth))
+        )
     assert b"pathlib" in pickle.dumps(PureWindowsPath("C:/a"))
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import pierrel_bayes as pb
 from pierrel_bayes.components.piles.draws import stored_simulation
-from pierrel_bayes.components.piles.standing import standing
+from pierrel_bayes.components.piles.remarks import unprotected_piles
 from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.corrosion.forecast import OwnRings
 from tests.builders import pile_loss_mm, rusting, simulated, survey, uncertain, updated
@@ -39,7 +39,7 @@ def test_a_ring_whose_lining_has_failed_goes_on_rusting_and_is_named():
     assert 3 / 36 < lining["share_of_others"] < 0.5
     assert "on pile A-1, B-2, C-3" in " ".join(result.warnings)
     assert "about 20 years are assumed" in " ".join(result.warnings)
-    assert standing(result)["unprotected_piles"] == ["A-1", "B-2", "C-3"]
+    assert [pile for _, pile in unprotected_piles(result)] == ["A-1", "B-2", "C-3"]
     assert not result.flagged
 
 

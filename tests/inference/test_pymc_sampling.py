@@ -8,7 +8,7 @@ from tests.builders import survey
 from tests.inference.test_pymc_models import BORINGS, LOG, MILL, QUICK, TESTED
 
 # So that a difference is one of the posteriors, and not of the two Monte Carlo runs.
-PRECISE = {"target_se": 0.003, "max_draws": 2**17, "max_posterior_draws": 4000}
+PRECISE = {"target_se": 0.003, "max_draws": 2**17}
 RECORDS = {
     "steel": {"mill_sheets": MILL},
     "ships": {"berthings": LOG},

@@ -11,7 +11,6 @@ import pytest
 import pierrel_bayes as pb
 from pierrel_bayes import synthetic
 from pierrel_bayes.berth import ZONES
-from pierrel_bayes.report.reasons import berth_reason, reason
 from pierrel_bayes.report.work_words import restriction_text
 from tests.builders import pierrel, strict_json, write_berth
 
@@ -54,10 +53,9 @@ def test_the_slight_berth_comes_first_and_the_stout_one_is_left_alone(two_berths
     assert (slight["name"], slight["priority"], slight["years_left"]) == ("slight", "A", 0)
     assert (stout["priority"], works_at(two_berths, "stout")) == ("D", [])
     assert (slight["beta"], stout["beta"]) == pytest.approx((1.80, 4.84), abs=0.05)
-    assert "already under its limit as built" in reason(slight["standing"], 2026)
-    assert "never passed the code check" in reason(slight["standing"], 2026)
+    assert "already under its limit as built" in slight.standing.reason
+    assert "never passed the code check" in slight.standing.reason
     assert two_berths.short == []
-    assert two_berths.totals["present_cost"] < 0.5 * two_berths.worst_first["present_cost"]
 
 
 def test_the_bill_has_the_quantities_of_the_drawing(two_berths):
@@ -105,7 +103,7 @@ def test_one_thin_ring_gets_one_plate(one_bad_pile, tmp_path):
     assert sum(work["cost"] for work in works) < 0.1 * 149e6
     assert plan.short == []
     assert np.diff(plan.outcomes[0]["beta"]["berthing"]).max() < 0.02  # no later work adds steel
-    assert "rusted under its limit" in (why := berth_reason(plan.ranking.result("wharf")))
+    assert "rusted under its limit" in (why := plan.ranking.result("wharf").verdict.reason)
     assert "pile C-3 (row 3), low water" in why
     assert "The trouble is a few piles" in why
     assert_pasting_gives_the_planned_beta(plan, WHARVES / "one-bad-pile-port", tmp_path / "pasted")
@@ -182,7 +180,7 @@ def test_a_governing_zone_that_was_never_read_is_read_before_any_steel(tmp_path)
     survey, *later = works_at(plan, "wharf")
     assert (survey["work"], survey["year"], survey["zones"]) == ("survey", 2026, ["splash", "tidal"])
     assert all(work["year"] > 2026 and work["provisional"] for work in later)
-    assert "where no survey has read it" in reason(plan.ranking.berths[0]["standing"], 2026)
+    assert "No survey has read the place that governs" in plan.ranking.berths[0].standing.reason
 
 
 def test_where_assumed_rust_in_the_ground_defeats_every_work_the_plan_digs_and_then_mends(tmp_path):
@@ -238,7 +236,7 @@ def test_what_the_surveys_left_out_is_read_first_and_orders_no_restriction(tmp_p
     berth = pb.load_berth(WHARVES / "one-bad-pile-port" / "wharf.toml")
     dry = plan_after_reading(tmp_path / "dry", berth.replace(threshold={"beta": 0.5}), ["splash", "tidal"])
     assert [(x["year"], x["zones"]) for x in dry.works if not x["provisional"]] == [(2026, ["low_water", "submerged"])]
-    assert "never been read: low water, submerged" in reason(dry.ranking.berths[0]["standing"], 2026)
+    assert "never been read: low water, submerged" in dry.ranking.berths[0].standing.reason
 
     thin = berth.to_dict()["rows"]
     thin[2]["thickness_mm"] = 8
@@ -247,7 +245,8 @@ def test_what_the_surveys_left_out_is_read_first_and_orders_no_restriction(tmp_p
     read_zones(berth, ZONES[:-1]).query("row == 1").to_csv(tmp_path / "row" / "s.csv", index=False)
     plan = pb.plan(tmp_path / "row", budget=2e6, out=tmp_path / "out", **OPTIONS)
     [line] = plan.ranking.berths
-    assert (line["rests_on"], line["standing"]["row"], line["standing"]["unread_rows"]) == ("assumed", 3, [2, 3])
+    assert (line["rests_on"], line.governing.row) == ("assumed", 3)
+    assert "No pile has been read in row 2, 3" in line.standing.reason
     assert ([work["work"] for work in plan.works], plan.restrictions, plan.short) == (["survey"], [], ["wharf"])
     assert "Survey before restricting" in pb.allowable(plan.ranking.result("wharf")).warnings[0]
     assert pb.plan(tmp_path / "row", budget=0, out=tmp_path / "out", **OPTIONS).outcomes[0]["survey_put_off"]

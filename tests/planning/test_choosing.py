@@ -88,12 +88,6 @@ def test_at_the_node_limit_the_best_plan_so_far_is_given_as_unproven(solver_find
     assert short < 0.4 * sum(berth.short[0] for berth in berths)
 
 
-def test_the_usual_rule_takes_the_lowest_beta_first_and_waits_for_a_berth_to_come_due():
-    spending = [10 * np.eye(9)[0]] * 4
-    beta = np.repeat([[2.0], [1.0], [3.0], [0.0]], 9, axis=1)
-    assert optimise.worst_first(spending, Budget(15), beta, due=[0, 0, 8, math.inf]) == [1, 0, 3, None]
-
-
 @pytest.mark.parametrize("noise", [0.1, 1.0, 3.0])
 def test_the_value_of_a_noisy_look_at_a_normal_loss(noise):
     rng, count = np.random.default_rng(0), 40_000

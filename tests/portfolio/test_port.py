@@ -7,12 +7,8 @@ from scipy.linalg import block_diag
 from scipy.special import ndtr
 
 import pierrel_bayes as pb
-from pierrel_bayes.berth.port import RankingSettings
 from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.corrosion.pooling import pooled_priors
-from pierrel_bayes.portfolio.batch import Entry
-from pierrel_bayes.portfolio.jobs import digest_of
-from pierrel_bayes.portfolio.ranking import order_berths
 from tests.builders import ROOT, rusting, survey, uncertain, write_berth
 
 ROUGH = {"target_se": 0.03, "posterior_draws": 2000}
@@ -48,9 +44,20 @@ def test_each_order(port):
     assert by_beta["priority"].tolist() == ["A", "A", "D"]
     assert by_beta["prior_only"].all()
     assert by_beta["chance_worst"].sum() == pytest.approx(1)
-    by_risk = pb.rank(port, out=port / "out", by="risk", **OPTIONS).set_index("name")
-    assert by_risk.index.tolist() == ["Near", "Slow", "Fast"]
-    assert by_risk.loc["Near", "risk"] == pytest.approx(1e6 * ndtr(-by_beta.loc["Near", "beta"]))
+    assert by_beta["risk"].isna().all()
+
+
+def test_risk_is_yearly_and_a_berth_whose_traffic_is_not_given_is_not_ranked_by_it(tmp_path):
+    for name, rate, consequence, traffic in (("Fast", 0.07, 10, 1), ("Near", 0.05, 1e6, 1), ("Busy", 0.01, 100, 300)):
+        keys = {"economics": {"consequence": consequence}, "ship": {"berthings_per_year": traffic}}
+        write_berth(tmp_path / f"{name}.toml", rusting(name, rate, **keys))
+    write_berth(tmp_path / "Unknown.toml", rusting("Unknown", 0.07, economics={"consequence": 1e9}))
+    ranking = pb.assess_port(tmp_path, out=tmp_path / "out", by="risk", **OPTIONS)
+    near, busy, _ = ranking.berths
+    assert [berth.name for berth in ranking.berths] == ["Near", "Busy", "Fast"]
+    assert near.risk == pytest.approx(1e6 * ndtr(-near.beta), rel=0.05)
+    assert busy.risk > 5 * 100 * ndtr(-busy.beta)
+    assert "ship.berthings_per_year: is missing" in ranking.failed[0].error
 
 
 def test_the_design_life_rule_ranks_as_the_threshold_does(tmp_path):
@@ -78,14 +85,14 @@ def test_a_berth_whose_beta_is_higher_in_every_year_and_case_is_never_more_urgen
     assert all(higher["priority"] >= lower["priority"] and higher["rank"] > lower["rank"] for higher, lower in pairs)
 
 
-def test_recorded_motions_that_put_a_berth_under_its_seismic_threshold_set_its_priority():
-    berth = rusting("Sound", 0.001, threshold={"beta": 1.0}, analysis={"target_se": 0.05})
-    sound = digest_of(pb.assess(berth, year=2026))
-    entries = [
-        Entry(f"{n}", berth, "", digest=sound | {"seismic": due}) for n, due in enumerate((None, {"due_year": 2027}))
+def test_recorded_motions_that_put_a_berth_under_its_seismic_threshold_set_its_priority(tmp_path):
+    berth = pb.load_berth(ROOT / "models" / "seismic" / "wharf.toml").replace(threshold={"beta": -1.0})
+    results = [
+        pb.assess(berth.replace(name=name, seismic={"threshold_beta": beta}), year=2026)
+        for name, beta in (("Calm", 0.0), ("Shaken", 3.0))
     ]
-    shaken, calm = order_berths(entries, RankingSettings(by="priority"), 2026, 0)
-    assert (shaken["priority"], shaken["standing"]["cause"], calm["priority"]) == ("A", "motions", "D")
+    shaken, calm = pb.assess_port(results, out=tmp_path, **OPTIONS).berths
+    assert (shaken.name, shaken.priority, shaken.standing.cause, calm.priority) == ("Shaken", "A", "motions", "D")
 
 
 def test_the_chance_of_being_worst_is_that_of_every_pairing(port):

@@ -13,8 +13,10 @@ from pathlib import Path
 
 import pytest
 
+import pierrel_bayes as pb
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.port import Port
+from pierrel_bayes.components.piles.remarks import has_ever_met_the_code
 from tests.builders import ROOT, pierrel, section_1, strict_json
 from tests.report.reading import table, tables
 
@@ -91,7 +93,8 @@ def test_the_demo_gives_a_whole_plan_of_an_ordinary_port_and_its_report(checkout
     plan = strict_json(pierrel("demo", "--json", cwd=checkout).stdout)
     berths = [file for file in (checkout / "data" / "demo").glob("*.toml") if file.name != "port.toml"]
     assert ({berth["file"] for berth in plan["berths"]}, plan["failed"]) == ({file.name for file in berths}, [])
-    assert sum(berth["standing"]["code_ever_met"] for berth in plan["berths"]) >= len(berths) - 1
+    results = [pb.load_result((checkout / plan["report"]).parent / berth["result"]) for berth in plan["berths"]]
+    assert sum(map(has_ever_met_the_code, results)) >= len(berths) - 1
     assert 0 < max(line["amount"] for line in plan["spending"]) <= plan["budget"]
     assert plan["totals"]["years_short"] == 0 < plan["policies"][0]["years_short"]
     page = (checkout / plan["report"]).read_text(encoding="utf-8")

@@ -9,6 +9,7 @@ import pytest
 import xarray as xr
 
 import pierrel_bayes as pb
+from pierrel_bayes.berth.retired import without_retired
 from pierrel_bayes.components.piles.draws import stored_posteriors, stored_simulation
 from pierrel_bayes.report.sentences import EARLIER_MEASURE
 from pierrel_bayes.support.messages import restored
@@ -39,7 +40,7 @@ def holds(now, then):
 def test_the_berth_file_keeps_every_key_and_its_records_are_read(number):
     file = FOLDERS[number] / "berth.toml"
     berth = pb.load_berth(file)
-    assert holds(berth.to_dict(), tomllib.loads(file.read_text(encoding="utf-8")))
+    assert holds(berth.to_dict(), without_retired(tomllib.loads(file.read_text(encoding="utf-8"))))
     records = pb.read_records(berth)
     assert [len(each) for each in (records.thickness, records.mill, records.boring, records.berthings)] == [48, 4, 4, 4]
 
@@ -47,7 +48,9 @@ def test_the_berth_file_keeps_every_key_and_its_records_are_read(number):
 @every_format
 def test_the_result_opens_whole(number):
     result = pb.load_result(result_file(number))
-    assert holds(result.to_dict(), json.loads((FOLDERS[number] / "assess.json").read_text(encoding="utf-8")))
+    printed = json.loads((FOLDERS[number] / "assess.json").read_text(encoding="utf-8"))
+    printed["predictive_checks"] = printed.pop("checks")
+    assert holds(result.to_dict(), printed)
     with xr.open_datatree(result_file(number)) as plain:
         for node in plain.subtree:
             assert all(result.tree[node.path][name].equals(values) for name, values in node.data_vars.items())

@@ -1,4 +1,4 @@
-"""A program written against a release keeps working: `surface.json` may gain entries, and never lose one."""
+"""`surface.json` lists the public names, options and JSON keys, so that none changes unseen."""
 
 import dataclasses
 import inspect
@@ -87,5 +87,5 @@ def test_the_public_surface_is_the_one_listed(part, tmp_path):
     found = {"python": python_surface, "commands": command_surface, "json": lambda: json_surface(tmp_path)}[part]()
     listed = json.loads(LISTED.read_text(encoding="utf-8"))[part]
     now, promised = ({(name, entry) for name in it for entry in ("", *it[name])} for it in (found, listed))
-    assert promised - now == set(), "these were released, and must be kept"
+    assert promised - now == set(), "if the manual showed these, CHANGELOG.md needs their upgrade step"
     assert now - promised == set(), "add these to surface.json"

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 from pierrel_bayes.cli.console import PLAIN_SIGNS
-from pierrel_bayes.support import messages
-from pierrel_bayes.support.messages import Message, japanese, show
+from pierrel_bayes.support import catalogue, messages
+from pierrel_bayes.support.messages import Message, show
 from tests.builders import ROOT
 
 PACKAGE = ROOT / "pierrel_bayes"
@@ -96,6 +96,23 @@ def test_a_message_survives_json_and_pickling():
         assert show(copy, "ja") == "{a}2x、y"
 
 
+@pytest.mark.parametrize("is_of_format_3", [False, True])
+def test_a_stored_message_comes_back_in_the_wording_of_the_day(monkeypatch, is_of_format_3):
+    message = Message("No pile has been read in row {rows}.", rows=[2])
+    stored = {"message": message.key, "values": message.values} if is_of_format_3 else messages.stored(message)
+    reworded = catalogue.by_code()[message.code]._replace(en="Row {rows} is unread.", severity="note")
+    monkeypatch.setitem(catalogue.by_code(), message.code, reworded)
+    monkeypatch.setitem(catalogue.by_english(), reworded.en, reworded)
+    again = json.loads(json.dumps(stored), object_hook=messages.restored)
+    assert (again, again.code, again.severity) == ("Row 2 is unread.", message.code, "note")
+    assert show(again, "ja") == show(message, "ja")
+
+
+def test_a_stored_message_whose_code_is_gone_keeps_its_text():
+    stored = {"code": "gone", "severity": "warning", "values": {}, "text": "As it was."}
+    assert json.loads(json.dumps(stored), object_hook=messages.restored) == "As it was."
+
+
 def test_every_key_is_written_out_and_has_its_japanese():
     keys = set()
     for file, tree in SOURCES.items():
@@ -104,19 +121,16 @@ def test_every_key_is_written_out_and_has_its_japanese():
                 assert isinstance(call.args[0], ast.Constant), f"{file}:{call.lineno}"
             if ast.unparse(call.func) in ("Message", "_", "words") and isinstance(call.args[0], ast.Constant):
                 keys.add(call.args[0].value)
-    for template in PACKAGE.glob("report/templates/*.html"):
+    for template in PACKAGE.glob("**/templates/*.html"):
         keys |= set(re.findall(r'\b_\("([^"]+)"', template.read_text(encoding="utf-8")))
     assert len(keys) > 500
-    assert keys - set(japanese()) == set()
+    assert keys - set(catalogue.by_english()) == set()
 
 
 def test_a_key_has_one_japanese_with_the_same_fields_that_a_cp932_console_can_show():
-    wordings = defaultdict(set)
-    for file in (messages.LOCALE / "ja").glob("*.toml"):
-        for key, wording in tomllib.loads(file.read_text(encoding="utf-8")).items():
-            wordings[key].add(wording)
-    assert {key: each for key, each in wordings.items() if len(each) > 1} == {}
-    for key, wording in japanese().items():
+    tables = [tomllib.loads(file.read_text(encoding="utf-8")) for file in catalogue.catalogue_files()]
+    assert sum(map(len, tables)) == len(catalogue.by_code()) == len(catalogue.by_english())
+    for _code, key, wording, _severity in catalogue.by_code().values():
         fields = [{name for _, name, *_ in Formatter().parse(text) if name} for text in (key, wording)]
         assert fields[0] == fields[1], key
         assert {sign for sign in wording if not sign.encode("cp932", "ignore")} <= set(PLAIN_SIGNS), key

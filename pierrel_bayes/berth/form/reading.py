@@ -13,6 +13,7 @@ from pierrel_bayes.berth.form.layout import KEY_COLUMN, UNIT_COLUMN, VALUE_COLUM
 from pierrel_bayes.berth.form.values import is_dash, says_no, value_of
 from pierrel_bayes.berth.form.workbook import Cell, Sheet, cell_place, is_form, read_sheets
 from pierrel_bayes.berth.priors import VARIABLES
+from pierrel_bayes.berth.retired import is_retired
 from pierrel_bayes.support.errors import Faults, InputError, suggest
 from pierrel_bayes.support.messages import LANGUAGES, Message
 
@@ -152,6 +153,8 @@ def _found_lines(sheets: list[Sheet], filled: Filled, lines: Sequence[Line]) -> 
             key = str(cells[KEY_COLUMN].value).strip() if KEY_COLUMN in cells else ""
             if key.startswith("["):
                 _check_heading(filled, sheet.name, number, cells)
+                continue
+            if is_retired(key):
                 continue
             line, names = _line_of(key, lines)
             values = {column: cell for column, cell in cells.items() if column >= VALUE_COLUMN and not is_dash(cell)}

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.cases import BERTHING, LoadCase
 from pierrel_bayes.components.piles.mechanics.code_check import code_check
 from pierrel_bayes.components.piles.motions.curve import ShakenFrame
@@ -152,18 +153,20 @@ def uncertainty_shares(simulation: Simulation, berthing: Weakest) -> Array:
     return np.divide(by_age, total, out=np.zeros_like(by_age), where=total > 0)
 
 
-def shaken_frame(simulation: Simulation) -> ShakenFrame:
+def shaken_frame(simulation: Simulation, ages: np.ndarray | None = None) -> ShakenFrame:
     """The frame on which recorded motions are tried: in each row and zone, the median of the greatest loss.
 
-    The piles to check are each row's untraced one, if it has any, and its weakest traced one.
+    The piles to check are each row's untraced one, if it has any, and its weakest traced one. With `ages`, the loss
+    at any other age is left at nothing.
     """
-    berth, by_span = simulation.berth, []
-    for ages in simulation.spans(simulation.ages):
-        walls = simulation.walls(ages)
+    berth = simulation.berth
+    loss_mm = np.zeros((len(simulation.ages), len(berth.rows), len(ZONES)))
+    for span in simulation.spans(simulation.ages if ages is None else ages):
+        walls = simulation.walls(span)
         most_mm = np.full(walls.shape, -np.inf, "f4")
         for group in walls.groups:
             most_mm[:, group.row - 1] = np.maximum(most_mm[:, group.row - 1], group.loss_mm.max(axis=1))
-        by_span.append(quantiles(most_mm, (0.5,))[0])
+        loss_mm[span] = quantiles(most_mm, (0.5,))[0]
     piles: list[tuple[int, str | None]] = []
     sheets = sorted(simulation.variables.posteriors.steel.traced_mpa.items(), key=lambda pair: pair[1])
     for row, unnamed in enumerate(simulation.piles.unnamed, 1):
@@ -171,4 +174,4 @@ def shaken_frame(simulation: Simulation) -> ShakenFrame:
             piles.append((row, None))
         for grade in berth.rows[row - 1].grades:
             piles += [(row, name) for (own, name, its), _ in sheets if (own, its) == (row, grade)][:1]
-    return ShakenFrame(simulation.variables, np.concatenate(by_span), piles)
+    return ShakenFrame(replace(simulation.variables, berth=berth), loss_mm, piles)

@@ -1,7 +1,6 @@
 """The four models' draws and records, in the groups that ArviZ knows."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,10 +10,6 @@ from pierrel_bayes.inference.belief import CHAINS, Draws, evenly, whole_chains
 from pierrel_bayes.inference.model import BerthModel
 from pierrel_bayes.support.seeds import stream
 
-_GROUPS = (
-    *("posterior", "prior", "sample_stats", "log_likelihood"),
-    *("posterior_predictive", "prior_predictive", "observed_data"),
-)
 _PRIOR_DRAWS = 1000
 # The predictive groups have up to so many draws, and fewer where that would take more than so many values.
 _PREDICTIVE_DRAWS, _PREDICTIVE_VALUES = 100, 200_000
@@ -48,19 +43,6 @@ def arviz_groups(evidence: Evidence, most_draws: int, seed: int) -> dict[str, xr
         groups["log_likelihood"] = _dataset({x: x.log_likelihood(_thinned(posterior[x], few)) for x in observing})
         groups["observed_data"] = _dataset({model: model.observed for model in observing}, by_draw=False)
     return groups
-
-
-def for_arviz(result: xr.DataTree) -> Any:
-    """A result's groups as the installed ArviZ takes them. Each chain is thinned to the draws of the log likelihood."""
-    import arviz as az
-
-    groups = {name: result[name].to_dataset() for name in _GROUPS if name in result.children}
-    if "log_likelihood" in groups:
-        kept = np.arange(count := groups["log_likelihood"].sizes["draw"])
-        for name in groups.keys() & {"posterior", "sample_stats"}:
-            groups[name] = groups[name].isel(draw=evenly(np.arange(groups[name].sizes["draw"]), count))
-            groups[name] = groups[name].assign_coords(draw=kept)
-    return az.InferenceData(**groups) if az.__version__.startswith("0.") else xr.DataTree.from_dict(groups)
 
 
 def _thinned(draws: Draws, count: int) -> Draws:

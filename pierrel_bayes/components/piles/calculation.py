@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pierrel_bayes.assessment.result import Assessment
-from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, ZONES
+from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, ZONES, Berth
 from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.berth.history import use_at
 from pierrel_bayes.components.piles.draws import stored_simulation
@@ -16,6 +15,11 @@ from pierrel_bayes.components.piles.mechanics.code_check import characteristic_l
 from pierrel_bayes.components.piles.mechanics.frame import build_frame, characteristic_kh_kn_m3, solve_together
 from pierrel_bayes.components.piles.mechanics.plain import PileForces, solve_plainly
 from pierrel_bayes.components.piles.reliability.fragility import CURVE_LOG_MPA
+from pierrel_bayes.components.piles.required_walls import required_at_level_mm
+from pierrel_bayes.components.piles.result import WharfAssessment
+from pierrel_bayes.core.checks import Location
+from pierrel_bayes.core.lines import Line
+from pierrel_bayes.core.walls import RequiredWall
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.corrosion.readings import age_at
 from pierrel_bayes.support.defaults import BETA_LIMIT
@@ -37,7 +41,7 @@ class GoverningSection:
     """
 
     case: LoadCase
-    place: dict[str, Any]
+    place: Location
     terms: StressTerms
     axial_kn: float
     curve_mpa: Array
@@ -60,23 +64,44 @@ class GoverningSection:
         return float(np.interp(self.effective_mpa, self.curve_mpa, self.curve_beta))
 
 
-def governing_section(result: Assessment) -> GoverningSection | None:
+class MeasuredWall(Line):
+    """One pile and level, as its last survey read it. `required_mm` is None where no wall would do, or is known."""
+
+    pile: str
+    row: int
+    level_m: float
+    zone: str
+    date: str
+    readings: int
+    nominal_mm: float
+    wall_mm: float
+    least_wall_mm: float
+    required_mm: float | None
+    loss_mm: float
+    rate_mm_per_year: float | None
+    recent_mm_per_year: float | None
+
+
+def governing_section(result: WharfAssessment) -> GoverningSection | None:
     """The section that governs in the year judged. There is none if the pile has rusted through, or before format 3."""
     if not result.by_weakest_pile:
         return None
     own, age = result.cases[result.governing_case], int(result.now["age"])
     case, place, loss_mm = own.case, own.governing, own.now["weakest_loss_mm"].to_numpy().astype(float)
-    berth, row = result.berth.of_block(place.get("block", "")), place["row"] - 1
-    fragilities = stored_simulation(result.tree, result.berth, max(age, 1)).fragilities.of_block(place.get("block", ""))
+    assert place.row and place.zone
+    block = place.block or ""
+    berth = result.berth.of_block(block)
+    row = place.row - 1
+    fragilities = stored_simulation(result.tree, result.berth, max(age, 1)).fragilities.of_block(block)
     fragility, frame = fragilities.of(case, use_at(berth, age)), fragilities.rings.frame
     if (loss_mm[row] >= frame.thinnest_wall_mm[row]).any():
         return None
-    rings, pile = frame.members_of(row), (place["row"], place["pile"]) if place["pile"] else None
+    rings, pile = frame.members_of(row), (place.row, place.pile) if place.pile else None
     walls = np.broadcast_to(loss_mm, (rings.stop - rings.start, 1, *loss_mm.shape))
     log_mpa = fragility.log_stress_mpa(row, pile, walls, fragility.rough_beta(row, pile, walls))[:, 0]
     curves = fragility.curves(row, pile).astype(float)
     # A zone holds two rings where the grade of steel changes within it.
-    in_zone = np.flatnonzero(fragilities.rings.zone[rings] == ZONES.index(place["zone"]))
+    in_zone = np.flatnonzero(fragilities.rings.zone[rings] == ZONES.index(place.zone))
     ring = min(in_zone, key=lambda each: np.interp(log_mpa[each], CURVE_LOG_MPA, curves[each]))
     loading = characteristic_loading(case, float(own.now["force_kn"]), case.line_load_kn_m(berth, age))
     [solution] = solve_together(frame, characteristic_kh_kn_m3(berth), loss_mm, [loading])
@@ -87,11 +112,11 @@ def governing_section(result: Assessment) -> GoverningSection | None:
     return GoverningSection(case, place, terms, float(worst["axial_kn"]), curve_mpa, curve_beta)
 
 
-def forces_along_piles(result: Assessment, name: str) -> tuple[int, list[PileForces]]:
+def forces_along_piles(result: WharfAssessment, name: str) -> tuple[int, list[PileForces]]:
     """A load case's worse direction (1 is landward), and each row's forces then, on the walls of its stress check."""
     own, age = result.cases[name], int(result.now["age"])
-    case, berth = own.case, result.berth.of_block(own.governing.get("block", ""))
-    loss_mm = own.now["weakest_loss_mm"] if result.by_weakest_pile else result.now["expected_loss_mm"]
+    case, berth = own.case, result.berth.of_block(own.governing.block or "")
+    loss_mm = own.now["weakest_loss_mm"]
     force_kn = case.force_kn(berth, age, float(result.tree.attrs["berthing_force_kn"]))
     loaded = build_frame(berth), characteristic_kh_kn_m3(berth), loss_mm.to_numpy(), case.line_load_kn_m(berth, age)
     by_direction = {way: solve_plainly(*loaded, way * force_kn, case.point_loads) for way in case.directions}
@@ -99,7 +124,7 @@ def forces_along_piles(result: Assessment, name: str) -> tuple[int, list[PileFor
     return max(by_direction.items(), key=lambda pair: pair[1][row].stress_mpa)
 
 
-def measured_walls(result: Assessment) -> list[dict[str, Any]]:
+def measured_walls(result: WharfAssessment) -> list[MeasuredWall]:
     """A line for each pile and level that was read, from its last survey; the greatest share of wall lost is first.
 
     The figures are plain means of the readings, and owe nothing to the model. `rate_mm_per_year` is the loss over the
@@ -137,7 +162,17 @@ def measured_walls(result: Assessment) -> list[dict[str, Any]]:
     last = last.loc[(-last["loss_mm"] / last["nominal_mm"]).sort_index().sort_values(kind="stable").index]
     columns = ["pile", "row", "level_m", "zone", "date", "readings", "nominal_mm", "wall_mm", "least_wall_mm"]
     last = last[[*columns, "loss_mm", "rate_mm_per_year", "recent_mm_per_year"]]
-    return last.astype(object).where(last.notna(), None).to_dict("records")
+    required = {(wall.block or "", wall.row, wall.zone): wall for wall in result.required_walls}
+    lines = last.astype(object).where(last.notna(), None).to_dict("records")
+    return [MeasuredWall(**line, required_mm=_required_mm(result.berth, required, line)) for line in lines]
+
+
+def _required_mm(
+    berth: Berth, required: dict[tuple[str, int, str], RequiredWall], line: dict[str, Any]
+) -> float | None:
+    block = berth.block_of(line["pile"])
+    wall = required.get((block, line["row"], line["zone"]))
+    return required_at_level_mm(berth, wall, line["level_m"]) if wall else None
 
 
 def _rate(table: pd.DataFrame) -> pd.Series:

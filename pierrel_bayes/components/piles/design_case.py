@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth.ground_tests import GROUND_TESTS
 from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.loads.fender import ForceCurve
 from pierrel_bayes.reliability.estimate import Estimate
 
-GROUND_TESTS = ("load_tests", "kh_tests", "period_tests")
 WORKS = ("coatings", "cathodic_protection", "repairs", "limits")
 
 

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from pierrel_bayes.assessment.inputs import Inputs
-from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.assessment.run import assess_inputs
 from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.seismic import CASES
+from pierrel_bayes.components.piles.component import PileFrame
 from pierrel_bayes.components.piles.motions.study import MotionStudy, study_motions
+from pierrel_bayes.components.piles.result import WharfAssessment, as_wharf
 from pierrel_bayes.records.reading import read_records
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.files import claim_stem, user_path, write_bytes
@@ -36,7 +37,7 @@ class SeismicResult:
     """
 
     motions: MotionStudy
-    assessment: Assessment
+    assessment: WharfAssessment
 
     def write_motions(self, out: str | PathLike[str]) -> dict[str, Path]:
         """Write the low, mean and high motions as CSV, for a non-linear analysis."""
@@ -103,5 +104,6 @@ def assess_seismic(
     berth = berth if isinstance(berth, Berth) else load_berth(berth)
     progress(Message("Making the motions"), 0, 1)
     motions = study_motions(berth)
-    inputs = Inputs(read_records(berth), motions.demand)
-    return SeismicResult(motions, assess_inputs(berth, inputs, year=year, seed=seed, progress=progress))
+    inputs = Inputs(read_records(berth), {PileFrame.name: motions.demand})
+    result = assess_inputs(berth, inputs, year=year, seed=seed, progress=progress)
+    return SeismicResult(motions, as_wharf(result))

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from pierrel_bayes.assessment.inputs import Inputs
+from pierrel_bayes.assessment.job import Job
 from pierrel_bayes.berth import LAST_AGE, ZONES, Berth, load_berth
 from pierrel_bayes.berth.ground_tests import LoadTest, PeriodTest
 from pierrel_bayes.components.piles.mechanics.frame import build_frame, solve
@@ -19,7 +21,6 @@ from pierrel_bayes.inference.corrosion.anodes import AnodeRecords, reduce_anode_
 from pierrel_bayes.inference.corrosion.law import RatePrior
 from pierrel_bayes.inference.corrosion.readings import Rings, reduce_readings
 from pierrel_bayes.inference.corrosion.update import CorrosionModel
-from pierrel_bayes.inference.given import belief_from
 from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.ground_tests import Measurement
 from pierrel_bayes.inference.model import BerthModel, check_priors
@@ -28,7 +29,6 @@ from pierrel_bayes.inference.ships import ShipModel
 from pierrel_bayes.inference.steel import SteelModel
 from pierrel_bayes.loads.fender import ForceCurve, force_curve
 from pierrel_bayes.records.reading import Records, read_records
-from pierrel_bayes.store.fits import Fits
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError, suggest
 from pierrel_bayes.support.messages import Message
@@ -94,41 +94,27 @@ def pymc_model(berth: Berth | str | PathLike[str], name: str, **records: Any) ->
     read = read_records(berth, **records)
     variables = Variables(berth, Posteriors.prior(berth), force_curve(berth.fender, read.fender_curve))
     if name == "ground" and berth.period_tests:
-        variables = weigh_evidence(berth, read, variables.force_curve, DEFAULT_SEED, None, no_progress).variables
+        job = Job(berth=berth, inputs=Inputs(read), seed=DEFAULT_SEED, last_age=LAST_AGE)
+        variables = weigh_evidence(job, variables.force_curve).variables
     return _model(name, variables, read, *_corrosion_records(berth, read), None).pymc()
 
 
-def weigh_evidence(
-    berth: Berth,
-    records: Records,
-    curve: ForceCurve,
-    seed: int,
-    rates: RatePrior | None,
-    progress: Progress,
-    posterior: Mapping[str, Any] | None = None,
-    fits: Fits | None = None,
-) -> Evidence:
-    """Fit each of the four models that has records, or take its draws from `posterior`. The rest keep their priors."""
-    if posterior is not None and not isinstance(posterior, dict):
-        remedy = Message('Name the model that the draws are of, as in posterior={{"corrosion": draws}}.')
-        raise InputError(Message("is not a dict"), place="posterior", remedy=remedy)
-    given = posterior or {}
+def weigh_evidence(job: Job, curve: ForceCurve, progress: Progress = no_progress) -> Evidence:
+    """Fit each of the four models that has records, or take the user's draws of it. The rest keep their priors."""
+    berth = job.berth
+    records = job.inputs.records
     check_distributions(berth)
-    for name in given:
+    for name in job.given:
         _check_name(berth, name)
     variables, models = Variables(berth, Posteriors.prior(berth), curve), {}
     rings, anodes = _corrosion_records(berth, records)
     for done, (name, step) in enumerate(_STEPS.items()):
         if name == "corrosion" and berth.corrosion.fixed_rate_mm_per_year is not None:
             continue
-        models[name] = model = _model(name, variables, records, rings, anodes, rates)
+        models[name] = model = _model(name, variables, records, rings, anodes, job.rates)
         if model.observed:
             progress(_COMPILING if model.is_new else step, done, STEPS)
-        if name in given:
-            found: Any = belief_from(model, given[name], seed)
-        else:
-            found = fits.update(model, seed) if fits and isinstance(model, CorrosionModel) else model.update(seed)
-        variables = replace(variables, posteriors=replace(variables.posteriors, **{name: found}))
+        variables = replace(variables, posteriors=replace(variables.posteriors, **{name: job.posterior(model)}))
     return Evidence(variables, models, rings, anodes)
 
 

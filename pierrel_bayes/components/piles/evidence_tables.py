@@ -4,17 +4,21 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.components.piles.arviz_groups import arviz_groups
-from pierrel_bayes.components.piles.draws import pack_posteriors, table_variables
+from pierrel_bayes.components.piles.draws import pack_posteriors
 from pierrel_bayes.components.piles.evidence import Evidence
 from pierrel_bayes.components.piles.evidence_cautions import evidence_used
 from pierrel_bayes.components.piles.timeline import Stage, survey_years
 from pierrel_bayes.inference.belief import Health
+from pierrel_bayes.inference.corrosion.readings import reduce_readings
 from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.records.reading import Records
+from pierrel_bayes.store.forecast import FORECAST, forecast_group
+from pierrel_bayes.store.tables import table_variables
 
 
 def _health(evidence: Evidence, stages: Sequence[Stage]) -> list[Health]:
@@ -32,9 +36,11 @@ def fit_warnings(evidence: Evidence, stages: Sequence[Stage]) -> list[str]:
 
 def evidence_facts(berth: Berth, evidence: Evidence, stages: Sequence[Stage], *, pooled: bool) -> dict[str, Any]:
     """The result's facts about the fits."""
-    health, surveys = _health(evidence, stages), survey_years(evidence)
+    surveys = survey_years(evidence)
+    fits = [(fit, False) for fit in evidence.posteriors.health]
+    fits += [(fit, True) for stage in stages for fit in stage.health]
     return {
-        "sampler": [{**vars(fit), "ok": fit.ok} for fit in health],
+        "sampler": [{**vars(fit), "ok": fit.ok, "of_timeline": is_earlier} for fit, is_earlier in fits],
         "checks": [
             {"subject": c.subject, "kind": c.kind, "p_value": c.p_value, "ok": not c.warning}
             for c in evidence.posteriors.checks
@@ -50,7 +56,8 @@ def evidence_groups(berth: Berth, evidence: Evidence, records: Records, seed: in
     return {
         **arviz_groups(evidence, berth.analysis.posterior_draws, seed),
         "beliefs": pack_posteriors(evidence.posteriors, berth.analysis.posterior_draws),
-        "records": _records_tables(records, evidence),
+        FORECAST: forecast_group(evidence.posteriors.corrosion),
+        "records": _records_tables(berth, records, evidence),
     }
 
 
@@ -63,11 +70,19 @@ def _kh_moments(berth: Berth, posteriors: Posteriors) -> dict[str, dict[str, flo
     return {layer.name: {"mean": float(mean[i]), "cov": float(cov[i])} for i, layer in enumerate(berth.layers)}
 
 
-def _records_tables(records: Records, evidence: Evidence) -> xr.Dataset:
+def _records_tables(berth: Berth, records: Records, evidence: Evidence) -> xr.Dataset:
     tables = {"mill": records.mill, "boring": records.boring, "berthings": records.berthings}
     tables |= {"potentials": records.potentials, "anodes": records.anodes, "grades": records.grades}
-    if evidence.rings is not None:
-        tables["thickness"] = evidence.rings.readings.drop(columns=["index", "age", "censored"])
+    tables["hole_remarks"] = records.hole_remarks
+    if len(records.thickness):
+        tables["thickness"] = _readings(berth, records, evidence).drop(columns=["index", "age", "censored"])
     if records.fender_curve is not None:
         tables["fender"] = records.fender_curve
     return xr.Dataset({k: v for name, table in tables.items() for k, v in table_variables(table, name).items()})
+
+
+def _readings(berth: Berth, records: Records, evidence: Evidence) -> pd.DataFrame:
+    """Each reading with what the fit made of it. A fixed rate uses none of them, but does not overrule what they saw."""
+    if evidence.rings is None:
+        return reduce_readings(berth, records.thickness).readings.assign(status="not used")
+    return evidence.rings.readings

@@ -12,6 +12,8 @@ from pierrel_bayes.berth.blocks import any_pile_of
 from pierrel_bayes.berth.history import protections
 from pierrel_bayes.components.piles.reliability.weakest import RANGE
 from pierrel_bayes.components.piles.simulation import Simulation, over_the_blocks
+from pierrel_bayes.core.checks import Location
+from pierrel_bayes.core.lines import Line, plain
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.corrosion.forecast import CorrosionDraws, standing_piles
 from pierrel_bayes.inference.corrosion.law import bad_ring_zones
@@ -122,29 +124,56 @@ def _bad_pile_counts(piles: int, shares: np.ndarray) -> dict[str, float]:
     }
 
 
+class BadPiles(Line):
+    """The piles that rust several times faster than their row. The counts are None unless `frames` is known.
+
+    Attributes:
+        found: The measured rings that probably do.
+        chance: The chance that any one unmeasured pile does.
+        hole_chance: The chance that a pile that no record names has a hole.
+        unmeasured: The piles that no survey names.
+        expected: How many of them are expected to.
+        any: The chance that at least one does.
+        q95: A number that they stay within with a chance of 95 %.
+    """
+
+    found: list[Location]
+    chance: float
+    hole_chance: float | None
+    unmeasured: int | None = None
+    expected: float | None = None
+    any: float | None = None
+    q95: int | None = None
+
+
+def bad_piles(result: xr.DataTree, age: int) -> BadPiles | None:
+    """What is known of them at an age; None for a result of format 1."""
+    if "losses" not in result:
+        return None
+    losses = result["losses"].to_dataset()
+    chances = losses["ring_bad_chance"].to_numpy() if "ring_bad_chance" in losses else np.empty((0, len(ZONES)))
+    found = [
+        Location(row=losses["pile_row"][pile].item(), pile=losses["pile_name"][pile].item(), zone=ZONES[zone])
+        for pile, zone in np.argwhere(chances > 0.5)
+    ]
+    counts = {}
+    if "unmeasured_piles" in losses:
+        counts = {key: losses[f"bad_piles_{key}"].item() for key in ("expected", "any", "q95")}
+        counts["unmeasured"] = losses["unmeasured_piles"].sum().item()
+    curves = result["curves"].to_dataset()
+    hole_chance = curves["chance_holed"][age].item() if "chance_holed" in curves else None
+    return BadPiles(found=found, chance=losses["bad_chance"].sum().item(), hole_chance=hole_chance, **counts)
+
+
 def loss_summary(result: xr.DataTree, age: int) -> dict[str, Any]:
     """The keys `row_loss_mm`, `bad_piles` and `failed_protection` of a result's JSON; None for one of format 1."""
     if "losses" not in result:
         return {"row_loss_mm": None, "bad_piles": None, "failed_protection": None}
     losses = result["losses"].to_dataset()
     now = losses["row_loss_mm"].isel(age=age).astype(float)
-    chances = losses["ring_bad_chance"].to_numpy() if "ring_bad_chance" in losses else np.empty((0, len(ZONES)))
-    found = [
-        {"row": int(losses["pile_row"][pile]), "pile": losses["pile_name"][pile].item(), "zone": ZONES[zone]}
-        for pile, zone in np.argwhere(chances > 0.5)
-    ]
-    counted = "unmeasured_piles" in losses
     return {
         "row_loss_mm": [now.sel(row=row).to_pandas().to_dict() for row in now["row"].to_numpy()],
-        "bad_piles": {
-            "found": found,
-            "chance": float(losses["bad_chance"].sum()),
-            "hole_chance": float(np.asarray(result["curves"]["chance_holed"])[age])
-            if "chance_holed" in result["curves"]
-            else None,
-            "unmeasured": int(losses["unmeasured_piles"].sum()) if counted else None,
-            **{key: losses[f"bad_piles_{key}"].item() if counted else None for key in ("expected", "any", "q95")},
-        },
+        "bad_piles": plain(bad_piles(result, age)),
         "failed_protection": failed_protection(losses, age),
     }
 

@@ -45,7 +45,7 @@ class Simulation:
         fragilities: Its fragility curves.
         corrosion: Draws of its rows' corrosion.
         piles: Draws of how each pile departs from its row.
-        whole_zones: Each (row, zone) in which no corrosion is counted, to see what holds if none is assumed.
+        whole_zones: Each (block, row, zone) in which no corrosion is counted, to see what holds if none is assumed.
         lapses: By zone, the ages at which the protection of a berth that is called protected is not kept up.
     """
 
@@ -53,7 +53,7 @@ class Simulation:
     fragilities: Fragilities
     corrosion: CorrosionDraws
     piles: Piles
-    whole_zones: Collection[tuple[int, str]] = ()
+    whole_zones: Collection[tuple[str, int, str]] = ()
     lapses: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
 
     @classmethod
@@ -207,6 +207,11 @@ class Simulation:
         """The piles that are traced to a mill sheet."""
         return {key[:2] for key in self.variables.posteriors.steel.traced_mpa}
 
+    def blamed_name(self, place: int, zone: int) -> str:
+        """The name of the pile at a place, if it may be blamed for that zone; otherwise nothing."""
+        pile = self.piles.pile(place)
+        return pile[1] if pile and self._blamable[place, zone] else ""
+
     @cached_property
     def _blamable(self) -> np.ndarray:
         """Where a pile may be named as governing, as pile × zone: where it was read, or anywhere if it is traced."""
@@ -239,7 +244,8 @@ class Simulation:
         self, row: int, name: str | None, driven: int, ages: np.ndarray, rings: OwnRings | None
     ) -> np.ndarray:
         """The loss as in `_loss_mm`, for piles that were driven at the age `driven` and stand at all of `ages`."""
-        whole = [index for index, zone in enumerate(ZONES) if (row, zone) in self.whole_zones]
+        block = self.berth.block_of(name)
+        whole = [index for index, zone in enumerate(ZONES) if (block, row, zone) in self.whole_zones]
 
         def corroded_mm(ages: np.ndarray) -> np.ndarray:
             loss_mm = self.corrosion.loss_mm(row, name, driven, self._protections, ages, rings, self.lapses)

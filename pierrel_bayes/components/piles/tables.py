@@ -13,7 +13,6 @@ from pierrel_bayes.components.piles.losses import Losses
 from pierrel_bayes.components.piles.mechanics.code_check import code_check
 from pierrel_bayes.components.piles.mechanics.frame import build_frame, characteristic_kh_kn_m3, solve
 from pierrel_bayes.components.piles.mechanics.vibration import period_of_weight_s
-from pierrel_bayes.components.piles.reliability.load import overrun_chance
 from pierrel_bayes.components.piles.reliability.shares import SOURCES
 from pierrel_bayes.components.piles.reliability.weakest import RANGE, Doubt, Weakest
 from pierrel_bayes.components.piles.simulation import Simulation
@@ -55,7 +54,6 @@ _MEANINGS = {
     "weakest_loss_mm": "the median loss, less any steel added, in the frame that holds the weakest pile",
     "code_ratio": "the code check's ratio on those walls; 99 where a ring is gone",
     "share": "share of the variance of the weakest pile's ln(stress / yield stress)",
-    "overrun": "the chance that one berthing brings more energy than the fender can take",
 }
 
 
@@ -116,8 +114,9 @@ def berth_table(
     losses: Losses,
 ) -> xr.Dataset:
     """The arrays by age that are of the whole berth, or of berthing alone. `others` are further curves of β."""
-    variables, ages, under = simulation.variables, simulation.ages, berthing.draws < threshold
-    phase, first_under = variables.phase(ages), under.argmax(axis=0)[under.any(axis=0)]
+    ages = simulation.ages
+    under = berthing.draws < threshold
+    first_under = under.argmax(axis=0)[under.any(axis=0)]
     arrays = {
         "threshold_chance": ("age", np.bincount(first_under, minlength=len(ages)) / under.shape[1]),
         **{name: ("age", values) for name, values in doubt._asdict().items()},
@@ -128,12 +127,9 @@ def berth_table(
             "age",
             along_weakest.on_its_frame(simulation, berthing, lambda own: _period_s(own.berth, losses.rows_mm)),
         ),
-        "overrun": ("age", overrun_chance(variables)[phase]),
     }
     for name, estimate in others.items():
         arrays |= _estimate(name, "age", estimate)
-    if berthings := simulation.berth.ship.berthings_per_year:
-        arrays["overrun_annual"] = ("age", overrun_chance(variables, berthings)[phase])
     coords = {"zone": list(ZONES), "statistic": list(LOSS_STATISTICS), "source": list(SOURCES)}
     return _explained(xr.Dataset(arrays, coords))
 

@@ -44,7 +44,7 @@ class _Readings:
 
 
 def read_thickness(table: Table) -> pd.DataFrame:
-    """One line for each reading."""
+    """One line for each reading, and then one with no thickness for each remark of a hole that no reading shows."""
     readings = _readings(table, _checked_columns(table))
     used = np.bincount(readings.line, minlength=len(table)) > 0
     found = each_of(
@@ -71,9 +71,11 @@ def read_thickness(table: Table) -> pd.DataFrame:
     wall_mm = _walls_mm(table, readings, found["figure_mm"], frame)
     frame["thickness_mm"], frame["hole"] = wall_mm, wall_mm == 0
     refuse_if_a_column_tells_apart(table, frame, readings.line)
-    _warn_of_holes_in_remarks(table, np.bincount(readings.line[wall_mm == 0], minlength=len(table)) > 0)
+    remarks = _remarks_of_holes(table, readings, frame)
     # Only a line with a refused cell has a gap here.
-    return frame.dropna(subset=["date", "row", "level_m", "thickness_mm"]) if table.grid.faults else frame
+    if table.grid.faults:
+        return frame.dropna(subset=["date", "row", "level_m", "thickness_mm"])
+    return pd.concat([frame, remarks], ignore_index=True) if len(remarks) else frame
 
 
 def _checked_columns(table: Table) -> list[Column]:
@@ -231,18 +233,22 @@ def _berth_walls_mm(table: Table, frame: pd.DataFrame) -> np.ndarray:
     return np.array(walls_mm)[places.ngroup()]
 
 
-def _warn_of_holes_in_remarks(table: Table, holed: np.ndarray) -> None:
+def _remarks_of_holes(table: Table, readings: _Readings, frame: pd.DataFrame) -> pd.DataFrame:
+    """A record with no thickness for each line whose remark speaks of a hole, and whose readings show none."""
+    said = np.zeros(len(table), bool)
     for column in (*table.columns(None), *table.columns("unused")):
-        cells = table.cells_of(column)
-        said = cells.where(lambda cell: values.is_hole(cell) or _HOLE_REMARK.search(values.shown(cell))) & ~holed
-        if said.any():
-            table.notes.warn(
-                Message(
-                    "A remark speaks of a hole ({place}), and is not counted. If it is one, write hole or 孔 as the "
-                    "reading.",
-                    place=cells.place(int(said.argmax())),
-                )
-            )
+        said |= table.cells_of(column).where(lambda x: values.is_hole(x) or _HOLE_REMARK.search(values.shown(x)))
+    said[readings.line[frame["hole"].to_numpy()]] = False
+    if not said.any():
+        return frame[:0]
+    piles = _piles(table, said)
+    # A sheet with a column for each survey has one remark for them all, which is taken to be of the last.
+    has_dated_columns = any(column.date for column in readings.columns)
+    days = frame["date"].max() if has_dated_columns else quantities.days(table, quantities.date_cells(table)[said])
+    places = table.places(table.cells_of(readings.columns[0])[said])
+    level_m = _levels_m(table, said)
+    remarks = pd.DataFrame({"date": days, "pile": piles.names, "row": piles.rows, "level_m": level_m, **places})
+    return remarks.assign(position="", nominal_mm=np.nan, at_most=False, thickness_mm=np.nan, hole=False)
 
 
 def _pile_cells(table: Table) -> Cells:

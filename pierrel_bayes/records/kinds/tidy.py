@@ -12,6 +12,7 @@ from pierrel_bayes.records.opening.faults import to_list
 from pierrel_bayes.records.opening.grid import Grid, place_name
 from pierrel_bayes.records.opening.notes import FileReport, Notes
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message
 
 # In place of a column, for a test of a boring log, which has a name of its own in place of a sheet.
 IN_A_LOG = -1
@@ -34,6 +35,24 @@ class Tidy:
     notes: Notes
     # Its sheets, with what became of each cell. A boring log in a format of its own has none.
     sheets: list[Grid] = field(default_factory=list)
+    # The lines of a survey that only remark on a hole, once `set_remarks_aside` has taken them from the readings.
+    hole_remarks: pd.DataFrame | None = None
+
+    def set_remarks_aside(self) -> None:
+        """Take those lines out of the table. They stay in it until its piles have their full names."""
+        if "thickness_mm" not in self.table:
+            return
+        is_remark = self.table["thickness_mm"].isna()
+        self.hole_remarks = self.table[is_remark]
+        if is_remark.any():
+            self.notes.warn(
+                Message(
+                    "A remark speaks of a hole ({place}), and is not counted. If it is one, write hole or 孔 as the "
+                    "reading.",
+                    place=self.place(int(is_remark.argmax())),
+                )
+            )
+        self._remove(is_remark)
 
     def place(self, index: int) -> str:
         """Where the record at that position was typed."""

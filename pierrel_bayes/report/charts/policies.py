@@ -45,11 +45,11 @@ def plot_policies(plan: Plan, *, lang: str = "en") -> Figure:
     _, figure, scheme_looks = Words(lang), new_figure(8, 3.9), cycle(_SCHEME_LOOKS)
     cost_axes, short_axes = figure.subplots(1, 2)
     for policy in plan.policies:
-        colour, dashes, width = next(scheme_looks) if policy["scheme"] else _LOOKS[policy["name"]]
-        by_year, look = policy["by_year"], {"color": colour, "linestyle": dashes, "linewidth": width, "clip_on": False}
+        colour, dashes, width = next(scheme_looks) if policy.scheme else _LOOKS[policy.name]
+        by_year, look = policy.by_year, {"color": colour, "linestyle": dashes, "linewidth": width, "clip_on": False}
         label = style.shorten(_.message(policy_title(policy)), 36)
-        cost_axes.step(by_year["year"], by_year["cumulative_discounted"], where="post", label=label, **look)
-        short_axes.plot(by_year["year"], np.cumsum(by_year["berths_short"]), **look)
+        cost_axes.step(by_year.year, by_year.cumulative_discounted, where="post", label=label, **look)
+        short_axes.plot(by_year.year, np.cumsum(by_year.berths_short), **look)
     money_axis(cost_axes.yaxis, _("Discounted cost so far"), plan.ranking.currency, _)
     short_axes.set_ylabel(_("Berth-years short so far"))
     short_axes.yaxis.set_major_locator(MaxNLocator(integer=True))

@@ -1,6 +1,6 @@
 """Charts of a port."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from pierrel_bayes.planning.bill import SURVEYS
+from pierrel_bayes.portfolio.plan_lines import PolicyWork
 from pierrel_bayes.portfolio.plan_result import Plan
-from pierrel_bayes.portfolio.ranking import Ranking, margin_curve
+from pierrel_bayes.portfolio.ranked_berth import RankedBerth
+from pierrel_bayes.portfolio.ranking import Ranking
 from pierrel_bayes.report import style
 from pierrel_bayes.report.port_sentences import bills_example_prices, mended
 from pierrel_bayes.report.style import BLUE, GREY, INK, RED, chart, new_figure
@@ -40,8 +42,8 @@ _WORK_LOOKS = {
 
 def heading(ranking: "Ranking", subject: str, _: Words, priced: "Plan | None" = None) -> str:
     """A chart's title, with the marks of what weakens it."""
-    marks = [_("synthetic")] * any(berth["synthetic"] for berth in ranking.berths)
-    marks += [_("POOR FIT: do not rely on it")] * any(berth["flagged"] for berth in ranking.berths)
+    marks = [_("synthetic")] * any(berth.synthetic for berth in ranking.berths)
+    marks += [_("POOR FIT: do not rely on it")] * any(berth.flagged for berth in ranking.berths)
     marks += [_("example costs")] * bool(priced and bills_example_prices(priced))
     return f"{style.shorten(ranking.name, 40)}{_(': ')}{subject}" + (f" ({', '.join(marks)})" if marks else "")
 
@@ -58,11 +60,11 @@ def plot_threshold_years(ranking: "Ranking", *, lang: str = "en") -> Figure:
         The figure.
     """
     _ = Words(lang)
-    berths = sorted(ranking.berths, key=lambda berth: berth["threshold_year"] or 9999)[:_MOST_BERTHS]
+    berths = sorted(ranking.berths, key=lambda berth: berth.threshold_year or 9999)[:_MOST_BERTHS]
     figure = new_figure(8, 1.7 + 0.28 * len(berths))
     axes = figure.subplots()
     for at, berth in enumerate(berths):
-        end, span = berth["built"] + len(berth["curve"]) - 1, berth["threshold_year_range"]
+        end, span = berth.built + len(berth.curve) - 1, berth.threshold_year_range
         axes.hlines(
             at,
             span["q05"] or end,
@@ -72,11 +74,11 @@ def plot_threshold_years(ranking: "Ranking", *, lang: str = "en") -> Figure:
             linewidth=8,
             label=_("5–95 % range that inspection could reveal"),
         )
-        if berth["threshold_year"] is None:
+        if berth.threshold_year is None:
             axes.plot(end, at, ">", color=GREY, label=_("Not crossed within its curve"))
         elif mended(berth, ranking.year):
             axes.plot(
-                berth["threshold_year"],
+                berth.threshold_year,
                 at,
                 "o",
                 color=BLUE,
@@ -84,11 +86,11 @@ def plot_threshold_years(ranking: "Ranking", *, lang: str = "en") -> Figure:
                 label=_("Crossed, and since mended"),
             )
         else:
-            axes.plot(berth["threshold_year"], at, "o", color=BLUE, label=_("Threshold year"))
-        if seismic_year := (berth["seismic"] or {}).get("threshold_year"):
+            axes.plot(berth.threshold_year, at, "o", color=BLUE, label=_("Threshold year"))
+        if seismic_year := berth.seismic and berth.seismic["threshold_year"]:
             axes.plot(seismic_year, at, "D", color=RED, markersize=5, label=_("Seismic threshold year"))
     axes.axvline(ranking.year, color=INK, linestyle=":", label=_("Year judged, {year}", year=ranking.year))
-    axes.set_yticks(range(len(berths)), [style.shorten(berth["name"], 30) for berth in berths], fontsize=9)
+    axes.set_yticks(range(len(berths)), [style.shorten(berth.name, 30) for berth in berths], fontsize=9)
     axes.set(ylim=(max(len(berths), 1) - 0.4, -0.6), xlabel=_("Year"))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.grid(True)
@@ -122,11 +124,9 @@ def plot_years_short(result: "Plan | Ranking", *, lang: str = "en") -> Figure:
     berths, n_years = ranking.berths[:_MOST_BERTHS], plan.horizon_years if plan else _YEARS_SHOWN
     figure = new_figure(8, 1.8 + 0.28 * len(berths))
     axes, years = figure.subplots(), ranking.year + np.arange(n_years)
-    rule = "code_check" if ranking.rule == "code_check" else "limit"
     for at, berth in enumerate(berths):
-        age = ranking.year - berth["built"]
-        under = (margin_curve(berth, rule) < 0)[age : age + n_years]
-        under |= years[: len(under)] >= (berth.get("fender_year") or np.inf)
+        age = ranking.year - berth.built
+        under = np.less(berth.margin_curve[age : age + n_years], 0)
         idle = _short_in(plan, "none", berth) if plan and plan.policies else years[: len(under)][under]
         spans = [(year - 0.5, 1) for year in idle]
         label = _("Under a limit with nothing done")
@@ -134,18 +134,18 @@ def plot_years_short(result: "Plan | Ranking", *, lang: str = "en") -> Figure:
         if spans := [(year - 0.5, 1) for year in (_short_in(plan, "planned", berth) if plan else ())]:
             label = _("Still under it with the plan")
             axes.broken_barh(spans, (at - 0.35, 0.7), color=_MIDDLE_RED, linewidth=0.3, label=label)
-        for line in (line for line in (plan.restrictions if plan else ()) if line["file"] == berth["file"]):
-            span = line["from_year"] - 0.5, line["to_year"] - line["from_year"] + 1
+        for line in (line for line in (plan.restrictions if plan else ()) if line.file == berth.file):
+            span = line.from_year - 0.5, line.to_year - line.from_year + 1
             axes.broken_barh([span], (at - 0.35, 0.7), color=RED, label=_("Use is restricted"))
-        works = [work for work in (plan.works if plan else ()) if work["file"] == berth["file"] and work["year"]]
-        for year in {work["year"] for work in works}:
-            kinds = [kind for kind in _WORK_LOOKS if any((_kind(w), w["year"]) == (kind, year) for w in works)]
+        works = [work for work in (plan.works if plan else ()) if work.file == berth.file and work.year]
+        for year in {work.year for work in works if work.year}:
+            kinds = [kind for kind in _WORK_LOOKS if any((_kind(w), w.year) == (kind, year) for w in works)]
             for place, kind in enumerate(kinds):
                 look, x = _WORK_LOOKS[kind], year + n_years / 90 * (place - (len(kinds) - 1) / 2)
                 axes.plot(
                     x, at, look.marker, color=look.colour, markeredgecolor=INK, label=_.message(WORK_TITLES[kind])
                 )
-    axes.set_yticks(range(len(berths)), [style.shorten(berth["name"], 30) for berth in berths], fontsize=9)
+    axes.set_yticks(range(len(berths)), [style.shorten(berth.name, 30) for berth in berths], fontsize=9)
     axes.set(xlim=(years[0] - 1, years[-1] + 1), ylim=(max(len(berths), 1) - 0.4, -0.6), xlabel=_("Plan year"))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.grid(True)
@@ -156,18 +156,18 @@ def plot_years_short(result: "Plan | Ranking", *, lang: str = "en") -> Figure:
     return figure
 
 
-def _short_in(plan: Plan, policy: str, berth: dict[str, Any]) -> list[int]:
+def _short_in(plan: Plan, policy: str, berth: RankedBerth) -> list[int]:
     """The years in which a berth is short under a policy. A plan of format 2 has only its own β to tell by."""
-    for line in (line for each in plan.policies if each["name"] == policy for line in each["berths"]):
-        if line["file"] == berth["file"]:
-            return list(line["short_in"])
-    outcomes = (each["beta"] for each in plan.outcomes if each["file"] == berth["file"])
-    short = [np.less(beta[name], case["limit_beta"]) for beta in outcomes for name, case in berth["cases"].items()]
+    for line in (line for each in plan.policies if each.name == policy for line in each.berths):
+        if line.file == berth.file:
+            return list(line.short_in)
+    outcomes = (each.beta for each in plan.outcomes if each.file == berth.file)
+    short = [np.less(beta[name], case.limit_beta) for beta in outcomes for name, case in berth.cases.items()]
     return [plan.ranking.year + int(at) for at in np.flatnonzero(np.any(short, axis=0))]
 
 
-def _kind(work: dict[str, Any]) -> str:
-    return "survey" if work["work"] in SURVEYS else str(work["work"])
+def _kind(work: PolicyWork) -> str:
+    return "survey" if work.work in SURVEYS else str(work.work)
 
 
 def _legend(figure: Figure, axes: Axes) -> None:
@@ -196,10 +196,10 @@ def plot_plan(plan: "Plan", *, lang: str = "en") -> Figure:
         The figure.
     """
     _, figure = Words(lang), new_figure(8, 3.4)
-    axes, years = figure.subplots(), np.array([line["year"] for line in plan.spending])
+    axes, years = figure.subplots(), np.array([line.year for line in plan.spending])
     below = np.zeros(len(years))
     for kind, look in _WORK_LOOKS.items():
-        amounts = np.array([sum(w["cost"] for w in plan.works if (_kind(w), w["year"]) == (kind, y)) for y in years])
+        amounts = np.array([sum(w.cost for w in plan.works if (_kind(w), w.year) == (kind, y)) for y in years])
         if (spent := amounts > 0).any():
             axes.bar(
                 years[spent],
@@ -236,11 +236,10 @@ def plot_budget(plan: "Plan", *, lang: str = "en") -> Figure:
     """
     _, figure = Words(lang), new_figure(8, 3.0)
     axes = figure.subplots()
-    budgets, short = ([point[key] for point in plan.budget_curve] for key in ("budget", "years_short"))
+    budgets = [point.budget for point in plan.budget_curve]
+    short = [point.years_short for point in plan.budget_curve]
     axes.plot(budgets, short, "o:", color=BLUE, clip_on=False, label=_("Other budgets"))
-    axes.plot(
-        plan.budget, plan.totals["years_short"], "D", color=RED, markersize=8, clip_on=False, label=_("This plan")
-    )
+    axes.plot(plan.budget, plan.totals.years_short, "D", color=RED, markersize=8, clip_on=False, label=_("This plan"))
     for years, budget in dict(zip(short, budgets, strict=True)).items():  # each figure once, or they would overlap
         axes.annotate(str(years), (budget, years), (5, 6), textcoords="offset points", fontsize=8)
     axes.set(xlim=(0, None), ylim=(0, 1.15 * max([*short, 1])), ylabel=_("Berth-years under a limit"))

@@ -9,9 +9,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from pierrel_bayes.report import style
 from pierrel_bayes.report.style import BLUE, GREY, INK, RED, chart, new_figure
-from pierrel_bayes.report.words import Words, beta_text
-from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.messages import Message
+from pierrel_bayes.report.words import Words
+from pierrel_bayes.support.phrases import beta_text
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.case_result import CaseResult
@@ -31,7 +30,7 @@ def heading(result: "Assessment", subject: str, _: Words) -> str:
     return f"{style.shorten(result.name, 44)}{_(': ')}{subject}" + (f" ({', '.join(marks)})" if marks else "")
 
 
-def _frame_the_years(axes: Axes, result: "Assessment", shown: np.ndarray, _: Words, threshold: float) -> None:
+def frame_the_years(axes: Axes, result: "Assessment", shown: np.ndarray, _: Words, threshold: float) -> None:
     """Limits, labels, the threshold and the year judged; `shown` is the curves, as curve × age."""
     years = result.curves["year"].to_numpy()
     low = min(max(shown.min() - 0.2, _LOWEST_SHOWN), threshold - 0.5)
@@ -62,7 +61,7 @@ def plot_beta(result: "Assessment", *, lang: str = "en") -> Figure:
         years, low, high, color=BLUE, alpha=0.15, linewidth=0, label=_("5–95 % range that inspection could reveal")
     )
     axes.plot(years, design, color=GREY, linestyle="--", label=_("On design assumptions"))
-    _frame_the_years(
+    frame_the_years(
         axes, result, np.array([beta, design, low, np.minimum(high, beta.max() + 1)]), _, result.threshold_beta
     )
     if result.limit_beta != result.threshold_beta:
@@ -194,7 +193,7 @@ def plot_timeline(result: "Assessment", *, lang: str = "en") -> Figure:
             markevery=[0],
             label=label,
         )
-    _frame_the_years(axes, result, beta, _, result.threshold_beta)
+    frame_the_years(axes, result, beta, _, result.threshold_beta)
     axes.set_title(heading(result, _("β as it was known at each date"), _))
     figure.legend(loc="outside lower center", ncols=3, fontsize=9)
     return figure
@@ -231,39 +230,4 @@ def plot_shares(result: "Assessment", *, lang: str = "en") -> Figure:
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.set_title(heading(result, _("what drives the uncertainty"), _))
     figure.legend(loc="outside right center", title=_("In {year}", year=result.year), reverse=True, handleheight=1.8)
-    return figure
-
-
-def draw_seismic_beta(axes: Axes, result: "Assessment", _: Words) -> None:
-    """The seismic β by year against its own threshold."""
-    seismic = result.seismic
-    if seismic is None:
-        raise InputError(Message("has no [seismic] table, and so no seismic β"), place=result.name)
-    beta = result.curves["seismic"].to_numpy()
-    axes.plot(result.curves["year"], beta, color=BLUE, linewidth=2.4, label=_("Seismic β"))
-    _frame_the_years(axes, result, beta, _, seismic["threshold_beta"])
-    basis = _("given the design motion; from your own analysis")
-    if seismic["screening"]:
-        basis = _("given the design motion; a linear screening, without ground movement or liquefaction")
-    axes.set_title(_("A full plastic hinge in a pile, {basis}", basis=basis), fontsize=9, color=GREY)
-    axes.legend(fontsize=9)
-
-
-@chart
-def plot_seismic_beta(result: "Assessment", *, lang: str = "en") -> Figure:
-    """The seismic β by year. It has another basis than the berthing β, and so a chart of its own.
-
-    Args:
-        result: A berth's assessment.
-        lang: `en` or `ja`.
-
-    Returns:
-        A Matplotlib figure.
-
-    Raises:
-        InputError: The berth has no `[seismic]`.
-    """
-    _, figure = Words(lang), new_figure(8, 3.6)
-    draw_seismic_beta(figure.subplots(), result, _)
-    figure.suptitle(heading(result, _("Seismic β"), _), x=0.01, ha="left")
     return figure

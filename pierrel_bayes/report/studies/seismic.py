@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from pierrel_bayes.berth.seismic import CASES
-from pierrel_bayes.report.charts.reliability import draw_seismic_beta, heading
+from pierrel_bayes.components.piles.chapter.seismic_chart import draw_seismic_beta
+from pierrel_bayes.report.charts.reliability import heading
 from pierrel_bayes.report.style import BLUE, GREY, INK, LINE_STYLES, PALE, RED, chart, new_figure
 from pierrel_bayes.report.words import Words
 

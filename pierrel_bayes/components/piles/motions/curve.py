@@ -54,7 +54,7 @@ def seismic_curve(frame: ShakenFrame, demand: SeismicDemand, seed: int, design: 
 
     `design` is the berth on design assumptions alone, which sets the threshold unless the user has.
     """
-    by_pile, berth = _hinge_beta(frame, demand, seed), frame.variables.berth
+    by_pile, berth = hinge_beta(frame, demand, seed), frame.variables.berth
     beta, (threshold, warnings) = by_pile.least(), _threshold(demand, design, seed)
     if (rough := beta.misses(2 * _LOOSER_ERROR * berth.analysis.target_se)).any():
         warnings.append(
@@ -69,7 +69,7 @@ def seismic_curve(frame: ShakenFrame, demand: SeismicDemand, seed: int, design: 
     return SeismicCurve(demand, beta, governing, threshold, (*demand.warnings, *warnings))
 
 
-def _hinge_beta(frame: ShakenFrame, demand: SeismicDemand, seed: int, ages: np.ndarray | None = None) -> Estimate:
+def hinge_beta(frame: ShakenFrame, demand: SeismicDemand, seed: int, ages: np.ndarray | None = None) -> Estimate:
     """β of each of the frame's piles, as age × pile."""
     berth = frame.variables.berth
     effort = {
@@ -86,7 +86,7 @@ def _threshold(demand: SeismicDemand, design: ShakenFrame, seed: int) -> tuple[f
         return demand.threshold_beta, []
     # The least β of the design life: load moves between piles as they corrode, so it need not be the last.
     life = np.arange(design.variables.berth.design_life_years + 1)
-    beta = float(_hinge_beta(design, demand, seed, life).beta.min())
+    beta = float(hinge_beta(design, demand, seed, life).beta.min())
     if _LOW_THRESHOLD <= beta < BETA_LIMIT:
         return beta, []
     weak, rare = Message("the berth as designed is weak"), Message("failure is too rare to resolve")

@@ -9,13 +9,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import ndtri_exp
 
 from pierrel_bayes.berth.cases import LoadCase, Scatter
 from pierrel_bayes.components.piles.reliability.points import Points
 from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.ships import log_energy_law
+from pierrel_bayes.loads.berthing import chance_above
 from pierrel_bayes.loads.fender import ForceCurve, berthing_energy_kj
 from pierrel_bayes.reliability.design_values import log_moments
 from pierrel_bayes.reliability.estimate import density
@@ -113,12 +114,6 @@ def horizontal_force(variables: Variables, case: LoadCase) -> HorizontalForce:
     return LognormalForce(variables.characteristic_kn(case), case.scatter)
 
 
-def overrun_chance(variables: Variables, berthings: float = 1.0) -> Array:
-    """The chance, by phase, that the hardest of so many berthings brings more energy than the fender can take."""
-    log_mean, log_sd = variables.log_energy(variables.posteriors.ships.parameters.centres)
-    return chance_above(np.array(variables.force_curve.limit_energy_kj), log_mean, log_sd, berthings).mean(axis=0)
-
-
 def strata_edges_kj(curve: ForceCurve, log_mean: float, log_sd: float) -> Array:
     """Energies, from zero to infinity, that cut the curve into flat strata and short rising ones."""
     rising = np.diff(curve.force_kn) > 0
@@ -132,12 +127,6 @@ def strata_edges_kj(curve: ForceCurve, log_mean: float, log_sd: float) -> Array:
         edges_kj += [*np.interp(cuts_kn**2, force_kn**2, energy_kj)]
         edges_kj += [*tail_kj[(tail_kj > energy_kj[0]) & (tail_kj < energy_kj[-1])]]
     return np.unique(edges_kj)
-
-
-def chance_above(energy_kj: Array, log_mean: Array, log_sd: Array, berthings: float) -> Array:
-    """The chance that the hardest of so many berthings brings more than this energy."""
-    with np.errstate(divide="ignore"):
-        return -np.expm1(berthings * log_ndtr((np.log(energy_kj) - log_mean) / log_sd))
 
 
 def force_exceeded_kn(curve: ForceCurve, chance: Array, log_mean: Array, log_sd: Array, berthings: float) -> Array:

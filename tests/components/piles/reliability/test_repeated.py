@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
+from pierrel_bayes.components.fenders.overrun import overrun_chance
 from pierrel_bayes.components.piles.mechanics.frame import solve
-from pierrel_bayes.components.piles.reliability.load import overrun_chance
 from pierrel_bayes.components.piles.reliability.repeated import repeated_beta
 from tests.builders import on_priors, section_1, simulated
 
@@ -51,4 +51,6 @@ def test_agrees_with_a_brute_force_simulation_of_every_berthing():
 def test_the_chance_of_overrunning_the_fender():
     variables = on_priors(BERTH)
     counted = (energies_kj(np.random.default_rng(0), 2_000_000) > variables.force_curve.limit_energy_kj).mean()
-    assert overrun_chance(variables)[0] == pytest.approx(counted, rel=0.02)
+    assert overrun_chance(BERTH, variables.posteriors.ships, variables.force_curve, ages=np.array([0]))[
+        0
+    ] == pytest.approx(counted, rel=0.02)

@@ -1,0 +1,55 @@
+"""One assessment in hand: all that a component may use to do its part."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pierrel_bayes.assessment.inputs import Inputs
+from pierrel_bayes.berth import Berth
+from pierrel_bayes.inference.corrosion.law import RatePrior
+from pierrel_bayes.inference.corrosion.update import CorrosionModel
+from pierrel_bayes.inference.given import belief_from
+from pierrel_bayes.inference.model import BerthModel
+from pierrel_bayes.store.fits import Fits
+from pierrel_bayes.support.defaults import Progress, no_progress
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """The arguments of one assessment.
+
+    Attributes:
+        berth: The berth.
+        inputs: What was read from its files.
+        seed: The seed of every draw.
+        last_age: The age to which the curves run.
+        rates: A prior of corrosion that was learnt from the berth's neighbours.
+        given: The user's own draws, by the name of the model whose fit they replace.
+        fits: The fits that were kept from the run before.
+        timeline: Whether β is also wanted as it was known at each earlier date.
+        progress: Called with each step's description, the steps done and the steps in all.
+    """
+
+    berth: Berth
+    inputs: Inputs
+    seed: int
+    last_age: int
+    rates: RatePrior | None = None
+    given: Mapping[str, Any] = field(default_factory=dict)
+    fits: Fits = field(default_factory=Fits)
+    timeline: bool = False
+    progress: Progress = no_progress
+    _posteriors: dict[str, Any] = field(default_factory=dict, init=False)
+
+    def posterior(self, model: BerthModel) -> Any:
+        """A model's posterior. Components that share a model, as they do the ships', share one fit of it."""
+        if model.name not in self._posteriors:
+            self._posteriors[model.name] = self._fitted(model)
+        return self._posteriors[model.name]
+
+    def _fitted(self, model: BerthModel) -> Any:
+        if model.name in self.given:
+            return belief_from(model, self.given[model.name], self.seed)
+        if isinstance(model, CorrosionModel):
+            return self.fits.update(model, self.seed)
+        return model.update(self.seed)

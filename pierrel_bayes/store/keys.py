@@ -1,0 +1,56 @@
+"""Each stored stage is keyed by the code and the bundled files that it really depends on, and by no others."""
+
+from enum import Enum
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from pierrel_bayes.support.files import bundled
+from pierrel_bayes.support.keys import key_of
+from pierrel_bayes.support.registry import COMPONENTS
+from pierrel_bayes.version import LIBRARIES
+
+_PACKAGE = Path(__file__).parent.parent
+_SOURCE_ENDINGS = (".py", ".toml", ".html")
+# A component keeps its pages and its Japanese in a folder of this name. They bear on no number.
+_CHAPTER = "chapter"
+
+_FIT = ("inference", "support/seeds.py", "store/fits.py", "models/priors/default.toml")
+_RESULT = (
+    *_FIT,
+    *("support", "core", "berth", "records", "loads", "reliability", "store", "assessment", "components"),
+    *("version.py", "models/costs/methods.toml"),
+)
+_ADVICE = (*_RESULT, "planning", "portfolio")
+_PAGE = (*_RESULT, "report", "locale")
+
+
+class Stage(Enum):
+    """A step whose outcome is kept. Its value lists the folders and the files that it depends on."""
+
+    FIT = _FIT
+    RESULT = _RESULT
+    ADVICE = _ADVICE
+    PAGE = _PAGE
+
+
+def sources(stage: Stage) -> list[Path]:
+    """The files that a stage depends on."""
+    found = set()
+    for name in stage.value:
+        place = bundled(name) if name.startswith("models/") else _PACKAGE / name
+        files = [place] if place.is_file() else [x for x in place.rglob("*") if x.suffix in _SOURCE_ENDINGS]
+        found |= {file for file in files if stage is Stage.PAGE or _CHAPTER not in file.relative_to(place).parts}
+    return sorted(found)
+
+
+def code_key(stage: Stage) -> str:
+    """A hash of those files, of the libraries that make the numbers, and of the components that are registered."""
+    return key_of(_source_key(stage), [] if stage is Stage.FIT else COMPONENTS)
+
+
+@cache
+def _source_key(stage: Stage) -> str:
+    # They are read as text, so that line ends do not tell a Windows checkout from its Linux workers.
+    texts = sorted(file.read_text(encoding="utf-8") for file in sources(stage))
+    return key_of(texts, [version(name) for name in LIBRARIES])
