@@ -14,10 +14,10 @@ from tools.reference.markdown import table
 # A name goes under the first heading that has the start of its module's path.
 _HEADINGS = {
     "Describing a berth": ("berth", "records", "report.check"),
-    "Assessing a berth": ("assessment",),
+    "Assessing a berth": ("assessment", "core", "components.piles.result", "components.piles.forces"),
     "Ranking and planning a port": ("portfolio", "planning"),
-    "Reports and charts": ("report",),
-    "Studies": ("studies",),
+    "Reports and charts": ("report", "components.piles.chapter"),
+    "Studies": ("studies", "components.piles"),
     "Errors": ("support",),
 }
 _INTRODUCTION = """\
