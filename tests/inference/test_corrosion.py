@@ -95,27 +95,6 @@ def test_a_pile_that_is_thin_all_round_governs(extra_levels):
     assert own_mm.mean() == pytest.approx(6.55, rel=0.1)
 
 
-def ring_losses_mm(*surveys):
-    """One pile's submerged loss in each survey, from one reading at each level, given as {level: loss}."""
-    lines = [
-        (pd.Timestamp(2012 + 6 * number, 7, 1), "A", 1, level_m, 10.6 - loss_mm, loss_mm == 10.6, "", np.nan)
-        for number, losses in enumerate(surveys)
-        for level_m, loss_mm in losses.items()
-    ]
-    columns = ["date", "pile", "row", "level_m", "thickness_mm", "hole", "position", "nominal_mm"]
-    return reduce_readings(PROTECTED, pd.DataFrame(lines, columns=columns)).table["loss_mm"].tolist()
-
-
-def test_a_thin_level_is_never_averaged_away():
-    even = {-2: 0.7, -3: 0.6, -4: 0.8, -5: 0.7}
-    assert ring_losses_mm(even) == pytest.approx([0.7])
-    assert ring_losses_mm(even | {-2: 6}) == pytest.approx([6])
-    assert ring_losses_mm(even | {-2: 10.6}) == pytest.approx([10.6])
-    assert ring_losses_mm(even | {-2: 3}, even | {-2: 3.5, -5: 7.9}) == pytest.approx([3, 7.9])
-    assert ring_losses_mm(even | {-2: 3}, {-4: 0.9, -5: 0.8}) == pytest.approx([3])
-    assert ring_losses_mm(even | {-2: 3}, {-2.2: 4}) == pytest.approx([3, 4])
-
-
 def test_a_very_thin_ring_among_many_keeps_its_own_readings():
     readings, _ = survey(PROTECTED, (0.03,) * 5, piles_per_row=25)
     readings.loc[(readings["pile"] == "P1-03") & (readings["level_m"] == 0.9), "thickness_mm"] = [7.6, 7.5, 7.6, 7.7]

@@ -99,14 +99,6 @@ def _reading_warnings(readings: pd.DataFrame, records: Records) -> Iterator[str]
             pile=holes["pile"].iloc[0],
             level=holes["level_m"].iloc[0],
         )
-    if len(aside := readings[readings["status"] == "thicker level"]):
-        yield Message(
-            "On {count} piles (such as {pile}) one level is clearly thinner than the rest of its zone. "
-            "It stands for the zone, and {readings} readings at the other levels are set aside.",
-            count=aside["pile"].nunique(),
-            pile=aside["pile"].iloc[0],
-            readings=aside["copies"].sum(),
-        )
 
 
 def _ring_warnings(variables: Variables, rings: Rings) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""From thickness readings to rings: number the surveys, screen outliers, and average the loss of each pile's zone."""
+"""From thickness readings to rings: number the surveys, screen outliers, and find the loss of each pile's zone."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from pierrel_bayes.berth import ZONES, Berth
+from pierrel_bayes.inference.corrosion.levels import at_the_thinnest_level
 
 # A ring is one zone of one pile. A new pile takes the old one's name, so the berth's age at its driving is added.
 RING = ["row", "pile", "zone", "driven"]
@@ -19,7 +20,7 @@ _SURVEY_GAP_YEARS = 0.25  # readings further apart than this belong to different
 _SURVEY_SPAN_YEARS = 1.0
 _WILD_SDS = 5.0  # a reading this far from its neighbours is pulled in
 _SLIP_SDS = 3.0  # and one this far is left out, if moving its decimal point would make it fit
-_THIN_LEVEL_SDS = 4.0
+_CLEAR_SDS = 4.0
 _LEAST_SPURT_MM = 1.0  # a smaller gain between two surveys may be a noisy gauge
 _MOST_UNNAMED_SPOTS = 4  # a level with no positions named counts as the usual four spots at most
 _MOST_REPEATS = 5  # beyond the usual five readings, a spot is known no better
@@ -43,15 +44,13 @@ def age_at(berth: Berth, dates: pd.Series) -> pd.Series:
 
 
 def reduce_readings(berth: Berth, thickness: pd.DataFrame) -> Rings:
-    """Screen the readings, and average them over spots and rings."""
+    """Screen the readings, and reduce them to the loss of each ring."""
     readings = _losses(berth, thickness)
     prior = berth.prior("corrosion")
     # Below this loss a reading scatters as the gauge does; above it, in proportion to the loss.
     knee_mm = prior["gauge_noise_mm"] / prior["spot_scatter"]
     readings = _screen(readings, knee_mm, prior["spot_scatter"], prior["pile_scatter"])
-    readings.loc[_beside_a_thin_level(readings, knee_mm, prior["spot_scatter"]), "status"] = "thicker level"
-    used = readings[readings["status"].isin(_USED)]
-    return Rings(_rings(used, prior["spot_scatter"]), readings)
+    return Rings(_rings(berth, readings[readings["status"].isin(_USED)]), readings)
 
 
 def stored_rings(berth: Berth, readings: pd.DataFrame, last_visits: pd.DataFrame) -> pd.DataFrame:
@@ -59,13 +58,13 @@ def stored_rings(berth: Berth, readings: pd.DataFrame, last_visits: pd.DataFrame
     holed = last_visits.loc[last_visits["censored"], ["row", "pile", "zone", "survey"]].assign(holed=True)
     censored = readings.merge(holed, how="left")["holed"].notna() | readings["hole"]
     readings = readings.assign(age=age_at(berth, readings["date"]), driven=0, censored=censored)
-    return _rings(readings[readings["status"].isin(_USED)], berth.prior("corrosion")["spot_scatter"])
+    return _rings(berth, readings[readings["status"].isin(_USED)])
 
 
 def no_rings() -> pd.DataFrame:
     """An empty table of rings, for a berth with no survey."""
-    whole = ["row", "zone", "driven", "survey", "n_spots", "spot_dof", "repeat_dof"]
-    real = ["age", "loss_mm", "bound_mm", "noise_share", "spot_squares", "repeat_squares"]
+    whole = ["row", "zone", "driven", "survey", "spot_dof", "repeat_dof"]
+    real = ["age", "n_spots", "loss_mm", "bound_mm", "noise_share", "spot_squares", "repeat_squares"]
     types = dict.fromkeys(whole, int) | dict.fromkeys(real, float) | {"pile": str, "censored": bool}
     return pd.DataFrame(columns=list(types)).astype(types)
 
@@ -145,44 +144,20 @@ def _screen(readings: pd.DataFrame, knee_mm: float, spot_scatter: float, pile_sc
     )
 
 
-def _beside_a_thin_level(readings: pd.DataFrame, knee_mm: float, spot_scatter: float) -> pd.Series:
-    """Readings to set aside because another level of the same zone is clearly thinner, and so decides."""
-    kept = readings[readings["status"] != "left out"]
-    spots = kept.groupby([*_LEVEL, "position"])["loss_mm"].agg(["mean", "size"]).reset_index()
-    spots["scaled"] = np.arcsinh(spots["mean"] / knee_mm)
-    spots["n"] = np.where(spots["position"] == "", np.minimum(spots["size"], _MOST_UNNAMED_SPOTS), 1)
-    levels = spots.groupby(_LEVEL).agg(scaled=("scaled", "mean"), n=("n", "sum"), sd=("scaled", "std"))
-    sd = levels["sd"].groupby(["survey", "zone"]).transform("median").fillna(0).clip(lower=spot_scatter)
-    by_ring = [*RING, "survey"]
-    n_others = levels["n"].groupby(by_ring).transform("sum") - levels["n"]
-    total = levels["scaled"] * levels["n"]
-    others = (total.groupby(by_ring).transform("sum") - total) / n_others
-    excess = (levels["scaled"] - others) / (sd * np.sqrt(1 / levels["n"] + 1 / n_others))
-    levels = levels.assign(has_thin=(excess > _THIN_LEVEL_SDS).groupby(by_ring).transform("any")).reset_index()
-    # A survey with a thin level keeps only its thinnest. The ring's other surveys keep that level, and any thinner.
-    own = levels[levels["has_thin"]].sort_values(["survey", "scaled"]).drop_duplicates(by_ring, keep="last")
-    latest = own.drop_duplicates(RING, keep="last")
-    same_level = levels.merge(latest[[*RING, "level_m"]])
-    # A later survey that missed the level must not make the wall grow back.
-    later = levels[by_ring].merge(latest, on=RING, suffixes=("", "_thin")).query("survey > survey_thin")
-    floors = pd.concat([part[[*by_ring, "scaled"]] for part in (own, same_level, later)]).drop_duplicates(by_ring)
-    found = readings[_LEVEL].merge(levels, how="left").merge(floors, how="left", on=by_ring, suffixes=("", "_floor"))
-    return (found["scaled"] < found["scaled_floor"]) & (readings["status"] != "left out")
-
-
 def _past_their_bounds_mm(readings: pd.DataFrame, spot_scatter: float) -> pd.Series:
-    """The losses, with each censored one raised to its mean beyond the bound, where its ring has open spots too.
+    """The losses, with each censored one raised to its mean beyond the bound, where its level has open spots too.
 
-    The share of the ring that is censored says where the bound lies in the spots' lognormal distribution.
+    The share of the level that is censored says where the bound lies in the spots' lognormal distribution.
     """
-    share = readings.groupby([*RING, "survey"])["censored"].transform("mean").astype(float)
+    share = readings.groupby(_LEVEL)["censored"].transform("mean").astype(float)
     partly = readings["censored"] & (share < 1)
     z = ndtri(share.where(partly, 0.5))
     beyond = np.exp(spot_scatter * z + spot_scatter**2 / 2) * ndtr(z + spot_scatter) / ndtr(z)
     return readings["loss_mm"] * beyond.where(partly, 1.0)
 
 
-def _rings(readings: pd.DataFrame, spot_scatter: float) -> pd.DataFrame:
+def _levels(readings: pd.DataFrame, spot_scatter: float) -> pd.DataFrame:
+    """A line for each level of each ring in each survey, with the mean of its spots."""
     readings = readings.assign(loss_mm=_past_their_bounds_mm(readings, spot_scatter))
     readings = readings.assign(
         total=readings["loss_mm"] * readings["copies"], squares=readings["loss_mm"] ** 2 * readings["copies"]
@@ -207,7 +182,7 @@ def _rings(readings: pd.DataFrame, spot_scatter: float) -> pd.DataFrame:
     variance = (spots["squares"] / spots["copies"] - spots["loss_mm"] ** 2).clip(lower=0)
     spots["repeat_squares"] = named * variance * spots["distinct"]
     spots["named_mm"] = spots["loss_mm"].where(named)
-    rings = spots.groupby([*RING, "survey"]).agg(
+    levels = spots.groupby(_LEVEL).agg(
         age=("age", "mean"),
         censored=("censored", "min"),
         loss_mm=("loss_mm", "mean"),
@@ -218,8 +193,20 @@ def _rings(readings: pd.DataFrame, spot_scatter: float) -> pd.DataFrame:
         repeat_dof=("repeat_dof", "sum"),
         repeat_squares=("repeat_squares", "sum"),
     )
-    rings["spot_dof"] = (rings.pop("n_named") - 1).clip(lower=0)
-    rings["spot_squares"] = rings.pop("spot_variance").fillna(0) * rings["spot_dof"]
+    levels["spot_dof"] = (levels.pop("n_named") - 1).clip(lower=0)
+    levels["spot_squares"] = levels.pop("spot_variance").fillna(0) * levels["spot_dof"]
+    return levels.reset_index()
+
+
+def _rings(berth: Berth, readings: pd.DataFrame) -> pd.DataFrame:
+    spot_scatter = berth.prior("corrosion")["spot_scatter"]
+    levels = _levels(readings, spot_scatter)
+    rings = levels.groupby([*RING, "survey"]).agg(
+        age=("age", "mean"),
+        noise_share=("noise_share", "mean"),
+        **{name: (name, "sum") for name in ("spot_dof", "spot_squares", "repeat_dof", "repeat_squares")},
+    )
+    rings = rings.join(at_the_thinnest_level(berth, levels, RING))
     # For every spot to be past its bound, the ring's mean must be past it by about the least spot's shortfall.
     rings["bound_mm"] = rings["loss_mm"].clip(lower=0.01) * np.exp(spot_scatter * ndtri(0.5 ** (1 / rings["n_spots"])))
     return rings.reset_index()
@@ -240,7 +227,7 @@ def piles_that_grew(berth: Berth, visits: pd.DataFrame) -> list[str]:
     gain_mm -= gain_mm.groupby([last["survey"], last["since"]]).transform("median").clip(lower=0)
     spots_mm2 = (prior["spot_scatter"] * last["before_mm"]) ** 2 + 2 * prior["gauge_noise_mm"] ** 2
     rings = last.assign(gain_mm=gain_mm, error_mm2=spots_mm2 / last["n_spots"]).groupby(["row", "pile"])
-    clear = rings["gain_mm"].sum() > _THIN_LEVEL_SDS * np.sqrt(rings["error_mm2"].sum())
+    clear = rings["gain_mm"].sum() > _CLEAR_SDS * np.sqrt(rings["error_mm2"].sum())
     return [pile for _, pile in clear.index[clear & (rings["gain_mm"].min() > 0)]]
 
 
@@ -250,5 +237,5 @@ def rings_that_sped_up(berth: Berth, visits: pd.DataFrame) -> pd.DataFrame:
     knee_mm = prior["gauge_noise_mm"] / prior["spot_scatter"]
     gain = np.arcsinh(last["loss_mm"] / knee_mm) - np.arcsinh(last["before_mm"] / knee_mm)
     excess = gain - gain.groupby([last["zone"], last["survey"], last["since"]]).transform("median")
-    clear = excess > _THIN_LEVEL_SDS * prior["spot_scatter"] * np.sqrt(2 / last["n_spots"])
+    clear = excess > _CLEAR_SDS * prior["spot_scatter"] * np.sqrt(2 / last["n_spots"])
     return last[clear & (last["loss_mm"] - last["before_mm"] > _LEAST_SPURT_MM)]
