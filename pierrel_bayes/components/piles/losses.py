@@ -93,7 +93,7 @@ def loss_table(simulation: Simulation, losses: Losses) -> xr.Dataset:
         arrays["ring_bad_chance"] = ("pile", "zone"), piles.bad_chance
         coords["pile_row"] = "pile", [row for row, _ in piles.named]
         coords["pile_name"] = "pile", np.array([name for _, name in piles.named], object)
-    if works := [work for work in protections(berth) if simulation.corrosion.fails_by_ring(work)]:
+    if works := [work for work in protections(berth) if simulation.corrosion.was_inspected(work)]:
         arrays["failed_share"] = ("work", "age"), np.array([simulation.corrosion.failed_share(w) for w in works], "f4")
         coords["work"] = np.array([work.name for work in works], object)
         rings = simulation.corrosion.posterior.rings.query("work != '' and was_read")

@@ -123,7 +123,9 @@ class CorrosionDraws:
         if growth.shape[1] == 1:
             return growth
         if rings is None:
-            return np.asarray(self.classes.shares.astype("f4") @ growth)[:, None]
+            # Taken about the first class, the mean is exact in the years before the classes part.
+            first = growth[:, :1]
+            return first + (self.classes.shares.astype("f4") @ (growth - first))[:, None]
         return growth.reshape(len(growth), -1)[:, rings.lives[:, zone] * self.count + np.arange(self.count)]
 
     def failed_share(self, work: Protection) -> Array:
@@ -131,8 +133,8 @@ class CorrosionDraws:
         served_years = np.arange(self.last_age + 1)[:, None, None] - work.age
         return (self._life_years(self._alike(work)) < served_years).mean(axis=-1) @ self.classes.shares
 
-    def fails_by_ring(self, work: Protection) -> bool:
-        """Whether a work is a coating or a lining that a survey has seen. Any other is taken to give out as a whole."""
+    def was_inspected(self, work: Protection) -> bool:
+        """Whether a work is a coating or a lining whose life the records bear on."""
         return work.name in self.posterior.works and not work.cathodic
 
     def _at_fixed_rates(self) -> dict[str, Array]:
@@ -164,15 +166,21 @@ class CorrosionDraws:
 
     def _life_years(self, work: Protection) -> Array:
         """A work's life as class × draw: fitted, or else drawn about the stated life, once for a kind and year."""
-        if not work.name:
-            normals = np.zeros(1) if self.certain else ndtri(self.uniforms(f"life {work.age} {work.cathodic}"))
-            return work.life_years * np.exp(self.figures["life_log_sd"] * normals)[None]
-        fitted_years = dict(zip(self.posterior.works, self.values["life_years"].T, strict=True))
-        median_years = fitted_years[work.name]
-        if (holding := law.holding_name(work.name)) in fitted_years:
-            return np.where(self.classes.holds[:, None], fitted_years[holding], median_years)
-        scores = self.classes.scores if self.fails_by_ring(work) else np.zeros(1)
-        return law.ring_life(np, median_years, self.values["life_scatter"], scores[:, None])
+        if self.certain:
+            return np.full((1, 1), float(work.life_years))
+        if work.name:
+            median_years = self._fitted_life_years(work.name)
+        else:
+            normals = ndtri(self.uniforms(f"life {work.age} {work.cathodic}"))
+            median_years = work.life_years * np.exp(self.figures["life_log_sd"] * normals)
+        if not work.cathodic:
+            return law.ring_life(np, median_years, self.values["life_scatter"], self.classes.scores[:, None])
+        if (holding := law.holding_name(work.name)) in self.posterior.works:
+            return np.where(self.classes.holds[:, None], self._fitted_life_years(holding), median_years)
+        return median_years[None]
+
+    def _fitted_life_years(self, name: str) -> Array:
+        return self.values["life_years"][:, self.posterior.works.index(name)]
 
     def _share_let_through(self, work: Protection, in_service_years: tuple[float, ...]) -> np.ndarray:
         """The share of the bare rate of corrosion that one work lets through, as year × class × draw."""

@@ -17,7 +17,7 @@ from scipy.special import ndtr, ndtri
 
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.blocks import any_pile_of
-from pierrel_bayes.berth.history import driving_ages, protections
+from pierrel_bayes.berth.history import driving_ages
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.corrosion.forecast import CorrosionDraws, OwnRings
 from pierrel_bayes.inference.corrosion.law import LIFE_SHARES, N_ZONES, bad_ring_zones
@@ -231,13 +231,9 @@ def _unmeasured(corrosion: CorrosionDraws, block: str, row: int, count: int, in_
     if count <= classes + 1:
         own = (_ordinary(corrosion, row, f"{where}, {each}") for each in range(count))
         return [_Pile(block, row, *rings, share=1 / in_row) for rings in own]
-    # Where no work fails ring by ring, the classes do not differ, and one will do.
-    by_ring = corrosion.classes.holds.any() or any(map(corrosion.fails_by_ring, protections(corrosion.berth)))
-    shares, rng = (
-        _life_shares(corrosion) if by_ring else np.eye(classes)[0],
-        stream(corrosion.seed, f"lives in {where}"),
-    )
-    in_class = rng.multinomial(count, shares, (N_ZONES, corrosion.count)).transpose(2, 0, 1)
+    # The classes are drawn even where no work tells them apart, so that a further work changes no pile.
+    rng = stream(corrosion.seed, f"lives in {where}")
+    in_class = rng.multinomial(count, _life_shares(corrosion), (N_ZONES, corrosion.count)).transpose(2, 0, 1)
     worst = corrosion.uniforms(f"worst of {where}", classes, N_ZONES) ** (1 / np.maximum(in_class, 1))
     # Each stand-in starts with ordinary rings: those that are not the worst of their class.
     chance, quantiles = corrosion.uniforms(f"rest of {where}", 2, classes + 1, N_ZONES)
