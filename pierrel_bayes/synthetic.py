@@ -60,7 +60,9 @@ class TrueCorrosion:
             stopped = (
                 in_service * (self.cathodic_efficiency if work.cathodic else 1) / (1 + np.exp(overdue.clip(max=50)))
             )
-            exposed *= 1 - stopped * [[work.covers(zone, row, pile)] for zone in ZONES]
+            # The rates of a protected berth are those under its protection.
+            if berth.corrosion.protection != "protected" or work.is_of_named_piles:
+                exposed *= 1 - stopped * [[work.covers(zone, row, pile)] for zone in ZONES]
         steady = prior["reference_years"] * (exposed.cumsum(axis=1) / prior["reference_years"]) ** self.exponent
         growth = np.pad((np.diff(steady, prepend=0) * self.speeds).cumsum(axis=1), ((0, 0), (1, 0)))
         return (self.rates_mm_per_year * self.row_factors[row - 1])[:, None] * growth

@@ -27,6 +27,11 @@ class Protection:
         """Whether it protects that zone of the named pile, or of any pile, of a row."""
         return zone in self.zones and (self.repair is None or self.repair.covers(row, pile))
 
+    @property
+    def is_of_named_piles(self) -> bool:
+        """Whether it is a repair of single piles, and so no part of the protection of the berth as a whole."""
+        return bool(self.repair and self.repair.piles)
+
 
 def protections(berth: Berth) -> tuple[Protection, ...]:
     """Everything that slows the loss, past or planned."""

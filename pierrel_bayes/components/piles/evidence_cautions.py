@@ -158,11 +158,6 @@ def _lining_warnings(simulation: Simulation) -> Iterator[str]:
 
 
 def _protection_warnings(berth: Berth, evidence: Evidence, records: Records) -> Iterator[str]:
-    if berth.corrosion.protection == "protected" and (berth.coatings or berth.cathodic_protection):
-        yield Message(
-            "The prior of protected steel already allows for protection, and the works listed lower the rate again. "
-            "Use the prior of bare steel with the works, unless they come on top of another protection."
-        )
     is_kept_up = berth.corrosion.protection == "protected" and not evidence.anodes.contradict
     if is_kept_up and berth.corrosion.fixed_rate_mm_per_year is None:
         yield Message("β assumes that the protection is always renewed in time. A plan costs those renewals.")

@@ -8,12 +8,7 @@ import pandas as pd
 
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.history import CATHODIC_ZONES, Protection, protections
-from pierrel_bayes.inference.corrosion.law import (
-    RatePrior,
-    bare_rates_mm_per_year,
-    holding_name,
-    mean_rates_mm_per_year,
-)
+from pierrel_bayes.inference.corrosion.law import RatePrior, bare_rate_prior, holding_name
 from pierrel_bayes.inference.corrosion.readings import age_at
 
 # Assumed: an anode that has lost more than this share is spent, and so dates the lapse and no more.
@@ -54,10 +49,25 @@ class AnodeRecords:
         """The names of the sets of anodes that were inspected."""
         return {*self.potentials["work"], *self.weighings["work"], *self.also_inspected}
 
+    def protected_zones(self, berth: Berth) -> np.ndarray:
+        """Whether each zone's rate is that of protected steel, so that listed works only date its protection."""
+        # A stored fit has set its rates against its works.
+        if berth.corrosion.protection != "protected" or self.also_inspected:
+            return np.zeros(len(ZONES), bool)
+        return ~self._bared_zones
+
     def rate_prior(self, berth: Berth, rates: RatePrior) -> RatePrior:
-        """`rates`, moved to bare steel's mean under water if the potentials contradict the protection."""
-        shift = np.log(bare_rates_mm_per_year(berth) / mean_rates_mm_per_year(berth)) * np.isin(ZONES, CATHODIC_ZONES)
-        return replace(rates, mean=rates.mean + shift) if self.contradict else rates
+        """`rates`, with bare steel's where the potentials contradict the protection. Neither informs the other."""
+        if not self.contradict:
+            return rates
+        bare, bared = bare_rate_prior(berth), self._bared_zones
+        covariance = bare.covariance * np.outer(bared, bared) + rates.covariance * np.outer(~bared, ~bared)
+        return RatePrior(np.where(bared, bare.mean, rates.mean), covariance)
+
+    @property
+    def _bared_zones(self) -> np.ndarray:
+        # Buried steel is left out, since it rusts no faster bare than protected.
+        return np.isin(ZONES, ("low_water", "submerged")) & self.contradict
 
 
 def potential_rounds(berth: Berth, potentials: pd.DataFrame) -> pd.DataFrame:

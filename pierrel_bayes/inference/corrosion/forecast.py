@@ -6,7 +6,7 @@ that no record has seen are drawn here. Each has its own random numbers, so a fu
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +14,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from pierrel_bayes.berth import ZONES, Berth
-from pierrel_bayes.berth.history import Protection, driving_ages, works_on
-from pierrel_bayes.berth.works import Corrosion
+from pierrel_bayes.berth.history import Protection, driving_ages, protections, works_on
 from pierrel_bayes.inference.belief import REPLICATES, Array, Draws, Fitted
 from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.support.seeds import stream
@@ -32,7 +31,8 @@ class CorrosionBelief(Fitted):
         values: Equally likely draws, along the first axis, of `row_rate_mm_per_year` (row × zone), `growth_years`,
             the drift's `speed` (zone × period), `cathodic_efficiency`, `life_years`, `life_scatter`, `pile_scatter`,
             `bad_pile_share`, `thin_delivery_mm`, and each ring's `ring_factor` and `ring_life_class`.
-            Visual grades add those of `Graded.of_the_rest`. `lapsed_share` is one number, that of `AnodeRecords`.
+            Visual grades add those of `Graded.of_the_rest`. `lapsed_share` and `protected_zones` are those of
+            `AnodeRecords`, and have one line for all the draws.
         works: The names of the works whose lives are among them.
         unlisted: Those of these works that the berth file does not list.
         rings: The rings that were read (`was_read`) or graded as defective, each with its `bad_chance`, its latest
@@ -84,6 +84,7 @@ class CorrosionDraws:
         self.values = self._at_fixed_rates() if self.certain else posterior.values
         self.count, self.thin_delivery_mm = len(self.values["speed"]), self.values["thin_delivery_mm"].astype("f4")
         self.classes = law.life_classes(float(self.values.get("lapsed_share", np.ones(1))[0]))
+        self._protected = self.values.get("protected_zones", np.zeros((1, law.N_ZONES)))[0].astype(bool).tolist()
         self._let_through = lru_cache(_KEPT_GROWTHS)(self._share_let_through)
         self._steady_years = lru_cache(_KEPT_GROWTHS)(self._steady_yearly_growth)
         self._growth_years = lru_cache(_KEPT_GROWTHS)(self._growth)
@@ -109,14 +110,61 @@ class CorrosionDraws:
         """
         loss_mm = np.empty((len(ages), 1 if rings is None else len(rings.factors), law.N_ZONES, self.count), "f4")
         for zone, name in enumerate(ZONES):
-            own = tuple(map(self._alike, works_on((*self.posterior.unlisted, *works), name, row, pile, driven)))
+            own = works_on((*self.posterior.unlisted, *works), name, row, pile, driven)
             rate, factors = self._rates_mm_per_year[row - 1, zone], 1 if rings is None else rings.factors[:, zone]
-            growth = self._by_ring(self._growth_years(zone, own, driven, None)[ages], zone, rings)
-            np.multiply(growth, rate * factors, out=loss_mm[:, :, zone])
+            grown = partial(self._ring_growth_years, zone=zone, driven=driven, ages=ages, rings=rings)
+            slowing = law.slowing(own, is_protected=self._protected[zone])
+            growth, ring_rate = grown(slowing), rate * factors
+            np.multiply(growth, ring_rate, out=loss_mm[:, :, zone])
+            # Protection that the readings do not show yet is no second one. It stops only what protected steel
+            # would not lose.
+            renewals = [work for work in own if work not in slowing and not self._was_read_under(work, name)]
+            if renewals and (excess := self._excess_share(zone, ring_rate)).any():
+                loss_mm[:, :, zone] -= (growth - grown([*slowing, *renewals])) * (excess * ring_rate)
             if bare_ages := (lapses or {}).get(name):
-                growth = self._by_ring(self._growth_years(zone, own, driven, bare_ages)[ages], zone, rings)
-                loss_mm[:, :, zone] += growth * (np.maximum(self._bare_rates_mm_per_year[zone] - rate, 0) * factors)
+                faster = np.maximum(self._bare_rates_mm_per_year[zone] - rate, 0) * factors
+                loss_mm[:, :, zone] += grown(own, only_at=bare_ages) * faster
         return loss_mm
+
+    def _ring_growth_years(
+        self,
+        works: Sequence[Protection],
+        *,
+        zone: int,
+        driven: int,
+        ages: np.ndarray,
+        rings: OwnRings | None,
+        only_at: Ages = None,
+    ) -> np.ndarray:
+        """The loss for a unit rate under some works, as age × pile × draw."""
+        growth = self._growth_years(zone, tuple(map(self._alike, works)), driven, only_at)
+        return self._by_ring(growth[ages], zone, rings)
+
+    def _was_read_under(self, work: Protection, zone: str) -> bool:
+        return (work.name, zone) in self._read_under
+
+    @cached_property
+    def _read_under(self) -> set[tuple[str, str]]:
+        """The name and zone of each work under which some ring was read."""
+        rings, works = self.posterior.rings.to_dict("records"), protections(self.berth)
+        return {
+            (work.name, ZONES[ring["zone"]])
+            for ring in rings
+            for work in works_on(works, ZONES[ring["zone"]], ring["row"], ring["pile"], ring["driven"])
+            if ring["was_read"] and work.age < ring["age"]
+        }
+
+    def _excess_share(self, zone: int, ring_rate_mm_per_year: np.ndarray) -> np.ndarray:
+        """The share of each ring's expected latest rate that a new protection stops, on a berth called protected."""
+        renewed_mm_per_year = self.figures["renewed_rate_ratio"] * self.figures["protected_rate_mm_per_year"]
+        latest_mm_per_year = (ring_rate_mm_per_year * self._latest_speed[zone]).mean(axis=-1, keepdims=True)
+        return np.asarray(np.maximum(1 - renewed_mm_per_year / latest_mm_per_year, 0))
+
+    @cached_property
+    def _latest_speed(self) -> np.ndarray:
+        """The drift's factor on the rate at the last record of any ring, as zone × draw."""
+        last_age = max(self.posterior.rings.get("age", ()), default=0)
+        return self.values["speed"][:, :, int(last_age // law.PERIOD_YEARS)].T.astype("f4", order="C")
 
     def _by_ring(self, growth: np.ndarray, zone: int, rings: OwnRings | None) -> np.ndarray:
         """Give each ring the growth of its class of life: from age × class × draw to age × pile × draw."""
@@ -156,7 +204,7 @@ class CorrosionDraws:
     @cached_property
     def _bare_rates_mm_per_year(self) -> np.ndarray:
         """Draws from the prior of bare steel, as zone × draw. The surveys of protected steel say nothing of it."""
-        prior = law.rate_prior(self.berth.model_copy(update={"corrosion": Corrosion()}))
+        prior = law.bare_rate_prior(self.berth)
         normals = np.linalg.cholesky(prior.covariance) @ ndtri(self.uniforms("bare rates", law.N_ZONES))
         return np.asarray(np.exp(prior.mean[:, None] + normals), "f4")
 

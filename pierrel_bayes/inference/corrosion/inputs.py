@@ -71,12 +71,17 @@ def corrosion_inputs(
     ends_holed = visits.groupby(RING)["censored"].transform("last").astype(bool)
     is_last = visits.groupby(RING).cumcount(ascending=False) == 0
     visits = visits[np.where(ends_holed, is_last, ~visits["censored"]).astype(bool)].reset_index(drop=True)
-    reached = [works_on(works, ZONES[zone], row, pile, driven) for row, pile, zone, driven in visits[RING].to_numpy()]
+    protected = anodes.protected_zones(berth)
+    reached = [
+        law.slowing(works_on(works, ZONES[zone], row, pile, driven), is_protected=protected[zone])
+        for row, pile, zone, driven in visits[RING].to_numpy()
+    ]
     seen = {work.name for own, age in zip(reached, visits["age"], strict=True) for work in own if work.age < age}
     works = [work for work in works if work.name in seen | anodes.works | looks.works]
     places = [(*place, own) for place, own in zip(visits[_PLACE].to_numpy().tolist(), reached, strict=True)]
     for zone, group in product(EXPOSED, looks.steel_groups):
-        places.append((group.row, zone, group.driven, int(np.searchsorted(edges, group.age)) - 1, group.works[zone]))
+        slowing = law.slowing(group.works[zone], is_protected=protected[zone])
+        places.append((group.row, zone, group.driven, int(np.searchsorted(edges, group.age)) - 1, slowing))
     lives = [*works, *anodes.holding]
     classes = law.life_classes(anodes.lapsed_share)
     cells, of_place = _cells(places, works=works, lives=lives, classes=classes, edges=edges)

@@ -13,6 +13,7 @@ import numpy as np
 
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.history import Protection
+from pierrel_bayes.berth.works import Corrosion
 from pierrel_bayes.inference.belief import Array
 
 N_ZONES = len(ZONES)
@@ -104,6 +105,16 @@ def rate_prior(berth: Berth) -> RatePrior:
     covariance = port_covariance(berth) + prior["berth_log_sd"] ** 2
     covariance += prior["berth_zone_log_sd"] ** 2 * np.eye(N_ZONES)
     return RatePrior(np.log(mean_rates_mm_per_year(berth)) - np.diag(covariance) / 2, covariance)
+
+
+def bare_rate_prior(berth: Berth) -> RatePrior:
+    """The prior that a berth's ln rates would have if it were not called protected."""
+    return rate_prior(berth.model_copy(update={"corrosion": Corrosion()}))
+
+
+def slowing(works: Sequence[Protection], *, is_protected: bool) -> list[Protection]:
+    """Those of a ring's works that lower its zone's rate. The rate of protected steel already allows for the rest."""
+    return [work for work in works if work.is_of_named_piles or not is_protected]
 
 
 def has_usual_rates(replaced: Collection[str]) -> bool:

@@ -160,6 +160,7 @@ class CorrosionModel(BerthModel):
             # A wall that seems thick gets no credit, since a gauge that always reads thick would look the same.
             "thin_delivery_mm": np.maximum(-own.get("delivered_wall_mm", np.zeros(count)), 0),
             "lapsed_share": np.array([self.anodes.lapsed_share]),
+            "protected_zones": self.anodes.protected_zones(self.berth)[None],
         }
         rings = pd.concat([self.inputs.rings, self.inputs.holes])[[*RING, "age"]].assign(was_read=True)
         chances = partial(uniforms, seed, count)
@@ -197,7 +198,8 @@ class CorrosionModel(BerthModel):
         """Each ring's latest coating or lining, and the chance that it had failed there by the ring's last visit."""
         found, works = [], self.inputs.works
         for index, (row, pile, zone, driven, age) in enumerate(rings.itertuples(index=False)):
-            own = [work for work in works_on(works, ZONES[zone], row, pile, driven) if not work.cathodic]
+            laid = [work for work in works_on(works, ZONES[zone], row, pile, driven) if not work.cathodic]
+            own = law.slowing(laid, is_protected=values["protected_zones"][0, zone])
             if work := max((work for work in own if work.age < age), key=lambda work: work.age, default=None):
                 score = self.data["class_score"][values["ring_life_class"][:, index]]
                 life_years = law.ring_life(
