@@ -6,7 +6,7 @@ from pierrel_bayes import synthetic
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.components.piles.losses import Losses, loss_table
 from pierrel_bayes.inference.corrosion.law import bad_ring_zones, rate_prior
-from pierrel_bayes.inference.corrosion.readings import piles_that_grew, reduce_readings, rings_that_sped_up
+from pierrel_bayes.inference.corrosion.readings import piles_that_grew, reduce_readings
 from tests.builders import (
     MILD_RATES,
     ROOT,
@@ -144,14 +144,33 @@ def test_evidence_against_the_prior_or_the_model_is_warned_of():
     assert "survey 2 fits only" in warnings(steady)
 
 
-def test_a_ring_that_turns_bad_late_starts_from_its_last_reading_and_is_named():
+def test_a_ring_that_turns_bad_late_starts_from_its_last_reading_at_its_latest_rate():
     readings, _ = survey(PROTECTED, years=(2010, 2017, 2024))
     ring = (readings["pile"] == "P3-02") & (readings["level_m"] == -0.5) & (readings["date"].dt.year == 2024)
     readings.loc[ring, "thickness_mm"] = 18.8 - np.array([6.1, 5.9, 6.0, 6.2])
     variables = updated(PROTECTED, readings)
     own_mm = pile_loss_mm(variables, 24, 3, "P3-02")[:, 2]
     assert own_mm.mean() == pytest.approx(6.05, rel=0.05)
-    assert rings_that_sped_up(PROTECTED, reduce_readings(PROTECTED, readings).table)["pile"].tolist() == ["P3-02"]
+    before_mm = 18.8 - readings.query("pile == 'P3-02' and level_m == -0.5")["thickness_mm"].iloc[4:8].mean()
+    soon_mm, later_mm = (pile_loss_mm(variables, age, 3, "P3-02")[:, 2] for age in (27, 34))
+    assert np.median(soon_mm - own_mm) / 3 == pytest.approx((6.05 - before_mm) / 7, rel=0.2)
+    assert own_mm.std() < soon_mm.std() < later_mm.std() / 2
+
+
+def test_a_ring_that_sped_up_before_its_last_two_visits_keeps_that_rate():
+    readings, _ = survey(PROTECTED, years=(2010, 2017, 2023, 2024))
+    ring = (readings["pile"] == "P3-02") & (readings["level_m"] == -0.5)
+    readings.loc[ring, "thickness_mm"] -= 0.6 * (readings["date"].dt.year - 2017).clip(lower=0)
+    variables = updated(PROTECTED, readings)
+    now_mm, soon_mm = (pile_loss_mm(variables, age, 3, "P3-02")[:, 2] for age in (24, 27))
+    assert np.median(soon_mm - now_mm) / 3 == pytest.approx(0.6 + MILD_RATES[2], rel=0.2)
+
+
+def test_rings_that_only_look_faster_by_noise_are_barely_moved():
+    readings, _ = survey(BARE, (0.15,) * 5, years=(2012, 2018, 2024), piles_per_row=15)
+    paces = updated(BARE, readings).posteriors.corrosion.values["ring_pace"]
+    assert paces.mean() < 1.01
+    assert (np.median(paces, axis=0) == 1).all()
 
 
 def test_a_wall_known_only_to_be_under_a_bound_is_at_least_that_thin():

@@ -56,4 +56,5 @@ def test_a_new_lining_slows_a_protected_berth_that_is_seen_to_rust_and_does_not_
     variables = updated(PROTECTED.replace(repairs=[LINING | {"life_years": 100}]), readings)
     before_mm, lined_mm, later_mm = (average_loss_mm(variables, age).mean(axis=0) for age in (25, 30, 35))
     assert (lined_mm - before_mm)[0] / 5 == pytest.approx(0.2, rel=0.25)
-    assert (later_mm - lined_mm)[:2] / 5 == pytest.approx([0.06, 0.03], rel=0.25)
+    assert (later_mm - lined_mm)[0] / 5 == pytest.approx(0.06, rel=0.25)
+    np.testing.assert_array_equal(later_mm[1:], average_loss_mm(updated(PROTECTED, readings), 35).mean(axis=0)[1:])

@@ -10,7 +10,7 @@ from pierrel_bayes.components.piles.evidence import Evidence
 from pierrel_bayes.components.piles.losses import PLAINLY_FAILED
 from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.components.piles.simulation import Simulation
-from pierrel_bayes.inference.corrosion.readings import RING, Rings, piles_that_grew, rings_that_sped_up
+from pierrel_bayes.inference.corrosion.readings import Rings, piles_that_grew
 from pierrel_bayes.inference.ground import layer_of_tests
 from pierrel_bayes.records.reading import Records
 from pierrel_bayes.support.messages import Message, clauses, term
@@ -108,20 +108,6 @@ def _ring_warnings(variables: Variables, rings: Rings) -> Iterator[str]:
             "pile's name. If it was plated, list that repair; if it was replaced, list a repair of kind "
             '"replacement".',
             piles=grown,
-        )
-    sped_up = rings_that_sped_up(variables.berth, rings.table).merge(
-        variables.posteriors.corrosion.rings[[*RING, "failed_chance"]]
-    )
-    if len(
-        sped_up := sped_up[sped_up["failed_chance"] <= PLAINLY_FAILED]
-    ):  # a failed lining explains it, and is followed
-        yield Message(
-            "{count} rings (such as pile {pile}, {zone} zone) lost far more since the survey before than their "
-            "neighbours did. Their forecast starts from the last readings, but at their lifelong pace, so it may be "
-            "too slow. Measure them again soon.",
-            count=len(sped_up),
-            pile=sped_up["pile"].iloc[0],
-            zone=term(ZONES[sped_up["zone"].iloc[0]]),
         )
     for index in map(ZONES.index, variables.berth.exposed_zones):
         if not (rings.readings["zone"] == index).any():

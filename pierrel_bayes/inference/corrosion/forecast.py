@@ -20,6 +20,7 @@ from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.support.seeds import stream
 
 _KEPT_GROWTHS = 256
+_ROUNDING = 1e-5  # of a slope, in a table that is kept in single precision
 Ages = tuple[int, ...] | None  # None stands for every age
 
 
@@ -31,6 +32,7 @@ class CorrosionBelief(Fitted):
         values: Equally likely draws, along the first axis, of `row_rate_mm_per_year` (row × zone), `growth_years`,
             the drift's `speed` (zone × period), `cathodic_efficiency`, `life_years`, `life_scatter`, `pile_scatter`,
             `bad_pile_share`, `thin_delivery_mm`, and each ring's `ring_factor` and `ring_life_class`.
+            If some ring was read twice, `ring_pace` is each one's rate after its last visit, over its lifelong one.
             Visual grades add those of `Graded.of_the_rest`. `lapsed_share` and `protected_zones` are those of
             `AnodeRecords`, and have one line for all the draws.
         works: The names of the works whose lives are among them.
@@ -50,10 +52,15 @@ class CorrosionBelief(Fitted):
 
 
 class OwnRings(NamedTuple):
-    """How some piles depart from their row: each ring's factor and class of life, as pile × zone × draw."""
+    """How some piles depart from their row: each ring's factor and class of life, as pile × zone × draw.
+
+    After the age in `read_ages`, which is pile × zone, a ring's rate is `paces` times its lifelong one.
+    """
 
     factors: np.ndarray
     lives: np.ndarray
+    paces: np.ndarray | None = None
+    read_ages: np.ndarray | None = None
 
 
 def wall_draw_count(berth: Berth) -> int:
@@ -119,7 +126,8 @@ class CorrosionDraws:
             # Protection that the readings do not show yet is no second one. It stops only what protected steel
             # would not lose.
             renewals = [work for work in own if work not in slowing and not self._was_read_under(work, name)]
-            if renewals and (excess := self._excess_share(zone, ring_rate)).any():
+            pace = 1 if rings is None or rings.paces is None else rings.paces[:, zone]
+            if renewals and (excess := self._excess_share(zone, ring_rate * pace)).any():
                 loss_mm[:, :, zone] -= (growth - grown([*slowing, *renewals])) * (excess * ring_rate)
             if bare_ages := (lapses or {}).get(name):
                 faster = np.maximum(self._bare_rates_mm_per_year[zone] - rate, 0) * factors
@@ -138,7 +146,12 @@ class CorrosionDraws:
     ) -> np.ndarray:
         """The loss for a unit rate under some works, as age × pile × draw."""
         growth = self._growth_years(zone, tuple(map(self._alike, works)), driven, only_at)
-        return self._by_ring(growth[ages], zone, rings)
+        by_ring = self._by_ring(growth[ages], zone, rings)
+        if rings is None or rings.paces is None or rings.read_ages is None or only_at:
+            return by_ring
+        life_class = rings.lives[:, zone] if growth.shape[1] > 1 else 0
+        when_read = growth[rings.read_ages[:, zone, None].clip(max=self.last_age), life_class, np.arange(self.count)]
+        return np.asarray(by_ring + (rings.paces[:, zone] - 1) * np.maximum(by_ring - when_read, 0))
 
     def _was_read_under(self, work: Protection, zone: str) -> bool:
         return (work.name, zone) in self._read_under
@@ -242,9 +255,19 @@ class CorrosionDraws:
         share = ((years >= driven) & (only_at is None or np.isin(years, only_at))).astype("f4")[:, None, None]
         for work, served in zip(works, law.years_in_service(works, self.last_age).tolist(), strict=True):
             share = share * self._let_through(work, tuple(served))
-        exposure_years = _summed_by_year(share)
-        table = self.values["growth_years"].T.astype(float if self.certain else "f4", order="C")
-        return np.diff(law.growth_after(np, table, exposure_years.astype(table.dtype)), axis=0).clip(min=0).astype("f4")
+        return np.diff(self._growth_after(_summed_by_year(share)), axis=0).clip(min=0).astype("f4", copy=False)
+
+    def _growth_after(self, exposure_years: np.ndarray) -> np.ndarray:
+        """As `law.growth_after`, but passing over the knots at which the table runs straight, as a power law does."""
+        dtype, knots = float if self.certain else "f4", np.log(law.EXPOSURE_YEARS)
+        log_table = np.log(self.values["growth_years"].T, dtype=float)
+        slopes = np.diff(log_table, axis=0) / np.diff(knots)[:, None]
+        log_years = np.log(exposure_years + law.LEAST_EXPOSURE_YEARS, dtype=dtype)
+        log_growth = slopes[0].astype(dtype) * log_years + (log_table[0] - slopes[0] * knots[0]).astype(dtype)
+        for knot, bend in zip(knots[1:-1].tolist(), np.diff(slopes, axis=0), strict=True):
+            if np.abs(bend).max() > _ROUNDING:
+                log_growth += bend.astype(dtype) * np.maximum(log_years - knot, 0)
+        return np.asarray(np.exp(log_growth))
 
     def _growth(self, zone: int, works: tuple[Protection, ...], driven: int, only_at: Ages) -> np.ndarray:
         """The loss for a unit rate, as age × class × draw. The last period of drift runs on."""

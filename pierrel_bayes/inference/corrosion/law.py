@@ -37,7 +37,7 @@ LIFE_SHARES = np.array([0.025, 0.075, 0.17, 0.33, 0.4])
 MEDIAN_LIFE = int(np.searchsorted(LIFE_SHARES.cumsum(), 0.5))
 
 # These two keep logarithms finite under a sound coating; they let nanometres through.
-_LEAST_EXPOSURE_YEARS = 1e-6
+LEAST_EXPOSURE_YEARS = 1e-6
 NEARLY_ALL = 1 - 1e-6
 
 
@@ -166,5 +166,5 @@ def growth_after(xp: Any, growth_years: Any, exposure_years: Any) -> Any:
     terms = np.array([np.r_[0, knots[:-1]], np.r_[1, 1 / np.diff(knots)], np.zeros(len(knots)), np.ones(len(knots))])
     terms[2, :2], terms[3, -1] = (1, -np.inf), np.inf
     start, per_width, least, most = terms.astype(dtype).reshape(4, -1, *[1] * exposure_years.ndim)
-    passed = xp.clip((xp.log(exposure_years + _LEAST_EXPOSURE_YEARS) - start) * per_width, least, most)
+    passed = xp.clip((xp.log(exposure_years + LEAST_EXPOSURE_YEARS) - start) * per_width, least, most)
     return xp.exp((passed * rises[:, None, None]).sum(axis=0))

@@ -38,6 +38,14 @@ class _Pile(NamedTuple):
     share: Any = 0.0
 
 
+class _Pace(NamedTuple):
+    """One ring's zone, the age at which it was last read, and the draws of its pace from then on."""
+
+    zone: int
+    read_age: int
+    draws: Array
+
+
 @dataclass(frozen=True)
 class Piles:
     """The stand-ins for unmeasured piles, then the named piles, and then the stand-ins for unfound bad piles.
@@ -59,6 +67,7 @@ class Piles:
         unnamed: The number of piles in each row that no record names, over all the blocks.
         unread: The number of rings that no one has read and that could be bad, as row × zone.
         replacement: The rings of a named pile that was driven at a later age, as zone × draw.
+        paces: By a pile's index and its age of driving, the rings that were read on it, if any ring was read twice.
     """
 
     block_names: list[str]
@@ -77,6 +86,7 @@ class Piles:
     unnamed: np.ndarray
     unread: np.ndarray
     replacement: Callable[[tuple[int, str], int], OwnRings]
+    paces: Mapping[tuple[int, int], list[_Pace]]
 
     @property
     def n_counted(self) -> int:
@@ -111,8 +121,15 @@ class Piles:
         own = OwnRings(self.factors[places], self.lives[places])
         for index, pile in enumerate(map(self.pile, places.tolist())) if driven else ():
             if pile:
-                own.factors[index], own.lives[index] = self.replacement(pile, driven)
-        return own
+                own.factors[index], own.lives[index], *_ = self.replacement(pile, driven)
+        read = [(at, ring) for at, place in enumerate(places.tolist()) for ring in self.paces.get((place, driven), ())]
+        if not read:
+            return own
+        paces, read_ages = np.ones_like(own.factors), np.zeros(own.factors.shape[:2], int)
+        for index, ring in read:
+            paces[index, ring.zone] = ring.draws
+            read_ages[index, ring.zone] = ring.read_age
+        return own._replace(paces=paces, read_ages=read_ages)
 
 
 def unnamed_piles(berth: Berth, named: Iterable[tuple[int, str]]) -> dict[tuple[str, int], int]:
@@ -166,7 +183,7 @@ def draw_piles(corrosion: CorrosionDraws, traced: Iterable[tuple[int, str]]) -> 
             unread[row - 1, zone] += counts[zone]
             bad.append((alike[0], row, zone, counts[zone]))
     unfound = [pile for each in bad for pile in _unfound(corrosion, *each, unread[each[1] - 1, each[2]])]
-    lines = [*sound, *(_Pile(berth.block_of(x[1]), x[0], *own_rings(x, 0)) for x in named), *unfound]
+    lines = [*sound, *(_Pile(berth.block_of(x[1]), x[0], *own_rings(x, 0)[:2]) for x in named), *unfound]
     blocks, rows, factors, lives, *weights = zip(*lines, strict=True)
     own_rings.cache_clear()
     count, chance, share = (
@@ -177,7 +194,19 @@ def draw_piles(corrosion: CorrosionDraws, traced: Iterable[tuple[int, str]]) -> 
     drawn = np.array(factors, "f4"), np.array(lives, np.int32), count, chance, share
     by_row = np.reshape(list(unnamed.values()), (len(names), -1)).sum(axis=0)
     gauged = np.array([any(x["was_read"] for x in measured.get(pile, {}).values()) for pile in named], bool)
-    return Piles(names, *places, *drawn, named, len(sound), gauged, read, bad_chance, by_row, unread, own_rings)
+    paces = _paces(corrosion, {pile: len(sound) + index for index, pile in enumerate(named)})
+    return Piles(names, *places, *drawn, named, len(sound), gauged, read, bad_chance, by_row, unread, own_rings, paces)
+
+
+def _paces(corrosion: CorrosionDraws, places: Mapping[tuple[int, str], int]) -> dict[tuple[int, int], list[_Pace]]:
+    found: dict[tuple[int, int], list[_Pace]] = {}
+    if "ring_pace" not in corrosion.values:
+        return found
+    by_ring = np.ascontiguousarray(corrosion.values["ring_pace"].T)
+    for ring, draws in zip(corrosion.posterior.rings.to_dict("records"), by_ring, strict=True):
+        pile = places[int(ring["row"]), str(ring["pile"])], int(ring["driven"])
+        found.setdefault(pile, []).append(_Pace(int(ring["zone"]), round(ring["age"]), draws))
+    return found
 
 
 def _unholed(corrosion: CorrosionDraws, row: int, log_median: Any, log_sd: Any) -> tuple[Any, Any]:
@@ -227,10 +256,10 @@ def _unmeasured(corrosion: CorrosionDraws, block: str, row: int, count: int, in_
     """
     classes, where = len(LIFE_SHARES), f"row {row}{block}"
     if corrosion.certain:
-        return [_Pile(block, row, *_ordinary(corrosion, row, ""), count, share=count / max(in_row, 1))][:count]
+        return [_Pile(block, row, *_ordinary(corrosion, row, "")[:2], count, share=count / max(in_row, 1))][:count]
     if count <= classes + 1:
         own = (_ordinary(corrosion, row, f"{where}, {each}") for each in range(count))
-        return [_Pile(block, row, *rings, share=1 / in_row) for rings in own]
+        return [_Pile(block, row, rings.factors, rings.lives, share=1 / in_row) for rings in own]
     # The classes are drawn even where no work tells them apart, so that a further work changes no pile.
     rng = stream(corrosion.seed, f"lives in {where}")
     in_class = rng.multinomial(count, _life_shares(corrosion), (N_ZONES, corrosion.count)).transpose(2, 0, 1)

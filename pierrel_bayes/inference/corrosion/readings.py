@@ -21,7 +21,6 @@ _SURVEY_SPAN_YEARS = 1.0
 _WILD_SDS = 5.0  # a reading this far from its neighbours is pulled in
 _SLIP_SDS = 3.0  # and one this far is left out, if moving its decimal point would make it fit
 _CLEAR_SDS = 4.0
-_LEAST_SPURT_MM = 1.0  # a smaller gain between two surveys may be a noisy gauge
 _MOST_UNNAMED_SPOTS = 4  # a level with no positions named counts as the usual four spots at most
 _MOST_REPEATS = 5  # beyond the usual five readings, a spot is known no better
 
@@ -229,13 +228,3 @@ def piles_that_grew(berth: Berth, visits: pd.DataFrame) -> list[str]:
     rings = last.assign(gain_mm=gain_mm, error_mm2=spots_mm2 / last["n_spots"]).groupby(["row", "pile"])
     clear = rings["gain_mm"].sum() > _CLEAR_SDS * np.sqrt(rings["error_mm2"].sum())
     return [pile for _, pile in clear.index[clear & (rings["gain_mm"].min() > 0)]]
-
-
-def rings_that_sped_up(berth: Berth, visits: pd.DataFrame) -> pd.DataFrame:
-    """The last visits of rings whose loss has grown clearly faster, since the visit before, than their zone's."""
-    last, prior = _since_the_visit_before(visits), berth.prior("corrosion")
-    knee_mm = prior["gauge_noise_mm"] / prior["spot_scatter"]
-    gain = np.arcsinh(last["loss_mm"] / knee_mm) - np.arcsinh(last["before_mm"] / knee_mm)
-    excess = gain - gain.groupby([last["zone"], last["survey"], last["since"]]).transform("median")
-    clear = excess > _CLEAR_SDS * prior["spot_scatter"] * np.sqrt(2 / last["n_spots"])
-    return last[clear & (last["loss_mm"] - last["before_mm"] > _LEAST_SPURT_MM)]

@@ -21,6 +21,7 @@ from pierrel_bayes.inference.corrosion.graded import Graded
 from pierrel_bayes.inference.corrosion.inputs import corrosion_inputs
 from pierrel_bayes.inference.corrosion.looks import reduce_grades
 from pierrel_bayes.inference.corrosion.measured import measured_rings
+from pierrel_bayes.inference.corrosion.paces import ring_paces
 from pierrel_bayes.inference.corrosion.readings import RING, no_rings
 from pierrel_bayes.inference.model import ANY, POSITIVE, SHARE, BerthModel
 from pierrel_bayes.inference.positions import UNCONSTRAINED
@@ -173,12 +174,20 @@ class CorrosionModel(BerthModel):
         if found:
             factor, life_class, bad_chance = map(np.hstack, zip(*found, strict=True))
             values |= {"ring_factor": factor, "ring_life_class": life_class}
+            if len(self.coords["visit"]) > 1:
+                values["ring_pace"] = self._paces(own, life_class, chances("paces", len(self.inputs.rings)).T)
             rings = rings.assign(bad_chance=bad_chance.mean(axis=0), **self._failures(rings[[*RING, "age"]], values))
         rings = rings.reset_index(drop=True)
         # A result keeps these in single precision, and must give the same walls when it is opened again.
         values = {name: each.astype("f4" if each.dtype.kind == "f" else "i1") for name, each in values.items()}
         works, anodes = tuple(self.coords["work"]), self.anodes
         return CorrosionBelief(values, works, anodes.unlisted, rings, anodes.contradict, draws=draws)
+
+    def _paces(self, draws: Draws, life_class: np.ndarray, chances: Array) -> Array:
+        """Each ring's pace, as draw × ring. Those that are holed or only graded come last, and keep their own."""
+        paces, read = np.ones(life_class.shape), slice(len(self.inputs.rings))
+        paces[:, read] = ring_paces(self.berth, self, draws=draws, life_class=life_class[:, read], chances=chances)
+        return paces
 
     def _with_defaults(self, draws: Draws) -> Draws:
         defaults = {"life_scatter": np.zeros(len(draws["row_effect"]))}
