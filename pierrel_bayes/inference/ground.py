@@ -9,6 +9,7 @@ import pandas as pd
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.inference.belief import Array, Belief, Check, Draws, Fitted
+from pierrel_bayes.inference.felt_depths import felt_weights
 from pierrel_bayes.inference.ground_tests import Measurement, log_errors, measurement_checks, touched_layers
 from pierrel_bayes.inference.model import ANY, POSITIVE, BerthModel
 from pierrel_bayes.support.messages import Message
@@ -62,9 +63,10 @@ class GroundModel(BerthModel):
     def __init__(self, berth: Berth, boring: pd.DataFrame, measurements: Sequence[Measurement] = ()) -> None:
         self.berth, self.measurements, self.start = berth, measurements, ground_prior(berth).parameters
         prior, by_layer = berth.prior("ground"), boring.groupby(layer_of_tests(berth, boring)) if len(boring) else ()
-        tested = {int(i): _log_n(tests) for i, tests in by_layer if i >= 0 and berth.layers[i].spt_n is not None}
+        used = {int(i): tests for i, tests in by_layer if i >= 0 and berth.layers[i].spt_n is not None}
+        tested = {index: _log_n(used[index], own) for index, own in felt_weights(berth, used).items()}
         self.bored = [berth.layers[index] for index in tested]
-        log_n, lower, upper = np.hstack([np.empty((3, 0)), *tested.values()])
+        log_n, lower, upper, weight = np.hstack([np.empty((4, 0)), *tested.values()])
         data = {
             "log_given_n": np.log([layer.n_value or 0.0 for layer in self.bored]),
             "usual_n_scatter": prior["n_scatter"],
@@ -73,6 +75,7 @@ class GroundModel(BerthModel):
             "log_n": log_n,
             "censored_below": lower,
             "censored_above": upper,
+            "test_weight": weight,
             "is_bored": np.eye(len(berth.layers))[:, list(tested)],
             "log_median_kh": self.start.centres[0],
             "kh_log_sd": np.diag(self.start.factor),
@@ -93,9 +96,9 @@ class GroundModel(BerthModel):
         data = model.data
         mean = model.free("log_n_mean", pm.Normal, data.log_given_n - data.usual_n_scatter**2 / 2, data.mean_n_log_sd)
         sd = model.free("n_scatter", pm.LogNormal, pm.math.log(data.usual_n_scatter), data.n_scatter_log_sd)
-        counts = pm.Normal.dist(mean[data.layer_of_test], sd[data.layer_of_test])
-        model.observe("log_n", pm.Censored, counts, data.censored_below, data.censored_above)
-        # Borings scale a layer's kh by the mean N that they show, over the N that was given.
+        counts = mean[data.layer_of_test], sd[data.layer_of_test], data.censored_below, data.censored_above
+        model.observe("log_n", pm.CustomDist, *counts, data.test_weight, random=_simulate, logp=_weighted_log_density)
+        # Borings scale a layer's kh by the mean N that the piles feel, over the N that was given.
         model.parts["log_median_kh"] = data.log_median_kh + data.is_bored @ (mean + sd**2 / 2 - data.log_given_n)
         # Its scatter is the error of turning N into kh, which no number of borings lessens.
         kh = model.free("kh_kn_m3", pm.LogNormal, model.parts["log_median_kh"], data.kh_log_sd)
@@ -138,8 +141,19 @@ class GroundModel(BerthModel):
             yield from measurement_checks(self.measurements, before, np.log(draws["kh_kn_m3"]))
 
 
-def _log_n(tests: pd.DataFrame) -> Array:
-    """ln N of one layer's tests, from the least, with the values at which each is censored below and above.
+def _weighted_log_density(log_n: Any, mean: Any, sd: Any, lower: Any, upper: Any, weight: Any) -> Any:
+    import pymc as pm
+
+    return weight * pm.logp(pm.Censored.dist(pm.Normal.dist(mean, sd), lower, upper), log_n)
+
+
+def _simulate(*parameters: Array, rng: np.random.Generator, size: Any = None) -> Array:
+    mean, sd, lower, upper, _ = parameters
+    return np.asarray(np.clip(rng.normal(mean, sd, size), lower, upper))
+
+
+def _log_n(tests: pd.DataFrame, weight: Array) -> Array:
+    """ln N of one layer's tests, from the least, with the values at which each is censored, and its weight.
 
     A refusal shows only that N is at least the blows struck, and a count of 0 that it is under one half.
     """
@@ -147,6 +161,6 @@ def _log_n(tests: pd.DataFrame) -> Array:
     struck = tests.get("blows", tests["n"]).astype(float).fillna(tests["n"]).to_numpy()
     log_n = np.log(np.maximum(np.where(refusal, struck, n), _BELOW_ONE_BLOW))
     table = np.array(
-        [log_n, np.where(~refusal & (n < _BELOW_ONE_BLOW), log_n, -np.inf), np.where(refusal, log_n, np.inf)]
+        [log_n, np.where(~refusal & (n < _BELOW_ONE_BLOW), log_n, -np.inf), np.where(refusal, log_n, np.inf), weight]
     )
     return table[:, np.lexsort(table[::-1])]

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from pierrel_bayes import synthetic
+from pierrel_bayes.components.piles.mechanics.frame import build_frame, solve
 from pierrel_bayes.components.piles.reliability.points import random_points
 from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.ground_tests import Measurement
@@ -109,3 +110,31 @@ def test_precise_tests_in_two_layers_far_from_the_prior_are_still_fitted():
     belief = GroundModel(BERTH, NO_BORINGS, tests).update(1)
     assert belief.health[0].ok
     np.testing.assert_allclose(kh_moments(belief), [[60_000, 900], [0.02, 0.02]], rtol=0.06)
+
+
+@pytest.mark.parametrize(
+    "n_at",
+    [
+        lambda depth_m: np.where(depth_m < 3, 3, 25),
+        lambda depth_m: 2 + 2 * depth_m,
+        lambda depth_m: np.where(depth_m < 3, 20, 5),
+    ],
+    ids=["soft on top", "rising", "with a crust"],
+)
+def test_a_layer_that_changes_with_depth_sways_as_the_frame_does_with_that_layer_split_finely(n_at):
+    rubble, sand = BERTH.to_dict()["layers"]
+    depth_m = np.arange(0.5, rubble["bottom_level_m"] - sand["bottom_level_m"])
+    level_m, blows = rubble["bottom_level_m"] - depth_m, n_at(depth_m).astype(float)
+
+    def sway(*layers):
+        berth = BERTH.replace(layers=[rubble, *layers])
+        kh_kn_m3 = [layer.characteristic_kh_kn_m3 for layer in berth.layers]
+        return solve(build_frame(berth), kh_kn_m3, 0, 0, 1).sway_m_per_kn[0, 0, 0]
+
+    fine = sway(
+        *({"name": str(at), "bottom_level_m": at - 0.5, "spt_n": n} for at, n in zip(level_m, blows, strict=True))
+    )
+    tests = pd.DataFrame({"level_m": np.tile(level_m, 3), "n": np.tile(blows, 3), "refusal": False})
+    mean_kh, _ = kh_moments(GroundModel(BERTH, tests).update(1))
+    assert sway(sand | {"spt_n": mean_kh[1] / 1.333 / 1500}) == pytest.approx(fine, rel=0.05)
+    assert sway(sand | {"spt_n": blows.mean()}) != pytest.approx(fine, rel=0.15)

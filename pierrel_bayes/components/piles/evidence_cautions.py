@@ -16,8 +16,6 @@ from pierrel_bayes.records.reading import Records
 from pierrel_bayes.support.messages import Message, clauses, term
 
 _MOST_NAMED = 3
-# Assumed: the depth of a layer that a pile leans on most, and how much softer than the whole it may be.
-_FELT_DEPTH_M, _SOFTER_SHARE = 5.0, 0.5
 
 
 def evidence_used(berth: Berth, evidence: Evidence) -> dict[str, str]:
@@ -203,15 +201,3 @@ def _boring_warnings(berth: Berth, records: Records) -> Iterator[str]:
                 "Half or more of the tests in layer '{name}' have N = 0. kh = 1500·N is a rule for sand.",
                 name=layer.name,
             )
-        elif len(blows):
-            level_m = records.boring.loc[layers == index, "level_m"]
-            near_top = blows[level_m > level_m.max() - _FELT_DEPTH_M]
-            if len(near_top) > 1 and near_top.mean() < _SOFTER_SHARE * blows.mean():
-                yield Message(
-                    "In layer '{name}', N averages {top:.0f} over the top {depth:g} m and {whole:.0f} in all. A pile "
-                    "leans mostly on the top, so β is too high. Split the layer.",
-                    name=layer.name,
-                    top=near_top.mean(),
-                    depth=_FELT_DEPTH_M,
-                    whole=blows.mean(),
-                )
