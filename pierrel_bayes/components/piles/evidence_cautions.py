@@ -10,14 +10,12 @@ from pierrel_bayes.components.piles.evidence import Evidence
 from pierrel_bayes.components.piles.losses import PLAINLY_FAILED
 from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.components.piles.simulation import Simulation
-from pierrel_bayes.inference.corrosion.readings import RING, Rings, piles_that_grew, rings_that_sped_up
+from pierrel_bayes.inference.corrosion.readings import Rings, piles_that_grew
 from pierrel_bayes.inference.ground import layer_of_tests
 from pierrel_bayes.records.reading import Records
 from pierrel_bayes.support.messages import Message, clauses, term
 
 _MOST_NAMED = 3
-# Assumed: the depth of a layer that a pile leans on most, and how much softer than the whole it may be.
-_FELT_DEPTH_M, _SOFTER_SHARE = 5.0, 0.5
 
 
 def evidence_used(berth: Berth, evidence: Evidence) -> dict[str, str]:
@@ -99,14 +97,6 @@ def _reading_warnings(readings: pd.DataFrame, records: Records) -> Iterator[str]
             pile=holes["pile"].iloc[0],
             level=holes["level_m"].iloc[0],
         )
-    if len(aside := readings[readings["status"] == "thicker level"]):
-        yield Message(
-            "On {count} piles (such as {pile}) one level is clearly thinner than the rest of its zone. "
-            "It stands for the zone, and {readings} readings at the other levels are set aside.",
-            count=aside["pile"].nunique(),
-            pile=aside["pile"].iloc[0],
-            readings=aside["copies"].sum(),
-        )
 
 
 def _ring_warnings(variables: Variables, rings: Rings) -> Iterator[str]:
@@ -116,20 +106,6 @@ def _ring_warnings(variables: Variables, rings: Rings) -> Iterator[str]:
             "pile's name. If it was plated, list that repair; if it was replaced, list a repair of kind "
             '"replacement".',
             piles=grown,
-        )
-    sped_up = rings_that_sped_up(variables.berth, rings.table).merge(
-        variables.posteriors.corrosion.rings[[*RING, "failed_chance"]]
-    )
-    if len(
-        sped_up := sped_up[sped_up["failed_chance"] <= PLAINLY_FAILED]
-    ):  # a failed lining explains it, and is followed
-        yield Message(
-            "{count} rings (such as pile {pile}, {zone} zone) lost far more since the survey before than their "
-            "neighbours did. Their forecast starts from the last readings, but at their lifelong pace, so it may be "
-            "too slow. Measure them again soon.",
-            count=len(sped_up),
-            pile=sped_up["pile"].iloc[0],
-            zone=term(ZONES[sped_up["zone"].iloc[0]]),
         )
     for index in map(ZONES.index, variables.berth.exposed_zones):
         if not (rings.readings["zone"] == index).any():
@@ -166,11 +142,6 @@ def _lining_warnings(simulation: Simulation) -> Iterator[str]:
 
 
 def _protection_warnings(berth: Berth, evidence: Evidence, records: Records) -> Iterator[str]:
-    if berth.corrosion.protection == "protected" and (berth.coatings or berth.cathodic_protection):
-        yield Message(
-            "The prior of protected steel already allows for protection, and the works listed lower the rate again. "
-            "Use the prior of bare steel with the works, unless they come on top of another protection."
-        )
     is_kept_up = berth.corrosion.protection == "protected" and not evidence.anodes.contradict
     if is_kept_up and berth.corrosion.fixed_rate_mm_per_year is None:
         yield Message("β assumes that the protection is always renewed in time. A plan costs those renewals.")
@@ -230,15 +201,3 @@ def _boring_warnings(berth: Berth, records: Records) -> Iterator[str]:
                 "Half or more of the tests in layer '{name}' have N = 0. kh = 1500·N is a rule for sand.",
                 name=layer.name,
             )
-        elif len(blows):
-            level_m = records.boring.loc[layers == index, "level_m"]
-            near_top = blows[level_m > level_m.max() - _FELT_DEPTH_M]
-            if len(near_top) > 1 and near_top.mean() < _SOFTER_SHARE * blows.mean():
-                yield Message(
-                    "In layer '{name}', N averages {top:.0f} over the top {depth:g} m and {whole:.0f} in all. A pile "
-                    "leans mostly on the top, so β is too high. Split the layer.",
-                    name=layer.name,
-                    top=near_top.mean(),
-                    depth=_FELT_DEPTH_M,
-                    whole=blows.mean(),
-                )

@@ -6,7 +6,7 @@ that no record has seen are drawn here. Each has its own random numbers, so a fu
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +14,13 @@ import pandas as pd
 from scipy.special import ndtri
 
 from pierrel_bayes.berth import ZONES, Berth
-from pierrel_bayes.berth.history import Protection, driving_ages, works_on
-from pierrel_bayes.berth.works import Corrosion
+from pierrel_bayes.berth.history import Protection, driving_ages, protections, works_on
 from pierrel_bayes.inference.belief import REPLICATES, Array, Draws, Fitted
 from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.support.seeds import stream
 
 _KEPT_GROWTHS = 256
+_ROUNDING = 1e-5  # of a slope, in a table that is kept in single precision
 Ages = tuple[int, ...] | None  # None stands for every age
 
 
@@ -32,7 +32,9 @@ class CorrosionBelief(Fitted):
         values: Equally likely draws, along the first axis, of `row_rate_mm_per_year` (row × zone), `growth_years`,
             the drift's `speed` (zone × period), `cathodic_efficiency`, `life_years`, `life_scatter`, `pile_scatter`,
             `bad_pile_share`, `thin_delivery_mm`, and each ring's `ring_factor` and `ring_life_class`.
-            Visual grades add those of `Graded.of_the_rest`. `lapsed_share` is one number, that of `AnodeRecords`.
+            If some ring was read twice, `ring_pace` is each one's rate after its last visit, over its lifelong one.
+            Visual grades add those of `Graded.of_the_rest`. `lapsed_share` and `protected_zones` are those of
+            `AnodeRecords`, and have one line for all the draws.
         works: The names of the works whose lives are among them.
         unlisted: Those of these works that the berth file does not list.
         rings: The rings that were read (`was_read`) or graded as defective, each with its `bad_chance`, its latest
@@ -50,10 +52,15 @@ class CorrosionBelief(Fitted):
 
 
 class OwnRings(NamedTuple):
-    """How some piles depart from their row: each ring's factor and class of life, as pile × zone × draw."""
+    """How some piles depart from their row: each ring's factor and class of life, as pile × zone × draw.
+
+    After the age in `read_ages`, which is pile × zone, a ring's rate is `paces` times its lifelong one.
+    """
 
     factors: np.ndarray
     lives: np.ndarray
+    paces: np.ndarray | None = None
+    read_ages: np.ndarray | None = None
 
 
 def wall_draw_count(berth: Berth) -> int:
@@ -84,6 +91,7 @@ class CorrosionDraws:
         self.values = self._at_fixed_rates() if self.certain else posterior.values
         self.count, self.thin_delivery_mm = len(self.values["speed"]), self.values["thin_delivery_mm"].astype("f4")
         self.classes = law.life_classes(float(self.values.get("lapsed_share", np.ones(1))[0]))
+        self._protected = self.values.get("protected_zones", np.zeros((1, law.N_ZONES)))[0].astype(bool).tolist()
         self._let_through = lru_cache(_KEPT_GROWTHS)(self._share_let_through)
         self._steady_years = lru_cache(_KEPT_GROWTHS)(self._steady_yearly_growth)
         self._growth_years = lru_cache(_KEPT_GROWTHS)(self._growth)
@@ -109,21 +117,76 @@ class CorrosionDraws:
         """
         loss_mm = np.empty((len(ages), 1 if rings is None else len(rings.factors), law.N_ZONES, self.count), "f4")
         for zone, name in enumerate(ZONES):
-            own = tuple(map(self._alike, works_on((*self.posterior.unlisted, *works), name, row, pile, driven)))
+            own = works_on((*self.posterior.unlisted, *works), name, row, pile, driven)
             rate, factors = self._rates_mm_per_year[row - 1, zone], 1 if rings is None else rings.factors[:, zone]
-            growth = self._by_ring(self._growth_years(zone, own, driven, None)[ages], zone, rings)
-            np.multiply(growth, rate * factors, out=loss_mm[:, :, zone])
+            grown = partial(self._ring_growth_years, zone=zone, driven=driven, ages=ages, rings=rings)
+            slowing = law.slowing(own, is_protected=self._protected[zone])
+            growth, ring_rate = grown(slowing), rate * factors
+            np.multiply(growth, ring_rate, out=loss_mm[:, :, zone])
+            # Protection that the readings do not show yet is no second one. It stops only what protected steel
+            # would not lose.
+            renewals = [work for work in own if work not in slowing and not self._was_read_under(work, name)]
+            pace = 1 if rings is None or rings.paces is None else rings.paces[:, zone]
+            if renewals and (excess := self._excess_share(zone, ring_rate * pace)).any():
+                loss_mm[:, :, zone] -= (growth - grown([*slowing, *renewals])) * (excess * ring_rate)
             if bare_ages := (lapses or {}).get(name):
-                growth = self._by_ring(self._growth_years(zone, own, driven, bare_ages)[ages], zone, rings)
-                loss_mm[:, :, zone] += growth * (np.maximum(self._bare_rates_mm_per_year[zone] - rate, 0) * factors)
+                faster = np.maximum(self._bare_rates_mm_per_year[zone] - rate, 0) * factors
+                loss_mm[:, :, zone] += grown(own, only_at=bare_ages) * faster
         return loss_mm
+
+    def _ring_growth_years(
+        self,
+        works: Sequence[Protection],
+        *,
+        zone: int,
+        driven: int,
+        ages: np.ndarray,
+        rings: OwnRings | None,
+        only_at: Ages = None,
+    ) -> np.ndarray:
+        """The loss for a unit rate under some works, as age × pile × draw."""
+        growth = self._growth_years(zone, tuple(map(self._alike, works)), driven, only_at)
+        by_ring = self._by_ring(growth[ages], zone, rings)
+        if rings is None or rings.paces is None or rings.read_ages is None or only_at:
+            return by_ring
+        life_class = rings.lives[:, zone] if growth.shape[1] > 1 else 0
+        when_read = growth[rings.read_ages[:, zone, None].clip(max=self.last_age), life_class, np.arange(self.count)]
+        return np.asarray(by_ring + (rings.paces[:, zone] - 1) * np.maximum(by_ring - when_read, 0))
+
+    def _was_read_under(self, work: Protection, zone: str) -> bool:
+        return (work.name, zone) in self._read_under
+
+    @cached_property
+    def _read_under(self) -> set[tuple[str, str]]:
+        """The name and zone of each work under which some ring was read."""
+        rings, works = self.posterior.rings.to_dict("records"), protections(self.berth)
+        return {
+            (work.name, ZONES[ring["zone"]])
+            for ring in rings
+            for work in works_on(works, ZONES[ring["zone"]], ring["row"], ring["pile"], ring["driven"])
+            if ring["was_read"] and work.age < ring["age"]
+        }
+
+    def _excess_share(self, zone: int, ring_rate_mm_per_year: np.ndarray) -> np.ndarray:
+        """The share of each ring's expected latest rate that a new protection stops, on a berth called protected."""
+        renewed_mm_per_year = self.figures["renewed_rate_ratio"] * self.figures["protected_rate_mm_per_year"]
+        latest_mm_per_year = (ring_rate_mm_per_year * self._latest_speed[zone]).mean(axis=-1, keepdims=True)
+        return np.asarray(np.maximum(1 - renewed_mm_per_year / latest_mm_per_year, 0))
+
+    @cached_property
+    def _latest_speed(self) -> np.ndarray:
+        """The drift's factor on the rate at the last record of any ring, as zone × draw."""
+        last_age = max(self.posterior.rings.get("age", ()), default=0)
+        return self.values["speed"][:, :, int(last_age // law.PERIOD_YEARS)].T.astype("f4", order="C")
 
     def _by_ring(self, growth: np.ndarray, zone: int, rings: OwnRings | None) -> np.ndarray:
         """Give each ring the growth of its class of life: from age × class × draw to age × pile × draw."""
         if growth.shape[1] == 1:
             return growth
         if rings is None:
-            return np.asarray(self.classes.shares.astype("f4") @ growth)[:, None]
+            # Taken about the first class, the mean is exact in the years before the classes part.
+            first = growth[:, :1]
+            return first + (self.classes.shares.astype("f4") @ (growth - first))[:, None]
         return growth.reshape(len(growth), -1)[:, rings.lives[:, zone] * self.count + np.arange(self.count)]
 
     def failed_share(self, work: Protection) -> Array:
@@ -131,8 +194,8 @@ class CorrosionDraws:
         served_years = np.arange(self.last_age + 1)[:, None, None] - work.age
         return (self._life_years(self._alike(work)) < served_years).mean(axis=-1) @ self.classes.shares
 
-    def fails_by_ring(self, work: Protection) -> bool:
-        """Whether a work is a coating or a lining that a survey has seen. Any other is taken to give out as a whole."""
+    def was_inspected(self, work: Protection) -> bool:
+        """Whether a work is a coating or a lining whose life the records bear on."""
         return work.name in self.posterior.works and not work.cathodic
 
     def _at_fixed_rates(self) -> dict[str, Array]:
@@ -154,7 +217,7 @@ class CorrosionDraws:
     @cached_property
     def _bare_rates_mm_per_year(self) -> np.ndarray:
         """Draws from the prior of bare steel, as zone × draw. The surveys of protected steel say nothing of it."""
-        prior = law.rate_prior(self.berth.model_copy(update={"corrosion": Corrosion()}))
+        prior = law.bare_rate_prior(self.berth)
         normals = np.linalg.cholesky(prior.covariance) @ ndtri(self.uniforms("bare rates", law.N_ZONES))
         return np.asarray(np.exp(prior.mean[:, None] + normals), "f4")
 
@@ -164,15 +227,21 @@ class CorrosionDraws:
 
     def _life_years(self, work: Protection) -> Array:
         """A work's life as class × draw: fitted, or else drawn about the stated life, once for a kind and year."""
-        if not work.name:
-            normals = np.zeros(1) if self.certain else ndtri(self.uniforms(f"life {work.age} {work.cathodic}"))
-            return work.life_years * np.exp(self.figures["life_log_sd"] * normals)[None]
-        fitted_years = dict(zip(self.posterior.works, self.values["life_years"].T, strict=True))
-        median_years = fitted_years[work.name]
-        if (holding := law.holding_name(work.name)) in fitted_years:
-            return np.where(self.classes.holds[:, None], fitted_years[holding], median_years)
-        scores = self.classes.scores if self.fails_by_ring(work) else np.zeros(1)
-        return law.ring_life(np, median_years, self.values["life_scatter"], scores[:, None])
+        if self.certain:
+            return np.full((1, 1), float(work.life_years))
+        if work.name:
+            median_years = self._fitted_life_years(work.name)
+        else:
+            normals = ndtri(self.uniforms(f"life {work.age} {work.cathodic}"))
+            median_years = work.life_years * np.exp(self.figures["life_log_sd"] * normals)
+        if not work.cathodic:
+            return law.ring_life(np, median_years, self.values["life_scatter"], self.classes.scores[:, None])
+        if (holding := law.holding_name(work.name)) in self.posterior.works:
+            return np.where(self.classes.holds[:, None], self._fitted_life_years(holding), median_years)
+        return median_years[None]
+
+    def _fitted_life_years(self, name: str) -> Array:
+        return self.values["life_years"][:, self.posterior.works.index(name)]
 
     def _share_let_through(self, work: Protection, in_service_years: tuple[float, ...]) -> np.ndarray:
         """The share of the bare rate of corrosion that one work lets through, as year × class × draw."""
@@ -186,9 +255,19 @@ class CorrosionDraws:
         share = ((years >= driven) & (only_at is None or np.isin(years, only_at))).astype("f4")[:, None, None]
         for work, served in zip(works, law.years_in_service(works, self.last_age).tolist(), strict=True):
             share = share * self._let_through(work, tuple(served))
-        exposure_years = _summed_by_year(share)
-        table = self.values["growth_years"].T.astype(float if self.certain else "f4", order="C")
-        return np.diff(law.growth_after(np, table, exposure_years.astype(table.dtype)), axis=0).clip(min=0).astype("f4")
+        return np.diff(self._growth_after(_summed_by_year(share)), axis=0).clip(min=0).astype("f4", copy=False)
+
+    def _growth_after(self, exposure_years: np.ndarray) -> np.ndarray:
+        """As `law.growth_after`, but passing over the knots at which the table runs straight, as a power law does."""
+        dtype, knots = float if self.certain else "f4", np.log(law.EXPOSURE_YEARS)
+        log_table = np.log(self.values["growth_years"].T, dtype=float)
+        slopes = np.diff(log_table, axis=0) / np.diff(knots)[:, None]
+        log_years = np.log(exposure_years + law.LEAST_EXPOSURE_YEARS, dtype=dtype)
+        log_growth = slopes[0].astype(dtype) * log_years + (log_table[0] - slopes[0] * knots[0]).astype(dtype)
+        for knot, bend in zip(knots[1:-1].tolist(), np.diff(slopes, axis=0), strict=True):
+            if np.abs(bend).max() > _ROUNDING:
+                log_growth += bend.astype(dtype) * np.maximum(log_years - knot, 0)
+        return np.asarray(np.exp(log_growth))
 
     def _growth(self, zone: int, works: tuple[Protection, ...], driven: int, only_at: Ages) -> np.ndarray:
         """The loss for a unit rate, as age × class × draw. The last period of drift runs on."""

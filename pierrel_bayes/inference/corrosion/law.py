@@ -13,6 +13,7 @@ import numpy as np
 
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.history import Protection
+from pierrel_bayes.berth.works import Corrosion
 from pierrel_bayes.inference.belief import Array
 
 N_ZONES = len(ZONES)
@@ -36,7 +37,7 @@ LIFE_SHARES = np.array([0.025, 0.075, 0.17, 0.33, 0.4])
 MEDIAN_LIFE = int(np.searchsorted(LIFE_SHARES.cumsum(), 0.5))
 
 # These two keep logarithms finite under a sound coating; they let nanometres through.
-_LEAST_EXPOSURE_YEARS = 1e-6
+LEAST_EXPOSURE_YEARS = 1e-6
 NEARLY_ALL = 1 - 1e-6
 
 
@@ -106,6 +107,16 @@ def rate_prior(berth: Berth) -> RatePrior:
     return RatePrior(np.log(mean_rates_mm_per_year(berth)) - np.diag(covariance) / 2, covariance)
 
 
+def bare_rate_prior(berth: Berth) -> RatePrior:
+    """The prior that a berth's ln rates would have if it were not called protected."""
+    return rate_prior(berth.model_copy(update={"corrosion": Corrosion()}))
+
+
+def slowing(works: Sequence[Protection], *, is_protected: bool) -> list[Protection]:
+    """Those of a ring's works that lower its zone's rate. The rate of protected steel already allows for the rest."""
+    return [work for work in works if work.is_of_named_piles or not is_protected]
+
+
 def has_usual_rates(replaced: Collection[str]) -> bool:
     """Whether the rates keep the prior of `rate_prior`, when the user has `replaced` these variables' priors."""
     return "rate_score" not in replaced and "rate_mm_per_year" not in replaced
@@ -155,5 +166,5 @@ def growth_after(xp: Any, growth_years: Any, exposure_years: Any) -> Any:
     terms = np.array([np.r_[0, knots[:-1]], np.r_[1, 1 / np.diff(knots)], np.zeros(len(knots)), np.ones(len(knots))])
     terms[2, :2], terms[3, -1] = (1, -np.inf), np.inf
     start, per_width, least, most = terms.astype(dtype).reshape(4, -1, *[1] * exposure_years.ndim)
-    passed = xp.clip((xp.log(exposure_years + _LEAST_EXPOSURE_YEARS) - start) * per_width, least, most)
+    passed = xp.clip((xp.log(exposure_years + LEAST_EXPOSURE_YEARS) - start) * per_width, least, most)
     return xp.exp((passed * rises[:, None, None]).sum(axis=0))
