@@ -72,8 +72,9 @@ def governing_section(result: Assessment) -> GoverningSection | None:
     if (loss_mm[row] >= frame.thinnest_wall_mm[row]).any():
         return None
     rings, pile = frame.members_of(row), (place["row"], place["pile"]) if place["pile"] else None
-    walls = np.broadcast_to(loss_mm, (rings.stop - rings.start, 1, *loss_mm.shape))
-    log_mpa = fragility.log_stress_mpa(row, pile, walls, fragility.rough_beta(row, pile, walls))[:, 0]
+    in_pile = np.arange(rings.stop - rings.start)
+    states = row, pile, in_pile, np.broadcast_to(loss_mm, (len(in_pile), *loss_mm.shape))
+    log_mpa = fragility.log_stress_mpa(*states, beta=fragility.rough_beta(*states))
     curves = fragility.curves(row, pile).astype(float)
     # A zone holds two rings where the grade of steel changes within it.
     in_zone = np.flatnonzero(fragilities.rings.zone[rings] == ZONES.index(place["zone"]))

@@ -35,25 +35,9 @@ def result_warnings(
             "A longer berth has a weaker one: set frames under [economics].",
             count=berth.fender.frames_per_block,
         )
-    by_curves = berth.analysis.method == "conditional"
-    if by_curves and any(_known_steel_governs(simulation, found) for found in cases.values()):
-        yield Message(
-            "A pile whose steel is known or traced governs. Its β falls steeply with the wall, so the fragility curves "
-            'can be out by more than 0.05. Set method = "direct" under [analysis] to check it.'
-        )
     for block in berth.kinds_of_block():
         yield from _thinnings(simulation, losses, block)
     yield from _rough_medians(simulation, cases)
-
-
-def _known_steel_governs(simulation: Simulation, found: Weakest) -> bool:
-    """Whether a pile of known or traced steel governs at any age at which β is between 0 and PRECISE_UP_TO."""
-    blocks = simulation.berth.all_blocks
-    counts = (found.berth.beta > 0) & (found.berth.beta < PRECISE_UP_TO)
-    return any(
-        blocks[block].rows[row - 1].yield_mpa is not None or simulation.piles.pile(place) in simulation.traced
-        for block, row, place in zip(found.block[counts], found.row[counts], found.pile[counts], strict=True)
-    )
 
 
 def _thinnings(simulation: Simulation, losses: Losses, block: str) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Fragility curves: β against stress, for each zone of each row, in one load case.
 
 The limit-state Monte Carlo runs once, on the walls as built, and gives the distribution of each ring's stress. Other
-walls multiply that stress. The multiple is taken at the ring's design point, its likeliest kh and force at failure.
+walls multiply that stress. The multiple is taken at the ring's design points, its likeliest kh and force at failure.
 Steel is independent of stress, so Pf for any multiple is a convolution of two tables.
 """
 
@@ -29,8 +29,14 @@ _BELOW, _ABOVE = 500, 300
 CURVE_LOG_MPA = LOG_STRESS_MPA[_BELOW:-_ABOVE]
 # A design point moves with β. It is found at the first of these sets of β, and interpolated to the second.
 _FOUND_AT_BETAS, _DESIGN_BETAS = np.linspace(-0.5, 5.5, 13), np.linspace(-0.5, 5.5, 121)
+_TO_DESIGN_BETAS = np.transpose(
+    [np.interp(_DESIGN_BETAS, _FOUND_AT_BETAS, 1.0 * (x == _FOUND_AT_BETAS)) for x in _FOUND_AT_BETAS]
+)
 _FIRST_BETA = 2.5  # where the search for a state's design point starts
-_ON_THE_POINT_STEPS = 3  # a stress this near the yield stress is on the point of failing
+# A ring may be most stressed at its top in soft ground and at its foot in stiff ground, and other walls then change the
+# two stresses unequally. So the grounds in which it fails are cut into so many equal shares, each with a design point.
+_GROUNDS = 2
+_ON_THE_POINT_STEPS = 1  # a stress this near the yield stress is on the point of failing
 # The β of a pile of two grades is tabulated for each pair of these β of its grades.
 PAIR_BETAS = np.linspace(-BETA_LIMIT, BETA_LIMIT, 61)
 _SLOPE_BEYOND = 0.05  # of β, for each step
@@ -71,6 +77,15 @@ class _Sample(NamedTuple):
     weight: Array
     log_mean_mpa: Array
     steps: Array
+    failing_node: int
+
+
+class _DesignPoints(NamedTuple):
+    """Where the rings of a row fail, as ring × each of _DESIGN_BETAS × …."""
+
+    log_scale: Array  # what turns the mean ln stress at the points into a place on the ring's curve
+    force_kn: Array  # by ground
+    log_kh: Array  # ground × layer
 
 
 class Fragility:
@@ -80,6 +95,7 @@ class Fragility:
         self.rings, self._variables, self._case, self._strengths = rings, variables, case, strengths
         self._load_kn_m = variables.line_load_kn_m(case)
         self._curves, self._design_points = cache(self._convolved), cache(self._located)
+        self._overlaps = cache(self._overlapped)
         count, analysis = FIRST_POINTS, variables.berth.analysis
         while True:
             self._sample = self._sampled(count, seed)
@@ -100,26 +116,26 @@ class Fragility:
         """β along CURVE_LOG_MPA for each ring of a pile in a row (from 0)."""
         return self._curves(row, self.traced(pile))
 
-    def rough_beta(self, row: int, pile: Pile, loss_mm: Array) -> Array:
-        """A first estimate of β, as ring × state, to choose each design point. See `log_stress_mpa` for `loss_mm`."""
-        log_mpa = self.log_stress_mpa(row, pile, loss_mm, np.full(loss_mm.shape[:2], _FIRST_BETA))
+    def overlaps(self, row: int, pile: Pile = None) -> np.ndarray:
+        """How far the β of either of two rings yielding is below theirs when theirs are equal, as ring × ring."""
+        return self._overlaps(row, self._traced_piles.get(pile))
+
+    def rough_beta(self, row: int, pile: Pile, rings: np.ndarray, loss_mm: Array) -> Array:
+        """A first estimate of each state's β, to choose its design points. See `log_stress_mpa` for the arguments."""
+        log_mpa = self.log_stress_mpa(row, pile, rings, loss_mm, beta=np.full(len(rings), _FIRST_BETA))
         places = ((log_mpa - CURVE_LOG_MPA[0]) / STEP).clip(0, len(CURVE_LOG_MPA) - 1)
         curves, below = self.curves(row, pile), places.astype(int).clip(max=len(CURVE_LOG_MPA) - 2)
-        low, high = (np.take_along_axis(curves, below + step, axis=1) for step in (0, 1))
+        low, high = curves[rings, below], curves[rings, below + 1]
         return np.asarray(low + (places - below) * (high - low))
 
-    def log_stress_mpa(self, row: int, pile: Pile, loss_mm: Array, beta: Array) -> Array:
-        """The ln stress at which to read the curve of each ring of a pile, as ring × state of the walls.
+    def log_stress_mpa(self, row: int, pile: Pile, rings: np.ndarray, loss_mm: Array, *, beta: Array) -> Array:
+        """The ln stress at which to read a ring's curve, in each of some states of the walls.
 
-        `loss_mm` is ring × state × row × zone. Each state is solved at that ring's design point for its `beta`.
+        `rings` gives each state's ring, counted within the pile, and `loss_mm` is state × row × zone. Each state is
+        solved at that ring's design points for its `beta`.
         """
-        own, (n_rings, n_states) = self.rings.frame.members_of(row), beta.shape
-        level = np.searchsorted(_DESIGN_BETAS[:-1], beta)
-        points = self._design_points(row, self.traced(pile))[np.arange(n_rings)[:, None], level].reshape(beta.size, -1)
-        log_scale, force_kn, log_kh = points[:, 0], points[:, 1:2], points[:, 2:]
-        found = self._solved(np.exp(log_kh), force_kn, loss_mm.reshape(-1, 1, *loss_mm.shape[2:]), only_row=row)
-        by_ring = found[:, 0, own, 0].reshape(n_rings, n_states, n_rings).diagonal(axis1=0, axis2=2).T
-        return np.asarray(np.log(by_ring) + log_scale.reshape(n_rings, n_states))
+        points = self._design_points(row, self._traced_piles.get(pile))
+        return self._at_design_points(row, points, (rings, np.searchsorted(_DESIGN_BETAS[:-1], beta)), loss_mm)
 
     def standard_error(self, row: int, beta: Array) -> Array:
         """The error that this Monte Carlo leaves in a β that is read from the curves of a row (from 0)."""
@@ -130,9 +146,11 @@ class Fragility:
         """The level at which each of some rings is most stressed. Each has its own loss, as row × zone."""
         rows, first = self.rings.frame.member_rows.tolist(), self.rings.frame.head_members
         level = np.searchsorted(_DESIGN_BETAS, _FIRST_BETA)
-        points = np.array([self._design_points(rows[ring], None)[ring - first[rows[ring]], level] for ring in rings])
-        loading = Loading(self._load_kn_m, points[:, 1, None, None], 0, self._case.directions, self._case.point_loads)
-        [found] = solve_together(self.rings.frame, np.exp(points[:, 2:]), loss_mm[:, None], [loading])
+        points = [(self._design_points(rows[ring], None), (ring - first[rows[ring]], level)) for ring in rings]
+        force_kn = np.array([own.force_kn[at].mean() for own, at in points])
+        kh_kn_m3 = np.exp([own.log_kh[at].mean(axis=0) for own, at in points])
+        loading = Loading(self._load_kn_m, force_kn[:, None, None], 0, self._case.directions, self._case.point_loads)
+        [found] = solve_together(self.rings.frame, kh_kn_m3, loss_mm[:, None], [loading])
         return np.asarray(found.level_m[np.arange(len(rings)), 0, rings])
 
     @cached_property
@@ -154,6 +172,15 @@ class Fragility:
         [found] = solve_together(self.rings.frame, kh_kn_m3, loss_mm, [loading], only_row=only_row, detailed=False)
         return np.maximum(found.stress_mpa[..., :1], found.stress_mpa[..., 1:]).clip(_LEAST_MPA, _MOST_MPA)
 
+    def _at_design_points(self, row: int, points: _DesignPoints, at: tuple[np.ndarray, ...], loss_mm: Array) -> Array:
+        """Compute `log_stress_mpa`. `at` gives each state's ring, and its place among _DESIGN_BETAS."""
+        kh_kn_m3 = np.exp(points.log_kh[at]).reshape(len(loss_mm) * _GROUNDS, -1)
+        states_mm = loss_mm[:, None].repeat(_GROUNDS, axis=0)
+        found_mpa = self._solved(kh_kn_m3, points.force_kn[at].reshape(-1, 1), states_mm, only_row=row)
+        rings = self._rings_of(row).start + at[0].repeat(_GROUNDS)
+        own_mpa = found_mpa[np.arange(len(rings)), 0, rings, 0].reshape(-1, _GROUNDS)
+        return np.asarray(np.log(own_mpa).mean(axis=1) + points.log_scale[at])
+
     def _sampled(self, count: int, seed: int) -> _Sample:
         variables, force = self._variables, horizontal_force(self._variables, self._case)
         points = sobol_points(variables.columns["ground"].stop, count, stream(seed, "fragility"))
@@ -163,7 +190,14 @@ class Fragility:
         )
         log_mean_mpa = np.average(log_mpa[..., force.failing_node], axis=1, weights=points.weight)
         steps = ((log_mpa - log_mean_mpa[:, None, None]) / STEP + _BELOW).clip(0, _BELOW + _ABOVE - 1)
-        return _Sample(np.log(kh_kn_m3), force_kn, weight * points.weight[:, None], log_mean_mpa, steps)
+        return _Sample(
+            log_kh=np.log(kh_kn_m3),
+            force_kn=force_kn,
+            weight=weight * points.weight[:, None],
+            log_mean_mpa=log_mean_mpa,
+            steps=steps,
+            failing_node=force.failing_node,
+        )
 
     def _weakest_rings(self) -> list[int]:
         """The most stressed ring of each member, as built."""
@@ -177,8 +211,16 @@ class Fragility:
         return range(len(self.rings.zone))[self.rings.frame.members_of(row)]
 
     @cached_property
-    def _traced_piles(self) -> list[Pile]:
-        return [(row, name) for row, name, _ in self._variables.posteriors.steel.traced_mpa]
+    def _traced_piles(self) -> dict[Pile, Pile]:
+        """Each traced pile, with the first of its row that is traced in the same grades.
+
+        Sheets differ in their mean and not in their scatter, so at one β such piles fail at the same design points.
+        """
+        grades: dict[tuple[int, str], set[str]] = {}
+        for row, name, grade in self._variables.posteriors.steel.traced_mpa:
+            grades.setdefault((row, name), set()).add(grade)
+        first: dict[tuple, Pile] = {}
+        return {pile: first.setdefault((pile[0], frozenset(own)), pile) for pile, own in grades.items()}
 
     def _convolved(self, row: int, pile: Pile) -> np.ndarray:
         """Compute `curves`. Past ±BETA_LIMIT each is given a slope, only so that the weakest ring is still known."""
@@ -201,34 +243,51 @@ class Fragility:
         curve = self._curves(row, pile)[self._rings_of(row).index(ring)]
         return np.interp(-betas, -curve, np.arange(len(curve)))
 
-    def _chances_at(self, ring: int, betas: Array) -> Array:
+    def _chances_at(self, ring: int, betas: Array, pile: Pile = None) -> Array:
         """Each sampled stress's chance of yield, as β × sample, when it is so multiplied that the ring has that β."""
-        chance, steps = (
-            self._yield_chance(ring),
-            self._places(ring, None, betas)[:, None] + self._sample.steps[ring].ravel(),
-        )
+        chance = self._yield_chance(ring, pile)
+        steps = self._places(ring, pile, betas)[:, None] + self._sample.steps[ring].ravel()
         below = steps.astype(int)
         return np.asarray(chance[below] + (steps - below) * np.diff(chance, append=1.0)[below])
 
-    def _located(self, row: int, pile: Pile) -> Array:
-        """Each ring's design points, as ring × β × values: the mean of the samples that are on the point of failing.
+    def _overlapped(self, row: int, pile: Pile) -> np.ndarray:
+        """Compute `overlaps`. Two rings of one grade share their steel, so in each sample the more stressed decides."""
+        weight = self._sample.weight.ravel() / self._sample.weight.sum()
+        chances = np.vstack([self._chances_at(ring, np.array([_FIRST_BETA]), pile) for ring in self._rings_of(row)])
+        either = beta_of([np.maximum(own, chances) @ weight for own in chances])
+        return (np.minimum.outer(either.diagonal(), either.diagonal()) - either).astype("f4")
 
-        The values are what turns ln stress there into a place on the ring's curve, the force, and ln kh of each layer.
+    def _located(self, row: int, pile: Pile) -> _DesignPoints:
+        """Find the design points of a row's rings, and tie their stress as built to the curves."""
+        rings = self._rings_of(row)
+        means = (_TO_DESIGN_BETAS @ np.array([self._failing_means(ring, pile) for ring in rings])).swapaxes(1, 2)
+        shape = len(rings), len(_DESIGN_BETAS)
+        unscaled = _DesignPoints(np.zeros(shape), force_kn=means[..., 0], log_kh=means[..., 1:])
+        every = tuple(np.indices(shape).reshape(2, -1))
+        no_loss_mm = np.zeros((len(every[0]), *self.rings.frame.thinnest_wall_mm.shape))
+        as_built = self._at_design_points(row, unscaled, every, no_loss_mm).reshape(shape)
+        shifts = [self._strengths.log_shift(self.rings.member[ring]) for ring in rings]
+        on_curve = self._sample.log_mean_mpa[rings] + shifts
+        return unscaled._replace(log_scale=on_curve[:, None] - as_built)
+
+    def _failing_means(self, ring: int, pile: Pile) -> Array:
+        """The mean of the samples in which a ring is on the point of failing, as ground × _FOUND_AT_BETAS × value.
+
+        The values are the force, and then ln kh of each layer.
         """
-        sample, rings, found = self._sample, self._rings_of(row), []
-        for ring in rings:
-            chance = np.pad(self._yield_chance(ring, pile), _ON_THE_POINT_STEPS, "edge")
-            near = chance[2 * _ON_THE_POINT_STEPS :] - chance[: -2 * _ON_THE_POINT_STEPS] + 1e-30
-            places = self._places(ring, pile, _FOUND_AT_BETAS).round().astype(int)
-            weight = near.take(places[:, None, None] + sample.steps[ring].round().astype(int)) * sample.weight
-            sums = np.c_[weight.reshape(len(places), -1) @ sample.force_kn.ravel(), weight.sum(axis=2) @ sample.log_kh]
-            means = sums / weight.sum(axis=(1, 2))[:, None]
-            found.append(np.transpose([np.interp(_DESIGN_BETAS, _FOUND_AT_BETAS, values) for values in means.T]))
-        points = np.concatenate(found)
-        as_built_mpa = self._solved(np.exp(points[:, 1:]), points[:, :1], 0.0, only_row=row)[:, 0, :, 0]
-        each = np.repeat(rings, len(_DESIGN_BETAS))
-        log_scale = sample.log_mean_mpa[each] - np.log(as_built_mpa[np.arange(len(each)), each])
-        return np.c_[log_scale, points].reshape(len(rings), len(_DESIGN_BETAS), -1)
+        sample, steps = self._sample, self._sample.steps[ring]
+        chance = np.pad(self._yield_chance(ring, pile), _ON_THE_POINT_STEPS, "edge")
+        near = chance[2 * _ON_THE_POINT_STEPS :] - chance[: -2 * _ON_THE_POINT_STEPS] + 1e-30
+        places = self._places(ring, pile, _FOUND_AT_BETAS).round().astype(int)
+        # The draws of the ground are shared out in the order of the stress that they give this ring.
+        order = steps[:, sample.failing_node].argsort()
+        by_node = near.take(places[:, None, None] + steps[order].T.round().astype(int, order="C"))
+        by_node *= sample.weight[order].T.copy()
+        weight = by_node.sum(axis=1)
+        force_kn = np.einsum("bnd,nd->bd", by_node, sample.force_kn[order].T.copy()) / weight
+        so_far = weight.cumsum(axis=1) * (_GROUNDS / weight.sum(axis=1, keepdims=True))
+        shares = np.diff((so_far - np.arange(_GROUNDS)[:, None, None]).clip(0, 1), prepend=0)
+        return np.dstack([np.einsum("gbd,bd->gb", shares, force_kn), shares @ sample.log_kh[order]])
 
 
 def _histograms(sample: _Sample) -> Array:

@@ -5,8 +5,8 @@ of a group of piles, and then with one ring's wall changed at a time: a ring's o
 other ring's by a little. A pile's stress follows from those solutions, and its β from the fragility curve.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ Use = tuple[float, float]
 # These set the effort. A ring's own wall is changed in steps of this much in ln wall, up to so many steps each way;
 # beyond them its ln stress is taken to go on in a straight line. Another ring's wall is changed by this share.
 _WALL_STEP, _MOST_THINNER, _MOST_THICKER, _NUDGE = 0.15, 12, 6, 0.02
+_NODES = np.arange(-_MOST_THINNER, _MOST_THICKER + 1)
 # The frame is solved on no less than the first share of any wall. A ring with the second share left is all but gone.
 _LEAST_MEDIAN_WALL, _LEAST_WALL = 0.1, 1e-3
 # A ring that is many times as flexible as the median acts as a hinge, and moves no further load to other rings.
@@ -73,12 +74,26 @@ def pile_betas(fragilities: Fragilities, walls: Walls, cases: Sequence[LoadCase]
         curves = fragilities.of_block(block)
         thinnest_mm = curves.variables.frame.thinnest_wall_mm
         rows = _Departures(rows_mm, thinnest_mm, _median_wall(rows_mm, thinnest_mm))
-        for group in (group for group in walls.groups if group.block == block):
+        for group in _solved_together(curves.variables, [each for each in walls.groups if each.block == block]):
             own_mm = thinnest_mm[group.row - 1]
             piles = _Departures(group.loss_mm, own_mm, _median_wall(group.typical_mm, own_mm)[:, None])
             for case, beta, ring in zip(cases, *found, strict=True):
                 beta[:, group.places], ring[:, group.places] = _group_betas(curves.of(case, use), group, rows, piles)
     return found
+
+
+def _solved_together(variables: Variables, groups: Sequence[PileGroup]) -> Iterator[PileGroup]:
+    """The groups, with each pile of known or traced steel taken out as a group of its own.
+
+    Little is left to chance in such a pile, so 1 % of stress can be 0.5 of β. Solutions about another pile's walls are
+    not so exact, so the frame is solved about its own.
+    """
+    for group in groups:
+        known = np.array([variables.steel_is_known(group.row, pile) for pile in group.piles])
+        if not known.all():
+            yield group.part(np.flatnonzero(~known)) if known.any() else group
+        for index in np.flatnonzero(known):
+            yield replace(group.part(np.array([index])), typical_mm=group.loss_mm[:, index])
 
 
 def _wall_share(loss_mm: np.ndarray, thinnest_mm: np.ndarray) -> np.ndarray:
@@ -104,23 +119,30 @@ class _Departures:
 
     @cached_property
     def _ratio(self) -> np.ndarray:
-        return np.maximum(self.share, _LEAST_WALL) * (1 / self.median[..., None]).astype("f4")
+        ratio = np.maximum(self.share, _LEAST_WALL)
+        ratio *= (1 / self.median[..., None]).astype("f4")
+        return ratio
 
     @cached_property
     def steps(self) -> np.ndarray:
         """The departure in ln wall, in units of _WALL_STEP."""
-        return np.log(self._ratio) * (1 / _WALL_STEP)
+        steps = np.log(self._ratio)
+        steps *= 1 / _WALL_STEP
+        return steps
 
     @cached_property
-    def nodes(self) -> np.ndarray:
-        """The whole steps that span the departures. Solving the frame for no others changes no result."""
-        low, high = np.clip(np.floor([self.steps.min(), self.steps.max()]), -_MOST_THINNER, _MOST_THICKER - 1)
-        return np.arange(low, high + 2)
+    def spanned(self) -> np.ndarray:
+        """Which _NODES span the departures, as age × zone × node. Solving the frame for no others changes no result."""
+        extremes = self.steps.min(axis=(1, 3)), self.steps.max(axis=(1, 3))
+        low, high = np.clip(np.floor(extremes), _NODES[0], _NODES[-2])[..., None]
+        return np.asarray((low <= _NODES) & (high + 1 >= _NODES))
 
     @cached_property
     def softening(self) -> np.ndarray:
         """Each ring's relative gain in flexibility over the median. A frame's forces are nearly linear in it."""
-        return np.minimum(1 / self._ratio - 1, _MOST_SOFTENING)
+        softening = 1 / self._ratio
+        softening -= 1
+        return np.minimum(softening, _MOST_SOFTENING, out=softening)
 
 
 def _group_betas(
@@ -129,19 +151,20 @@ def _group_betas(
     """β and the governing ring of a group's piles, each as age × pile × draw."""
     row, own = group.row - 1, fragility.rings.frame.members_of(group.row - 1)
     zones, grades = fragility.rings.zone[own], fragility.rings.member[own] - fragility.rings.member[own.start]
-    kinds = {pile: place for place, pile in enumerate(dict.fromkeys(map(fragility.traced, group.piles)))}
-    curves = np.array([fragility.curves(row, pile) for pile in kinds])
-    weakest_steel = list(kinds)[curves.sum(axis=(1, 2)).argmin()]
-    by_own_wall, slopes = _stress_changes(fragility, row, weakest_steel, rows, piles)
+    steel = group.piles[0]  # the piles of a group have one kind of steel
+    median = rows.median.copy()
+    median[:, row] = piles.median[:, 0]
+    states = _States(fragility, row, steel, median)
+    by_own_wall, slopes = states.by_own_wall(piles.spanned[:, zones]), states.slopes()
     in_pile, slopes[:, :, row] = slopes[:, :, row].copy(), 0.0
     n_ages, n_piles, _, n_draws = piles.share.shape
     by_other_rows = slopes.reshape(n_ages, len(zones), -1) @ rows.softening.reshape(n_ages, -1, n_draws)
     by_grade = np.full((grades.max() + 1, n_ages, n_piles, n_draws), _FAR_BETA, "f4")
     ring = np.zeros(by_grade.shape[1:], np.int16)
-    stresses = _Stresses(by_own_wall, np.float32(piles.nodes[0]), in_pile, by_other_rows, zones, grades)
-    steel = np.array([kinds[fragility.traced(pile)] for pile in group.piles])
+    stresses = _Stresses(by_own_wall, in_pile, by_other_rows, zones, grades)
+    curves = _Curves(fragility.curves(row, steel), fragility.overlaps(row, steel))
     walls = _Rings(piles.share, piles.steps, piles.softening)
-    _read_curves(stresses, walls, curves, steel, PileBetas(by_grade, ring), np.empty((2, n_draws), "f4"))
+    _read_curves(stresses, walls, curves, PileBetas(by_grade, ring), np.empty((len(zones) + 2, n_draws), "f4"))
     return by_grade[0] if len(by_grade) == 1 else _either_grade(fragility.pairs[row], by_grade), ring + own.start
 
 
@@ -155,37 +178,52 @@ def _either_grade(pairs: np.ndarray, by_grade: np.ndarray) -> np.ndarray:
     return np.minimum(map_coordinates(pairs, places, order=1, mode="nearest") + over, least)
 
 
-def _stress_changes(
-    fragility: Fragility, row: int, steel: Pile, rows: _Departures, piles: _Departures
-) -> tuple[np.ndarray, np.ndarray]:
-    """For each ring of a row: ln stress at each node of its own wall, as age × ring × node; and the change of its
-    ln stress with the softening of every other ring, as age × ring × row × zone."""
-    zones = fragility.rings.zone[fragility.rings.frame.members_of(row)]
-    median = rows.median.copy()
-    median[:, row] = piles.median[:, 0]
-    (n_ages, n_rows, n_zones), n_nodes, each = median.shape, len(piles.nodes), np.arange(len(zones))
-    # The states are the median walls, then the nodes of the ring's own wall, then a nudge of each ring in turn.
-    factors = np.ones((len(zones), 1, 1 + n_nodes + n_rows * n_zones, n_rows, n_zones))
-    factors[each, 0, 1 : 1 + n_nodes, row, zones] = np.exp(_WALL_STEP * piles.nodes)
-    factors[:, 0, 1 + n_nodes :] = 1 / (1 + _NUDGE * np.eye(n_rows * n_zones).reshape(-1, n_rows, n_zones))
-    loss_mm = np.nan_to_num(rows.thinnest_mm, posinf=0.0) * (1 - median[:, None] * factors)
-    by_ring = len(zones), -1, n_rows, n_zones
-    beta = fragility.rough_beta(row, steel, loss_mm[:, :, : 1 + n_nodes].reshape(by_ring)).reshape(
-        len(zones), n_ages, -1
-    )
-    beta = np.concatenate([beta, beta[..., :1].repeat(n_rows * n_zones, axis=-1)], axis=-1)
-    found = fragility.log_stress_mpa(row, steel, loss_mm.reshape(by_ring), beta.reshape(len(zones), -1))
-    at_median, at_nodes, nudged = np.split(found.reshape(beta.shape).swapaxes(0, 1), [1, 1 + n_nodes], axis=-1)
-    slopes = ((nudged - at_median) / _NUDGE).reshape(n_ages, len(zones), n_rows, n_zones)
-    slopes[:, each, row, zones] = 0.0
-    return at_nodes.astype("f4", order="C"), slopes.astype("f4", order="C")
+@dataclass(frozen=True)
+class _States:
+    """The states in which one pile's frame is solved, about the `median` share of wall left (age × row × zone)."""
+
+    fragility: Fragility
+    row: int
+    steel: Pile
+    median: np.ndarray
+
+    def by_own_wall(self, spanned: np.ndarray) -> np.ndarray:
+        """Each ring's ln stress at the nodes of its own wall, as age × ring × node; zero where not `spanned`."""
+        ages, rings, nodes = np.nonzero(spanned)
+        shares = self.median[ages]
+        shares[np.arange(len(ages)), self.row, self._zones[rings]] *= np.exp(_WALL_STEP * _NODES[nodes])
+        loss_mm = self._loss_mm(shares)
+        beta = self.fragility.rough_beta(self.row, self.steel, rings, loss_mm)
+        table = np.zeros(spanned.shape, "f4")
+        table[spanned] = self.fragility.log_stress_mpa(self.row, self.steel, rings, loss_mm, beta=beta)
+        return table
+
+    def slopes(self) -> np.ndarray:
+        """The change of each ring's ln stress with the softening of every other ring, as age × ring × row × zone."""
+        (n_ages, n_rows, n_zones), n_rings = self.median.shape, len(self._zones)
+        ages, rings = np.indices((n_ages, n_rings)).reshape(2, -1)
+        beta = self.fragility.rough_beta(self.row, self.steel, rings, self._loss_mm(self.median[ages]))
+        # The median walls come first, and then a nudge of each ring in turn.
+        nudges = _NUDGE * np.eye(1 + n_rows * n_zones)[:, 1:].reshape(-1, n_rows, n_zones)
+        loss_mm = self._loss_mm(self.median[:, None] / (1 + nudges))[ages].reshape(-1, n_rows, n_zones)
+        rings, beta = rings.repeat(len(nudges)), beta.repeat(len(nudges))
+        found = self.fragility.log_stress_mpa(self.row, self.steel, rings, loss_mm, beta=beta).reshape(len(ages), -1)
+        slopes = ((found[:, 1:] - found[:, :1]) / _NUDGE).reshape(n_ages, n_rings, n_rows, n_zones)
+        slopes[:, np.arange(n_rings), self.row, self._zones] = 0.0
+        return slopes.astype("f4")
+
+    @property
+    def _zones(self) -> np.ndarray:
+        return self.fragility.rings.zone[self.fragility.rings.frame.members_of(self.row)]
+
+    def _loss_mm(self, shares: np.ndarray) -> np.ndarray:
+        return np.nan_to_num(self.fragility.rings.frame.thinnest_wall_mm, posinf=0.0) * (1 - shares)
 
 
 class _Stresses(NamedTuple):
     """The terms of ln stress in each ring of a group's piles. The arrays are age × ring × …."""
 
     by_own_wall: np.ndarray  # at each node
-    first_node: np.float32
     in_pile: np.ndarray  # for each unit of softening in each zone of the same pile
     by_other_rows: np.ndarray  # in each draw
     zones: np.ndarray  # by ring
@@ -200,38 +238,46 @@ class _Rings(NamedTuple):
     softening: np.ndarray
 
 
+class _Curves(NamedTuple):
+    """A row's `Fragility.curves` and `Fragility.overlaps`."""
+
+    beta: np.ndarray
+    overlaps: np.ndarray
+
+
 # The kernel works in single precision throughout.
-_FIRST_STEP, _PER_STEP, _FAR_BETA, _ZERO, _HALF, _ONE = np.array(
-    [CURVE_LOG_MPA[0] / STEP, 1 / STEP, 99, 0, 0.5, 1], "f4"
-)
+_FIRST_NODE, _FIRST_STEP, _PER_STEP = np.array([_NODES[0], CURVE_LOG_MPA[0] / STEP, 1 / STEP], "f4")
+_FAR_BETA, _LEAST_OVERLAP, _ZERO, _QUARTER, _HALF, _ONE = np.array([99, 1e-9, 0, 0.25, 0.5, 1], "f4")
 
 
 @hot_kernel
-def _read_curves(
-    stresses: _Stresses, walls: _Rings, curves: np.ndarray, steel: np.ndarray, found: PileBetas, scratch: np.ndarray
-) -> None:
-    """Lower each grade's β to the least of its rings', and note the ring. `steel` picks each pile's curves.
+def _read_curves(stresses: _Stresses, walls: _Rings, curves: _Curves, found: PileBetas, scratch: np.ndarray) -> None:
+    """Lower each grade's β to that of any of its rings yielding, and note the weakest ring.
 
     Each inner loop runs over the draws and has no branch, so that the compiler can use the processor's vector units.
     """
     n_ages, n_piles, n_zones, n_draws = walls.share.shape
-    shed, values = scratch[0], scratch[1]
+    shed, least = scratch[-2], scratch[-1]
     for age in range(n_ages):
         for pile in range(n_piles):
+            least[:] = _FAR_BETA
             for ring in range(len(stresses.zones)):
-                zone, grade = stresses.zones[ring], stresses.grades[ring]
+                zone, grade, values = stresses.zones[ring], stresses.grades[ring], scratch[ring]
                 shed[:] = 0
                 for each in range(n_zones):
                     _add(shed, stresses.in_pile[age, ring, each], walls.softening[age, pile, each])
-                _interpolate(stresses.by_own_wall[age, ring], walls.steps[age, pile, zone], stresses.first_node, values)
+                _interpolate(stresses.by_own_wall[age, ring], walls.steps[age, pile, zone], _FIRST_NODE, values)
                 by_other_rows = stresses.by_other_rows[age, ring]
                 for draw in range(n_draws):
                     # A pile's forces go as 1 / (1 − shed), whose logarithm is this to second order.
                     log_mpa = values[draw] + shed[draw] * (_ONE + _HALF * shed[draw]) + by_other_rows[draw]
                     shed[draw] = log_mpa * _PER_STEP
-                _interpolate(curves[steel[pile], ring], shed, _FIRST_STEP, values)
-                by_grade = found.beta[grade, age, pile], found.beta[-1 - grade, age, pile]
-                _keep_least(values, walls.share[age, pile, zone], ring, by_grade, found.ring[age, pile])
+                _interpolate(curves.beta[ring], shed, _FIRST_STEP, values)
+                of_grade = found.beta[grade, age, pile]
+                _keep_least(values, walls.share[age, pile, zone], ring, (least, of_grade), found.ring[age, pile])
+                for other in range(ring):
+                    if stresses.grades[other] == grade:
+                        _lower_to_either(values, scratch[other], curves.overlaps[ring, other], of_grade)
 
 
 @hot_step
@@ -252,14 +298,24 @@ def _interpolate(table: np.ndarray, places: np.ndarray, first: np.float32, value
 
 
 @hot_step
-def _keep_least(beta: np.ndarray, share: np.ndarray, ring: int, by_grade: tuple, governing: np.ndarray) -> None:
-    """Lower the least β so far of a ring's grade of steel, and mark the ring in the draws where it governs.
-
-    `by_grade` has that least β, and the one of the pile's other grade (the same again, if it has one grade).
-    """
-    own, other = by_grade
+def _keep_least(beta: np.ndarray, share: np.ndarray, ring: int, least: tuple, governing: np.ndarray) -> None:
+    """Lower the `least` β so far, of the pile and of the ring's grade, and mark the ring where it is the weakest."""
+    of_pile, of_grade = least
     for draw in range(len(beta)):
         beta[draw] = beta[draw] if share[draw] > 0 else -_FAR_BETA
-        governing[draw] = ring if beta[draw] < min(own[draw], other[draw]) else governing[draw]
+        governing[draw] = ring if beta[draw] < of_pile[draw] else governing[draw]
     for draw in range(len(beta)):
-        own[draw] = min(own[draw], beta[draw])
+        of_pile[draw] = min(of_pile[draw], beta[draw])
+        of_grade[draw] = min(of_grade[draw], beta[draw])
+
+
+@hot_step
+def _lower_to_either(one: np.ndarray, other: np.ndarray, overlap: np.float32, beta: np.ndarray) -> None:
+    """Lower β to that of either of two rings yielding.
+
+    That is `overlap` below theirs where they are equal, and joins the lesser along a parabola as they part.
+    """
+    per_gap = _QUARTER / max(overlap, _LEAST_OVERLAP)
+    for draw in range(len(beta)):
+        nearness = max(_ONE - abs(one[draw] - other[draw]) * per_gap, _ZERO)
+        beta[draw] = min(beta[draw], min(one[draw], other[draw]) - overlap * nearness * nearness)

@@ -1,5 +1,6 @@
 """The distribution of a pile's yield stress, with the delivery's posterior integrated out."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -15,6 +16,11 @@ LOG_STRESS_MPA = np.arange(round(np.log(2) / STEP), round(np.log(15_000) / STEP)
 _LEAST_MPA, _MOST_MPA = 40.0, 1200.0
 
 
+def _midway(stress_mpa: float) -> float:
+    """The ln stress midway between the two steps on either side of a stress."""
+    return (math.floor(math.log(stress_mpa) / STEP) + 0.5) * STEP
+
+
 class Strengths:
     """For each kind of steel in a berth, the chance that it yields under each stress of LOG_STRESS_MPA."""
 
@@ -26,19 +32,27 @@ class Strengths:
         row, grade = self._variables.frame.members[member]
         return self._table(grade, self._variables.berth.rows[row].yield_mpa, self._variables.sheet_mpa(member, pile))
 
+    def log_shift(self, member: int) -> float:
+        """What to add to a member's ln stress before its table is read. It is under half a step.
+
+        A known yield stress is tabulated as if it lay midway between two steps, since only there is the table sharp.
+        """
+        known_mpa = self._variables.berth.rows[self._variables.frame.members[member][0]].yield_mpa
+        return 0.0 if known_mpa is None else _midway(known_mpa) - math.log(known_mpa)
+
     def _tabulated(self, grade: str, known_mpa: float | None, sheet_mpa: float | None) -> Array:
-        mean_mpa, sd_mpa = self._normal_mixture(grade, known_mpa, sheet_mpa)
+        if known_mpa is not None:
+            return np.tile(1.0 * (_midway(known_mpa) < LOG_STRESS_MPA), (REPLICATES, 1))
+        mean_mpa, sd_mpa = self._normal_mixture(grade, sheet_mpa)
         stress_mpa = np.exp(LOG_STRESS_MPA)
         table, between = np.tile(1.0 * (stress_mpa > _LEAST_MPA), (REPLICATES, 1)), stress_mpa < _MOST_MPA
         between &= stress_mpa > _LEAST_MPA
         table[:, between] = ndtr((stress_mpa[between] - mean_mpa[..., None]) / sd_mpa[..., None]).mean(axis=1)
         return table
 
-    def _normal_mixture(self, grade: str, known_mpa: float | None, sheet_mpa: float | None) -> tuple[Array, Array]:
+    def _normal_mixture(self, grade: str, sheet_mpa: float | None) -> tuple[Array, Array]:
         """The yield stress as equally likely normals: means and sd as replicate × component, or one line for all."""
         berth, delivery = self._variables.berth, self._variables.posteriors.steel.deliveries[grade]
-        if known_mpa is not None:  # half a step of scatter lets the value lie between two steps of the table
-            return np.array([[known_mpa]]), np.array([[known_mpa * STEP / 2]])
         offset_mpa, within_mpa = berth.prior("steel")["mill_offset_mpa"], np.array([[delivery.within_heat_sd_mpa]])
         if sheet_mpa is not None:
             return np.array([[sheet_mpa - offset_mpa]]), within_mpa

@@ -109,6 +109,12 @@ class Variables:
         row, grade = self.frame.members[member]
         return self.posteriors.steel.traced_mpa.get((*pile, grade)) if pile and pile[0] == row + 1 else None
 
+    def steel_is_known(self, row: int, pile: Pile) -> bool:
+        """Whether a pile of a row (from 1) has a known yield stress, or is traced to a mill sheet."""
+        traced_mpa = self.posteriors.steel.traced_mpa
+        traced = pile is not None and any((*pile, grade) in traced_mpa for grade in self.berth.rows[row - 1].grades)
+        return traced or self.berth.rows[row - 1].yield_mpa is not None
+
     def yield_law_mpa(self, points: Points, pile: Pile = None) -> tuple[Array, Array]:
         """The mean and sd of each member's normal yield stress given each draw, both as draw × member."""
         mean, sd = np.zeros((2, len(points), len(self.frame.members)))

@@ -4,7 +4,8 @@ Loss is in mm from the nominal wall, and is negative where steel has been added.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -30,6 +31,11 @@ class PileGroup:
     typical_mm: np.ndarray
     loss_mm: np.ndarray
     block: str = ""
+
+    def part(self, members: np.ndarray) -> Self:
+        """The group of some of these piles, given by their order in it."""
+        piles = [self.piles[member] for member in members]
+        return replace(self, places=self.places[members], piles=piles, loss_mm=self.loss_mm.take(members, axis=1))
 
 
 @dataclass(frozen=True)
