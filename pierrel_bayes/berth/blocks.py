@@ -9,6 +9,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field, create_model, field_validator
 
 from pierrel_bayes.berth.base import KeyFault, Table, Whole, validate
+from pierrel_bayes.berth.loading import MOST_FRAMES_PER_BLOCK, Fender
 from pierrel_bayes.berth.structure import Row
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
@@ -33,7 +34,22 @@ class Blocks(Table):
 
     names: Annotated[tuple[Annotated[str, Field(min_length=1, max_length=40)], ...], Field(min_length=1)]
     frames: Annotated[Whole, Field(ge=1, le=1000)]
+    fenders: Annotated[Whole, Field(ge=1, le=100)] | None = None
     rows: tuple[RowChange, ...] = ()
+
+    def fender_count(self, fender: Fender) -> int:
+        """The fenders on one of these blocks. If not given, they are assumed to be at the berth's spacing."""
+        return self.fenders or fender.count_along(self.frames)
+
+    def own_fender(self, fender: Fender) -> Fender:
+        """The berth's fenders, with the counts that set the force on a frame of one of these blocks.
+
+        No force crosses a joint of the deck, so a short block's frames take all that of its own whole fenders.
+        """
+        if self.fenders is None and self.frames >= fender.frames_per_block:
+            return fender
+        counts = {"fenders_per_block": self.fender_count(fender), "frames_per_block": self.frames}
+        return fender.model_copy(update=counts)
 
     @field_validator("names", mode="before")
     @classmethod
@@ -95,6 +111,9 @@ def listing_faults(rows: Sequence[Row], listed: Sequence[Blocks]) -> Iterator[Ke
             if "/" in name:
                 yield KeyFault(f"{key}.names", Message("{name!r} has a /, which parts a block from a pile", name=name))
             seen.add(block_key(name))
+        if entry.fenders and entry.frames > MOST_FRAMES_PER_BLOCK:
+            cause = Message("is only for a block of up to {most} frames", most=MOST_FRAMES_PER_BLOCK)
+            yield KeyFault(f"{key}.fenders", cause)
         if entry.rows and len(entry.rows) != len(rows):
             cause = Message("has {count} entries, and the berth has {rows} rows", count=len(entry.rows), rows=len(rows))
             yield KeyFault(

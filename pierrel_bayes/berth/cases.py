@@ -62,6 +62,7 @@ class LoadCase:
         own_surcharge_kpa: A surcharge in place of that share.
         point_loads: Further weights on the beam.
         berthings: Where the ship gives the force, it is that of the hardest of so many berthings.
+        frames_sharing: Where `horizontal_kn` is a share of a bollard's pull, the frames among which it was divided.
     """
 
     name: str
@@ -77,6 +78,7 @@ class LoadCase:
     own_surcharge_kpa: float | None = None
     point_loads: tuple[PointLoad, ...] = ()
     berthings: float = 1.0
+    frames_sharing: int | None = None
 
     def surcharge_kpa(self, berth: Berth, age: int) -> float:
         """The surcharge at an age. A limit on the berth's use also caps the case's own surcharge."""
@@ -95,9 +97,14 @@ class LoadCase:
         return self.line_load_kn_m(berth, age) * berth.deck.width_m + sum(p.vertical_kn for p in self.point_loads)
 
     def force_kn(self, berth: Berth, age: int, fender_kn: float) -> float:
-        """The characteristic horizontal force on one frame. `fender_kn` is what the fenders put on it."""
+        """The characteristic horizontal force on one frame. `fender_kn` is what the fenders put on it.
+
+        `berth` may be one block, in which fewer frames share a bollard's pull.
+        """
         if self.scatter is None:
             return fender_kn
+        if self.frames_sharing:
+            return self.horizontal_kn * (self.frames_sharing / berth.frames_sharing_pull())
         return self.horizontal_kn + self.coefficient * self.weight_kn(berth, age)
 
 
@@ -196,7 +203,8 @@ def _mooring(berth: Berth, table: Mooring) -> LoadCase:
         factors=_WORKING_FACTORS,
         scatter=_MOORING_SCATTER,
         directions=(SEAWARD,),
-        horizontal_kn=pull_kn / (table.frames_sharing or berth.fender.frames_per_block),
+        horizontal_kn=pull_kn / berth.frames_sharing_pull(),
+        frames_sharing=berth.frames_sharing_pull(),
     )
 
 

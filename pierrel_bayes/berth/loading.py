@@ -1,5 +1,6 @@
 """The ship and the fender, and limits put on the berth's use."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -10,6 +11,7 @@ from pierrel_bayes.support.messages import Message
 
 Tonnes = Annotated[Number, Field(ge=50, le=700_000)]
 Scatter = Annotated[Number, Field(ge=0, le=0.2)]
+MOST_FRAMES_PER_BLOCK = 100
 
 
 class Ship(Table):
@@ -41,7 +43,16 @@ class Fender(Table):
     overrun_limit: Annotated[Number, Field(gt=0, le=1)] = 0.05
     curve: str | None = None
     fenders_per_block: Annotated[Whole, Field(ge=1, le=100)]
-    frames_per_block: Annotated[Whole, Field(ge=1, le=100)]
+    frames_per_block: Annotated[Whole, Field(ge=1, le=MOST_FRAMES_PER_BLOCK)]
+
+    @property
+    def per_frame(self) -> float:
+        """The fenders of a block over its frames, which share their force equally."""
+        return self.fenders_per_block / self.frames_per_block
+
+    def count_along(self, frames: int) -> int:
+        """The most whole fenders that so many frames can have at this spacing."""
+        return math.ceil(frames * self.fenders_per_block / self.frames_per_block)
 
     @model_validator(mode="after")
     def _rated_or_curved(self) -> Self:

@@ -1,7 +1,7 @@
 """A whole berth."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -152,25 +152,50 @@ class Berth(Table):
         return block_of(pile) if self.blocks else ""
 
     def of_block(self, name: str) -> Self:
-        """One block as a berth of its own, with its rows and its repairs. With no name, it is the berth as it is."""
+        """One block as a berth of its own, with its rows, loads and repairs. With no name, it is the berth as it is."""
         if not name:
             return self
         [block] = (each for each in self.all_blocks if each.name == name)
         repairs = [each.model_copy(update={"blocks": ()}) for each in self.repairs if name in (each.blocks or [name])]
-        own = {"rows": block.rows, "blocks": (), "repairs": tuple(repairs)}
+        own = {"rows": block.rows, "blocks": (), "repairs": tuple(repairs), "fender": self._fender_of(name)}
+        if self.loads.mooring:
+            mooring = self.loads.mooring.model_copy(update={"frames_sharing": self.frames_sharing_pull(name)})
+            own["loads"] = self.loads.model_copy(update={"mooring": mooring})
         return self.model_copy(update=own | {"economics": self.economics.model_copy(update={"frames": block.frames})})
 
+    def _listing_of(self, block: str) -> Blocks | None:
+        return next((entry for entry in self.blocks if block in entry.names), None)
+
+    def _fender_of(self, block: str) -> Fender:
+        entry = self._listing_of(block)
+        return entry.own_fender(self.fender) if entry else self.fender
+
+    def fender_force_factor(self, block: str) -> float:
+        """The berthing force on a frame of one block, over that which the counts under `[fender]` give."""
+        return self._fender_of(block).per_frame / self.fender.per_frame
+
+    def frames_sharing_pull(self, block: str = "") -> int:
+        """How many frames share the pull on a bollard. In a listed block they are no more than it has."""
+        mooring, entry = self.loads.mooring, self._listing_of(block)
+        frames = (mooring and mooring.frames_sharing) or self.fender.frames_per_block
+        return min(frames, entry.frames) if entry else frames
+
+    def make_of(self, block: Block) -> Hashable:
+        """What blocks of one make have in common: their rows, and the forces on each frame."""
+        sharing = self.frames_sharing_pull(block.name) if self.loads.mooring else None
+        return block.rows, self._fender_of(block.name).per_frame, sharing
+
     def like_blocks(self) -> list[tuple[str, ...]]:
-        """The blocks' names, in groups that have the same rows and the same repairs."""
+        """The blocks' names, in groups that are of one make and have the same repairs."""
         groups: dict[Any, tuple[str, ...]] = {}
         for block in self.all_blocks:
-            key = block.rows, tuple(block.name in repair.blocks for repair in self.repairs)
+            key = self.make_of(block), tuple(block.name in repair.blocks for repair in self.repairs)
             groups[key] = (*groups.get(key, ()), block.name)
         return list(groups.values())
 
     def kinds_of_block(self) -> dict[str, Self]:
         """One block of each make, as a berth of its own, by its name."""
-        first = {block.rows: block.name for block in reversed(self.all_blocks)}
+        first = {self.make_of(block): block.name for block in reversed(self.all_blocks)}
         return {block.name: self.of_block(block.name) for block in self.all_blocks if block.name in first.values()}
 
     @property

@@ -33,6 +33,10 @@ class ForceCurve:
     def __call__(self, energy_kj: ArrayLike) -> NDArray[np.float64]:
         return np.sqrt(np.interp(np.asarray(energy_kj, float), self.energy_kj, self.force_kn**2))
 
+    def times(self, factor: float) -> "ForceCurve":
+        """The curve of a frame that takes so many times the force."""
+        return ForceCurve(self.energy_kj, factor * self.force_kn, factor * self.characteristic_kn)
+
     @property
     def limit_energy_kj(self) -> float:
         """The energy at which the fender is used up."""

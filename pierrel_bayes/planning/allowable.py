@@ -281,8 +281,7 @@ def _posted_kn(berth: Berth, case: LoadCase) -> float:
     """The load of the heaviest rail on one frame, or the whole pull on a bollard."""
     if case.point_loads:
         return max(abs(load.vertical_kn) for load in case.point_loads)
-    assert berth.loads.mooring
-    return case.horizontal_kn * (berth.loads.mooring.frames_sharing or berth.fender.frames_per_block)
+    return case.horizontal_kn * berth.frames_sharing_pull()
 
 
 def _greatest(loads: Sequence[float], present: float, margins_at: Callable[..., Array]) -> float | None:

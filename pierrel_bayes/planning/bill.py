@@ -295,7 +295,8 @@ class Estimator:
     def _fenders(self, step: Step) -> Work:
         assert self.new_fender
         fender, frames = self.berth.fender, self.counts[0].piles
-        count = math.ceil(frames * fender.fenders_per_block / fender.frames_per_block)
+        on_blocks = sum(len(entry.names) * entry.fender_count(fender) for entry in self.berth.blocks)
+        count = on_blocks or fender.count_along(frames)
         work = Work(step.work, self.first_year + step.year, count * self.prices.fender_cost, (), None, (), 0)
         return replace(work, fender_count=count, energy_knm=self.new_fender[0], reaction_kn=self.new_fender[1])
 

@@ -64,9 +64,9 @@ def load_workings(berth: Berth, case: LoadCase, age: int, fender_kn: float) -> l
         figures = f"{case.coefficient:g} × {_figure(weight_kn, 1)}"
         return [*lines, Working(_HORIZONTAL, "H = k · W", figures, force, "kN", Message("seismic coefficient method"))]
     if case.name == "mooring" and (mooring := berth.loads.mooring):
-        frames = mooring.frames_sharing or berth.fender.frames_per_block
+        frames = berth.frames_sharing_pull()
         source = _CONDITIONS if mooring.traction_kn else Message("the port standard's pull for the gross tonnage")
-        figures = f"{_figure(case.horizontal_kn * frames, 1)} / {frames}"
+        figures = f"{_figure(case.force_kn(berth, age, fender_kn) * frames, 1)} / {frames}"
         return [*lines, Working(_HORIZONTAL, "H = T / n", figures, force, "kN", source)]
     return [*lines, Working(_HORIZONTAL, "H", "", force, "kN", _CONDITIONS)]
 

@@ -40,7 +40,10 @@ def code_ratios(simulation: Simulation, case: LoadCase, found: Weakest, ages: np
     """The standard's stress ratio on the weakest pile's median walls, as age × row. `found` is at those ages."""
     variables = replace(simulation.variables, berth=simulation.berth)
     phase = variables.phase(ages)
-    force_kn, load_kn_m = variables.characteristic_kn(case)[phase], variables.line_load_kn_m(case)[phase]
+    load_kn_m = variables.line_load_kn_m(case)[phase]
+    blocks = [simulation.piles.block_names[block] for block in found.block.tolist()]
+    by_block_kn = {block: variables.of_block(block).characteristic_kn(case) for block in set(blocks)}
+    force_kn = [by_block_kn[block][own] for block, own in zip(blocks, phase, strict=True)]
     return on_its_frame(
         simulation, found, lambda own: code_check(own.berth, force_kn, found.loss_mm, load_kn_m, case=case).ratio
     )

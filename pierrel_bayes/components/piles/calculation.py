@@ -93,7 +93,7 @@ def forces_along_piles(result: Assessment, name: str) -> tuple[int, list[PileFor
     own, age = result.cases[name], int(result.now["age"])
     case, berth = own.case, result.berth.of_block(own.governing.get("block", ""))
     loss_mm = own.now["weakest_loss_mm"] if result.by_weakest_pile else result.now["expected_loss_mm"]
-    force_kn = case.force_kn(berth, age, float(result.tree.attrs["berthing_force_kn"]))
+    force_kn = result.forces(name).force_kn
     loaded = build_frame(berth), characteristic_kh_kn_m3(berth), loss_mm.to_numpy(), case.line_load_kn_m(berth, age)
     by_direction = {way: solve_plainly(*loaded, way * force_kn, case.point_loads) for way in case.directions}
     row = int(own.now["code_ratio"].to_numpy().argmax())

@@ -186,7 +186,8 @@ def _loss_at_mean_rates_mm(berth: Berth, curve: ForceCurve, age: int) -> Any:
 def forces_with_loss(
     berth: Berth, age: int, fender_kn: float, loss_mm: Any, basis: str, case: str = BERTHING, block: str = ""
 ) -> Forces:
-    """The forces for a given loss, as row × zone."""
+    """The forces for a given loss, as row × zone. `fender_kn` is the force on a frame of a full block."""
+    fender_kn *= berth.fender_force_factor(block)
     berth = berth.of_block(block)
     chosen = case_named(berth, case)
     force_kn = chosen.force_kn(berth, age, fender_kn)

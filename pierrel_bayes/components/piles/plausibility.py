@@ -30,12 +30,6 @@ def unit_warnings(berth: Berth) -> Iterator[str]:
         yield Message(
             "The blocks have {count} piles in a row, so frames under [economics] is not used.", count=berth.frames
         )
-    if short := [x.name for x in berth.all_blocks if x.name and (x.frames or 0) < fender.frames_per_block]:
-        yield Message(
-            "Block {blocks} has fewer frames than frames_per_block under [fender], which sets the force on each frame. "
-            "If it has as many fenders as the others, its β is too high.",
-            blocks=short,
-        )
     mooring = berth.loads.mooring
     if mooring and mooring.traction_kn and mooring.traction_kn < BOLLARD_PULL_KN[0][1]:
         yield Message(

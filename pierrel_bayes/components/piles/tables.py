@@ -37,7 +37,7 @@ _MEANINGS = {
     "ordinary": "median beta of an ordinary unmeasured pile of each block and row",
     "chance_holed": "the chance that a pile that no record names has a hole",
     "has_unmeasured_pile": "0 for a row whose piles all have their own beta",
-    "force_kn": "the characteristic horizontal force on one frame",
+    "force_kn": "the characteristic horizontal force on one frame of the block that governs",
     "push_kn": "the greatest compression at characteristic values, with the expected loss",
     "pull_kn": "the greatest tension, likewise",
     "period_s": "the natural period, likewise, with the weight that an earthquake moves",
@@ -67,8 +67,12 @@ def case_table(simulation: Simulation, case: LoadCase, found: Weakest, design: E
     """One load case's arrays by age: β of the berth, its rows and piles, the governing place and the code check."""
     berth, variables, piles, ages = simulation.berth, simulation.variables, simulation.piles, simulation.ages
     phase, (low, high) = variables.phase(ages), quantiles(found.draws, RANGE)
-    force_kn, load_kn_m = variables.characteristic_kn(case)[phase], variables.line_load_kn_m(case)[phase]
-    usual = [code_check(own, force_kn, losses.rows_mm, load_kn_m, case=case) for own in berth.kinds_of_block().values()]
+    load_kn_m = variables.line_load_kn_m(case)[phase]
+    force_kn = along_weakest.on_its_frame(simulation, found, lambda own: own.characteristic_kn(case)[phase])
+    usual = [
+        code_check(own.berth, own.characteristic_kn(case)[phase], losses.rows_mm, load_kn_m, case=case)
+        for own in map(simulation.variables_of, berth.kinds_of_block())
+    ]
     ratio = along_weakest.code_ratios(simulation, case, found, ages)
     arrays = {
         **_estimate("beta", "age", found.berth),

@@ -34,7 +34,7 @@ def plot_frame(result: "Assessment", *, lang: str = "en") -> Figure:
     axes, block = figure.subplots(), governing.governing.get("block", "")
     berth = result.berth.of_block(block)
     draw_section(axes, berth, _, result.year)
-    force_kn = governing.case.force_kn(berth, int(result.now["age"]), float(result.tree.attrs["berthing_force_kn"]))
+    force_kn = result.forces(result.governing_case).force_kn
     _draw_loads(axes, berth, governing.case, _("{case}, {force:,.0f} kN", case=governing.case.title, force=force_kn))
     place = governing.governing
     label = _(

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pierrel_bayes.berth.blocks import Block
 from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.components.piles.reliability.fragility import CURVE_LOG_MPA, PAIR_BETAS, Fragility, Rings
 from pierrel_bayes.components.piles.reliability.strength import STEP, Strengths
@@ -50,13 +51,15 @@ class Fragilities:
     def __init__(self, variables: Variables, seed: int) -> None:
         self.variables, self.seed, self.rings = variables, seed, Rings.of(variables.frame)
         self._strengths, self._kept = Strengths(variables), lru_cache(_KEPT_CURVES)(self._computed)
-        self._rows, self._by_rows = {x.name: x.rows for x in variables.berth.all_blocks}, {variables.berth.rows: self}
+        berth = variables.berth
+        self._makes = {block.name: berth.make_of(block) for block in (Block("", None, berth.rows), *berth.all_blocks)}
+        self._by_make = {self._makes[""]: self}
 
     def of_block(self, name: str) -> "Fragilities":
         """The curves of one block's frame, which blocks of one make share."""
-        if (rows := self._rows.get(name, self.variables.berth.rows)) not in self._by_rows:
-            self._by_rows[rows] = Fragilities(self.variables.of_block(name), self.seed)
-        return self._by_rows[rows]
+        if (make := self._makes.get(name, self._makes[""])) not in self._by_make:
+            self._by_make[make] = Fragilities(self.variables.of_block(name), self.seed)
+        return self._by_make[make]
 
     def of(self, case: LoadCase, use: Use) -> Fragility:
         """The curves of a case under one use of the berth. The ship's size matters only if a ship gives the force."""

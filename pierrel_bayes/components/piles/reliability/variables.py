@@ -69,8 +69,11 @@ class Variables:
         return np.searchsorted(self.phase_ages, ages, "right") - 1
 
     def of_block(self, name: str) -> Self:
-        """The same variables, on the frame of one block."""
-        return replace(self, berth=self.berth.of_block(name)) if name else self
+        """The same variables, on the frame of one block and under its share of the fenders' force."""
+        if not name:
+            return self
+        curve = self.force_curve.times(self.berth.fender_force_factor(name))
+        return replace(self, berth=self.berth.of_block(name), force_curve=curve)
 
     def in_use(self, dwt: float, surcharge_kpa: float) -> Self:
         """The same variables with one phase, in which the berth takes this ship and this surcharge."""

@@ -5,13 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import pierrel_bayes as pb
 from benchmarks import fragility, reference
-from pierrel_bayes.components.piles.reliability import monte_carlo
-from pierrel_bayes.components.piles.reliability.limit_state import LimitState
 from pierrel_bayes.inference.corrosion.piles import draw_piles
 from pierrel_bayes.reliability.estimate import quantiles
-from tests.builders import on_priors, section_1, simulated, survey, uncertain, updated, with_yield
+from tests.builders import on_priors, simulated, survey, uncertain, updated
 
 
 def test_random_piles_of_every_kind_have_the_beta_of_the_reference():
@@ -22,15 +19,28 @@ def test_random_piles_of_every_kind_have_the_beta_of_the_reference():
     assert errors.mean() < 0.015
 
 
-def test_known_steel_is_warned_of_and_the_direct_method_serves_where_the_curves_are_out():
-    trial = fragility.draw_trial("known steel", np.random.default_rng([fragility.KINDS.index("known steel"), 26]))
-    loss_mm = trial.rows_mm.copy()
-    loss_mm[trial.row - 1] = trial.own_mm
-    variables = on_priors(trial.berth)
-    direct = monte_carlo.run(LimitState(variables, loss_mm[None], cases=(variables.cases[trial.case],)), 1)
-    assert direct.beta[0, trial.row - 1] == pytest.approx(trial.by_reference(100_000), abs=0.03)
-    said = [" ".join(pb.assess(berth).warnings) for berth in (with_yield(section_1(), 285), section_1())]
-    assert ['method = "direct"' in each for each in said] == [True, False]
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [
+        pytest.param("known steel", 25, id="a pile far from its row's walls"),
+        pytest.param("known steel", 124, id="a stress with hardly more scatter than a step of the table"),
+        pytest.param("traced steel", 12, id="a ring whose worst level moves with the ground"),
+        pytest.param("traced steel", 29, id="two rings that are equally weak"),
+    ],
+)
+def test_the_curves_hold_where_beta_falls_steeply(kind, seed):
+    assert abs(fragility.compared((kind, seed, 40_000))["error"]) < 0.1
+
+
+def test_a_traced_pile_has_the_same_beta_whichever_piles_are_asked_about_with_it():
+    berth = uncertain("none", economics={"frames": 4}, analysis={"wall_draws": 128})
+    variables, age = on_priors(berth), np.array([20])
+    steel = replace(variables.posteriors.steel, traced_mpa={(1, "a", "SKK400"): 260.0, (1, "b", "SKK400"): 320.0})
+    simulation = simulated(replace(variables, posteriors=replace(variables.posteriors, steel=steel)))
+    cases, places = [variables.cases["berthing"]], simulation.piles.first_named + np.arange(2)
+    [together], [alone] = (simulation.pile_betas(age, cases, own) for own in (places, places[1:]))
+    np.testing.assert_array_equal(together[:, :, 1], alone[:, :, 0])
+    assert np.median(together[:, :, 0]) < np.median(together[:, :, 1]) - 0.5
 
 
 def test_the_weakest_of_a_small_berths_piles_is_that_of_the_reference_in_each_draw():
