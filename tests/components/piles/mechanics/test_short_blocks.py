@@ -6,7 +6,7 @@ import pytest
 import pierrel_bayes as pb
 from pierrel_bayes.components.piles.calculation import forces_along_piles
 from pierrel_bayes.report.workings import load_workings
-from tests.builders import rusting
+from tests.builders import rusting, write_berth
 
 CASES = ("berthing", "mooring")
 PLAIN = rusting("Quay", 0.03, loads={"mooring": {"traction_kn": 700}})  # with 3 fenders on 5 frames
@@ -70,13 +70,13 @@ def test_no_more_frames_share_a_pull_than_the_block_has():
     assert pulls_kn == pytest.approx([700 / 3, 700 / 2])
 
 
-def test_a_plan_buys_whole_fenders_for_each_block():
-    small = PLAIN.replace(fender={"energy_knm": 0.3 * PLAIN.fender.energy_knm})
-    berth = small.replace(
-        blocks=[{"names": ["1BL", "2BL"], "frames": 2}, {"names": ["3BL"], "frames": 4, "fenders": 4}]
-    )
-    works = pb.plan([pb.assess(berth, year=2026, timeline=False)]).to_dict()["works"]
-    assert [work["fender_count"] for work in works if work["fender_count"]] == [2 + 2 + 4]
+def test_a_plan_buys_whole_fenders_for_each_block(tmp_path):
+    blocks = [{"names": ["1BL", "2BL"], "frames": 2}, {"names": ["3BL"], "frames": 4, "fenders": 4}]
+    stout = [row | {"thickness_mm": 25.0} for row in PLAIN.to_dict()["rows"]]
+    write_berth(tmp_path / "quay.toml", PLAIN.replace(rows=stout, blocks=blocks, fender={"energy_knm": 25.0}))
+    (tmp_path / "port.toml").write_text("[planning]\nhorizon_years = 10")
+    plan = pb.plan(tmp_path, budget=1e9, year=2026, out=tmp_path / "out", jobs=1)
+    assert [work["fender_count"] for work in plan.works if work["work"] == "fenders"] == [2 + 2 + 4]
 
 
 def test_fenders_are_refused_for_what_is_too_long_to_be_one_block():
