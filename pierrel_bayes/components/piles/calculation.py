@@ -97,8 +97,9 @@ def governing_section(result: WharfAssessment) -> GoverningSection | None:
     if (loss_mm[row] >= frame.thinnest_wall_mm[row]).any():
         return None
     rings, pile = frame.members_of(row), (place.row, place.pile) if place.pile else None
-    walls = np.broadcast_to(loss_mm, (rings.stop - rings.start, 1, *loss_mm.shape))
-    log_mpa = fragility.log_stress_mpa(row, pile, walls, fragility.rough_beta(row, pile, walls))[:, 0]
+    in_pile = np.arange(rings.stop - rings.start)
+    states = row, pile, in_pile, np.broadcast_to(loss_mm, (len(in_pile), *loss_mm.shape))
+    log_mpa = fragility.log_stress_mpa(*states, beta=fragility.rough_beta(*states))
     curves = fragility.curves(row, pile).astype(float)
     # A zone holds two rings where the grade of steel changes within it.
     in_zone = np.flatnonzero(fragilities.rings.zone[rings] == ZONES.index(place.zone))
@@ -117,7 +118,7 @@ def forces_along_piles(result: WharfAssessment, name: str) -> tuple[int, list[Pi
     own, age = result.cases[name], int(result.now["age"])
     case, berth = own.case, result.berth.of_block(own.governing.block or "")
     loss_mm = own.now["weakest_loss_mm"]
-    force_kn = case.force_kn(berth, age, float(result.tree.attrs["berthing_force_kn"]))
+    force_kn = result.forces(name).force_kn
     loaded = build_frame(berth), characteristic_kh_kn_m3(berth), loss_mm.to_numpy(), case.line_load_kn_m(berth, age)
     by_direction = {way: solve_plainly(*loaded, way * force_kn, case.point_loads) for way in case.directions}
     row = int(own.now["code_ratio"].to_numpy().argmax())

@@ -69,8 +69,11 @@ class Variables:
         return np.searchsorted(self.phase_ages, ages, "right") - 1
 
     def of_block(self, name: str) -> Self:
-        """The same variables, on the frame of one block."""
-        return replace(self, berth=self.berth.of_block(name)) if name else self
+        """The same variables, on the frame of one block and under its share of the fenders' force."""
+        if not name:
+            return self
+        curve = self.force_curve.times(self.berth.fender_force_factor(name))
+        return replace(self, berth=self.berth.of_block(name), force_curve=curve)
 
     def in_use(self, dwt: float, surcharge_kpa: float) -> Self:
         """The same variables with one phase, in which the berth takes this ship and this surcharge."""
@@ -108,6 +111,12 @@ class Variables:
         """The yield stress on the mill sheet of that member of a pile, if the pile is traced to one."""
         row, grade = self.frame.members[member]
         return self.posteriors.steel.traced_mpa.get((*pile, grade)) if pile and pile[0] == row + 1 else None
+
+    def steel_is_known(self, row: int, pile: Pile) -> bool:
+        """Whether a pile of a row (from 1) has a known yield stress, or is traced to a mill sheet."""
+        traced_mpa = self.posteriors.steel.traced_mpa
+        traced = pile is not None and any((*pile, grade) in traced_mpa for grade in self.berth.rows[row - 1].grades)
+        return traced or self.berth.rows[row - 1].yield_mpa is not None
 
     def yield_law_mpa(self, points: Points, pile: Pile = None) -> tuple[Array, Array]:
         """The mean and sd of each member's normal yield stress given each draw, both as draw × member."""
