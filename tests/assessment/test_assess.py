@@ -61,6 +61,7 @@ def test_beta_as_it_was_known_at_each_date(result):
     assert (timeline["beta"][:, -1] == result.beta.values).all()
 
 
+@pytest.mark.fresh_fits
 def test_the_same_seed_gives_the_same_numbers_in_any_order_of_lines(result):
     shuffled = {kind: table.sample(frac=1, random_state=0) for kind, table in RECORDS.items()}
     again = pb.assess(BERTH, year=2026, timeline=False, **shuffled)

@@ -18,7 +18,6 @@ from tests.builders import pierrel, strict_json, write_berth
 # Made-up wharves, with synthetic surveys.
 WHARVES = Path(__file__).with_name("wharves")
 SLIGHT = WHARVES / "two-berths" / "slight.toml"
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("advice")]
 ROUGH = {"target_se": 0.05}
 OPTIONS = {"year": 2026, "jobs": 1}
 

@@ -9,7 +9,6 @@ import pytest
 import pierrel_bayes as pb
 
 WHARVES = Path(__file__).with_name("wharves")
-pytestmark = pytest.mark.slow
 
 
 def works_at(plan, start):
@@ -26,7 +25,6 @@ def plan(out):
     return pb.plan(WHARVES / "small-port", budget=5e7, year=2026, out=out, jobs=1)
 
 
-@pytest.mark.xdist_group("small-port")
 def test_an_unread_zone_and_an_unsurveyed_berth_get_a_survey_and_a_provisional_sum(plan):
     for name, zones in (("1号", ["splash"]), ("ドルフィン", ["splash", "tidal", "low_water", "submerged"])):
         survey, *later = works_at(plan, name)
@@ -38,13 +36,11 @@ def test_an_unread_zone_and_an_unsurveyed_berth_get_a_survey_and_a_provisional_s
     assert plan.restrictions == []
 
 
-@pytest.mark.xdist_group("small-port")
 def test_the_protected_berth_gets_its_protection_renewed_and_no_steel(plan):
     assert {work["work"] for work in works_at(plan, "2号")} == {"survey", "lining", "cathodic_protection"}
     assert not [name for name in plan.short if name.startswith("2号")]
 
 
-@pytest.mark.xdist_group("small-port")
 def test_more_money_is_never_worse_and_the_bill_has_whole_piles(plan, out):
     plans = [pb.plan(WHARVES / "small-port", budget=x, year=2026, out=out, jobs=1) for x in (2e7, 3.3e7, 1e8)]
     shortfalls = [(x.totals["years_short"], x.totals["pile_years_short"]) for x in (*plans[:2], plan, plans[2])]
@@ -53,7 +49,6 @@ def test_more_money_is_never_worse_and_the_bill_has_whole_piles(plan, out):
     assert all(work["pile_count"] == int(work["pile_count"]) for each in (plan, *plans) for work in each.works)
 
 
-@pytest.mark.xdist_group("small-port")
 def test_the_report_and_the_workbook_have_one_order(plan, out):
     page = pb.write_report(plan, out, jobs=1).read_text(encoding="utf-8")
     table = page.partition('id="ranking"')[2].partition("</table>")[0]

@@ -15,7 +15,7 @@ from pierrel_bayes.portfolio.workers import Workers
 from pierrel_bayes.support.errors import ClusterError
 from tests.builders import ROOT, imports_pymc, pierrel, rusting, strict_json, survey, uncertain, write_berth
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("running")]
+pytestmark = [pytest.mark.slow, pytest.mark.fresh_fits, pytest.mark.xdist_group("running")]
 RANK = "rank", "port", "--year", 2026, "--no-report", "--json"
 SURVEYED = uncertain(
     name="Surveyed", inspections={"thickness": ["s.csv"]}, analysis={"target_se": 0.03, "posterior_draws": 2000}

@@ -10,7 +10,6 @@ from pytest import approx
 import pierrel_bayes as pb
 from tests.builders import ROOT
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("worked-example")]
 FOLDER = ROOT / "data" / "worked-example"
 PAGE = (ROOT / "docs" / "worked-example.md").read_text(encoding="utf-8")
 
