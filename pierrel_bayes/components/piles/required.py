@@ -90,9 +90,10 @@ def _for_a_case(
         loss_mm = np.tile(others_mm[None, :, None], (len(zones), 1, len(_SHARES), 1, 1))
         for ring, zone in enumerate(zones):
             loss_mm[ring, ..., row, zone] = nominal_mm[row, zone] * (1 - _SHARES)
-        states_mm = loss_mm.reshape(len(zones), -1, *nominal_mm.shape)
-        log_mpa = fragility.log_stress_mpa(row, None, states_mm, np.full(states_mm.shape[:2], case.limit_beta))
-        for zone, curve, own in zip(zones, fragility.curves(row), log_mpa, strict=True):
+        states_mm = loss_mm.reshape(-1, *nominal_mm.shape)
+        rings = np.arange(len(zones)).repeat(len(states_mm) // len(zones))
+        log_mpa = fragility.log_stress_mpa(row, None, rings, states_mm, beta=np.full(len(rings), case.limit_beta))
+        for zone, curve, own in zip(zones, fragility.curves(row), log_mpa.reshape(len(zones), -1), strict=True):
             margins = np.interp(own, CURVE_LOG_MPA, curve).reshape(len(others_mm), -1) - case.limit_beta
             # A zone has two rings where the grade of steel changes within it.
             shares[:, row, zone] = np.maximum(shares[:, row, zone], _least_passing(_SHARES, margins))
