@@ -85,9 +85,6 @@ PORT = """# A synthetic port. Its prices are left out, so that the plan shows ho
 format = 1
 name = "Demo port"
 
-[planning]
-horizon_years = 50
-
 [[methods]]
 name = "petrolatum"
 

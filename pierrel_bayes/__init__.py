@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from pierrel_bayes.assessment.run import assess
     from pierrel_bayes.berth import Berth, load_berth
     from pierrel_bayes.berth.cases import LoadCase, load_cases
+    from pierrel_bayes.components.piles.allowable import Allowable, allowable
     from pierrel_bayes.components.piles.chapter.evidence_charts import plot_thickness, plot_updates
     from pierrel_bayes.components.piles.chapter.frame_chart import plot_frame
     from pierrel_bayes.components.piles.chapter.plan_view import plot_piles
@@ -24,12 +25,11 @@ if TYPE_CHECKING:
     from pierrel_bayes.components.piles.evidence import pymc_model
     from pierrel_bayes.components.piles.forces import Forces, forces
     from pierrel_bayes.components.piles.result import WharfAssessment
+    from pierrel_bayes.components.piles.survey_order import SurveyOrder, survey
     from pierrel_bayes.core.checks import Check
     from pierrel_bayes.core.findings import Finding
     from pierrel_bayes.core.verdict import Verdict
     from pierrel_bayes.core.walls import RequiredWall
-    from pierrel_bayes.planning.allowable import Allowable, allowable
-    from pierrel_bayes.planning.order import SurveyOrder, survey
     from pierrel_bayes.portfolio.demo import demo_folder, run_demo
     from pierrel_bayes.portfolio.plan_result import Comparison, Plan
     from pierrel_bayes.portfolio.port import assess_port, compare, plan, rank
@@ -73,11 +73,11 @@ registry.HOMES |= {"chart": f"{__name__}:plot_beta", "notebook": f"{__name__}.re
 _HOMES = {
     "studies.calibration.limits": ("derive_limits",),
     "components.piles.chapter.plan_view": ("plot_piles",),
-    "planning.allowable": (
+    "components.piles.allowable": (
         "Allowable",
         "allowable",
     ),
-    "planning.order": ("SurveyOrder", "survey"),
+    "components.piles.survey_order": ("SurveyOrder", "survey"),
     "berth.cases": (
         "LoadCase",
         "load_cases",

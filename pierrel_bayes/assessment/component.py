@@ -15,9 +15,11 @@ if TYPE_CHECKING:
     from pierrel_bayes.assessment.inputs import Inputs
     from pierrel_bayes.assessment.job import Job
     from pierrel_bayes.assessment.result import Assessment
+    from pierrel_bayes.assessment.upkeep import Upkeep
     from pierrel_bayes.core.checks import Check
     from pierrel_bayes.core.findings import Finding
     from pierrel_bayes.core.walls import RequiredWall
+    from pierrel_bayes.planning.terms import Terms
 
 # A table of a workbook, whose lines are keyed by column; and several such tables, by name.
 Lines = list[dict[str, Any]]
@@ -94,6 +96,12 @@ class Component:
     def judge(self, result: "Assessment") -> Judgement:
         """Its checks and findings, from what `assess` stored."""
         raise NotImplementedError
+
+    def upkeep(self, result: "Assessment", terms: "Terms") -> "Upkeep":
+        """What can be done to it. One that has no works leaves the berth short wherever its checks fail."""
+        from pierrel_bayes.assessment.upkeep import NoWorks
+
+        return NoWorks(result.checks_of(self, terms.rule), terms)
 
     def figures(self, result: "Assessment") -> dict[str, Any]:
         """Its few figures for the berth's line in a ranking, and for the berth's JSON."""

@@ -18,6 +18,7 @@ from pierrel_bayes.assessment.grades import GRADED, Grades, facility_grades
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.cases import BERTHING, load_cases
 from pierrel_bayes.berth.port import Port
+from pierrel_bayes.berth.retired import without_retired
 from pierrel_bayes.core.checks import Check, Location, RestsOn, Rule
 from pierrel_bayes.core.findings import Finding, checks_of
 from pierrel_bayes.core.lines import Line
@@ -107,7 +108,7 @@ class Assessment:
     def port(self) -> Port | None:
         """The settings of the port in whose folder the berth lay, such as its currency; None if it had none."""
         stored = self.fact("port")
-        return None if stored is None else Port.model_validate(stored)
+        return None if stored is None else Port.model_validate(without_retired(stored))
 
     def described_as(self, berth: Berth, port: Port | None) -> Self:
         """The same result, with the prices and the schemes of this berth, and with this port's settings."""
@@ -210,12 +211,21 @@ class Assessment:
         seen = [finding for each in self._judgements for finding in each.findings]
         return sorted(seen, key=lambda finding: not finding.standing)
 
-    @cached_property
-    def _checks_of_every_rule(self) -> list[Check]:
+    def _with_findings(self, checks: Sequence[Check], findings: Sequence[Finding]) -> list[Check]:
         years = range(self.berth.built, self.last_year + 1)
         blocks = [block.name for block in self.berth.all_blocks if block.name]
-        own = [check for each in self._judgements for check in each.checks]
-        return [*own, *checks_of(self.findings, blocks, years, self.year)]
+        checks = [*checks, *checks_of(findings, blocks, years, self.year)]
+        retire_year = self.berth.economics.retire_year
+        return checks if retire_year is None else [check.until(retire_year) for check in checks]
+
+    @cached_property
+    def _checks_of_every_rule(self) -> list[Check]:
+        return self._with_findings([check for each in self._judgements for check in each.checks], self.findings)
+
+    def checks_of(self, component: Component, rule: Rule) -> list[Check]:
+        """One component's checks under a rule, with those of its findings."""
+        own = self._judgements[self.components.index(component)]
+        return [check for check in self._with_findings(own.checks, own.findings) if rule in check.rules]
 
     def verdict_by(self, rule: Rule) -> Verdict:
         """The verdict under a port's rule of ranking: `limit`, `design_life` or `code_check`."""

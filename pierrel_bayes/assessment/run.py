@@ -86,7 +86,8 @@ def assess(
         >>> result.beta.sel(age=[0, 50]).round(1).values.tolist()
         [3.0, 2.3]
     """
-    berth = berth if isinstance(berth, Berth) else load_berth(berth)
+    year = date.today().year if year is None else year
+    berth = (berth if isinstance(berth, Berth) else load_berth(berth)).as_of(year)
     given = {"thickness": thickness, "mill_sheets": mill_sheets, "borings": borings, "berthings": berthings}
     given |= {"potentials": potentials, "anodes": anodes, "grades": grades}
     if prior_only and posterior:
@@ -111,7 +112,7 @@ def assess_inputs(
     berth: Berth,
     inputs: Inputs,
     *,
-    year: int | None,
+    year: int,
     seed: int,
     port: Port | None = None,
     timeline: bool = False,
@@ -127,13 +128,12 @@ def assess_inputs(
     if posterior is not None and not isinstance(posterior, dict):
         remedy = Message('Name the model that the draws are of, as in posterior={{"corrosion": draws}}.')
         raise InputError(Message("is not a dict"), place="posterior", remedy=remedy)
-    year = date.today().year if year is None else year
     port = port or port_of(berth)
     job = Job(
         berth=berth,
         inputs=inputs,
         seed=seed,
-        last_age=last_age_for(berth, year, port.planning.horizon_years),
+        last_age=last_age_for(berth, year, port.planning.life_cycle_years),
         rates=rates,
         given=posterior or {},
         fits=fits or Fits(),

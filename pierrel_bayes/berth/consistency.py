@@ -1,7 +1,7 @@
 """The checks that span a berth's tables."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pierrel_bayes.berth.base import KeyFault, raise_all
 from pierrel_bayes.berth.blocks import block_of, listing_faults
@@ -65,10 +65,14 @@ def _block_faults(berth: "Berth") -> Iterator[KeyFault]:
                 f"blocks[{number}].{fault.key}" if fault.key[0] == "r" else fault.key, fault.cause, fault.remedy
             )
     names = [block.name for block in berth.all_blocks if block.name]
-    for key, repair in _repairs(berth):
-        for name in (name for name in repair.blocks if name not in names):
+    for key, work in (*_repairs(berth), *_listed(berth, "cathodic_protection")):
+        for name in (name for name in work.blocks if name not in names):
             cause = Message("there is no block named {name!r}", name=name)
             yield KeyFault(f"{key}.blocks", cause, suggest(name, names) if names else "")
+        if work.frames and (names or work.frames[1] > (berth.frames or 0)):
+            remedy = Message("Set frames under [economics]. On a berth that lists blocks, name the blocks instead.")
+            yield KeyFault(f"{key}.frames", Message("is not a run of this berth's frames"), remedy)
+    for key, repair in _repairs(berth):
         for pile in (pile for pile in repair.piles if names and block_of(pile) not in (repair.blocks or names)):
             yield KeyFault(f"{key}.piles", *in_no_block(pile, repair.blocks or names))
     if any(block.rows != berth.rows for block in berth.all_blocks):
@@ -172,9 +176,14 @@ def _history_faults(berth: "Berth") -> Iterator[KeyFault]:
 
 
 def _repairs(berth: "Berth") -> Iterator[tuple[str, Repair]]:
-    """The berth's repairs and those of its schemes, each with its key."""
-    lists = {"repairs": berth.repairs} | {f"schemes[{n}].repairs": x.repairs for n, x in enumerate(berth.schemes, 1)}
-    return ((f"{key}[{number}]", repair) for key, own in lists.items() for number, repair in enumerate(own, 1))
+    return _listed(berth, "repairs")
+
+
+def _listed(berth: "Berth", table: str) -> Iterator[tuple[str, Any]]:
+    """The berth's works in one table and those of its schemes, each with its key."""
+    lists = {table: getattr(berth, table)}
+    lists |= {f"schemes[{number}].{table}": getattr(scheme, table) for number, scheme in enumerate(berth.schemes, 1)}
+    return ((f"{key}[{number}]", work) for key, own in lists.items() for number, work in enumerate(own, 1))
 
 
 def _method_faults(berth: "Berth") -> Iterator[KeyFault]:

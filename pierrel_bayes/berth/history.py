@@ -1,15 +1,17 @@
 """A berth's works and limits, laid out by age."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from pierrel_bayes.berth.methods import known_methods
 from pierrel_bayes.berth.model import Berth
 from pierrel_bayes.berth.structure import Zone
-from pierrel_bayes.berth.works import Repair
+from pierrel_bayes.berth.works import CathodicProtection, Repair
 
 # Anodes work only where the steel stays wet.
 CATHODIC_ZONES: tuple[Zone, ...] = ("low_water", "submerged", "buried")
+Work = TypeVar("Work", Repair, CathodicProtection)
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,48 @@ class Protection:
         return bool(self.repair and self.repair.piles)
 
 
+def counted_repairs(berth: Berth) -> list[Repair]:
+    """The berth's repairs, in which the last of like repairs on runs of frames that cover a whole row stands for all."""
+    return _joined(berth, berth.repairs, ("frames",))
+
+
+def counted_anodes(berth: Berth) -> list[CathodicProtection]:
+    """The same for its anodes. One that still has `blocks` or `frames` counts for nothing."""
+    return _joined(berth, berth.cathodic_protection, ("frames", "blocks"))
+
+
+def _joined(berth: Berth, works: Sequence[Work], narrowing: Sequence[str]) -> list[Work]:
+    """The weakest pile may be anywhere, so parts count from the year of the last, until the first one's life ends."""
+    joined = list(works)
+    parts = [index for index, work in enumerate(works) if any(getattr(work, key) for key in narrowing)]
+    begun: dict[str, list[Work]] = {}
+    for index in sorted(parts, key=lambda index: works[index].year):
+        work = works[index]
+        kind = work.model_dump_json(include={"kind", "zones", "rows", "added_mm"})
+        begun.setdefault(kind, []).append(work)
+        if not _cover_the_berth(berth, begun[kind]):
+            continue
+        changes: dict[str, Any] = dict.fromkeys(narrowing, ())
+        life_key = "life_years" if isinstance(work, Repair) else "anode_life_years"
+        if getattr(work, life_key):
+            ends = [part.year + getattr(part, life_key) for part in begun[kind] if getattr(part, life_key)]
+            changes[life_key] = max(min(ends) - work.year, 1.0)
+        joined[index] = work.model_copy(update=changes)
+        del begun[kind]
+    return joined
+
+
+def _cover_the_berth(berth: Berth, parts: Sequence[Work]) -> bool:
+    frames = [(block.name, frame) for block in berth.all_blocks for frame in range(1, (block.frames or 1) + 1)]
+    return all(any(part.reaches(block, range(frame, frame + 1)) for part in parts) for block, frame in frames)
+
+
+def life_years_of(berth: Berth, repair: Repair) -> float:
+    """How long a lining, or a jacket that has a method, stops the loss."""
+    method = known_methods(berth.methods).get(repair.method or "")
+    return repair.life_years or (method and method.life_years) or berth.prior("corrosion")["lining_life_years"]
+
+
 def protections(berth: Berth) -> tuple[Protection, ...]:
     """Everything that slows the loss, past or planned."""
     built = berth.built
@@ -42,20 +86,19 @@ def protections(berth: Berth) -> tuple[Protection, ...]:
     ]
     anodes = [
         Protection(f"cathodic_protection[{number}]", a.year - built, a.anode_life_years, CATHODIC_ZONES, True)
-        for number, a in enumerate(berth.cathodic_protection, 1)
+        for number, a in enumerate(counted_anodes(berth), 1)
+        if not (a.blocks or a.frames)
     ]
-    usual_years = berth.prior("corrosion")["lining_life_years"]
-    lives = {name: method.life_years for name, method in known_methods(berth.methods).items()}
     linings = [
         Protection(
             f"repairs[{number}]",
             repair.year - built,
-            repair.life_years or lives.get(repair.method or "") or usual_years,
+            life_years_of(berth, repair),
             repair.zones,
             repair=repair,
         )
-        for number, repair in enumerate(berth.repairs, 1)
-        if repair.kind == "lining" or repair.method
+        for number, repair in enumerate(counted_repairs(berth), 1)
+        if (repair.kind == "lining" or repair.method) and not repair.frames
     ]
     return (*coatings, *anodes, *linings)
 
@@ -75,7 +118,7 @@ def added_steel(berth: Berth, zone: Zone, row: int, pile: str | None = None) -> 
     """The (age, mm) of each jacket or plate on that zone of a pile, or of the piles that stood in its place."""
     return [
         (repair.year - berth.built, repair.added_mm)
-        for repair in berth.repairs
+        for repair in counted_repairs(berth)
         if repair.added_mm and zone in repair.zones and repair.covers(row, pile)
     ]
 

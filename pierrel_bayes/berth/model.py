@@ -94,6 +94,22 @@ class Berth(Table):
         """A checked copy with keys changed. A table is merged (`ship={"dwt": 3000}`); a list is replaced."""
         return self.from_dict(overlay(self.to_dict(), changes), self.path, self._form_warnings)
 
+    def as_of(self, year: int) -> Self:
+        """The berth without the planned works whose year has passed with no date. A warning names each such year."""
+        tables = {"repairs": self.repairs, "cathodic_protection": self.cathodic_protection}
+        overdue = [work for works in tables.values() for work in works if work.is_pending and work.year < year]
+        if not overdue:
+            return self
+        warning = Message(
+            "Works that were planned for {years} have no date of completion, and are not taken as done. "
+            "Give each its day as completed, or a later year.",
+            years=sorted({work.year for work in overdue}),
+        )
+        kept = {table: tuple(work for work in works if work not in overdue) for table, works in tables.items()}
+        berth = self.model_copy(update=kept)
+        berth._form_warnings = (*self._form_warnings, warning)
+        return berth
+
     @property
     def path(self) -> Path | None:
         """The file that this berth came from, if any."""
@@ -101,7 +117,7 @@ class Berth(Table):
 
     @property
     def form_warnings(self) -> tuple[str, ...]:
-        """What was set aside when its form was read."""
+        """What was set aside when its form was read, or by `as_of`."""
         return self._form_warnings
 
     def locate(self, file: str) -> Path:

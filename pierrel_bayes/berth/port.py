@@ -14,6 +14,7 @@ from pierrel_bayes.support.messages import Message
 
 Order = Literal["beta", "priority", "threshold_year", "risk"]
 LimitBeta = Annotated[Number, Field(ge=-2, le=5.5)]
+Share = Annotated[Number, Field(ge=0, le=1)]
 _EXPOSED: tuple[Zone, ...] = ("splash", "tidal", "low_water", "submerged")
 
 
@@ -23,7 +24,8 @@ class Economics(Table):
     `frames` is the number of piles in each row. `consequence` is the loss for each year in which the berth cannot
     take its design berthing. `setup_cost` is paid once in each year with works, and `steel_per_t` for the steel
     by which a jacket is thicker than the thinnest. `pile_cost` is for one new pile, `fender_cost` for one new fender,
-    and `inspection_cost` for one periodic inspection of the berth.
+    and `inspection_cost` for one periodic inspection of the berth. No work is planned in `no_work_years`. From
+    `retire_year` on, the berth has no checks and no works.
     """
 
     frames: Annotated[Whole, Field(ge=1, le=10_000)] | None = None
@@ -38,8 +40,8 @@ class Economics(Table):
     inspection_cost: Amount | None = None
     survey_cost: Amount | None = None
     survey_per_pile: Amount | None = None
-    tracing_cost: Amount | None = None
-    load_test_cost: Amount | None = None
+    no_work_years: tuple[Year, ...] = ()
+    retire_year: Year | None = None
 
 
 class RankingSettings(Table):
@@ -66,17 +68,20 @@ class RankingSettings(Table):
 
 
 class Planning(Table):
-    """The horizon, the discount rate and what each work may consist of. The defaults are assumed.
+    """The years that are planned, the discount rate and what each work may consist of. The defaults are assumed.
 
     Linings and anodes are renewed at the end of each life, at `renewal_share` of their first cost. `jacket_mm`
     is the thinnest plate. With `carry_over`, what a year leaves unspent is added to the next year's budget.
     With `level_spending`, the dearest year is kept as low as it can be without a greater shortfall.
-    `life_cycle_years` takes the place of the horizon when policies are compared.
+    `budgets` has the years whose money differs from the rest. Design, overheads and tax are added to the prices in
+    turn, and `subsidy_share` of the whole is paid by others.
     """
 
-    horizon_years: Annotated[Whole, Field(ge=1, le=100)] = 30
+    programme_years: Annotated[Whole, Field(ge=1, le=20)] = 10
     life_cycle_years: Annotated[Whole, Field(ge=1, le=100)] = 50
     discount_rate: Annotated[Number, Field(ge=0, le=0.3)] = 0.04
+    budgets: dict[Year, Amount] = Field(default_factory=dict)
+    keep_protection: bool = True
     carry_over: bool = False
     level_spending: bool = False
     inspect_every_years: Annotated[Whole, Field(ge=1, le=50)] = 5
@@ -87,6 +92,11 @@ class Planning(Table):
     jacket_zones: Zones = _EXPOSED
     jacket_mm: Annotated[Number, Field(ge=1, le=60)] = 6.0
     least_jacket_m: Annotated[Number, Field(ge=0, le=10)] = 1.0
+    anode_current_a: Annotated[Number, Field(ge=0.1, le=10)] = 3.0
+    design_share: Share = 0.0
+    overhead_share: Share = 0.0
+    tax_share: Share = 0.0
+    subsidy_share: Share = 0.0
 
 
 class CaseLimits(Table):

@@ -3,7 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-RETIRED_KEYS = ("analysis.max_posterior_draws",)
+RETIRED_KEYS = (
+    "analysis.max_posterior_draws",
+    "economics.tracing_cost",
+    "economics.load_test_cost",
+    "planning.horizon_years",
+)
 
 
 def is_retired(key: str) -> bool:

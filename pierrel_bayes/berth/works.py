@@ -16,9 +16,47 @@ Zones = Annotated[tuple[Zone, ...], Field(min_length=1)]
 POLICIES = ("none", "corrective", "preventive", "planned", "deferred")
 
 
-def _require_day_in_year(completed: date | None, year: int) -> None:
-    if completed is not None and completed.year != year:
-        raise KeyFault("completed", Message("{day} is not in the repair's year ({year})", day=completed, year=year))
+def last_day_of(year: int) -> date:
+    """The last day on which a work of that year can be completed: the end of the fiscal year."""
+    return date(year + 1, 3, 31)
+
+
+class DatedWork(Table):
+    """What linings, steel and anodes have in common.
+
+    A work that is `planned` is committed, and is not taken as done until it is `completed`. `blocks` narrows it to some
+    blocks, and `frames` to a run of frames, by its first and last, on a berth that lists no blocks.
+    """
+
+    year: Year
+    blocks: tuple[str, ...] = ()
+    frames: tuple[Annotated[Whole, Field(ge=1)], ...] = ()
+    planned: bool = False
+    completed: date | None = None
+
+    @field_validator("blocks", mode="before")
+    @classmethod
+    def _blocks_are_named(cls, blocks: Any) -> Any:
+        return as_names(blocks)
+
+    @model_validator(mode="after")
+    def _is_of_its_year(self) -> Self:
+        if self.completed is not None and not date(self.year, 1, 1) <= self.completed <= last_day_of(self.year):
+            cause = Message("{day} is not in the repair's year ({year})", day=self.completed, year=self.year)
+            raise KeyFault("completed", cause, Message("A fiscal year runs to 31 March of the next."))
+        if self.frames and (len(self.frames) != 2 or self.frames[0] > self.frames[1]):
+            raise KeyFault("frames", Message("must be the first and the last frame of a run, such as [1, 10]"))
+        return self
+
+    @property
+    def is_pending(self) -> bool:
+        """Whether it is only planned."""
+        return self.planned and self.completed is None
+
+    def reaches(self, block: str, frames: range) -> bool:
+        """Whether it takes in the whole of a run of frames, in a block."""
+        in_run = not self.frames or (self.frames[0] <= frames[0] and frames[-1] <= self.frames[1])
+        return in_run and (not self.blocks or block in self.blocks)
 
 
 class ZoneRates(Table):
@@ -51,21 +89,13 @@ class Coating(Table):
     life_years: Life
 
 
-class CathodicProtection(Table):
+class CathodicProtection(DatedWork):
     """Anodes that cut the rate below low water for about `anode_life_years`."""
 
-    year: Year
     anode_life_years: Life
-    # Tells whether potentials of the same year were read before they were fitted.
-    completed: date | None = None
-
-    @model_validator(mode="after")
-    def _is_of_its_year(self) -> Self:
-        _require_day_in_year(self.completed, self.year)
-        return self
 
 
-class Repair(Table):
+class Repair(DatedWork):
     """A lining stops the loss. A jacket or plate adds steel, which goes on corroding unless it is lined too.
 
     A replacement is a new pile, as its row describes it, and has no zones. `blocks`, `rows` and `piles` each narrow a
@@ -73,19 +103,15 @@ class Repair(Table):
     `lining_life_years`. A jacket with a `method`, such as concrete, also stops the loss for that method's life.
     """
 
-    year: Year
     kind: Literal["lining", "jacket", "plate", "replacement"]
     zones: tuple[Zone, ...] = ()
     rows: tuple[Annotated[Whole, Field(ge=1)], ...] = ()
     piles: tuple[str, ...] = ()
-    blocks: tuple[str, ...] = ()
     added_mm: Annotated[Number, Field(ge=1, le=60)] | None = None
     life_years: Life | None = None
     method: str | None = None
-    # Tells whether a survey of the same year saw the added steel, or the new pile.
-    completed: date | None = None
 
-    @field_validator("piles", "blocks", mode="before")
+    @field_validator("piles", mode="before")
     @classmethod
     def _numbers_are_names(cls, piles: Any) -> Any:
         return as_names(piles)
@@ -93,7 +119,7 @@ class Repair(Table):
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
         if self.kind == "replacement":
-            for key in (key for key in ("zones", "added_mm", "life_years", "method") if getattr(self, key)):
+            for key in (key for key in ("zones", "added_mm", "life_years", "method", "frames") if getattr(self, key)):
                 remedy = Message("Remove it. If the new pile is lined, add a lining of the same year.")
                 raise KeyFault(key, Message("a replacement is a whole new pile, as its row describes it"), remedy)
             if not (self.piles or self.rows or self.blocks):
@@ -106,12 +132,16 @@ class Repair(Table):
             raise KeyFault("added_mm", Message("is missing"), Message("Give the thickness of the steel that is added."))
         if self.kind != "lining" and self.life_years is not None:
             raise KeyFault("life_years", Message("only a lining has a life"), Message("Add a lining of the same year."))
-        _require_day_in_year(self.completed, self.year)
+        if self.frames and self.piles:
+            raise KeyFault("frames", Message("cannot be given beside piles"), Message("Keep one."))
         return self
 
     def covers(self, row: int, pile: str | None = None) -> bool:
-        """Whether this repair reaches the named pile, or any pile, of a row (counted from 1)."""
-        in_block = not self.blocks or block_of(pile) in self.blocks
+        """Whether this repair reaches the named pile, or any pile, of a row (counted from 1).
+
+        One on a run of frames is sure of no pile. `history.counted_repairs` joins such runs.
+        """
+        in_block = not self.frames and (not self.blocks or block_of(pile) in self.blocks)
         return in_block and (not self.rows or row in self.rows) and (not self.piles or pile in self.piles)
 
     def mends(self, row: int, pile: str, zone: Zone) -> bool:

@@ -8,7 +8,7 @@ from pierrel_bayes.support.messages import Message
 
 def allowable(berth: BerthFile, year: Year = None, seed: Seed = DEFAULT_SEED, as_json: Json = False) -> None:
     """Give the greatest surcharge and ship that a berth can still take, by year."""
-    from pierrel_bayes.planning.allowable import allowable
+    from pierrel_bayes.components.piles.allowable import allowable
     from pierrel_bayes.report.work_words import restriction_text
 
     with console.progress_bar() as progress:

@@ -1,12 +1,13 @@
 """A check: one margin by year, with its place and what it rests on. Nothing else decides a verdict."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 import numpy as np
 
 from pierrel_bayes.core.lines import Line
+from pierrel_bayes.support.messages import Message
 
 # What the years left run to: the limits of β, the berth's own design allowance, or the standard's stress check.
 Rule = Literal["limit", "design_life", "code_check"]
@@ -102,6 +103,24 @@ class Check:
     def limit_year(self) -> int | None:
         """The year in which it makes the berth due. A check that calls for no repair has none."""
         return self.failing_year if self.calls_for == "repair" else None
+
+    def until(self, retire_year: int) -> "Check":
+        """This check, for a berth that is retired in a year and fails nothing from then on."""
+        is_in_use = self.built + np.arange(len(self.margin)) < retire_year
+
+        def passed_later(margin: np.ndarray) -> np.ndarray:
+            return np.where(is_in_use, margin, np.maximum(margin, 0))
+
+        check = replace(
+            self,
+            margin=passed_later(self.margin),
+            block_margins={name: passed_later(margin) for name, margin in self.block_margins.items()},
+            margin_draws=None if self.margin_draws is None else passed_later(self.margin_draws),
+        )
+        if check.failing_year == self.failing_year:
+            return check
+        reason = Message("It is retired in {year}, and has no checks from then on.", year=retire_year)
+        return replace(check, reason=reason, cause="none", extent=None)
 
     def margin_in(self, year: int) -> float:
         """The margin in a calendar year."""

@@ -51,7 +51,7 @@ class Finding:
         return self.location.pile
 
 
-class DatedWork(NamedTuple):
+class DoneWork(NamedTuple):
     """A work that covers the place of a finding: its year, and its day if that is known."""
 
     year: int
@@ -65,7 +65,7 @@ class Clearance(NamedTuple):
     undated_year: int | None = None
 
 
-def clearance(seen: datetime.date, works: Iterable[DatedWork], year: int) -> Clearance:
+def clearance(seen: datetime.date, works: Iterable[DoneWork], year: int) -> Clearance:
     """Only a work that is done after the finding was seen, and by the year that is judged, clears it."""
     done = [work for work in works if work.year <= year]
     if any(_is_after(work, seen) for work in done):
@@ -74,7 +74,7 @@ def clearance(seen: datetime.date, works: Iterable[DatedWork], year: int) -> Cle
     return Clearance(is_cleared=False, undated_year=seen.year if is_in_doubt else None)
 
 
-def _is_after(work: DatedWork, seen: datetime.date) -> bool:
+def _is_after(work: DoneWork, seen: datetime.date) -> bool:
     if work.completed is None:
         return work.year > seen.year
     return work.completed > seen

@@ -1,1 +1,1 @@
-"""Works on one berth, with their sizes and costs; allowable loads; and the choice among a port's works."""
+"""Choosing and dating works under a budget. It sees needs, works and money, and no structure."""

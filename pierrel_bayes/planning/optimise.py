@@ -1,167 +1,140 @@
-"""Choosing one programme for each berth under a yearly budget.
+"""Dating every berth's jobs under a budget, by three aims in turn.
 
-A plan has the fewest berth-years short that the budget allows. Among such plans it has the fewest pile-years short,
-then puts off the fewest surveys and works for want of money, and then costs least over the life cycle.
+First comes the least loss of use; then the fewest years of lapse; and then the least life-cycle cost.
 """
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from pierrel_bayes.planning.solver import MOST_NODES, Problem
+from pierrel_bayes.planning.budget import Budget
+from pierrel_bayes.planning.model import PortModel, loss_weights
+from pierrel_bayes.planning.policies import Policy, within_reach
+from pierrel_bayes.planning.schedule import Facility, Schedule
+from pierrel_bayes.planning.solver import Effort, Found, Sum
+from pierrel_bayes.support.errors import ConvergenceError
+from pierrel_bayes.support.messages import Message
 
-_ROUGH_NODES = 20  # for the budgets that are only drawn on a chart
-Picks = list[int]  # each berth's programme
-
-
-@dataclass(frozen=True)
-class Choices:
-    """The figures of one berth's programmes, among which the optimiser picks one. Doing nothing is first.
-
-    `spending` is programme × year. The rest are by programme: the life-cycle `cost`, the years `short`, the
-    `pile_years` short, and by how many years its surveys and works are `put_off` for want of money.
-    """
-
-    spending: np.ndarray
-    cost: np.ndarray
-    short: np.ndarray
-    pile_years: np.ndarray
-    put_off: np.ndarray
-
-    @cached_property
-    def aims(self) -> list[np.ndarray]:
-        """The objectives to minimise, each by programme, the most important first."""
-        return [self.short, self.pile_years, self.put_off, self.cost]
-
-    @cached_property
-    def ranked(self) -> np.ndarray:
-        """The indices of the programmes, the best first."""
-        return np.lexsort(self.aims[::-1])
+FULL_EFFORT = Effort(gap=1e-3, most_nodes=200)
+# For the policies and the budgets that are only set beside the plan.
+BRIEF_EFFORT = Effort(gap=1e-2, most_nodes=10)
+# The solver's tolerances are absolute. An earlier aim may slip by the first of these; and a budget that the solver's
+# rounding would overspend is cut by the second, as a share of the greatest year's.
+_SLIP, _CUT = 1e-6, 1e-5
+_COST_SCALE = 1e3
 
 
-@dataclass(frozen=True)
-class Budget:
-    """The money for each year. With `carry_over`, what is left joins the next year's.
+class Solution(NamedTuple):
+    """Each berth's schedule, and whether no other is better by more than the search's gap."""
 
-    `taken` is what other works cost in each year. A year that they use up has nothing for the berths.
-    """
+    schedules: list[Schedule]
+    is_proven: bool
 
-    amount: float
-    carry_over: bool = False
-    taken: tuple[float, ...] = ()
+    @property
+    def spending(self) -> np.ndarray:
+        """What all the berths take from each year."""
+        return np.asarray(np.sum([schedule.spending for schedule in self.schedules], axis=0))
 
-    def drawn(self, spending: np.ndarray) -> np.ndarray:
-        """Spending (years last) as it counts against `allowed`: cumulative with `carry_over`, else as it is."""
-        return spending.cumsum(axis=-1) if self.carry_over else spending
-
-    def allowed(self, n_years: int) -> np.ndarray:
-        """The most that may be drawn in each year."""
-        given = self.amount * (np.arange(1.0, n_years + 1) if self.carry_over else np.ones(n_years))
-        return np.maximum(given - self.drawn(np.array(self.taken)), 0) if self.taken else given
-
-    def overspent(self, spending: np.ndarray) -> np.ndarray:
-        """Whether each year is overspent, by however little."""
-        return self.drawn(spending) > self.allowed(spending.shape[-1])
-
-    def enough_for(self, spending: np.ndarray) -> float:
-        """The least yearly amount that pays for some spending and for the other works."""
-        years = replace(self, amount=1.0, taken=()).allowed(len(spending))
-        amount = float(max(self.drawn(spending + (self.taken or 0)) / years))
-        while replace(self, amount=amount).overspent(spending).any():
-            amount = math.nextafter(amount, math.inf)
-        return amount
+    def aims(self, policy: Policy) -> tuple[float, float, float]:
+        """Of two such tuples, the lesser is the better plan."""
+        weights = loss_weights([schedule.facility for schedule in self.schedules])
+        loss = weights @ [schedule.years_lost for schedule in self.schedules]
+        lapse = sum(schedule.lapse_years(*policy.wanted) for schedule in self.schedules)
+        return round(float(loss), 4), round(lapse, 4), sum(schedule.present_cost for schedule in self.schedules)
 
 
-def yearly_spending(berths: Sequence[Choices], picks: Sequence[int]) -> np.ndarray:
-    """What a plan spends in each year, summed exactly, so that the order of the berths does not matter."""
-    by_berth = np.array([berth.spending[pick] for berth, pick in zip(berths, picks, strict=True)])
-    return np.array([math.fsum(year) for year in by_berth.T])
+def best_plan(facilities: Sequence[Facility], budget: Budget, policy: Policy, effort: Effort = FULL_EFFORT) -> Solution:
+    """The schedules that best meet the aims under a policy, with no step of the budget overspent."""
+    committed = _committed(facilities)
+    allowed = budget.allowed(committed)
+    most_cost = allowed[: budget.calendar.programme_years].max()
+    facilities = [within_reach(facility, most_cost) for facility in facilities]
+    solution = _solved(facilities, budget, policy=policy, effort=effort, cut=0.0)
+    drawn = budget.drawn(solution.spending - committed)
+    if (drawn > allowed + 1e-12 * drawn.max()).any():
+        solution = _solved(facilities, budget, policy=policy, effort=effort, cut=_CUT)
+    return solution
 
 
-def merit(berths: Sequence[Choices], picks: Sequence[int]) -> tuple[float, ...]:
-    """A plan's total of each objective in `Choices.aims`. Of two such tuples, the lesser is the better plan."""
-    by_berth = [[aim[pick] for aim in berth.aims] for berth, pick in zip(berths, picks, strict=True)]
-    return tuple(map(math.fsum, zip(*by_berth, strict=True)))
+def least_loss(facilities: Sequence[Facility], budget: Budget, policy: Policy) -> Solution:
+    """The schedules of a brief search by the first aim alone."""
+    most_cost = budget.allowed(_committed(facilities))[: budget.calendar.programme_years].max()
+    model = PortModel([within_reach(facility, most_cost) for facility in facilities], replace(policy, wanted=()))
+    _bind(model, budget, cut=0.0)
+    found = _hold_at_least(model, model.loss, BRIEF_EFFORT)
+    return Solution(model.schedules(found.values), found.is_proven)
 
 
-def best_plan(
-    berths: Sequence[Choices],
-    budget: Budget,
-    known: Sequence[Picks] = (),
-    most_nodes: int = MOST_NODES,
-    n_aims: int = 4,
-) -> tuple[Picks, bool]:
-    """Each berth's programme under a budget, and whether that is proven best in the first `n_aims` objectives.
-
-    The plan is never worse than any `known` one that fits the budget.
-    """
-    fitting = [
-        picks for picks in ([0] * len(berths), *known) if not budget.overspent(yearly_spending(berths, picks)).any()
-    ]
-    best = min((_improved(berths, budget, picks) for picks in fitting), key=lambda picks: merit(berths, picks))
-    options, proven = [_affordable(berth, budget) for berth in berths], True
-    ceilings: list[tuple[list[np.ndarray], float]] = []
-    for aim in range(n_aims):
-        values = [berth.aims[aim] for berth in berths]
-        least = [own[each].min() for own, each in zip(values, options, strict=True)]
-        if merit(berths, best)[aim] > math.fsum(least):
-            drawn = [budget.drawn(berth.spending) for berth in berths]
-            found, is_least = Problem(options, drawn, budget.allowed(drawn[0].shape[1])).least(
-                values, ceilings, most_nodes, lambda picks: budget.overspent(yearly_spending(berths, picks))
-            )
-            best = min(best, _improved(berths, budget, found or best), key=lambda picks: merit(berths, picks))
-            proven &= is_least
-        # No later objective may worsen this one. A programme that alone would use up the slack is dropped.
-        reached = merit(berths, best)[aim]
-        slack = reached - math.fsum(least)
-        options = [each[own[each] <= low + slack] for own, each, low in zip(values, options, least, strict=True)]
-        options = [np.union1d(each, [pick]) for each, pick in zip(options, best, strict=True)]
-        ceilings.append((values, reached))
-    return best, proven
+def least_budget(facilities: Sequence[Facility], budget: Budget, policy: Policy) -> float:
+    """The least yearly amount with no more loss of use than works can help, whatever amount `budget` has."""
+    model = PortModel(facilities, replace(policy, wanted=()))
+    _bind(model, replace(budget, amount=None), cut=0.0)
+    _hold_at_least(model, model.loss, FULL_EFFORT)
+    return _lowest_peak(model, budget, FULL_EFFORT)
 
 
-def rough_plan(berths: Sequence[Choices], budget: Budget, known: Sequence[Picks]) -> Picks:
-    """The plan with the fewest berth-years short that a brief search finds."""
-    return best_plan(berths, budget, known, _ROUGH_NODES, n_aims=1)[0]
+def _committed(facilities: Sequence[Facility]) -> np.ndarray:
+    return np.asarray(np.sum([facility.committed_spending for facility in facilities], axis=0))
 
 
-def lowest_peak(berths: Sequence[Choices], budget: Budget, as_good_as: Picks, n_aims: int) -> Picks:
-    """The plan found that needs the least yearly budget, with no berth worse in the first `n_aims` objectives."""
-    options = [
-        np.flatnonzero(np.all([aim <= aim[pick] for aim in berth.aims[:n_aims]], axis=0))
-        for berth, pick in zip(berths, as_good_as, strict=True)
-    ]
-    years = replace(budget, amount=1.0, taken=()).allowed(berths[0].spending.shape[1])
-    drawn = [budget.drawn(berth.spending) / years for berth in berths]
-    others = budget.drawn(np.array(budget.taken)) / years if budget.taken else np.zeros(len(years))
-    plans = filter(None, (Problem(options, drawn, -others).lowest_peak(), as_good_as))
-    return min(plans, key=lambda picks: budget.enough_for(yearly_spending(berths, picks)))
+def _solved(facilities: Sequence[Facility], budget: Budget, *, policy: Policy, effort: Effort, cut: float) -> Solution:
+    model = PortModel(facilities, policy)
+    _bind(model, budget, cut=cut)
+    searches = [_hold_at_least(model, aim, effort) for aim in (model.loss, model.lapse) if any(aim.values())]
+    if budget.calendar.planning.level_spending:
+        _bind(model, replace(budget, amount=_lowest_peak(model, budget, effort)), cut=0.0)
+    greatest = max(map(abs, model.cost.values())) or 1.0
+    scaled = {unknown: _COST_SCALE * cost / greatest for unknown, cost in model.cost.items()}
+    cheapest = model.problem.minimise(scaled, effort)
+    # A search that stops early may find nothing, though the one before it did.
+    found = cheapest or _required(searches[-1] if searches else None)
+    is_proven = cheapest is not None and all(each.is_proven for each in (*searches, found))
+    return Solution(model.schedules(found.values), is_proven)
 
 
-def _affordable(berth: Choices, budget: Budget) -> np.ndarray:
-    """The indices of the programmes within the budget, less any that is no better than one that never draws more."""
-    drawn = budget.drawn(berth.spending)
-    kept: list[int] = []
-    for pick in berth.ranked[~budget.overspent(berth.spending[berth.ranked]).any(axis=1)]:
-        if not (drawn[kept] <= drawn[pick]).all(axis=1).any():
-            kept.append(pick)
-    return np.array(kept)
+def _required(found: Found | None) -> Found:
+    if found is None:
+        raise ConvergenceError(Message("The optimiser found no plan."))
+    return found
 
 
-def _improved(berths: Sequence[Choices], budget: Budget, start: Sequence[int]) -> Picks:
-    """Give one berth after another its best programme that the money left allows, until none can gain."""
-    picks, spent, changed = list(start), yearly_spending(berths, start), True
-    while changed:
-        changed = False
-        for index in sorted(range(len(berths)), key=lambda at: berths[at].short.min() - berths[at].short[picks[at]]):
-            spending, order = berths[index].spending, berths[index].ranked
-            better = order[: np.flatnonzero(order == picks[index])[0]]
-            for pick in better[~budget.overspent(spent - spending[picks[index]] + spending[better]).any(axis=1)]:
-                trial = [*picks[:index], int(pick), *picks[index + 1 :]]
-                if not budget.overspent(exact := yearly_spending(berths, trial)).any():
-                    picks, spent, changed = trial, exact, True
-                    break
-    return picks
+def _hold_at_least(model: PortModel, aim: Sum, effort: Effort) -> Found:
+    """Make an aim least, and let no later one worsen it."""
+    found = _required(model.problem.minimise(aim, effort))
+    reached = sum(factor * found.values[unknown] for unknown, factor in aim.items())
+    model.problem.require(dict(aim), most=reached + _SLIP * max(reached, 1))
+    return found
+
+
+def _drawn(model: PortModel, budget: Budget) -> tuple[np.ndarray, np.ndarray]:
+    """The unknowns that take money, and what one of each draws as step × unknown."""
+    return np.array(list(model.spending)), budget.drawn(np.array(list(model.spending.values()))).T
+
+
+def _terms_of(unknowns: np.ndarray, factors: np.ndarray) -> dict[int, float]:
+    return dict(zip(unknowns[factors != 0].tolist(), factors[factors != 0].tolist(), strict=True))
+
+
+def _bind(model: PortModel, budget: Budget, *, cut: float) -> None:
+    """Add the budget's rows. They are scaled by the greatest: by the least, HiGHS can call a worse plan the best."""
+    allowed = budget.allowed(_committed(model.facilities))
+    unknowns, drawn = _drawn(model, budget)
+    unit = allowed[np.isfinite(allowed)].max(initial=0.0) or drawn.max() or 1.0
+    for step in np.flatnonzero(np.isfinite(allowed)):
+        model.problem.require(_terms_of(unknowns, drawn[step] / unit), most=max(allowed[step] / unit - cut, 0.0))
+
+
+def _lowest_peak(model: PortModel, budget: Budget, effort: Effort) -> float:
+    """The least yearly amount that pays for the model's works, for those that are committed and for other works."""
+    unknowns, drawn = _drawn(model, budget)
+    unit = drawn.max() or 1.0
+    usual_years = budget.drawn(budget.is_usual)
+    spoken_for = budget.drawn(_committed(model.facilities) + budget.taken - replace(budget, amount=0.0).by_year)
+    amount = model.problem.unknown(np.inf, is_whole=False)
+    for step in np.flatnonzero(usual_years):
+        within = _terms_of(unknowns, drawn[step] / unit) | {amount: -usual_years[step]}
+        model.problem.require(within, most=-spoken_for[step] / unit)
+    found = _required(model.problem.minimise({amount: _COST_SCALE}, effort))
+    return float(found.values[amount] * unit * (1 + 2 * _CUT))

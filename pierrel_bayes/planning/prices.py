@@ -7,7 +7,7 @@ from typing import Any
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.methods import known_methods
-from pierrel_bayes.berth.port import Economics
+from pierrel_bayes.berth.port import Economics, Planning, Port
 from pierrel_bayes.berth.toml import read_toml
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import bundled
@@ -22,6 +22,7 @@ _SCALED = {
     "survey_per_pile": ("survey_cost", 0.05),
     "inspection_cost": ("survey_cost", 1),
 }
+_OF_SURVEYS = ("survey_cost", "survey_per_pile", "inspection_cost")
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class PricedMethod:
 
 @dataclass(frozen=True)
 class Prices:
-    """The keys of `[economics]`, none missing, and the methods that the berth lists or its schemes use.
+    """The keys of `[economics]`, none missing, and the methods that the berth lists or that its works to come use.
 
     `examples` names the figures that are examples, and `scaled` those that are assumed multiples of others.
     """
@@ -55,8 +56,6 @@ class Prices:
     inspection_cost: float
     survey_cost: float
     survey_per_pile: float
-    tracing_cost: float
-    load_test_cost: float
     methods: dict[str, PricedMethod]
     examples: tuple[str, ...]
     scaled: tuple[str, ...]
@@ -65,14 +64,26 @@ class Prices:
 @cache
 def _examples() -> dict[str, Any]:
     file = bundled("models/costs/example.toml")
-    return validate(Economics, read_toml(file), file).model_dump(exclude_none=True)
+    return _amounts(validate(Economics, read_toml(file), file))
 
 
-def prices_of(berth: Berth, currency: str) -> Prices:
-    """The berth's prices. The examples are in yen, so in another currency a missing cost is an InputError."""
+def _amounts(economics: Economics) -> dict[str, Any]:
+    return economics.model_dump(exclude_none=True, exclude={"no_work_years", "retire_year"})
+
+
+def markup(planning: Planning, *, is_survey: bool) -> float:
+    """What the budget pays for each unit of a price. A survey needs no design."""
+    design_share = 0.0 if is_survey else planning.design_share
+    return (1 + design_share) * (1 + planning.overhead_share) * (1 + planning.tax_share)
+
+
+def prices_of(berth: Berth, port: Port, first_year: int) -> Prices:
+    """The berth's prices, marked up. The examples are in yen, so in another currency a missing cost is an InputError."""
+    currency = port.currency
     # Where the number of piles is not given, β is that of one block, and so is the bill.
-    given = berth.economics.model_dump(exclude_none=True) | {"frames": berth.frames or berth.fender.frames_per_block}
-    methods, own = _priced_methods(berth), [method.name for method in berth.methods if method.price_per_m2 is not None]
+    given = _amounts(berth.economics) | {"frames": berth.frames or berth.fender.frames_per_block}
+    methods = _priced_methods(berth, first_year, markup(port.planning, is_survey=False))
+    own = [method.name for method in berth.methods if method.price_per_m2 is not None]
     examples = [key for key in _examples() if key not in given]
     if berth.frames is None:
         examples.append("frames")
@@ -86,17 +97,23 @@ def prices_of(berth: Berth, currency: str) -> Prices:
         )
     known: dict[str, Any] = _examples() | given
     scaled = {key: known[base] * times for key, (base, times) in _SCALED.items() if key not in known}
-    return Prices(**scaled, **known, methods=methods, examples=tuple(examples), scaled=tuple(scaled))
+    amounts = known | scaled
+    for key in amounts.keys() - {"frames", "consequence"}:
+        amounts[key] *= markup(port.planning, is_survey=key in _OF_SURVEYS)
+    return Prices(**amounts, methods=methods, examples=tuple(examples), scaled=tuple(scaled))
 
 
-def _priced_methods(berth: Berth) -> dict[str, PricedMethod]:
+def _priced_methods(berth: Berth, first_year: int, factor: float) -> dict[str, PricedMethod]:
     listed = [method.name for method in berth.methods]
-    in_schemes = [repair.method for scheme in berth.schemes for repair in scheme.repairs]
+    repairs = [*berth.repairs, *(repair for scheme in berth.schemes for repair in scheme.repairs)]
+    used = [repair.method for repair in repairs if repair.year >= first_year]
     found = {}
     for name, method in known_methods(berth.methods).items():
         if name in listed and method.price_per_m2 is None:
             place, remedy = f"methods[{listed.index(name) + 1}].price_per_m2", Message("Fill it in.")
             raise InputError(Message("is missing"), file=berth.path, place=place, remedy=remedy)
-        if name in (*listed, *in_schemes):
-            found[name] = PricedMethod(**method.model_dump(exclude_none=True), offered=name in listed)
+        if name in (*listed, *used):
+            keys = method.model_dump(exclude_none=True)
+            keys["price_per_m2"] *= factor
+            found[name] = PricedMethod(**keys, offered=name in listed)
     return found

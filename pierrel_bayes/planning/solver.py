@@ -1,105 +1,73 @@
-"""One option for each berth, within each year's money, as a mixed-integer programme for HiGHS."""
+"""A mixed-integer programme, built row by row and solved by HiGHS."""
 
 import ctypes
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-# A limit on nodes, not seconds, so that a plan does not depend on the machine's speed.
-MOST_NODES = 1000
-_PEAK_NODES = 200
-_EXACT_UP_TO, _LARGE_PORT_GAP = 30, 2e-3  # berths with a choice; and the share by which a larger plan may miss
-_MOST_REFUSALS = 20
-_SCALE = 1e3  # the solver's tolerances are absolute
+# A sum of unknowns, each with its factor.
+Sum = Mapping[int, float]
 
 
-@dataclass(frozen=True)
+class Effort(NamedTuple):
+    """A search stops within this share of the best, or after so many branches. Seconds would tie it to the machine."""
+
+    gap: float
+    most_nodes: int
+
+
+class Found(NamedTuple):
+    """The unknowns' values, and whether the search ended within its gap."""
+
+    values: np.ndarray
+    is_proven: bool
+
+
+@dataclass
 class Problem:
-    """The choice of one programme for each berth, within what each year is `allowed`.
+    """Unknowns that are not negative, and sums of them that are held between bounds."""
 
-    By berth, `options` has the indices that may be picked, and `drawn` has the spending as programme × year.
-    """
+    most: list[float] = field(default_factory=list)
+    is_whole: list[bool] = field(default_factory=list)
+    rows: list[tuple[Sum, float, float]] = field(default_factory=list)
 
-    options: Sequence[np.ndarray]
-    drawn: Sequence[np.ndarray]
-    allowed: np.ndarray
+    def unknown(self, most: float, *, is_whole: bool) -> int:
+        """Add an unknown, and return its place."""
+        self.most.append(most)
+        self.is_whole.append(is_whole)
+        return len(self.most) - 1
 
-    def least(
-        self,
-        objective: Sequence[np.ndarray],
-        ceilings: Sequence[tuple[Sequence[np.ndarray], float]],
-        most_nodes: int,
-        overspent: Callable[[list[int]], np.ndarray],
-    ) -> tuple[list[int] | None, bool]:
-        """The picks with the least sum of `objective`, if any are found, and whether they are proven the least.
+    def require(self, total: Sum, *, least: float = -np.inf, most: float = np.inf) -> None:
+        """Hold a sum between bounds."""
+        self.rows.append((total, least, most))
 
-        Each of the `ceilings` holds another sum at or under a whole number. Picks that are `overspent` are barred.
-        """
-        unit = self.allowed.min() or 1.0
-        constraints = [
-            LinearConstraint(self._one_each, 1, 1),
-            LinearConstraint(sparse.csr_array(self._flat(self.drawn).T / unit), ub=self.allowed / unit),
-        ]
-        constraints += [LinearConstraint(self._flat(values), ub=most + 0.5) for values, most in ceilings]
-        costs = self._flat(objective)
-        if costs.dtype.kind == "f":
-            costs = costs / (costs.max() or 1.0) * _SCALE
-        for _ in range(_MOST_REFUSALS):
-            chosen, proven = self._solve(costs, constraints, most_nodes)
-            if chosen is None:
-                break
-            picks = self._picks(chosen)
-            if not (over := overspent(picks)).any():
-                return picks, proven
-            to_blame = (chosen > 0.5) & (self._flat(self.drawn)[:, over.argmax()] > 0)
-            constraints.append(LinearConstraint(to_blame.astype(float), ub=to_blame.sum() - 1))
-        return None, False
-
-    def lowest_peak(self) -> list[int] | None:
-        """The picks that minimise the greatest yearly excess over `allowed`; None if the solver finds none."""
-        drawn = self._flat(self.drawn).T
-        unit = drawn.max() or 1.0
-        # The last unknown is the peak.
-        constraints = [
-            LinearConstraint(sparse.hstack([self._one_each, np.zeros((len(self.options), 1))]), 1, 1),
-            LinearConstraint(sparse.csr_array(np.c_[drawn / unit, -np.ones(len(drawn))]), ub=self.allowed / unit),
-        ]
-        chosen, _ = self._solve(np.r_[np.zeros(drawn.shape[1]), _SCALE], constraints, _PEAK_NODES)
-        return None if chosen is None else self._picks(chosen[:-1])
-
-    def _flat(self, by_berth: Sequence[np.ndarray]) -> np.ndarray:
-        return np.concatenate([values[options] for values, options in zip(by_berth, self.options, strict=True)])
-
-    @cached_property
-    def _one_each(self) -> sparse.csr_array:
-        berth = np.repeat(np.arange(len(self.options)), [len(options) for options in self.options])
-        return sparse.csr_array((np.ones(len(berth)), (berth, np.arange(len(berth)))))
-
-    def _picks(self, chosen: np.ndarray) -> list[int]:
-        parts = np.split(chosen, np.cumsum([len(options) for options in self.options])[:-1])
-        return [int(options[part.argmax()]) for options, part in zip(self.options, parts, strict=True)]
-
-    def _solve(
-        self, costs: np.ndarray, constraints: list[LinearConstraint], most_nodes: int
-    ) -> tuple[np.ndarray | None, bool]:
-        whole = np.arange(len(costs)) < self._one_each.shape[1]
-        small = sum(len(options) > 1 for options in self.options) <= _EXACT_UP_TO
+    def minimise(self, objective: Sum, effort: Effort) -> Found | None:
+        """The values that make a sum least; None if none were found."""
+        costs = np.zeros(len(self.most))
+        costs[list(objective)] = list(objective.values())
+        totals, least, most = zip(*self.rows, strict=True)
+        factors = np.array([factor for total in totals for factor in total.values()], float)
+        places = np.array([place for total in totals for place in total], np.int32)
+        starts = np.cumsum([0, *map(len, totals)], dtype=np.int32)
+        matrix = sparse.csr_array((factors, places, starts), shape=(len(totals), len(costs)))
         with _no_solver_output():
             found = milp(
                 costs,
-                constraints=constraints,
-                integrality=whole.astype(int),
-                bounds=Bounds(0, np.where(whole, 1, np.inf)),
-                options={"mip_rel_gap": 0.0 if small else _LARGE_PORT_GAP, "node_limit": most_nodes},
+                constraints=LinearConstraint(matrix, least, most),
+                integrality=np.array(self.is_whole, int),
+                bounds=Bounds(0, self.most),
+                options={"mip_rel_gap": effort.gap, "node_limit": effort.most_nodes},
             )
-        return found.x, bool(found.status == 0 and (found.mip_gap or 0) < 1e-6)
+        if found.x is None:
+            return None
+        return Found(np.where(self.is_whole, found.x.round(), found.x.clip(min=0)), bool(found.status == 0))
 
 
 @contextmanager

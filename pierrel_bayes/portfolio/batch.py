@@ -84,11 +84,13 @@ class Batch:
     def assess(self, berths: Sequence[tuple[str, Berth]]) -> list[Digested]:
         """The berths that could be assessed, in an order that depends only on their content."""
         entries = []
-        for file, berth in berths:
+        for file, described in berths:
+            berth = described.as_of(self.year)
             try:
-                last_age = last_age_for(berth, self.year, self.port.planning.horizon_years)
+                last_age = last_age_for(berth, self.year, self.port.planning.life_cycle_years)
                 files = file_keys(berth)
-                key = key_of(_without_money(berth).to_dict(), files, self.seed, last_age, code_key(Stage.RESULT))
+                inputs = _without_money(berth).to_dict(), files, berth.form_warnings
+                key = key_of(*inputs, self.seed, last_age, code_key(Stage.RESULT))
                 entries.append(Entry(file, berth, key, file_keys=files))
             except InputError as error:
                 self.fail(file, error)
@@ -102,7 +104,7 @@ class Batch:
         """Results that the user has made, kept as if they had been assessed here. Nothing is fitted again."""
         found = []
         for file, result in results:
-            if cause := _unfit_for_a_port(result, self.year + self.port.planning.horizon_years - 1):
+            if cause := _unfit_for_a_port(result, self.year, self.year + self.port.planning.life_cycle_years - 1):
                 self.fail(file, InputError(cause, remedy=Message("Assess the berth again in {year}.", year=self.year)))
                 continue
             stored = result_as_bytes(result)
@@ -193,7 +195,9 @@ def _require_unchanged(entry: Entry, read: Sequence[str]) -> None:
         raise InputError(cause, file=entry.file, remedy=Message("Run it again."))
 
 
-def _unfit_for_a_port(result: "Assessment", last_year: int) -> str | None:
+def _unfit_for_a_port(result: "Assessment", year: int, last_year: int) -> str | None:
+    if result.berth.as_of(year) is not result.berth:
+        return Message("counts on planned works whose year has passed")
     if not result.by_weakest_pile:
         return Message("is from an earlier version, whose β cannot be ranked beside today's")
     if result.last_year < last_year:

@@ -36,6 +36,6 @@ def _state_of(berth: RankedBerth, year: int) -> BerthState:
 
 
 def _plan_of(name: str, plan: Plan) -> PlanState:
-    own = [work for work in plan.works if work.name == name and work.year]
+    own = [work for work in plan.programme if work.name == name]
     first_year = min((work.year for work in own if work.year), default=None)
     return PlanState(works=len(own), first_year=first_year, cost=round(sum(work.cost for work in own)))

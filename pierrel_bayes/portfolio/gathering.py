@@ -1,39 +1,37 @@
-"""Gathering each berth's options, and following the chosen ones; computing only what is not yet stored."""
+"""Gathering each berth's offers, and following the chosen works; computing only what is not yet stored."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
-import numpy as np
 from pydantic import TypeAdapter
 
-from pierrel_bayes.berth.port import Port
-from pierrel_bayes.planning.bill import Estimator, discounts
-from pierrel_bayes.planning.optimise import Choices
-from pierrel_bayes.planning.options import Outcome, RepairOptions
+from pierrel_bayes.berth import Berth
+from pierrel_bayes.planning.offer import Outcome
 from pierrel_bayes.planning.prices import prices_of
-from pierrel_bayes.planning.programme import Programme
-from pierrel_bayes.planning.schemes import require_schemes_ahead
+from pierrel_bayes.planning.schedule import Facility
+from pierrel_bayes.planning.terms import Terms
+from pierrel_bayes.planning.works import Work
 from pierrel_bayes.portfolio.batch import Batch, Digested, Entry
-from pierrel_bayes.portfolio.plan_jobs import PlanJob, options_job, outcomes_job
+from pierrel_bayes.portfolio.plan_jobs import Offers, PlanJob, offers_job, outcomes_job
 from pierrel_bayes.store.cache import cached
 from pierrel_bayes.store.keys import Stage, code_key
 from pierrel_bayes.support.errors import ConvergenceError, InputError
 from pierrel_bayes.support.messages import Message
 
-_LATE_SURVEY_YEARS = 20  # assumed: to miss a survey is as bad as to be so many years late with works
 Found = TypeVar("Found")
 Task = tuple[Digested, PlanJob]  # the job gets its stored result only when it is sent
+_AS_JSON = TypeAdapter(PlanJob)
 
 
 @dataclass(frozen=True)
-class Options:
-    """One berth's repair options, with the job that found them."""
+class Offered:
+    """One berth's offers, with the job that found them."""
 
     berth: Digested
     job: PlanJob
-    repairs: RepairOptions
+    offers: Offers
 
     @property
     def entry(self) -> Entry:
@@ -45,69 +43,85 @@ class Options:
         """The keys that say whose a line of a plan is."""
         return {"name": self.entry.berth.name, "file": self.entry.file}
 
-    @cached_property
-    def estimator(self) -> Estimator:
-        """What measures and prices the berth's works."""
-        job, repairs = self.job, self.repairs
-        n_years = job.planning.horizon_years
-        return Estimator(
-            self.entry.berth, job.prices, job.planning, repairs.counts, job.year, n_years, repairs.new_fender
-        )
+    @property
+    def key(self) -> tuple[str, str]:
+        """All that its offers depend on."""
+        return _key((self.berth, self.job))
 
     @cached_property
-    def choices(self) -> Choices:
-        """The programmes, as the optimiser takes them."""
-        options, planning = self.repairs.options, self.job.planning
-        spending = np.array([option.spending for option in options])
-        return Choices(
-            spending,
-            spending @ discounts(planning, planning.horizon_years) - [option.residual_value for option in options],
-            np.array([sum(option.short) for option in options]),
-            np.array([option.pile_years for option in options]),
-            np.array([_LATE_SURVEY_YEARS * option.misses_survey + option.years_late for option in options]),
-        )
+    def facility(self) -> Facility:
+        """The berth as the optimiser takes it."""
+        return Facility(self.job.terms, self.offers.own)
+
+    def under(self, scheme: str) -> Facility:
+        """The same under one of the owner's schemes, if it has one of that name."""
+        offers = self.offers.by_scheme.get(scheme)
+        return self.facility if offers is None else Facility(self.job.terms, offers)
 
 
-def gather_options(batch: Batch, berths: Sequence[Digested], port: Port) -> list[Options]:
-    """Every berth's options. A berth whose prices or schemes are at fault is listed as failed."""
+def gather_offers(batch: Batch, berths: Sequence[Digested]) -> list[Offered]:
+    """Every berth's offers. A berth whose prices or schemes are at fault is listed as failed."""
     tasks = []
     for berth in berths:
-        entry = berth.entry
         try:
-            require_schemes_ahead(entry.berth, batch.year)
-            prices, keys = prices_of(entry.berth, port.currency), entry.berth.to_dict()
-            tasks.append(
-                (
-                    berth,
-                    PlanJob(b"", code_key(Stage.ADVICE), batch.year, keys, port.planning, prices, port.ranking.rule),
-                )
-            )
+            tasks.append((berth, _job(batch, berth.entry.berth)))
         except InputError as error:
-            batch.fail(entry.file, error)
-    found = _computed(batch, tasks, options_job, RepairOptions, Message("Sizing the works for each year"))
-    return [Options(*tasks[index], found[index]) for index in sorted(found)]
+            batch.fail(berth.entry.file, error)
+    found = _computed(batch, tasks, offers_job, Offers, Message("Sizing the works for each year"))
+    return [Offered(*tasks[index], found[index]) for index in sorted(found)]
+
+
+def _job(batch: Batch, berth: Berth) -> PlanJob:
+    _require_schemes_ahead(berth, batch.year)
+    terms = Terms(
+        first_year=batch.year,
+        planning=batch.port.planning,
+        prices=prices_of(berth, batch.port, batch.year),
+        rule=batch.port.ranking.rule,
+        retire_year=berth.economics.retire_year,
+        no_work_years=berth.economics.no_work_years,
+    )
+    return PlanJob(code=code_key(Stage.ADVICE), terms=terms, schemes=berth.schemes)
+
+
+def _require_schemes_ahead(berth: Berth, first_year: int) -> None:
+    """Raise an InputError for a work of a scheme that is past. One beyond the life cycle is simply not reached."""
+    for number, scheme in enumerate(berth.schemes, 1):
+        for table in ("repairs", "cathodic_protection"):
+            for index, work in enumerate(getattr(scheme, table), 1):
+                if work.year < first_year:
+                    raise InputError(
+                        Message("{year} is before the plan's first year, {first}", year=work.year, first=first_year),
+                        file=berth.path,
+                        place=f"schemes[{number}].{table}[{index}].year",
+                        remedy=Message("Give a later year. If the work is done, move it to the berth's own works."),
+                    )
 
 
 def follow(
-    batch: Batch, berths: Sequence[Options], programmes: Sequence[Mapping[str, Programme]], yearly: tuple[str, ...]
+    batch: Batch, berths: Sequence[Offered], programmes: Sequence[Mapping[str, list[Work]]]
 ) -> list[dict[str, Outcome]]:
     """Each berth's outcome under each of its programmes. The plan has counted on every berth, so none may fail."""
-    tasks = [
-        (each.berth, replace(each.job, programmes=dict(own), yearly=yearly))
-        for each, own in zip(berths, programmes, strict=True)
-    ]
+    tasks = [(x.berth, replace(x.job, programmes=dict(own))) for x, own in zip(berths, programmes, strict=True)]
     found = _computed(batch, tasks, outcomes_job, dict[str, Outcome], Message("Checking the chosen works"))
     if len(found) < len(tasks):
         raise ConvergenceError(Message("The works chosen for {file} could not be checked: {error}", **batch.failed[-1]))
     return [found[index] for index in range(len(tasks))]
 
 
+def _key(task: Task) -> tuple[str, str]:
+    """The settings that only say how much money there is, or how it is spent, bear on no berth's own figures."""
+    berth, job = task
+    of_the_budget = {"budgets", "carry_over", "level_spending", "keep_protection", "subsidy_share"}
+    return berth.entry.key, _AS_JSON.dump_json(job, exclude={"terms": {"planning": of_the_budget}}).decode()
+
+
 def _computed(
     batch: Batch, tasks: Sequence[Task], job: Callable[[PlanJob], Found], kind: type[Found], step: str
 ) -> dict[int, Found]:
     """Each task's outcome by its place, from the cache or from a worker. One whose job fails is listed as failed."""
-    adapter, as_json = TypeAdapter(kind), TypeAdapter(PlanJob).dump_json
-    files = [cached(batch.out, Stage.ADVICE, x.entry.key, job.__name__, as_json(asked).decode()) for x, asked in tasks]
+    adapter = TypeAdapter(kind)
+    files = [cached(batch.out, Stage.ADVICE, job.__name__, _key(task)) for task in tasks]
     found, missing = {}, []
     for index, file in enumerate(files):
         try:

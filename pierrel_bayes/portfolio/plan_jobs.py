@@ -3,66 +3,79 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
-from pierrel_bayes.berth import Berth
-from pierrel_bayes.berth.port import Planning
-from pierrel_bayes.core.checks import Rule
-from pierrel_bayes.planning.options import Outcome, RepairOptions
-from pierrel_bayes.planning.prices import Prices
-from pierrel_bayes.planning.programme import Programme
+from pierrel_bayes.assessment.result import Assessment
+from pierrel_bayes.assessment.upkeep import Upkeep
+from pierrel_bayes.berth.works import Scheme
+from pierrel_bayes.planning.offer import Offer, Outcome
+from pierrel_bayes.planning.terms import Terms
+from pierrel_bayes.planning.works import Work
 from pierrel_bayes.portfolio.jobs import require_same_code, result_from_bytes
-
-if TYPE_CHECKING:
-    from pierrel_bayes.planning.outlook import Outlook
 
 PLANNED = "planned"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class PlanJob:
-    """A stored result, with all that planning for it needs. `berth` has the keys of its file.
+    """A stored result, with all that planning for it needs. `programmes` are those to follow, by policy."""
 
-    `programmes` are those to follow, by name; β is given in every year for those that are named in `yearly`.
-    """
-
-    stored: bytes
     code: str
-    year: int
-    berth: dict[str, Any]
-    planning: Planning
-    prices: Prices
-    rule: Rule
-    programmes: dict[str, Programme] = field(default_factory=dict)
-    yearly: tuple[str, ...] = ()
+    terms: Terms
+    schemes: tuple[Scheme, ...]
+    stored: bytes = b""
+    programmes: dict[str, list[Work]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Offers:
+    """Each component's offer; the same under each of the owner's schemes; and the years of periodic inspections."""
+
+    own: list[Offer]
+    by_scheme: dict[str, list[Offer]]
+    inspection_years: list[int]
 
 
 @contextmanager
-def _opened(job: PlanJob) -> Iterator[tuple[Any, "Outlook"]]:
-    from pierrel_bayes.planning.one_berth import outlook_of
-
+def _opened(job: PlanJob) -> Iterator[tuple[Assessment, list[Upkeep]]]:
     require_same_code(job.code)
-    result: Any = result_from_bytes(job.stored).in_year(job.year)
+    result = result_from_bytes(job.stored).in_year(job.terms.first_year)
     with threadpool_limits(1):
-        yield result, outlook_of(result, Berth.from_dict(job.berth), job.planning, job.prices, job.rule)
+        yield result, [component.upkeep(result, job.terms) for component in result.components]
 
 
-def options_job(job: PlanJob) -> RepairOptions:
-    """The berth's repair options."""
-    from pierrel_bayes.planning.one_berth import repair_options
+def offers_job(job: PlanJob) -> Offers:
+    """All that the berth can have done."""
+    with _opened(job) as (result, upkeeps):
+        return Offers(
+            own=[upkeep.offer(None) for upkeep in upkeeps],
+            by_scheme={scheme.name: [upkeep.offer(scheme) for upkeep in upkeeps] for scheme in job.schemes},
+            inspection_years=_inspection_years(result, job.terms),
+        )
 
-    with _opened(job) as opened:
-        return repair_options(*opened)
+
+def _inspection_years(result: Assessment, terms: Terms) -> list[int]:
+    """They follow on from the last survey or grading."""
+    graded = [int(result.grades["date"][:4])] if result.grades else []
+    last_year = max([result.berth.built, *result.fact("survey_years"), *graded])
+    every_years = terms.planning.inspect_every_years
+    return list(range(max(last_year + every_years - terms.first_year, 0), terms.years_in_use, every_years))
 
 
 def outcomes_job(job: PlanJob) -> dict[str, Outcome]:
     """The outcome of each programme. That of the plan has its restrictions."""
-    from pierrel_bayes.planning.one_berth import outcome
-
-    with _opened(job) as opened:
+    with _opened(job) as (_, upkeeps):
         return {
-            name: outcome(*opened, programme, yearly=name in job.yearly, posted=name == PLANNED)
-            for name, programme in job.programmes.items()
+            name: _whole([upkeep.outcome(works, with_notices=name == PLANNED) for upkeep in upkeeps])
+            for name, works in job.programmes.items()
         }
+
+
+def _whole(outcomes: list[Outcome]) -> Outcome:
+    return Outcome(
+        short=np.any([outcome.short for outcome in outcomes], axis=0).tolist(),
+        beta={name: beta for outcome in outcomes for name, beta in outcome.beta.items()},
+        restrictions=[line for outcome in outcomes for line in outcome.restrictions],
+    )

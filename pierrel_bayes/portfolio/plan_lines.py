@@ -4,7 +4,10 @@ from pierrel_bayes.core.lines import Line
 
 
 class PolicyWork(Line):
-    """One line of a bill, with the attributes of `planning.bill.Work`. A berth with no work has one with no `year`."""
+    """One line of a bill, with the attributes of `planning.works.Work`. A berth with no work has one with no `year`.
+
+    A `forecast` line is an expected sum for the years up to `to_year`, with its 5 to 95 % range from `low` to `high`.
+    """
 
     name: str
     work: str
@@ -20,16 +23,22 @@ class PolicyWork(Line):
     steel_t: float = 0.0
     setup_cost: float = 0.0
     renewal: bool = False
-    thicker: bool = False
     provisional: bool = False
     blocks: list[str] = []
     method: str | None = None
     life_years: float | None = None
     assumed: bool = False
     assumed_date: bool = False
+    committed: bool = False
+    frames: list[int] | None = None
+    anode_count: int = 0
     fender_count: int = 0
     energy_knm: float | None = None
     reaction_kn: float | None = None
+    forecast: bool = False
+    to_year: int | None = None
+    low: float | None = None
+    high: float | None = None
     present_cost: float
     example_costs: bool
     file: str
@@ -37,9 +46,12 @@ class PolicyWork(Line):
 
 
 class PlannedWork(PolicyWork):
-    """A work of the plan itself, which repeats how its berth fares under the plan."""
+    """A work of the plan itself, which repeats how its berth fares under the plan.
 
-    present_risk: float
+    `delay_cost` is what the berth's cost and loss of use would rise by, if its works of this kind came a year later.
+    """
+
+    delay_cost: float | None = None
     least_beta: float
     limit_beta: float | None = None
     threshold_beta: float
@@ -47,36 +59,58 @@ class PlannedWork(PolicyWork):
     beta: list[float]
 
 
+class Order(PolicyWork):
+    """A work of the first year, whose `cost` is made up of `net_cost` and the three that are added to it."""
+
+    net_cost: float
+    design_cost: float
+    overhead_cost: float
+    tax_cost: float
+    subsidy: float
+    own_cost: float
+
+
 class YearSpending(Line):
-    """The `amount` that the works cost in one `year`."""
+    """The `amount` that the works cost in one `year`, and that year's `budget`. A forecast is even over its period."""
 
     year: int
     amount: float
+    budget: float | None = None
+    forecast: bool = False
 
 
 class Totals(Line):
-    """The discounted cost and risk of a plan's works, their residual value, and the berth-years and pile-years short."""
+    """The discounted cost of a plan's works, its loss of use, and the berth-years and pile-years short.
+
+    `life_cycle_cost` adds the periodic inspections and takes off the `residual_value`; it has a 5 to 95 % range.
+    `keeping_cost` is what it would fall by without the aim of keeping the present protection.
+    """
 
     present_cost: float
-    present_risk: float
+    loss_of_use: float | None = None
     years_short: int
     pile_years_short: int | None = None
     present_total: float
     residual_value: float | None = None
+    life_cycle_cost: float | None = None
+    life_cycle_low: float | None = None
+    life_cycle_high: float | None = None
+    keeping_cost: float | None = None
 
 
 class InspectionValue(Line):
-    """The saving that is expected from one inspection of one berth, and its cost."""
+    """A survey of the programme, with its cost and the expected cost of the steel that it spares."""
 
     name: str
     inspection: str
+    year: int | None = None
     value: float
     cost: float
     net_value: float
 
 
 class BerthOutcome(Line):
-    """How one berth fares under the plan. `beta` is by load case and year."""
+    """How one berth fares under the plan. `beta` is by load case and year of the programme."""
 
     name: str
     file: str
@@ -86,27 +120,27 @@ class BerthOutcome(Line):
     survey_put_off: bool = False
     years_unmended: int = 0
     leaves_protection_spent: bool = False
-    present_risk: float
+    loss_of_use: float | None = None
+    life_cycle_cost: float | None = None
+    life_cycle_low: float | None = None
+    life_cycle_high: float | None = None
     piles_to_measure: int = 0
 
 
 class BerthRestriction(Line):
-    """The loads to which one berth is held, with the attributes of `planning.options.Restriction`."""
+    """The loads to which one berth is held, with the attributes of `planning.offer.Restriction`."""
 
     name: str
     file: str
     from_year: int
     to_year: int
     case: str
-    surcharge_kpa: float | None
-    dwt: float | None
-    dwt_without_surcharge: float | None
     for_fender: bool = False
-    berthing_short: bool = False
-    berthing_dwt: float | None = None
     notice: dict[str, float]
     unmet_cases: list[str]
+    piles: list[str] = []
     open_ended: bool = False
+    until_works: bool = False
 
 
 class BudgetPoint(Line):
@@ -159,7 +193,7 @@ class Policy(Line):
     present_inspections: float
     residual_value: float
     present_provisional: float
-    present_risk: float | None
+    loss_of_use: float | None = None
     total_cost: float
     greatest_year_cost: float
     fits_budget: bool

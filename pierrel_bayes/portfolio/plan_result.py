@@ -10,6 +10,7 @@ from pierrel_bayes.portfolio.plan_lines import (
     BerthRestriction,
     BudgetPoint,
     InspectionValue,
+    Order,
     OtherWorkLine,
     PlannedWork,
     Policy,
@@ -23,46 +24,48 @@ if TYPE_CHECKING:
 
 POLICY_COLUMNS = (
     *("name", "present_cost", "years_short", "pile_years_short", "present_works", "present_inspections"),
-    *("residual_value", "present_provisional", "present_risk", "total_cost", "greatest_year_cost", "fits_budget"),
+    *("residual_value", "present_provisional", "loss_of_use", "total_cost", "greatest_year_cost", "fits_budget"),
 )
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class Plan:
     """What to do to which piles, and when. Amounts are in the port's currency; `present_` ones are discounted.
 
     Attributes:
         ranking: The port's ranking.
         budget: The money for each year.
-        horizon_years: How many years are planned.
+        horizon_years: The years of the programme and of the forecast together.
         discount_rate: The yearly rate.
-        works: The bill of quantities, by year. Each line repeats its berth's `beta` in berthing, `least_beta`,
-            `years_short` and `present_risk`. A berth with no work has one line, `nothing`.
-        spending: The `amount` in each `year`.
-        totals: The present cost and risk of the works, their residual value, and the berth-years and pile-years short.
-        short: The berths that are left under a limit, with too small a fender or with a pile graded a, in some year.
-        beyond_repair: Those of them that no work would keep over it.
-        least_budget: The least yearly budget found that does all that works can.
-        proven_best: Whether no other choice among the berths' programmes is better.
-        inspections: The expected saving from each inspection of each berth, and its cost.
+        works: The programme's bill of quantities by year, and then the sums that are only a `forecast`. Each line
+            repeats its berth's `beta` in berthing, `least_beta` and `years_short`. A berth with none has one, `nothing`.
+        spending: The `amount` and the `budget` in each `year`.
+        totals: The life-cycle cost with its range, the loss of use, and the berth-years and pile-years short.
+        short: The berths that fail a check in some year.
+        beyond_repair: Those that no work would keep from failing one in the programme.
+        least_budget: The least yearly budget with no more loss of use than works can help.
+        proven_best: Whether the search showed that no other dating of the jobs is better by over 0.1 % in any aim.
+        inspections: The programme's surveys, each with its cost and that of the steel that it is expected to spare.
         example_costs: The keys of `[economics]` for which examples stood in.
         carry_over: Whether unspent money joins the next year's.
-        outcomes: For each berth, its `beta` by load case and year under the plan, and its
-            `piles_to_measure` before its works go to tender. A plan of format 1 has none.
-        restrictions: The loads that a berth may take while it is under a limit. None rests on the
-            assumed loss of a zone that was never read.
+        outcomes: For each berth, its `beta` by load case and year of the programme, its life-cycle cost with its
+            range, and its `piles_to_measure` before its works go to tender. A plan of format 1 has none.
+        restrictions: The notices for the programme's short years. None rests on an assumption.
         budget_curve: The `years_short` on other values of `budget`.
         other_works: The `name`, `year` and `cost` of those in `port.toml` that came out of the budget first. They are
             in neither `spending` nor `totals`.
         policies: The five policies and the owner's schemes, each with its life-cycle `present_cost`, its `years_short`
             and `pile_years_short`, its `works`, and its figures `by_year`. A plan of format 1 or 2 has none.
         budget_given: False if none was, so that `budget` is what the plan's dearest year needs.
+        programme_years: The years whose works are dated. In a plan of format 1 to 3, they all are.
+        orders: The first year's works, surveys first, each with its shares of design, overheads, tax and subsidy.
         retired: What a plan of an earlier format held under keys that have since been dropped.
     """
 
     ranking: Ranking
     budget: float
     horizon_years: int
+    programme_years: int
     discount_rate: float
     works: Sequence[PlannedWork]
     spending: Sequence[YearSpending]
@@ -80,7 +83,18 @@ class Plan:
     other_works: Sequence[OtherWorkLine] = ()
     policies: Sequence[Policy] = ()
     budget_given: bool = True
+    orders: Sequence[Order] = ()
     retired: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def programme(self) -> list[PlannedWork]:
+        """The works that are dated."""
+        return [work for work in self.works if work.year is not None and not work.forecast]
+
+    @property
+    def forecast(self) -> list[PlannedWork]:
+        """The expected sums that follow them."""
+        return [work for work in self.works if work.forecast]
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -95,8 +109,7 @@ class Plan:
         return self.ranking.to_dict() | own | dict(self.retired)
 
     def __repr__(self) -> str:
-        n_works = sum(work.year is not None for work in self.works)
-        return f"<Plan of {n_works} works on {self.budget:,.0f} a year, {len(self.short)} berths short>"
+        return f"<Plan of {len(self.programme)} works on {self.budget:,.0f} a year, {len(self.short)} berths short>"
 
     def _repr_html_(self) -> str:
         note = "<p>Some costs are examples, not yours.</p>" if self.example_costs else ""
@@ -105,7 +118,7 @@ class Plan:
 
 
 class Comparison(Plan):
-    """A plan over the whole life cycle, whose `policies` each have every berth's β in every year."""
+    """A plan whose `policies` each have every berth's β in every year of the programme."""
 
     @property
     def table(self) -> "pd.DataFrame":

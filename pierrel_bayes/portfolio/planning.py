@@ -1,234 +1,263 @@
-"""Making a port's plan: choosing among the berths' options, and setting that beside other policies and budgets."""
+"""Making a port's plan: dating the berths' jobs, following the programme, and setting out what comes of it."""
 
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 
 import numpy as np
 
 from pierrel_bayes.berth.cases import BERTHING
-from pierrel_bayes.berth.port import Port
-from pierrel_bayes.berth.works import POLICIES
-from pierrel_bayes.planning import optimise
-from pierrel_bayes.planning.bill import Work, discounts
-from pierrel_bayes.planning.optimise import Budget, Choices, Picks
-from pierrel_bayes.planning.options import Outcome
-from pierrel_bayes.planning.programme import STEEL, Programme
+from pierrel_bayes.planning import bill
+from pierrel_bayes.planning.budget import Budget
+from pierrel_bayes.planning.comparison import compared, years_short_by_budget
+from pierrel_bayes.planning.needs import RANGE
+from pierrel_bayes.planning.optimise import Solution
+from pierrel_bayes.planning.prices import markup
+from pierrel_bayes.planning.terms import Calendar
+from pierrel_bayes.planning.works import SURVEYS, Work
 from pierrel_bayes.portfolio.batch import Batch
-from pierrel_bayes.portfolio.digest import rounded_down
-from pierrel_bayes.portfolio.gathering import Options, follow
+from pierrel_bayes.portfolio.gathering import Offered, follow
 from pierrel_bayes.portfolio.plan_jobs import PLANNED
 from pierrel_bayes.portfolio.plan_lines import (
     BerthOutcome,
     BerthRestriction,
     BudgetPoint,
     InspectionValue,
+    Order,
     OtherWorkLine,
     PlannedWork,
+    PolicyWork,
     Totals,
     YearSpending,
 )
 from pierrel_bayes.portfolio.plan_result import Comparison, Plan
-from pierrel_bayes.portfolio.policies import example_prices, policy, present_risk, work_line
+from pierrel_bayes.portfolio.policies import Course, evened, policy_line
 from pierrel_bayes.portfolio.ranking import Ranking
+from pierrel_bayes.store.cache import cached
+from pierrel_bayes.store.keys import Stage
 from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.seeds import stream
 
-DEFERRED_YEARS = 5
-_INSPECTION_COSTS = {"survey": "survey_cost", "tracing": "tracing_cost", "load_test": "load_test_cost"}
-# The budgets that are tried for the chart, as shares of the one that does all that works can.
-_BUDGET_SHARES = (0.0, 0.1, 0.25, 0.5, 0.75)
-_NOTHING = Work("nothing", 0, 0.0, (), None, (), 0)
+_NOTHING = Work(work="nothing", cost=0.0)
+_RANGE_DRAWS = 4000
 
 
 def make_plan(
-    batch: Batch, ranking: Ranking, berths: Sequence[Options], amount: float | None, port: Port, kind: type[Plan]
+    batch: Batch, ranking: Ranking, berths: Sequence[Offered], amount: float | None, kind: type[Plan]
 ) -> Plan:
-    """Choose the works, and follow them and the other policies. With no `amount`, every berth gets its best works."""
+    """Date the works under each policy, and follow the plan's. With no `amount`, money is no limit."""
     batch.progress(Message("Choosing the works"), 0, 1)
-    planning, years = port.planning, range(ranking.year, ranking.year + port.planning.horizon_years)
-    others = [work for work in port.other_works if work.year in years]
-    taken = tuple(sum(work.cost for work in others if work.year == year) for year in years) if others else ()
-    choices, budget = [berth.choices for berth in berths], Budget(amount or 0.0, planning.carry_over, taken)
-    ideal = [int(each.ranked[0]) for each in choices]
-    if amount is None:
-        budget = replace(budget, amount=budget.enough_for(optimise.yearly_spending(choices, ideal)))
-    by_budget = _plans_by_budget(choices, budget, ideal, _policy_picks(berths, [0] * len(berths)).values())
-    picks, proven = _chosen(berths, budget, [ideal, *by_budget.values()], planning.level_spending)
-    outcomes = _outcomes(batch, berths, picks, every_policy=kind is Comparison)
-    planned = outcomes[PLANNED]
-    chosen = [berth.repairs.options[pick] for berth, pick in zip(berths, picks, strict=True)]
-    lines = [_outcome_line(berth, outcome) for berth, outcome in zip(berths, planned, strict=True)]
-    bills = [x.estimator.bill(option.programme) or [_NOTHING] for x, option in zip(berths, chosen, strict=True)]
-    works = [_work(x, work, line) for x, bill, line in zip(berths, bills, lines, strict=True) for work in bill]
-    restrictions = [
-        BerthRestriction(**x.named, **asdict(line))
-        for x, own in zip(berths, planned, strict=True)
-        for line in own.restrictions
-    ]
-    inspections = [line for berth in berths for line in _inspections(berth)]
-    spending = optimise.yearly_spending(choices, picks)
+    calendar = Calendar(batch.year, batch.port.planning)
+    years = range(batch.year, batch.year + calendar.n_years)
+    others = [work for work in batch.port.other_works if work.year in years]
+    taken = {year: sum(work.cost for work in others if work.year == year) for year in {work.year for work in others}}
+    budget = Budget(calendar, amount, taken)
+    names = dict.fromkeys(name for berth in berths for name in berth.offers.by_scheme)
+    schemes = {name: [berth.under(name) for berth in berths] for name in names}
+    found = compared([berth.facility for berth in berths], schemes, budget)
+    courses = _courses(batch, berths, found.solutions, follows_all=kind is Comparison)
+    planned = courses[PLANNED]
+    spending = evened(calendar, found.solutions[PLANNED].spending)
+    shown = replace(budget, amount=float(max(spending + budget.taken)) if amount is None else amount)
+    outcomes = [_outcome_line(course) for course in planned]
+    works = [work for course in planned for work in _planned_works(course)]
+    by_budget = _by_budget(batch, berths, budget)
+    restrictions = [line for course in planned for line in _restrictions(course)]
     return kind(
-        ranking,
-        budget.amount,
-        planning.horizon_years,
-        planning.discount_rate,
+        ranking=ranking,
+        budget=shown.amount or 0.0,
+        horizon_years=calendar.n_years,
+        programme_years=calendar.programme_years,
+        discount_rate=calendar.planning.discount_rate,
         works=sorted(works, key=lambda work: (work.year or np.inf, work.name, work.file)),
-        spending=[YearSpending(year=year, amount=spent) for year, spent in zip(years, spending, strict=True)],
-        totals=_totals(berths, planned),
-        short=sorted(line.name for line in lines if line.years_short),
-        beyond_repair=sorted(berth.entry.berth.name for berth in berths if _beyond_repair(berth)),
+        spending=[
+            YearSpending(year=year, amount=spent, budget=given, forecast=year >= batch.year + calendar.programme_years)
+            for year, spent, given in zip(years, spending, shown.by_year, strict=True)
+        ],
+        totals=_totals(planned, found.keeping_cost, batch.seed),
+        short=sorted(line.name for line in outcomes if line.years_short),
+        beyond_repair=sorted(course.berth.entry.berth.name for course in planned if _is_beyond_repair(course)),
         least_budget=max(by_budget),
-        # The choice was made from a few years of each programme, and the outcome is computed for all of them.
-        proven_best=proven and all(x.short == y.option.short for x, y in zip(chosen, planned, strict=True)),
-        inspections=sorted(inspections, key=lambda line: (-line.net_value, line.name, line.inspection)),
+        proven_best=found.solutions[PLANNED].is_proven,
+        inspections=sorted(_inspections(planned), key=lambda line: (-line.net_value, line.name, line.inspection)),
         example_costs=sorted(
-            {key for x, bill in zip(berths, bills, strict=True) for w in bill for key in example_prices(x, w)}
+            {key for x in planned for line in (*x.lines, _NOTHING) for key in x.example_prices(line.work)}
         ),
-        carry_over=planning.carry_over,
-        outcomes=sorted(lines, key=lambda each: (each.name, each.file)),
+        carry_over=calendar.planning.carry_over,
+        outcomes=sorted(outcomes, key=lambda each: (each.name, each.file)),
         restrictions=sorted(restrictions, key=lambda each: (each.from_year, each.name, each.file)),
-        budget_curve=_budget_curve(choices, by_budget | {budget.amount: picks}, budget.amount, lines),
+        budget_curve=_budget_curve(by_budget | {shown.amount or 0.0: sum(line.years_short for line in outcomes)}),
         other_works=[OtherWorkLine(**work.model_dump()) for work in others],
-        policies=[policy(name, berths, own, budget) for name, own in outcomes.items()],
+        policies=[policy_line(name, own, budget) for name, own in courses.items()],
         budget_given=amount is not None,
+        orders=_orders(planned, calendar),
     )
 
 
-def _policy_picks(berths: Sequence[Options], planned: Picks) -> dict[str, Picks]:
-    """The ordinary policies, and each scheme. A berth that has no scheme of that name keeps its `planned` works."""
-    names = dict.fromkeys(name for berth in berths for name in berth.repairs.policies)
+def _courses(
+    batch: Batch, berths: Sequence[Offered], solutions: dict[str, Solution], *, follows_all: bool
+) -> dict[str, list[Course]]:
+    """Each berth's course under each policy. β is computed for the plan, or for all of them."""
+    programmes = {name: list(map(bill.programme, solution.schedules)) for name, solution in solutions.items()}
+    followed = list(solutions) if follows_all else [PLANNED]
+    by_berth = [{name: programmes[name][index] for name in followed} for index in range(len(berths))]
+    outcomes = follow(batch, berths, by_berth)
     return {
-        x: [berth.repairs.policies.get(x, pick) for berth, pick in zip(berths, planned, strict=True)] for x in names
-    }
-
-
-def _plans_by_budget(
-    choices: Sequence[Choices], budget: Budget, ideal: Picks, policies: Collection[Picks]
-) -> dict[float, Picks]:
-    """Plans on some budgets, up to the least that does all that works can. They do not depend on the budget given."""
-    enough = optimise.lowest_peak(choices, budget, ideal, n_aims=2)
-    most = budget.enough_for(optimise.yearly_spending(choices, enough))
-    found: dict[float, Picks] = {}
-    for amount in sorted({share * most for share in _BUDGET_SHARES}):
-        found[amount] = optimise.rough_plan(
-            choices, replace(budget, amount=amount), [*policies, *[*found.values()][-1:]]
-        )
-    return found | {most: enough}
-
-
-def _chosen(berths: Sequence[Options], budget: Budget, known: Sequence[Picks], level: bool) -> tuple[Picks, bool]:
-    choices = [berth.choices for berth in berths]
-    picks, proven = optimise.best_plan(choices, budget, [*known, *_policy_picks(berths, known[0]).values()])
-    # A search that stopped early might still be beaten by a scheme beside its own works.
-    while not proven and (better := _better_scheme(berths, budget, picks)):
-        picks = better
-    if level:
-        flattest = optimise.lowest_peak(choices, budget, picks, n_aims=3)
-        peak = min(budget.enough_for(optimise.yearly_spending(choices, flattest)), budget.amount)
-        picks, proven_level = optimise.best_plan(choices, replace(budget, amount=peak), [flattest, picks])
-        proven &= proven_level
-    return picks, proven
-
-
-def _better_scheme(berths: Sequence[Options], budget: Budget, picks: Picks) -> Picks | None:
-    choices = [berth.choices for berth in berths]
-    fitting = (
-        x
-        for x in _policy_picks(berths, picks).values()
-        if not budget.overspent(optimise.yearly_spending(choices, x)).any()
-    )
-    return next((x for x in fitting if optimise.merit(choices, x) < optimise.merit(choices, picks)), None)
-
-
-def _outcomes(batch: Batch, berths: Sequence[Options], picks: Picks, *, every_policy: bool) -> dict[str, list[Outcome]]:
-    """Each berth's outcome under each policy. β is computed in every year for the plan, or for `every_policy`."""
-    known = {
-        name: [berth.repairs.options[pick] for berth, pick in zip(berths, own, strict=True)]
-        for name, own in ({PLANNED: picks} | _policy_picks(berths, picks)).items()
-    }
-    programmes = {name: [x.programme for x in own] for name, own in known.items() if every_policy or name == PLANNED}
-    programmes["deferred"] = [programme.later_by(DEFERRED_YEARS) for programme in programmes[PLANNED]]
-    yearly = tuple(programmes) if every_policy else (PLANNED,)
-    by_berth = [dict(zip(programmes, own, strict=True)) for own in zip(*programmes.values(), strict=True)]
-    followed = follow(batch, berths, by_berth, yearly)
-    found = {name: [each[name] for each in followed] for name in programmes}
-    for name, options in known.items():
-        outcomes = found.get(name) or map(Outcome, options)
-        found[name] = [
-            replace(x, option=replace(y, short=x.option.short)) for x, y in zip(outcomes, options, strict=True)
+        name: [
+            Course(berth, schedule, works, own.get(name), is_the_plan=name == PLANNED)
+            for berth, schedule, works, own in zip(berths, solution.schedules, programmes[name], outcomes, strict=True)
         ]
-    return {name: found[name] for name in dict.fromkeys([*POLICIES, *found])}
+        for name, solution in solutions.items()
+    }
 
 
-def _beyond_repair(berth: Options) -> bool:
-    """That cannot be said of a berth before the survey that it is owed."""
-    surveys = berth.repairs.options[berth.repairs.policies["none"]].programme.surveys
-    return bool(berth.choices.short.min()) and not any(survey.of_unread for survey in surveys)
+def _by_budget(batch: Batch, berths: Sequence[Offered], budget: Budget) -> dict[float, int]:
+    """These do not depend on the budget that was given, and so are kept."""
+    settings = batch.port.model_dump(mode="json", include={"planning", "other_works"})
+    kept = cached(batch.out, Stage.ADVICE, "budgets", [berth.key for berth in berths], settings)
+    if (pairs := kept.read_data()) is None:
+        pairs = list(years_short_by_budget([berth.facility for berth in berths], budget).items())
+        kept.write_data(pairs)
+    return dict(pairs)
 
 
-def _outcome_line(berth: Options, outcome: Outcome) -> BerthOutcome:
-    option, piles_differ = outcome.option, berth.entry.berth.corrosion.fixed_rate_mm_per_year is None
-    preventive = berth.repairs.options[berth.repairs.policies["preventive"]].programme
-    on_whole_rows = any(step.work in STEEL and not step.place.piles for step in option.programme.steps)
-    to_measure = piles_differ and on_whole_rows and not any(x.every_pile for x in option.programme.surveys)
+def _budget_curve(years_short: dict[float, int]) -> list[BudgetPoint]:
+    """A plan that a smaller budget pays for is open to a larger one."""
+    amounts = sorted(years_short)
+    fewest = np.minimum.accumulate([years_short[amount] for amount in amounts])
+    return [BudgetPoint(budget=amount, years_short=years) for amount, years in zip(amounts, fewest, strict=True)]
+
+
+def _is_beyond_repair(course: Course) -> bool:
+    """That cannot be said of steel that is still to be dug out and read."""
+    last_year = course.schedule.terms.programme_years - 1
+    offers = course.schedule.facility.offers
+    is_to_be_dug = any(
+        job.units[0][0].zones == ("buried",) and job.remedy == "survey" for x in offers for job in x.jobs
+    )
+    return not is_to_be_dug and any(all(choice.beyond_help[last_year] for choice in x.choices) for x in offers)
+
+
+def _spreads(course: Course) -> list[list[float]]:
+    return [dating.choice.spread for dating in course.schedule.datings]
+
+
+def _range(mean: float, spreads: Sequence[list[float]], seed: int) -> tuple[float, float]:
+    """The 5 and 95 % points of a cost whose parts depart from their means independently."""
+    rng = stream(seed, "range of cost")
+    departures = np.sum([rng.permutation(np.resize(spread, _RANGE_DRAWS)) for spread in spreads], axis=0)
+    low, high = np.quantile(mean + departures, RANGE).clip(min=0)
+    return float(low), float(high)
+
+
+def _outcome_line(course: Course) -> BerthOutcome:
+    schedule = course.schedule
+    programme_years = min(schedule.terms.programme_years, schedule.terms.years_in_use)
+    late: Counter[str] = Counter()
+    for job, left in (pair for dating in schedule.datings for pair in dating.undone()):
+        if job.purpose != "adding":
+            kind = "finding" if job.mends_a_finding else job.remedy
+            late[kind] = max(late[kind], int(np.count_nonzero(left[:programme_years])))
+    on_whole_rows = any(work.plate_mm and not (work.piles or work.committed) for work in course.works)
+    low, high = _range(course.life_cycle_cost, _spreads(course), 0)
     return BerthOutcome(
-        **berth.named,
-        beta={name: rounded_down(beta) for name, beta in outcome.beta.items()},
-        years_short=sum(option.short),
-        pile_years_short=option.pile_years,
-        survey_put_off=option.misses_survey,
-        years_unmended=option.years_unmended,
-        leaves_protection_spent=bool(_renewed(preventive, berth) - _renewed(option.programme, berth)),
-        present_risk=berth.job.prices.consequence * outcome.years_failed,
-        piles_to_measure=sum(count.unmeasured for count in berth.repairs.counts) if to_measure else 0,
+        **course.berth.named,
+        beta=course.beta,
+        years_short=int(course.short.sum()),
+        pile_years_short=course.pile_years_short,
+        survey_put_off=bool(late["survey"]),
+        years_unmended=late["finding"],
+        leaves_protection_spent=bool(late["protection"]),
+        loss_of_use=schedule.loss_of_use,
+        life_cycle_cost=course.life_cycle_cost,
+        life_cycle_low=low,
+        life_cycle_high=high,
+        piles_to_measure=sum(offer.unread_count for offer in schedule.facility.offers) if on_whole_rows else 0,
     )
 
 
-def _renewed(programme: Programme, berth: Options) -> set[str]:
-    """The kinds of the berth's present protection that a programme renews within the horizon."""
-    return {step.work for step in programme.steps if step.renewal and step.year < berth.estimator.n_years}
+def _planned_works(course: Course) -> Iterator[PlannedWork]:
+    figures = course.berth.berth.digest.figures
+    beta = course.beta[BERTHING]
+    kinds = {(work.work, work.year): work for work in course.works}
+    delay_costs = {kind: course.schedule.delay_cost(work) for kind, work in kinds.items()}
+    for line in course.lines or [course.line(_NOTHING)]:
+        yield PlannedWork(
+            **line,
+            delay_cost=None if line.forecast or line.committed else delay_costs.get((line.work, line.year or 0)),
+            least_beta=min(beta),
+            limit_beta=figures.limit_beta,
+            threshold_beta=figures.threshold_beta,
+            years_short=int(course.short.sum()),
+            beta=beta,
+        )
 
 
-def _work(berth: Options, work: Work, outcome: BerthOutcome) -> PlannedWork:
-    digest, beta = berth.berth.digest.figures, outcome.beta[BERTHING]
-    return PlannedWork(
-        **work_line(berth, work),
-        present_risk=outcome.present_risk,
-        least_beta=min(beta),
-        limit_beta=digest.limit_beta,
-        threshold_beta=digest.threshold_beta,
-        years_short=outcome.years_short,
-        beta=beta,
-    )
+def _restrictions(course: Course) -> Iterator[BerthRestriction]:
+    """Those of the short years; and for the first year, any that its works will lift."""
+    assert course.outcome
+    terms, posted = course.schedule.terms, course.outcome.restrictions
+    lasting = {(line.case, *line.piles) if line.piles else () for line in posted if line.from_year == terms.first_year}
+    as_it_stands = [line for offer in course.schedule.facility.offers for line in offer.notices]
+    lifted = [line for line in as_it_stands if ((line.case, *line.piles) if line.piles else ()) not in lasting]
+    for line in (*lifted, *posted):
+        is_open_ended = not line.until_works and line.to_year == terms.first_year + terms.programme_years - 1
+        yield BerthRestriction(**course.berth.named, **asdict(replace(line, open_ended=is_open_ended)))
 
 
-def _totals(berths: Sequence[Options], outcomes: Sequence[Outcome]) -> Totals:
-    planning, options = berths[0].job.planning, [outcome.option for outcome in outcomes]
-    cost = float(np.sum([x.spending for x in options], axis=0) @ discounts(planning, planning.horizon_years))
-    risk = present_risk(berths, outcomes)
+def _totals(courses: Sequence[Course], keeping_cost: float, seed: int) -> Totals:
+    discounts = courses[0].schedule.terms.discounts
+    present_cost = float(sum(course.schedule.spending @ discounts for course in courses))
+    loss_of_use = sum(course.schedule.loss_of_use for course in courses)
+    life_cycle_cost = sum(course.life_cycle_cost for course in courses)
+    low, high = _range(life_cycle_cost, [spread for course in courses for spread in _spreads(course)], seed)
     return Totals(
-        present_cost=cost,
-        present_risk=risk,
-        years_short=sum(sum(x.short) for x in options),
-        pile_years_short=sum(x.pile_years for x in options),
-        present_total=cost + risk,
-        residual_value=sum(x.residual_value for x in options),
+        present_cost=present_cost,
+        loss_of_use=loss_of_use,
+        years_short=sum(int(course.short.sum()) for course in courses),
+        pile_years_short=sum(course.pile_years_short for course in courses),
+        present_total=present_cost + loss_of_use,
+        residual_value=sum(course.schedule.residual_value for course in courses),
+        life_cycle_cost=life_cycle_cost,
+        life_cycle_low=low,
+        life_cycle_high=high,
+        keeping_cost=keeping_cost,
     )
 
 
-def _budget_curve(
-    choices: Sequence[Choices], plans: dict[float, Picks], amount: float, lines: Sequence[BerthOutcome]
-) -> list[BudgetPoint]:
-    short = {each: int(optimise.merit(choices, picks)[0]) for each, picks in plans.items()}
-    short[amount] = sum(line.years_short for line in lines)
-    # A plan that a smaller budget pays for is open to a larger one.
-    fewest = np.minimum.accumulate([short[each] for each in sorted(short)])
-    return [BudgetPoint(budget=each, years_short=years) for each, years in zip(sorted(short), fewest, strict=True)]
+def _inspections(courses: Sequence[Course]) -> Iterator[InspectionValue]:
+    for course in courses:
+        terms = course.schedule.terms
+        for job, year, _ in course.schedule.jobs():
+            if job.remedy == "survey" and year < terms.programme_years:
+                yield InspectionValue(
+                    name=course.berth.entry.berth.name,
+                    inspection=job.units[0][0].work,
+                    year=terms.first_year + year,
+                    value=job.spares,
+                    cost=job.cost,
+                    net_value=job.spares - job.cost,
+                )
 
 
-def _inspections(berth: Options) -> list[InspectionValue]:
-    lines = []
-    for inspection, cost_key in _INSPECTION_COSTS.items():
-        value, cost = berth.repairs.inspections.get(inspection, 0.0), getattr(berth.job.prices, cost_key)
-        name = berth.entry.berth.name
-        lines.append(InspectionValue(name=name, inspection=inspection, value=value, cost=cost, net_value=value - cost))
-    return lines
+def _orders(courses: Sequence[Course], calendar: Calendar) -> list[Order]:
+    lines = [line for course in courses for line in course.lines if line.year == calendar.first_year]
+    lines.sort(key=lambda line: (line.work not in SURVEYS, line.name, line.file))
+    return [_order(line, calendar) for line in lines]
+
+
+def _order(line: PolicyWork, calendar: Calendar) -> Order:
+    planning, is_survey = calendar.planning, line.work in SURVEYS
+    net_cost = line.cost / markup(planning, is_survey=is_survey)
+    design_cost = 0.0 if is_survey else net_cost * planning.design_share
+    overhead_cost = (net_cost + design_cost) * planning.overhead_share
+    subsidy = line.cost * planning.subsidy_share
+    return Order(
+        **line,
+        net_cost=net_cost,
+        design_cost=design_cost,
+        overhead_cost=overhead_cost,
+        tax_cost=(net_cost + design_cost + overhead_cost) * planning.tax_share,
+        subsidy=subsidy,
+        own_cost=line.cost - subsidy,
+    )

@@ -1,95 +1,144 @@
 """One policy of a port over its life cycle: its works, its cost in each year, and its shortfall."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from pierrel_bayes.berth.works import POLICIES
-from pierrel_bayes.planning.bill import Work, discounts
-from pierrel_bayes.planning.optimise import Budget
-from pierrel_bayes.planning.options import Outcome
+from pierrel_bayes.planning import bill
+from pierrel_bayes.planning.budget import Budget
+from pierrel_bayes.planning.offer import Outcome
+from pierrel_bayes.planning.schedule import Schedule
+from pierrel_bayes.planning.terms import Calendar
+from pierrel_bayes.planning.works import Work
 from pierrel_bayes.portfolio.digest import rounded_down
-from pierrel_bayes.portfolio.gathering import Options
+from pierrel_bayes.portfolio.gathering import Offered
 from pierrel_bayes.portfolio.plan_lines import Policy, PolicyBerth, PolicyWork, PolicyYears
 
 # The price that each of these works is charged at.
 _PRICE_KEYS = {"new_pile": "pile_cost", "fenders": "fender_cost"}
 
 
-def policy(name: str, berths: Sequence[Options], outcomes: Sequence[Outcome], budget: Budget) -> Policy:
-    """An entry of `Plan.policies`, from each berth's outcome under it."""
-    job, options = berths[0].job, [outcome.option for outcome in outcomes]
-    n_years, discount = job.planning.horizon_years, discounts(job.planning, job.planning.horizon_years)
-    works = np.sum([option.spending for option in options], axis=0)
-    inspections = sum(
-        np.isin(range(n_years), x.repairs.inspection_years) * x.job.prices.inspection_cost for x in berths
-    )
-    cost, residual_value = works + inspections, sum(option.residual_value for option in options)
-    short = np.sum([option.short for option in options], axis=0)
-    lines = [
-        work_line(berth, work)
-        for berth, option in zip(berths, options, strict=True)
-        for work in berth.estimator.bill(option.programme)
-    ]
+@dataclass(frozen=True)
+class Course:
+    """One berth under one policy. `outcome` is the assessment's own account of its programme, if that was asked for."""
+
+    berth: Offered
+    schedule: Schedule
+    works: list[Work]
+    outcome: Outcome | None = None
+    is_the_plan: bool = False
+
+    @cached_property
+    def short(self) -> np.ndarray:
+        """By year. The plan's own programme goes by the assessment, and all else by the required walls."""
+        short = self.schedule.short.copy()
+        if self.is_the_plan and self.outcome:
+            short[: len(self.outcome.short)] = self.outcome.short
+        return short
+
+    @property
+    def pile_years_short(self) -> int:
+        """The expected piles under a limit, in whole piles and at least one, summed over the short years."""
+        return int(np.maximum(self.schedule.piles_under.round(), 1)[self.short].sum())
+
+    @cached_property
+    def inspections(self) -> np.ndarray:
+        """The cost of the periodic inspections, by year."""
+        terms = self.schedule.terms
+        return terms.prices.inspection_cost * np.isin(range(terms.n_years), self.berth.offers.inspection_years)
+
+    @property
+    def life_cycle_cost(self) -> float:
+        """That of its works and its periodic inspections."""
+        return self.schedule.present_cost + float(self.inspections @ self.schedule.terms.discounts)
+
+    @property
+    def beta(self) -> dict[str, list[float]]:
+        """By load case and year of the programme; empty if it was not computed."""
+        return {name: rounded_down(beta) for name, beta in self.outcome.beta.items()} if self.outcome else {}
+
+    @cached_property
+    def lines(self) -> list[PolicyWork]:
+        """Its programme, and then its forecast."""
+        sums = [
+            PolicyWork(**self.berth.named, **vars(each), forecast=True, example_costs=self._has_examples(each.work))
+            for each in bill.forecast(self.schedule)
+        ]
+        return [*map(self.line, self.works), *sums]
+
+    def line(self, work: Work) -> PolicyWork:
+        """A dated work as a line of the plan."""
+        terms = self.schedule.terms
+        shown = {key: value for key, value in vars(work).items() if key in PolicyWork.model_fields}
+        shown |= {"year": work.year or None, "frames": work.run, "pile_count": math.ceil(work.pile_count - 1e-9)}
+        return PolicyWork(
+            **self.berth.named,
+            **shown,
+            present_cost=work.cost and work.cost * terms.discounts[work.year - terms.first_year],
+            example_costs=self._has_examples(work.work),
+            berth_file_lines=work.berth_file_lines,
+        )
+
+    def example_prices(self, kind: str) -> list[str]:
+        """The examples among the prices, with the one that a new pile or fender is charged at if that is assumed."""
+        prices = self.schedule.terms.prices
+        return [*prices.examples, *(key for key in prices.scaled if key == _PRICE_KEYS.get(kind))]
+
+    def _has_examples(self, kind: str) -> bool:
+        return bool(self.example_prices(kind))
+
+
+def evened(calendar: Calendar, by_year: np.ndarray) -> np.ndarray:
+    """Amounts by year, with each period of the forecast spread evenly over its years."""
+    lengths = [len(step) for step in calendar.steps]
+    return np.repeat(calendar.by_step(by_year) / lengths, lengths)
+
+
+def policy_line(name: str, courses: Sequence[Course], budget: Budget) -> Policy:
+    """An entry of `Plan.policies`."""
+    calendar = budget.calendar
+    works = np.sum([course.schedule.spending for course in courses], axis=0)
+    inspections = np.sum([course.inspections for course in courses], axis=0)
+    cost = works + inspections
+    short = np.sum([course.short for course in courses], axis=0)
+    lines = [line for course in courses for line in course.lines]
     return Policy(
         name=name,
         scheme=name not in POLICIES,
-        present_cost=float(cost @ discount - residual_value),
+        present_cost=sum(course.life_cycle_cost for course in courses),
         years_short=int(short.sum()),
-        pile_years_short=sum(option.pile_years for option in options),
-        present_works=float(works @ discount),
-        present_inspections=float(inspections @ discount),
-        residual_value=residual_value,
+        pile_years_short=sum(course.pile_years_short for course in courses),
+        present_works=float(works @ calendar.discounts),
+        present_inspections=float(inspections @ calendar.discounts),
+        residual_value=sum(course.schedule.residual_value for course in courses),
         present_provisional=sum(line.present_cost for line in lines if line.provisional),
-        present_risk=present_risk(berths, outcomes) if outcomes[0].beta else None,
+        loss_of_use=sum(course.schedule.loss_of_use for course in courses),
         total_cost=float(cost.sum()),
-        greatest_year_cost=float(works.max()),
-        fits_budget=not budget.overspent(works * (1 - 1e-12)).any(),  # the sum's rounding is no overspending
+        greatest_year_cost=float(evened(calendar, works).max()),
+        fits_budget=not budget.is_overspent(works).any(),
         by_year=PolicyYears(
-            year=list(range(job.year, job.year + n_years)),
+            year=list(range(calendar.first_year, calendar.first_year + calendar.n_years)),
             cost=cost.tolist(),
-            inspections=np.asarray(inspections, float).tolist(),
+            inspections=inspections.tolist(),
             cumulative_cost=cost.cumsum().tolist(),
-            discounted=(cost * discount).tolist(),
-            cumulative_discounted=(cost * discount).cumsum().tolist(),
+            discounted=(cost * calendar.discounts).tolist(),
+            cumulative_discounted=(cost * calendar.discounts).cumsum().tolist(),
             berths_short=short.tolist(),
         ),
-        berths=[_berth_line(*pair) for pair in zip(berths, outcomes, strict=True)],
+        berths=[_berth_line(course) for course in courses],
         works=sorted(lines, key=lambda line: (line.year, line.name, line.file)),
     )
 
 
-def present_risk(berths: Sequence[Options], outcomes: Sequence[Outcome]) -> float:
-    """Each berth's `consequence` times its Pf in each year, discounted. It is reported, and decides nothing."""
-    return sum(x.job.prices.consequence * y.years_failed for x, y in zip(berths, outcomes, strict=True))
-
-
-def _berth_line(berth: Options, outcome: Outcome) -> PolicyBerth:
-    option = outcome.option
+def _berth_line(course: Course) -> PolicyBerth:
     return PolicyBerth(
-        **berth.named,
-        years_short=sum(option.short),
-        pile_years_short=option.pile_years,
-        short_in=[berth.job.year + year for year, is_short in enumerate(option.short) if is_short],
-        beta={name: rounded_down(beta) for name, beta in outcome.beta.items()},
-    )
-
-
-def example_prices(berth: Options, work: Work) -> list[str]:
-    """The examples among a berth's prices, with the one that a new pile or fender is charged at if that is assumed."""
-    prices = berth.job.prices
-    return [*prices.examples, *[key for key in prices.scaled if key == _PRICE_KEYS.get(work.work)]]
-
-
-def work_line(berth: Options, work: Work) -> PolicyWork:
-    """A work as a line of the plan."""
-    job = berth.job
-    measured = {key: value for key, value in vars(work).items() if key not in ("entries", "year")}
-    return PolicyWork(
-        **berth.named,
-        **measured,
-        year=work.year or None,
-        present_cost=work.cost and work.cost / (1 + job.planning.discount_rate) ** (work.year - job.year),
-        example_costs=bool(example_prices(berth, work)),
-        berth_file_lines=work.berth_file_lines,
+        **course.berth.named,
+        years_short=int(course.short.sum()),
+        pile_years_short=course.pile_years_short,
+        short_in=(course.schedule.terms.first_year + np.flatnonzero(course.short)).tolist(),
+        beta=course.beta,
     )

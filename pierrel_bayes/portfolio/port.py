@@ -123,7 +123,7 @@ def plan(
         progress: Called with each step's description, the steps done and the steps in all.
 
     Returns:
-        The works with their quantities, the restrictions where the budget falls short, and the ranking.
+        The programme with its quantities, the forecast, the restrictions, the policies and the ranking.
 
     Raises:
         InputError: The budget is not an amount, `port.toml` is at fault, or no berth can be planned for.
@@ -147,7 +147,7 @@ def compare(
 
     Args:
         folder: The folder of berth files, with or without a `port.toml`; or a list of results, which bring their own port's settings.
-        budget: The plan's money for each year. Without it, every berth gets its best works.
+        budget: The plan's money for each year. Without it, money is no limit.
         year: The first of the 50 years; by default, this one.
         seed: The same seed gives the same numbers.
         out: The folder for the results. Berths that are stored there unchanged are not assessed again.
@@ -157,7 +157,7 @@ def compare(
         progress: Called with each step's description, the steps done and the steps in all.
 
     Returns:
-        The `policies`, each with its cost and β by year and its shortfall; and all that `plan` gives for those years.
+        What `plan` gives, with each berth's β in the programme's years under every policy too.
 
     Raises:
         InputError: The budget is not an amount, `port.toml` is at fault, or no berth can be planned for.
@@ -169,24 +169,21 @@ def compare(
 def _planned(
     source: Source, budget: float | None, kind: type[Plan], by: Order | None, pooling: bool | None, running: Any
 ) -> Plan:
-    from pierrel_bayes.portfolio.gathering import gather_options
+    from pierrel_bayes.portfolio.gathering import gather_offers
     from pierrel_bayes.portfolio.planning import make_plan
 
     if budget is not None and not (math.isfinite(budget) and budget >= 0):
         remedy = Message("Give the money for each year, 0 or more.")
         raise InputError(Message("{budget} is not an amount", budget=str(budget)), place="budget", remedy=remedy)
     port = _settings(source, by, pooling)
-    if kind is Comparison:
-        life_cycle = port.planning.model_copy(update={"horizon_years": port.planning.life_cycle_years})
-        port = port.model_copy(update={"planning": life_cycle})
     with _batch(port, *running) as batch:
-        options = gather_options(batch, _assess_all(source, port, batch), port)
+        options = gather_offers(batch, _assess_all(source, port, batch))
         if not options:
             error = batch.failed[0].error if batch.failed else Message("None is built by {year}.", year=batch.year)
             cause = Message("has no berth that can be planned for. {error}", error=error)
             raise InputError(cause, file=source) if isinstance(source, Path) else InputError(cause, place="results")
         ranking = _ranking(source, port, batch, [each.berth for each in options])
-        result = make_plan(batch, ranking, options, None if budget is None else float(budget), port, kind)
+        result = make_plan(batch, ranking, options, None if budget is None else float(budget), kind)
         return store_port_result(result)
 
 

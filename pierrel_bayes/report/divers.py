@@ -13,7 +13,7 @@ from pierrel_bayes.support.messages import LANGUAGES, Message
 from pierrel_bayes.support.outputs import Outputs
 
 if TYPE_CHECKING:
-    from pierrel_bayes.planning.order import SurveyOrder
+    from pierrel_bayes.components.piles.survey_order import SurveyOrder
 
 REASONS = {
     "graded": Message("its steel is graded a"),

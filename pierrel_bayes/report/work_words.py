@@ -12,7 +12,7 @@ from pierrel_bayes.report.words import amount_text
 from pierrel_bayes.support.messages import Message, clauses, sentences
 
 if TYPE_CHECKING:
-    from pierrel_bayes.planning.allowable import AllowedLoads
+    from pierrel_bayes.components.piles.allowable import AllowedLoads
 
 WORK_TITLES = {
     "nothing": Message("nothing"),

@@ -16,7 +16,7 @@ from pierrel_bayes.support.outputs import PORT_RESULT, berth_outputs, berth_repo
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
-    from pierrel_bayes.planning.order import SurveyOrder
+    from pierrel_bayes.components.piles.survey_order import SurveyOrder
     from pierrel_bayes.portfolio.plan_result import Plan
     from pierrel_bayes.portfolio.ranking import Ranking
 

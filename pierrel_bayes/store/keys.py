@@ -12,8 +12,8 @@ from pierrel_bayes.version import LIBRARIES
 
 _PACKAGE = Path(__file__).parent.parent
 _SOURCE_ENDINGS = (".py", ".toml", ".html")
-# A component keeps its pages and its Japanese in a folder of this name. They bear on no number.
-_CHAPTER = "chapter"
+# A component keeps its pages and its Japanese in the first of these folders, and what the planner needs in the second.
+_CHAPTER, _UPKEEP = "chapter", "upkeep"
 
 _FIT = ("inference", "support/seeds.py", "store/fits.py", "models/priors/default.toml")
 _RESULT = (
@@ -36,11 +36,12 @@ class Stage(Enum):
 
 def sources(stage: Stage) -> list[Path]:
     """The files that a stage depends on."""
+    left_out = {Stage.PAGE: {_UPKEEP}, Stage.ADVICE: {_CHAPTER}}.get(stage, {_CHAPTER, _UPKEEP})
     found = set()
     for name in stage.value:
         place = bundled(name) if name.startswith("models/") else _PACKAGE / name
         files = [place] if place.is_file() else [x for x in place.rglob("*") if x.suffix in _SOURCE_ENDINGS]
-        found |= {file for file in files if stage is Stage.PAGE or _CHAPTER not in file.relative_to(place).parts}
+        found |= {file for file in files if not left_out & set(file.relative_to(place).parts)}
     return sorted(found)
 
 

@@ -21,6 +21,7 @@ def up_to_date(stored: Stored) -> Stored:
     rule = stored.get("rule", "design_life")
     return stored | {
         "rule": rule,
+        "programme_years": stored.get("horizon_years"),
         "berths": [_berth(berth, rule, stored["year"]) for berth in stored["berths"]],
         "restrictions": [_restriction(line) for line in stored.get("restrictions", ())],
         "retired": {key: stored[key] for key in _RETIRED if key in stored},

@@ -8,11 +8,14 @@ import xarray as xr
 from pierrel_bayes.assessment.component import Component, Judgement, Part
 from pierrel_bayes.assessment.job import Job
 from pierrel_bayes.assessment.result import Assessment
+from pierrel_bayes.assessment.upkeep import Upkeep
 from pierrel_bayes.berth.cases import BERTHING
-from pierrel_bayes.components.fenders.overrun import overrun_chance, overrun_margin
+from pierrel_bayes.components.fenders.upkeep import FenderUpkeep
 from pierrel_bayes.core.checks import Check, Grounds, first_failing_year
 from pierrel_bayes.inference.ships import ShipModel
 from pierrel_bayes.loads.fender import force_curve
+from pierrel_bayes.loads.overrun import overrun_chance, overrun_margin
+from pierrel_bayes.planning.terms import Terms
 from pierrel_bayes.support.messages import Message
 
 _MEANINGS = {
@@ -44,6 +47,9 @@ class Fenders(Component):
         if "fender_limit" not in result.tree.attrs:
             return Judgement()
         return Judgement(checks=[_check(result, float(result.tree.attrs["fender_limit"]))])
+
+    def upkeep(self, result: Assessment, terms: Terms) -> Upkeep:
+        return FenderUpkeep(result.checks_of(self, terms.rule), terms, result)
 
     def figures(self, result: Assessment) -> dict[str, Any]:
         return {

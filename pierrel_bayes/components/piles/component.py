@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from pierrel_bayes.assessment.inputs import Inputs
     from pierrel_bayes.assessment.job import Job
     from pierrel_bayes.assessment.result import Assessment
+    from pierrel_bayes.assessment.upkeep import Upkeep
+    from pierrel_bayes.planning.terms import Terms
 
 
 class PileFrame(Component):
@@ -59,6 +61,12 @@ class PileFrame(Component):
         from pierrel_bayes.components.piles.judgement import judge_piles
 
         return judge_piles(result)
+
+    def upkeep(self, result: "Assessment", terms: "Terms") -> "Upkeep":
+        from pierrel_bayes.components.piles.result import as_wharf
+        from pierrel_bayes.components.piles.upkeep.upkeep import PileUpkeep
+
+        return PileUpkeep(as_wharf(result), terms)
 
     def figures(self, result: "Assessment") -> dict[str, Any]:
         from pierrel_bayes.components.piles.summary import pile_figures

@@ -1,5 +1,7 @@
 """Storing the posteriors as arrays in a result, and restoring them from it."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -7,12 +9,11 @@ import xarray as xr
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.components.piles.simulation import Simulation
-from pierrel_bayes.inference.belief import Belief, evenly
+from pierrel_bayes.inference.belief import evenly
 from pierrel_bayes.inference.ground import GroundBelief
 from pierrel_bayes.inference.posteriors import Posteriors
-from pierrel_bayes.inference.ships import ShipBelief
 from pierrel_bayes.inference.steel import Delivery, SteelBelief, steel_prior
-from pierrel_bayes.loads.fender import force_curve
+from pierrel_bayes.store.berthing import stored_belief, stored_force_curve, stored_ships
 from pierrel_bayes.store.forecast import FORECAST, stored_forecast
 from pierrel_bayes.store.tables import table_variables, variables_table
 from pierrel_bayes.support.errors import InputError
@@ -46,10 +47,7 @@ def stored_posteriors(berth: Berth, result: xr.DataTree) -> Posteriors:
         )
     packed = result["beliefs"].to_dataset()
 
-    def belief(name: str) -> Belief:
-        centres = packed[f"{name}_centres"].to_numpy()
-        return Belief(centres, np.asarray(packed.get(f"{name}_factor", np.empty((centres.shape[1], 0)))))
-
+    belief = partial(stored_belief, result)
     deliveries = {
         grade: Delivery(belief(grade), prior.within_heat_sd_mpa, np.asarray(packed.get(f"{grade}_heats_mpa", [])))
         for grade, prior in steel_prior(berth).deliveries.items()
@@ -62,12 +60,11 @@ def stored_posteriors(berth: Berth, result: xr.DataTree) -> Posteriors:
         SteelBelief(deliveries, traced),
         stored_forecast(result[FORECAST].to_dataset()),
         GroundBelief(belief("ground")),
-        ShipBelief(belief("ships"), bool(packed.attrs["mass_logged"])),
+        stored_ships(result),
     )
 
 
 def stored_simulation(result: xr.DataTree, berth: Berth, last_age: int) -> Simulation:
     """The draws of walls and the fragility curves that a result was made from. Nothing is fitted again."""
-    fender = variables_table(result["records"].to_dataset(), "fender") if berth.fender.curve else None
-    variables = Variables(berth, stored_posteriors(berth, result), force_curve(berth.fender, fender))
+    variables = Variables(berth, stored_posteriors(berth, result), stored_force_curve(result, berth))
     return Simulation.of(variables, int(result.attrs["seed"]), last_age)

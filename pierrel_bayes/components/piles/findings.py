@@ -9,13 +9,14 @@ import pandas as pd
 
 from pierrel_bayes.assessment.grades import GRADED, last_of_each
 from pierrel_bayes.berth import ZONES, Berth
+from pierrel_bayes.berth.history import counted_anodes, counted_repairs
 from pierrel_bayes.berth.structure import UPPER_BAND, Zone
-from pierrel_bayes.berth.works import Repair
+from pierrel_bayes.berth.works import CathodicProtection, Repair
 from pierrel_bayes.components.piles.coverage import RowZone
 from pierrel_bayes.components.piles.required_walls import required_at_level_mm
 from pierrel_bayes.components.piles.result import WharfAssessment
 from pierrel_bayes.core.checks import Location
-from pierrel_bayes.core.findings import Clearance, DatedWork, Finding, FindingKind, clearance
+from pierrel_bayes.core.findings import Clearance, DoneWork, Finding, FindingKind, clearance
 from pierrel_bayes.core.walls import RequiredWall
 from pierrel_bayes.inference.corrosion.anodes import potential_rounds
 from pierrel_bayes.support.messages import Message
@@ -119,7 +120,7 @@ class _Surveys:
 
     def _finding(self, kind: FindingKind, line: pd.Series, text: str) -> Finding:
         place, seen = self._location(line), line["date"].date()
-        repairs = [x for x in self.berth.repairs if x.mends(line["row"], line["pile"], RowZone.at(place).zone)]
+        repairs = [x for x in counted_repairs(self.berth) if x.mends(line["row"], line["pile"], RowZone.at(place).zone)]
         by_works = clearance(seen, _dated(repairs), self.year)
         return Finding(
             kind=kind,
@@ -142,8 +143,8 @@ class _Surveys:
         return bool(is_same_spot or later["copies"].sum() >= _SPOTS_ROUND_A_PILE)
 
 
-def _dated(repairs: Sequence[Repair]) -> list[DatedWork]:
-    return [DatedWork(repair.year, repair.completed) for repair in repairs]
+def _dated(works: Sequence[Repair | CathodicProtection]) -> list[DoneWork]:
+    return [DoneWork(work.year, work.completed) for work in works if not work.is_pending]
 
 
 def _query(by_works: Clearance, kind: FindingKind, pile: str) -> str | None:
@@ -197,7 +198,7 @@ def _clearance_of_grade(berth: Berth, *, row: int, pile: str, seen: date, year: 
     on_the_pile = [x for x in berth.repairs if x.piles and any(x.mends(row, pile, zone) for zone in ZONES)]
     by_name = clearance(seen, _dated(on_the_pile), year)
     by_zone = [
-        clearance(seen, _dated([x for x in berth.repairs if x.mends(row, pile, zone)]), year)
+        clearance(seen, _dated([x for x in counted_repairs(berth) if x.mends(row, pile, zone)]), year)
         for zone in band_to_mend(berth, row, pile)
     ]
     if by_name.is_cleared or all(each.is_cleared for each in by_zone):
@@ -210,7 +211,7 @@ def piles_with_failed_coating(berth: Berth, grades: pd.DataFrame, year: int) -> 
     """The piles whose coating was last graded a or b, and that have not been lined or replaced since."""
     found = []
     for row, pile, seen in _last_graded(_up_to(grades, year), "coating", ["a", "b"]):
-        renewals = [x for x in berth.repairs if x.kind in ("lining", "replacement") and x.covers(row, pile)]
+        renewals = [x for x in counted_repairs(berth) if x.kind in ("lining", "replacement") and x.covers(row, pile)]
         if not clearance(seen, _dated(renewals), year).is_cleared:
             found.append((row, pile))
     return found
@@ -224,7 +225,7 @@ def _lapses(berth: Berth, potentials: pd.DataFrame, year: int) -> Iterator[Findi
     if potentials.empty:
         return
     rounds = potential_rounds(berth, potentials)
-    renewals = [DatedWork(anodes.year, anodes.completed) for anodes in berth.cathodic_protection]
+    renewals = _dated([anodes for anodes in counted_anodes(berth) if not (anodes.blocks or anodes.frames)])
     for _, line in rounds[rounds["has_lapsed"]].iterrows():
         seen = line["date"].date()
         by_works = clearance(seen, renewals, year)

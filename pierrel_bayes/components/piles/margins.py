@@ -1,21 +1,18 @@
 """How far the piles are over their limits on any walls: by β, by the standard's stress check, and by the other checks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from pydantic import TypeAdapter
 
 from pierrel_bayes.assessment.result import Assessment
-from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.components.piles.along_weakest import code_ratios, shaken_frame
 from pierrel_bayes.components.piles.holing import shares_lost
 from pierrel_bayes.components.piles.motions.curve import hinge_beta
 from pierrel_bayes.components.piles.motions.demand import SeismicDemand
-from pierrel_bayes.components.piles.reliability.walls import Walls
 from pierrel_bayes.components.piles.reliability.weakest import median_beta
-from pierrel_bayes.components.piles.required_walls import MOTIONS, REQUIRED
 from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.core.checks import Rule
 from pierrel_bayes.inference.belief import Array
@@ -23,8 +20,8 @@ from pierrel_bayes.reliability.estimate import quantiles
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
 
-# Assumed: about how far β falls as the stress ratio rises by one, or as a whole wall is lost. It puts the margins on
-# one scale, and so steers the search for works. It has no bearing on whether the check is passed.
+# Assumed: about how far β falls as the stress ratio rises by one. It puts the margins on one scale, to
+# interpolate between loads. It has no bearing on whether the check is passed.
 _BETA_PER_RATIO = 5.0
 _GREATEST_RATIO = 3.0
 
@@ -45,11 +42,10 @@ def case_margins(simulation: Simulation, ages: np.ndarray, cases: Sequence[LoadC
 
 @dataclass(frozen=True)
 class Motions:
-    """The check of recorded motions, with the walls that it requires as row × zone."""
+    """The check of recorded motions."""
 
     demand: SeismicDemand
     threshold_beta: float
-    required_mm: Array
 
     @classmethod
     def of(cls, result: Assessment) -> "Motions | None":
@@ -59,11 +55,7 @@ class Motions:
         if (stored := result.fact("seismic_demand")) is None:
             cause = Message("the result of {name} does not hold its recorded motions", name=result.name)
             raise InputError(cause, remedy=Message("Assess the berth again to plan from it."))
-        table = result.tree[REQUIRED].to_dataset().sel(age=result.year - result.berth.built, method="pad")
-        required_mm = table["required_mm"].sel(check=MOTIONS).to_numpy()[0]
-        return cls(
-            TypeAdapter(SeismicDemand).validate_python(stored), result.fact("seismic")["threshold_beta"], required_mm
-        )
+        return cls(TypeAdapter(SeismicDemand).validate_python(stored), result.fact("seismic")["threshold_beta"])
 
     def margins(self, simulation: Simulation, ages: np.ndarray) -> Array:
         """The seismic β less its threshold, by age."""
@@ -71,32 +63,7 @@ class Motions:
         return by_pile.least().beta - self.threshold_beta
 
 
-def wall_margins(simulation: Simulation, ages: np.ndarray, motions: Motions | None) -> Array:
-    """By age, the least margin of the checks that no load case has: holing, and any recorded motions."""
-    margins = np.concatenate(
-        [_holing_margins(simulation, simulation.walls(span)).min(axis=(1, 2)) for span in simulation.spans(ages)]
-    )
-    holing = quantiles(margins, (0.5,))[0]
-    return np.minimum(holing, motions.margins(simulation, ages)) if motions else holing
-
-
-def ring_wall_margins(simulation: Simulation, age: int, motions: Motions | None) -> Iterator[np.ndarray]:
-    """For each of those checks, every ring's margin as pile × zone × draw. Its least has the check's own median."""
-    walls = simulation.walls(np.array([age]))
-    yield _holing_margins(simulation, walls)[0]
-    if motions is None:
-        return
-    nominal_mm = simulation.variables.frame.thinnest_wall_mm
-    required_share = np.nan_to_num(motions.required_mm / nominal_mm, nan=0.0, posinf=_GREATEST_RATIO)
-    margins = np.empty((walls.n_piles, len(ZONES), walls.shape[-1]), "f4")
-    for group in walls.groups:
-        share_left = 1 - group.loss_mm[0] / nominal_mm[group.row - 1, :, None]
-        margins[group.places] = _BETA_PER_RATIO * (share_left - required_share[group.row - 1, :, None])
-    by_walls = quantiles(margins.min(axis=(0, 1)), (0.5,))[0]
-    yield margins + np.float32(motions.margins(simulation, np.array([age]))[0] - by_walls)
-
-
-def _holing_margins(simulation: Simulation, walls: Walls) -> np.ndarray:
-    return np.float32(_BETA_PER_RATIO) * (
-        np.float32(simulation.berth.prior("corrosion")["holing_share"]) - shares_lost(simulation, walls)
-    )
+def holing_margins(simulation: Simulation, ages: np.ndarray) -> Array:
+    """By age, how much more of its wall the thinnest ring above the ground may lose, as a share and in the median."""
+    lost = [shares_lost(simulation, simulation.walls(span)).max(axis=(1, 2)) for span in simulation.spans(ages)]
+    return np.asarray(simulation.berth.prior("corrosion")["holing_share"] - quantiles(np.concatenate(lost), (0.5,))[0])

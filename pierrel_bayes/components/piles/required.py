@@ -5,14 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from pierrel_bayes.berth import ZONES
+from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, ZONES
 from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.berth.history import use_at
 from pierrel_bayes.components.piles.holing import HOLING_ZONES
+from pierrel_bayes.components.piles.mechanics.code_check import characteristic_loading
+from pierrel_bayes.components.piles.mechanics.frame import characteristic_kh_kn_m3, solve_together
 from pierrel_bayes.components.piles.motions.curve import SeismicCurve, ShakenFrame, hinge_beta
 from pierrel_bayes.components.piles.reliability.fragility import CURVE_LOG_MPA
+from pierrel_bayes.components.piles.reliability.variables import Pile
 from pierrel_bayes.components.piles.required_walls import HOLING, MOTIONS
 from pierrel_bayes.components.piles.simulation import Simulation
+from pierrel_bayes.core.checks import Rule
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.reliability.estimate import quantiles
 
@@ -28,10 +32,15 @@ _EVERY_YEARS = 5
 _LEAST_OTHER_SHARE = 0.3
 
 
+def ages_to_require_at(simulation: Simulation) -> np.ndarray:
+    """The ages at which the required walls are found again."""
+    return np.intersect1d(simulation.ages, [*simulation.ages[::_EVERY_YEARS], *simulation.turning_ages[1::2]])
+
+
 def required_table(simulation: Simulation, seismic: SeismicCurve | None) -> xr.Dataset:
     """The result's `required` group. A wall holds from its age until the next, and is infinite where none would do."""
     berth = simulation.berth
-    ages = np.intersect1d(simulation.ages, [*simulation.ages[::_EVERY_YEARS], *simulation.turning_ages[1::2]])
+    ages = ages_to_require_at(simulation)
     by_block: dict[str, dict[str, Array]] = {}
     for alike in berth.like_blocks():
         shares = dict(_required_shares(simulation, alike[0], ages, seismic))
@@ -59,6 +68,17 @@ def _required_shares(
     simulation: Simulation, block: str, ages: np.ndarray, seismic: SeismicCurve | None
 ) -> Iterator[tuple[str, Array]]:
     """Each check's name, with the share of the nominal wall that it requires as age × row × zone."""
+    yield from required_shares(simulation, block, ages)
+    uses = [use_at(simulation.berth, age) for age in ages.tolist()]
+    if seismic:
+        by_use = {use: _for_motions(simulation, seismic, use) for use in set(uses)}
+        yield MOTIONS, np.array([by_use[use] for use in uses])
+
+
+def required_shares(
+    simulation: Simulation, block: str, ages: np.ndarray, *, rule: Rule = "limit", pile: Pile = None
+) -> Iterator[tuple[str, Array]]:
+    """The same for the load cases and for holing. A `pile` that is traced to its mill sheet has walls of its own."""
     nominal_mm = simulation.variables_of(block).frame.thinnest_wall_mm
     median_mm = quantiles(simulation.rows_mm(ages, block), (0.5,))[0]
     others_mm = np.minimum(median_mm, (1 - _LEAST_OTHER_SHARE) * nominal_mm)
@@ -67,33 +87,59 @@ def _required_shares(
         shares = np.zeros(others_mm.shape)
         for use in set(uses):
             own = np.array([each == use for each in uses])
-            shares[own] = _for_a_case(simulation, block, case=case, use=use, others_mm=others_mm[own])
+            if rule == "code_check":
+                shares[own] = _for_the_code(simulation, block, case=case, use=use, others_mm=others_mm[own])
+            else:
+                shares[own] = _for_a_case(simulation, block, case=case, use=use, others_mm=others_mm[own], pile=pile)
         yield case.name, shares
     unholed = np.zeros(others_mm.shape)
     unholed[..., : len(HOLING_ZONES)] = 1 - simulation.berth.prior("corrosion")["holing_share"]
     yield HOLING, unholed
-    if seismic:
-        by_use = {use: _for_motions(simulation, seismic, use) for use in set(uses)}
-        yield MOTIONS, np.array([by_use[use] for use in uses])
+
+
+def _trials_mm(others_mm: Array, nominal_mm: Array, row: int, zones: np.ndarray) -> Array:
+    """The loss with each of a row's rings at each of _SHARES, as (ring × age × trial) × row × zone."""
+    loss_mm = np.tile(others_mm[None, :, None], (len(zones), 1, len(_SHARES), 1, 1))
+    for ring, zone in enumerate(zones):
+        loss_mm[ring, ..., row, zone] = nominal_mm[row, zone] * (1 - _SHARES)
+    return loss_mm.reshape(-1, *nominal_mm.shape)
+
+
+def _for_the_code(
+    simulation: Simulation, block: str, *, case: LoadCase, use: tuple[float, float], others_mm: Array
+) -> Array:
+    """The shares at which each ring's ratio in the standard's stress check is 1."""
+    variables = simulation.variables_of(block).in_use(*use)
+    rings = simulation.fragilities.of_block(block).rings
+    nominal_mm = np.nan_to_num(variables.frame.thinnest_wall_mm, posinf=0.0)
+    loading = characteristic_loading(case, variables.characteristic_kn(case)[0], variables.line_load_kn_m(case)[0])
+    shares = np.zeros(others_mm.shape)
+    for row in range(len(nominal_mm)):
+        own = range(len(rings.zone))[rings.frame.members_of(row)]
+        states_mm = _trials_mm(others_mm, nominal_mm, row, rings.zone[own])
+        [solution] = solve_together(rings.frame, characteristic_kh_kn_m3(variables.berth), states_mm, [loading])
+        stress_mpa = solution.stress_mpa[0, :, :, 0].reshape(len(own), len(others_mm), len(_SHARES), -1)
+        for index, ring in enumerate(own):
+            strength_mpa = case.factors.gamma_r * CHARACTERISTIC_YIELD_MPA[rings.frame.members[ring][1]]
+            margins = strength_mpa - case.factors.gamma_s * stress_mpa[index, ..., ring]
+            zone = rings.zone[ring]
+            shares[:, row, zone] = np.maximum(shares[:, row, zone], _least_passing(_SHARES, margins))
+    return shares
 
 
 def _for_a_case(
-    simulation: Simulation, block: str, *, case: LoadCase, use: tuple[float, float], others_mm: Array
+    simulation: Simulation, block: str, *, case: LoadCase, use: tuple[float, float], others_mm: Array, pile: Pile
 ) -> Array:
     """The shares at which each ring's stress, at its design point, is that of the limit on its fragility curve."""
     fragility = simulation.fragilities.of_block(block).of(case, use)
     nominal_mm = np.nan_to_num(simulation.variables_of(block).frame.thinnest_wall_mm, posinf=0.0)
     shares = np.zeros(others_mm.shape)
-    for row in range(len(nominal_mm)):
+    for row in range(len(nominal_mm)) if pile is None else [pile[0] - 1]:
         zones = fragility.rings.zone[fragility.rings.frame.members_of(row)]
-        # The axes are ring × age × trial × row × zone.
-        loss_mm = np.tile(others_mm[None, :, None], (len(zones), 1, len(_SHARES), 1, 1))
-        for ring, zone in enumerate(zones):
-            loss_mm[ring, ..., row, zone] = nominal_mm[row, zone] * (1 - _SHARES)
-        states_mm = loss_mm.reshape(-1, *nominal_mm.shape)
+        states_mm = _trials_mm(others_mm, nominal_mm, row, zones)
         rings = np.arange(len(zones)).repeat(len(states_mm) // len(zones))
-        log_mpa = fragility.log_stress_mpa(row, None, rings, states_mm, beta=np.full(len(rings), case.limit_beta))
-        for zone, curve, own in zip(zones, fragility.curves(row), log_mpa.reshape(len(zones), -1), strict=True):
+        log_mpa = fragility.log_stress_mpa(row, pile, rings, states_mm, beta=np.full(len(rings), case.limit_beta))
+        for zone, curve, own in zip(zones, fragility.curves(row, pile), log_mpa.reshape(len(zones), -1), strict=True):
             margins = np.interp(own, CURVE_LOG_MPA, curve).reshape(len(others_mm), -1) - case.limit_beta
             # A zone has two rings where the grade of steel changes within it.
             shares[:, row, zone] = np.maximum(shares[:, row, zone], _least_passing(_SHARES, margins))

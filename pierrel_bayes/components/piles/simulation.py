@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.blocks import any_pile_of
 from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.berth.history import Protection, added_steel, protections, use_at
+from pierrel_bayes.berth.works import CathodicProtection, Repair
 from pierrel_bayes.components.piles.reliability.fragility import Fragility
 from pierrel_bayes.components.piles.reliability.limit_state import LimitState
 from pierrel_bayes.components.piles.reliability.pile_beta import Fragilities, pile_betas
@@ -19,7 +20,7 @@ from pierrel_bayes.components.piles.reliability.walls import PileGroup, Walls
 from pierrel_bayes.components.piles.reliability.weakest import Doubt, Weakest, doubt, weakest
 from pierrel_bayes.inference.corrosion.forecast import CorrosionDraws, OwnRings, standing_piles
 from pierrel_bayes.inference.corrosion.piles import Piles, draw_piles
-from pierrel_bayes.inference.posteriors import Posteriors
+from pierrel_bayes.loads.fender import ForceCurve
 from pierrel_bayes.support.compiled import in_threads
 
 # Walls are made for so many rings, years and draws at a time, which bounds the memory that a large berth takes.
@@ -36,6 +37,19 @@ def over_the_blocks(berth: Berth, of_block: Callable[[str], np.ndarray]) -> np.n
     return np.asarray(sum(sum(map(frames.__getitem__, x)) / sum(frames.values()) * of_block(x[0]) for x in groups))
 
 
+class Sifted(NamedTuple):
+    """From an age, the rings of some blocks get steel if they would lose over `most_loss_mm` by `until_age`.
+
+    That is what a provisional sum buys after a survey of every pile. `most_loss_mm` is row × zone.
+    """
+
+    blocks: Collection[str]
+    age: int
+    until_age: int
+    most_loss_mm: np.ndarray
+    least_plate_mm: float
+
+
 @dataclass(frozen=True)
 class Simulation:
     """One berth's draws of walls, with its fragility curves. The same posteriors and seed give the same draws.
@@ -47,6 +61,7 @@ class Simulation:
         piles: Draws of how each pile departs from its row.
         whole_zones: Each (block, row, zone) in which no corrosion is counted, to see what holds if none is assumed.
         lapses: By zone, the ages at which the protection of a berth that is called protected is not kept up.
+        sifted: The steel that goes on whichever rings need it in each draw.
     """
 
     berth: Berth
@@ -55,6 +70,7 @@ class Simulation:
     piles: Piles
     whole_zones: Collection[tuple[str, int, str]] = ()
     lapses: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    sifted: Sequence[Sifted] = ()
 
     @classmethod
     def of(cls, variables: Variables, seed: int, last_age: int) -> Self:
@@ -63,9 +79,15 @@ class Simulation:
         traced = [(row, pile) for row, pile, _ in variables.posteriors.steel.traced_mpa]
         return cls(variables.berth, Fragilities(variables, seed), corrosion, draw_piles(corrosion, traced))
 
-    def knowing(self, posteriors: Posteriors) -> Self:
-        """This simulation on the same walls, with other posteriors of the steel, the ground or the ships."""
-        return replace(self, fragilities=Fragilities(replace(self.variables, posteriors=posteriors), self.seed))
+    def with_works(self, repairs: Sequence[Repair], anodes: Sequence[CathodicProtection]) -> Self:
+        """This simulation on the same draws, with further works."""
+        berth = self.berth
+        added = {"repairs": (*berth.repairs, *repairs), "cathodic_protection": (*berth.cathodic_protection, *anodes)}
+        return replace(self, berth=berth.model_copy(update=added))
+
+    def with_fender(self, curve: ForceCurve) -> Self:
+        """This simulation on the same walls, behind other fenders."""
+        return replace(self, fragilities=Fragilities(replace(self.variables, force_curve=curve), self.seed))
 
     @property
     def variables(self) -> Variables:
@@ -101,6 +123,21 @@ class Simulation:
             return over_the_blocks(self.berth, lambda block: self.rows_mm(ages, block))
         return np.hstack([self._loss_mm(row, any_pile_of(block), ages) for row in range(1, len(self.berth.rows) + 1)])
 
+    def losses_mm(self, ages: np.ndarray, places: np.ndarray) -> np.ndarray:
+        """The loss of the piles at some places, less any steel added, as age × pile × zone × draw."""
+        loss_mm = np.empty((len(ages), len(places), len(ZONES), self.corrosion.count), "f4")
+        for (block, row, covered, *_), members in self._alike(places).items():
+            name = self.piles.name(places[members[0]]) if any(covered) else any_pile_of(block)
+            loss_mm[:, members] = self._loss_mm(row, name, ages, places[members])
+        return loss_mm
+
+    def _alike(self, places: np.ndarray) -> dict[tuple, list[int]]:
+        """The indices among `places` of the piles of each kind."""
+        alike: dict[tuple, list[int]] = {}
+        for index, place in enumerate(places.tolist()):
+            alike.setdefault(self._kinds[place], []).append(index)
+        return alike
+
     def limit_state(self, cases: tuple[LoadCase, ...] = ()) -> LimitState:
         """The direct Monte Carlo's limit state on the rows' mean walls, which at fixed rates are every pile's."""
         return LimitState(self.variables, self.rows_mm(self.ages).mean(axis=-1, dtype=float), cases=cases)
@@ -108,9 +145,7 @@ class Simulation:
     def walls(self, ages: np.ndarray, places: np.ndarray | None = None) -> Walls:
         """The walls of the piles at some places in `piles`; by default, of all that enter the berth's β."""
         places = np.arange(self.piles.n_counted) if places is None else places
-        alike: dict[tuple, list[int]] = {}
-        for index, place in enumerate(places.tolist()):
-            alike.setdefault(self._kinds[place], []).append(index)
+        alike = self._alike(places)
         rows_mm, groups = {block: self.rows_mm(ages, block) for block in dict.fromkeys(x[0] for x in alike)}, []
         for (block, row, covered, _, unusual), members in alike.items():
             piles = [self.piles.pile(place) for place in places[members].tolist()]
@@ -133,15 +168,6 @@ class Simulation:
         """The β of each pile at `places`, as case × age × pile × draw, for one span of the ages after another."""
         for span in self.spans(ages):
             yield pile_betas(self.fragilities, self.walls(span, places), cases, use_at(self.berth, span[0])).beta
-
-    def piles_at(self, age: int, cases: Sequence[LoadCase]) -> tuple[np.ndarray, np.ndarray]:
-        """Each pile's β at one age, and the zone that sets it, both as case × pile × draw."""
-        found = pile_betas(self.fragilities, self.walls(np.array([age])), cases, use_at(self.berth, age))
-        zones = np.empty(found.ring[:, 0].shape, np.int8)
-        for index, block in enumerate(self.piles.block_names):
-            own = self.piles.blocks[: self.piles.n_counted] == index
-            zones[:, own] = self.fragilities.of_block(block).rings.zone[found.ring[:, 0, own]]
-        return found.beta[:, 0], zones
 
     def follow(self, cases: Sequence[LoadCase], ages: np.ndarray | None = None) -> tuple[list[Weakest], Doubt]:
         """Each case's weakest pile by age, and the chance and number of piles under the limit of any case."""
@@ -227,6 +253,19 @@ class Simulation:
 
         Without `places` there is one pile, an average one. With `median`, each ring has its median factor.
         """
+        sifted = [each for each in self.sifted if self.berth.block_of(name) in each.blocks]
+        every_age = np.r_[ages, [each.until_age for each in sifted]].astype(int)
+        loss_mm = self._listed_loss_mm(row, name, every_age, places, median=median)
+        for index, each in enumerate(sifted, len(ages)):
+            most_mm = each.most_loss_mm[row - 1, :, None].astype("f4")
+            is_plated = (loss_mm[index] > most_mm) & (every_age >= each.age)[:, None, None, None]
+            loss_mm = np.where(is_plated, np.minimum(loss_mm - np.float32(each.least_plate_mm), most_mm), loss_mm)
+        return loss_mm[: len(ages)]
+
+    def _listed_loss_mm(
+        self, row: int, name: str | None, ages: np.ndarray, places: np.ndarray | None, *, median: bool
+    ) -> np.ndarray:
+        """That loss under the works that the berth lists."""
         parts = []
         for driven, standing in standing_piles(self.berth, row, name, ages):
             rings = None if places is None else self.piles.rings(places, driven)

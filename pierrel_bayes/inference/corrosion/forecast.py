@@ -194,6 +194,12 @@ class CorrosionDraws:
         served_years = np.arange(self.last_age + 1)[:, None, None] - work.age
         return (self._life_years(self._alike(work)) < served_years).mean(axis=-1) @ self.classes.shares
 
+    def new_let_through(self, life_years: float, *, cathodic: bool) -> np.ndarray:
+        """The share of the bare rate that a new work lets through in each year of its life, as year × class × draw."""
+        work = Protection("", self.last_age, life_years, (), cathodic)
+        shares = self._share_let_through(work, tuple(np.arange(int(life_years)) + 0.5))
+        return np.broadcast_to(shares, (len(shares), len(self.classes.shares), self.count))
+
     def was_inspected(self, work: Protection) -> bool:
         """Whether a work is a coating or a lining whose life the records bear on."""
         return work.name in self.posterior.works and not work.cathodic

@@ -68,6 +68,7 @@ class Piles:
         unread: The number of rings that no one has read and that could be bad, as row × zone.
         replacement: The rings of a named pile that was driven at a later age, as zone × draw.
         paces: By a pile's index and its age of driving, the rings that were read on it, if any ring was read twice.
+        bad_zones: The zone of the bad ring in each pair of stand-ins for unfound bad piles.
     """
 
     block_names: list[str]
@@ -87,6 +88,7 @@ class Piles:
     unread: np.ndarray
     replacement: Callable[[tuple[int, str], int], OwnRings]
     paces: Mapping[tuple[int, int], list[_Pace]]
+    bad_zones: list[int]
 
     @property
     def n_counted(self) -> int:
@@ -190,12 +192,29 @@ def draw_piles(corrosion: CorrosionDraws, traced: Iterable[tuple[int, str]]) -> 
         np.array([np.broadcast_to(each, corrosion.count) for each in column], "f4") for column in weights
     )
     names = [block.name for block in berth.all_blocks]
-    places = np.array([names.index(block) for block in blocks]), np.array(rows)
-    drawn = np.array(factors, "f4"), np.array(lives, np.int32), count, chance, share
     by_row = np.reshape(list(unnamed.values()), (len(names), -1)).sum(axis=0)
     gauged = np.array([any(x["was_read"] for x in measured.get(pile, {}).values()) for pile in named], bool)
     paces = _paces(corrosion, {pile: len(sound) + index for index, pile in enumerate(named)})
-    return Piles(names, *places, *drawn, named, len(sound), gauged, read, bad_chance, by_row, unread, own_rings, paces)
+    return Piles(
+        block_names=names,
+        blocks=np.array([names.index(block) for block in blocks]),
+        rows=np.array(rows),
+        factors=np.array(factors, "f4"),
+        lives=np.array(lives, np.int32),
+        count=count,
+        chance=chance,
+        share=share,
+        named=named,
+        first_named=len(sound),
+        is_measured=gauged,
+        read=read,
+        bad_chance=bad_chance,
+        unnamed=by_row,
+        unread=unread,
+        replacement=own_rings,
+        paces=paces,
+        bad_zones=[zone for _, _, zone, _ in bad],
+    )
 
 
 def _paces(corrosion: CorrosionDraws, places: Mapping[tuple[int, str], int]) -> dict[tuple[int, int], list[_Pace]]:

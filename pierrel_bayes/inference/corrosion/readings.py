@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from pierrel_bayes.berth import ZONES, Berth
+from pierrel_bayes.berth.history import counted_repairs
 from pierrel_bayes.inference.corrosion.levels import at_the_thinnest_level
 
 # A ring is one zone of one pile. A new pile takes the old one's name, so the berth's age at its driving is added.
@@ -93,8 +94,9 @@ def _losses(berth: Berth, thickness: pd.DataFrame) -> pd.DataFrame:
     readings = readings.merge(places).drop(columns="block")
     readings["wall_mm"] = readings.pop("nominal_mm").fillna(readings["wall_mm"])
     readings["driven"], added_mm = 0, pd.Series(0.0, readings.index)
-    for repair in sorted(berth.repairs, key=lambda repair: (repair.year, repair.kind != "replacement")):
+    for repair in sorted(counted_repairs(berth), key=lambda repair: (repair.year, repair.kind != "replacement")):
         done = readings["date"] >= pd.Timestamp(repair.completed or date(repair.year, 1, 1))
+        done &= not repair.is_pending
         for (row, pile, zone, _), ring in readings[done].groupby(RING) if repair.kind != "lining" else ():
             if repair.kind == "replacement" and repair.covers(row, pile):
                 readings.loc[ring.index, "driven"], added_mm[ring.index] = repair.year - berth.built, 0.0

@@ -226,7 +226,7 @@ def _require_one_row(berth: Berth, repair: Repair, place: str, tables: tuple[pd.
 
 
 def _require_its_day(berth: Berth, repair: Repair, place: str, thickness: pd.DataFrame) -> None:
-    if repair.completed is not None:
+    if repair.completed is not None or repair.planned:
         return
     same_year = thickness.loc[thickness["date"].dt.year == repair.year, ["row", "pile", "level_m"]]
     for row, pile, level_m in same_year.drop_duplicates().itertuples(index=False):

@@ -8,7 +8,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from pierrel_bayes.planning.bill import SURVEYS
+from pierrel_bayes.planning.works import SURVEYS
 from pierrel_bayes.portfolio.plan_lines import PolicyWork
 from pierrel_bayes.portfolio.plan_result import Plan
 from pierrel_bayes.portfolio.ranked_berth import RankedBerth

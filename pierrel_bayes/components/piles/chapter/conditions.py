@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.form import layout
-from pierrel_bayes.berth.history import protections
+from pierrel_bayes.berth.history import life_years_of, protections
 from pierrel_bayes.berth.priors import resolve_priors
+from pierrel_bayes.berth.works import DatedWork, Repair
 from pierrel_bayes.report.words import Words
 from pierrel_bayes.report.work_words import METHOD_TITLES, WORK_TITLES, zones_text
 from pierrel_bayes.support.messages import Message, listed
@@ -89,22 +90,37 @@ def works_history(berth: Berth) -> list[dict[str, Any]]:
     """Every coating, set of anodes and repair, past or planned, by year."""
     kinds = {"lining": WORK_TITLES["lining"], "jacket": WORK_TITLES["jacketing"], "plate": Message("plate")}
     kinds["replacement"] = WORK_TITLES["new_pile"]
-    lives = {id(work.repair): work.life_years for work in protections(berth)}
-    done = [(x.year, Message("coating"), x.zones, None, x.life_years) for x in berth.coatings]
-    done += [
-        (x.year, WORK_TITLES["cathodic_protection"], (), None, x.anode_life_years) for x in berth.cathodic_protection
+    lines: list[tuple[Any, ...]] = [
+        (x.year, Message("coating"), x.zones, None, x.life_years, Message("every pile")) for x in berth.coatings
     ]
-    lines = [(*line, Message("every pile")) for line in done]
+    for anodes in berth.cathodic_protection:
+        title = _marked(WORK_TITLES["cathodic_protection"], anodes)
+        lines.append((anodes.year, title, (), None, anodes.anode_life_years, _place_text(anodes)))
     for x in berth.repairs:
         title = kinds[x.kind]
         if x.method:
             title = Message("{work} ({method})", work=title, method=METHOD_TITLES.get(x.method, x.method))
-        places = [*x.blocks, *[Message("rows {rows}", rows=x.rows)] * bool(x.rows), *x.piles]
-        lines.append((x.year, title, x.zones, x.added_mm, lives.get(id(x)), listed(*places or [Message("every pile")])))  # type: ignore[arg-type]
+        life_years = life_years_of(berth, x) if x.kind == "lining" or x.method else None
+        lines.append((x.year, _marked(title, x), x.zones, x.added_mm, life_years, _place_text(x)))
     return [
         {"year": year, "work": work, "zones": zones_text(zones), "added_mm": mm, "life_years": life, "piles": piles}
         for year, work, zones, mm, life, piles in sorted(lines, key=lambda line: line[0])
     ]
+
+
+def _marked(title: str, work: DatedWork) -> str:
+    return Message("{work}, planned", work=title) if work.is_pending else title
+
+
+def _place_text(work: DatedWork) -> str:
+    places = list(work.blocks)
+    if work.frames:
+        places.append(Message("frames {first} to {last}", first=work.frames[0], last=work.frames[1]))
+    if isinstance(work, Repair) and work.rows:
+        places.append(Message("rows {rows}", rows=work.rows))
+    if isinstance(work, Repair):
+        places.extend(work.piles)
+    return listed(*places or [Message("every pile")])
 
 
 def protection_titles(berth: Berth) -> dict[str, str]:

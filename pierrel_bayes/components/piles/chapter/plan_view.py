@@ -16,7 +16,7 @@ from pierrel_bayes.report.words import Words
 
 if TYPE_CHECKING:
     from pierrel_bayes.components.piles.result import WharfAssessment
-    from pierrel_bayes.planning.order import SurveyOrder
+    from pierrel_bayes.components.piles.survey_order import SurveyOrder
 
 _SOON_YEARS, _LATER_YEARS = 15, 30
 # Shape as well as colour tells the states apart.

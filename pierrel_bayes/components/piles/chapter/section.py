@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth.history import counted_repairs
 from pierrel_bayes.report import style
 from pierrel_bayes.report.style import BLUE, INK, chart, new_figure
 from pierrel_bayes.report.words import Words
@@ -85,7 +86,8 @@ def _draw_joints(axes: Axes, berth: Berth, _: Words) -> None:
 
 def _draw_works(axes: Axes, berth: Berth, _: Words, year: float) -> None:
     """Coatings, linings and plates, as sleeves round the zones that they cover. Those on single piles are hollow."""
-    done = [(x.zones, x.rows, bool(x.added_mm), not (x.piles or x.blocks)) for x in berth.repairs if x.year <= year]
+    repairs = [x for x in counted_repairs(berth) if x.year <= year and not x.is_pending]
+    done = [(x.zones, x.rows, bool(x.added_mm), not (x.piles or x.blocks or x.frames)) for x in repairs]
     done += [(coating.zones, (), False, True) for coating in berth.coatings if coating.year <= year]
     labels = {(False, True): _("Coating or lining"), (True, True): _("Jacket or plate")}
     labels |= {(plated, False): _("{label}, on some piles", label=labels[plated, True]) for plated in (False, True)}

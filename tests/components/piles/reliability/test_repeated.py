@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from pierrel_bayes.components.fenders.overrun import overrun_chance
+from pierrel_bayes.loads.overrun import overrun_chance
 from pierrel_bayes.components.piles.mechanics.frame import solve
 from pierrel_bayes.components.piles.reliability.repeated import repeated_beta
 from tests.builders import on_priors, section_1, simulated

@@ -11,8 +11,8 @@ from pierrel_bayes.components.piles.draws import stored_simulation
 from pierrel_bayes.components.piles.places import piles_of
 from pierrel_bayes.components.piles.required_walls import required_at_level_mm
 from pierrel_bayes.components.piles.result import WharfAssessment, as_wharf
+from pierrel_bayes.components.piles.survey_sample import choose_piles
 from pierrel_bayes.core.lines import Line, plain
-from pierrel_bayes.planning.sampling import choose_piles
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message

@@ -1,0 +1,57 @@
+"""The plan beside the other policies, the owner's schemes and other budgets. All come from the one optimiser."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pierrel_bayes.planning.budget import Budget
+from pierrel_bayes.planning.optimise import BRIEF_EFFORT, Solution, best_plan, least_budget, least_loss
+from pierrel_bayes.planning.policies import policies
+from pierrel_bayes.planning.schedule import Facility, Schedule
+
+# The budgets that are tried for the chart, as shares of the one that is needed.
+_BUDGET_SHARES = (0.0, 0.25, 0.5, 0.75, 1.0)
+
+
+@dataclass(frozen=True)
+class Compared:
+    """Each policy's solution by name, and what the plan would cost less without the aim of keeping protection."""
+
+    solutions: dict[str, Solution]
+    keeping_cost: float
+
+
+def compared(facilities: Sequence[Facility], schemes: Mapping[str, Sequence[Facility]], budget: Budget) -> Compared:
+    """`schemes` has the berths as they are under each of the owner's. One that beats the plan becomes the plan."""
+    rules = policies(keep_protection=budget.calendar.planning.keep_protection)
+    planned = best_plan(facilities, budget, rules["planned"])
+    found = {"none": Solution([Schedule.of_nothing(facility) for facility in facilities], is_proven=True)}
+    for name, rule in rules.items():
+        found[name] = planned if name == "planned" else best_plan(facilities, budget, rule, BRIEF_EFFORT)
+    found |= {name: best_plan(own, budget, rules["planned"]) for name, own in schemes.items()}
+    is_overspent = budget.is_overspent(planned.spending)
+    rivals = [each for each in found.values() if (budget.is_overspent(each.spending) <= is_overspent).all()]
+    best = min([planned, *rivals], key=lambda solution: solution.aims(rules["planned"]))
+    found["planned"] = best._replace(is_proven=planned.is_proven)
+    return Compared(found, _keeping_cost(facilities, budget, found))
+
+
+def _keeping_cost(facilities: Sequence[Facility], budget: Budget, found: Mapping[str, Solution]) -> float:
+    jobs = (job for facility in facilities for offer in facility.offers for job in offer.jobs)
+    if not (budget.calendar.planning.keep_protection and any(job.purpose == "keeping" for job in jobs)):
+        return 0.0
+    rule = policies(keep_protection=False)["planned"]
+    without = best_plan(facilities, budget, rule, BRIEF_EFFORT)
+    return max(found["planned"].aims(rule)[-1] - without.aims(rule)[-1], 0.0)
+
+
+def years_short_by_budget(facilities: Sequence[Facility], budget: Budget) -> dict[float, int]:
+    """The berth-years short on some budgets, of which the last is the least that is needed, whatever `budget` has."""
+    rule = policies(keep_protection=False)["planned"]
+    needed = least_budget(facilities, budget, rule)
+    found = {}
+    for amount in sorted({share * needed for share in _BUDGET_SHARES}):
+        schedules = least_loss(facilities, replace(budget, amount=amount), rule).schedules
+        found[amount] = int(np.sum([schedule.short for schedule in schedules]))
+    return found
