@@ -116,7 +116,7 @@ def plan(
     lang: Lang = Language.en,
     as_json: Json = False,
 ) -> None:
-    """Choose what to repair when, on a yearly budget, and what to inspect next."""
+    """Choose what to survey and repair when, on a yearly budget."""
     import pierrel_bayes as pb
 
     order: Any = by and by.value
@@ -293,10 +293,11 @@ def _print_plan(planned: "Plan") -> None:
     from pierrel_bayes.report import policy_words, port_sentences, work_words
 
     money = partial(work_words.money_text, currency=planned.ranking.currency)
-    console.say(*port_sentences.plan_answer(planned), *port_sentences.plan_cautions(planned), "")
+    console.say(*port_sentences.plan_answer(planned), *port_sentences.life_cycle_answer(planned))
+    console.say(*port_sentences.plan_cautions(planned), "")
     lines = [
         ["", "", text, ""] if place else [str(campaign.year), campaign.name, text, money(campaign.cost)]
-        for campaign in work_words.campaigns(planned.works)
+        for campaign in work_words.campaigns(planned.programme)
         for place, text in enumerate(campaign.texts)
     ]
     _print_some([Message("Plan year"), Message("Berth"), Message("Work"), Message("Cost")], lines, 3)
@@ -306,17 +307,6 @@ def _print_plan(planned: "Plan") -> None:
     _print_some([Message("Plan year"), Message("Berth"), Message("Restriction")], lines, 3)
     console.print_table(policy_words.HEADERS, policy_words.table_lines(planned), text_columns=1)
     console.say(*policy_words.findings(planned))
-    for line in planned.inspections[:3]:
-        if line.net_value > 0:
-            console.say(
-                Message(
-                    "Inspect next: {name}, {inspection} (saves about {saving}, costs {cost}).",
-                    name=line.name,
-                    inspection=work_words.WORK_TITLES[line.inspection],
-                    saving=money(line.value),
-                    cost=money(line.cost),
-                )
-            )
     console.say()
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from pierrel_bayes.planning.offer import Choice, Job, Offer
 from pierrel_bayes.planning.policies import Policy, open_choices
-from pierrel_bayes.planning.schedule import NOTHING, WHOLE_BERTH_SHARE, Dating, Facility, Schedule, deadline_of
+from pierrel_bayes.planning.schedule import NOTHING, WHOLE_BERTH_SHARE, Dating, Facility, Schedule
 from pierrel_bayes.planning.solver import Problem
 from pierrel_bayes.planning.works import STEEL_LIFE_YEARS
 
@@ -25,6 +25,13 @@ class _Unknowns(NamedTuple):
     done: list[dict[int, int]]
     backlog: list[int]
     unit: float
+
+
+class _Family(NamedTuple):
+    """The unknowns for whether the choice takes up a family of jobs, and whether it counts on them by each deadline."""
+
+    is_taken: int
+    counted_on: dict[int, int]
 
 
 def loss_weights(facilities: Sequence[Facility]) -> np.ndarray:
@@ -89,7 +96,9 @@ class _BerthModel:
         shares = self.terms.by_step(short * self.terms.discounts) / self.terms.by_step(self.terms.discounts)
         for step in np.flatnonzero(shares.any(axis=0)).tolist():
             self._fails_by(step, {taken: own for (_, taken), own in zip(choices, shares[:, step], strict=True) if own})
-        done = [self._add_job(job, choices) for job in offer.jobs]
+        names = dict.fromkeys(name for choice, _ in choices for name in choice.deadlines)
+        families = {name: self._add_family(name, choices) for name in names}
+        done = [self._add_job(job, families[job.family]) if job.family in families else {} for job in offer.jobs]
         for job, by_year in zip(offer.jobs, done, strict=True):
             for survey, surveyed in zip(offer.jobs, done, strict=True):
                 if survey.family == job.awaits:
@@ -106,6 +115,21 @@ class _BerthModel:
         self.port.loss[taken] += (1 - WHOLE_BERTH_SHARE) * (self.year_lost @ choice.unmended)
         return taken
 
+    def _add_family(self, name: str, choices: Sequence[tuple[Choice, int]]) -> _Family:
+        by_deadline: dict[int | None, list[int]] = defaultdict(list)
+        for choice, taken in choices:
+            if name in choice.deadlines:
+                by_deadline[choice.deadlines[name]].append(taken)
+        counted_on: dict[int, int] = {}
+        for deadline in sorted(year for year in by_deadline if year is not None):
+            counted_on[deadline] = self._sum_of([*list(counted_on.values())[-1:], *by_deadline[deadline]])
+        return _Family(self._sum_of([*list(counted_on.values())[-1:], *by_deadline[None]]), counted_on)
+
+    def _sum_of(self, unknowns: Sequence[int]) -> int:
+        total = self.problem.unknown(1, is_whole=False)
+        self.problem.require(dict.fromkeys(unknowns, 1) | {total: -1}, least=0, most=0)
+        return total
+
     def _years_for(self, job: Job, deadlines: Sequence[int]) -> list[int]:
         """Every year of the programme; and in the forecast, each period's first and those that matter to the job."""
         terms, policy = self.terms, self.port.policy
@@ -120,25 +144,23 @@ class _BerthModel:
         last = terms.years_in_use - 1 if is_sought else max(deadlines, default=-1)
         return sorted(year for year in years if first <= year <= last)
 
-    def _add_job(self, job: Job, choices: Sequence[tuple[Choice, int]]) -> dict[int, int]:
+    def _add_job(self, job: Job, family: _Family) -> dict[int, int]:
         """The unknown for the units that are done in each year."""
         terms, port = self.terms, self.port
-        taken_up = [(deadline_of(job, choice), taken) for choice, taken in choices if job.family in choice.deadlines]
-        deadlines = sorted({year for year, _ in taken_up if year is not None})
+        counted_on = {max(deadline, job.earliest): is_so for deadline, is_so in family.counted_on.items()}
         done = {}
-        for year in self._years_for(job, deadlines) if taken_up else ():
+        for year in self._years_for(job, list(counted_on)):
             units = done[year] = self.problem.unknown(job.count, is_whole=year < terms.programme_years)
             costs = self.facility.unit_costs(job, year)
             port.spending[units] = costs.spending
             port.cost[units] += costs.spending @ terms.discounts - costs.residual_value
             if job.remedy != "survey" and year < terms.programme_years and not self.facility.is_set_up[year]:
                 self.problem.require({units: 1, self._setup(year): -job.count}, most=0)
-        owed = {taken: float(job.count) for _, taken in taken_up}
+        owed = {family.is_taken: float(job.count)}
         if done:
             self.problem.require(owed | dict.fromkeys(done.values(), -1.0), least=0)
-        for deadline in deadlines:
-            by_then = {taken: job.count for year, taken in taken_up if year is not None and year <= deadline}
-            self.problem.require(by_then | _done_by(done, deadline), most=0)
+        for deadline, is_so in counted_on.items():
+            self.problem.require({is_so: job.count} | _done_by(done, deadline), most=0)
         if job.purpose == "use":
             self._add_lateness(port.loss, (1 - WHOLE_BERTH_SHARE) * self.year_lost, job=job, owed=owed, done=done)
             self._fail_while_undone(job, owed, done)
@@ -161,7 +183,7 @@ class _BerthModel:
         in_use_shares = terms.by_step(terms.discounts * self.in_use) / terms.by_step(terms.discounts)
         for step, years in enumerate(terms.steps):
             last_year = min(years[-1], terms.years_in_use - 1)
-            if owed and max(job.due, years.start) <= last_year:
+            if max(job.due, years.start) <= last_year:
                 undone = owed | _done_by(done, last_year)
                 self._fails_by(step, {each: own * in_use_shares[step] / job.count for each, own in undone.items()})
 

@@ -8,16 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pierrel_bayes.planning.offer import Choice
+from pierrel_bayes.planning.offer import MEDIAN, RANGE, Choice
 from pierrel_bayes.planning.terms import Terms
 from pierrel_bayes.planning.works import STEEL_LIFE_YEARS
 from pierrel_bayes.support.compiled import kernel
 
 # Assumed: steel takes in all that comes due within so many years.
 CAMPAIGN_YEARS = 10
-# A verdict goes by the median, so a check fails once more than this share of the draws does.
-MEDIAN = 0.5
-RANGE = (0.05, 0.95)
 _SPREAD_LEVELS = (np.arange(50) + 0.5) / 50
 
 

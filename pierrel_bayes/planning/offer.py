@@ -10,6 +10,9 @@ from pierrel_bayes.planning.works import Work
 # What it costs to leave a job undone once it is due: the berth's `use`; a `duty` that a check or a finding sets;
 # `keeping` the protection that is there; or, only under the preventive policy, `adding` protection to bare steel.
 Purpose = Literal["use", "duty", "keeping", "adding"]
+# A verdict goes by the median, so a check fails once more than this share of the draws does.
+MEDIAN = 0.5
+RANGE = (0.05, 0.95)
 
 
 @dataclass(frozen=True, kw_only=True)

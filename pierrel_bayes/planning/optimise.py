@@ -14,12 +14,10 @@ from pierrel_bayes.planning.model import PortModel, loss_weights
 from pierrel_bayes.planning.policies import Policy, within_reach
 from pierrel_bayes.planning.schedule import Facility, Schedule
 from pierrel_bayes.planning.solver import Effort, Found, Sum
-from pierrel_bayes.support.errors import ConvergenceError
-from pierrel_bayes.support.messages import Message
 
-FULL_EFFORT = Effort(gap=1e-3, most_nodes=200)
+FULL_EFFORT = Effort(gap=5e-3, most_nodes=100)
 # For the policies and the budgets that are only set beside the plan.
-BRIEF_EFFORT = Effort(gap=1e-2, most_nodes=10)
+BRIEF_EFFORT = Effort(gap=2e-2, most_nodes=1)
 # The solver's tolerances are absolute. An earlier aim may slip by the first of these; and a budget that the solver's
 # rounding would overspend is cut by the second, as a share of the greatest year's.
 _SLIP, _CUT = 1e-6, 1e-5
@@ -55,6 +53,18 @@ def best_plan(facilities: Sequence[Facility], budget: Budget, policy: Policy, ef
     drawn = budget.drawn(solution.spending - committed)
     if (drawn > allowed + 1e-12 * drawn.max()).any():
         solution = _solved(facilities, budget, policy=policy, effort=effort, cut=_CUT)
+    return _credited(solution, budget)
+
+
+def _credited(solution: Solution, budget: Budget) -> Solution:
+    """The optimiser is given only some of the choices. Each berth gets the best of all those that its dates meet."""
+    was_overspent = budget.is_overspent(solution.spending)
+    for index, schedule in enumerate(solution.schedules):
+        schedules = list(solution.schedules)
+        schedules[index] = schedule.credited()
+        credited = solution._replace(schedules=schedules)
+        if (budget.is_overspent(credited.spending) <= was_overspent).all():
+            solution = credited
     return solution
 
 
@@ -88,21 +98,12 @@ def _solved(facilities: Sequence[Facility], budget: Budget, *, policy: Policy, e
     greatest = max(map(abs, model.cost.values())) or 1.0
     scaled = {unknown: _COST_SCALE * cost / greatest for unknown, cost in model.cost.items()}
     cheapest = model.problem.minimise(scaled, effort)
-    # A search that stops early may find nothing, though the one before it did.
-    found = cheapest or _required(searches[-1] if searches else None)
-    is_proven = cheapest is not None and all(each.is_proven for each in (*searches, found))
-    return Solution(model.schedules(found.values), is_proven)
-
-
-def _required(found: Found | None) -> Found:
-    if found is None:
-        raise ConvergenceError(Message("The optimiser found no plan."))
-    return found
+    return Solution(model.schedules(cheapest.values), all(each.is_proven for each in (*searches, cheapest)))
 
 
 def _hold_at_least(model: PortModel, aim: Sum, effort: Effort) -> Found:
     """Make an aim least, and let no later one worsen it."""
-    found = _required(model.problem.minimise(aim, effort))
+    found = model.problem.minimise(aim, effort)
     reached = sum(factor * found.values[unknown] for unknown, factor in aim.items())
     model.problem.require(dict(aim), most=reached + _SLIP * max(reached, 1))
     return found
@@ -136,5 +137,5 @@ def _lowest_peak(model: PortModel, budget: Budget, effort: Effort) -> float:
     for step in np.flatnonzero(usual_years):
         within = _terms_of(unknowns, drawn[step] / unit) | {amount: -usual_years[step]}
         model.problem.require(within, most=-spoken_for[step] / unit)
-    found = _required(model.problem.minimise({amount: _COST_SCALE}, effort))
+    found = model.problem.minimise({amount: _COST_SCALE}, effort)
     return float(found.values[amount] * unit * (1 + 2 * _CUT))

@@ -12,7 +12,9 @@ from pierrel_bayes.planning.works import STEEL_LIFE_YEARS
 
 DEFERRED_YEARS = 5
 # A choice that asks for earlier works is kept only if it saves more than this share of the cost. It sets the effort.
-_WORTH_A_CHOICE = 0.005
+_WORTH_A_CHOICE = 0.01
+# Protection that is wanted for its own sake is dated by the second aim, so its choices can lie further apart.
+_WORTH_IF_WANTED = 0.1
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,9 @@ def policies(*, keep_protection: bool) -> dict[str, Policy]:
     }
 
 
-def worthwhile(choices: Sequence[Choice], terms: Terms, own_costs: Sequence[float] | None = None) -> list[Choice]:
+def worthwhile(
+    choices: Sequence[Choice], jobs: Sequence[Job], terms: Terms, *, own_costs: Sequence[float] | None = None
+) -> list[Choice]:
     """The choices, less any that another matches with deadlines that are no earlier. The first is always kept.
 
     `own_costs` are those of the protection that each would buy for its own sake.
@@ -51,7 +55,12 @@ def worthwhile(choices: Sequence[Choice], terms: Terms, own_costs: Sequence[floa
     short = np.array([[sum(choice.beyond_help), sum(choice.unmended)] for choice in choices])
     costs = np.array([choice.repairs for choice in choices]) @ terms.net_values(STEEL_LIFE_YEARS)
     costs += np.array([choice.surveys for choice in choices]) @ terms.discounts + (own_costs or 0)
-    slack = _WORTH_A_CHOICE * np.maximum(costs, terms.prices.setup_cost)
+    of_family = {name: sum(job.count * job.cost for job in jobs if job.family == name) for name in families}
+    is_dated = (deadlines >= 0) & (deadlines < terms.n_years)
+    counted_on = (is_dated * terms.discounts[deadlines.clip(0, terms.n_years - 1)]) @ list(of_family.values())
+    slack = _WORTH_A_CHOICE * (costs + counted_on + terms.prices.setup_cost)
+    if own_costs:
+        slack += _WORTH_IF_WANTED * np.maximum(counted_on - own_costs, 0)
     kept: list[int] = []
     for index in np.argsort(-deadlines.sum(axis=1), kind="stable").tolist():
         has_same_jobs = ((deadlines[kept] < 0) == (deadlines[index] < 0)).all(axis=1)
@@ -75,6 +84,9 @@ def open_choices(facility: Facility, offer: Offer, policy: Policy) -> list[Choic
     present_costs: dict[tuple[int, int], float] = {}
     choices, own_costs = [], []
     for choice in offer.choices:
+        # To leave the steel of another choice undone is no worse than to have none.
+        if any(choice.unmended) and choice is not offer.choices[0]:
+            continue
         counted_on = [(index, job, deadline_of(job, choice)) for index, job in enumerate(offer.jobs)]
         dated = [(index, job, year) for index, job, year in counted_on if year is not None]
         if any(not policy.allows(job) or year < policy.first_year for _, job, year in dated):
@@ -88,7 +100,7 @@ def open_choices(facility: Facility, offer: Offer, policy: Policy) -> list[Choic
                 present_costs[index, year] = job.count * (present_cost - costs.residual_value)
         choices.append(choice)
         own_costs.append(sum(present_costs[index, year] for index, _, year in unwanted))
-    return worthwhile(choices, terms, own_costs)
+    return worthwhile(choices, offer.jobs, terms, own_costs=own_costs)
 
 
 def within_reach(facility: Facility, most_cost: float) -> Facility:

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pierrel_bayes.planning.needs import MEDIAN
-from pierrel_bayes.planning.offer import Choice, Job, Offer, Purpose
+from pierrel_bayes.planning.offer import MEDIAN, Choice, Job, Offer, Purpose
 from pierrel_bayes.planning.terms import Terms
 from pierrel_bayes.planning.works import STEEL_LIFE_YEARS, SURVEYS, Work
 
@@ -277,6 +276,21 @@ class Schedule:
             waiting = waiting + left * sum(work.piles_under for work in job.units[0])
         return np.asarray(waiting * self.short)
 
+    def credited(self) -> "Schedule":
+        """This schedule, with the cheapest choices that its dates meet and that leave the berth no shorter."""
+        terms = self.terms
+        values = terms.net_values(STEEL_LIFE_YEARS)
+        datings = []
+        for dating in self.datings:
+            own = dating.choice
+            met = [own] if dating.backlog.any() else filter(dating.meets, dating.offer.choices)
+            as_sound = [
+                x for x in met if sum(x.unmended) <= sum(own.unmended) and sum(x.beyond_help) <= sum(own.beyond_help)
+            ]
+            best = min(as_sound, key=lambda choice: values @ choice.repairs + terms.discounts @ choice.surveys)
+            datings.append(replace(dating, choice=best))
+        return Schedule(self.facility, datings)
+
     def delay_cost(self, work: Work) -> float:
         """What the berth's cost and loss of use would rise by, if its works of that kind and year came a year later.
 
@@ -293,7 +307,8 @@ class Schedule:
         dating = self.datings[index]
         for choice in filter(dating.meets, dating.offer.choices):
             datings = list(self.datings)
-            datings[index] = replace(dating, choice=choice)
+            # Steel that the delay brings into the programme would be bought, and is in the choice's cost.
+            datings[index] = replace(dating, choice=replace(choice, unmended=dating.choice.unmended))
             yield Schedule(self.facility, datings)
 
 

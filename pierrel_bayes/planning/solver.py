@@ -1,17 +1,23 @@
 """A mixed-integer programme, built row by row and solved by HiGHS."""
 
-import ctypes
-import os
-import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import highspy
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
+from pierrel_bayes.support.errors import ConvergenceError
+from pierrel_bayes.support.messages import Message
+
+# A port's problem is small, and these steps took half of its time for no better plan. One thread makes it repeatable.
+_OPTIONS: dict[str, bool | int] = {
+    "threads": 1,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 # A sum of unknowns, each with its factor.
 Sum = Mapping[int, float]
 
@@ -37,6 +43,7 @@ class Problem:
     most: list[float] = field(default_factory=list)
     is_whole: list[bool] = field(default_factory=list)
     rows: list[tuple[Sum, float, float]] = field(default_factory=list)
+    start: np.ndarray = field(default_factory=lambda: np.zeros(0))
 
     def unknown(self, most: float, *, is_whole: bool) -> int:
         """Add an unknown, and return its place."""
@@ -48,39 +55,35 @@ class Problem:
         """Hold a sum between bounds."""
         self.rows.append((total, least, most))
 
-    def minimise(self, objective: Sum, effort: Effort) -> Found | None:
-        """The values that make a sum least; None if none were found."""
-        costs = np.zeros(len(self.most))
+    def minimise(self, objective: Sum, effort: Effort) -> Found:
+        """The values that make a sum least. The search starts from those that the one before it found."""
+        solver = self._loaded(objective)
+        for name, value in (_OPTIONS | {"mip_rel_gap": effort.gap, "mip_max_nodes": effort.most_nodes}).items():
+            solver.setOptionValue(name, value)
+        if len(self.start):
+            solver.setSolution(len(self.start), np.arange(len(self.start), dtype=np.int32), self.start)
+        solver.run()
+        if not solver.getSolution().value_valid:
+            raise ConvergenceError(Message("The optimiser found no plan."))
+        values = np.array(solver.getSolution().col_value)
+        self.start = np.where(self.is_whole, values.round(), values.clip(min=0))
+        return Found(self.start, solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+
+    def _loaded(self, objective: Sum) -> highspy.Highs:
+        count = len(self.most)
+        every = np.arange(count, dtype=np.int32)
+        costs = np.zeros(count)
         costs[list(objective)] = list(objective.values())
+        solver = highspy.Highs()
+        solver.silent()
+        solver.addVars(count, np.zeros(count), np.array(self.most, float))
+        solver.changeColsCost(count, every, costs)
+        solver.changeColsIntegrality(count, every, np.array(self.is_whole, np.uint8))
         totals, least, most = zip(*self.rows, strict=True)
         factors = np.array([factor for total in totals for factor in total.values()], float)
         places = np.array([place for total in totals for place in total], np.int32)
-        starts = np.cumsum([0, *map(len, totals)], dtype=np.int32)
-        matrix = sparse.csr_array((factors, places, starts), shape=(len(totals), len(costs)))
-        with _no_solver_output():
-            found = milp(
-                costs,
-                constraints=LinearConstraint(matrix, least, most),
-                integrality=np.array(self.is_whole, int),
-                bounds=Bounds(0, self.most),
-                options={"mip_rel_gap": effort.gap, "node_limit": effort.most_nodes},
-            )
-        if found.x is None:
-            return None
-        return Found(np.where(self.is_whole, found.x.round(), found.x.clip(min=0)), bool(found.status == 0))
-
-
-@contextmanager
-def _no_solver_output() -> Iterator[None]:
-    """Silence the process's standard output, to which HiGHS can print directly and so spoil `--json`."""
-    sys.stdout.flush()
-    kept = os.dup(1)
-    try:
-        with open(os.devnull, "w") as sink:  # noqa: PTH123
-            os.dup2(sink.fileno(), 1)
-        yield
-    finally:
-        # C keeps the text in a buffer while the output is a pipe, and would write it after ours.
-        (ctypes.CDLL("ucrtbase") if sys.platform == "win32" else ctypes.CDLL(None)).fflush(None)
-        os.dup2(kept, 1)
-        os.close(kept)
+        starts = np.cumsum([0, *map(len, totals[:-1])], dtype=np.int32)
+        solver.addRows(
+            len(totals), np.array(least, float), np.array(most, float), len(factors), starts, places, factors
+        )
+        return solver

@@ -44,6 +44,12 @@ class PolicyWork(Line):
     file: str
     berth_file_lines: str = ""
 
+    @property
+    def by_year(self) -> dict[int, float]:
+        """Its cost in each year. An expected sum is spread evenly over its period."""
+        years = range(self.year, (self.to_year or self.year) + 1) if self.year else range(0)
+        return {year: self.cost / len(years) for year in years}
+
 
 class PlannedWork(PolicyWork):
     """A work of the plan itself, which repeats how its berth fares under the plan.

@@ -44,7 +44,7 @@ class Plan:
         short: The berths that fail a check in some year.
         beyond_repair: Those that no work would keep from failing one in the programme.
         least_budget: The least yearly budget with no more loss of use than works can help.
-        proven_best: Whether the search showed that no other dating of the jobs is better by over 0.1 % in any aim.
+        proven_best: Whether the search showed that no other dating of the jobs is better by over 0.5 % in any aim.
         inspections: The programme's surveys, each with its cost and that of the steel that it is expected to spare.
         example_costs: The keys of `[economics]` for which examples stood in.
         carry_over: Whether unspent money joins the next year's.

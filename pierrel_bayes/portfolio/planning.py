@@ -10,7 +10,7 @@ from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.planning import bill
 from pierrel_bayes.planning.budget import Budget
 from pierrel_bayes.planning.comparison import compared, years_short_by_budget
-from pierrel_bayes.planning.needs import RANGE
+from pierrel_bayes.planning.offer import RANGE
 from pierrel_bayes.planning.optimise import Solution
 from pierrel_bayes.planning.prices import markup
 from pierrel_bayes.planning.terms import Calendar

@@ -14,11 +14,11 @@ _TITLES = {
     "corrective": Message("Repair at the limit"),
     "preventive": Message("Prevent"),
     "planned": Message("This plan"),
-    "deferred": Message("This plan, 5 years late"),
+    "deferred": Message("No works for 5 years"),
 }
 HEADERS = (
     *(Message("Policy"), Message("Life-cycle cost"), Message("Undiscounted"), Message("Dearest year's works")),
-    *(Message("Berth-years short"), Message("Pile-years short")),
+    *(Message("Loss of use"), Message("Berth-years short"), Message("Pile-years short")),
 )
 
 
@@ -37,7 +37,9 @@ def table_lines(plan: "Plan") -> list[list[str]]:
         )
         if plan.budget_given and not policy.fits_budget:
             peak = Message("{cost} (over budget)", cost=peak)
-        lines.append([policy_title(policy), cost, total, peak, str(policy.years_short), f"{policy.pile_years_short:,}"])
+        loss = "–" if policy.loss_of_use is None else money_text(policy.loss_of_use, plan.ranking.currency)
+        short = str(policy.years_short), f"{policy.pile_years_short:,}"
+        lines.append([policy_title(policy), cost, total, peak, loss, *short])
     return lines
 
 
@@ -51,22 +53,14 @@ def findings(plan: "Plan") -> list[str]:
         amount = money_text(abs(more), plan.ranking.currency)
         cost = Message("costs {amount} more", amount=amount) if more > 0 else Message("saves {amount}", amount=amount)
         cost = cost if more else Message("costs the same")
-        piles = own.pile_years_short - other.pile_years_short
-        if not years and piles:
-            more_piles = Message("{cost}, and is short for {count:,} more pile-years", cost=cost, count=piles)
-            fewer = Message("{cost}, and is short for {count:,} fewer pile-years", cost=cost, count=-piles)
-            return more_piles if piles > 0 else fewer
         if not years:
             return cost
         if years > 0:
             return Message("{cost}, and is short for {count} more berth-years", cost=cost, count=years)
         return Message("{cost}, and is short for {count} fewer berth-years", cost=cost, count=-years)
 
-    peak = money_text(by_name["corrective"].greatest_year_cost, plan.ranking.currency)
-    too_dear = Message("Repair at the limit cannot be done on this budget: it needs {cost} in one year.", cost=peak)
     return [
         Message("Against repair at the limit, prevention {result}.", result=against("preventive", "corrective")),
         Message("Against repair at the limit, this plan {result}.", result=against("planned", "corrective")),
-        *[too_dear] * (plan.budget_given and not by_name["corrective"].fits_budget),
-        Message("Putting the plan off for five years {result}.", result=against("deferred", "planned")),
+        Message("Doing no works for five years {result}.", result=against("deferred", "planned")),
     ]

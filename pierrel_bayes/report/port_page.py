@@ -63,7 +63,7 @@ def write_port_part(
         save_figure(figures["policies"], out / "port-policies.png")
     pictures = {"policies": out / "port-policies.png"} if "policies" in figures else {}
     write_tables(sheets.port_tables(ranking, plan, checks, _), out, "port", _, pictures)
-    write_work_sheets(plan.works if plan else (), out, lang)
+    write_work_sheets(plan.programme if plan else (), out, lang)
     render = partial(
         pages.render,
         lang=lang,

@@ -1,11 +1,13 @@
 """What a port's ranking and plan come to, for the top of the page and for the terminal. Each text is a Message."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 from pierrel_bayes.portfolio.ranked_berth import RankedBerth
 from pierrel_bayes.portfolio.ranking import urgency
 from pierrel_bayes.report.sentences import EARLIER_MEASURE
-from pierrel_bayes.report.work_words import campaigns, money_text
+from pierrel_bayes.report.work_words import money_text, restriction_text, years_text
 from pierrel_bayes.support.messages import Message, labelled
 from pierrel_bayes.support.phrases import some_names
 
@@ -97,88 +99,112 @@ def port_cautions(ranking: "Ranking") -> list[str]:
 
 def plan_answer(plan: "Plan") -> list[str]:
     """What the plan spends, and what it achieves."""
-    currency, planned = plan.ranking.currency, campaigns(plan.works)
-    budget, years = money_text(plan.budget, currency), plan.horizon_years
     if not plan.outcomes:
         return [
             Message(
                 "An earlier version made this plan, by each berth's design allowance. Plan again for today's advice."
             )
         ]
-    lines: list[str]
-    if not plan.budget_given:
-        total = money_text(sum(each.cost for each in planned), currency)
-        lines = [
-            Message(
-                "With no limit on its budget, the plan spends {total} over {years} years.", total=total, years=years
-            )
-        ]
-    elif not planned:
-        lines = [Message("On {budget} a year, the plan has no works within {years} years.", budget=budget, years=years)]
-    else:
-        lines = [
-            Message(
-                "On {budget} a year, the plan spends {total} over {years} years (berths: {count}).",
-                budget=budget,
-                total=money_text(sum(each.cost for each in planned), currency),
-                count=len({each.file for each in planned}),
-                years=years,
-            )
-        ]
-    if provisional := sum(work.cost for work in plan.works if work.provisional):
-        lines.append(
-            Message("Of that, {cost} is provisional, until surveys confirm it.", cost=money_text(provisional, currency))
-        )
+    lines = list(_spending(plan))
     if not plan.short:
         return [*lines, Message("Every berth stays over its limits.")]
-    if restricted := list(dict.fromkeys(line.name for line in plan.restrictions)):
+    lasting = [line for line in plan.restrictions if not line.until_works]
+    if restricted := list(dict.fromkeys(line.name for line in lasting)):
         lines.append(Message("Use must be restricted at {names}.", names=some_names(restricted)))
-    closing = {line.name: line.from_year for line in reversed(plan.restrictions) if line.unmet_cases}
+    closing = {line.name: line.from_year for line in reversed(lasting) if line.unmet_cases}
     lines += [
         Message("From {year}, no lower load is enough at {name}: it must close to some uses.", year=year, name=name)
         for name, year in list(closing.items())[::-1][:_MOST_CLOSURES]
     ]
-    unmended = [each.name for each in plan.outcomes if each.years_unmended]
+    first_short = _first_short_years(plan)
+    later = [name for name in plan.short if first_short.get(name, 0) >= plan.ranking.year + plan.programme_years]
     # The port's own answer has already sent these to be surveyed.
     told = [x.name for x in plan.ranking.berths if x.years_left == 0 and x.is_guessed]
-    # No lower load helps a ring that is holed, or a pile that recorded motions would break.
-    beyond_loads = [x.name for x in plan.ranking.berths if not x.standing.sets_margin and not x.is_guessed]
-    if names_left := [name for name in plan.short if name in beyond_loads and name not in (*restricted, *unmended)]:
-        lines.append(
-            Message(
-                "{names}: a check fails in some years, and no limit on loads is given.", names=some_names(names_left)
-            )
-        )
-    if waiting := [name for name in plan.short if name not in (*restricted, *unmended, *told, *beyond_loads)]:
+    if waiting := [name for name in plan.short if name not in (*restricted, *told, *later)]:
         names = some_names(waiting)
         lines.append(
             Message("At {names} only assumed corrosion is under a limit: survey before restricting.", names=names)
         )
+    if later:
+        lines.append(Message("After the programme, a check is forecast to fail at {names}.", names=some_names(later)))
     refitted = {work.file for work in plan.works if work.work == "fenders"}
-    if any(line.for_fender and line.file not in refitted for line in plan.restrictions):
+    if any(line.for_fender and line.file not in refitted for line in lasting):
         lines.append(Message("New fenders would lift a restriction that is made for them, and are not in the plan."))
-    if plan.least_budget > plan.budget:
-        enough = money_text(plan.least_budget, currency, at_least=True)
-        lines.append(Message("A yearly budget of {budget} would do all that the works can.", budget=enough))
     if plan.beyond_repair:
         names = some_names(plan.beyond_repair)
         lines.append(Message("No lining, anodes or jacket keeps {names} over the limits throughout.", names=names))
     return lines
 
 
+def _first_short_years(plan: "Plan") -> dict[str, int]:
+    berths = (berth for policy in plan.policies if policy.name == "planned" for berth in policy.berths)
+    return {berth.name: berth.short_in[0] for berth in berths if berth.short_in}
+
+
+def _spending(plan: "Plan") -> Iterator[str]:
+    money = partial(money_text, currency=plan.ranking.currency)
+    works, years = plan.programme, plan.programme_years
+    total = money(sum(work.cost for work in works))
+    if not plan.budget_given:
+        yield Message(
+            "With no limit on its budget, the plan spends {total} over {years} years.", total=total, years=years
+        )
+    elif not works:
+        yield Message(
+            "On {budget} a year, the plan has no works within {years} years.", budget=money(plan.budget), years=years
+        )
+    else:
+        yield Message(
+            "On {budget} a year, the plan spends {total} over {years} years (berths: {count}).",
+            budget=money(plan.budget),
+            total=total,
+            count=len({work.file for work in works}),
+            years=years,
+        )
+    if provisional := sum(work.cost for work in works if work.provisional):
+        yield Message("Of that, {cost} is provisional, until surveys confirm it.", cost=money(provisional))
+    if committed := sum(work.cost for work in works if work.committed):
+        yield Message("{cost} of it is already committed.", cost=money(committed))
+
+
+def life_cycle_answer(plan: "Plan") -> Iterator[str]:
+    """What the plan costs, what keeping the protection adds, what doing nothing loses, and the budget that is needed."""
+    money, totals = partial(money_text, currency=plan.ranking.currency), plan.totals
+    if totals.life_cycle_cost is not None:
+        yield Message(
+            "Over {years} years the plan is expected to cost {cost} at present value, with a 90 % range of {low} to {high}.",
+            years=plan.horizon_years,
+            cost=money(totals.life_cycle_cost),
+            low=money(totals.life_cycle_low or 0),
+            high=money(totals.life_cycle_high or 0),
+        )
+    if totals.keeping_cost:
+        yield Message(
+            "Keeping up the present protection accounts for {cost} of that: the checks could be met for so much less.",
+            cost=money(totals.keeping_cost),
+        )
+    for idle in (policy for policy in plan.policies if policy.name == "none" and policy.loss_of_use is not None):
+        yield Message(
+            "Doing nothing would lose {loss} in use of the berths. The plan loses {planned}.",
+            loss=money(idle.loss_of_use or 0),
+            planned=money(totals.loss_of_use or 0),
+        )
+    if plan.outcomes and plan.least_budget:
+        needed = money(plan.least_budget, at_least=True)
+        yield Message("It takes {budget} a year to keep the berths in use as far as works can.", budget=needed)
+
+
+def first_notices(plan: "Plan") -> list[str]:
+    """The notices to post in the plan's first year, each with its berth's name."""
+    own = (line for line in plan.restrictions if line.from_year == plan.ranking.year)
+    return [labelled(line.name, labelled(years_text(line), restriction_text(line))) for line in own]
+
+
 def plan_cautions(plan: "Plan") -> list[str]:
     """What weakens the plan."""
     lines: list[str] = []
-    restricted = {line.name for line in plan.restrictions if line.from_year == plan.ranking.year}
-    due = [x.name for x in plan.ranking.berths if x.years_left == 0 and x.rests_on == "measured"]
-    if names := [name for name in due if name not in restricted]:
-        lines.append(
-            Message(
-                "Works count from the start of their year. Until they are finished, limit the use of {names} as "
-                "pierrel allowable gives it.",
-                names=some_names(names),
-            )
-        )
+    if years := _overspent_years(plan):
+        lines.append(Message("Committed and other works already take more than the budget of {years}.", years=years))
     if names := [each.name for each in plan.outcomes if each.survey_put_off]:
         lines.append(Message("For want of money, the survey at {names} is late or left out.", names=some_names(names)))
     unmeasured = {each.file for each in plan.outcomes if each.piles_to_measure}
@@ -205,7 +231,9 @@ def plan_cautions(plan: "Plan") -> list[str]:
                 names=some_names(names),
             )
         )
-    idle = {work.name for work in plan.works if not work.year} & {*plan.short} - {*plan.beyond_repair}
+    end = plan.ranking.year + plan.programme_years
+    short = {name for name, year in _first_short_years(plan).items() if year < end}
+    idle = short - {work.name for work in plan.programme} - {*plan.beyond_repair}
     if idle and not plan.carry_over:
         lines.append(
             Message(
@@ -235,6 +263,14 @@ def plan_cautions(plan: "Plan") -> list[str]:
     if not plan.proven_best:
         lines.append(Message("The plan is the best found, but is not proven to be the best."))
     return lines
+
+
+def _overspent_years(plan: "Plan") -> list[int]:
+    if plan.carry_over:
+        return []
+    others = {x.year: sum(work.cost for work in plan.other_works if work.year == x.year) for x in plan.spending}
+    given = (line for line in plan.spending if line.budget is not None and not line.forecast)
+    return [line.year for line in given if line.amount + others[line.year] > (line.budget or 0) * (1 + 1e-9)]
 
 
 def bills_example_prices(plan: "Plan") -> bool:

@@ -9,7 +9,7 @@ from pierrel_bayes.assessment.component import Tables
 from pierrel_bayes.assessment.summary import FURTHER_CURVES
 from pierrel_bayes.berth.cases import DEFAULT_LIMITS
 from pierrel_bayes.core.location_words import place_text
-from pierrel_bayes.portfolio.plan_lines import BerthRestriction, OtherWorkLine, PlannedWork
+from pierrel_bayes.portfolio.plan_lines import BerthRestriction, Order, PolicyWork
 from pierrel_bayes.portfolio.plan_result import POLICY_COLUMNS
 from pierrel_bayes.report.class_words import due_text
 from pierrel_bayes.report.policy_words import policy_title
@@ -26,7 +26,15 @@ if TYPE_CHECKING:
     from pierrel_bayes.portfolio.ranking import Ranking
 
 # The columns that hold money.
-_MONEY = re.compile(r"(\w+_)?(cost|value|risk|inspections|discounted)|present_\w+|cost_\d+|total")
+_MONEY = re.compile(
+    r"(\w+_)?(cost|value|risk|inspections|discounted)|present_\w+|cost_\d+|total|subsidy|loss_of_use|low|high"
+)
+_OF_A_SUM = ("name", "work", "year", "to_year", "cost", "low", "high", "present_cost", "committed")
+_OF_AN_ORDER = (
+    *("name", "work", "method", "rows", "blocks", "frames", "piles", "pile_count", "levels_m", "area_m2", "plate_mm"),
+    *("steel_t", "anode_count", "fender_count", "net_cost", "design_cost", "overhead_cost", "tax_cost", "cost"),
+    *("subsidy", "own_cost"),
+)
 _FIXED_FORCES = Message(
     "In the stress check, N and M are those of the frame's analysis, and do not follow a changed wall."
 )
@@ -102,7 +110,9 @@ def port_tables(ranking: "Ranking", plan: "Plan | None", checks: Sequence[Tables
     tables: Tables = {"ranking": _ranking_lines(ranking, _)}
     if plan is not None:
         money = {"currency": ranking.currency, "example_costs": bool(plan.example_costs)}
-        tables["plan"] = [_bill_line(work, _) | {"currency": ranking.currency} for work in plan.works]
+        tables["plan"] = [_bill_line(x, _) | {"currency": ranking.currency} for x in plan.works if not x.forecast]
+        tables["orders"] = [_order_line(order, _) | {"currency": ranking.currency} for order in plan.orders]
+        tables["forecast"] = [{key: line[key] for key in _OF_A_SUM} | money for line in plan.forecast]
         tables["costs"] = _costs_by_year(plan)
         tables |= _policy_tables(plan, _)
         tables["restrictions"] = [_restriction_line(line, _) for line in plan.restrictions]
@@ -135,7 +145,7 @@ def _policy_tables(plan: "Plan", _: Words) -> Tables:
 def _restriction_line(line: BerthRestriction, _: Words) -> dict[str, Any]:
     posted = {f"posted_{key}": line.notice.get(key) for key in ("surcharge_kpa", "dwt", "bollard_kn", "rail_kn")}
     flat = {key: line[key] for key in line if key not in ("notice", "unmet_cases")}
-    return flat | posted | {"note": _.message(restriction_text(line))}
+    return flat | {"piles": _(", ").join(line.piles)} | posted | {"note": _.message(restriction_text(line))}
 
 
 def _ranking_lines(ranking: "Ranking", _: Words) -> Lines:
@@ -148,9 +158,15 @@ def _ranking_lines(ranking: "Ranking", _: Words) -> Lines:
     return lines
 
 
-def _bill_line(work: PlannedWork, _: Words) -> dict[str, Any]:
+def _order_line(order: Order, _: Words) -> dict[str, Any]:
+    line = _bill_line(order, _)
+    return {key: line[key] for key in _OF_AN_ORDER}
+
+
+def _bill_line(work: PolicyWork, _: Words) -> dict[str, Any]:
     """A work with each of its lists in one cell."""
-    return {key: work[key] for key in work if key != "beta"} | {
+    return {key: work[key] for key in work if key not in ("beta", "forecast", "to_year", "low", "high")} | {
+        "frames": _(", ").join(map(str, work.frames or ())),
         "rows": _(", ").join(map(str, work.rows)),
         "piles": _(", ").join(work.piles or ()),
         "blocks": _(", ").join(work.blocks),
@@ -164,10 +180,11 @@ def _costs_by_year(plan: "Plan") -> Lines:
     columns = {line.year: f"cost_{line.year}" for line in plan.spending}
     names = [*(berth.name for berth in plan.ranking.berths), *(work.name for work in plan.other_works)]
     costs = {name: dict.fromkeys(columns.values(), 0.0) for name in names}
-    works: list[PlannedWork | OtherWorkLine] = [*plan.works, *plan.other_works]
-    for work in works:
-        if work.year:
-            costs[work.name][columns[work.year]] += work.cost
+    for other in plan.other_works:
+        costs[other.name][columns[other.year]] += other.cost
+    for work in (*plan.programme, *plan.forecast):
+        for year, amount in work.by_year.items():
+            costs[work.name][columns[year]] += amount
     across = f"SUM([{columns[min(columns)]}]:[{columns[max(columns)]}])"
     lines = [{"name": name, "total": Formula(across, sum(own.values())), **own} for name, own in costs.items()]
     sums = {key: Formula("SUM([above])", sum(own[key] for own in costs.values())) for key in columns.values()}

@@ -1,7 +1,7 @@
 """Money, works and restrictions as a manager reads them. Each text is a Message."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,7 @@ from pierrel_bayes.berth.structure import ZONE_TITLES, ZONES
 from pierrel_bayes.portfolio.plan_lines import BerthRestriction, PolicyWork
 from pierrel_bayes.report.words import amount_text
 from pierrel_bayes.support.messages import Message, clauses, sentences
+from pierrel_bayes.support.phrases import some_names
 
 if TYPE_CHECKING:
     from pierrel_bayes.components.piles.allowable import AllowedLoads
@@ -32,6 +33,16 @@ _UNMET = {
     "earthquake": Message("A clear deck is not enough: do not count on it in the design earthquake."),
     "mooring": Message("No ship may moor."),
     "crane": Message("The crane may not work."),
+}
+# For a check that no limit on loads would meet, with the piles that it is at.
+_WHATEVER_THE_LOAD: dict[str, Callable[[str], str]] = {
+    "hole": lambda piles: Message(
+        "Keep cargo and vehicles off the deck over {piles}, found holed or graded a.", piles=piles
+    ),
+    "holing": lambda piles: Message(
+        "Keep cargo and vehicles off the deck over {piles}, which may be holed.", piles=piles
+    ),
+    "motions": lambda _: Message("Do not count on it in the recorded earthquakes."),
 }
 METHOD_TITLES = {
     "petrolatum": Message("petrolatum"),
@@ -56,12 +67,12 @@ def work_title(work: PolicyWork) -> str:
         title = Message("{work} ({method})", work=title, method=METHOD_TITLES.get(method, method))
     if work.plate_mm and method:
         return Message("{work}, equal to {mm:g} mm of steel", work=title, mm=work.plate_mm)
-    if work.thicker:
+    if work.get("thicker"):
         return Message("a further plate of {mm:g} mm", mm=work.plate_mm)
     if work.renewal:
         return Message("{work}, renewed", work=title)
     # The plate for a pile that has yet to be found is a guess.
-    sized = work.plate_mm and work.berth_file_lines
+    sized = work.plate_mm and not _is_a_sum(work)
     return Message("{work} with {mm:g} mm plate", work=title, mm=work.plate_mm) if sized else title
 
 
@@ -89,6 +100,8 @@ def piles_text(works: Sequence[PolicyWork], *, every_name: bool = False) -> str:
     where = Message("row {row}", row=rows[0]) if len(rows) == 1 else Message("rows {rows}", rows=rows)
     if blocks := first.blocks:
         where = Message("{rows} in {blocks}", rows=where, blocks=list(blocks))
+    if first.frames:
+        where = Message("{rows}, frames {first} to {last}", rows=where, first=first.frames[0], last=first.frames[1])
     if first.piles:
         names = [name for work in works for name in work.piles or ()]
         if len(names) > _MOST_NAMED and not every_name:
@@ -98,9 +111,18 @@ def piles_text(works: Sequence[PolicyWork], *, every_name: bool = False) -> str:
         return Message("about {count} piles", count=round(count))
     if first.work == "survey_every_pile":
         return Message("{count} piles in {rows}", count=round(count), rows=where)
-    if first.work == "jacketing" and not first.berth_file_lines:
-        return Message("the bad piles that it finds ({count} expected)", count=f"{round(count, 2):g}")
-    return Message("all {count} piles of {rows}", count=round(count), rows=where)
+    if _is_a_sum(first):
+        return Message(
+            "the piles that the survey finds thin (about {count}, in {rows})", count=round(count), rows=where
+        )
+    every = Message("all {count} piles of {rows}", count=round(count), rows=where)
+    anode_count = sum(work.anode_count for work in works)
+    return Message("{count} anodes, for {piles}", count=anode_count, piles=every) if anode_count else every
+
+
+def _is_a_sum(work: PolicyWork) -> bool:
+    """Whether it is money for piles that a survey has yet to find."""
+    return work.work == "jacketing" and not (work.berth_file_lines or work.committed)
 
 
 @dataclass(frozen=True)
@@ -141,16 +163,16 @@ class Campaign:
                 work_title(work),
                 tuple(work.zones),
                 bool(work.piles),
-                work.work == "jacketing" and not work.berth_file_lines,
+                _is_a_sum(work),
             )
-            alike.setdefault((*kind, *work.blocks), []).append(work)
+            alike.setdefault((*kind, *work.blocks, *(work.frames or ())), []).append(work)
         return [_phrase(works) for works in alike.values()]
 
 
 def _distinct_piles(works: Sequence[PolicyWork]) -> int:
     """How many piles some works treat. Several lines may treat one pile, in other zones or both by name and by row."""
     whole = {
-        (tuple(work.rows), block): work.pile_count / len(work.blocks or [""])
+        (tuple(work.rows), block, *(work.frames or ())): work.pile_count / len(work.blocks or [""])
         for work in works
         if not work.piles
         for block in work.blocks or [""]
@@ -159,7 +181,7 @@ def _distinct_piles(works: Sequence[PolicyWork]) -> int:
         (tuple(work.rows), pile)
         for work in works
         for pile in work.piles or ()
-        if not {(tuple(work.rows), block) for block in ("", block_of(pile))} & set(whole)
+        if not {(tuple(work.rows), block) for block in ("", block_of(pile))} & {key[:2] for key in whole}
     }
     return round(sum(whole.values())) + len(named)
 
@@ -188,7 +210,7 @@ def _phrase(works: Sequence[PolicyWork]) -> str:
 
 
 def campaigns(works: Sequence[PolicyWork]) -> list[Campaign]:
-    """A plan's works by year and berth."""
+    """Dated works by year and berth."""
     found: dict[tuple[str, str, int], list[PolicyWork]] = {}
     for work in works:
         if work.year is not None:
@@ -196,9 +218,21 @@ def campaigns(works: Sequence[PolicyWork]) -> list[Campaign]:
     return [Campaign(*key, lines) for key, lines in found.items()]
 
 
+def forecast_lines(sums: Sequence[PolicyWork]) -> dict[tuple[str, str], dict[int | None, PolicyWork]]:
+    """A forecast by berth and kind of work, and then by the first year of each period."""
+    found: dict[tuple[str, str], dict[int | None, PolicyWork]] = {}
+    for line in sorted(sums, key=lambda line: (line.name, line.work)):
+        title = Message("surveys and steel") if line.work == "jacketing" else WORK_TITLES[line.work]
+        title = Message("{work}, committed", work=WORK_TITLES[line.work]) if line.committed else title
+        found.setdefault((line.name, title), {})[line.year] = line
+    return found
+
+
 def years_text(restriction: BerthRestriction) -> str:
     """The year of a restriction, or its run of years. One that outlasts the horizon has no end."""
     first, last = restriction.from_year, restriction.to_year
+    if restriction.until_works:
+        return Message("until the works of {year} are finished", year=first)
     if restriction.open_ended:
         return Message("from {year} on", year=first)
     return Message("in {year}", year=first) if first == last else Message("{first}–{last}", first=first, last=last)
@@ -206,6 +240,10 @@ def years_text(restriction: BerthRestriction) -> str:
 
 def restriction_text(loads: "BerthRestriction | AllowedLoads") -> str:
     """The notice that keeps a berth at its limits."""
+    if loads.case in _WHATEVER_THE_LOAD:
+        piles = getattr(loads, "piles", [])
+        where = Message("pile {name}", name=some_names(piles)) if piles else Message("the thinnest piles")
+        return _WHATEVER_THE_LOAD[loads.case](where)
     notice, figures = loads.notice, []
     if "surcharge_kpa" in notice:
         kpa = notice["surcharge_kpa"]
@@ -220,7 +258,8 @@ def restriction_text(loads: "BerthRestriction | AllowedLoads") -> str:
             )
         )
     said = [Message("Limit: {figures}.", figures=clauses(figures))] if figures else []
-    if loads.surcharge_kpa is not None and "surcharge_kpa" not in notice:
-        said.append(Message("Or else keep the surcharge to {kpa:g} kPa.", kpa=loads.surcharge_kpa))
+    alone_kpa = getattr(loads, "surcharge_kpa", None)
+    if alone_kpa is not None and "surcharge_kpa" not in notice:
+        said.append(Message("Or else keep the surcharge to {kpa:g} kPa.", kpa=alone_kpa))
     said += [Message("The fenders are too small for larger ships.")] * (loads.for_fender and "dwt" in notice)
     return sentences([*said, *(_UNMET[case] for case in loads.unmet_cases)])

@@ -27,7 +27,7 @@ _PRINTED = {
     "curve": r"name|age|year|beta|beta_low|beta_high|design|row_\d+|governing_\w+|chance_under|loss_\w+",
     "restrictions": r"name|from_year|to_year|open_ended|posted_\w+|note",
 }
-_BY_PLAN_YEAR = ("plan", "policy_costs", "policy_beta")
+_BY_PLAN_YEAR = ("plan", "forecast", "policy_costs", "policy_beta")
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,14 @@
 """The stored result: one netCDF file that describes itself, and opens in plain xarray."""
 
-import io
 import json
 import threading
 from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
-import dask.config
 import xarray as xr
 
+from pierrel_bayes.store.netcdf import whole_tree
 from pierrel_bayes.store.result_formats import RESULT_FORMAT, up_to_date
 from pierrel_bayes.support import messages
 from pierrel_bayes.support.errors import InputError
@@ -35,6 +34,8 @@ def fact_texts(facts: Mapping[str, Any]) -> dict[str, str]:
 
 def tree_bytes(tree: xr.DataTree) -> bytes:
     """A result as netCDF bytes. They are made in memory, as HDF5 crashes the process when a write to disk fails."""
+    import dask.config
+
     encoding = {
         node.path: {
             name: {"zlib": True, "complevel": 1, "shuffle": True}
@@ -64,8 +65,7 @@ def read_tree(path: str | PathLike[str]) -> xr.DataTree:
 def tree_from_bytes(stored: bytes, path: str | PathLike[str] | None = None) -> xr.DataTree:
     """The result in a file's bytes. `path` is for errors."""
     try:
-        with xr.open_datatree(io.BytesIO(stored), engine="h5netcdf") as opened:
-            tree = opened.load()
+        tree = whole_tree(stored)
     except (OSError, ValueError, KeyError, RuntimeError) as error:
         cause = Message("is not a netCDF result, or is damaged ({error})", error=error)
         raise InputError(cause, file=path, remedy=Message("Assess the berth again.")) from None

@@ -134,10 +134,10 @@ def plot_years_short(result: "Plan | Ranking", *, lang: str = "en") -> Figure:
         if spans := [(year - 0.5, 1) for year in (_short_in(plan, "planned", berth) if plan else ())]:
             label = _("Still under it with the plan")
             axes.broken_barh(spans, (at - 0.35, 0.7), color=_MIDDLE_RED, linewidth=0.3, label=label)
-        for line in (line for line in (plan.restrictions if plan else ()) if line.file == berth.file):
+        for line in (x for x in (plan.restrictions if plan else ()) if x.file == berth.file and not x.until_works):
             span = line.from_year - 0.5, line.to_year - line.from_year + 1
             axes.broken_barh([span], (at - 0.35, 0.7), color=RED, label=_("Use is restricted"))
-        works = [work for work in (plan.works if plan else ()) if work.file == berth.file and work.year]
+        works = [work for work in (plan.programme if plan else ()) if work.file == berth.file]
         for year in {work.year for work in works if work.year}:
             kinds = [kind for kind in _WORK_LOOKS if any((_kind(w), w.year) == (kind, year) for w in works)]
             for place, kind in enumerate(kinds):
@@ -199,7 +199,8 @@ def plot_plan(plan: "Plan", *, lang: str = "en") -> Figure:
     axes, years = figure.subplots(), np.array([line.year for line in plan.spending])
     below = np.zeros(len(years))
     for kind, look in _WORK_LOOKS.items():
-        amounts = np.array([sum(w.cost for w in plan.works if (_kind(w), w.year) == (kind, y)) for y in years])
+        own = [work.by_year for work in plan.works if _kind(work) == kind]
+        amounts = np.array([sum(by_year.get(year, 0.0) for by_year in own) for year in years])
         if (spent := amounts > 0).any():
             axes.bar(
                 years[spent],
@@ -212,8 +213,19 @@ def plot_plan(plan: "Plan", *, lang: str = "en") -> Figure:
                 label=_.message(WORK_TITLES[kind]),
             )
             below += amounts
-    axes.axhline(plan.budget, color=RED, linestyle="-.", label=_("Yearly budget"))
-    axes.set(xlim=(years[0] - 0.7, years[-1] + 0.7), ylim=(0, 1.12 * (max(plan.budget, *below) or 1)))
+    others = np.array([sum(work.cost for work in plan.other_works if work.year == year) for year in years])
+    if others.any():
+        look_of_others = {"color": "white", "edgecolor": GREY, "hatch": "\\\\", "linewidth": 0.5}
+        axes.bar(
+            years[others > 0], others[others > 0], bottom=below[others > 0], label=_("Other works"), **look_of_others
+        )
+        below += others
+    budgets = [plan.budget if line.budget is None else line.budget for line in plan.spending]
+    edges = np.r_[years, years[-1] + 1] - 0.5
+    axes.stairs(budgets, edges, baseline=None, color=RED, linestyle="-.", label=_("Yearly budget"))
+    if plan.programme_years < len(years):
+        axes.axvspan(edges[plan.programme_years], edges[-1], color=GREY, alpha=0.12, linewidth=0, label=_("Forecast"))
+    axes.set(xlim=(years[0] - 0.7, years[-1] + 0.7), ylim=(0, 1.12 * (max(*budgets, *below) or 1)))
     axes.set_xlabel(_("Plan year"))
     money_axis(axes.yaxis, _("Spending"), plan.ranking.currency, _)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))

@@ -12,8 +12,7 @@ from pierrel_bayes.berth import ZONES
 from pierrel_bayes.components.piles.upkeep.protection import Surface
 from pierrel_bayes.components.piles.upkeep.steel import Campaign, Designer
 from pierrel_bayes.components.piles.upkeep.surveys import Surveys
-from pierrel_bayes.planning.needs import MEDIAN
-from pierrel_bayes.planning.offer import Choice, Job, gathered
+from pierrel_bayes.planning.offer import MEDIAN, Choice, Job, gathered
 from pierrel_bayes.planning.policies import worthwhile
 
 # Assumed: time enough to read the buried steel, and to act on what it shows.
@@ -46,7 +45,11 @@ class Catalogue:
     def offered(self) -> tuple[list[Job], list[Choice]]:
         """The first choice has no steel but what findings call for, and no new protection."""
         choices = [choice for campaign in self._campaigns() for choice in self._choices(campaign)]
-        return [job for jobs in self._families.values() for job in jobs], worthwhile(choices, self.draws.terms)
+        return self._jobs, worthwhile(choices, self._jobs, self.draws.terms)
+
+    @property
+    def _jobs(self) -> list[Job]:
+        return [job for jobs in self._families.values() for job in jobs]
 
     def _campaigns(self) -> list[Campaign]:
         """The steel is sized with no new protection, and again with all of it as soon as can be."""
@@ -117,8 +120,16 @@ class Catalogue:
         alike: dict[tuple[bool, ...], list[Surface]] = {}
         for surface in protections.linings:
             alike.setdefault(tuple(surface in extent for extent in self._extents), []).append(surface)
-        families = ((self._family(list(protections.lining_jobs(x, campaign.jacketed))), x[0]) for x in alike.values())
-        return {name: surface for names, surface in families for name in names}
+        # A lining would hide the steel from a survey that is needed now, and much of it may then go under jackets.
+        first_year = 1 if any(job.due == 0 for job in campaign.provisional) else 0
+        found = {}
+        for surfaces in alike.values():
+            jobs = protections.lining_jobs(surfaces, campaign.jacketed)
+            waiting = [
+                replace(job, earliest=max(job.earliest, first_year), due=max(job.due, first_year)) for job in jobs
+            ]
+            found |= dict.fromkeys(self._family(waiting), surfaces[0])
+        return found
 
     def _choices(self, campaign: Campaign) -> Iterator[Choice]:
         left = ~campaign.mends
@@ -139,11 +150,14 @@ class Catalogue:
             return found[protected]
 
         def that_matter(row: Sequence[_Protected]) -> list[_Protected]:
-            kept = worthwhile([choice(protected) for protected in row], self.draws.terms)
+            kept = worthwhile([choice(protected) for protected in row], self._jobs, self.draws.terms)
             return [protected for protected in row if any(found[protected] is each for each in kept)]
 
-        # Each protection's dates are first tried alone, beside the other at its soonest and at never.
         lining_dates, anode_dates = self._dates(linings), self._dates(anodes)
+        if any(choice(_Protected(lining_dates[-1], anode_dates[-1])).unmended):
+            yield choice(_Protected(None, None))
+            return
+        # Each protection's dates are first tried alone, beside the other at its soonest and at never.
         for extent in range(len(self._extents)):
             linings_kept: set[int | None] = set()
             anodes_kept: set[int | None] = set()
@@ -168,8 +182,9 @@ class Catalogue:
         if campaign.provisional:
             survey = surveys.of_every_pile if campaign.reads_every_pile else surveys.of_a_sample
             due = max(min(job.due for job in campaign.provisional) - 1, 0)
-            jobs = [survey(due if owed is None else min(due, owed), spares=campaign.spares)]
-        elif owed is not None and surveys.expects_bad_piles and surveys.unread_count:
+            awaited = survey(due if owed is None else min(due, owed), spares=campaign.spares)
+            jobs = [replace(awaited, earliest=surveys.first_year)]
+        elif owed is not None and surveys.has_found_bad_piles and surveys.unread_count:
             jobs = [surveys.of_every_pile(owed)]
         elif owed is not None:
             is_news = surveys.is_owed_now or self.designer.result.rests_on == "assumed"

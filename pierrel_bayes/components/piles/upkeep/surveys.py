@@ -9,7 +9,7 @@ from pierrel_bayes.components.piles.remarks import never_read_zones
 from pierrel_bayes.components.piles.result import WharfAssessment
 from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.components.piles.survey_sample import choose_piles
-from pierrel_bayes.planning.offer import Job
+from pierrel_bayes.planning.offer import MEDIAN, Job
 from pierrel_bayes.planning.terms import Terms
 from pierrel_bayes.planning.works import Work
 
@@ -65,10 +65,14 @@ class Surveys:
         return max(total - len(read - set(self._to_read_again)), 0)
 
     @property
-    def expects_bad_piles(self) -> bool:
-        """Whether a pile that has not been read is likely to be a bad one."""
-        piles = self.simulation.piles
-        return self.is_of_use and round(float(piles.count[piles.n_counted :].sum(axis=0).mean())) > 0
+    def has_found_bad_piles(self) -> bool:
+        """Whether a ring that was read is likely to be a bad one, so that others may be."""
+        return bool((self.simulation.piles.bad_chance > MEDIAN).any())
+
+    @property
+    def first_year(self) -> int:
+        """The first year in which a survey could show anything."""
+        return 0 if self._to_read_again else max(self.result.berth.built + _SHOWS_YEARS - self.terms.first_year, 0)
 
     @property
     def campaign_cost(self) -> float:
@@ -117,14 +121,14 @@ class Surveys:
         return self._job(replace(self._sample, cost=_DIGGING_FACTOR * self._sample.cost, zones=("buried",)), due, 0.0)
 
     def _job(self, work: Work, due: int, spares: float) -> Job:
-        earliest = 0 if self._to_read_again else max(self.result.berth.built + _SHOWS_YEARS - self.terms.first_year, 0)
+        year = max(due, self.first_year)
         return Job(
             family="",
             remedy="survey",
             units=((work,),),
             purpose="duty",
-            due=max(due, earliest),
-            earliest=earliest,
+            due=year,
+            earliest=year,
             weight=1.0,
             spares=spares,
         )

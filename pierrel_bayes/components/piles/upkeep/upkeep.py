@@ -26,8 +26,8 @@ from pierrel_bayes.components.piles.upkeep.steel import Designer, defects_of
 from pierrel_bayes.components.piles.upkeep.surveys import Surveys
 from pierrel_bayes.core.checks import Check, Rule
 from pierrel_bayes.loads.overrun import larger_fender
-from pierrel_bayes.planning.needs import MEDIAN, Draws
-from pierrel_bayes.planning.offer import Offer, Outcome, Restriction
+from pierrel_bayes.planning.needs import Draws
+from pierrel_bayes.planning.offer import MEDIAN, Offer, Outcome, Restriction
 from pierrel_bayes.planning.terms import Terms
 from pierrel_bayes.planning.works import Work
 from pierrel_bayes.support.errors import InputError
