@@ -123,7 +123,7 @@ def test_precise_tests_in_two_layers_far_from_the_prior_are_still_fitted():
 )
 def test_a_layer_that_changes_with_depth_sways_as_the_frame_does_with_that_layer_split_finely(n_at):
     rubble, sand = BERTH.to_dict()["layers"]
-    depth_m = np.arange(0.5, rubble["bottom_level_m"] - sand["bottom_level_m"])
+    depth_m = np.arange(0.5, rubble["bottom_level_m"] - sand["bottom_level_m"] + 0.5)
     level_m, blows = rubble["bottom_level_m"] - depth_m, n_at(depth_m).astype(float)
 
     def sway(*layers):

@@ -19,7 +19,8 @@ from pierrel_bayes.inference.belief import REPLICATES, Array, Draws, Fitted
 from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.support.seeds import stream
 
-_KEPT_GROWTHS = 256
+# Each table takes up to 2 MB. The steps on the way to a growth are kept only for the zones and works that share them.
+_KEPT_GROWTHS, _KEPT_STEPS = 256, 32
 _ROUNDING = 1e-5  # of a slope, in a table that is kept in single precision
 Ages = tuple[int, ...] | None  # None stands for every age
 
@@ -92,8 +93,8 @@ class CorrosionDraws:
         self.count, self.thin_delivery_mm = len(self.values["speed"]), self.values["thin_delivery_mm"].astype("f4")
         self.classes = law.life_classes(float(self.values.get("lapsed_share", np.ones(1))[0]))
         self._protected = self.values.get("protected_zones", np.zeros((1, law.N_ZONES)))[0].astype(bool).tolist()
-        self._let_through = lru_cache(_KEPT_GROWTHS)(self._share_let_through)
-        self._steady_years = lru_cache(_KEPT_GROWTHS)(self._steady_yearly_growth)
+        self._let_through = lru_cache(_KEPT_STEPS)(self._share_let_through)
+        self._steady_years = lru_cache(_KEPT_STEPS)(self._steady_yearly_growth)
         self._growth_years = lru_cache(_KEPT_GROWTHS)(self._growth)
 
     def uniforms(self, purpose: str, *shape: int) -> Array:
