@@ -24,8 +24,8 @@ def felt_weights(berth: Berth, tests: Mapping[int, pd.DataFrame]) -> dict[int, A
     for _ in range(_PASSES):
         for index, own in tests.items():
             level_m = own["level_m"].to_numpy(float)
-            felt = sum(_squared_deflection(berth, row, kh_kn_m3, level_m) for row in range(len(berth.rows)))
-            felt = felt / np.max(felt)
+            by_row = [_squared_deflection(berth, row, kh_kn_m3, level_m) for row in range(len(berth.rows))]
+            felt = np.sum(by_row, axis=0) / np.max(by_row)
             weights[index] = felt * felt.sum() / (felt**2).sum()
             felt_n = max(np.average(own["n"].to_numpy(float), weights=felt), _LEAST_N)
             kh_kn_m3[index] = given_kh[index] * felt_n / (berth.layers[index].n_value or felt_n)
