@@ -2,6 +2,8 @@
 
 import io
 import json
+import os
+import stat
 import sys
 from collections.abc import Iterator
 from enum import StrEnum
@@ -71,13 +73,22 @@ def read(
     else:
         # A table is data: sent to a file, it must be whole whatever the console's encoding.
         if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-            sys.stdout.reconfigure(encoding="utf-8")
+            sys.stdout.reconfigure(encoding="utf-8-sig" if _is_empty_file(sys.stdout) else "utf-8")
         for column in table.select_dtypes(object):
             table[column] = table[column].map({text: console.cell_text(text) for text in table[column].unique()})
         table.to_csv(sys.stdout, index=False, lineterminator="\n", float_format="%.12g")
     for line in _account(account):
         console.complain(line)
     console.warn(account["warnings"])
+
+
+def _is_empty_file(stream: io.TextIOWrapper) -> bool:
+    """Japanese Excel needs a byte-order mark at a file's start. A program that reads a pipe expects none."""
+    try:
+        status = os.fstat(stream.fileno())
+    except OSError:  # the stream is in memory
+        return False
+    return stat.S_ISREG(status.st_mode) and status.st_size == 0
 
 
 def _settings(pairs: list[str]) -> dict[str, Any]:

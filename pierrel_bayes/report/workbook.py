@@ -20,6 +20,7 @@ THOUSAND_YEN = "_kyen"  # ends the key of a column in that unit
 # In the widths of a digit. A page that is wider than the last would print too small to read.
 _NARROWEST, _WIDEST, _PADDING, _PAGE_WIDTH = 8, 56, 2, 200
 _A4, _LINE_HEIGHT_PT = 9, 15
+_TALLEST_ROW_PT = 409  # Excel's limit
 # The columns of the widest tables that are shown and printed. The rest are folded away, under a + sign.
 _PRINTED = {
     "ranking": r"rank|name|limit_year|years_left|governing_check|margin|rests_on|code_ratio|grades_facility|reason",
@@ -113,7 +114,7 @@ def _lay_out(sheet: Any, name: str, keys: list[str], grid: list[list[Any]]) -> N
             line_counts = [max(count, math.ceil(own / width)) for count, own in zip(line_counts, widths, strict=True)]
     for row, count in enumerate(line_counts):
         if count > 1:  # LibreOffice would otherwise show only the first line
-            sheet.set_row(row, count * _LINE_HEIGHT_PT)
+            sheet.set_row(row, min(count * _LINE_HEIGHT_PT, _TALLEST_ROW_PT))
     sheet.freeze_panes(1, 1)
     if name != "costs":  # sorting would move its line of sums
         sheet.autofilter(0, 0, len(grid) - 1, len(keys) - 1)

@@ -7,7 +7,7 @@ from typing import Any
 
 from pierrel_bayes.store.keys import Stage, code_key
 from pierrel_bayes.support import messages
-from pierrel_bayes.support.files import read_cached, write_bytes
+from pierrel_bayes.support.files import read_sealed, write_sealed
 from pierrel_bayes.support.keys import key_of
 
 
@@ -18,12 +18,12 @@ class Cached:
     file: Path
 
     def read(self) -> bytes:
-        """Its bytes; none if it is not there."""
-        return read_cached(self.file)
+        """Its bytes; none if it is not there, or is not as it was written."""
+        return read_sealed(self.file)
 
     def write(self, data: bytes) -> None:
         """Keep these bytes."""
-        write_bytes(self.file, data)
+        write_sealed(self.file, data)
 
     def read_data(self) -> Any:
         """What `write_data` kept, or else None."""

@@ -1,14 +1,17 @@
 """Finding the bundled files, and writing files so that a crash never leaves half of one."""
 
 import errno
+import hashlib
 import os
 import re
 import threading
+import time
 import unicodedata
 import uuid
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from pierrel_bayes.support.errors import InputError
@@ -17,6 +20,9 @@ from pierrel_bayes.support.messages import Message
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
 _LONGEST_STEM = 60  # characters; at four bytes each this stays inside every file system's 255
 _PORT_STEMS = ("port", "report")
+# Assumed: OneDrive, a virus scanner or an indexer lets go of a file within about three seconds.
+_PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 _held_locks: set[tuple[int, Path]] = set()  # with the thread that holds each
 _REASONS = {
     errno.ENOENT: Message("no such file or folder"),
@@ -40,21 +46,37 @@ def user_path(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(path)) if re.match(r"~([/\\]|$)", os.fspath(path)) else Path(path)  # noqa: PTH111
 
 
+def patiently(action: Callable[[], object]) -> None:
+    """Do something to a file, and try again for a while if another program holds it."""
+    for pause_s in _PAUSES_S:
+        try:
+            action()
+            return
+        except OSError as error:
+            if not isinstance(error, PermissionError) and error.errno != errno.EBUSY:
+                raise
+        time.sleep(pause_s)
+    action()
+
+
 def require_writable(folder: Path) -> None:
     """Raise InputError now, and not after minutes of work, if nothing can be written into a folder."""
     probe = folder / f".{uuid.uuid4().hex[:12]}.probe"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         probe.touch()
-        probe.unlink()
+        patiently(probe.unlink)
     except OSError as error:
         cause = Message("cannot be written ({reason})", reason=os_reason(error))
         raise InputError(cause, file=folder, remedy=Message("Choose another folder with --out.")) from None
 
 
 @contextmanager
-def alone_in(folder: Path, name: str, on_waiting: Callable[[], None]) -> Iterator[None]:
-    """Wait for any other run that is writing the files of that name in a folder. The lock dies with its process."""
+def alone_in(folder: Path, name: str, say: Callable[[str], None] = lambda _: None) -> Iterator[None]:
+    """Wait for any other run that is writing the files of that name in a folder. The lock dies with its process.
+
+    `say` is told of a wait, and of a folder that has no locks, as some network shares have none.
+    """
     from filelock import FileLock, Timeout
 
     file = folder / ".names" / f"{name}.lock"
@@ -68,8 +90,15 @@ def alone_in(folder: Path, name: str, on_waiting: Callable[[], None]) -> Iterato
     try:
         lock.acquire(timeout=0)
     except Timeout:
-        on_waiting()
+        say(Message("Another run is writing into {folder}. Waiting for it to end", folder=folder))
         lock.acquire()
+    except OSError as error:
+        unlocked = Message(
+            "{folder} cannot be locked ({reason}). Start no other run into it until this one ends",
+            folder=folder,
+            reason=os_reason(error),
+        )
+        say(unlocked)
     _held_locks.add(holder)
     try:
         yield
@@ -82,7 +111,7 @@ def remove(files: Iterable[Path]) -> None:
     """Delete the files of an earlier run, so that none is taken for this one's."""
     for file in files:
         try:
-            file.unlink(missing_ok=True)
+            patiently(partial(file.unlink, missing_ok=True))
         except OSError as error:
             cause = Message("is of an earlier run, and cannot be removed ({reason})", reason=os_reason(error))
             raise InputError(cause, file=file, remedy=Message("Close it if it is open in another program.")) from None
@@ -144,13 +173,17 @@ def writing(path: str | os.PathLike[str]) -> Iterator[Path]:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield scratch
-            with scratch.open("r+b") as written:
-                os.fsync(written.fileno())
-            scratch.replace(target)
+            patiently(partial(_flush_to_disk, scratch))
+            patiently(partial(scratch.replace, target))
         finally:
-            scratch.unlink(missing_ok=True)
+            patiently(partial(scratch.unlink, missing_ok=True))
     except OSError as error:
         raise cannot_write(target, error) from error
+
+
+def _flush_to_disk(file: Path) -> None:
+    with file.open("r+b") as written:
+        os.fsync(written.fileno())
 
 
 def cannot_write(file: Path, error: OSError) -> InputError:
@@ -185,3 +218,19 @@ def read_cached(file: Path) -> bytes:
         return file.read_bytes()
     except OSError:
         return b""
+
+
+def write_sealed(file: Path, data: bytes) -> None:
+    """Write a file of a cache, with a checksum before its data."""
+    write_bytes(file, _seal(file, data) + data)
+
+
+def read_sealed(file: Path) -> bytes:
+    """The data that `write_sealed` wrote under this name; nothing if the file holds anything else."""
+    stored = read_cached(file)
+    data = stored[_CHECKSUM_BYTES:]
+    return data if stored[:_CHECKSUM_BYTES] == _seal(file, data) else b""
+
+
+def _seal(file: Path, data: bytes) -> bytes:
+    return hashlib.sha256(file.name.encode() + data).digest()

@@ -14,11 +14,12 @@ import unicodedata
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from pierrel_bayes.support.defaults import Progress, no_progress
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.files import alone_in, cannot_write, keep_copy, read_cached, remove, write_bytes
+from pierrel_bayes.support.files import alone_in, cannot_write, keep_copy, patiently, read_cached, remove, write_bytes
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.unlisted import looks_like_ours
 
@@ -47,21 +48,20 @@ class Outputs:
     @contextmanager
     def reserved(self, names: Collection[str], progress: Progress = no_progress) -> Iterator[None]:
         """Keep other runs out, and raise InputError now if files of these names could not be written afterwards."""
-        waiting = Message("Another run is writing into {folder}. Waiting for it to end", folder=self.folder)
-        with alone_in(self.folder, self.group, lambda: progress(waiting, 0, 1)):
+        with alone_in(self.folder, self.group, lambda text: progress(text, 0, 1)):
             self._replaceable(names)
             yield
 
     def are_free(self, names: Collection[str]) -> bool:
         """Whether files of these names can be written, with none of the user's in the way and none open."""
-        with alone_in(self.folder, self.group, lambda: None):
+        with alone_in(self.folder, self.group):
             return not self._survey(names)[1]
 
     @contextmanager
     def replacing(self) -> Iterator[Path]:
         """Yield an empty folder. Once the block has finished, its files take the place of the earlier ones."""
         draft = self.folder / ".names" / f"{self.group}.draft"
-        with alone_in(self.folder, self.group, lambda: None):
+        with alone_in(self.folder, self.group):
             shutil.rmtree(draft, ignore_errors=True)  # a run that was killed leaves its draft
             try:
                 yield draft
@@ -87,7 +87,7 @@ class Outputs:
             target = self.folder / name
             try:
                 target.parent.mkdir(exist_ok=True)
-                new[name].replace(target)
+                patiently(partial(new[name].replace, target))
             except OSError as error:
                 raise cannot_write(target, error) from error
         present = {name for name, _ in self._listing([*ledger, *new])}
@@ -139,8 +139,8 @@ class Outputs:
     def _ledger(self) -> Ledger:
         """A ledger that is missing or damaged vouches for no file."""
         try:
-            return dict(json.loads(read_cached(self._ledger_file)))
-        except (ValueError, TypeError):
+            return {name: list(own) for name, own in json.loads(read_cached(self._ledger_file)).items()}
+        except (ValueError, TypeError, AttributeError):
             return {}
 
     def _note(self, ledger: Ledger) -> None:
@@ -219,7 +219,7 @@ def _held_open(file: Path) -> list[InputError]:
             return [InputError(Message("is open in Excel or LibreOffice"), file=file, remedy=remedy)]
     if _OPEN_FILES_ARE_LOCKED and file.is_file():
         try:
-            file.open("r+b").close()
+            patiently(lambda: file.open("r+b").close())
         except OSError:
             cause = Message("is open in another program, or is read-only")
             return [InputError(cause, file=file, remedy=Message("Close it if it is open in another program."))]

@@ -56,6 +56,18 @@ def test_read_prints_a_tidy_table_and_its_account_apart(tmp_path):
     table = pd.read_csv(io.StringIO(done.stdout))
     assert table.iloc[:, :5].values.tolist() == [["2023-04-01", "'=A1", 1, -1.5, 9.8]]
     assert "Skipped 1: cells with no reading" in done.stderr
+    assert not done.stdout.startswith("\ufeff")
+
+
+def test_read_starts_a_file_with_the_byte_order_mark_that_excel_needs(tmp_path):
+    (tmp_path / "s.csv").write_text("測定日,杭番号,列,標高(m),肉厚(mm)\nR5.4.1,海1,1,-1.5,9.8\n", encoding="utf-8")
+    command = [sys.executable, "-m", "pierrel_bayes", "read", "thickness", tmp_path / "s.csv"]
+    for _ in range(2):
+        with (tmp_path / "x.csv").open("ab") as stream:
+            subprocess.run(command, stdout=stream, check=True)
+    text = (tmp_path / "x.csv").read_text(encoding="utf-8")
+    assert text.startswith("\ufeffdate,")
+    assert (text.count("\ufeff"), text.count("海1")) == (1, 2)
 
 
 def test_every_command_takes_a_language():

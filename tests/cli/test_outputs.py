@@ -193,6 +193,7 @@ def test_a_file_that_windows_will_not_open_for_writing_is_taken_to_be_open(tmp_p
         return really_open(file, mode, *others, **options)
 
     monkeypatch.setattr(outputs, "_OPEN_FILES_ARE_LOCKED", True)
+    monkeypatch.setattr("pierrel_bayes.support.files._PAUSES_S", (0,))
     monkeypatch.setattr(Path, "open", as_with_excel)
     with pytest.raises(pb.InputError, match="is open in another program"):
         put(tmp_path, {"Quay.nc": b"new"})
