@@ -11,16 +11,20 @@ _GROUPS = (
     *("posterior", "prior", "sample_stats", "log_likelihood"),
     *("posterior_predictive", "prior_predictive", "observed_data"),
 )
+_DRAWN_FROM = {"log_likelihood": "posterior", "posterior_predictive": "posterior", "prior_predictive": "prior"}
 
 
 def for_arviz(result: xr.DataTree) -> Any:
-    """A result's groups as the installed ArviZ takes them. Each chain is thinned to the draws of the log likelihood."""
+    """A result's groups as the installed ArviZ takes them.
+
+    The chains are whole. A group that has only some of their draws labels each with its number in the chain.
+    """
     import arviz as az
 
     groups = {name: result[name].to_dataset() for name in _GROUPS if name in result.children}
-    if "log_likelihood" in groups:
-        kept = np.arange(count := groups["log_likelihood"].sizes["draw"])
-        for name in groups.keys() & {"posterior", "sample_stats"}:
-            groups[name] = groups[name].isel(draw=evenly(np.arange(groups[name].sizes["draw"]), count))
-            groups[name] = groups[name].assign_coords(draw=kept)
+    for name in groups.keys() & _DRAWN_FROM.keys():
+        numbers = np.arange(groups[_DRAWN_FROM[name]].sizes["draw"])
+        count = groups[name].sizes["draw"]
+        if count <= len(numbers):
+            groups[name] = groups[name].assign_coords(draw=evenly(numbers, count))
     return az.InferenceData(**groups) if az.__version__.startswith("0.") else xr.DataTree.from_dict(groups)

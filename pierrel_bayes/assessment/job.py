@@ -51,5 +51,5 @@ class Job:
         if model.name in self.given:
             return belief_from(model, self.given[model.name], self.seed)
         if isinstance(model, CorrosionModel):
-            return self.fits.update(model, self.seed)
+            return self.fits.update(model, self.seed, progress=self.progress)
         return model.update(self.seed)

@@ -76,11 +76,15 @@ class Health:
 
 @dataclass(frozen=True)
 class Sample:
-    """Posterior draws of a model's variables, their health, and the sampler's statistics of each draw."""
+    """Posterior draws of a model's variables, their health, and the sampler's statistics of each draw.
+
+    `lacking_operation` names the operation, if any, that kept the density off the tape.
+    """
 
     draws: Draws
     health: Health
     statistics: Draws = field(default_factory=dict)
+    lacking_operation: str = ""
 
 
 @dataclass(frozen=True)
@@ -109,11 +113,12 @@ class Check:
 
 @dataclass(frozen=True, kw_only=True)
 class Fitted:
-    """The base of every posterior: its model's draws, diagnostics and checks. All are empty with no evidence."""
+    """The base of every posterior: its model's draws, diagnostics, checks and notes. All are empty with no evidence."""
 
     draws: Draws = field(default_factory=dict)
     health: tuple[Health, ...] = ()
     checks: tuple[Check, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def whole_chains(count: int) -> int:

@@ -20,7 +20,7 @@ from typing import Any
 from platformdirs import user_cache_path
 
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.files import write_bytes
+from pierrel_bayes.support.files import read_sealed, write_sealed
 from pierrel_bayes.support.keys import key_of
 from pierrel_bayes.version import LIBRARIES
 
@@ -31,13 +31,16 @@ _loaded: dict[str, Any] = {}
 
 @contextmanager
 def using_pymc() -> Iterator[None]:
-    """Work with PyMC, with no C compiler, and without the libraries' notices, which users cannot act on."""
+    """Work with PyMC in double precision and with no C compiler, whatever the user has set for other work.
+
+    The libraries' notices are hidden, as users cannot act on them.
+    """
     with _one_at_a_time, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         before = logging.root.manager.disable
         logging.disable(logging.WARNING)
         try:
-            with _pytensor().config.change_flags(cxx="", mode="FAST_COMPILE"):
+            with _pytensor().config.change_flags(cxx="", mode="FAST_COMPILE", floatX="float64"):
                 yield
         finally:
             logging.disable(before)
@@ -101,15 +104,15 @@ def kept(key: Any, generate: Callable[[], Any]) -> Any:
                 if (function := _opened(file)) is None:
                     function = generate()
                     with suppress(InputError):  # it cannot be written
-                        write_bytes(file, cloudpickle.dumps(function))
+                        write_sealed(file, cloudpickle.dumps(function))
         _loaded[name] = function
     return _loaded[name]
 
 
 def _opened(file: Path) -> Any:
     try:
-        return pickle.loads(file.read_bytes())
-    except Exception:  # a damaged pickle can raise anything
+        return pickle.loads(read_sealed(file))
+    except Exception:  # a pickle that names code which has since changed can raise anything
         return None
 
 
@@ -118,7 +121,7 @@ def _alone(file: Path) -> Iterator[None]:
     from filelock import FileLock
 
     with ExitStack() as stack:
-        with suppress(OSError, NotImplementedError):  # with no lock, each process generates it for itself
+        with suppress(OSError):  # with no lock, each process generates it for itself
             file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             stack.enter_context(FileLock(file.with_suffix(".lock")))
         yield

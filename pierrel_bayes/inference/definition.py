@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from pierrel_bayes.inference.model import Model
 
 _TRIAL_DRAWS = 100
+# The joint distributions that can be a variable's prior. PyMC's others are of matrices, or cannot be drawn in batches.
+_JOINT = ("MvNormal", "MvStudentT", "Dirichlet", "CAR")
 
 
 class Definition:
@@ -80,15 +82,22 @@ class Definition:
         return distribution(name, **parameters, **self._settings(name, distribution))
 
 
+def _can_be_given(name: str, candidate: Any) -> bool:
+    """Whether one of PyMC's names is that of a continuous distribution which a berth file can give."""
+    if name == "Interpolated":  # its table must be known when a function is generated, and so cannot be an input
+        return False
+    # The module is asked, and not the base class: LogitNormal and ChiSquared have none.
+    is_univariate = hasattr(candidate, "dist") and getattr(candidate, "__module__", "") == pm.Normal.__module__
+    return is_univariate or name in _JOINT
+
+
 def look_up(name: str, prior: Mapping[str, Any]) -> Any:
     """The continuous distribution of PyMC that a variable's prior names. No text is ever evaluated."""
-    known = {
-        key: each
-        for key, each in vars(pm).items()
-        if isinstance(each, type) and issubclass(each, pm.distributions.Continuous) and getattr(each, "rv_op", None)
-    }
+    known = {key: each for key, each in vars(pm).items() if _can_be_given(key, each)}
     if prior["dist"] not in known:
-        cause = Message("{given} is no continuous distribution of PyMC", given=repr(prior["dist"]))
+        cause = Message(
+            "{given} is no continuous distribution of PyMC that a berth file can give", given=repr(prior["dist"])
+        )
         raise InputError(cause, place=f"priors.variables.{name}.dist", remedy=suggest(prior["dist"], known))
     return known[prior["dist"]]
 
@@ -103,13 +112,18 @@ def check_prior(name: str, prior: Mapping[str, Any], shape: tuple[int, ...], end
     try:
         if any(values.shape not in ((), shape, shape * 2) for values in parameters.values()):
             raise ValueError(Message("a list has the wrong length"))
+        if prior["dist"] in _JOINT and not shape:
+            raise ValueError(Message("a joint distribution needs a variable that runs by zone, row, grade or layer"))
         variable = distribution.dist(**parameters, shape=(_TRIAL_DRAWS, *shape))
         draws = pm.draw(variable, random_seed=0)
         pm.logp(variable, draws).eval()  # PyMC checks the parameters only here
         beyond = [end + step for end, step in zip(ends, (-1e-9, 1e-9), strict=True) if np.isfinite(end)]
         strays = any(np.isfinite(pm.logp(variable, np.full_like(draws, each)).eval()).any() for each in beyond)
-    except (TypeError, ValueError, AssertionError, NotImplementedError) as error:
-        cause = Message("PyMC does not accept it ({reason})", reason=error.args[0] if error.args else "")
+    except Exception as error:  # each distribution refuses in its own way
+        reason = error.args[0] if error.args else ""
+        if not isinstance(reason, Message):
+            reason = str(reason).partition("\n")[0]  # PyTensor adds a page about its graph
+        cause = Message("PyMC does not accept it ({reason})", reason=reason)
         remedy = Message(
             "{dist} takes {keys}. Each is one number, or a list of the variable's shape, {shape}.",
             dist=prior["dist"],

@@ -151,10 +151,17 @@ def log_likelihood(definition: Definition, names: Collection[str]) -> Function:
 
 
 def predictive(definition: Definition, names: Collection[str]) -> Function:
-    """A function that simulates the records, from one draw of the variables in `names`."""
-    return _function(
-        definition, _given(definition, {each.name: each for each in definition.pymc.observed_RVs}, names)[0]
-    )
+    """A function that simulates the records, at many draws of the variables in `names`."""
+    records, one_draw = _given(definition, {each.name: each for each in definition.pymc.observed_RVs}, names)
+    batches = {each: _batch(each, each.name) for each in one_draw}
+    count = batches[one_draw[0]].shape[0]
+    outputs = {}
+    for name, record in records.items():
+        op = record.owner.op
+        parameters = vectorize_graph(list(op.dist_params(record.owner)), batches)
+        lengths = [getattr(definition.data, name).shape[axis] for axis in range(record.ndim - op.ndim_supp)]
+        outputs[name] = op(*parameters, size=(count, *lengths))
+    return _function(definition, outputs)
 
 
 def gradient(definition: Definition) -> Function:

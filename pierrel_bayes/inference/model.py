@@ -1,7 +1,7 @@
 """The base of the four models. Each is defined once, in PyMC, and every function that samples it is generated."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -112,13 +112,17 @@ class Model(ABC):
         with using_pymc():
             return kept(self.key(purpose, *arguments), generate)
 
-    def _at_each(self, function: "Function", draws: Draws, **changed: np.ndarray) -> dict[str, Array]:
+    def _at_each(
+        self, function: "Function", draws: Draws, rng: np.random.Generator | None = None, /, **changed: np.ndarray
+    ) -> dict[str, Array]:
         """A function's outputs at many draws. `changed` replaces some of the data."""
         count, size = len(next(iter(draws.values()))), max(values.size for values in self.data.values())
         step, draws = _MOST_VALUES // size + 1, self._with_empty_variables(draws, (count,))
         with using_pymc():
             parts = [
-                function(self.arrays | changed | {name: values[start : start + step] for name, values in draws.items()})
+                function(
+                    self.arrays | changed | {name: values[start : start + step] for name, values in draws.items()}, rng
+                )
                 for start in range(0, count, step)
             ]
         return {name: np.concatenate([part[name] for part in parts]) for name in function.outputs}
@@ -160,19 +164,15 @@ class Model(ABC):
 
     def predict(self, draws: Draws, rng: np.random.Generator) -> Draws:
         """Simulated records for each draw. Records that need variables not in `draws` are left out."""
-        function, count = self.function("predictive", self._known(draws)), len(next(iter(draws.values())))
-        with using_pymc():
-            each = ({name: values[index] for name, values in draws.items()} for index in range(count))
-            found = [function(self.arrays | self._with_empty_variables(draw, ()), rng) for draw in each]
-        return {name: np.array([one[name] for one in found]) for name in function.outputs if name in self.observed}
+        found = self._at_each(self.function("predictive", self._known(draws)), draws, rng)
+        return {name: values for name, values in found.items() if name in self.observed}
 
     def variables_at(self, positions: Array) -> dict[str, Array]:
         """The model's variables at each position of a sampler."""
         found = self._at_each(self.function("variables"), self.layout.split(positions))
         return {name: values for name, values in found.items() if values.size}
 
-    def density(self) -> Density:
-        """A function from one position to the log density and its gradient. It runs on the tape where it can."""
+    def _taped(self) -> Callable[[Array], Array]:
         from pierrel_bayes.inference.tape import taped
 
         function, size = self.function("gradient"), len(self.layout.centre)
@@ -181,12 +181,28 @@ class Model(ABC):
             [(self.arrays | indices)[str(x)] for x in function.inputs],
             [x in indices for x in function.inputs],
         )
-        try:
-            evaluate = taped(function.function.maker.fgraph, inputs, moves, size)
-        except NotImplementedError:  # an unusual prior, which is then fitted in minutes in place of seconds
+        return taped(function.function.maker.fgraph, inputs, moves, size)
 
-            def evaluate(position: Array) -> Array:
-                return np.hstack([x.ravel() for x in function(self.arrays | self.layout.split(position)).values()])
+    def lacking_operation(self) -> str:
+        """The operation of the density for which the tape has no step, if there is one."""
+        try:
+            self._taped()
+        except NotImplementedError as error:
+            return str(error)
+        return ""
+
+    def density(self, *, on_tape: bool = True) -> Density:
+        """A function from one position to the log density and its gradient. Off the tape, a fit takes minutes.
+
+        Raises:
+            NotImplementedError: The tape lacks an operation, which the error's text names.
+        """
+        function = self.function("gradient")
+
+        def by_pytensor(position: Array) -> Array:
+            return np.hstack([x.ravel() for x in function(self.arrays | self.layout.split(position)).values()])
+
+        evaluate = self._taped() if on_tape else by_pytensor
 
         def density(position: Array) -> tuple[float, Array]:
             values = evaluate(position)

@@ -13,7 +13,7 @@ from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.seeds import stream
 
 # Each attempt takes smaller steps after longer tuning: (tuning steps, target acceptance). A bent posterior
-# starts with small ones. The last attempt runs twice as long if the chains have not mixed.
+# starts with small ones. The last attempt runs twice as long if the chains have not mixed, and keeps every draw.
 _ATTEMPTS, _BENT_ATTEMPTS = ((120, 0.8), (200, 0.95), (400, 0.99)), ((150, 0.9), (200, 0.97), (400, 0.99))
 _STATISTICS = {"diverging": "diverging", "energy": "energy", "logp": "lp", "n_steps": "n_steps"}
 _STATISTICS |= {"depth": "tree_depth", "step_size": "step_size", "mean_tree_accept": "acceptance_rate"}
@@ -38,18 +38,20 @@ def sample_density(
     """
     centre, axes = laplace_frame(density, start, spread)
     attempts: Sequence[tuple[int, float]] = _BENT_ATTEMPTS if bent else _ATTEMPTS
-    rng, thinning = stream(seed, name), 1
+    rng = stream(seed, name)
+    count = whole_chains(draws)
     for attempt, (tune, target_accept) in enumerate(attempts, 1):
         settings = {"tune": tune, "target_accept": target_accept, "seed": int(rng.integers(2**31))}
-        trace = _run(_in_frame(density, centre, axes), name, draws=whole_chains(draws) // CHAINS * thinning, **settings)
-        by_chain, found = np.asarray(trace["posterior"]["scores"])[:, ::thinning], trace["sample_stats"]
+        trace = _run(_in_frame(density, centre, axes), name, draws=count // CHAINS, **settings)
+        by_chain, found = np.asarray(trace["posterior"]["scores"]), trace["sample_stats"]
         divergences, scores = int(found["diverging"].sum()), by_chain.reshape(-1, len(start))
-        health = Health(name, *worst_r_hat_and_ess({"": by_chain}), divergences, attempt, rough=rough, draws=draws)
+        health = Health(name, *worst_r_hat_and_ess({"": by_chain}), divergences, attempt, rough=rough, draws=count)
         if health.ok or attempt == len(attempts):
             break
         centre, axes = _refitted_frame(centre, axes, scores)
-        thinning = 1 if health.mixed or attempt < len(attempts) - 1 else 2
-    statistics = {ours: np.asarray(found[its])[:, ::thinning].ravel() for its, ours in _STATISTICS.items()}
+        if not health.mixed and attempt == len(attempts) - 1:
+            count *= 2
+    statistics = {ours: np.asarray(found[its]).ravel() for its, ours in _STATISTICS.items()}
     return centre + scores @ axes.T, health, statistics
 
 

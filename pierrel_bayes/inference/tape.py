@@ -25,6 +25,11 @@ _ELEMENTWISE = (
 )
 _ADD, _SUB, _MUL, _DIVIDE, _SWITCH = range(5)
 _GATHER, _ADD_PRODUCTS = -1, -2
+# The tape computes in double precision. These round nothing and cannot overflow, so they are right for any type.
+_EXACT = ("Switch", "Second", "Identity", "Clip", "Maximum", "Minimum")
+_EXACT_TESTS = ("LT", "LE", "GT", "GE", "EQ", "NEQ", "IsNan", "IsInf")
+# These are right for truth values. On whole numbers they would work bit by bit, or could overflow.
+_LOGIC = ("AND", "OR", "Invert", "Mul")
 # These only move values about, so they are applied to the values' places, and leave no step.
 _MOVES = (
     *("DimShuffle", "Reshape", "Alloc", "Join", "MakeVector", "SpecifyShape", "DeepCopyOp"),
@@ -219,15 +224,15 @@ class _Tape:
             return _performed(node, inputs)
         if name in ("Shape", "Shape_i"):
             return _performed(node, [inputs[0].places])
-        # Whole numbers that follow from the position would be rounded, or be indices. The tape has no step for either.
-        if node.outputs[0].dtype.startswith(("int", "uint")) and node.inputs[0].dtype.startswith("float"):
-            raise NotImplementedError(name)
-        if name in _MOVES and not any(isinstance(x, _Moving) for x in inputs[1:] if "Subtensor" in name):
-            values = [isinstance(x, _Moving) or np.asarray(x).dtype.kind == "f" for x in inputs]
-            places = [self.stored(x) if is_value else x for x, is_value in zip(inputs, values, strict=True)]
-            return _Moving(np.asarray(_performed(node, places), np.int64))
+        if name in _MOVES:
+            return self._moved(node, inputs)
         if name == "Elemwise":
-            return self.step(type(op.scalar_op).__name__.removeprefix("Scalar"), *inputs)
+            return self._elementwise(node, inputs)
+        counts_truths = name == "Sum" and (node.inputs[0].dtype, node.outputs[0].dtype) == ("bool", "int64")
+        if node.outputs[0].dtype != "float64" and name != "Max" and not counts_truths:
+            raise NotImplementedError(f"{name} ({node.outputs[0].dtype})")
+        if any(isinstance(index, _Moving) for index in inputs[2:]) or getattr(op, "ignore_duplicates", False):
+            raise NotImplementedError(name)
         if name in ("Sum", "Max"):
             return self._reduced(name, inputs[0].places, op.axis)
         if name == "Dot":
@@ -241,6 +246,37 @@ class _Tape:
             start, added, *indices = inputs
             return self.add_products(start, _flat_indices(_shape(start))[tuple(indices)], added, 1.0)
         raise NotImplementedError(name)
+
+    def _moved(self, node: Any, inputs: Sequence[Any]) -> _Moving:
+        """Apply a move to the places of its values. Its other inputs are shapes, axes or indices, and must be fixed."""
+        name = type(node.op).__name__
+        are_values = [index == 0 for index in range(len(inputs))]
+        if name in ("Join", "MakeVector"):
+            if node.outputs[0].dtype not in ("float64", "int64"):  # the places would be cast to that type
+                raise NotImplementedError(f"{name} ({node.outputs[0].dtype})")
+            are_values = [name == "MakeVector" or each.ndim > 0 for each in node.inputs]
+        arguments = [self.stored(x) if is_value else x for x, is_value in zip(inputs, are_values, strict=True)]
+        if any(isinstance(each, _Moving) for each in arguments):
+            raise NotImplementedError(name)
+        return _Moving(np.asarray(_performed(node, arguments), np.int64))
+
+    def _elementwise(self, node: Any, inputs: Sequence[Any]) -> _Moving:
+        """Add an elementwise operation, if double precision gives what PyTensor's own types would."""
+        name = type(node.op.scalar_op).__name__.removeprefix("Scalar")
+        result_type = node.outputs[0].dtype
+        is_logic = name in _LOGIC and all(each.dtype == "bool" for each in node.inputs)
+        is_widening = name == "Cast" and np.can_cast(node.inputs[0].dtype, result_type)
+        if result_type == "float64" or name in (*_EXACT, *_EXACT_TESTS) or is_logic or is_widening:
+            return self.step(name, *inputs)
+        moving = [index for index, each in enumerate(inputs) if isinstance(each, _Moving)]
+        if [node.inputs[index].dtype for index in moving] != ["bool"]:
+            raise NotImplementedError(f"{name} ({result_type})")
+        # A function of one truth value has two outcomes, and PyTensor gives both.
+        truth = inputs[moving[0]]
+        if_true, if_false = (
+            _performed(node, [np.full(_shape(x), case) if x is truth else x for x in inputs]) for case in (True, False)
+        )
+        return self.step("Switch", truth, if_true, if_false)
 
     def _reduced(self, name: str, places: np.ndarray, axes: Sequence[int] | None) -> _Moving:
         axes = tuple(range(places.ndim) if axes is None else axes)
@@ -293,7 +329,7 @@ def taped(graph: Any, inputs: Sequence[Any], positions: Sequence[bool], size: in
         size: The length of the position.
 
     Raises:
-        NotImplementedError: The graph has an operation for which there is no step.
+        NotImplementedError: The graph has an operation for which there is no step. Its text names the operation.
     """
     tape = _Tape(size, [np.zeros(size)])
     with np.errstate(all="ignore"):

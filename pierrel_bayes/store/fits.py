@@ -6,7 +6,7 @@ import json
 import zipfile
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -15,7 +15,9 @@ from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
 from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from pierrel_bayes.store.keys import Stage, code_key
 from pierrel_bayes.support import messages
+from pierrel_bayes.support.defaults import Progress, no_progress
 from pierrel_bayes.support.keys import key_of
+from pierrel_bayes.support.messages import Message
 
 
 @dataclass
@@ -25,13 +27,17 @@ class Fits:
     earlier: dict[str, Sample] = field(default_factory=dict)
     used: dict[str, Sample] = field(default_factory=dict)
 
-    def update(self, model: CorrosionModel, seed: int, *, rough: bool = False) -> CorrosionBelief:
+    def update(
+        self, model: CorrosionModel, seed: int, *, rough: bool = False, progress: Progress = no_progress
+    ) -> CorrosionBelief:
         """The model's posterior, from an earlier fit if there is one."""
         if not model.observed:
             return model.update(seed)
         contents = [(each.shape, hashlib.sha256(each.tobytes()).hexdigest()) for each in model.arrays.values()]
         count = model.berth.analysis.posterior_draws
         key = key_of(contents, model.priors, model.coords, count, seed, rough, code_key(Stage.FIT))
+        if key not in self.earlier and model.priors and model.lacking_operation():
+            progress(Message("Fitting the corrosion with an unusual prior, which takes minutes"), 0, 1)
         self.used[key] = self.earlier.get(key) or model.sample(seed, count, rough=rough)
         return model.fitted(self.used[key], seed)
 
@@ -42,12 +48,14 @@ class Fits:
 
     def to_bytes(self) -> bytes:
         """The fits that were used, as an archive of plain arrays."""
-        arrays, stream = {}, io.BytesIO()
+        arrays: dict[str, Any] = {}
+        stream = io.BytesIO()
         for key, sample in self.used.items():
             arrays[key] = np.array(json.dumps(messages.stored(asdict(sample.health) | {"name": sample.health.name})))
+            arrays[f"{key}/lacking"] = np.array(sample.lacking_operation)
             arrays |= {f"{key}/draws/{name}": values for name, values in sample.draws.items()}
             arrays |= {f"{key}/statistics/{name}": values for name, values in sample.statistics.items()}
-        np.savez(stream, allow_pickle=False, **arrays)
+        np.savez(stream, **arrays)
         return stream.getvalue()
 
     @classmethod
@@ -62,5 +70,10 @@ class Fits:
 
             for key in (name for name in arrays if "/" not in name):
                 health = Health(**json.loads(arrays[key].item(), object_hook=messages.restored))
-                earlier[key] = Sample(under(f"{key}/draws/"), health, under(f"{key}/statistics/"))
+                earlier[key] = Sample(
+                    draws=under(f"{key}/draws/"),
+                    health=health,
+                    statistics=under(f"{key}/statistics/"),
+                    lacking_operation=arrays[f"{key}/lacking"].item(),
+                )
         return cls(earlier)

@@ -1,6 +1,7 @@
 """What is generated from the models is kept on disk. A cache that is damaged or out of reach only costs time."""
 
 import os
+import pickle
 import subprocess
 import sys
 
@@ -33,7 +34,7 @@ def test_what_one_berth_generated_serves_another_without_its_model_being_built(f
     assert fitted(*[330, 332] * 20).mean() == pytest.approx(331, abs=1)
 
 
-@pytest.mark.parametrize("damage", [lambda _: b"", lambda data: data[:500], lambda _: b"cno_such_module\nx\n."])
+@pytest.mark.parametrize("damage", [lambda _: b"", lambda data: data[:500], lambda _: pickle.dumps({})])
 def test_a_damaged_file_is_generated_again(folder, damage):
     first, files = fitted(300, 310), list(folder.rglob("*.pickle"))
     assert files
@@ -41,6 +42,16 @@ def test_a_damaged_file_is_generated_again(folder, damage):
         file.write_bytes(damage(file.read_bytes()))
     np.testing.assert_array_equal(fitted(300, 310), first)
     assert all(cache._opened(file) for file in files)
+
+
+def test_single_precision_in_pytensors_settings_changes_neither_this_run_nor_the_next(folder, monkeypatch):
+    import pytensor
+
+    with pytensor.config.change_flags(floatX="float32"):
+        single = fitted(300.1, 310.1)
+    following = fitted(300.1, 310.1)
+    monkeypatch.setenv("PIERREL_CACHE", str(folder / "another"))
+    np.testing.assert_array_equal([single, following], [fitted(300.1, 310.1)] * 2)
 
 
 def test_another_version_of_a_library_has_a_cache_of_its_own(monkeypatch):

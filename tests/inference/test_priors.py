@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.special import logit
 
 import pierrel_bayes as pb
 from pierrel_bayes.berth.form.writing import form_bytes
+from pierrel_bayes.components.piles.evidence import check_distributions
 from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.steel import SteelModel
 from tests.builders import average_loss_mm, on_priors, section_1, survey, uncertain, updated, write_berth
@@ -67,6 +69,26 @@ def test_steel_with_a_prior_of_another_family_has_the_posterior_of_quadrature():
     assert np.exp(found[:, 1]).mean() == pytest.approx(np.average(sd, weights=weight), abs=0.2)
 
 
+@pytest.mark.parametrize(
+    ("prior", "density"),
+    [
+        ({"dist": "ChiSquared", "nu": 3}, stats.chi2(3).pdf),
+        ({"dist": "LogitNormal", "mu": -1, "sigma": 0.5}, lambda x: stats.norm.pdf(logit(x), -1, 0.5) / (x - x**2)),
+    ],
+)
+def test_a_distribution_that_pymc_builds_from_another_gives_the_posterior_of_quadrature(prior, density):
+    heats_mpa = np.array([329.8, 330.3, 330.1])
+    mill = pd.DataFrame({"yield_mpa": heats_mpa, "heat": "", "pile": "", "row": None, "steel": "SKK400"})
+    berth = with_priors(
+        section_1(), delivery_mean_mpa={"dist": "Uniform", "lower": 329.999, "upper": 330.001}, heat_sd_mpa=prior
+    )
+    check_distributions(berth)
+    sd = np.geomspace(0.01, 0.999 if prior["dist"] == "LogitNormal" else 40, 2000)
+    weight = sd * density(sd) * stats.norm.pdf(heats_mpa[:, None], 330, sd).prod(axis=0)
+    found = SteelModel(berth, mill).update(1).draws["heat_sd_mpa"]
+    assert np.log(found).mean() == pytest.approx(np.average(np.log(sd), weights=weight), abs=0.05)
+
+
 def test_a_new_prior_of_the_ground_or_the_ships_reaches_beta_with_no_record():
     stiff = with_priors(section_1(), kh_kn_m3={"dist": "Uniform", "lower": [3000, 9000], "upper": [3001, 9001]})
     np.testing.assert_allclose(
@@ -85,6 +107,9 @@ def test_a_new_prior_of_the_ground_or_the_ships_reaches_beta_with_no_record():
         ("time_exponent", {"dist": "__import__('os').getcwd()"}, "no continuous distribution"),
         ("time_exponent", {"dist": "sample"}, "no continuous distribution"),
         ("time_exponent", {"dist": "Poisson", "mu": 1}, "no continuous distribution"),
+        ("rate_mm_per_year", {"dist": "Interpolated", "x_points": [1, 2, 3, 4, 5], "pdf_points": [1] * 5}, "can give"),
+        ("rate_mm_per_year", {"dist": "StickBreakingWeights", "alpha": 1, "K": 4}, "can give"),
+        ("bad_pile_share", {"dist": "Dirichlet", "a": 1}, "runs by zone"),
         ("time_exponent", {"dist": "HalfFlat"}, "does not accept|no continuous"),
         ("time_exponent", {"dist": "Uniform", "low": 0.5}, r"time_exponent\.low.*Did you mean lower"),
         ("time_exponent", {"dist": "Gamma", "alpha": 2}, "does not accept"),

@@ -11,7 +11,8 @@ from scipy import stats
 import pierrel_bayes as pb
 from pierrel_bayes import synthetic
 from pierrel_bayes.components.piles.evidence import ground_measurements
-from pierrel_bayes.inference import tape
+from pierrel_bayes.inference import sampler, tape
+from pierrel_bayes.inference.belief import Health
 from pierrel_bayes.inference.corrosion import rings
 from pierrel_bayes.inference.corrosion.anodes import reduce_anode_records
 from pierrel_bayes.inference.corrosion.readings import reduce_readings
@@ -19,6 +20,7 @@ from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.ships import ShipModel
 from pierrel_bayes.inference.steel import SteelModel
+from pierrel_bayes.store.fits import Fits
 from tests.builders import ROOT, on_priors, survey, uncertain
 
 MILL = pd.read_csv(ROOT / "data" / "published" / "mill-sheets.csv")[["yield_mpa"]]
@@ -97,14 +99,28 @@ def test_the_density_that_is_sampled_is_that_of_the_model_handed_out(kind):
     np.testing.assert_allclose(density(points[0])[1], slopes, rtol=1e-4, atol=1e-4)
 
 
-def test_the_corrosion_model_runs_on_the_tape_and_gives_the_same_without_it(monkeypatch):
-    ours, real, calls = with_every_kind_of_record(), tape.taped, []
-    monkeypatch.setattr(tape, "taped", lambda *given: calls.append(real(*given)) or calls[0])
-    quick = ours.density()(ours.layout.centre)
-    assert calls
-    monkeypatch.setattr(tape, "_MOVES", ())  # as if PyTensor had operations that the tape does not know
-    np.testing.assert_allclose(np.r_[ours.density()(ours.layout.centre)], np.r_[quick], rtol=1e-9, atol=1e-9)
-    assert len(calls) == 1
+def test_the_corrosion_model_runs_on_the_tape_and_gives_the_same_without_it():
+    ours = with_every_kind_of_record()
+    quick, slow = (np.r_[ours.density(on_tape=on_tape)(ours.layout.centre)] for on_tape in (True, False))
+    np.testing.assert_allclose(slow, quick, rtol=1e-9, atol=1e-9)
+
+
+def test_a_fit_off_the_tape_is_announced_and_is_noted_even_once_it_is_kept(monkeypatch):
+    def from_the_centre(density, start, *_, **__):
+        """Sampling itself would take minutes."""
+        assert np.isfinite(density(start)[0])
+        return np.tile(start, (40, 1)), Health("corrosion", 1.0, 400, 0, 1), {}
+
+    berth = QUICK.replace(priors={"variables": {"time_exponent": {"dist": "Uniform", "lower": 0.6, "upper": 0.7}}})
+    model = CorrosionModel(berth, reduce_readings(berth, survey(berth, piles_per_row=2)[0]).table)
+    monkeypatch.setattr(sampler, "sample_density", from_the_centre)
+    monkeypatch.setattr(tape, "_ELEMENTWISE", tuple(name for name in tape._ELEMENTWISE if name != "ArcSinh"))
+    fits, steps = Fits(), []
+    for _ in range(2):
+        [note] = fits.update(model, 1, progress=lambda step, *_: steps.append(step)).notes
+        assert "ArcSinh" in note
+        fits = Fits.from_bytes(fits.to_bytes())
+    assert steps == ["Fitting the corrosion with an unusual prior, which takes minutes"]
 
 
 @pytest.mark.parametrize("mean_mm", [(0.02, 0.05), (0.3, 0.6), (2.0, 3.5)], ids=["coated", "slow", "fast"])
@@ -267,6 +283,36 @@ def test_arviz_compares_results_and_draws_their_predictions(result):
             az.plot_ppc_dist(ours, var_names=["heat_yield_mpa"], num_samples=20).viz["plot"]["heat_yield_mpa"].item()
         )
     assert len(drawn.lines) > 20
+
+
+def test_arviz_gets_whole_chains_and_the_likelihood_and_predictions_of_the_same_draws(result):
+    import arviz as az
+
+    stored, ours = result[0].tree, result[0].to_arviz()
+    for name in ("energy", "diverging"):
+        np.testing.assert_array_equal(ours["sample_stats"][name], stored["sample_stats"][name])
+    assert ours["sample_stats"]["energy"].shape == ours["posterior"]["time_exponent"].shape == (4, 1000)
+    likelihood, predicted = (ours[name]["heat_yield_mpa"] for name in ("log_likelihood", "posterior_predictive"))
+    np.testing.assert_array_equal(likelihood["draw"], predicted["draw"])
+    mean, sd = (
+        ours["posterior"][name].sel(draw=likelihood["draw"]).to_numpy()[..., :1]
+        for name in ("delivery_mean_mpa", "heat_sd_mpa")
+    )
+    heats = ours["observed_data"]["heat_yield_mpa"].to_numpy()
+    np.testing.assert_allclose(likelihood, stats.norm.logpdf(heats, mean, sd), rtol=1e-4)
+    assert stats.kstest(((predicted.to_numpy() - mean) / sd).ravel(), "norm").pvalue > 1e-3
+    if az.__version__.startswith("0."):
+        pit = az.loo_pit(ours, y="heat_yield_mpa")
+    else:
+        pit = az.loo_pit(ours, var_names=["heat_yield_mpa"])["heat_yield_mpa"]
+    np.testing.assert_allclose(pit, stats.norm.cdf(heats, heats.mean(), heats.std()), atol=0.07)
+
+
+def test_a_short_posterior_of_the_users_does_not_thin_the_samplers_chains(result):
+    result, records = result
+    short = {"steel": result.posterior.isel(draw=slice(50))}
+    again = pb.assess(QUICK, year=2026, timeline=False, posterior=short, **records)
+    np.testing.assert_array_equal(again.tree["sample_stats"]["energy"], result.tree["sample_stats"]["energy"])
 
 
 def test_the_stored_log_likelihood_is_pymcs():

@@ -72,7 +72,8 @@ def test_a_poor_fit_is_retried_with_safer_settings(monkeypatch):
 
 
 def test_a_fit_that_stays_poor_is_flagged():
-    health = sampled(draws=40)[1]
+    positions, health = sampled(draws=40)
+    assert len(positions) == health.draws == 80  # the last attempt is twice as long, and none of it is dropped
     assert (health.ok, health.attempts) == (False, 3)
     assert "test fit is poor" in health.warning
 

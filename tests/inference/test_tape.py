@@ -15,7 +15,10 @@ BINARY = "add sub mul true_div pow maximum minimum lt le gt ge eq neq second".sp
 GRAPHS = {
     **{name: lambda x, name=name: getattr(pt, name)(x) for name in UNARY},
     **{name: lambda x, name=name: getattr(pt, name)(x, x[0]) for name in BINARY},
-    "not a number": lambda x: pt.isnan(pt.log(x)) + 2 * pt.isinf(1 / (x - x[0])),
+    "not a number": lambda x: pt.switch(pt.isnan(pt.log(x)), 1, 2 * pt.isinf(1 / (x - x[0]))),
+    "a truth value and a whole number": lambda x: x * (1 - (x > 0)) + x * (3 * (x > 1)),
+    "a count of truths": lambda x: x * (x > 0).sum(axis=0) + (x > 1).astype("int8"),
+    "joined to whole numbers": lambda x: pt.concatenate([x.ravel(), np.array([3, 7])]),
     "logic": lambda x: pt.switch(((x > 0) & (x < 1)) | ~(x > -1), x, 7.0),
     "clip": lambda x: pt.clip(x, -0.5, x[1] ** 2),
     "sums": lambda x: x.sum() + x.sum(axis=0) + x.sum(axis=1, keepdims=True) + x[:0].sum(axis=0),
@@ -50,6 +53,15 @@ def test_it_gives_what_pytensor_gives_at_one_position_after_another(name):
     [
         *(pt.cos, pt.cumsum, lambda x: x.astype(int), lambda x: x[(x[:, 0] > 0).astype("int8")]),
         *(lambda x: x[:, PICKS[0]].inc(1.0), lambda x: x[PICKS[0]].set(1.0)),
+        *(lambda x: x.astype(bool), lambda x: x.astype("float32"), lambda x: (x > 0) + (x > 1)),
+        *(
+            lambda x: ~pt.switch(x > 0, 5, 2),
+            lambda x: pt.switch(x > 0, 5, 2) & 3,
+            lambda x: pt.switch(x > 0, 5, 2) | 3,
+        ),
+        *(lambda x: pt.switch(x > 0, 100, 1) * 2, lambda x: pt.switch(x > 0, 300, 1).astype("int8")),
+        *(lambda x: pt.concatenate([x[0] > 0, np.array([True])]), lambda x: x[x > 0].inc(1.0)),
+        lambda x: pt.inc_subtensor(x[PICKS[0], PICKS[1]], x[0, 0], ignore_duplicates=True),
     ],
 )
 def test_an_operation_that_it_lacks_is_refused_and_never_guessed(graph):

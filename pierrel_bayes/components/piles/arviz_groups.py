@@ -11,9 +11,9 @@ from pierrel_bayes.inference.model import BerthModel
 from pierrel_bayes.support.seeds import stream
 
 _PRIOR_DRAWS = 1000
-# The predictive groups have up to so many draws, and fewer where that would take more than so many values.
+# The prior's predictions have up to so many draws, and fewer where that would take more than so many values.
 _PREDICTIVE_DRAWS, _PREDICTIVE_VALUES = 100, 200_000
-# The log likelihood's draws are limited in the same way.
+# The log likelihood and the posterior's predictions are limited in the same way. LOO needs both at the same draws.
 _LIKELIHOOD_DRAWS, _LIKELIHOOD_VALUES = 1000, 1_000_000
 
 
@@ -25,22 +25,25 @@ def arviz_groups(evidence: Evidence, most_draws: int, seed: int) -> dict[str, xr
     rng, models = stream(seed, "labelled draws"), evidence.models.values()
     fitted = {model.name: getattr(evidence.posteriors, model.name).draws for model in models}
     sizes = [len(values) // CHAINS * CHAINS for draws in fitted.values() for values in draws.values()]
-    count = min([whole_chains(most_draws), *sizes])
+    statistics = evidence.posteriors.corrosion.statistics
+    # The sampler's chains are never thinned, which would hide divergences and overstate E-BFMI.
+    count = len(statistics["energy"]) if statistics else min([whole_chains(most_draws), *sizes])
     prior = {model: model.prior_draws(_PRIOR_DRAWS, rng) for model in models}
     posterior = {model: _thinned(fitted[model.name] or model.prior_draws(count, rng), count) for model in models}
     groups = {"posterior": _dataset(posterior), "prior": _dataset(prior)}
     if "growth_years" in groups["posterior"] and not evidence.is_given("corrosion"):
         groups["posterior"]["growth_years"].attrs["of_time_exponent"] = 1
-    if statistics := _thinned(evidence.posteriors.corrosion.statistics, count):
+    if statistics:
         by_chain = {name: (("chain", "draw"), values.reshape(CHAINS, -1)) for name, values in statistics.items()}
         groups["sample_stats"] = xr.Dataset(by_chain, {dim: groups["posterior"][dim] for dim in ("chain", "draw")})
     if observing := [model for model in models if model.observed]:
         n_records = sum(values.size for model in observing for values in model.observed.values())
         few = whole_chains(min(_PREDICTIVE_DRAWS, _PREDICTIVE_VALUES // n_records + 1))
-        for name, draws in (("posterior_predictive", posterior), ("prior_predictive", prior)):
-            groups[name] = _dataset({model: model.predict(_thinned(draws[model], few), rng) for model in observing})
+        groups["prior_predictive"] = _dataset({x: x.predict(_thinned(prior[x], few), rng) for x in observing})
         few = min(whole_chains(min(_LIKELIHOOD_DRAWS, _LIKELIHOOD_VALUES // n_records + 1)), count)
-        groups["log_likelihood"] = _dataset({x: x.log_likelihood(_thinned(posterior[x], few)) for x in observing})
+        kept = {model: _thinned(posterior[model], few) for model in observing}
+        groups["log_likelihood"] = _dataset({x: x.log_likelihood(draws) for x, draws in kept.items()})
+        groups["posterior_predictive"] = _dataset({x: x.predict(draws, rng) for x, draws in kept.items()})
         groups["observed_data"] = _dataset({model: model.observed for model in observing}, by_draw=False)
     return groups
 

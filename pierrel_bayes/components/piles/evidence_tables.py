@@ -26,10 +26,11 @@ def _health(evidence: Evidence, stages: Sequence[Stage]) -> list[Health]:
 
 
 def fit_warnings(evidence: Evidence, stages: Sequence[Stage]) -> list[str]:
-    """Warnings of poor fits, and of evidence that contradicts a prior or a model."""
+    """Warnings of poor or slow fits, and of evidence that contradicts a prior or a model."""
     found = [
         *(fit.warning for fit in _health(evidence, stages)),
         *(each.warning for each in evidence.posteriors.checks),
+        *evidence.posteriors.corrosion.notes,
     ]
     return list(filter(None, found))
 

@@ -43,8 +43,17 @@ class States(NamedTuple):
 
 
 def simulate(*parameters: Any, rng: np.random.Generator, size: Any = None) -> np.ndarray:
-    """Draw the mean loss in mm that the surveys would read, as ring × visit. `parameters` are those of `RingLaw`."""
-    law = RingLaw(*parameters)
+    """Draw the mean loss in mm that the surveys would read, as ring × visit. `parameters` are those of `RingLaw`.
+
+    Any axes before a parameter's own are those of many draws, whose shape is `size`.
+    """
+    *others, plate_mm = parameters
+    plates_mm = plate_mm if size is None else np.broadcast_to(plate_mm, size)
+    at_each_draw = np.vectorize(lambda *own: _simulate_once(RingLaw(*own), rng), otypes=[float], signature=SIGNATURE)
+    return at_each_draw(*others, plates_mm)
+
+
+def _simulate_once(law: RingLaw, rng: np.random.Generator) -> np.ndarray:
     rings, visits = np.arange(law.seen.shape[1]), law.seen.shape
     state = (law.chance.cumsum(axis=0)[:-1] < rng.random(len(rings))).sum(axis=0)
     mean_mm = law.mean_mm[state, :, rings].T

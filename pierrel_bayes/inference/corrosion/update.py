@@ -25,7 +25,7 @@ from pierrel_bayes.inference.corrosion.paces import ring_paces
 from pierrel_bayes.inference.corrosion.readings import RING, no_rings
 from pierrel_bayes.inference.model import ANY, POSITIVE, SHARE, BerthModel
 from pierrel_bayes.inference.positions import UNCONSTRAINED
-from pierrel_bayes.support.messages import term
+from pierrel_bayes.support.messages import Message, term
 from pierrel_bayes.support.seeds import stream
 
 if TYPE_CHECKING:
@@ -117,11 +117,15 @@ class CorrosionModel(BerthModel):
         """Draws of the posterior, by NUTS. A `rough` fit is held to looser limits of convergence."""
         effort: Any = {"name": subject or term(self.name), "seed": seed, "draws": count, "rough": rough}
         effort["bent"] = bool(self.data["spell_work"].size)  # a work's life trades off against the rate
+        lacking = ""
         with using_pymc():
-            positions, health, statistics = sampler.sample_density(
-                self.density(), self._start(), self.layout.spread, **effort
-            )
-        return Sample(self.variables_at(positions), health, statistics)
+            try:
+                density = self.density()
+            except NotImplementedError as error:
+                lacking = str(error)
+                density = self.density(on_tape=False)
+            positions, health, statistics = sampler.sample_density(density, self._start(), self.layout.spread, **effort)
+        return Sample(self.variables_at(positions), health, statistics, lacking_operation=lacking)
 
     def update(self, seed: int, *, rough: bool = False) -> CorrosionBelief:
         """The posterior after the records, or the prior with none. `rough` loosens the limits of convergence."""
@@ -132,7 +136,13 @@ class CorrosionModel(BerthModel):
     def fitted(self, sample: Sample, seed: int) -> CorrosionBelief:
         """The posterior that a sample of this model stands for, with its checks."""
         found, checks = self.given(sample.draws, seed), corrosion_checks(self, sample.draws)
-        return replace(found, health=(sample.health,), checks=checks, statistics=sample.statistics)
+        slow = Message(
+            "The corrosion fit was slow, because its density needs PyTensor's {operation}. The figures are unaffected. "
+            "A more usual distribution under [priors.variables] is fitted in seconds.",
+            operation=sample.lacking_operation,
+        )
+        notes = (slow,) if sample.lacking_operation else ()
+        return replace(found, health=(sample.health,), checks=checks, notes=notes, statistics=sample.statistics)
 
     def needs_among(self, posterior: xr.Dataset) -> tuple[str, ...]:
         """The variables to take from a user's draws.
