@@ -24,7 +24,8 @@ def felt_weights(berth: Berth, tests: Mapping[int, pd.DataFrame]) -> dict[int, A
     for _ in range(_PASSES):
         for index, own in tests.items():
             level_m = own["level_m"].to_numpy(float)
-            felt = sum(_squared_deflection(berth, row, kh_kn_m3, level_m) for row in range(len(berth.rows)))
+            by_row = [_squared_deflection(berth, row, kh_kn_m3, level_m) for row in range(len(berth.rows))]
+            felt = np.sum(by_row, axis=0)
             felt = felt / np.max(felt)
             weights[index] = felt * felt.sum() / (felt**2).sum()
             felt_n = max(np.average(own["n"].to_numpy(float), weights=felt), _LEAST_N)

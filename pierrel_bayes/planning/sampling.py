@@ -25,7 +25,8 @@ _CLEAR_M, _UNDER_LOW_WATER_M = 0.1, 1.0
 class Chosen(NamedTuple):
     """A pile to measure, with its level in each zone.
 
-    `reason` is `graded` (its steel is graded a), `finding` (it has another that stands), `again`, `coating`, `unread_row` or `weakest`.
+    `reason` is `graded` (its steel is graded a), `finding` (it has another that stands),
+    `again`, `coating`, `unread_row` or `weakest`.
     """
 
     place: PilePlace
@@ -36,7 +37,7 @@ class Chosen(NamedTuple):
 def choose_piles(result: WharfAssessment, simulation: Simulation, count: int) -> list[Chosen]:
     """Choose `count` piles to measure, or all if there are fewer, in their order along the berth.
 
-    First come those with a finding, some that were read before, suspect coatings, and one of each row that was never read.
+    First come those with a finding, some that were read before, suspect coatings, and one of each unread row.
     The rest go where the weakest pile is likeliest to be, since only a reading of that pile settles the berth's β.
     """
     readings, places = result.records("thickness"), piles_of(result)

@@ -55,7 +55,7 @@ class YearSpending(Line):
 
 
 class Totals(Line):
-    """The discounted cost and risk of a plan's works, their residual value, and the berth-years and pile-years short."""
+    """A plan's discounted cost, risk and residual value, and its berth-years and pile-years short."""
 
     present_cost: float
     present_risk: float

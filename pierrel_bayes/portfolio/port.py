@@ -51,7 +51,8 @@ def assess_port(
     """Assess and rank every berth in a folder. Results are kept in `out`, and only changed berths are computed.
 
     Args:
-        folder: The folder of berth files, with or without a `port.toml`; or a list of results, which bring their own port's settings.
+        folder: The folder of berth files, with or without a `port.toml`; or a list of results, which bring
+            their own port's settings.
         year: The year to judge in; by default, this one.
         seed: The same seed gives the same numbers.
         out: The folder for the results.
@@ -111,7 +112,8 @@ def plan(
     """Choose what to do to which piles and when, to keep every berth over its limits within a yearly budget.
 
     Args:
-        folder: The folder of berth files, with or without a `port.toml`; or a list of results, which bring their own port's settings.
+        folder: The folder of berth files, with or without a `port.toml`; or a list of results, which bring
+            their own port's settings.
         budget: The money for each year, in the port's currency.
         year: The plan's first year; by default, this one.
         seed: The same seed gives the same numbers.
@@ -146,7 +148,8 @@ def compare(
     """Set doing nothing, repair, prevention, the plan, the plan put off and the owner's schemes side by side.
 
     Args:
-        folder: The folder of berth files, with or without a `port.toml`; or a list of results, which bring their own port's settings.
+        folder: The folder of berth files, with or without a `port.toml`; or a list of results, which bring
+            their own port's settings.
         budget: The plan's money for each year. Without it, every berth gets its best works.
         year: The first of the 50 years; by default, this one.
         seed: The same seed gives the same numbers.

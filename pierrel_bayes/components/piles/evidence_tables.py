@@ -82,7 +82,7 @@ def _records_tables(berth: Berth, records: Records, evidence: Evidence) -> xr.Da
 
 
 def _readings(berth: Berth, records: Records, evidence: Evidence) -> pd.DataFrame:
-    """Each reading with what the fit made of it. A fixed rate uses none of them, but does not overrule what they saw."""
+    """Each reading with what the fit made of it. A fixed rate uses none, but does not overrule what they saw."""
     if evidence.rings is None:
         return reduce_readings(berth, records.thickness).readings.assign(status="not used")
     return evidence.rings.readings

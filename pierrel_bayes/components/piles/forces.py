@@ -104,8 +104,8 @@ class Forces:
     gamma_s: float
     gamma_r: float
     rows: tuple[RowForces, ...]
-    case: str = BERTHING
-    force_kn: float | None = None
+    case: str
+    force_kn: float
     period_s: float | None = None
     warnings: tuple[str, ...] = ()
     unchecked: tuple[str, ...] = ()

@@ -25,7 +25,7 @@ def shares_lost(simulation: Simulation, walls: Walls) -> np.ndarray:
 
 
 def holing_table(simulation: Simulation) -> xr.Dataset:
-    """By age, the median share that the berth's thinnest ring has lost, with that ring's place and each block's share."""
+    """By age, the median share that the berth's thinnest ring has lost, with its place and each block's share."""
     by_span = [_most_lost(simulation, ages) for ages in simulation.spans(simulation.ages)]
     table = xr.concat(by_span, "age")
     table["share_lost"].attrs["long_name"] = "median share of its wall that the thinnest ring above the ground has lost"

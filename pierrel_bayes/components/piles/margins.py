@@ -1,4 +1,4 @@
-"""How far the piles are over their limits on any walls: by β, by the standard's stress check, and by the other checks."""
+"""How far the piles are over their limits on any walls: by β, by the standard's stress check, and by the rest."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

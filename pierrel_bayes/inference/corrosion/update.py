@@ -210,7 +210,7 @@ class CorrosionModel(BerthModel):
             laid = [work for work in works_on(works, ZONES[zone], row, pile, driven) if not work.cathodic]
             own = law.slowing(laid, is_protected=values["protected_zones"][0, zone])
             if work := max((work for work in own if work.age < age), key=lambda work: work.age, default=None):
-                score = self.data["class_score"][values["ring_life_class"][:, index]]
+                score = self.data["class_score"][values["ring_life_class"][:, index].astype(int)]
                 life_years = law.ring_life(
                     np, values["life_years"][:, works.index(work)], values["life_scatter"], score
                 )
