@@ -39,9 +39,11 @@ def arviz_groups(evidence: Evidence, most_draws: int, seed: int) -> dict[str, xr
     if observing := [model for model in models if model.observed]:
         n_records = sum(values.size for model in observing for values in model.observed.values())
         few = whole_chains(min(_PREDICTIVE_DRAWS, _PREDICTIVE_VALUES // n_records + 1))
-        groups["prior_predictive"] = _dataset({x: x.predict(_thinned(prior[x], few), rng) for x in observing})
+        groups["prior_predictive"] = _dataset(
+            {x: x.predict(_alike_in_each_chain(prior[x], few), rng) for x in observing}
+        )
         few = min(whole_chains(min(_LIKELIHOOD_DRAWS, _LIKELIHOOD_VALUES // n_records + 1)), count)
-        kept = {model: _thinned(posterior[model], few) for model in observing}
+        kept = {model: _alike_in_each_chain(posterior[model], few) for model in observing}
         groups["log_likelihood"] = _dataset({x: x.log_likelihood(draws) for x, draws in kept.items()})
         groups["posterior_predictive"] = _dataset({x: x.predict(draws, rng) for x, draws in kept.items()})
         groups["observed_data"] = _dataset({model: model.observed for model in observing}, by_draw=False)
@@ -50,6 +52,14 @@ def arviz_groups(evidence: Evidence, most_draws: int, seed: int) -> dict[str, xr
 
 def _thinned(draws: Draws, count: int) -> Draws:
     return {name: evenly(values, count) for name, values in draws.items()}
+
+
+def _alike_in_each_chain(draws: Draws, count: int) -> Draws:
+    """`count` of the draws, at the same places in every chain, so that one number labels each."""
+    return {
+        name: np.concatenate([evenly(chain, count // CHAINS) for chain in np.split(values, CHAINS)])
+        for name, values in draws.items()
+    }
 
 
 def _dataset(by_model: Mapping[BerthModel, Draws], *, by_draw: bool = True) -> xr.Dataset:
