@@ -1,5 +1,6 @@
 """What an inspection saw stands. The cases in `findings` are one made-up wharf, judged in 2026."""
 
+import re
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -33,6 +34,13 @@ def standing(result):
     return [(finding.kind.name, finding.pile) for finding in result.findings if finding.standing]
 
 
+def table_lines(page, name):
+    """The text of each cell in the body of the table of that class."""
+    body = page.partition(f'<table class="{name}">')[2].partition("<tbody>")[2].partition("</tbody>")[0]
+    lines = (re.findall(r"<td[^>]*>(.*?)</td>", line) for line in body.split("<tr>")[1:])
+    return [[re.sub(r"<[^>]+>", "", cell) for cell in line] for line in lines]
+
+
 def at_a_fixed_rate(name="hole", year=2026, readings=None, **changes):
     berth = pb.load_berth(CASES / name / "berth.toml").replace(corrosion=FIXED, **changes)
     return pb.assess(berth, year=year, thickness=readings)
@@ -50,6 +58,16 @@ def test_a_hole_is_due_now_is_named_on_the_front_page_and_is_mended(name, tmp_pa
         page = pb.write_report(plan, tmp_path, jobs=1).read_text(encoding="utf-8")
         front = page.partition('id="part-0"')[2].partition("</article>")[0]
         assert "Pile B-2 was found holed at -0.50 m on 2024-07-01" in front
+
+
+def test_the_chapter_marks_a_hole_beside_its_required_wall_and_rounds_that_up_in_both_tables(tmp_path):
+    result = assessed("hole-fixed-rate")
+    page = pb.write_report(result, tmp_path).read_text(encoding="utf-8")
+    required, measured = (table_lines(page, name) for name in ("required", "walls"))
+    assert [line[:2] for line in required if "a hole" in line[1]] == [["2", "low water a hole"]]
+    for wall, line in zip(result.required_walls, required, strict=True):
+        assert 0 <= float(line[3]) - wall.required_mm < 0.1
+    assert {line[7] for line in measured} == {line[3] for line in required if line[1] != "buried"}
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ def test_a_ring_at_its_required_wall_has_its_limits_beta(berth):
 
 def test_holing_sets_the_wall_and_the_due_year_where_the_stress_is_small(tmp_path):
     rates = dict.fromkeys(ZONES, 0.0) | {"tidal": 1.05}
-    berth = rusting("Thick", rates)
+    berth = rusting("Thick", rates, deck={"surcharge_kpa": 0})
     berth = berth.replace(rows=[row | {"thickness_mm": 60} for row in berth.to_dict()["rows"]])
     result = pb.assess(berth, year=berth.built + 30)
     tidal = [wall for wall in result.required_walls if wall.zone == "tidal"]

@@ -173,7 +173,7 @@ def _holing(result: WharfAssessment) -> Check:
     lost_now = min(max(float(result.now["share_lost"]), 0.0), 1.0)
     return Check(
         name=HOLING,
-        title=Message("holing"),
+        title=Message("forecast holing"),
         basis=Message("the share of its wall that the thinnest ring above the seabed has lost"),
         built=result.berth.built,
         year=result.year,

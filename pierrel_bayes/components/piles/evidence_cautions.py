@@ -91,7 +91,7 @@ def _reading_warnings(readings: pd.DataFrame, records: Records) -> Iterator[str]
             )
     if len(holes := readings[readings["hole"]]):
         yield Message(
-            "{count} readings are holes, such as on pile {pile} at {level:g} m. "
+            "Readings of a hole: {count}, such as on pile {pile} at {level:g} m. "
             "A hole counts towards its ring's mean loss; the stress round it is not checked.",
             count=holes["copies"].sum(),
             pile=holes["pile"].iloc[0],

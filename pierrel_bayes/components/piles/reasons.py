@@ -34,7 +34,7 @@ def case_reason(cause: str, figures: CaseFigures, *, due_year: int | None, year:
     if due_year == year:
         return Message("It has rusted under its limit: in {case}, β is {beta} against {limit} at {place}.", **values)
     return Message(
-        "It falls under its limit in {year}, at {place}: in {case}, β is now {beta} against {limit}.",
+        "β falls under its limit in {year}, at {place}: in {case}, it is now {beta} against {limit}.",
         year=due_year,
         **values,
     )

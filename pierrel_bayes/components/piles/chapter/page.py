@@ -28,11 +28,15 @@ from pierrel_bayes.report.pages import image, render
 
 
 class WallLine(NamedTuple):
-    """The required wall of some like blocks, beside the thinnest level that was read there."""
+    """The required wall of some like blocks, beside the thinnest level that was read there.
+
+    A level's mean can pass though it has a hole, so `seen` has the titles of the findings that stand there.
+    """
 
     blocks: list[str]
     wall: RequiredWall
     measured: MeasuredWall | None
+    seen: list[str]
 
 
 def pile_sections(result: Assessment, lang: str) -> str:
@@ -86,8 +90,12 @@ def _required_lines(result: WharfAssessment, walls: list[MeasuredWall]) -> list[
     lines = []
     for alike in result.berth.like_blocks():
         own = [line for line in walls if result.berth.block_of(line.pile) in alike]
+        standing = [each for each in result.findings if each.standing and (each.location.block or "") in alike]
         for wall in (wall for wall in result.required_walls if (wall.block or "") == alike[0]):
             read = [line for line in own if (line.row, line.zone) == (wall.row, wall.zone)]
             thinnest = min(read, key=lambda line: line.wall_mm - (line.required_mm or 0), default=None)
-            lines.append(WallLine([name for name in alike if name], wall, thinnest))
+            here = [each for each in standing if (each.location.row, each.location.zone) == (wall.row, wall.zone)]
+            seen = list(dict.fromkeys(each.kind.title for each in here))
+            blocks = [name for name in alike if name]
+            lines.append(WallLine(blocks=blocks, wall=wall, measured=thinnest, seen=seen))
     return lines
