@@ -26,10 +26,11 @@ def _health(evidence: Evidence, stages: Sequence[Stage]) -> list[Health]:
 
 
 def fit_warnings(evidence: Evidence, stages: Sequence[Stage]) -> list[str]:
-    """Warnings of poor fits, and of evidence that contradicts a prior or a model."""
+    """Warnings of poor or slow fits, and of evidence that contradicts a prior or a model."""
     found = [
         *(fit.warning for fit in _health(evidence, stages)),
         *(each.warning for each in evidence.posteriors.checks),
+        *evidence.posteriors.corrosion.notes,
     ]
     return list(filter(None, found))
 
@@ -82,7 +83,7 @@ def _records_tables(berth: Berth, records: Records, evidence: Evidence) -> xr.Da
 
 
 def _readings(berth: Berth, records: Records, evidence: Evidence) -> pd.DataFrame:
-    """Each reading with what the fit made of it. A fixed rate uses none of them, but does not overrule what they saw."""
+    """Each reading with what the fit made of it. A fixed rate uses none, but does not overrule what they saw."""
     if evidence.rings is None:
         return reduce_readings(berth, records.thickness).readings.assign(status="not used")
     return evidence.rings.readings
