@@ -1,9 +1,11 @@
 """What a berth's page says, read from its text."""
 
 import re
+from types import SimpleNamespace
 from urllib.parse import unquote
 
 import pytest
+import xarray as xr
 from defusedxml import ElementTree
 
 import pierrel_bayes as pb
@@ -55,7 +57,9 @@ def test_a_chart_is_the_same_each_time_and_is_left_as_it_was(shaken):
 
 @pytest.mark.parametrize(("beta", "said"), [(1.9, 1), (1.999, 0), (2.5, 0)])
 def test_a_line_explains_an_earlier_formats_beta_that_is_seen_to_lie_below_its_band(beta, said):
-    case = {"beta": beta, "beta_low": 2.0, "beta_bound": 0}
-    facts = {"cases": {"mooring": case}, "threshold_year": None, "threshold_year_range": {"q05": None}}
-    facts["by_weakest_pile"] = False
-    assert ["In mooring" in line for line in sentences.outside_band(facts, Words("en"))] == [True] * said
+    now = xr.Dataset({"beta": beta, "beta_low": 2.0, "beta_bound": 0})
+    cases = {"mooring": SimpleNamespace(case=SimpleNamespace(title="mooring"), now=now)}
+    result = SimpleNamespace(
+        cases=cases, threshold_year=None, threshold_year_range={"q05": None}, by_weakest_pile=False
+    )
+    assert ["In mooring" in line for line in sentences.outside_band(result, Words("en"))] == [True] * said

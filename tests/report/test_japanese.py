@@ -10,8 +10,9 @@ from typer.main import get_command
 import pierrel_bayes as pb
 from pierrel_bayes.berth.priors import resolve_priors
 from pierrel_bayes.cli.app import app
+from pierrel_bayes.core.checks import EVERY_RULE
 from pierrel_bayes.report.words import Words, amount_text, japanese
-from pierrel_bayes.support import messages
+from pierrel_bayes.support import catalogue
 from tests.builders import ROOT, pierrel, survey, uncertain, write_berth
 from tests.report.reading import chart_texts, text_of
 
@@ -65,6 +66,13 @@ def test_nor_in_a_sheet(report, stem):
     assert english_in([*cells, *book.sheetnames]) == set()
 
 
+def test_nor_in_the_name_of_a_check_under_any_rule():
+    result = pb.assess(pb.study_section(1), year=2026)
+    names = {check.name for rule in EVERY_RULE for check in result.verdict_by(rule).checks}
+    assert {"holing", "stress_check", "design_allowance"} <= names
+    assert english_in(map(Words("ja").term, names)) == set()
+
+
 def test_a_sheets_money_is_in_thousands_of_yen_by_fiscal_year(report):
     plan, book = (
         pb.load_port_result(report.parent),
@@ -83,7 +91,7 @@ def test_every_prior_and_every_line_of_help_has_its_japanese():
     options = [option for command in (group, *group.commands.values()) for option in command.params]
     texts = {group.help, *(x.help for x in (*group.commands.values(), *options))}
     texts |= {x.show_default for x in options if isinstance(x.show_default, str)} - {"1.52e-4"}
-    assert (texts | {text for x in priors for text in (x.meaning, x.source)}) - set(messages.japanese()) == set()
+    assert (texts | {text for x in priors for text in (x.meaning, x.source)}) - set(catalogue.by_english()) == set()
 
 
 @pytest.mark.parametrize("arguments", [("--lang", "ja", "--help"), ("plan", "--help", "--lang", "ja")])
