@@ -64,6 +64,8 @@ class GroundModel(BerthModel):
         self.berth, self.measurements, self.start = berth, measurements, ground_prior(berth).parameters
         prior, by_layer = berth.prior("ground"), boring.groupby(layer_of_tests(berth, boring)) if len(boring) else ()
         used = {int(i): tests for i, tests in by_layer if i >= 0 and berth.layers[i].spt_n is not None}
+        # The weights are sums, whose last digits would otherwise depend on the order of the lines.
+        used = {index: tests.sort_values(["level_m", "n"]) for index, tests in used.items()}
         tested = {index: _log_n(used[index], own) for index, own in felt_weights(berth, used).items()}
         self.bored = [berth.layers[index] for index in tested]
         log_n, lower, upper, weight = np.hstack([np.empty((4, 0)), *tested.values()])

@@ -140,7 +140,8 @@ def printed_height_mm(browser, selector):
 @pytest.mark.parametrize("lang", ["en", "ja"])
 def test_the_managers_page_fits_one_sheet_however_long_the_plan_and_says_nothing_twice(run, browser, tmp_path, lang):
     plan = pb.load_port_result(run[0])
-    works = [work | {"year": year} for year in range(2026, 2031) for work in plan.works if work["year"]]
+    dated = [work for work in plan.works if work.year]
+    works = [work.model_copy(update={"year": year}) for year in range(2026, 2031) for work in dated]
     long = replace(plan, ranking=replace(plan.ranking, berths=3 * list(plan.ranking.berths)), works=works)
     browser.get(pb.write_report(long, tmp_path, lang=lang, jobs=1).as_uri())
     assert len(texts(browser, "#next tbody tr")) == len(texts(browser, "#verdicts tbody tr")) == 8
