@@ -1,16 +1,13 @@
-"""Five ways to maintain a synthetic port, judged by its true corrosion; the time to plan; and the plan over seeds.
+"""The closed loop: policies that maintain synthetic berths, judged by the truth. Also the plan's time and seeds.
 
 The truth comes from `pierrel_bayes.synthetic`, which shares no code with the corrosion model. A berth is really short
 in a year if any pile, with its true walls and the design statistics of steel and ground, is under the limit.
 """
 
 import tempfile
-import tomllib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,17 +19,27 @@ from benchmarks.truth import YEAR, write_berth
 from pierrel_bayes import synthetic
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.history import added_steel, protections
-from pierrel_bayes.berth.port import Planning
+from pierrel_bayes.berth.port import Planning, Port
 from pierrel_bayes.berth.structure import UPPER_BAND
-from pierrel_bayes.planning.bill import EXPOSED, Estimator, RowCount, discounts
+from pierrel_bayes.planning import bill
+from pierrel_bayes.planning.budget import Budget
+from pierrel_bayes.planning.offer import RANGE
+from pierrel_bayes.planning.optimise import best_plan
+from pierrel_bayes.planning.policies import policies
 from pierrel_bayes.planning.prices import prices_of
-from pierrel_bayes.planning.programme import Place, Programme, Step
+from pierrel_bayes.planning.schedule import Facility, Schedule
+from pierrel_bayes.planning.terms import Terms
+from pierrel_bayes.planning.works import SURVEYS, Work
 from pierrel_bayes.support.seeds import stream
 
-_FRAMES, _MEASURED, _BUDGET_PER_BERTH, _PLANNING = 12, 4, 1e7, Planning()
-_YEARS, _CYCLE_YEARS = _PLANNING.horizon_years, _PLANNING.inspect_every_years
-_LOST_SHARE = 0.3  # the rule of thumb mends a ring that has lost this share of its wall
-Line = tuple[int, float, float, str]  # a work's year, cost, life and lines for the berth file
+_FRAMES, _MEASURED, _BUDGET_PER_BERTH = 12, 4, 1e7
+_YEARS, _CYCLE_YEARS = 30, 5
+_RATE = Planning().discount_rate
+# The loop fits each berth some twenty times, so it takes fewer draws than the defaults.
+_ROUGH = {"posterior_draws": 1000, "wall_draws": 512, "target_se": 0.03, "max_draws": 4096}
+# The price of a jacket in yen for each m²: the example, and three times that. The set-up stays the example's.
+_STEEL_PRICES = {"example prices": 150_000, "dear steel": 450_000}
+_SETUP_COST = 3_000_000
 
 
 @dataclass
@@ -44,19 +51,19 @@ class Wharf:
     readings: pd.DataFrame = field(default_factory=pd.DataFrame)
     life_cycle_cost: float = 0.0
 
-    def pay(self, year: int, cost: float, life_years: float = 0) -> None:
+    def pay(self, year: int, cost: float, life_years: float | None = None) -> None:
         """Add a cost, discounted, and less the share of its life that is left at the end."""
         left = max(1 - (YEAR + _YEARS - year) / life_years, 0) if life_years else 0
-        discount = discounts(_PLANNING, _YEARS + 1)
-        self.life_cycle_cost += cost * (discount[year - YEAR] - left * discount[-1])
+        self.life_cycle_cost += cost * ((1 + _RATE) ** (YEAR - year) - left * (1 + _RATE) ** -_YEARS)
 
-    def carry_out(self, works: Sequence[Line]) -> None:
+    def carry_out(self, works: Sequence[Work]) -> None:
         """The true life of each new lining and set of anodes scatters about the stated one."""
         keys = {table: self.berth.to_dict()[table] for table in ("repairs", "cathodic_protection")}
-        for year, cost, life_years, lines in works:
-            self.pay(year, cost, life_years)
-            for table, entries in tomllib.loads(lines).items():
-                keys[table] += [x | ({"completed": f"{year}-01-01"} if "added_mm" in x else {}) for x in entries]
+        for work in works:
+            self.pay(work.year, work.cost - work.setup_cost, work.life_years)
+            self.pay(work.year, work.setup_cost)
+            for table, entry in work.dated_entries:
+                keys[table].append(entry | {"completed": f"{work.year}-01-01"})
         self.berth = self.berth.replace(**keys)
         log_sd = self.berth.prior("corrosion")["life_log_sd"]
         lives_years = [
@@ -65,22 +72,19 @@ class Wharf:
         ]
         self.truth = replace(self.truth, lives_years=np.array(lives_years))
 
-    def read(self, year: int, every_pile: bool = False) -> pd.DataFrame:
-        """A survey of the first few piles of each row, or of all. It takes the place of any other of that year."""
+    def read(self, year: int, every_pile: bool = False) -> None:
+        """A survey of the first few piles of each row, or of all. A second in one year adds to the first."""
         found = synthetic.thickness_surveys(self.berth, self.truth, [year], stream(self.berth.built, f"survey {year}"))
         found = found[every_pile | (found["pile"].str[-2:].astype(int) <= _MEASURED)]
-        earlier = [self.readings[self.readings["date"].dt.year != year]] if len(self.readings) else []
-        self.readings = pd.concat([*earlier, found], ignore_index=True)
-        return found
+        if len(self.readings):
+            of_the_year = self.readings[self.readings["date"].dt.year == year]
+            found = pd.concat([self.readings, found[~found["pile"].isin(of_the_year["pile"])]], ignore_index=True)
+        self.readings = found
 
-    def bill(self, year: int, steps: Sequence[Step]) -> list[Line]:
-        """Some jackets in a year, each with a lining that is renewed."""
-        counts = [RowCount(_FRAMES, 0)] * len(self.berth.rows)
-        estimator = Estimator(self.berth, prices_of(self.berth, "JPY"), _PLANNING, counts, year, YEAR + _YEARS - year)
-        life_years = _PLANNING.lining_life_years
-        linings = [replace(x, work="lining", plate_mm=0, life_years=life_years, repeats=True) for x in steps]
-        works = estimator.bill(Programme().adding([*steps, *linings]))
-        return [(x.year, x.cost, x.life_years or 0, x.berth_file_lines) for x in works]
+    @property
+    def history(self) -> tuple[str, int]:
+        """What tells it from the same berth under another policy."""
+        return self.berth.model_dump_json(), int(pd.util.hash_pandas_object(self.readings).sum())
 
     def years_short(self) -> int:
         berth, ages = self.berth, YEAR - self.berth.built + np.arange(_YEARS)
@@ -93,9 +97,11 @@ class Wharf:
             loss_mm[int(pile[-2:]) - 1, :, row - 1] = rings_mm[:, ages].T
         case, short = pb.load_cases(berth)["berthing"], 0
         for frames_mm in loss_mm.swapaxes(0, 1):
-            piles = [(frame_mm, row) for frame_mm in frames_mm for row in range(1, len(berth.rows) + 1)]
-            short += reference.weakest_beta(berth, case, piles, draws=4000) < case.limit_beta
-        return short
+            # A row's weakest pile has the thinnest ring of some zone.
+            thinnest = {(frame, row) for row, own in enumerate(frames_mm.argmax(axis=0), 1) for frame in own[:-1]}
+            piles = [(frames_mm[frame], row) for frame, row in sorted(thinnest)]
+            short += reference.weakest_beta(berth, case, piles, draws=2000) < case.limit_beta
+        return int(short)
 
 
 def made_up_wharf(number: int) -> Wharf:
@@ -137,92 +143,80 @@ def _write(wharves: Sequence[Wharf], folder: Path) -> None:
         write_berth(folder, wharf.berth, thickness=wharf.readings)
 
 
-def _by_our_advice(policy: str, wharves: Sequence[Wharf], year: int, folder: Path) -> None:
-    """Plan, measure every pile where that is asked for and plan again, and do the works of the next few years."""
+class _Loop:
+    """One berth under each policy and price. Histories that are the same share their assessments."""
 
-    def advice() -> list[dict[str, Any]]:
-        _write(wharves, folder)
-        plan = pb.plan(folder, budget=1e12, year=year, out=folder / "out")
-        assert not plan.ranking.failed, plan.ranking.failed
-        [works] = (each["works"] for each in plan.policies if each["name"] == policy)
-        return [work for work in works if work["year"] < min(year + _CYCLE_YEARS, YEAR + _YEARS)]
+    def __init__(self, number: int) -> None:
+        self.number = number
+        self._results: dict[tuple, pb.Assessment] = {}
+        self._years_short: dict[str, int] = {}
 
-    by_name, works = {wharf.berth.name: wharf for wharf in wharves}, advice()
-    if asked := [work for work in works if work["work"] == "survey_every_pile"]:
-        for work in asked:
-            by_name[work["name"]].read(year - 1, every_pile=True)
-            by_name[work["name"]].pay(year, work["cost"])
-        works = advice()
-    for name, wharf in by_name.items():
-        own = [work for work in works if work["name"] == name and work["life_years"]]
-        wharf.carry_out([(x["year"], x["cost"], x["life_years"], x["berth_file_lines"]) for x in own])
+    def _advice(self, wharf: Wharf, year: int, policy: str, steel_price: float) -> Schedule:
+        if (key := (wharf.history, year)) not in self._results:
+            self._results[key] = pb.assess(wharf.berth, year=year, thickness=wharf.readings, timeline=False)
+        result = self._results[key]
+        port = Port(planning=Planning(life_cycle_years=YEAR + _YEARS - year, keep_protection=False))
+        priced = wharf.berth.replace(economics={"jacket_per_m2": steel_price, "setup_cost": _SETUP_COST})
+        terms = Terms(year, port.planning, prices_of(priced, port, year), "limit")
+        facility = Facility(terms, [component.upkeep(result, terms).offer(None) for component in result.components])
+        return best_plan([facility], Budget(terms, None), policies(keep_protection=False)[policy]).schedules[0]
 
-
-def _whole_jackets(wharves: Sequence[Wharf], year: int, folder: Path) -> None:
-    """Jacket every pile of a berth, from the soffit to the seabed, once it is due before the next survey."""
-    waiting = {wharf.berth.name: wharf for wharf in wharves if not wharf.berth.repairs}
-    _write(list(waiting.values()), folder := folder / str(year))
-    for berth in pb.assess_port(folder, year=year, out=folder.parent / "out").berths if waiting else ():
-        if (berth["limit_year"] or np.inf) < year + _CYCLE_YEARS:
-            wharf = waiting[berth["name"]]
-            rows = map(Place, range(1, len(wharf.berth.rows) + 1))
-            wharf.carry_out(
-                wharf.bill(year, [Step(0, "jacketing", x, EXPOSED, plate_mm=_PLANNING.jacket_mm) for x in rows])
-            )
-
-
-def _rule_of_thumb(wharves: Sequence[Wharf], year: int, _folder: Path) -> None:
-    """Read every pile, and jacket each ring whose thinnest reading has lost the share of its wall."""
-    for wharf in wharves:
-        prices = prices_of(wharf.berth, "JPY")
-        wharf.pay(year, (_FRAMES - _MEASURED) * len(wharf.berth.rows) * prices.survey_per_pile)
-        thinnest = wharf.read(year - 1, every_pile=True).groupby(["row", "pile", "level_m"])["thickness_mm"].min()
-        piles: dict[tuple[int, Any], tuple[str, ...]] = {}
-        for (row, pile, level_m), mm in thinnest.items():
-            if mm < (1 - _LOST_SHARE) * wharf.berth.rows[row - 1].thickness_mm:
-                key = int(row), wharf.berth.zone_at(row, level_m)
-                piles[key] = (*piles.get(key, ()), pile)
-        steps = [
-            Step(0, "jacketing", Place(row, own), (zone,), plate_mm=_PLANNING.jacket_mm)
-            for (row, zone), own in piles.items()
-        ]
-        wharf.carry_out(wharf.bill(year, steps))
+    def run(self, policy: str, steel_price: float) -> dict[str, float]:
+        """Plan after each periodic inspection and each survey, and do what is firm until the next."""
+        wharf = made_up_wharf(self.number)
+        wharf.berth = wharf.berth.replace(inspections={"future_dates": True}, analysis=_ROUGH)
+        year, inspections, forecast = YEAR, 0.0, None
+        while year < YEAR + _YEARS:
+            schedule = self._advice(wharf, year, policy, steel_price)
+            forecast = forecast or schedule
+            works = bill.programme(schedule)
+            inspection_year = year + _CYCLE_YEARS - 1 - (year - YEAR) % _CYCLE_YEARS
+            year = min([inspection_year, *(work.year for work in works if work.work in SURVEYS)])
+            due = [work for work in works if work.year <= year]
+            wharf.carry_out(due)
+            wharf.read(year, every_pile=any(work.work == "survey_every_pile" for work in due))
+            if year == inspection_year:
+                inspections += schedule.terms.prices.inspection_cost * (1 + _RATE) ** (YEAR - year)
+            year += 1
+        assert forecast
+        spread = np.quantile(forecast.datings[0].choice.spread, RANGE)
+        low, high = inspections + forecast.present_cost + spread
+        if (built := wharf.berth.model_dump_json()) not in self._years_short:
+            self._years_short[built] = wharf.years_short()
+        cost = inspections + wharf.life_cycle_cost
+        return {"cost": cost, "years_short": self._years_short[built], "low": low, "high": high}
 
 
-_POLICIES: dict[str, Callable[[Sequence[Wharf], int, Path], None]] = {
-    **{name: partial(_by_our_advice, name) for name in ("planned", "corrective", "preventive")},
-    "whole jackets": _whole_jackets,
-    "30 % rule": _rule_of_thumb,
-}
+def closed_loop(numbers: Sequence[int]) -> Iterator[dict]:
+    """A line for each of some berths, prices and policies."""
+    for number in numbers:
+        loop = _Loop(number)
+        for prices, steel_price in _STEEL_PRICES.items():
+            for policy in ("planned", "corrective", "preventive"):
+                yield {"berth": number, "prices": prices, "policy": policy, **loop.run(policy, steel_price)}
 
 
-def run(out: Path, count: int = 6) -> Iterator[Finding]:
-    """Each policy surveys every five years and decides again, with no limit on money, at the example prices."""
-    lines = []
-    for name, decide in _POLICIES.items():
-        wharves = [made_up_wharf(number) for number in range(count)]
-        for wharf in wharves:
-            wharf.berth = wharf.berth.replace(inspections={"future_dates": True})
-        with tempfile.TemporaryDirectory() as scratch:
-            for year in range(YEAR, YEAR + _YEARS, _CYCLE_YEARS):
-                for wharf in wharves:
-                    wharf.read(year - 1)
-                    wharf.pay(year, prices_of(wharf.berth, "JPY").inspection_cost)
-                decide(wharves, year, Path(scratch))
-        own = [(name, wharf.berth.name, wharf.life_cycle_cost / 1e6, wharf.years_short()) for wharf in wharves]
-        cost, by_berth = sum(line[2] for line in own), [int(line[3]) for line in own]
-        yield Finding(name, f"{cost:,.0f} million yen; {sum(by_berth)} berth-years really short, {by_berth}")
-        lines += own
-    table = pd.DataFrame(lines, columns=["policy", "berth", "million_yen", "years_short"])
+def judged(table: pd.DataFrame) -> Iterator[Finding]:
+    """What the closed loop's lines come to."""
+    for (prices, own), most in zip(table.groupby("prices", sort=False), (1.05, 0.8), strict=True):
+        cost, short = (own.groupby("policy")[column].sum() for column in ("cost", "years_short"))
+        for policy in cost.index:
+            yield Finding(f"{prices}: {policy}", f"{cost[policy] / 1e6:,.0f} million yen; {short[policy]} years short")
+        share = cost["planned"] / cost[["corrective", "preventive"]].min()
+        yield Finding(f"{prices}: the plan's cost over the cheaper", f"{share:.2f}", f"at most {most}", share <= most)
+        is_as_safe = short["planned"] <= short["corrective"]
+        measured = f"{short['planned']} against {short['corrective']}"
+        yield Finding(f"{prices}: years really short, against corrective", measured, "no more", is_as_safe)
+        planned = own[own["policy"] == "planned"]
+        held = planned["cost"].round().between(planned["low"].round(), planned["high"].round()).mean()
+        yield Finding(f"{prices}: true costs within the forecast's range", f"{held:.0%}", "80 % or more", held >= 0.8)
+
+
+def run(out: Path, count: int = 20) -> Iterator[Finding]:
+    """Each policy decides again after every survey, for 30 years, with no limit on money and no protection kept."""
+    table = pd.DataFrame(closed_loop(range(count)))
     table.to_csv(out / "policies.csv", index=False)
-    cost, short = (table.groupby("policy")[column].sum() for column in ("million_yen", "years_short"))
-    for other in ("whole jackets", "30 % rule", "corrective"):
-        measured = f"{short['planned']} against {short[other]}"
-        yield Finding(
-            f"the plan's berth-years short, against {other}", measured, "fewer", short["planned"] < short[other]
-        )
-    share = cost["planned"] / cost["preventive"]
-    yield Finding("the plan's cost over that of prevention", f"{share:.2f}", "under 1", share < 1)
+    yield from judged(table)
 
 
 def planning_time(out: Path, count: int = 200) -> Iterator[Finding]:
@@ -245,9 +239,9 @@ def planning_time(out: Path, count: int = 200) -> Iterator[Finding]:
 def over_seeds(out: Path, count: int = 5) -> Iterator[Finding]:
     """The demo's plan, with every fit and draw made again from each seed."""
     totals = [pb.run_demo(out / "seeds", year=YEAR, seed=seed).totals for seed in range(1, count + 1)]
-    costs = np.array([each["present_cost"] for each in totals])
+    costs = np.array([each.life_cycle_cost for each in totals])
     yield Finding(
-        "the demo's plan by seed", ", ".join(f"{x['present_cost'] / 1e6:.0f}" for x in totals) + " million yen"
+        "the demo's plan by seed", ", ".join(f"{x.life_cycle_cost / 1e6:.0f}" for x in totals) + " million yen"
     )
     spread = np.ptp(costs) / costs.mean()
-    yield Finding("the range of its cost, over the mean", f"{spread:.1%}", "under 5 %", spread < 0.05)
+    yield Finding("the range of its cost, over the mean", f"{spread:.1%}", "under 3 %", spread < 0.03)

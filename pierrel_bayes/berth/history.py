@@ -36,7 +36,7 @@ class Protection:
 
 
 def counted_repairs(berth: Berth) -> list[Repair]:
-    """The berth's repairs, in which the last of like repairs on runs of frames that cover a whole row stands for all."""
+    """The berth's repairs. Where like ones on runs of frames cover a whole row, the last stands for them all."""
     return _joined(berth, berth.repairs, ("frames",))
 
 

@@ -13,7 +13,7 @@ from pierrel_bayes.planning.works import SURVEYS, Work, joined
 
 @dataclass(frozen=True, kw_only=True)
 class ExpectedSum:
-    """What one kind of work is expected to cost in one period. Steel that depends on the draws has a 5 to 95 % range."""
+    """What one kind of work is expected to cost in one period. Steel that the draws set has a 5 to 95 % range."""
 
     work: str
     year: int

@@ -18,7 +18,7 @@ _LEAST_WEIGHT = 1e-3
 
 
 class _Unknowns(NamedTuple):
-    """One offer's unknowns: for each choice, for each job by year, and for each period's backlog in a `unit` of money."""
+    """One offer's unknowns: by choice, by job and year, and for each period's backlog in a `unit` of money."""
 
     offer: Offer
     choices: list[tuple[Choice, int]]

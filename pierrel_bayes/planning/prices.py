@@ -78,7 +78,7 @@ def markup(planning: Planning, *, is_survey: bool) -> float:
 
 
 def prices_of(berth: Berth, port: Port, first_year: int) -> Prices:
-    """The berth's prices, marked up. The examples are in yen, so in another currency a missing cost is an InputError."""
+    """The berth's prices, marked up. The examples are in yen, so in another currency none may be missing."""
     currency = port.currency
     # Where the number of piles is not given, β is that of one block, and so is the bill.
     given = _amounts(berth.economics) | {"frames": berth.frames or berth.fender.frames_per_block}

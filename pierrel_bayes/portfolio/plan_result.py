@@ -38,7 +38,7 @@ class Plan:
         horizon_years: The years of the programme and of the forecast together.
         discount_rate: The yearly rate.
         works: The programme's bill of quantities by year, and then the sums that are only a `forecast`. Each line
-            repeats its berth's `beta` in berthing, `least_beta` and `years_short`. A berth with none has one, `nothing`.
+            repeats its berth's `beta` in berthing, `least_beta` and `years_short`. An idle berth has one, `nothing`.
         spending: The `amount` and the `budget` in each `year`.
         totals: The life-cycle cost with its range, the loss of use, and the berth-years and pile-years short.
         short: The berths that fail a check in some year.

@@ -63,6 +63,7 @@ def make_plan(
     works = [work for course in planned for work in _planned_works(course)]
     by_budget = _by_budget(batch, berths, budget)
     restrictions = [line for course in planned for line in _restrictions(course)]
+    examples = {key for x in planned for line in x.lines or [x.line(_NOTHING)] for key in x.example_prices(line.work)}
     return kind(
         ranking=ranking,
         budget=shown.amount or 0.0,
@@ -80,9 +81,7 @@ def make_plan(
         least_budget=max(by_budget),
         proven_best=found.solutions[PLANNED].is_proven,
         inspections=sorted(_inspections(planned), key=lambda line: (-line.net_value, line.name, line.inspection)),
-        example_costs=sorted(
-            {key for x in planned for line in (*x.lines, _NOTHING) for key in x.example_prices(line.work)}
-        ),
+        example_costs=sorted(examples),
         carry_over=calendar.planning.carry_over,
         outcomes=sorted(outcomes, key=lambda each: (each.name, each.file)),
         restrictions=sorted(restrictions, key=lambda each: (each.from_year, each.name, each.file)),

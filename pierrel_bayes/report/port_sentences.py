@@ -168,11 +168,11 @@ def _spending(plan: "Plan") -> Iterator[str]:
 
 
 def life_cycle_answer(plan: "Plan") -> Iterator[str]:
-    """What the plan costs, what keeping the protection adds, what doing nothing loses, and the budget that is needed."""
+    """What the plan costs, what keeping the protection adds, what doing nothing loses, and the budget needed."""
     money, totals = partial(money_text, currency=plan.ranking.currency), plan.totals
     if totals.life_cycle_cost is not None:
         yield Message(
-            "Over {years} years the plan is expected to cost {cost} at present value, with a 90 % range of {low} to {high}.",
+            "Over {years} years the plan is expected to cost {cost} at present value (90 % range: {low} to {high}).",
             years=plan.horizon_years,
             cost=money(totals.life_cycle_cost),
             low=money(totals.life_cycle_low or 0),

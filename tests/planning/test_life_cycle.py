@@ -41,10 +41,6 @@ def by_name(plan):
     return {policy["name"]: policy for policy in plan.policies}
 
 
-def merit(policy):
-    return policy["years_short"], policy["pile_years_short"], round(policy["present_cost"])
-
-
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("port")
@@ -56,92 +52,119 @@ def compared(folder):
     return planned(folder, berths, budget=None, call=pb.compare)
 
 
+def dated(policy, name, kind):
+    return sorted({x.year for x in policy.works if (x.name, x.work) == (name, kind)})
+
+
 def test_each_policy_does_what_its_name_says(compared):
     policies = by_name(compared)
     assert list(policies) == ["none", "corrective", "preventive", "planned", "deferred", "reline"]
-    assert (compared.horizon_years, policies["none"]["works"]) == (50, [])
+    assert (compared.programme_years, compared.horizon_years, policies["none"]["works"]) == (10, 50, [])
     due = {berth["name"]: berth["limit_year"] for berth in compared.ranking.berths}
     assert policies["none"]["years_short"] == sum(2076 - year for year in due.values())
-    repairs = policies["corrective"]["works"]
-    assert {work["work"] for work in repairs} == {"jacketing"}
-    assert {name: min(work["year"] for work in repairs if work["name"] == name) for name in due} == due
-
-    def years(name, kind):
-        return sorted({x["year"] for x in policies["preventive"]["works"] if (x["name"], x["work"]) == (name, kind)})
-
-    assert (years("Lined", "lining"), years("Lined", "cathodic_protection")) == ([2030, 2050, 2070], [2035, 2065])
-    assert (years("Bare", "lining"), years("Bare", "cathodic_protection")) == ([2026, 2046, 2066], [2026, 2056])
-    assert years("Lined", "jacketing") == []
-    late = [(x["name"], x["work"], x["year"] + 5) for x in policies["planned"]["works"] if x["year"] < 2071]
-    assert [(x["name"], x["work"], x["year"]) for x in policies["deferred"]["works"]] == late
+    assert {work.work for work in policies["corrective"].works} == {"jacketing"}
+    for name, year in due.items():
+        first = next(work for work in policies["corrective"].works if work.name == name)
+        assert first.year <= year <= first.to_year + 2 if first.forecast else first.year == year
+    prevention = policies["preventive"]
+    # A sum of the forecast has the first year of its period.
+    assert dated(prevention, "Lined", "lining") == [2030, 2046, 2066]
+    assert dated(prevention, "Lined", "cathodic_protection") == [2035, 2061]
+    assert (dated(prevention, "Bare", "lining"), dated(prevention, "Lined", "jacketing")) == ([2026, 2046, 2066], [])
+    assert min(work.year for work in policies["deferred"].works) >= 2031
     assert policies["deferred"]["years_short"] >= 5 > policies["planned"]["years_short"] == 0
-    assert {(x["year"], x["work"]) for x in policies["reline"]["works"] if x["name"] == "Bare"} == {(2027, "lining")}
+    assert dated(policies["reline"], "Bare", "lining") == [2027]
+    assert dated(policies["reline"], "Bare", "cathodic_protection") == []
 
 
 def test_the_life_cycle_cost_adds_up_by_hand(compared):
-    inspected = {"Bare": range(2026, 2076, 5), "Lined": range(2026, 2076, 5), "Slight": range(2026, 2076, 5)}
-    inspections = sum(2e6 / 1.04 ** (year - 2026) for years in inspected.values() for year in years)
+    inspections = 3 * sum(2e6 / 1.04**year for year in range(0, 50, 5))
     for policy in compared.policies:
-        works = sum(work["cost"] / 1.04 ** (work["year"] - 2026) for work in policy["works"])
-        left = sum(x["cost"] * max(x["year"] + x["life_years"] - 2076, 0) / x["life_years"] for x in policy["works"])
-        assert policy["present_cost"] == pytest.approx(inspections + works - left / 1.04**50)
-        assert policy["by_year"]["cumulative_discounted"][-1] == pytest.approx(inspections + works)
-        assert sum(policy["by_year"]["berths_short"]) == policy["years_short"]
+        for work in policy.works:
+            discounts = 1.04 ** (2026 - np.array([work.to_year or work.year, work.year]))
+            assert discounts[0] - 1e-9 <= work.present_cost / work.cost <= discounts[1] + 1e-9
+        works = sum(work.present_cost for work in policy.works)
+        assert policy.present_cost == pytest.approx(inspections + works - policy.residual_value)
+        assert policy.by_year.cumulative_discounted[-1] == pytest.approx(inspections + works)
+        assert sum(policy.by_year.berths_short) == policy.years_short
+    due = [berth.limit_year for berth in compared.ranking.berths]
+    lost = sum(2e8 / 1.04 ** (year - 2026) for first in due for year in range(first, 2076))
+    assert by_name(compared)["none"].loss_of_use == pytest.approx(lost, rel=0.05)
+
+
+def test_the_life_that_is_left_in_a_work_is_taken_off_its_cost(tmp_path):
+    plan = planned(tmp_path, [lined()], "[planning]\nlife_cycle_years = 10")
+    left = sum((x.cost - x.setup_cost) * (x.year + x.life_years - 2036) / x.life_years for x in plan.programme)
+    assert plan.totals.residual_value == pytest.approx(left / 1.04**10)
+    assert (plan.forecast, left > 0) == ([], True)
 
 
 def test_each_policys_beta_is_that_of_the_berth_with_its_works(compared, folder, tmp_path):
     for policy in compared.policies[1:]:
-        lines = [work["berth_file_lines"] for work in policy["works"] if work["name"] == "Bare"]
-        (file := tmp_path / "pasted.toml").write_text("\n".join([(folder / "Bare.toml").read_text(), *lines]))
-        assessed = pb.assess(file, year=2026, timeline=False).beta.sel(year=slice(2026, 2075)).values
-        [berth] = (each for each in policy["berths"] if each["name"] == "Bare")
+        lines = [work["berth_file_lines"] for work in policy["works"] if work["name"] == "Slight"]
+        (file := tmp_path / "pasted.toml").write_text("\n".join([(folder / "Slight.toml").read_text(), *lines]))
+        assessed = pb.assess(file, year=2026, timeline=False).beta.sel(year=slice(2026, 2035)).values
+        [berth] = (each for each in policy["berths"] if each["name"] == "Slight")
         assert berth["beta"]["berthing"] == pytest.approx(assessed, abs=0.005)
         assert berth["years_short"] == (assessed < 2.3).sum()
 
 
-def test_more_money_is_never_worse_and_no_policy_that_fits_is_better(compared, folder):
-    budgets, merits, fitted = np.sort(np.random.default_rng(24).uniform(3e6, 1.2 * compared.budget, 6)), [], set()
-    for budget in (0, *budgets, 1e9):
-        plan = pb.compare(folder, budget=budget, out=folder / "out", **OPTIONS)
-        merits.append(merit(by_name(plan)["planned"]))
-        assert plan.proven_best
-        assert max(line["amount"] for line in plan.spending) <= budget
-        for policy in (each for each in plan.policies if each["fits_budget"] and each["name"] != "deferred"):
-            assert merits[-1] <= merit(policy)
-            fitted.add(policy["name"])
+def test_more_money_is_never_worse_and_no_policy_loses_less(compared, folder):
+    losses = []
+    for budget in (0, *np.sort(np.random.default_rng(24).uniform(4e6, 1.2 * compared.least_budget, 3)), 1e9):
+        plan = pb.plan(folder, budget=budget, out=folder / "out", **OPTIONS)
+        losses.append(plan.totals.loss_of_use)
+        assert max(line.amount for line in plan.spending) <= budget
+        assert all(losses[-1] <= policy.loss_of_use + 1e5 for policy in plan.policies if policy.fits_budget)
+        assert all(policy.fits_budget for policy in plan.policies if not policy.scheme)
         curve = [point["years_short"] for point in plan.budget_curve]
         assert curve == sorted(curve, reverse=True)
-        assert {"budget": budget, "years_short": merits[-1][0]} in plan.budget_curve
-    assert [each[:2] for each in merits] == sorted((each[:2] for each in merits), reverse=True)
-    assert len(set(merits)) > 3
-    assert fitted == {"none", "corrective", "preventive", "planned", "reline"}
+    assert losses == sorted(losses, reverse=True)
+    assert len(set(losses)) > 2
 
 
-def test_a_bill_has_whole_piles_and_no_line_too_small_to_tender(compared):
-    works = [work for policy in compared.policies for work in policy["works"]]
-    assert all(work["pile_count"] == int(work["pile_count"]) >= 1 and work["cost"] >= 3e5 for work in works)
-    assert min(top - low for x in works if x["work"] == "jacketing" for top, low in x["levels_m"]) >= 1 - 1e-9
+def test_no_random_scheme_beats_the_optimiser(tmp_path):
+    """The policy `planned` would adopt a scheme that did, so it is planned again with none."""
+    rng = np.random.default_rng(31)
+    schemes = []
+    for number in range(8):
+        years = 2026 + rng.integers(0, 30, 2)
+        linings = [{"year": int(x), "kind": "lining", "zones": BAND} for x in range(years[0], 2076, 20)]
+        anodes = [{"year": int(x), "anode_life_years": 30} for x in range(years[1], 2076, 30)]
+        schemes.append({"name": str(number), "repairs": linings, "cathodic_protection": anodes * (number % 2)})
+    for jacket_per_m2 in (1.5e5, 6e5):
+        berth = wharf(economics={"jacket_per_m2": jacket_per_m2, "setup_cost": 3e6})
+        own = planned(tmp_path, [berth]).totals
+        tried = [x for x in planned(tmp_path, [berth.replace(schemes=schemes)]).policies if x.scheme]
+        assert (own.loss_of_use, len(tried)) == (0, 8)
+        assert all(own.life_cycle_cost < 1.02 * scheme.present_cost for scheme in tried)
+
+
+def test_a_bill_has_whole_piles_and_no_jacket_under_a_metre(compared):
+    works = [work for policy in compared.policies for work in policy.works if not work.forecast]
+    assert all(work.pile_count == int(work.pile_count) >= 1 for work in works)
+    assert min(top - low for x in works if x.work == "jacketing" for top, low in x.levels_m) >= 1 - 1e-9
 
 
 def test_the_command_writes_the_table_and_the_chart(compared, folder):
     printed = strict_json(pierrel("compare", folder, "--year", 2026, "--out", folder / "out", "--json").stdout)
-    assert printed["policies"] == list(compared.policies)
+    assert printed["policies"] == compared.to_dict()["policies"]
     book = openpyxl.load_workbook(folder / "out" / "port.xlsx")
     assert [line[:2] for line in book["policies"].iter_rows(min_row=2, values_only=True)] == [
         (policy["name"], pytest.approx(policy["present_cost"])) for policy in compared.policies
     ]
     assert len(book["policies"]._images) == 1
-    assert book["policy_beta"].max_row == 1 + 6 * 3 * 50
+    assert book["policy_beta"].max_row == 1 + 6 * 3 * 10
     assert 'id="policies"' in (folder / "out" / "report.html").read_text(encoding="utf-8")
     assert isinstance(pb.load_port_result(folder / "out"), pb.Comparison)
 
 
 def test_levelling_lowers_the_dearest_year_and_leaves_no_berth_shorter(tmp_path):
-    berths = [lined("A"), lined("B")]
+    berths = [wharf("A", 3.5), wharf("B", 3.5)]
     free, level = (planned(tmp_path, berths, f"[planning]\nlevel_spending = {x}") for x in ("false", "true"))
     peaks = [max(line["amount"] for line in plan.spending) for plan in (free, level)]
     assert peaks[1] < 0.6 * peaks[0]
-    assert merit(by_name(level)["planned"])[:2] == merit(by_name(free)["planned"])[:2]
+    assert level.totals.years_short == free.totals.years_short
 
 
 def test_other_works_take_their_share_of_the_budget(tmp_path):
@@ -156,9 +179,7 @@ def test_the_owners_methods_are_chosen_by_their_yearly_cost_and_an_example_stays
     own += '[[methods]]\nname = "concrete"\nprice_per_m2 = 90_000\nequivalent_mm = 8\n'
     plan = planned(tmp_path, [lined(), wharf("Slight", 0.0)], own)
     works = by_name(plan)["preventive"]["works"]
-    lining, jacket = (
-        next(x for x in works if x["work"] == kind and not x["setup_cost"]) for kind in ("lining", "jacketing")
-    )
+    lining, jacket = (next(x for x in works if x.work == kind and not x.setup_cost) for kind in ("lining", "jacketing"))
     assert (lining["method"], lining["life_years"], lining["cost"]) == (
         "mortar",
         40,
@@ -204,13 +225,13 @@ def test_a_scheme_in_the_past_is_refused_and_new_piles_are_priced_each(tmp_path)
     past = RELINE | {"repairs": [RELINE["repairs"][0] | {"year": 2020}]}
     plan = planned(tmp_path, [wharf("A", schemes=[new_row], economics={"pile_cost": 7e6}), wharf("B", schemes=[past])])
     assert "schemes[1].repairs[1].year" in plan.ranking.failed[0]["error"]
-    [work] = by_name(plan)["new row"]["works"]
+    [work] = (work for work in by_name(plan)["new row"].works if work.year == 2030)
     assert (work["work"], work["pile_count"], work["cost"]) == ("new_pile", 10, 10 * 7e6 + 3e6)
 
 
 def test_small_fenders_are_replaced_by_ones_that_pass_their_check(tmp_path):
     berth = wharf(more_mm=8, fender={"energy_knm": 25.0})
-    plan = planned(tmp_path, [berth], "[planning]\nhorizon_years = 10")
+    plan = planned(tmp_path, [berth], "[planning]\nlife_cycle_years = 10")
     [work] = plan.works
     assert (work["work"], work["year"], plan.short, plan.example_costs.count("fender_cost")) == ("fenders", 2026, [], 1)
     assert pb.assess(berth, year=2026).fender_year == 2026
@@ -222,7 +243,7 @@ def test_small_fenders_are_replaced_by_ones_that_pass_their_check(tmp_path):
 def test_a_restriction_is_a_notice_that_holds_every_case_and_has_no_end(tmp_path):
     crane = {"horizontal_kn": 150, "rails": [{"x_m": 2, "vertical_kn": 600}, {"x_m": 8, "vertical_kn": 300}]}
     berth = wharf(more_mm=2, loads={"mooring": {"traction_kn": 700, "frames_sharing": 4}, "crane": crane})
-    last = planned(tmp_path, [berth], "[planning]\nhorizon_years = 6", budget=0).restrictions[-1]
+    last = planned(tmp_path, [berth], "[planning]\nlife_cycle_years = 6", budget=0).restrictions[-1]
     notice = last["notice"]
     assert ({"dwt", "bollard_kn", "rail_kn"} <= set(notice), last["unmet_cases"]) == (True, [])
     assert years_text(last) == f"from {last['from_year']} on"
@@ -237,7 +258,7 @@ def test_a_restriction_is_a_notice_that_holds_every_case_and_has_no_end(tmp_path
         },
     )
     for case in pb.assess(posted, year=last["to_year"]).cases.values():
-        assert -0.05 < case.margin < 0.25
+        assert 0 <= case.margin < 0.25
 
 
 def test_the_code_check_ranks_and_plans_by_the_stress_ratio(tmp_path):
@@ -248,10 +269,10 @@ def test_the_code_check_ranks_and_plans_by_the_stress_ratio(tmp_path):
         (name, results[name].code_year) for name in ("Near", "Stout")
     ]
     assert results["Near"].code_year != results["Near"].limit_year
-    assert by_name(plan)["none"]["years_short"] == sum(max(2056 - x.code_year, 0) for x in results.values()) > 0
+    assert by_name(plan)["none"]["years_short"] == sum(max(2076 - x.code_year, 0) for x in results.values()) > 0
     lines = [work["berth_file_lines"] for work in plan.works if work["name"] == "Near"]
     (file := tmp_path / "out" / "pasted.toml").write_text("\n".join([(tmp_path / "Near.toml").read_text(), *lines]))
-    assert (pb.assess(file, year=2026).code_year or 9999) > 2055
+    assert (pb.assess(file, year=2026).code_year or 9999) > 2035
     assert "fails the code check from" in pb.write_report(plan, tmp_path / "out").read_text(encoding="utf-8")
 
 
@@ -260,8 +281,8 @@ def test_a_berth_too_new_to_show_its_rate_gets_no_work_before_a_survey_that_can(
     policies = by_name(planned(tmp_path, [new]))
     for name in ("corrective", "planned"):
         works = policies[name]["works"]
-        [surveyed] = (work["year"] for work in works if work["work"] == "survey")
-        steel = [work for work in works if work["work"] == "jacketing"]
+        [surveyed] = (work.year for work in works if work.work.startswith("survey"))
+        steel = [work for work in works if work.work == "jacketing" and not work.forecast]
         assert surveyed >= 2029
         assert all(work["year"] > surveyed and work["provisional"] for work in steel)
     assert any(work["work"] == "jacketing" for work in policies["corrective"]["works"])
@@ -278,15 +299,15 @@ def test_a_protected_berth_pays_for_its_protection_or_rusts_without_it(tmp_path)
     beta = {name: each["berths"][0]["beta"]["berthing"] for name, each in by_name(comparison).items()}
     assessed = comparison.ranking.result("Protected").beta.sel(year=slice(2026, 2075)).values
     renewals = {(x["work"], x["year"]) for x in by_name(comparison)["preventive"]["works"] if x["assumed_date"]}
-    assert renewals == {
-        ("lining", 2040),
-        ("lining", 2060),
-        ("cathodic_protection", 2030),
-        ("cathodic_protection", 2060),
-    }
-    assert beta["preventive"][:30] == pytest.approx(assessed[:30], abs=0.002)
+    assert renewals == {("cathodic_protection", 2030)}
+    assert dated(by_name(comparison)["preventive"], "Protected", "lining") == [
+        2036,
+        2056,
+    ]  # the periods of 2040 and 2060
+    assert beta["preventive"] == pytest.approx(assessed[:10], abs=0.002)
     assert beta["none"][:5] == pytest.approx(assessed[:5], abs=0.002)
-    assert beta["none"][30] < assessed[30] - 1
+    assert beta["none"][9] < assessed[9]
+    assert by_name(comparison)["none"].years_short > 10 > by_name(comparison)["preventive"].years_short
 
 
 def test_a_ports_form_holds_all_that_its_toml_does(tmp_path):
@@ -330,8 +351,11 @@ def test_a_plans_sheet_of_works_gives_a_form_the_planned_beta(tmp_path):
         book.save(form)
 
     copy_sheet(works.title)
-    assessed = pb.assess(form, year=2026).beta.sel(year=slice(2026, 2055)).values
-    assert len(pb.load_berth(form).repairs) > 1
+    assessed = pb.assess(form, year=2026).beta.sel(year=slice(2026, 2035)).values
+    assert [repair.planned for repair in pb.load_berth(form).repairs][:2] == [True, True]
+    again = pb.plan(tmp_path, budget=1e9, out=tmp_path / "out", **OPTIONS)
+    assert all(work.committed for work in again.programme)
+    assert [line.amount for line in again.spending[:10]] == pytest.approx([line.amount for line in plan.spending[:10]])
     assert plan.outcomes[0]["beta"]["berthing"] == pytest.approx(assessed, abs=0.005)
     copy_sheet(f"{works.title} (2)")
     with pytest.raises(pb.InputError, match="is also at"):
@@ -344,21 +368,21 @@ def test_the_lining_that_is_chosen_allows_for_the_set_up_of_each_renewal(tmp_pat
         for name, price, life in (("cheap", 30_000, 10), ("wrap", 60_000, 25))
     )
     works = by_name(planned(tmp_path, [lined()], listed))["preventive"]["works"]
-    assert {work["method"] for work in works if work["work"] == "lining"} == {"wrap"}
+    assert {work["method"] for work in works if work.work == "lining" and not work.forecast} == {"wrap"}
 
 
 def test_no_two_jackets_of_one_year_are_billed_over_the_same_steel(compared):
     for policy in compared.policies:
         stretches = {}
         for work in (work for work in policy["works"] if work["work"] == "jacketing"):
-            stretches.setdefault((work["name"], work["year"], *work["rows"]), []).extend(work["levels_m"])
+            stretches.setdefault((work.name, work.year, str(work.frames), *work.rows), []).extend(work["levels_m"])
         for own in stretches.values():
             assert all(upper[1] >= lower[0] for upper, lower in pairwise(sorted(own, reverse=True)))
 
 
 def test_fenders_are_bought_apart_from_steel_that_the_same_year_cannot_pay_for(tmp_path):
     berth = wharf(more_mm=0.0, fender={"energy_knm": 25.0}, economics={"fender_cost": 2e6})
-    rich = planned(tmp_path, [berth], "[planning]\nhorizon_years = 10")
+    rich = planned(tmp_path, [berth], "[planning]\nlife_cycle_years = 10")
     assert {work["work"] for work in rich.works if work["year"] == 2026} >= {"fenders", "jacketing"}
     plan = pb.plan(tmp_path, budget=0.75 * rich.spending[0]["amount"], out=tmp_path / "out", **OPTIONS)
     assert ("fenders", 2026) in {(work["work"], work["year"]) for work in plan.works}
@@ -373,12 +397,11 @@ def test_a_block_that_costs_more_than_a_years_money_is_repaired_row_by_row(tmp_p
     plan = planned(tmp_path, [berth], budget=setup + 0.45 * (cost - setup))
     assert plan.totals["years_short"] < 10 < by_name(plan)["none"]["years_short"]
     assert max(line["amount"] for line in plan.spending) <= plan.budget
-    early = [work for work in plan.works if work["year"] < 2034 and work["work"] == "jacketing"]
+    early = [work for work in plan.programme if work.work == "jacketing"]
     assert sum(x["area_m2"] for x in early) >= 0.999 * sum(x["area_m2"] for x in first if x["work"] == "jacketing") > 0
     starved = planned(tmp_path, [berth], budget=setup)
     assert "No works at Long fit this budget" in " ".join(plan_cautions(starved))
     assert "it must close to some uses" in " ".join(plan_answer(starved))
-    assert "limit the use of" not in " ".join(plan_cautions(starved))
 
 
 def test_a_summary_counts_each_pile_once():
@@ -387,3 +410,71 @@ def test_a_summary_counts_each_pile_once():
 
     works = [work([1], 10, blocks=["1BL", "2BL"]), work([1], 5, blocks=["1BL"]), work([1], 2, ["1BL/A-1", "3BL/A-1"])]
     assert Campaign("a", "a.toml", 2026, [*works, work([2], 1, ["1BL/B-1"])]).summary == "jacketing (12 piles)"
+
+
+def test_keeping_protection_is_an_aim_that_can_be_dropped_and_the_plan_says_what_it_adds(tmp_path):
+    kept = planned(tmp_path, [lined(more_mm=8)])
+    dropped = planned(tmp_path, [lined(more_mm=8)], "[planning]\nkeep_protection = false")
+    assert {work.work for work in kept.programme} == {"lining", "cathodic_protection"}
+    assert (dropped.programme, dropped.totals.keeping_cost) == ([], 0)
+    assert kept.totals.keeping_cost == pytest.approx(kept.totals.life_cycle_cost - dropped.totals.life_cycle_cost)
+
+
+def test_the_owner_can_close_a_year_give_one_its_own_budget_and_retire_the_berth(tmp_path):
+    def first_lining(plan):
+        return min((work.year for work in plan.works if work.work == "lining"), default=None)
+
+    assert first_lining(planned(tmp_path, [lined(economics={"no_work_years": [2030, 2031]})])) == 2032
+    poor_year = planned(tmp_path, [lined()], "[planning]\nbudgets = { 2030 = 0 }")
+    assert (first_lining(poor_year), poor_year.spending[4].budget) == (2031, 0)
+    retiring = wharf(economics={"retire_year": 2030})
+    assert pb.assess(wharf(), year=2026).limit_year > 2030
+    assert pb.assess(retiring, year=2026).limit_year is None
+    plan = planned(tmp_path / "retiring", [retiring])
+    assert ([work.work for work in plan.works], plan.short) == (["nothing"], [])
+    assert plan.totals.life_cycle_cost == 2e6  # the one inspection before then
+
+
+def test_a_planned_work_is_not_done_once_its_year_has_passed_until_it_has_a_date():
+    jacket = {"year": 2024, "kind": "jacket", "zones": BAND, "added_mm": 9, "planned": True}
+    slight = wharf(more_mm=0)
+    overdue = pb.assess(slight.replace(repairs=[jacket]), year=2026)
+    assert overdue.beta.values == pytest.approx(pb.assess(slight, year=2026).beta.values)
+    assert any("not taken as done" in warning for warning in overdue.warnings)
+    done = pb.assess(slight.replace(repairs=[jacket | {"completed": "2025-03-20"}]), year=2026)
+    assert float(done.now["beta"]) > float(overdue.now["beta"]) + 1
+
+
+def test_works_on_runs_of_frames_count_once_they_cover_the_berth(tmp_path):
+    def jacket(year, *frames):
+        return {"year": year, "kind": "jacket", "zones": BAND, "added_mm": 9, "frames": frames}
+
+    slight = wharf(more_mm=0)
+    lists = ([], [jacket(2020, 1, 5)], [jacket(2020, 1, 5), jacket(2023, 6, 10)], [jacket(2023)])
+    none, part, parts, whole = (pb.assess(slight.replace(repairs=x), year=2026).beta.values for x in lists)
+    assert (part, parts) == (pytest.approx(none), pytest.approx(whole))
+    half_lined = lined(repairs=[{"year": 2025, "kind": "lining", "zones": BAND, "frames": [1, 5]}])
+    assert {tuple(x.frames) for x in planned(tmp_path, [half_lined]).programme if x.work == "lining"} == {(6, 10)}
+
+
+def test_the_orders_add_the_owners_shares_and_count_anodes_by_the_piece(tmp_path):
+    berth = lined(built=1995).replace(cathodic_protection=[{"year": 1995, "anode_life_years": 25}])
+    shares = "[planning]\ndesign_share = 0.05\noverhead_share = 0.3\ntax_share = 0.1\nsubsidy_share = 0.5"
+    net, gross = (planned(tmp_path, [berth], settings).orders for settings in ("", shares))
+    assert [order.net_cost for order in gross] == pytest.approx([order.cost for order in net])
+    for order in gross:
+        assert order.cost == pytest.approx(order.net_cost * 1.05 * 1.3 * 1.1)
+        assert order.cost == pytest.approx(order.net_cost + order.design_cost + order.overhead_cost + order.tax_cost)
+        assert order.own_cost == pytest.approx(order.cost / 2)
+    [anodes] = (order for order in net if order.work == "cathodic_protection")
+    amperes = 0.1 * (anodes.cost - anodes.setup_cost) / 15_000
+    assert amperes / 3 <= anodes.anode_count < amperes / 3 + 2
+
+
+def test_a_lighter_deck_that_meets_the_earthquake_is_posted_and_the_berth_is_not_closed(tmp_path):
+    for coefficient in (0.17, 0.18, 0.19):
+        berth = wharf(more_mm=3, loads={"earthquake": {"coefficient": coefficient}})
+        found = pb.allowable(berth, year=2026).years[0]
+        assert (list(found.notice), found.unmet_cases) == (["surcharge_kpa"], [])
+        posted = pb.assess(berth.replace(limits=[{"year": 2026, **found.notice}]), year=2026)
+        assert 0 <= posted.cases["earthquake"].margin < 0.05

@@ -1,6 +1,7 @@
 """The seismic study of one berth: its motions, the moment's distribution, and the seismic β beside berthing's."""
 
 from dataclasses import dataclass
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -101,7 +102,8 @@ def assess_seismic(
     Raises:
         InputError: The berth has no `[seismic]`, or it or a record is at fault.
     """
-    berth = berth if isinstance(berth, Berth) else load_berth(berth)
+    year = date.today().year if year is None else year
+    berth = (berth if isinstance(berth, Berth) else load_berth(berth)).as_of(year)
     progress(Message("Making the motions"), 0, 1)
     motions = study_motions(berth)
     inputs = Inputs(read_records(berth), {PileFrame.name: motions.demand})

@@ -179,6 +179,10 @@ def _loss_at_mean_rates_mm(berth: Berth, curve: ForceCurve, age: int) -> Any:
 
     rates = berth.corrosion.fixed_rate_mm_per_year or dict(zip(ZONES, mean_rates_mm_per_year(berth), strict=True))
     certain = berth.replace(corrosion={"fixed_rate_mm_per_year": dict(rates)})
+    if berth.corrosion.protection == "protected" and berth.corrosion.fixed_rate_mm_per_year is None:
+        # The rate of protected steel already allows for the protection that is listed.
+        steel = [x.model_copy(update={"method": None}) for x in berth.repairs if x.kind != "lining" and not x.piles]
+        certain = certain.model_copy(update={"coatings": (), "cathodic_protection": (), "repairs": tuple(steel)})
     simulation = Simulation.of(Variables(certain, Posteriors.prior(certain), curve), DEFAULT_SEED, max(age, 1))
     return simulation.rows_mm(np.array([age]))[0, ..., 0].astype(float)
 

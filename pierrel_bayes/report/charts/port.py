@@ -1,6 +1,6 @@
 """Charts of a port."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -215,7 +215,7 @@ def plot_plan(plan: "Plan", *, lang: str = "en") -> Figure:
             below += amounts
     others = np.array([sum(work.cost for work in plan.other_works if work.year == year) for year in years])
     if others.any():
-        look_of_others = {"color": "white", "edgecolor": GREY, "hatch": "\\\\", "linewidth": 0.5}
+        look_of_others: dict[str, Any] = {"color": "white", "edgecolor": GREY, "hatch": "\\\\", "linewidth": 0.5}
         axes.bar(
             years[others > 0], others[others > 0], bottom=below[others > 0], label=_("Other works"), **look_of_others
         )

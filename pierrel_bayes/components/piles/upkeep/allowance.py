@@ -93,7 +93,7 @@ def _stored_mm(result: WharfAssessment, ages: np.ndarray, checks: slice | list[s
 
 def _found_mm(simulation: Simulation, ages: np.ndarray, rule: Rule) -> dict[str, np.ndarray]:
     found_at = np.union1d(ages[:1], np.intersect1d(ages, ages_to_require_at(simulation)))
-    found = {}
+    found: dict[str, np.ndarray] = {}
     for alike in simulation.berth.like_blocks():
         shares = np.max([own for _, own in required_shares(simulation, alike[0], found_at, rule=rule)], axis=0)
         required_mm = _finite(shares * _steel_mm(simulation, alike[0]))

@@ -122,7 +122,7 @@ class Catalogue:
             alike.setdefault(tuple(surface in extent for extent in self._extents), []).append(surface)
         # A lining would hide the steel from a survey that is needed now, and much of it may then go under jackets.
         first_year = 1 if any(job.due == 0 for job in campaign.provisional) else 0
-        found = {}
+        found: dict[str, Surface] = {}
         for surfaces in alike.values():
             jobs = protections.lining_jobs(surfaces, campaign.jacketed)
             waiting = [

@@ -189,7 +189,7 @@ class Estimator:
         )
 
     def anodes(self, unit: Unit, life_years: float) -> Work:
-        """Anodes for every pile of a unit. They are priced by the steel that draws current, and counted by the piece."""
+        """Anodes for every pile of a unit. They are priced and counted by the steel that draws current."""
         wet = [self._measured(unit, row, CATHODIC_ZONES) for row in self.rows]
         area_m2 = sum(work.area_m2 for work in wet)
         buried_m2 = sum(self._measured(unit, row, ["buried"]).area_m2 for row in self.rows)

@@ -90,7 +90,7 @@ class RingForecast:
         )
 
     def _rings(self) -> Iterator[tuple[_Ring, np.ndarray, np.ndarray]]:
-        """Each zone of each row, with its loss and the part of that which protection can stop, as year × pile × draw."""
+        """Each zone of each row, with its loss and the part that protection can stop, as year × pile × draw."""
         piles = self.simulation.piles
         groups = np.array([self.estimator.unit_of(name).group for name in piles.block_names])[piles.blocks]
         unkept = replace(self.simulation, lapses=self.protections.lapses)
@@ -178,7 +178,7 @@ class RingForecast:
         return [self.allowance.most_loss_mm(self.simulation, place) for place in range(len(self.simulation.piles.rows))]
 
     def _committed_year(self, place: int, zone: int) -> int:
-        """The year of the programme in which the berth file gives a ring steel, which is not bought again; or else 0."""
+        """The programme's year in which the berth file gives a ring steel, which is not bought again; or else 0."""
         terms, piles = self.estimator.terms, self.simulation.piles
         own = (
             x for x in self._repairs_to_come if x.mends(int(piles.rows[place]), piles.name(place) or "", ZONES[zone])
@@ -219,7 +219,7 @@ class RingForecast:
         return np.where(fits, jacket, len(strengths_mm)), fits | (was_read[place] & (most_mm > 0))
 
     def _protections_of(self, ring: _Ring) -> dict[str, tuple[int | None, np.ndarray]]:
-        """For a lining and for anodes: the first year in which one could reach a ring, and what it would let through."""
+        """For a lining and for anodes: the first year in which one could reach a ring, and what it lets through."""
         piles, zone = self.simulation.piles, ZONES[ring.zone]
         group, row = self.estimator.unit_of(piles.block(ring.places[0])).group, piles.rows[ring.places[0]]
         linings = [

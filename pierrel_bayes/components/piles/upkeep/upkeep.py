@@ -148,7 +148,7 @@ class PileUpkeep(Upkeep):
         forecast = RingForecast(simulation, allowance, protections, deadlines)
         needs, rings = forecast.needs()
         n_draws = len(forecast.draws)
-        # The verdict takes a protected berth's protection to be kept up, and so says nothing of the years after a lapse.
+        # The verdict takes a protected berth's protection to be kept up, so it holds only until a lapse.
         first_lapse = min((ages[0] for ages in protections.lapses.values()), default=np.inf) - self._ages[0]
         not_before = int(min(self._due_year, first_lapse + 1))
         waiting = np.zeros(terms.n_years, bool)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from pierrel_bayes.loads.overrun import overrun_chance
 from pierrel_bayes.components.piles.mechanics.frame import solve
 from pierrel_bayes.components.piles.reliability.repeated import repeated_beta
+from pierrel_bayes.loads.overrun import overrun_chance
 from tests.builders import on_priors, section_1, simulated
 
 WHARVES, YEARS, PER_YEAR, SURVIVED_AGE = 60_000, 16, 6, 9
