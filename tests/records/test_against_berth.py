@@ -8,7 +8,7 @@ import pytest
 
 import pierrel_bayes as pb
 from pierrel_bayes.records.folder import list_berths
-from pierrel_bayes.records.opening import limits
+from pierrel_bayes.support.sheets import limits
 from tests.builders import ROOT, SECTION_1, section_1
 from tests.records.test_other_kinds import log
 

@@ -12,8 +12,9 @@ import pandas as pd
 import pytest
 
 import pierrel_bayes as pb
-from pierrel_bayes.records.opening import limits
-from pierrel_bayes.records.opening.xlsx import Package
+from pierrel_bayes.records.opening.number_format import changes_meaning
+from pierrel_bayes.support.sheets import limits
+from pierrel_bayes.support.sheets.xlsx import Package
 from tests.records.sheets import DAY, HEADER, line, listed, skipped, write_csv, write_xlsx
 
 STRUCK = {"font_strikeout": True}
@@ -213,7 +214,7 @@ def test_the_search_of_the_xml_finds_what_openpyxl_finds(tmp_path):
     sheet = openpyxl.load_workbook(tmp_path / "s.xlsx").active
     cells = {(c.row - 1, c.column - 1): c for cells in sheet.iter_rows() for c in cells if c.value is not None}
     with zipfile.ZipFile(tmp_path / "s.xlsx") as archive:
-        look = Package(archive, "s.xlsx").appearance(sheet.title)
+        look = Package(archive, "s.xlsx", changes_meaning).appearance(sheet.title)
     styles = {place: (style.struck, style.code) for style, places in look.styled.items() for place in places}
     expected = {at: (bool(c.font.strike), c.number_format * ('"' in c.number_format)) for at, c in cells.items()}
     assert styles == {place: style for place, style in expected.items() if any(style)}

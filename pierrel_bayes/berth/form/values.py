@@ -12,6 +12,7 @@ from pierrel_bayes.berth.structure import todays_grade
 from pierrel_bayes.support.eras import with_western_year
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import LANGUAGES, Message
+from pierrel_bayes.support.sheets.appearance import has_mark_by_a_digit
 
 # What a number format may hold without changing the number that is seen: colours, currencies and padding.
 _HARMLESS = re.compile(
@@ -35,8 +36,8 @@ def says_no(cell: Cell) -> bool:
 def value_of(cell: Cell, line: Line) -> Any:
     """The cell as the berth file would give it. The InputError that it may raise has no place yet."""
     _refuse_unreadable(cell, line)
-    if isinstance(cell.value, datetime.datetime):
-        return cell.value.date().isoformat()
+    if isinstance(cell.value, datetime.date):
+        return cell.value.isoformat()
     if not line.several:
         return _one(cell.value, line)
     if line.high is not None and line.high >= 1000 and re.search(r"\d,\d{3}(?!\d)", str(cell.value)):
@@ -60,8 +61,11 @@ def _refuse_unreadable(cell: Cell, line: Line) -> None:
             Message("is struck out, in whole or in part"),
             remedy=Message("Delete what is struck out, or take the line off it."),
         )
+    if isinstance(value, str) and line.kind != "string" and has_mark_by_a_digit(value):
+        cause = Message("{cell!r} has a raised or circled digit beside its own", cell=value)
+        raise InputError(cause, remedy=Message("Type the value again."))
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        if not (isinstance(value, datetime.datetime) and (line.kind == "date" or line.key.endswith(".date"))):
+        if not (isinstance(value, datetime.date) and (line.kind == "date" or line.key.endswith(".date"))):
             cause = Message("holds a date or a time ({value}), where none is wanted", value=value)
             raise InputError(cause, remedy=Message("Set the cell's format to Text, and type it again."))
     elif isinstance(value, int | float) and _shows_otherwise(value, _without_own_unit(cell.number_format, line)):

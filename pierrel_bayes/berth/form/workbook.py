@@ -1,17 +1,20 @@
 """Opening a form's workbook, within limits on its size."""
 
+import datetime
 import io
-import warnings
 import zipfile
 import zlib
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pierrel_bayes.berth.form.layout import KEY_COLUMN, MARK, UNIT_COLUMN, VALUE_COLUMN
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import read_start
 from pierrel_bayes.support.messages import Message
+
+if TYPE_CHECKING:
+    from pierrel_bayes.support.sheets import book
 
 _READABLE, _OTHERS = (".xlsx", ".xlsm"), (".xls", ".ods")
 # All assumed, and far above real use. Larger records go in files of their own.
@@ -72,31 +75,15 @@ def is_form(file: Path, mark: str = MARK) -> bool:
 
 def read_sheets(file: Path, mark: str = MARK) -> list[Sheet]:
     """Every sheet of a workbook."""
-    import openpyxl
-    from python_calamine import CalamineWorkbook
+    # Imported here, as its libraries take longer to load than a berth file takes to read.
+    from pierrel_bayes.support.sheets.book import Book, refusing_damage
 
     data = _bytes(file)
-    try:
+    with refusing_damage(str(file), Message("Save it as xlsx, with no password.")):
         _check_size(data, file)
-        struck = _partly_struck(data, file)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about parts of a workbook that openpyxl would lose on saving
-            saved, typed = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
-            )
-            sheets = [_sheet(sheet, typed[sheet.title], file, mark, struck) for sheet in saved.worksheets]
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        return [
-            x
-            if x.cells is None
-            else _with_merges(x, book.get_sheet_by_name(x.name, load_merged_cells=True).merged_cell_ranges)
-            for x in sheets
-        ]
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl has no error of its own for a damaged file
-        cause = Message("is not a workbook that can be read ({reason})", reason=error)
-        raise InputError(cause, file=file, remedy=Message("Save it as xlsx, with no password.")) from None
+        _refuse_strict_xml(data, file)
+        opened = Book(data, str(file), lambda code: code != "General")
+        return [_sheet(opened.sheet(name), file, mark) for name in opened.names]
 
 
 def _bytes(file: Path) -> bytes:
@@ -109,60 +96,67 @@ def _bytes(file: Path) -> bytes:
 
 def _check_size(data: bytes, file: Path) -> None:
     members = zipfile.ZipFile(io.BytesIO(data)).infolist() if len(data) <= _LARGEST_BYTES else []
-    # Sheets are read a line at a time; the other XML is held whole.
+    # Only the XML that is not a sheet's is held as a tree.
     held = sum(m.file_size for m in members if m.filename.endswith(".xml") and "worksheets/" not in m.filename)
     if not members or held > _MOST_SHARED_BYTES or sum(m.file_size for m in members) > _MOST_UNPACKED_BYTES:
         remedy = Message("Move the records to files of their own, and name those in the form.")
         raise InputError(Message("is too large for a form"), file=file, remedy=remedy)
 
 
-def _partly_struck(data: bytes, file: Path) -> set[str]:
-    """The texts in which some letters are struck out, which openpyxl does not show while it streams a sheet."""
-    from defusedxml.ElementTree import iterparse
-
-    found = set()
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if _STRICT in archive.read("_rels/.rels"):
-            remedy = Message("In Excel, use Save As and choose the ordinary Excel Workbook (*.xlsx).")
-            raise InputError(Message("is saved as Strict Open XML, which cannot be read"), file=file, remedy=remedy)
-        for name in (
-            x for x in archive.namelist() if x.endswith(".xml") and ("sharedStrings" in x or "worksheets/" in x)
-        ):
-            part = archive.read(name)
-            for _, node in iterparse(io.BytesIO(part)) if b"strike" in part else ():
-                strikes = node.findall("{*}r/{*}rPr/{*}strike")
-                if any(each.get("val", "1") not in ("0", "false") for each in strikes):
-                    found.add("".join(run.text or "" for run in node.findall("{*}r/{*}t")))
-    return found
+def _refuse_strict_xml(data: bytes, file: Path) -> None:
+    if _STRICT in zipfile.ZipFile(io.BytesIO(data)).read("_rels/.rels"):
+        remedy = Message("In Excel, use Save As and choose the ordinary Excel Workbook (*.xlsx).")
+        raise InputError(Message("is saved as Strict Open XML, which cannot be read"), file=file, remedy=remedy)
 
 
-def _sheet(saved: Any, typed: Any, file: Path, mark: str, struck: set[str]) -> Sheet:
-    for sheet in (saved, typed):
-        sheet.reset_dimensions()  # some programs state a wrong extent
-    top = list(saved.iter_rows(max_row=_MARK_LINES, max_col=_MOST_COLUMNS, values_only=True))
-    marked = next((number for number, line in enumerate(top, 1) if line[KEY_COLUMN] == mark), None)
+def _sheet(found: "book.Sheet", file: Path, mark: str) -> Sheet:
+    top = found.lines[:_MARK_LINES]
+    marked = next((number for number, line in enumerate(top, 1) if mark in line[KEY_COLUMN : KEY_COLUMN + 1]), None)
     for number, line in enumerate(top, 1):
         if marked is None and mark in line:
             cause = Message("a column has moved: the keys are here, and belong in column B")
             remedy = Message(
                 "Undo the column that was inserted or deleted. Notes go in column A, or on a sheet named Memo."
             )
-            return Sheet(saved.title, {}, faults=((cell_place(saved.title, number, line.index(mark)), cause, remedy),))
+            return Sheet(found.name, {}, faults=((cell_place(found.name, number, line.index(mark)), cause, remedy),))
     if marked is None:
-        filled = (line for line in typed.iter_rows(values_only=True) if any(value is not None for value in line))
-        return Sheet(saved.title, None, has_lines=bool(next(filled, None) and next(filled, None)))
+        filled = {at for at, line in enumerate(found.lines) if any(value != "" for value in line)}
+        filled |= {at for at, _ in (*found.look.uncalculated, *found.look.errors)}
+        return Sheet(found.name, None, has_lines=len(filled) > 1)
     cells: dict[int, dict[int, Cell]] = {}
-    for number, (shown, written) in enumerate(zip(saved.iter_rows(), typed.iter_rows(), strict=True), 1):
-        pairs = enumerate(zip(shown, written, strict=True))
-        line = {column: cell for column, pair in pairs if (cell := _cell(*pair, struck))}
-        if line and (number > _MOST_LINES or max(line) > _MOST_COLUMNS):
+    for (at, column), cell in sorted(_cells(found).items()):
+        if at >= _MOST_LINES or column > _MOST_COLUMNS:
             remedy = Message("Delete stray cells far from the table.")
-            raise InputError(Message("is too large for a form"), file=file, place=saved.title, remedy=remedy)
-        if number <= marked:  # only a stray figure there could be lost
-            line = {at: cell for at, cell in line.items() if at >= VALUE_COLUMN and isinstance(cell.value, int | float)}
-        if line:
-            cells[number] = line
-    return Sheet(saved.title, cells)
+            raise InputError(Message("is too large for a form"), file=file, place=found.name, remedy=remedy)
+        # Down to the mark, only a stray figure could be lost.
+        if at >= marked or (column >= VALUE_COLUMN and isinstance(cell.value, int | float)):
+            cells.setdefault(at + 1, {})[column] = cell
+    return _with_merges(Sheet(found.name, cells), found.merged)
+
+
+def _cells(found: "book.Sheet") -> dict[tuple[int, int], Cell]:
+    """Those that hold something, by line and column from 0."""
+    look = found.look
+    cells = {
+        (at, column): Cell(_typed(value), struck=(at, column) in look.corrected)
+        for at, line in enumerate(found.lines)
+        for column, value in enumerate(line)
+        if str(value).strip()
+    }
+    cells |= {place: Cell(text, is_error=True) for place, text in look.errors.items()}
+    cells |= dict.fromkeys(look.uncalculated, Cell(None))
+    for style, places in look.styled.items():
+        for place in cells.keys() & places:
+            struck = style.struck or cells[place].struck
+            cells[place] = replace(cells[place], number_format=style.code or "General", struck=struck)
+    return cells
+
+
+def _typed(value: Any) -> Any:
+    """A workbook holds a whole number as a real one, and a day as its midnight."""
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value.date() if isinstance(value, datetime.datetime) else value
 
 
 def cell_place(sheet: str, number: int, column: int) -> str:
@@ -196,11 +190,3 @@ def _with_merges(sheet: Sheet, merged: Any) -> Sheet:
             continue
         cells[top + 1] |= dict.fromkeys(range(left + 1, min(right, _MOST_COLUMNS) + 1), replace(shown, is_merged=True))
     return replace(sheet, cells=cells, faults=tuple(faults))
-
-
-def _cell(saved: Any, typed: Any, partly_struck: set[str]) -> Cell | None:
-    never_calculated = saved.value is None and typed.data_type == "f" and saved.data_type == "n"
-    if not never_calculated and (saved.value is None or not str(saved.value).strip()):
-        return None
-    struck = bool(saved.font and saved.font.strike) or saved.value in partly_struck
-    return Cell(saved.value, saved.number_format, struck, saved.data_type == "e")

@@ -4,6 +4,7 @@ A cell that could be a reading, and was not used, must be explained by something
 line, or a header over its column. Otherwise it is an error.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
@@ -12,6 +13,7 @@ import numpy as np
 from pierrel_bayes.records.finding.header import Column
 from pierrel_bayes.records.finding.layout import OTHER_KIND
 from pierrel_bayes.records.finding.table import Table
+from pierrel_bayes.records.finding.unit_words import fields_named
 from pierrel_bayes.records.finding.vocabulary import Vocabulary
 from pierrel_bayes.records.opening import values
 from pierrel_bayes.records.opening.grid import HEADER, USED, Grid
@@ -23,6 +25,15 @@ NOTES = Message("titles and notes")
 # and a column could hold readings if most of its figures are this near to the reading on their line.
 _LEAST_SHARE, _MOST_SHARE, _NEAR_SHARE = 0.5, 1.5, 0.2
 _SHIFTS = (0, 1, -1, 2, -2)  # lines that were pasted in may stand a little to one side
+_CORRECTED = re.compile(
+    r"corrected|adjusted|revised|converted|re-?(?:test|measure)|補正|修正|換算|訂正|再測", re.IGNORECASE
+)
+# These name the quantity of the readings, but say that they are no reading of it.
+_DERIVED = re.compile(
+    r"\b(?:min|max|av|mean|req|allow|limit|design|spec|predict|forecast|expect|diff|change|rate|ratio|tide|water|loss)"
+    r"|最[小大低高]|平均|必要|許容|限界|設計|規格|基準|管理|予測|推定|差|率|消耗|減|腐食",
+    re.IGNORECASE,
+)
 _SAMPLED_LINES, _MOST_TABLES = 2000, 20
 
 
@@ -90,8 +101,27 @@ def _account_for_columns(table: Table, words: Vocabulary) -> None:
         is_beside = readings.size and (column.index >= read[0].index - 1 or not column.label)
         if column.meaning.field is None and is_beside and words.kind in ("thickness", "potential", "mill"):
             _refuse_if_like_readings(table, column, readings, words)
+        if column.meaning.field is None and column.label:
+            _refuse_if_a_twin(table, column, words)
         reason = Message("a column that is not used") if column.label else NOTES
         table.grid.mark(reason, table.lines, column.index)
+
+
+def _refuse_if_a_twin(table: Table, column: Column, words: Vocabulary) -> None:
+    """An unknown header that names what another column holds, over such figures, may be the one that is meant."""
+    named = fields_named(column.label) or frozenset()
+    is_corrected = bool(_CORRECTED.search(column.label))
+    if _DERIVED.search(column.label):
+        return
+    [figures] = _column_figures(table, [column]).T
+    given = figures[np.isfinite(figures)]
+    for other in table.layout.columns if len(given) else ():
+        field = other.meaning.field
+        if field not in named or field in table.source.columns:
+            continue
+        is_alike = field in words.values and _could_be_readings(given, _column_figures(table, [other])).all()
+        if is_corrected or is_alike:
+            raise table.two_columns_error(field, [other, column])
 
 
 def _refuse_if_like_readings(table: Table, column: Column, readings: np.ndarray, words: Vocabulary) -> None:

@@ -22,6 +22,17 @@ _FILLED = re.compile(r"(?i:\bsat(?:urated|'?d)?\b|mol(?:ar|/l|e)?\b|nacl)|飽和
 _IN_HEADER = re.compile(
     rf",? ?(?:vs\.?|対)? ?(?:{_OTHERS}|{_SILVER}|{_ZINC})(?:照合)?(?:電極)?(?:基準)?", re.IGNORECASE
 )
+# A label with nothing after it names none.
+_SOME_ELECTRODE = re.compile(
+    r"(?:electrode|half.?cell|reference cell|電極)(?!\W*$)|\w (?:reference|electrode|half.?cell)\W*$|(?<!照合|基準|参照)電極\W*$"
+    r"|(?:potential|mv|volt)s?\b.*\b(?:vs|versus|against|w\.?r\.?t|relative to|with respect to)\b",
+    re.IGNORECASE,
+)
+
+
+def speaks_of_one(text: str) -> bool:
+    """Whether a text speaks of an electrode, known or not."""
+    return bool(_SOME_ELECTRODE.search(text) or re.search(_SILVER, text, re.IGNORECASE)) or names_another(text)
 
 
 def names_another(text: str) -> bool:

@@ -6,6 +6,7 @@ Any a to d that lies in no table is an error, unless it starts a line of a legen
 
 import re
 from collections.abc import Iterator
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.sources import Source
 from pierrel_bayes.records.finding import titles
-from pierrel_bayes.records.finding.header import Column
+from pierrel_bayes.records.finding.header import Column, label_stacks
 from pierrel_bayes.records.finding.layout import Layout
 from pierrel_bayes.records.finding.table import Table
 from pierrel_bayes.records.finding.vocabulary import Meaning, Vocabulary, items_named
@@ -66,7 +67,7 @@ def _layouts(grid: Grid, words: Vocabulary, notes: Notes) -> Iterator[Layout]:
     lettered = grid.where(lambda cell: values.shown(cell).lower() in tuple("abcd"))
     headers: list[tuple[int, list[Column]]] = []
     for line in np.flatnonzero(spare.any(axis=1) & ~graded.any(axis=1)).tolist():
-        columns = _list_columns(grid, line, words) or _grid_columns(grid, line)
+        columns = _list_columns(grid, _header_lines(grid, line, words), words) or _grid_columns(grid, line)
         valued, below = [c.index for c in columns if c.meaning.field in GRADE_FIELDS], lettered[line + 1 : line + 4]
         # A title can look like a header, but has no grade under it. A blank list is known by its column of grades.
         if (
@@ -77,9 +78,10 @@ def _layouts(grid: Grid, words: Vocabulary, notes: Notes) -> Iterator[Layout]:
     bodies = []
     for (header, columns), (end, _) in pairwise([*headers, (len(grid.codes), [])]):
         lines = np.array([x for x in range(header + 1, end) if _is_data(grid, x, columns, words)], int)
-        spare[np.ix_([header, *lines], [column.index for column in columns if column.meaning])] = False
+        top = _header_lines(grid, header, words)
+        spare[np.ix_([*top, *lines], [column.index for column in columns if column.meaning])] = False
         bodies.append((header, columns, lines))
-        grid.mark(HEADER, header)
+        grid.mark(HEADER, list(top))
     _refuse_stray_grades(grid, spare & graded)
     spare[[line for _, _, lines in bodies for line in lines]] = False
     notes.skip(Message("titles and notes"), np.flatnonzero(spare.any(axis=1)), grid.place)
@@ -92,21 +94,33 @@ def _layouts(grid: Grid, words: Vocabulary, notes: Notes) -> Iterator[Layout]:
         counted |= graded[lines].any(axis=1)
         notes.skip(Message("lines that are struck out or not shown"), lines[~counted], grid.place)
         grid.mark(Message("lines that are struck out or not shown"), lines[~counted])
-        yield Layout(header, columns, lines, counted, stated, heading, "", None, set())
+        yield Layout(header, columns, lines, counted, stated, heading, sheet_text="", sayings=[])
 
 
-def _list_columns(grid: Grid, line: int, words: Vocabulary) -> list[Column]:
+def _header_lines(grid: Grid, line: int, words: Vocabulary) -> range:
+    """With the line above, if that heads a column of names which this one leaves blank."""
+    above = grid.line(line - 1) if line else []
+    blank = grid.codes[line] == 0
+    heads = any(words.field(cell) in (*_KEYS, "date") and blank[at] for at, cell in enumerate(above))
+    is_title = any(values.looks_like_value(cell) or is_grade(cell) for cell in above) or sum(x != "" for x in above) < 3
+    return range(line - 1 if heads and not is_title else line, line + 1)
+
+
+def _list_columns(grid: Grid, lines: range, words: Vocabulary) -> list[Column]:
     """A column of grades that is headed by an item has that item as the `rest` of its meaning."""
     columns = []
-    for index, cell in enumerate(grid.line(line)):
-        meaning, items = words.meaning(cell), items_named(values.shown(cell))
+    for index, stack in enumerate(label_stacks(grid, lines)):
+        labels = [values.shown(grid.at(*place)) for place in stack]
+        label, meanings = " ".join(labels), [words.meaning(each) for each in labels]
+        meaning = reduce(Meaning.overlaid, meanings, Meaning())
+        items = next(filter(None, map(items_named, reversed(labels))), [])
         if meaning.is_past:
             meaning = Meaning("unused")
         elif items and meaning.field in (None, "grade"):
             meaning = Meaning("grade", rest=items[0])
         elif meaning.field == "grade":
             meaning = Meaning("grade")
-        columns.append(Column(index, values.shown(cell), meaning))
+        columns.append(Column(index, label, meaning))
     fields = [column.meaning.field for column in columns]
     is_title = "item" in fields and all(c.meaning.rest for c in columns if c.meaning.field == "grade")
     return columns if "grade" in fields and set(fields) & {*_KEYS, "date"} and not is_title else []

@@ -1,5 +1,6 @@
 """A table's header: which lines it takes, and what each column under it holds."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from pierrel_bayes.records.opening.grid import Grid
 
 _MOST_HEADER_LINES = 4
 _UNUSED = Meaning("unused")
+_UNITS_LINE = ("単位", "unit", "units")
 Place = tuple[int, int]
 
 
@@ -24,6 +26,8 @@ class Column:
     date: Place | None = None
     # It has only a side or a number, and no header above that says what was measured.
     bare: bool = False
+    # Those of its labels that were not understood.
+    unread: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,22 @@ class HeaderReader:
     def numbers_on(self, line: int) -> list[int]:
         """The columns whose cells are measurements, and no header's number or date."""
         cells = ((column, self.grid.at(line, column)) for column in np.flatnonzero(self.is_value[line]).tolist())
-        return [column for column, cell in cells if not (self.words.meaning(cell) or is_date(cell))]
+        numbers = [column for column, cell in cells if not (self.words.meaning(cell) or is_date(cell))]
+        return [] if numbers and set(numbers) <= set(self._angles_on(line)) else numbers
+
+    def _angles_on(self, line: int) -> list[int]:
+        """The columns of a line's only figures, if those go round a pile in equal steps, as 0, 120 and 240 do."""
+        columns = np.flatnonzero(self.is_value[line]).tolist()
+        texts = [values.shown(self.grid.at(line, column)) for column in columns]
+        if self.words.kind != "thickness" or len(texts) < 2 or not all(map(str.isdecimal, texts)):
+            return []
+        return columns if set(np.diff(list(map(int, texts)))) == {360 / len(texts)} else []
+
+    def _joined_on(self, upper: int, lower: int) -> dict[int, str]:
+        """The fields that the labels of two lines name together, by column."""
+        stacks = enumerate(label_stacks(self.grid, range(min(upper, lower), lower + 1)))
+        pairs = {at: [values.shown(self.grid.at(*x)) for x in stack[-2:]] for at, stack in stacks if len(stack) > 1}
+        return {at: field for at, pair in pairs.items() if (field := self.words.joined(*pair))}
 
     def is_header(self, line: int) -> bool:
         """Not a line of data with a remark that happens to be a header's word, nor a label with its value."""
@@ -60,18 +79,28 @@ class HeaderReader:
         measured = (None, "unused", *ACROSS, *AVERAGES)
         keyed = [column for column, meaning in enumerate(self.meanings(line)) if meaning.field not in measured]
         cells, meanings = self.grid.line(below), self.meanings(below)
+        if self.numbers_on(below):
+            return False
+        joined = self._joined_on(below - 1, below)
         under_keys = all(
-            cells[c] in ("", "-") or meanings[c].field or meanings[c].unit or meanings[c].datum for c in keyed
+            values.shown(cells[c]).casefold() in ("", "-", *_UNITS_LINE)
+            or (meanings[c].field or meanings[c].unit or meanings[c].datum or meanings[c].current)
+            or c in joined
+            for c in keyed
         )
         titled = self.words.field(next((cell for cell in cells if cell != ""), "")) in self.words.titles and not any(
             self.grid.codes[below, keyed] == self.grid.codes[line, keyed]
         )
         translated = [meanings[c].field for c in keyed] == [self.meanings(line)[c].field for c in keyed]
-        worded = any(meanings) or any(map(is_date, cells))
-        return under_keys and not self.numbers_on(below) and (translated or not titled) and worded
+        worded = any(meanings) or any(map(is_date, cells)) or bool(joined)
+        return under_keys and (translated or not titled or bool(joined)) and worded
 
     def _precedes(self, line: int, above: int) -> bool:
         cells, words = self.grid.line(above), self.words
+        own_fields = [meaning.field for meaning in self.meanings(line)]
+        renames = any(field != own_fields[at] for at, field in self._joined_on(above, above + 1).items())
+        if renames and np.count_nonzero(self.grid.codes[above]) > 1 and not self.is_value[above].any():
+            return True
         for column, (cell, own) in enumerate(zip(cells, self.meanings(line), strict=True)):
             field, is_reading = words.field(cell), own.is_across or own.field in READINGS or bool(own.survey)
             alone = self.grid.codes[line, column] in (0, self.grid.codes[above, column])
@@ -86,26 +115,11 @@ class HeaderReader:
 
     def columns(self, lines: range) -> list[Column]:
         """What each column holds, from its labels."""
-        columns = [self._column(index, stack) for index, stack in enumerate(self._stacks(lines))]
+        angles = {(line, column) for line in lines for column in self._angles_on(line)}
+        columns = [self._column(at, stack, angles) for at, stack in enumerate(label_stacks(self.grid, lines))]
+        columns = _with_reiwa_years(columns, lines.start)
         columns = _without_doubtful_twins(self._as_mapped(columns))
         return [replace(column, label=column.label.replace("\n", " ")) for column in columns]
-
-    def _stacks(self, lines: range) -> list[list[Place]]:
-        """Each column's labels from the top down. A label over a group reaches across the blanks to its right."""
-        grid, stacks, owner = self.grid, [], dict.fromkeys(lines, -1)
-        for index in range(grid.codes.shape[1]):
-            stack, fresh = [], False
-            for line in lines:
-                merged = grid.spans.get((line, owner[line]), -1) >= index
-                grouped = (line, owner[line]) not in grid.spans and grid.codes[line + 1 : lines.stop, index].any()
-                if grid.codes[line, index]:
-                    owner[line], fresh = index, True
-                elif not merged and (fresh or not grouped):
-                    owner[line] = -1
-                if owner[line] >= 0:
-                    stack.append((line, owner[line]))
-            stacks.append(stack)
-        return stacks
 
     def _as_mapped(self, columns: list[Column]) -> list[Column]:
         """Once the user has named a field's columns, no other holds it."""
@@ -113,22 +127,27 @@ class HeaderReader:
         taken = {column.meaning.field for column in named}
         return [replace(c, meaning=_UNUSED) if c.meaning.field in taken and c not in named else c for c in columns]
 
-    def _column(self, index: int, stack: list[Place]) -> Column:
-        words, meaning, date, known = self.words, Meaning(), None, True
+    def _column(self, index: int, stack: list[Place], angles: set[Place]) -> Column:
+        words, meaning, date = self.words, Meaning(), None
         labels: list[str] = []
+        unread: list[str] = []
         for place in stack:
             cell = self.grid.at(*place)
             if (label := values.shown(cell)) in labels:
                 continue
+            joined = words.joined(labels[-1], label) if labels and not words.is_mapped(label) else None
             labels.append(label)
-            part = words.meaning(cell)
-            if words.kind == "thickness" and not (part.field or part.survey) and is_date(cell):
+            part = Meaning(side=f"{label}°") if place in angles else words.meaning(cell)
+            if joined and not words.is_mapped(labels[-2]):
+                meaning = _as_one(joined, labels, meaning, part)
+                unread = [each for each in unread if each != labels[-2]]
+            elif words.kind == "thickness" and not (part.field or part.survey) and is_date(cell):
                 date = place
             elif part:
                 date = place if part.date else date
                 meaning = _under(meaning, part, label, is_own=place[1] == index)
             else:
-                known = False
+                unread.append(label)
                 if meaning.field in READINGS:
                     meaning = replace(meaning, rest=label)
                 elif meaning.field and stack[0][1] != index:
@@ -136,8 +155,9 @@ class HeaderReader:
         meaning = self._settled(meaning, labels)
         bare = words.kind == "thickness" and not meaning.field and bool(meaning.is_across or meaning.survey or date)
         if bare:
-            meaning = replace(meaning, field="thickness_mm", rest="" if known else labels[0])
-        return Column(index, "\n".join(labels), _UNUSED if _is_of_no_use(meaning) else meaning, date, bare)
+            meaning = replace(meaning, field="thickness_mm", rest=labels[0] if unread else "")
+        meaning = _UNUSED if _is_of_no_use(meaning) else meaning
+        return Column(index, "\n".join(labels), meaning, date=date, bare=bare, unread=tuple(unread))
 
     def _settled(self, meaning: Meaning, labels: list[str]) -> Meaning:
         """With what the user's `columns` say of a header of several lines."""
@@ -149,6 +169,47 @@ class HeaderReader:
             # Once the user has said that these are readings, an unknown label under the header is their position.
             return replace(meaning, side=meaning.side or meaning.rest, rest="")
         return meaning
+
+
+def label_stacks(grid: Grid, lines: range) -> list[list[Place]]:
+    """Each column's labels from the top down. A label over a group reaches across the blanks to its right."""
+    stacks, owner = [], dict.fromkeys(lines, -1)
+    for index in range(grid.codes.shape[1]):
+        stack, fresh = [], False
+        for line in lines:
+            merged = grid.spans.get((line, owner[line]), -1) >= index
+            grouped = (line, owner[line]) not in grid.spans and grid.codes[line + 1 : lines.stop, index].any()
+            if grid.codes[line, index]:
+                owner[line], fresh = index, True
+            elif not merged and (fresh or not grouped):
+                owner[line] = -1
+            if owner[line] >= 0:
+                stack.append((line, owner[line]))
+        stacks.append(stack)
+    return stacks
+
+
+def _as_one(field: str, labels: list[str], above: Meaning, part: Meaning) -> Meaning:
+    """The meaning of labels that name a field together. Half a name has no meaning, but may have the unit."""
+    in_brackets = (units.unit_name(found) for label in labels for found in re.findall(r"[(\[](.*?)[)\]]", label))
+    meaning = above.overlaid(part)
+    unit = meaning.unit or next(filter(None, in_brackets), None)
+    return replace(meaning, field=field, unit=unit, numbered=meaning.numbered and field in READINGS)
+
+
+def _with_reiwa_years(columns: list[Column], line: int) -> list[Column]:
+    """Beside readings that are headed H27, those headed R5 are of a year too, and are no fifth reading."""
+    if not any(column.date for column in columns):
+        return columns
+
+    def dated(column: Column) -> Column:
+        found = re.search(r"(?<![A-Za-z])R\d\d?(?!\d)", column.label)
+        if column.date or not found or column.meaning.field not in READINGS:
+            return column
+        meaning = replace(column.meaning, date=found[0], numbered=False)
+        return replace(column, meaning=meaning, date=(line, column.index))
+
+    return [dated(column) for column in columns]
 
 
 def _under(above: Meaning, part: Meaning, label: str, *, is_own: bool) -> Meaning:

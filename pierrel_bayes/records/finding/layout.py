@@ -9,6 +9,7 @@ import numpy as np
 
 from pierrel_bayes.records.finding import titles
 from pierrel_bayes.records.finding.header import Column, HeaderReader, side_by_side
+from pierrel_bayes.records.finding.sayings import Saying, sayings_round
 from pierrel_bayes.records.finding.titles import Text, Title
 from pierrel_bayes.records.finding.vocabulary import Vocabulary, heads_another_kind
 from pierrel_bayes.records.opening import values
@@ -33,9 +34,8 @@ class Layout:
     # The titles between the table before and this one, and all the titles and notes of the sheet.
     heading: str
     sheet_text: str
-    # The unit, and the datums, that those state.
-    unit: str | None
-    datums: set[str]
+    # Those that speak of a unit, a datum or an electrode.
+    sayings: list[Saying]
 
 
 @dataclass(frozen=True)
@@ -69,9 +69,9 @@ class _Sheet:
         bodies = [body for header, end in zip(headers, ends, strict=True) for body in self._bodies(*header, end)]
         self.notes.skip(Message("titles and notes"), np.flatnonzero(self.spare.any(axis=1)), self.grid.place)
         texts = titles.texts_of(self.grid, self.spare)
-        stated, unit = list(titles.titles_in(texts, self.words)), titles.noted_unit(texts)
+        stated = list(titles.titles_in(texts, self.words))
         sheet_text = "\n".join(values.shown(text.cell) for text in texts)
-        datums = values.datums_in(sheet_text)
+        sayings = sayings_round(self.grid, texts)
         return [
             Layout(
                 header=body.header.start,
@@ -81,8 +81,7 @@ class _Sheet:
                 titles=_own_titles(stated, body.reach),
                 heading=heading,
                 sheet_text=sheet_text,
-                unit=unit,
-                datums=datums,
+                sayings=sayings,
             )
             for body, heading in zip(bodies, _headings(bodies, texts), strict=True)
         ]

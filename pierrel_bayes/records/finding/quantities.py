@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 
 import numpy as np
 
-from pierrel_bayes.records.finding import dates
+from pierrel_bayes.records.finding import dates, wording
 from pierrel_bayes.records.finding.cells import FILL_IT, Cells
+from pierrel_bayes.records.finding.datum_words import CHART_DATUMS
 from pierrel_bayes.records.finding.table import Table
 from pierrel_bayes.records.opening import units, values
 from pierrel_bayes.records.opening.text import plain
@@ -15,10 +17,6 @@ from pierrel_bayes.records.opening.values import BadValue, Cell
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
 
-SET_OFFSET = Message("Set datum_offset_m to the level of that datum's zero on chart datum; 0 if they are the same.")
-_CHART_DATUM = ("DL", "CDL", "CD", "ACD")
-# Tide levels in a note are usually there for reference, so only these count as the sheet's datum.
-_LAND_DATUMS = {"TP", "AP", "OP", "YP", "KP", "NP", "OD", "AOD", "NAP", "NHN", "NGF"}
 # Assumed: levels and depths in m lie in this range, and in mm mostly over it.
 USUAL_LEVEL_M = (0.0, 150.0)
 
@@ -36,7 +34,26 @@ def numbers(
 
     With no unit stated, that one is taken only if the median lies in the `usual` range, where no other is likely.
     """
-    stated = _stated_unit(table, cells, known)
+    parsed = np.full(len(cells.codes), np.nan)
+    for chosen, unit in wording.units_by_line(table, cells, known):
+        if chosen.any():
+            stated = unit or _stated_unit(table, cells, known)
+            parsed[chosen] = _numbers_in(
+                stated, table, cells[chosen], known=known, usual=usual, large=large, prepare=prepare
+            )
+    return parsed
+
+
+def _numbers_in(
+    stated: str | None,
+    table: Table,
+    cells: Cells,
+    *,
+    known: units.Units,
+    usual: tuple[float, float] | None,
+    large: bool,
+    prepare: Callable[[Cell], Cell],
+) -> np.ndarray:
     grouped = large or abs(known.get(stated or "", 1)) <= 0.1
     decimal = (table.source.decimal or table.grid.decimal) if grouped else "."
     unstated = []
@@ -73,9 +90,7 @@ def _stated_unit(table: Table, cells: Cells, known: units.Units) -> str | None:
     if unit is not None and unit not in known:
         cause = Message("{unit!r} in the header is not a unit of {field}", unit=unit, field=cells.field)
         raise _unit_error(table, cells, cause, known)
-    # A note such as "unit: mm" is of what was measured, and not of the levels; "unit: m" is of the levels.
-    noted = table.layout.unit if known is not units.METRES and table.layout.unit != "m" else None
-    return unit or (noted if noted in known else None)
+    return wording.noted_unit(table, cells, known, default=next(iter(known)))
 
 
 def _accept_unstated_unit(
@@ -103,9 +118,12 @@ def _unit_error(table: Table, cells: Cells, cause: str, known: units.Units) -> I
 
 def levels_m(table: Table, cells: Cells) -> np.ndarray:
     """Levels on chart datum."""
+    noted = wording.noted_datum(table, cells)
     typed_m = numbers(table, cells, units.METRES, USUAL_LEVEL_M, prepare=lambda cell: values.split_datum(cell)[1])
     sign = -1 if table.source.positive == "down" and cells.field != "collar_m" else 1
-    zero_m = cells.map(lambda cell: _zero_m(table, values.split_datum(cell)[0] or cells.meaning.datum), float, np.nan)
+    zero_m = np.zeros(len(typed_m))
+    for chosen, datum in wording.datums_by_line(table, cells):
+        zero_m[chosen] = cells[chosen].map(partial(_zero_m, table, datum or noted), float, np.nan)
     with np.errstate(over="ignore"):
         return np.round(sign * typed_m + zero_m, 9) + 0.0
 
@@ -113,6 +131,7 @@ def levels_m(table: Table, cells: Cells) -> np.ndarray:
 def survey_levels_m(table: Table, cells: Cells) -> np.ndarray:
     """As `levels_m`, from a column that may be headed as depths. Depths that carry their signs are levels."""
     level_m = levels_m(table, cells)
+    wording.require_direction(table)
     if cells.field == "depth_m" and table.source.positive is None:
         cells.require(
             ~cells.where(lambda cell: re.match(r"[0.,]*[1-9]", values.shown(cell))),
@@ -122,37 +141,23 @@ def survey_levels_m(table: Table, cells: Cells) -> np.ndarray:
     return level_m
 
 
-def _zero_m(table: Table, datum: str | None) -> float:
-    """The level on chart datum of a datum's zero."""
+def _zero_m(table: Table, otherwise: str | None, cell: Cell) -> float:
+    """The level on chart datum of the zero that a cell is counted from."""
+    datum = values.split_datum(cell)[0] or otherwise
     offset_m = table.source.datum_offset_m
-    if datum in _CHART_DATUM:
+    if datum in CHART_DATUMS:
         return 0.0
     if datum in ("LWL", "HWL") and table.berth is not None:
         return table.berth.site.lwl_m if datum == "LWL" else table.berth.site.hwl_m
     if offset_m is not None:
         return offset_m
-    if datum in (None, "EL"):
-        _check_noted_datum(table)
     if datum == "LWL":
         table.notes.warn(Message("L.W.L. is shown as 0 m, as no berth is given. An assessment uses the berth's lwl_m."))
     elif datum is not None:
-        raise BadValue(Message("the level is measured from {datum}, not from chart datum", datum=datum), SET_OFFSET)
-    return 0.0
-
-
-def _check_noted_datum(table: Table) -> None:
-    if not (noted := table.layout.datums & _LAND_DATUMS):
-        return
-    if table.layout.datums.isdisjoint(_CHART_DATUM):
-        cause = Message("a note on the sheet puts the levels on {datum}, not on chart datum", datum=min(noted))
-        raise BadValue(cause, SET_OFFSET)
-    table.notes.warn(
-        Message(
-            "A note names {datum} beside chart datum. The levels are taken as on chart datum; if not, "
-            "set datum_offset_m.",
-            datum=min(noted),
+        raise BadValue(
+            Message("the level is measured from {datum}, not from chart datum", datum=datum), wording.SET_OFFSET
         )
-    )
+    return 0.0
 
 
 def date_cells(table: Table) -> Cells:

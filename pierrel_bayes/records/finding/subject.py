@@ -10,6 +10,7 @@ import pandas as pd
 
 from pierrel_bayes.records.finding.header import Column
 from pierrel_bayes.records.finding.table import Table
+from pierrel_bayes.records.finding.unit_words import units_said
 from pierrel_bayes.records.finding.vocabulary import names_a_wall
 from pierrel_bayes.records.opening import values
 from pierrel_bayes.records.opening.text import plain
@@ -102,7 +103,10 @@ def _said_near(table: Table) -> frozenset[str]:
 
 
 def _is_of_something_else(table: Table, said: frozenset[str]) -> bool:
-    return said == {"other"} or table.layout.unit in ("mv", "v", "kg")
+    noted = {
+        each.unit for x in table.layout.sayings for each in units_said(x.text) if each.is_plain and not each.fields
+    }
+    return said == {"other"} or (bool(noted) and noted <= {"mv", "v", "kg"})
 
 
 def _wall_or_loss(table: Table, columns: list[Column], said: frozenset[str]) -> str:

@@ -1,5 +1,6 @@
 """One table of a sheet: where each of its fields is."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,12 +10,17 @@ import numpy as np
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.sources import Source
 from pierrel_bayes.records.finding.cells import Cells
+from pierrel_bayes.records.finding.dates import is_date
+from pierrel_bayes.records.finding.datum_words import datum_named
 from pierrel_bayes.records.finding.header import Column
 from pierrel_bayes.records.finding.layout import Layout
+from pierrel_bayes.records.finding.sayings import Saying, sayings_in
+from pierrel_bayes.records.finding.unit_words import fields_named
 from pierrel_bayes.records.finding.vocabulary import Meaning
 from pierrel_bayes.records.opening import values
 from pierrel_bayes.records.opening.grid import Grid
 from pierrel_bayes.records.opening.notes import Notes
+from pierrel_bayes.records.opening.units import unit_name
 from pierrel_bayes.records.opening.values import Cell
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message, sentences
@@ -22,6 +28,9 @@ from pierrel_bayes.support.messages import Message, sentences
 # Where each record came from. Every tidy table carries these until its checks are done.
 PLACE_TYPES = {"_sheet": "object", "_line": "int32", "_column": "int16"}
 PLACE = list(PLACE_TYPES)
+_OF_UNITS = re.compile(r"(?:(?<![a-z])units?(?: of measure(?:ment)?)?|uom|単位|^)$", re.IGNORECASE)
+_OF_DATUMS = re.compile(r"datum$|基準面$", re.IGNORECASE)
+_PERHAPS_OF_DATUMS = re.compile(r"(?:\bref|reference|基準)\.?$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,44 @@ class Table:
         """The columns that hold a field."""
         return [column for column in self.layout.columns if column.meaning.field == field]
 
+    @cached_property
+    def unit_columns(self) -> list[tuple[Column, frozenset[str]]]:
+        """Each column of units, with the fields that it is of: those that its header names, or the one before it."""
+        found = []
+        for before, column in zip([None, *self.layout.columns], self.layout.columns, strict=False):
+            if column.meaning.field is None and _OF_UNITS.search(column.label):
+                field = before.meaning.field if before else None
+                is_measured = field is not None and (field == "dwt" or bool(fields_named(field.replace("_", " "))))
+                fields = fields_named(column.label.replace("_", " ")) or frozenset(
+                    [field] if field and is_measured else []
+                )
+                named = [unit_name(text) for text in self._texts_of(column)]
+                if fields and any(named) and (column.label or all(named)):
+                    found.append((column, fields))
+        return found
+
+    @cached_property
+    def datum_columns(self) -> list[Column]:
+        """The columns that give each line's datum. In some languages, Datum heads the dates."""
+        found = []
+        for column in self.columns(None):
+            if _OF_DATUMS.search(column.label):
+                found += [column] if not all(map(is_date, self._texts_of(column))) else []
+            elif _PERHAPS_OF_DATUMS.search(column.label) and any(map(datum_named, self._texts_of(column))):
+                found.append(column)
+        return found
+
+    @cached_property
+    def sayings(self) -> list[Saying]:
+        """All else, round the table or in it, that speaks of a unit, a datum or an electrode."""
+        read = [*self.datum_columns, *(column for column, _ in self.unit_columns)]
+        given_up = {label.casefold() for label in self.source.columns.get("unused", ())}
+        others = [x for x in self.layout.columns if x not in read and x.label.casefold() not in given_up]
+        return [*self.layout.sayings, *sayings_in(self.grid, self.layout.header, self.lines, others)]
+
+    def _texts_of(self, column: Column) -> list[str]:
+        return [values.shown(cell) for cell in self.cells_of(column).distinct if not values.is_missing(cell)]
+
     def cells_of(self, column: Column, *, merged: bool = False) -> Cells:
         """A column's cells, with ditto marks filled in. `merged` fills blanks from above too."""
         # Lines that do not count are taken out last, as one may name the pile of the lines below it.
@@ -63,13 +110,7 @@ class Table:
         """A field from its column, or else from the titles above each line."""
         found = self.columns(field)
         if len(found) > 1:
-            raise self.header_error(
-                Message(
-                    "both {one!r} and {other!r} could be {field}", one=found[0].label, other=found[1].label, field=field
-                ),
-                Message('Name the right one with columns = {{ {field} = "…" }}.', field=field),
-                found[1].index,
-            )
+            raise self.two_columns_error(field, found)
         return self.cells_of(found[0], merged=merged) if found else self._from_titles(field)
 
     def need(self, field: str, *, merged: bool = False, otherwise: str = "") -> Cells:
@@ -109,6 +150,13 @@ class Table:
         """Count the cells where `at` holds as left out."""
         self.notes.skip(reason, np.flatnonzero(at), cells.place)
         self.grid.mark(reason, cells.lines[at], cells.columns[at])
+
+    def two_columns_error(self, field: str, columns: list[Column]) -> InputError:
+        """For a field that the first two of some columns could each hold."""
+        one, other, *_ = columns
+        cause = Message("both {one!r} and {other!r} could be {field}", one=one.label, other=other.label, field=field)
+        remedy = Message('Name the right one with columns = {{ {field} = "…" }}.', field=field)
+        return self.header_error(cause, remedy, other.index)
 
     def header_error(self, cause: str, remedy: str, column: int | None = None) -> InputError:
         """An error at the table's header."""

@@ -1,5 +1,6 @@
 """Every table of one kind in a file, with an account of what is passed over."""
 
+from dataclasses import replace
 from itertools import chain, pairwise
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.sources import Source
 from pierrel_bayes.records.finding.layout import Layout, find_tables
+from pierrel_bayes.records.finding.sayings import sayings_of_covers
 from pierrel_bayes.records.finding.table import Table
 from pierrel_bayes.records.finding.vocabulary import Vocabulary, heads_another_kind
 from pierrel_bayes.records.opening import values
@@ -21,9 +23,15 @@ def tables_in(grids: list[Grid], words: Vocabulary, source: Source, notes: Notes
     found = [(grid, find_tables(grid, words, notes)) for grid in grids]
     if not any(layouts for _, layouts in found):
         raise _no_header(grids, words, source)
-    _account_for_sheets([grid for grid, layouts in found if not layouts and grid.codes.any()], words, notes)
+    passed_over = [grid for grid, layouts in found if not layouts and grid.codes.any()]
+    _account_for_sheets(passed_over, words, notes)
+    covers = sayings_of_covers(passed_over)
     _require_mapped_headers(grids, [layout for _, layouts in found for layout in layouts], words)
-    tables = [Table(grid, layout, source, notes, berth) for grid, layouts in found for layout in layouts]
+    tables = [
+        Table(grid, replace(x, sayings=x.sayings + covers), source, notes, berth)
+        for grid, layouts in found
+        for x in layouts
+    ]
     for table in filter(len, tables):
         _account_for_columns(table)
         _refuse_numbers_under_no_header(table, words)
@@ -53,7 +61,8 @@ def _require_mapped_headers(grids: list[Grid], layouts: list[Layout], words: Voc
 
 
 def _account_for_columns(table: Table) -> None:
-    labelled = [column for column in table.layout.columns if column.label]
+    read = [*table.datum_columns, *(column for column, _ in table.unit_columns)]
+    labelled = [column for column in table.layout.columns if column.label and column not in read]
     if unused := [column.label for column in labelled if column.meaning.field in (None, "unused")]:
         table.notes.assume(Message("Columns not used: {labels}.", labels=unused))
     for column in labelled:

@@ -7,13 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pierrel_bayes.records.finding.vocabulary import Meaning, Vocabulary, key
-from pierrel_bayes.records.opening import values
 from pierrel_bayes.records.opening.grid import Grid
-from pierrel_bayes.records.opening.units import unit_name
 from pierrel_bayes.records.opening.values import Cell
 
 _NOTE = re.compile(r"[※#]|\*[^\d]|//|注[\d):記意 ]|備考|notes?\b", re.IGNORECASE)
-_UNIT_NOTE = re.compile(r"(?:単位|\bunits?)\s*[:=は]?\s*([^\s)\]]+)", re.IGNORECASE)
 _TITLE_PAIR = re.compile(r"([^\s:=][^:=]*?) ?[:=] ?(.+?)(?= [^\s:=\d]+ ?[:=]|$)")
 # One block or span, and not a range or a count of them.
 _BLOCK = re.compile(
@@ -87,10 +84,3 @@ def titles_in(texts: list[Text], words: Vocabulary) -> Iterator[Title]:
             stated = [(Meaning("block"), block)]
         is_value = any(value is text.following for _, value in stated)
         yield from (Title(text.line, text.column, value, meaning) for meaning, value in stated)
-
-
-def noted_unit(texts: list[Text]) -> str | None:
-    """The unit that the notes state, if they state just one."""
-    found = _UNIT_NOTE.findall(" ".join(values.shown(text.cell) for text in texts))
-    units = set(filter(None, map(unit_name, found)))
-    return units.pop() if len(units) == 1 else None

@@ -9,10 +9,11 @@ from pathlib import Path
 
 from pierrel_bayes.berth.sources import Source
 from pierrel_bayes.records.finding.dates import is_date
+from pierrel_bayes.records.finding.datum_words import datum_named
 from pierrel_bayes.records.finding.electrodes import without_electrode
 from pierrel_bayes.records.opening.text import plain
 from pierrel_bayes.records.opening.units import POTENTIAL, unit_name
-from pierrel_bayes.records.opening.values import Cell, datum_name, shown
+from pierrel_bayes.records.opening.values import Cell, shown
 from pierrel_bayes.support.errors import InputError, suggest
 from pierrel_bayes.support.messages import Message
 
@@ -27,7 +28,13 @@ _LAST_SURVEY = re.compile(r"前々?回|[前過]年度?|既往|(?<![a-z])(previou
 # What may stand beside those words, or in brackets, and changes nothing.
 _FILLER = re.compile(r"(調査|測定|点検|実測|計測|試験|超音波)?(時|値|結果)?|survey|value|measured|actual|result|ut")
 _SPECIFIED = re.compile(r"(規格|規定|基準)値?|下限値?|spec(ified)?|min(imum)?|required")
+_CURRENT = re.compile(
+    r"(?<![a-z])(?:(?P<off>(?:instant(?:aneous)?[ -]?)?off|ir[ -]?free)|on)(?![a-z])"
+    r"|(?P<japanese_off>(?:インスタント)?オフ|(?:通電)?遮断時?)|オン|通電時?",
+    re.IGNORECASE,
+)
 _NOMINAL_SYMBOL = re.compile(r"t[01o]?")  # as in 元厚 T1
+_SYMBOL = re.compile(r"(?:[δ⊿]?t[\do]?=?)+")  # as in T1-T2
 _WALL = re.compile(r"厚|thick|wall|^t\b", re.IGNORECASE)
 _PERCENT = re.compile(r"[(\[]? ?(?:%|percent(?:age)?|pct) ?[)\]]?", re.IGNORECASE)
 _CERTIFICATE_CODE = re.compile(r"^[A-DZ]\d\d[ .:]+")  # of EN 10168, as in "C11 Yield strength"
@@ -62,9 +69,11 @@ class Meaning:
     half_known: bool = False
     # The date of the survey that it names, as in "Thickness 2017".
     date: str = ""
+    # "on" or "off", for a potential that says whether the protective current was flowing.
+    current: str = ""
 
     def __bool__(self) -> bool:
-        return bool(self.field or self.unit or self.datum or self.is_across or self.survey)
+        return bool(self.field or self.unit or self.datum or self.is_across or self.survey or self.current)
 
     @property
     def is_across(self) -> bool:
@@ -182,6 +191,8 @@ class Vocabulary:
             return replace(share, unit="%")
         if self.kind == "potential":
             text = without_electrode(text)
+            if switched := self._switched(text):
+                return switched
         for survey, pattern in (("last", _LAST_SURVEY), ("this", _THIS_SURVEY)) if self._is_dated else ():
             if pattern.search(text):
                 return self._of_survey(pattern.sub(" ", text).strip(" _の"), survey)
@@ -195,6 +206,30 @@ class Vocabulary:
         meaning = self._mapped(text) if self.is_mapped(text) else self.read(rest) if rest else Meaning()
         is_reading = meaning.field in (*READINGS, *AVERAGES) and not meaning.survey
         return replace(meaning, date=found[0]) if is_reading else Meaning()
+
+    def _switched(self, text: str) -> Meaning:
+        """A potential with the current on or off; or that word alone, as it stands under such a header."""
+        if not (found := _CURRENT.search(text)):
+            return Meaning()
+        rest = re.sub(r"[(\[] *[)\]]", "", text.replace(found[0], " ")).strip(" _-の")
+        meaning = self._header(rest)
+        if rest and meaning.field != "potential_mv" and (meaning.field or meaning.unit not in POTENTIAL):
+            return Meaning()
+        current = "off" if found["off"] or found["japanese_off"] else "on"
+        return replace(meaning, field="potential_mv" if rest else None, current=current)
+
+    def joined(self, upper: str, lower: str) -> str | None:
+        """The field that two labels name together, one under the other: "Original" and "thickness", in either order."""
+        top, bottom = (key(_BRACKETS.sub("", label)) for label in (upper, lower))
+        if not (top and bottom) or top == bottom:
+            return None
+        if field := self._fields.get(top + bottom) or self._fields.get(bottom + top):
+            return field
+        above = self.meaning(upper)
+        is_measured = above.field in (*self.values, "unused") or bool(_BRACKETS.search(upper) and not above.field)
+        if is_measured and _SPECIFIED.fullmatch(bottom):
+            return "unused"
+        return above.field if _FILLER.fullmatch(bottom) or _SYMBOL.fullmatch(bottom) else None
 
     def _mapped(self, text: str) -> Meaning:
         bracketed, words = self._brackets(text)
@@ -294,7 +329,7 @@ class Vocabulary:
         if self.kind == "thickness" and _REPEAT.fullmatch(key(text)) and not re.search(r"^-|\d\.\d", text):
             return Meaning(numbered=True)
         return Meaning(
-            unit=unit_name(text.removeprefix("単位").removeprefix("in ").strip(": ")), datum=datum_name(text)
+            unit=unit_name(text.removeprefix("単位").removeprefix("in ").strip(": ")), datum=datum_named(text)
         )
 
     def _unit_at_end(self, words: str) -> Meaning:

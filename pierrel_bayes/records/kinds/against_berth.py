@@ -3,15 +3,18 @@
 import re
 from collections.abc import Mapping
 from datetime import date
+from fnmatch import fnmatchcase
 
 import numpy as np
 import pandas as pd
 
 from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, Berth
 from pierrel_bayes.berth.works import Repair
-from pierrel_bayes.records.finding.quantities import SET_OFFSET
+from pierrel_bayes.records.finding.wording import SET_OFFSET
 from pierrel_bayes.records.kinds import guards, logs
 from pierrel_bayes.records.kinds.tidy import IN_A_LOG, Tidy
+from pierrel_bayes.records.opening import units
+from pierrel_bayes.records.opening.text import plain
 from pierrel_bayes.support.errors import Faults, InputError
 from pierrel_bayes.support.messages import Message
 
@@ -21,6 +24,10 @@ Earlier = Mapping[str, pd.DataFrame]
 _THICKEST_RATIO, _THICKEST_MARGIN_MM = 1.25, 1.0
 _LEVEL_SLACK_M = 0.1
 _OTHER_NOMINAL_MM = 0.25
+# Assumed: a wall typed in inches would, once converted, lie between these shares of its nominal.
+_INCH_SHARES = (0.5, 1.1)
+# Assumed: a sound wall may read exactly its nominal a few times, but not this often, nor beside such a loss.
+_MOST_AT_NOMINAL, _CLEAR_LOSS_MM = 7, 0.5
 
 
 def check_thickness(tidy: Tidy, berth: Berth, earlier: Earlier) -> None:
@@ -28,6 +35,7 @@ def check_thickness(tidy: Tidy, berth: Berth, earlier: Earlier) -> None:
     _check_rows(tidy, berth)
     _check_dates(tidy, berth)
     _check_levels(tidy, berth)
+    _check_pile_names(tidy, berth, earlier)
     _check_nominal(tidy, guards.nominal_walls_mm(tidy.table, berth))
     table, walls = tidy.table, guards.nominal_walls_mm(tidy.table, berth)
     if not tidy.notes.faults.errors:
@@ -43,6 +51,52 @@ def check_thickness(tidy: Tidy, berth: Berth, earlier: Earlier) -> None:
         ),
         Message("Check the value, its unit and its row. A jacket or plate belongs under [[repairs]]."),
     )
+    if tidy.source.readings is None and not tidy.notes.faults.errors:
+        _check_against_nominal(tidy, walls["wall_mm"])
+
+
+def _check_against_nominal(tidy: Tidy, nominal_mm: pd.Series) -> None:
+    """Ask about figures that are more likely the nominal wall itself, or inches, than readings in millimetres."""
+    table = tidy.table
+    loss_mm = nominal_mm - table["thickness_mm"]
+    in_inches = (table["thickness_mm"] * units.MILLIMETRES["in"] / nominal_mm).between(*_INCH_SHARES) & ~table[
+        "at_most"
+    ]
+    at_nominal = pd.Series(False, table.index)
+    for (sheet, _), own_mm in loss_mm.groupby([table["_sheet"], table["_column"]]):
+        if len(own_mm) > 1 and np.allclose(own_mm, 0):
+            others_mm = loss_mm[table["_sheet"] == sheet].drop(own_mm.index)
+            is_odd = others_mm.median() > _CLEAR_LOSS_MM if len(others_mm) else len(own_mm) > _MOST_AT_NOMINAL
+            at_nominal[own_mm.index] = is_odd
+    if at_nominal.any():
+        tidy.refuse(
+            at_nominal,
+            lambda _: Message("every figure of this column is the nominal wall"),
+            Message('Name the column as nominal_mm with columns. If they are readings, set readings = "wall".'),
+        )
+    else:
+        tidy.refuse(
+            in_inches,
+            lambda line: Message("{wall:g} mm would be a usual wall if it were in inches", wall=line["thickness_mm"]),
+            Message('Write such as 0.4 in. If the wall is that thin, set readings = "wall".'),
+        )
+
+
+def _check_pile_names(tidy: Tidy, berth: Berth, earlier: Earlier) -> None:
+    """A word among numbered piles, which neither a survey nor the berth file knows, labels some other line."""
+    names = pd.Series(tidy.table["pile"].unique(), dtype=object)
+    own_names = names.str.rpartition("/")[2] if len(names) else names
+    surveyed = set(earlier["thickness"]["pile"]) if "thickness" in earlier else set()
+    known = surveyed | {pile for repair in berth.repairs for pile in repair.piles}
+    is_numbered = own_names.str.contains(r"\d")
+    is_mapped = own_names.map(lambda name: any(fnmatchcase(name, plain(x)) for x in tidy.source.rows if x != "*"))
+    if is_numbered.sum() > len(names) / 2:
+        strangers = names[~(is_numbered | is_mapped | names.isin(known | {""}))]
+        tidy.refuse(
+            tidy.table["pile"].isin(strangers),
+            lambda line: Message("{pile!r} is no pile that a survey or the berth file knows", pile=line["pile"]),
+            Message('If it is one, give its row with rows = {{ "…" = 1 }}. If not, delete the line.'),
+        )
 
 
 def _check_rows(tidy: Tidy, berth: Berth) -> None:
@@ -69,13 +123,15 @@ def _check_levels(tidy: Tidy, berth: Berth) -> None:
     table = tidy.table
     tips_m = np.min([[row.tip_level_m for row in block.rows] for block in berth.all_blocks], axis=0)
     soffit_m = berth.deck.soffit_level_m
+    # A line that names no row is held to the deepest tip.
+    tip_m = table["row"].astype(float).map(dict(enumerate(tips_m, 1))).fillna(tips_m.min())
     tidy.refuse(
-        (table["level_m"] > soffit_m + _LEVEL_SLACK_M) | (table["level_m"] < tips_m[table["row"] - 1]),
+        (table["level_m"] > soffit_m + _LEVEL_SLACK_M) | (table["level_m"] < tip_m),
         lambda line: Message(
             "the level {level:g} m is off the pile, which runs from {top:g} to {tip:g} m",
             level=line["level_m"],
             top=soffit_m,
-            tip=tips_m[line["row"] - 1],
+            tip=tip_m[line.name],
         ),
         Message("Levels are on chart datum, upward positive. Check the sign, or set datum_offset_m."),
     )
@@ -103,6 +159,7 @@ def _check_nominal(tidy: Tidy, walls: pd.DataFrame) -> None:
 def check_mill(tidy: Tidy, berth: Berth, earlier: Earlier) -> None:
     """Give each sheet its grade, and each named pile its row, which the surveys may know."""
     _check_rows(tidy, berth)
+    _check_pile_names(tidy, berth, earlier)
     _take_rows_from_surveys(tidy, earlier["thickness"])
     if lost := int(((tidy.table["pile"] != "") & tidy.table["row"].isna()).sum()):
         tidy.notes.warn(
@@ -175,7 +232,9 @@ def check_potentials(tidy: Tidy, berth: Berth, earlier: Earlier) -> None:
     """Refuse potentials that cannot be of this berth, and give each named pile its row if the surveys know it."""
     _check_rows(tidy, berth)
     _check_dates(tidy, berth)
+    _check_pile_names(tidy, berth, earlier)
     _take_rows_from_surveys(tidy, earlier["thickness"])
+    _check_levels(tidy, berth)
 
 
 def check_anodes(tidy: Tidy, berth: Berth, earlier: Earlier) -> None:
@@ -187,6 +246,7 @@ def check_grades(tidy: Tidy, berth: Berth, earlier: Earlier) -> None:
     """Refuse grades that cannot be of this berth, and place each pile whose steel or coating is graded in its row."""
     _check_rows(tidy, berth)
     _check_dates(tidy, berth)
+    _check_pile_names(tidy, berth, earlier)
     table, surveyed = tidy.table, earlier["thickness"][["pile", "row"]].drop_duplicates()
     _take_rows_from_surveys(tidy, earlier["thickness"])
     # A pile that no survey names is in the row of those whose names differ from its own only in their last number.

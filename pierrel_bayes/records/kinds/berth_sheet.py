@@ -15,11 +15,12 @@ from pierrel_bayes.berth.sources import Source
 from pierrel_bayes.berth.toml import read_keys
 from pierrel_bayes.records.finding.dates import parse_date
 from pierrel_bayes.records.kinds.registry import LISTED
-from pierrel_bayes.records.opening import limits, values
+from pierrel_bayes.records.opening import values
 from pierrel_bayes.records.opening.grid import Cell, Grid, file_grids
 from pierrel_bayes.records.opening.notes import Notes
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message, listed
+from pierrel_bayes.support.sheets import limits
 
 _STEP = re.compile(r"[^.\[\]]+")
 _FILES = re.compile(rf"inspections\.({'|'.join(kind.listed_as for kind in LISTED)})")

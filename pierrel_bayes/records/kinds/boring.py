@@ -1,15 +1,16 @@
 """Standard penetration tests, from a table."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from pierrel_bayes.records.finding import quantities
+from pierrel_bayes.records.finding import quantities, wording
 from pierrel_bayes.records.finding.cells import FILL_IT, Cells
 from pierrel_bayes.records.finding.piles import names
 from pierrel_bayes.records.finding.table import Table
+from pierrel_bayes.records.finding.vocabulary import Meaning
 from pierrel_bayes.records.kinds import drives
 from pierrel_bayes.records.opening import units, values
 from pierrel_bayes.records.opening.values import BadValue, BlowCount, Cell
@@ -85,8 +86,11 @@ def _counts(table: Table, field: str) -> _Counts:
 
 def _drives_mm(table: Table, cells: Cells, counts: np.ndarray) -> np.ndarray:
     unit = units.unit_name(table.source.units.get("penetration_mm", "")) or cells.meaning.unit
+    bare = [count.penetration for count in counts if count.unit is None and count.blows and count.penetration > 0]
+    if bare and "penetration_mm" not in table.source.units:
+        own = replace(cells, field="penetration_mm", meaning=Meaning(unit=unit if unit in units.MILLIMETRES else None))
+        unit = wording.noted_unit(table, own, units.MILLIMETRES, default=None)
     if unit not in units.MILLIMETRES:
-        bare = [count.penetration for count in counts if count.unit is None and count.blows and count.penetration > 0]
         unit = "mm" if bare and np.median(bare) > _LONGEST_DRIVE_CM else "cm"
         if bare:
             table.notes.assume(Message("No unit is given for the penetration; by its size it is in {unit}.", unit=unit))

@@ -24,9 +24,7 @@ def read_grades(table: Table) -> pd.DataFrame:
     """One line for each grade."""
     columns = [column for column in table.layout.columns if column.meaning.field in GRADE_FIELDS]
     if len(plain_ones := [c for c in columns if c.meaning.field == "grade" and not c.meaning.rest]) > 1:
-        labels = {"one": plain_ones[0].label, "other": plain_ones[1].label, "field": "grade"}
-        remedy = Message('Name the right one with columns = {{ {field} = "…" }}.', field="grade")
-        raise table.header_error(Message("both {one!r} and {other!r} could be {field}", **labels), remedy)
+        raise table.two_columns_error("grade", plain_ones)
     frame = pd.concat([_of_column(table, column) for column in columns], ignore_index=True)
     of_member = (frame[["pile", "member", "block"]] != "").any(axis=1)
     if (of_member & frame["grade"].str.isupper()).any():

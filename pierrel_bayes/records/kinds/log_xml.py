@@ -10,11 +10,12 @@ from defusedxml import DefusedXmlException, ElementTree
 from pierrel_bayes.berth.sources import Source
 from pierrel_bayes.records.kinds.drives import Drive, drop_per_metre
 from pierrel_bayes.records.kinds.logs import EXPORT_AGAIN, LoggedTest, log_number, with_remark
-from pierrel_bayes.records.opening import limits, units
+from pierrel_bayes.records.opening import units
 from pierrel_bayes.records.opening.notes import Notes
 from pierrel_bayes.records.opening.text import decode, plain
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.sheets import limits
 
 _TEST = "標準貫入試験"
 _VERSIONS, _IN_MM_FROM = (1.10, 4.00), 4.00

@@ -18,12 +18,13 @@ from pierrel_bayes.records.kinds.motion_record import (
     fixed_width_samples,
     require_count,
 )
-from pierrel_bayes.records.opening import limits, units
+from pierrel_bayes.records.opening import units
 from pierrel_bayes.records.opening.grid import place_name
 from pierrel_bayes.records.opening.notes import Notes
 from pierrel_bayes.records.opening.text import decode, plain
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.sheets import limits
 
 _AT2_SIZES = (rf"NPTS\s*=\s*(\d{{1,9}})\s*,?\s*DT\s*=\s*({FLOAT})", rf"^\s*(\d{{1,9}})\s+({FLOAT})\s+NPTS\s*,\s*DT")
 _AT2_AZIMUTHS_DEG = {"NS": 0.0, "N": 0.0, "EW": 90.0, "E": 90.0} | dict.fromkeys(

@@ -13,11 +13,11 @@ from pierrel_bayes.records.finding.table import Table
 from pierrel_bayes.records.finding.vocabulary import Vocabulary
 from pierrel_bayes.records.kinds.registry import Kind
 from pierrel_bayes.records.kinds.tidy import Tidy
-from pierrel_bayes.records.opening import limits
 from pierrel_bayes.records.opening.grid import Grid, file_grids, frame_grid
 from pierrel_bayes.records.opening.notes import NOT_CHOSEN, Notes
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.sheets import limits
 
 
 def read_tidy(kind: Kind, given: Path | pd.DataFrame, source: Source, berth: Berth | None = None) -> Tidy:

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from pierrel_bayes.records.finding import electrodes, quantities
+from pierrel_bayes.records.finding import quantities, wording
 from pierrel_bayes.records.finding.cells import Cells
+from pierrel_bayes.records.finding.header import Column
 from pierrel_bayes.records.finding.piles import names, read_piles
 from pierrel_bayes.records.finding.table import Table
 from pierrel_bayes.records.opening import units, values
@@ -15,16 +16,40 @@ from pierrel_bayes.support.messages import Message
 _POSSIBLE_MV = (-2000.0, -200.0)
 # Assumed: wide of the anodes that are fixed to piles, and a new one may be this much over its stated mass.
 _USUAL_ANODE_KG, _HEAVIEST_RATIO = (1.0, 1000.0), 1.1
-_NOT_THE_ELECTRODE = Message("is not the seawater silver/silver chloride electrode")
-_SET_ELECTRODE = Message("Set electrode_offset_mv to what must be added to a reading to put it on that scale.")
 
 
 def read_potentials(table: Table) -> pd.DataFrame:
     """One line for each potential, in mV against seawater silver/silver chloride."""
+    columns = _columns_that_count(table)
+    if (
+        len(columns) > 1
+        and "potential_mv" not in table.source.columns
+        and not all(x.meaning.is_across for x in columns)
+    ):
+        raise table.two_columns_error("potential_mv", columns)
+    frames = [_read_column(table, table.cells_of(column)) for column in columns]
+    return pd.concat(frames).sort_values(["_line", "_column"], kind="stable")
+
+
+def _columns_that_count(table: Table) -> list[Column]:
+    """With the current on, a reading includes the drop through the water, and so flatters the steel."""
     columns = table.columns("potential_mv")
-    across = len(columns) > 1 and all(x.meaning.is_across or "potential_mv" in table.source.columns for x in columns)
-    each = [table.cells_of(column) for column in columns] if across else [table.need("potential_mv")]
-    return pd.concat([_read_column(table, cells) for cells in each]).sort_values(["_line", "_column"], kind="stable")
+    off = [column for column in columns if column.meaning.current == "off"]
+    on = [column for column in columns if column not in off]
+    if not (off and on):
+        return columns
+    has_off, has_on = (
+        np.any([~table.cells_of(column).where(values.is_missing) for column in each], axis=0) for each in (off, on)
+    )
+    if not has_off.any():
+        return on
+    table.cells_of(off[0]).refuse(
+        has_on & ~has_off,
+        Message("the line has a potential with the current on, and none with it off"),
+        Message('Fill it in, or name the column to read with columns = {{ potential_mv = "…" }}.'),
+    )
+    table.notes.assume(Message("The off potentials are read, and not {labels}.", labels=[x.label for x in on]))
+    return off
 
 
 def _read_column(table: Table, cells: Cells) -> pd.DataFrame:
@@ -32,7 +57,7 @@ def _read_column(table: Table, cells: Cells) -> pd.DataFrame:
     table.skip(Message("lines with no potential"), cells, ~used)
     levels = table.find("level_m", merged=True) or table.find("depth_m", merged=True)
     found = each_of(
-        potential_mv=lambda: _potentials_mv(table, cells[used], _electrode_offset_mv(table, used)),
+        potential_mv=lambda: _potentials_mv(table, cells[used], wording.electrode_offset_mv(table, used)),
         date=lambda: quantities.days(table, quantities.date_cells(table)[used]),
         piles=lambda: read_piles(table, table.find("pile", merged=True), used),
         level_m=lambda: np.nan if levels is None else quantities.survey_levels_m(table, levels[used]),
@@ -53,29 +78,6 @@ def _potentials_mv(table: Table, cells: Cells, offset_mv: float) -> np.ndarray:
     possible = (potential_mv >= _POSSIBLE_MV[0]) & (potential_mv <= _POSSIBLE_MV[1])
     cells.require(possible, Message("is not a possible potential"))
     return potential_mv
-
-
-def _electrode_offset_mv(table: Table, used: np.ndarray) -> float:
-    """How electrodes differ depends on the water and the temperature, so only the user can say."""
-    stated = table.find("electrode", merged=True)
-    if table.source.electrode_offset_mv is not None:
-        if stated is not None and len(kinds := stated[used].distinct) > 1:
-            cause, remedy = Message("is another electrode than the first"), Message("Give each electrode its own file.")
-            stated[used].require(stated[used].where(lambda cell: cell == kinds[0]), cause, remedy)
-        return table.source.electrode_offset_mv
-    if stated is not None:
-        is_silver = stated[used].where(lambda cell: cell == "" or electrodes.names_silver_chloride(values.shown(cell)))
-        stated[used].require(is_silver, _NOT_THE_ELECTRODE, _SET_ELECTRODE)
-    grid = table.grid
-    for line, column in np.argwhere(grid.where(lambda c: electrodes.names_another(values.shown(c))))[:1].tolist():
-        if not grid.refused[line, column]:
-            cause = Message("{cell!r} {cause}", cell=grid.at(line, column), cause=_NOT_THE_ELECTRODE)
-            raise grid.error(cause, line, column, _SET_ELECTRODE)
-    if not any(electrodes.names_silver_chloride(values.shown(cell)) for cell in grid.cells):
-        table.notes.assume(
-            Message("No electrode is named, so the potentials are taken as against seawater silver/silver chloride.")
-        )
-    return 0.0
 
 
 def read_anodes(table: Table) -> pd.DataFrame:

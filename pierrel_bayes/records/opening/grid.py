@@ -16,15 +16,16 @@ import numpy as np
 import pandas as pd
 
 from pierrel_bayes.berth.sources import Source
-from pierrel_bayes.records.opening import limits
 from pierrel_bayes.records.opening.notes import Notes
 from pierrel_bayes.records.opening.text import decode, plain
-from pierrel_bayes.records.opening.values import ERROR_VALUE, Cell, Unreadable, error_value
+from pierrel_bayes.records.opening.values import ERROR_VALUE, Cell, Unreadable, error_value, footnoted
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.sheets import limits
+from pierrel_bayes.support.sheets.appearance import has_mark_by_a_digit
 
 if TYPE_CHECKING:
-    from pierrel_bayes.records.opening.workbook import Sheet
+    from pierrel_bayes.support.sheets.book import Sheet
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SEPARATORS = ",\t;|"
@@ -52,6 +53,8 @@ class Grid:
     hidden_lines: Sequence[int] = ()
     hidden_columns: Sequence[int] = ()
     counts_from_1904: bool = False
+    # The words that are in no cell, such as those of a text box.
+    asides: Sequence[str] = ()
     # The errors found in its cells so far, by line and column.
     faults: dict[tuple[int, int], InputError] = field(default_factory=dict)
     # Each mark that some cell has, by its number in `marks`.
@@ -162,6 +165,8 @@ def _cell(value: Any) -> Cell:
         return value
     if isinstance(value, int | float | np.number):
         return float(str(value))  # by way of text, so that a float32 keeps its short form
+    if has_mark_by_a_digit(str(value)):
+        return footnoted(str(value))
     text = plain(str(value))
     if ERROR_VALUE.fullmatch(text):
         return error_value(text)
@@ -193,8 +198,9 @@ def _coded(lines: Iterable[Iterable[Any]], file: str, name: str) -> Grid:
 
 def _sheet_grid(sheet: "Sheet", file: str) -> Grid:
     grid = _coded(sheet.lines, file, sheet.name)
-    grid.hidden_lines, grid.hidden_columns = sheet.hidden_lines, sheet.hidden_columns
-    grid.counts_from_1904 = sheet.counts_from_1904
+    grid.hidden_lines, grid.hidden_columns = sheet.look.hidden_lines, sheet.look.hidden_columns
+    grid.counts_from_1904 = sheet.look.counts_from_1904
+    grid.asides = [plain(text) for text in sheet.look.asides]
     lines, columns = grid.codes.shape
     for (top, left), (bottom, right) in sheet.merged:
         if top < lines and left < columns:

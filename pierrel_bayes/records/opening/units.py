@@ -38,6 +38,10 @@ _SPELLINGS = {"inch": "in", "inches": "in", '"': "in", "′′": "in", "イン�
 _SPELLINGS |= {"um": "μm", "mils": "mil", "kg/mm2": "kgf/mm2", "kg/cm2": "kgf/cm2", "knot": "kt", "knots": "kt"}
 _SPELLINGS |= {"ton": "t", "tonnes": "t", "トン": "t", "sec": "s", "秒": "s", "m/sec": "m/s", "cm/sec": "cm/s"}
 _SPELLINGS |= {"m/s/s": "m/s2", "cm/s/s": "cm/s2", "metres": "m", "meters": "m", "millimetres": "mm"}
+_SPELLINGS |= {"millimeters": "mm", "centimetres": "cm", "centimeters": "cm", "foot": "ft", "thou": "mil", "kts": "kt"}
+_SPELLINGS |= {"ミリメートル": "mm", "センチメートル": "cm", "センチ": "cm", "メートル": "m", "フィート": "ft"}
+_SPELLINGS |= {"volts": "v", "millivolts": "mv", "ボルト": "v", "ミリボルト": "mv", "ノット": "kt"}
+_SPELLINGS |= {"lbs": "lb", "pounds": "lb", "ポンド": "lb"}
 
 
 def unit_name(text: str) -> str | None:

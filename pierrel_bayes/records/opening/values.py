@@ -49,7 +49,9 @@ _SUMMARY = re.compile(
     r"(全体?|総|杭)?(平均|合計|小計|計|最[小大]|標準偏差|規格|基準|個数|件数)値?"
     r"|((grand|sub) ?)?totals?|sum|average|avg|ave|mean|min(imum)?|max(imum)?|median|std ?(dev)?|sd|count"
     r"|(m(in|ax)(imum)? ?)?(spec(ification|ified)?|required|requirements?)( ?(m(in|ax)(imum)?|limits?|values?))*"
-    r"|(jis)? ?(規格|規定|基準)値?([下上]限値?|min|max)?|[下上]限値?",
+    r"|(jis)? ?(規格|規定|基準)値?([下上]限値?|min|max)?|[下上]限値?"
+    r"|(防食)?(管理|判定|目標|許容)(基準)?(電位|値)|(防食|判定|管理)基準(電位)?|(防食|基準)電位|設計値"
+    r"|((cp|protection|acceptance) )?(criteri(on|a)|limit|threshold|target)|protect(ion|ive) potential",
     re.IGNORECASE,
 )
 _YES = {"1", "true", "yes", "y", "有", "有り", "あり", "○", "〇", "◯", "●", "✓", "はい", "refusal"}
@@ -82,6 +84,12 @@ def uncalculated(formula: str) -> Unreadable:
     """A formula that no spreadsheet program has worked out."""
     remedy = Message("Open the file in a spreadsheet program, recalculate it, and save it.")
     return Unreadable(formula, Message("holds a formula with no saved value"), remedy)
+
+
+def footnoted(text: str) -> Unreadable:
+    """A text such as A-2¹, whose last digit may be a footnote's mark or a power."""
+    cause = Message("{cell!r} has a raised or circled digit beside its own", cell=text)
+    return Unreadable(text, cause, Message("Put the mark in a column of remarks."), was_value=looks_like_value(text))
 
 
 def struck_out(was: Cell) -> Unreadable:
@@ -198,12 +206,6 @@ def _digits(text: str, decimal: str | None, grouped: bool) -> str | None:
         return text.replace(",", ".")
     thousands = re.fullmatch(r"([1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", text)
     return thousands and f"{thousands[1].replace(thousands[2], '')}.{thousands[3] or 0}"
-
-
-def datums_in(text: str) -> set[str]:
-    """The datums that a note names, as `datum_name` gives them. "TP-1" is a name, not a level."""
-    words = re.findall(r"(?<![A-Za-z.])m?([A-Z][A-Z.]+)(?![A-Za-z]|-\d+(?![\d.m]))", text)
-    return set(filter(None, map(datum_name, words)))
 
 
 def datum_name(text: str) -> str | None:

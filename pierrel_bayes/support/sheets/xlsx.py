@@ -8,8 +8,7 @@ import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from html import unescape
 from typing import Any
@@ -19,11 +18,9 @@ from defusedxml import ElementTree
 from openpyxl.styles.numbers import builtin_format_code, is_date_format
 from openpyxl.utils import column_index_from_string, get_column_letter
 
-from pierrel_bayes.records.opening import limits
-from pierrel_bayes.records.opening.number_format import changes_meaning
+from pierrel_bayes.support.sheets import limits
+from pierrel_bayes.support.sheets.appearance import RAISED, Appearance, Place, Style
 
-# Counted from 0, as (line, column).
-Place = tuple[int, int]
 # ECMA-376, part 1, 18.8.30: the built-in formats that are dates in East Asian editions of Excel.
 _EAST_ASIAN_DATES = {*range(27, 32), *range(34, 37), *range(50, 59)}
 _TRUE = ("1", "true")
@@ -33,40 +30,17 @@ _FORMULA = re.compile(_CELL + rb"([^>]*)>\s*<f(?: [^>]*)?(?:/>|>([^<]*)</f>)\s*(
 _INLINE_TEXT = re.compile(_CELL + rb"[^>]*>\s*(<is>.*?</is>)", re.DOTALL)
 _SHARED_TEXT = re.compile(_CELL + rb'[^>]*? t="s"[^>]*>\s*<v>(\d+)')
 _HIDDEN_LINE = re.compile(rb'<row r="(\d+)"[^>]*? (?:hidden="(?:1|true)"|ht="0")')
-
-
-@dataclass(frozen=True)
-class Style:
-    """What matters of a cell's style. `code` is its number format, if that can change its meaning."""
-
-    struck: bool
-    code: str
-    # A date format that the reader of values does not know.
-    east_asian_date: bool
-
-
-@dataclass(frozen=True)
-class Appearance:
-    """How one sheet is shown."""
-
-    styled: dict[Style, list[Place]]
-    errors: dict[Place, str]
-    # Formulas with no saved value.
-    uncalculated: dict[Place, str]
-    # What is left of each text that has struck-out parts.
-    corrected: dict[Place, str]
-    hidden_lines: list[int]
-    hidden_columns: list[int]
-    hides_zeros: bool
-    # A conditional format can strike cells out or change their number format.
-    has_conditional_meaning: bool
+_PAGE_TEXT = re.compile(rb"<(?:odd|even|first)(?:Header|Footer)(?: [^>]*)?>([^<]*)")
+# In a page's header, these choose its part, font or size, or stand for the page's number.
+_PAGE_CODE = re.compile(r'&(?:"[^"]*"|K[0-9A-F]{6}|\d+|[A-Z])')
 
 
 class Package:
     """The parts of an xlsx file."""
 
-    def __init__(self, archive: zipfile.ZipFile, file: str) -> None:
+    def __init__(self, archive: zipfile.ZipFile, file: str, format_matters: Callable[[str], bool]) -> None:
         self._archive, self._file = archive, file
+        self._format_matters = format_matters
         self._names = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
         self._book = self._tree("xl/workbook.xml")
         self._styles = self._tree("xl/styles.xml")
@@ -76,14 +50,11 @@ class Package:
         """An ods or xlsb file is an archive too."""
         return len(self._book) > 0
 
-    @property
-    def counts_from_1904(self) -> bool:
-        """Whether day 0 is 1 January 1904, as in old Excel for the Mac."""
-        return any(each.get("date1904") in _TRUE for each in self._book.findall("{*}workbookPr"))
-
     def appearance(self, sheet: str) -> Appearance:
         """How a sheet is shown. One that is over the limits is refused here, before its values are loaded."""
-        xml = self._bytes(self._part_of(sheet))
+        part = self._part_of(sheet)
+        xml = self._bytes(part)
+        asides = [*_page_texts(xml), *self._floating_texts(part)]
         xml = xml if _is_usual(xml) else b"".join(_in_usual_form(xml))
         limits.check_sheet_xml(xml, self._file)
         head = xml[: max(xml.find(b"<row "), 0)]
@@ -92,7 +63,11 @@ class Package:
             styled=self._styled(xml),
             errors={_place(letters, line): text.decode() for letters, line, text in errors},
             uncalculated=dict(self._uncalculated(xml)),
-            corrected=dict(self._corrected(xml)),
+            corrected=dict(self._rich_texts(xml, b"strike", _unstruck_text)),
+            raised=dict(self._rich_texts(xml, b"vertAlign", _raised_text)),
+            asides=[text for text in asides if text.strip()],
+            # Day 0 is then 1 January 1904, as in old Excel for the Mac.
+            counts_from_1904=any(each.get("date1904") in _TRUE for each in self._book.findall("{*}workbookPr")),
             hidden_lines=[int(line) - 1 for line in _HIDDEN_LINE.findall(xml)],
             hidden_columns=list(_hidden_columns(head)),
             hides_zeros=bool(re.search(rb'showZeros="(0|false)"', head)),
@@ -125,7 +100,7 @@ class Package:
             code = codes.get(format_id) or builtin_format_code(format_id) or "General"
             style = Style(
                 struck=font < len(struck) and struck[font],
-                code=code if not is_date_format(code) and changes_meaning(code) else "",
+                code=code if not is_date_format(code) and self._format_matters(code) else "",
                 east_asian_date=format_id in _EAST_ASIAN_DATES and format_id not in codes,
             )
             if style.struck or style.code or style.east_asian_date:
@@ -148,26 +123,40 @@ class Package:
                 yield _place(letters, line), "=" + unescape(formula.decode())
 
     @cached_property
-    def _corrected_texts(self) -> dict[bytes, str]:
-        data = self._bytes("xl/sharedStrings.xml")
-        has_strikes = re.search(rb"[<:]strike\b", data)
-        texts = map(_unstruck_text, self._tree("xl/sharedStrings.xml")) if has_strikes else ()
-        return {b"%d" % number: text for number, text in enumerate(texts) if text is not None}
+    def _shared_xml(self) -> bytes:
+        return self._bytes("xl/sharedStrings.xml")
 
-    def _corrected(self, xml: bytes) -> Iterator[tuple[Place, str]]:
-        for letters, line, number in _SHARED_TEXT.findall(xml) if self._corrected_texts else ():
-            if number in self._corrected_texts:
-                yield _place(letters, line), self._corrected_texts[number]
-        for letters, line, inline in _INLINE_TEXT.findall(xml) if b"<strike" in xml else ():
-            if (text := _unstruck_text(ElementTree.fromstring(inline))) is not None:
+    @cached_property
+    def _shared_texts(self) -> Any:
+        return self._tree("xl/sharedStrings.xml")
+
+    def _rich_texts(self, xml: bytes, tag: bytes, rewrite: Callable[[Any], str | None]) -> Iterator[tuple[Place, str]]:
+        """The texts with a run that has some tag, as `rewrite` gives them."""
+        has_tag = re.compile(rb"[<:]%s\b" % tag).search
+        texts = map(rewrite, self._shared_texts) if has_tag(self._shared_xml) else ()
+        shared = {b"%d" % number: text for number, text in enumerate(texts) if text is not None}
+        for letters, line, number in _SHARED_TEXT.findall(xml) if shared else ():
+            if number in shared:
+                yield _place(letters, line), shared[number]
+        for letters, line, inline in _INLINE_TEXT.findall(xml) if tag in xml else ():
+            if (text := rewrite(ElementTree.fromstring(inline))) is not None:
                 yield _place(letters, line), text
+
+    def _floating_texts(self, sheet_part: str) -> Iterator[str]:
+        """Each paragraph of a sheet's text boxes, and each of its comments."""
+        folder, name = posixpath.split(sheet_part)
+        for link in self._tree(f"{folder}/_rels/{name}.rels"):
+            if link.get("Type", "").endswith(("/drawing", "/comments")):
+                part = self._tree(posixpath.normpath(posixpath.join("/", folder, link.get("Target"))).lstrip("/"))
+                for text in (*part.findall(".//{*}p"), *part.findall(".//{*}comment")):
+                    yield "".join(run.text or "" for run in text.findall(".//{*}t"))
 
     def _has_conditional_meaning(self, xml: bytes) -> bool:
         return any(
             b'dxfId="%d"' % number in xml
             for number, rule in enumerate(self._styles.findall("{*}dxfs/{*}dxf"))
             if any(map(_is_struck, rule.findall("{*}font")))
-            or any(changes_meaning(each.get("formatCode", "0")) for each in rule.findall("{*}numFmt"))
+            or any(self._format_matters(each.get("formatCode", "0")) for each in rule.findall("{*}numFmt"))
         )
 
 
@@ -186,6 +175,20 @@ def _unstruck_text(text: Any) -> str | None:
     if len(kept) == len(runs):
         return None
     return "".join(part.findtext("{*}t") or "" for part in (text, *kept))
+
+
+def _raised_text(text: Any) -> str | None:
+    """A rich text with the digits of its raised or lowered runs as ¹ and the like; None if it has no such run."""
+    runs = text.findall("{*}r")
+    raised = [run for run in runs if any(x.get("val") != "baseline" for x in run.findall("{*}rPr/{*}vertAlign"))]
+    if not raised:
+        return None
+    return "".join((part.findtext("{*}t") or "").translate(RAISED if part in raised else {}) for part in (text, *runs))
+
+
+def _page_texts(xml: bytes) -> Iterator[str]:
+    for text in _PAGE_TEXT.findall(xml, max(xml.rfind(b"</sheetData>"), 0)):
+        yield _PAGE_CODE.sub(" ", unescape(text.decode()))
 
 
 def _hidden_columns(head: bytes) -> Iterator[int]:

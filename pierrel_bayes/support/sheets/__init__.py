@@ -1,0 +1,1 @@
+"""Opening workbooks, for the records and for the form alike."""
