@@ -12,6 +12,7 @@ from typing import Any
 from pierrel_bayes.berth import form
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.form.layout import PORT_MARK
+from pierrel_bayes.berth.methods import with_example_names
 from pierrel_bayes.berth.model import BERTH_FORMAT, Berth, overlay
 from pierrel_bayes.berth.port import Port
 from pierrel_bayes.berth.retired import without_retired
@@ -117,7 +118,7 @@ def load_berth(path: str | PathLike[str]) -> Berth:
 
 def _berth(keys: dict[str, Any], file: Path, warnings: Sequence[str] = ()) -> Berth:
     refuse_newer_format(keys, file)
-    return Berth.from_dict(overlay(load_port(file.parent).defaults, keys), file, warnings)
+    return Berth.from_dict(with_example_names(overlay(load_port(file.parent).defaults, keys)), file, warnings)
 
 
 def berth_files(folder: Path) -> list[Path]:
@@ -174,7 +175,7 @@ def _port(keys: dict[str, Any], file: Path) -> Port:
     if "rows" in keys and "built" in keys:
         cause = Message("describes a berth, but this name is kept for the port's settings")
         raise InputError(cause, file=file, remedy=Message("Rename it."))
-    return validate(Port, without_retired(keys), file)
+    return validate(Port, without_retired(with_example_names(keys)), file)
 
 
 def port_of(berth: Berth) -> Port:

@@ -123,6 +123,7 @@ def check(
 ) -> None:
     """Validate berths and their records, and say what was read, skipped and assumed. Nothing is sampled."""
     import pierrel_bayes as pb
+    from pierrel_bayes.records.strays import unlisted_warning
 
     found = pb.check(path, out=out, lang=console.language())
     if as_json:
@@ -131,6 +132,7 @@ def check(
         if not as_json:
             _show_check(berth)
         console.warn(labelled(berth["name"], warning) for warning in berth["warnings"])
+    console.warn(unlisted_warning(found["unlisted"]))
     console.fail_if_any(found["failed"])
 
 

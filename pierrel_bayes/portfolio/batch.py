@@ -69,6 +69,7 @@ class Batch:
     progress: Progress
     failed: list[Failure] = field(default_factory=list)
     not_yet_built: list[Unbuilt] = field(default_factory=list)
+    unlisted: list[str] = field(default_factory=list)
 
     def fail(self, file: str, error: BaseException) -> None:
         """List a berth as failed."""

@@ -20,6 +20,7 @@ from pierrel_bayes.portfolio.port_file import store_port_result
 from pierrel_bayes.portfolio.ranking import Ranking, order_berths
 from pierrel_bayes.portfolio.workers import Workers
 from pierrel_bayes.records.folder import list_berths
+from pierrel_bayes.records.strays import unlisted_records
 from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import user_path
@@ -259,7 +260,9 @@ def _assess_all(source: Source, port: Port, batch: Batch) -> list[Digested]:
         return not isinstance(berth, InputError) and batch.admits(file, berth)
 
     if isinstance(source, Path):
-        berths = [(file, berth) for file, berth in list_berths(source) if can_be_ranked(berth, file)]
+        listed = list_berths(source)
+        batch.unlisted.extend(unlisted_records(source, listed))
+        berths = [(file, berth) for file, berth in listed if can_be_ranked(berth, file)]
         return batch.assess(berths)
     results = [(f"results[{index}]", result) for index, result in enumerate(source)]
     return batch.adopt([(file, result) for file, result in results if can_be_ranked(result.berth, file)])
@@ -281,4 +284,5 @@ def _ranking(source: Source, port: Port, batch: Batch, entries: list[Digested]) 
         port.currency,
         sorted(batch.not_yet_built, key=lambda berth: berth.file),
         by_weakest_pile=True,
+        unlisted=batch.unlisted,
     )

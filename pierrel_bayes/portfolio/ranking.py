@@ -56,6 +56,7 @@ class Ranking:
         not_yet_built: The `name`, `file` and `built` of each berth that is built after the year, and so is not ranked.
         by_weakest_pile: Whether each β is the median for the weakest pile, as it is from format 3 on.
         changes: For each berth, its new inputs and how its figures moved since the run that the folder held.
+        unlisted: The files of records in the port's folder that no berth lists, and that so count for nothing.
     """
 
     name: str
@@ -73,6 +74,7 @@ class Ranking:
     not_yet_built: Sequence[Unbuilt] = ()
     by_weakest_pile: bool = False
     changes: Sequence[Change] = ()
+    unlisted: Sequence[str] = ()
 
     def lines(self) -> list[dict[str, Any]]:
         """Each berth's figures, by column of the table."""

@@ -12,6 +12,7 @@ from pierrel_bayes.berth.cases import load_cases
 from pierrel_bayes.berth.form import with_cells
 from pierrel_bayes.records.folder import list_berths
 from pierrel_bayes.records.reading import marked_files
+from pierrel_bayes.records.strays import unlisted_records
 from pierrel_bayes.report.marked_sheets import write_marked_sheets
 from pierrel_bayes.support.errors import InputError, check_language
 from pierrel_bayes.support.files import claim_stem, user_path
@@ -29,7 +30,8 @@ def check(path: str | PathLike[str], *, out: str | PathLike[str] | None = None, 
 
     Returns:
         `berths`, each with what was read, skipped and assumed, and with its `drawing` and `sheets` if `out` is given;
-        and `failed`, the berths of a folder that have errors. Those stop no other.
+        `failed`, the berths of a folder that have errors, which stop no other; and `unlisted`, the files of records in
+        that folder that no berth lists.
 
     Raises:
         InputError: With every error found, if `path` is one berth and it is not valid.
@@ -38,7 +40,8 @@ def check(path: str | PathLike[str], *, out: str | PathLike[str] | None = None, 
     place = user_path(path)
     berths: list[dict[str, Any]] = []
     failed = []
-    for file, berth in list_berths(place) if place.is_dir() else [(place.name, load_berth(place))]:
+    listed = list_berths(place) if place.is_dir() else [(place.name, load_berth(place))]
+    for file, berth in listed:
         pages: dict[str, str] = {}
         try:
             if isinstance(berth, InputError):
@@ -55,7 +58,7 @@ def check(path: str | PathLike[str], *, out: str | PathLike[str] | None = None, 
         if out is not None:
             stem = claim_stem(out, berth.name)
             berths[-1]["drawing"] = str(_draw(berth, inputs, user_path(out) / f"{stem}-section.png", lang))
-    return {"berths": berths, "failed": failed}
+    return {"berths": berths, "failed": failed, "unlisted": unlisted_records(place, listed) if place.is_dir() else []}
 
 
 def _show_sheets(berth: Berth, out: Path, lang: str) -> Path:

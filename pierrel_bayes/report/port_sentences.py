@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from pierrel_bayes.portfolio.ranked_berth import RankedBerth
 from pierrel_bayes.portfolio.ranking import urgency
+from pierrel_bayes.records.strays import unlisted_warning
 from pierrel_bayes.report.sentences import EARLIER_MEASURE
 from pierrel_bayes.report.work_words import campaigns, money_text
 from pierrel_bayes.support.messages import Message, labelled
@@ -92,7 +93,7 @@ def port_cautions(ranking: "Ranking") -> list[str]:
     if ranking.failed:
         names = some_names([failure.file for failure in ranking.failed])
         lines.append(Message("Left out, because of errors: {names}.", names=names))
-    return lines
+    return lines + unlisted_warning(ranking.unlisted)
 
 
 def plan_answer(plan: "Plan") -> list[str]:

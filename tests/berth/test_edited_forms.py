@@ -10,6 +10,7 @@ import pytest
 
 import pierrel_bayes as pb
 from pierrel_bayes.berth.form.writing import form_bytes
+from pierrel_bayes.support.messages import show
 from tests.builders import section_1
 
 FORMS = Path(__file__).with_name("forms")
@@ -126,3 +127,52 @@ def test_merges_inserts_and_deletes_give_the_same_berth_or_an_error(form, tmp_pa
             assert "rename" not in str(error).lower()
             outcomes.append(seed)
     assert 5 < len(outcomes) < 20
+
+
+def test_excel_stops_a_number_out_of_range_and_lets_text_through(form):
+    sheet = openpyxl.load_workbook(io.BytesIO(form))["Structure"]
+    cells = {line[1].value: line[3].coordinate for line in sheet.iter_rows()}
+    rules = sheet.data_validations.dataValidation
+    built, steel = (next(rule for rule in rules if cells[key] in rule.sqref) for key in ("built", "rows[].steel"))
+    assert built.formula1.replace(cells["built"], "x") == "IF(ISNUMBER(x),AND(x>=1850,x<=2300,x=INT(x)),TRUE)"
+    assert steel.errorStyle == "warning"
+
+
+@pytest.mark.parametrize(
+    ("typed", "method"), [("モルタル被覆", "mortar"), ("ペトロラタムライニング工法", "petrolatum"), ("Paint", "paint")]
+)
+def test_a_method_may_have_the_name_that_drawings_give_it(typed, method, tmp_path):
+    keys = BERTH.to_dict()
+    keys["repairs"][2]["method"] = typed
+    keys["methods"] = [{"name": typed, "price_per_m2": 50000}]
+    (file := tmp_path / "a.xlsx").write_bytes(form_bytes(keys, "ja"))
+    berth = pb.load_berth(file)
+    assert (berth.repairs[2].method, berth.methods[0].name) == (method, method)
+    keys["methods"][0] |= {"kind": "lining", "life_years": 35}
+    file.write_bytes(form_bytes(keys, "ja"))
+    assert pb.load_berth(file).repairs[2].method == typed
+
+
+def test_an_error_is_at_its_own_entry_and_in_the_forms_words(tmp_path):
+    keys = BERTH.to_dict()
+    keys["layers"] = [*keys["layers"], {"name": "x", "bottom_level_m": -60, "spt_n": 5, "qu_kpa": 50}]
+    keys["rows"][2]["push_capacity_kn"] = 900
+    (file := tmp_path / "a.xlsx").write_bytes(form_bytes(keys, "en"))
+    with pytest.raises(pb.InputError) as raised:
+        pb.load_berth(file)
+    row, layer = raised.value.errors
+    assert "cell F" in row.place and f"cell {'DEFGH'[len(keys['layers']) - 1]}" in layer.place
+    assert '(Rows of piles): needs both of "Capacity in push" and "Capacity in pull"' in str(row)
+    assert "「横方向地盤反力係数 kh」、「N値」、「粘性土の一軸圧縮強さ」" in show(layer.message, "ja")
+    assert not any("_" in text for x in (row, layer) for text in (x.place, x.cause, show(x.cause, "ja")))
+
+
+def test_a_built_in_japanese_date_is_a_date_and_a_raised_digit_is_refused(form, tmp_path):
+    book = openpyxl.load_workbook(io.BytesIO(form))
+    (cell,) = (line[3] for line in book["Works"].iter_rows() if line[1].value == "repairs[].completed")
+    cell.value = 44105  # 1 October 2020
+    cell._style.numFmtId = 57  # shown as R2.10.1
+    book.save(tmp_path / "a.xlsx")
+    assert str(pb.load_berth(tmp_path / "a.xlsx").repairs[0].completed) == "2020-10-01"
+    with pytest.raises(pb.InputError, match="raised"):
+        pb.load_berth(with_cells(form, tmp_path / "a.xlsx", {"deck.surcharge_kpa": "2¹"}))

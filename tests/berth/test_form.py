@@ -182,7 +182,7 @@ def test_a_key_that_the_records_contradict_is_named_by_its_cell(blank, tmp_path)
         return cell.coordinate
 
     cell = edited(blank["en"], tmp_path / "berth.xlsx", fill)
-    assert f"sheet 'Works', cell {cell} (repairs[1].piles)" in pb.check(tmp_path)["failed"][0]["error"]
+    assert f"sheet 'Works', cell {cell} (Piles)" in pb.check(tmp_path)["failed"][0]["error"]
 
 
 def test_what_people_do_to_a_form_is_understood(blank, tmp_path):

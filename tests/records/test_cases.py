@@ -25,6 +25,12 @@ def survey(name, **settings):
         ("sign-in-format.xlsx", [("A-1", -0.5, 9.1), ("A-1", -4, 11)]),
         ("struck-and-hidden.xlsx", [("A-1", 0.8, 11.4), ("A-1", -0.5, 9.1), ("A-1", -4, 11), ("A-1", -4, 2.2)]),
         ("with-anode-sheet.xlsx", [("A-1", 0.8, 11.4), ("A-1", -0.5, 9.1), ("A-1", -4, 11)]),
+        ("symbols-under-headers.csv", [("A-1", 0.5, 10.4), ("A-1", -0.5, 8.4), ("A-2", -0.5, 8.8)]),
+        ("unit-in-note.csv", [("A-1", 0.3048, 10.414), ("A-1", -0.6096, 8.509), ("A-1", -2.4384, 11.303)]),
+        ("unit-column.csv", [("A-1", -0.5, 10.4), ("A-2", -0.5, 10.1), ("A-3", -0.5, 10.2108), ("A-4", -0.5, 10.3)]),
+        ("plain.ods", [("A-1", 0.5, 10.4), ("A-1", -0.5, 9.1)]),
+        ("eras-in-header.csv", [("B-2", -0.5, 10.8), ("B-2", -0.5, 9.7), ("B-2", -2, 11.4), ("B-2", -2, 11)]),
+        ("angles-under-header.csv", [("C-4", -0.5, 9.8), ("C-4", -0.5, 9.6), ("C-4", -0.5, 9.9)]),
         ("side-by-side.xlsx", [("A-1", -0.5, 9.1), ("A-2", -0.5, 9.4), ("B-1", -0.5, 10.2), ("B-2", -0.5, 10.5)]),
     ],
 )
@@ -43,11 +49,36 @@ def test_the_right_readings(name, readings):
         ("never-calculated.xlsx", "cell E3: .*no saved value. Open the file .* and save it"),
         ("datum-in-format.xlsx", "cell D2: .*from TP.*datum_offset_m"),
         ("names-as-dates.xlsx", "cell B2: '2023-01-02' is a date"),
+        ("datum-in-words.csv", "line 1, column A: .*東京湾平均海面.*datum_offset_m"),
+        ("raised-footnote.xlsx", "cell B3: 'A-2¹' has a raised"),
+        ("error-cell.ods", "cell D3: shows the error #REF!"),
     ],
 )
 def test_the_right_refusals(name, message):
     with pytest.raises(pb.InputError, match=message):
         survey(name)
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "column", "figures"),
+    [
+        ("thickness", "symbols-under-headers.csv", "nominal_mm", [12, 12, 12]),
+        ("potential", "off-potential.csv", "potential_mv", [-760, -745, -770]),
+        ("potential", "on-off-headers.csv", "potential_mv", [-930, -915]),
+        ("potential", "criterion-line.csv", "potential_mv", [-985, -1002, -968]),
+        ("mill", "mill-spec-and-result.csv", "yield_mpa", [296, 309]),
+    ],
+)
+def test_the_right_column(kind, name, column, figures):
+    assert pb.read_table(kind, CASES / name)[column].tolist() == figures
+
+
+def test_eras_in_a_header_date_their_surveys():
+    assert survey("eras-in-header.csv")["date"].dt.year.tolist() == [2015, 2023, 2015, 2023]
+
+
+def test_a_datum_in_words_takes_its_offset():
+    assert survey("datum-in-words.csv", datum_offset_m=1)["level_m"].tolist() == [0.5, -0.5]
 
 
 def test_a_datum_in_the_format_takes_its_offset():

@@ -186,7 +186,7 @@ def test_a_name_that_became_a_date_is_refused(read, name):
 
 def test_other_workbooks_say_what_could_not_be_seen(tmp_path):
     pd.DataFrame([line()], columns=HEADER).to_excel(tmp_path / "s.ods", index=False, engine="odf")
-    assert "not its error cells, number formats" in pb.read_table("thickness", tmp_path / "s.ods").attrs["warnings"][0]
+    assert "not its number formats" in pb.read_table("thickness", tmp_path / "s.ods").attrs["warnings"][0]
 
 
 @pytest.mark.parametrize(

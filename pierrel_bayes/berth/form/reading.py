@@ -10,6 +10,7 @@ from typing import Any
 
 from pierrel_bayes.berth.form import layout
 from pierrel_bayes.berth.form.layout import KEY_COLUMN, UNIT_COLUMN, VALUE_COLUMN, Line
+from pierrel_bayes.berth.form.naming import label_of, with_labels
 from pierrel_bayes.berth.form.values import is_dash, says_no, value_of
 from pierrel_bayes.berth.form.workbook import Cell, Sheet, cell_place, is_form, read_sheets
 from pierrel_bayes.berth.priors import VARIABLES
@@ -52,12 +53,15 @@ class Filled:
         """Keep an error about a place."""
         self.faults.add(InputError(cause, file=self.file, place=place, remedy=remedy))
 
-    def place_of(self, key: str) -> str:
-        """A key with its cell. A whole table is placed at its first cell, and an item of a list at the list's."""
-        tables = (f"{key}.", f"{key}[")
-        near = (cell for name, cell in self.places.items() if name.startswith(tables) or key.startswith(f"{name}["))
-        cell = self.places.get(key) or next(near, None)
-        return Message("{cell} ({key})", cell=cell, key=key) if cell else key
+    def at_key(self, key: str, cause: str, remedy: str) -> InputError:
+        """An error by a key's cell and label. A table is placed at its first cell, and an item at its list's."""
+        within = (cell for name, cell in self.places.items() if name.startswith((f"{key}.", f"{key}[")))
+        holders = [name for name in self.places if key.startswith(f"{name}[")]
+        cell = self.places.get(key) or next(within, None) or self.places.get(max(holders, key=len, default=""))
+        place = label_of(key) if _KEY.fullmatch(key) else key
+        if cell:
+            place = Message("{cell} ({key})", cell=cell, key=place)
+        return InputError(with_labels(cause, key), file=self.file, place=place, remedy=with_labels(remedy, key))
 
     @contextmanager
     def naming_cells(self) -> Iterator[None]:
@@ -70,7 +74,7 @@ class Filled:
                     self.faults.add(error)
                 # A cell that could not be read would be reported again, as missing.
                 elif not any(key == error.place or key.startswith(f"{error.place}.") for key in self.unread):
-                    self.refuse(self.place_of(error.place), error.cause, error.remedy)
+                    self.faults.add(self.at_key(error.place, error.cause, error.remedy))
 
 
 def read_form(file: Path) -> Filled:
@@ -141,7 +145,7 @@ def with_cells(error: InputError) -> InputError:
             forms[each.file] = forms.get(each.file) or read_form(Path(each.file))
         except InputError:  # it has changed since
             return each
-        return InputError(each.cause, file=each.file, place=forms[each.file].place_of(each.place), remedy=each.remedy)
+        return forms[each.file].at_key(each.place, each.cause, each.remedy)
 
     return InputError.of(map(placed, error.errors))
 
@@ -166,7 +170,7 @@ def _found_lines(sheets: list[Sheet], filled: Filled, lines: Sequence[Line]) -> 
                 seen[its] = found
                 yield found
             elif line and values:
-                cause = Message("{key} is also at {place}", key=key, place=seen[its].place(KEY_COLUMN))
+                cause = Message("{key} is also at {place}", key=label_of(key), place=seen[its].place(KEY_COLUMN))
                 filled.refuse(found.place(KEY_COLUMN), cause, Message("Keep one."))
             elif key and values:
                 known = [each.key for each in lines]
@@ -230,7 +234,7 @@ def _put(filled: Filled, found: _Found, column: int, table: dict[str, Any], key:
             _table_at(table, steps).setdefault(last, value)
         except InputError as error:
             filled.unread.add(whole)
-            filled.refuse(filled.place_of(whole), error.cause, error.remedy)
+            filled.faults.add(filled.at_key(whole, error.cause, error.remedy))
 
 
 def _table_at(table: dict[str, Any], steps: list[str]) -> dict[str, Any]:
@@ -269,9 +273,7 @@ def _owner(filled: Filled, entries: str, block: list[_Found], column: int) -> tu
     given = re.sub(r"\.0$", "", str(found.cells[column].value).strip()) if column in found.cells else ""
     if given.isdecimal() and 1 <= int(given) <= len(owners):
         return owners[int(given) - 1]
-    cause = Message(
-        "should say which of the {count} {key} this belongs to", count=len(owners), key=outer.replace("[]", "")
-    )
+    cause = Message("should say which of the {count} {key} this belongs to", count=len(owners), key=label_of(outer))
     filled.refuse(found.place(column), cause, Message("Give its number, counting from 1."))
     return None
 

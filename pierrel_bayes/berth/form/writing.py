@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from pierrel_bayes.berth.form import layout
 from pierrel_bayes.berth.form.layout import KEY_COLUMN, LABEL_COLUMN, MARK, UNIT_COLUMN, VALUE_COLUMN, Line
@@ -258,22 +259,23 @@ def _write_values(book: _Book, sheet: Any, number: int, line: Line, values: list
         colour = _NEEDED if line.required and (index == 0 or value is not None) else _OPTIONAL
         style = book.style("input", bg_color=colour, num_format=shape)
         sheet.write(number, VALUE_COLUMN + index, _shown(value, line, book.lang), style)
-    if rule := _rule(book, line):
+    if rule := _rule(book, line, xl_rowcol_to_cell(number, VALUE_COLUMN)):
         sheet.data_validation(number, VALUE_COLUMN, number, VALUE_COLUMN + len(values) - 1, rule)
 
 
-def _rule(book: _Book, line: Line) -> dict[str, Any] | None:
-    """What Excel checks as the user types. Money is left alone, as it may be written such as 300万円."""
+def _rule(book: _Book, line: Line, cell: str) -> dict[str, Any] | None:
+    """What Excel checks as the user types, written for a line's first `cell`.
+
+    Only what is surely wrong is stopped. Text such as 10.6mm, 平成12年 or STK41 is judged when the form is read.
+    """
     if line.choices:
         shown = [layout.choice_text(choice, book.lang) for choice in line.choices]
-        return {"validate": "list", "source": shown, "show_error": not line.several}
+        return {"validate": "list", "source": shown, "show_error": not line.several, "error_type": "warning"}
     if line.several or line.low is None or line.high is None or line.high >= 1e12:
         return None
     span = Message("From {low} to {high}. Check the unit.", low=f"{line.low:,.15g}", high=f"{line.high:,.15g}")
-    return {
-        "validate": "integer" if line.kind == "integer" else "decimal",
-        "criteria": "between",
-        "minimum": line.low,
-        "maximum": line.high,
-        "error_message": book.say(span),
-    }
+    tests = [f"{cell}>={line.low:.15g}", f"{cell}<={line.high:.15g}"]
+    if line.kind == "integer":
+        tests.append(f"{cell}=INT({cell})")
+    formula = f"=IF(ISNUMBER({cell}),AND({','.join(tests)}),TRUE)"
+    return {"validate": "custom", "value": formula, "error_message": book.say(span)}

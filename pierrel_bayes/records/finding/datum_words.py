@@ -11,12 +11,15 @@ CHART_DATUMS = ("DL", "CDL", "CD", "ACD")
 _LAND_DATUMS = {"TP", "AP", "OP", "YP", "KP", "NP", "OD", "AOD", "NAP", "NHN", "NGF"}
 _IN_WORDS = {
     "chart": r"chart datum|(?:港湾管理|工事)用?基準面|基本水準面|最低水面|海図基準面",
-    "land": r"東京湾(?:平均海[面水]面?|中等潮位)|(?:荒川|大阪湾)[\w]{0,4}(?:基準面|最低潮位)|海抜|tokyo peil|tokyo bay mean sea level"
+    "land": r"東京湾(?:平均海[面水]面?|中等潮位)|(?:荒川|大阪湾)[\w]{0,4}(?:基準面|最低潮位)|海抜"
+    r"|tokyo peil|tokyo bay mean sea level"
     r"|(?:ordnance|australian height|north american vertical) datum|(?:NAVD|NGVD|CGVD|NZVD|IGLD) ?\d*|(?-i:AHD|ODN)",
     "low_water": r"朔望平均干潮[面位]",
-    "tide": r"mean (?:sea|tide|water) level|mean (?:lower |higher )?(?:low|high) water|lowest astronomical tide|sea level"
+    "tide": r"mean (?:sea|tide|water) level|mean (?:lower |higher )?(?:low|high) water"
+    r"|lowest astronomical tide|sea level"
     r"|(?-i:M\.?(?:LL|HH|L|H)W\.?S?|LAT|M\.?W\.?L\.?)|平均[海水]{1,2}面|平均潮位|朔望平均満潮[面位]",
-    "part": r"(?:(?:top|underside) of (?:the )?)?(?:deck|pile|cap|cope|coping)(?: top| head| soffit| level)?|soffit|mud ?line"
+    "part": r"(?:(?:top|underside) of (?:the )?)?(?:deck|pile|cap|cope|coping)(?: top| head| soffit| level)?"
+    r"|soffit|mud ?line"
     r"|sea ?bed|(?:water|sea) ?(?:surface|line)|(?:上部工|床版|桟橋)?(?:天端|下端|下面)|梁下|杭頭|海底面?|[海水]面",
 }
 _NAME = re.compile(
@@ -34,8 +37,8 @@ _COUNTED_FROM = (
     r"(?:relative to|refer(?:enced|red|s)? to|reduced to|with respect to|(?:measured|counted) (?:\w+ )?from)"
 )
 _LEADS_TO_A_NAME = re.compile(
-    rf"(?:{_LEVELS}(?:[ :=(,_はの]|\b(?:are|is|given|shown|taken|in|m|ft|feet|met(?:er|re)s|to|on|above|below|from|down|up"
-    rf"|the)\b|すべて|全て)*|{_COUNTED_FROM}(?: the)? |^\W*from (?:the )?)$",
+    rf"(?:{_LEVELS}(?:[ :=(,_はの]|\b(?:are|is|given|shown|taken|in|m|ft|feet|met(?:er|re)s"
+    rf"|to|on|above|below|from|down|up|the)\b|すべて|全て)*|{_COUNTED_FROM}(?: the)? |^\W*from (?:the )?)$",
     re.IGNORECASE,
 )
 _FOLLOWS_A_NAME = re.compile(r"\)? ?(?:を?基準|表[示記]|起算|を(?:±?0|ゼロ)|からの(?:深さ|高さ|深度|距離))")

@@ -24,7 +24,8 @@ _IN_HEADER = re.compile(
 )
 # A label with nothing after it names none.
 _SOME_ELECTRODE = re.compile(
-    r"(?:electrode|half.?cell|reference cell|電極)(?!\W*$)|\w (?:reference|electrode|half.?cell)\W*$|(?<!照合|基準|参照)電極\W*$"
+    r"(?:electrode|half.?cell|reference cell|電極)(?!\W*$)|\w (?:reference|electrode|half.?cell)\W*$"
+    r"|(?<!照合|基準|参照)電極\W*$"
     r"|(?:potential|mv|volt)s?\b.*\b(?:vs|versus|against|w\.?r\.?t|relative to|with respect to)\b",
     re.IGNORECASE,
 )

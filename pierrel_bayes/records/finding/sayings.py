@@ -50,10 +50,13 @@ def sayings_in(grid: Grid, header: int, lines: np.ndarray, columns: Iterable[Col
     """Those within a table: the labels that were not understood, and the cells of the columns that are not read."""
     for column in columns:
         codes, first = np.unique(grid.codes[lines, column.index], return_index=True)
-        # The label of an unknown column is of that column's own cells, if it has any.
-        if column.meaning.field not in (None, "unused") or not codes.any():
-            yield from (Saying(text, grid.place(header, column.index)) for text in column.unread if _speaks(text))
-        if column.meaning.field in (None, "unused"):
+        place = grid.place(header, column.index)
+        if column.meaning.field not in (None, "unused"):
+            yield from (Saying(text, place) for text in column.unread if _speaks(text))
+        elif not codes.any():
+            # Over no cells, a label may be a note that was typed on the header's line.
+            yield from (Saying(text, place, is_note=False) for text in [column.label] if _speaks(text))
+        else:
             for code, line in zip(codes.tolist(), lines[first].tolist(), strict=True):
                 if isinstance(text := grid.cells[code], str) and _speaks(text):
                     yield Saying(text, grid.place(line, column.index), is_note=False)

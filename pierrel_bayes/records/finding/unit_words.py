@@ -11,8 +11,9 @@ LEVEL_FIELDS = ("level_m", "depth_m", "collar_m")
 DRIVE_FIELDS = ("penetration_mm", "n", "blows")
 # The words for each thing that has a unit, with its fields. The first that fits counts, so those with none lead.
 _SUBJECTS = {
-    r"(?:coating|film|paint|growth|cover|pit)(?: thickness| depth)?|diameter|length|width|spacing|tensile|tide(?: level)?"
-    r"|water level|塗?膜厚|被覆厚|付着物厚?|かぶり|孔食深さ|[外直杭]径|延長|杭長|長さ|幅|間隔|引張強さ|潮位": (),
+    r"(?:coating|film|paint|growth|cover|pit|crack|scour)(?: thickness| depth)?|diameter|length|width|spacing|tensile"
+    r"|tide(?: level)?|water level"
+    r"|塗?膜厚|被覆厚|付着物厚?|かぶり|(?:孔食|洗掘|ひび割れ)深さ|[外直杭]径|延長|杭長|長さ|幅|間隔|引張強さ|潮位": (),
     r"(?:nominal|original|design)(?: wall)?(?: thickness)?|(?:元|初期|設計|公称|当初)[肉板]?厚": ("nominal_mm",),
     r"(?:wall )?thickness|wall|loss|[肉板]厚|厚さ|腐食量|減肉量": WALL_FIELDS,
     r"level|elevation|elev|depth|height|標高|高さ|水深|深度|深さ|レベル": LEVEL_FIELDS,
@@ -30,7 +31,8 @@ _JOINED = re.compile(r" ?(?:and|&|/|及び|および|と|・) ?", re.IGNORECASE)
 # What may stand between a thing and its unit, or before a unit that is of the whole sheet.
 _FILLER = re.compile(
     r"(?:[ :=(\[※*#]|\b(?:all|the|notes?|are|is|in|given|shown|stated|recorded|measured|expressed|reported|decimal"
-    r"|units?|values?|figures|readings?|measurements?|dimensions)\b|注\d?\)?|単位|測定値|数値|寸法|表中|すべて|全て|[値のは])*",
+    r"|units?|values?|figures|readings?|measurements?|dimensions|remaining|berthing|test)\b"
+    r"|測定|現有|残存|接岸|注\d?\)?|単位|測定値|数値|寸法|表中|すべて|全て|[値のは])*",
     re.IGNORECASE,
 )
 _FRAME = r"(?:単位|\bunits?)"
@@ -50,7 +52,7 @@ _SHORT = r"in(?! \w)|foot|mil|(?-i:m|t|V)|%|ボルト"
 _UNIT = re.compile(
     rf"(?<![a-z/])(?:(?P<foreign>{_FOREIGN})|(?P<long>{_LONG})|(?P<short>{_SHORT}))(?![a-z/\d]|\.[a-z])", re.IGNORECASE
 )
-_EXPECTS_UNIT = re.compile(rf"(?:^|[(\[:=は]|\bin|{_FRAME}) ?$", re.IGNORECASE)
+_EXPECTS_UNIT = re.compile(rf"(?:[(\[:=は]|\bin|{_FRAME}) ?$", re.IGNORECASE)
 _ENDS_UNIT = re.compile(r" ?(?:$|[)\]、。,;.]|単位|表[示記]|と|で)| \w")
 _IS_AN_AMOUNT = re.compile(r"(?:\d[ -]?|nearest |per )$", re.IGNORECASE)
 _LABELS_A_FIGURE = re.compile(r"[)\]] ?[:=]? ?[-+]?\d{1,3}(?![\d/-])")
@@ -99,7 +101,10 @@ def units_said(text: str) -> tuple[UnitSaid, ...]:
 
 
 def _stands_as_a_unit(found: re.Match[str]) -> bool:
-    return bool(_EXPECTS_UNIT.search(found.string[: found.start()]) and _ENDS_UNIT.match(found.string, found.end()))
+    before, after = found.string[: found.start()], found.string[found.end() :]
+    if not before:
+        return after in ("", "単位")
+    return bool(_EXPECTS_UNIT.search(before) and _ENDS_UNIT.match(after))
 
 
 def _of_what(unit: str, before: str, after: str) -> UnitSaid:
@@ -108,7 +113,10 @@ def _of_what(unit: str, before: str, after: str) -> UnitSaid:
         run = [subjects.pop()]
         while subjects and _JOINED.fullmatch(before, subjects[-1].end(), run[-1].start()):
             run.append(subjects.pop())
-        return UnitSaid(unit, _fields_of(run), is_plain=True)
+        # Other words before it may make it another thing, as in "crack depth".
+        fields = _fields_of(run)
+        lead = re.split("[,、(]", before[: run[-1].start()])[-1]
+        return UnitSaid(unit, fields, is_plain=not fields or bool(_FILLER.fullmatch(lead)))
     if _AFTER_FRAME.search(before) or (_FILLER.fullmatch(re.split("[,、]", before)[-1]) and not _SUBJECT.search(after)):
         return UnitSaid(unit, None, is_plain=True)
-    return UnitSaid(unit, fields_named(f"{before} {after}") or None, is_plain=False)
+    return UnitSaid(unit, fields_named(f"{before} {after}"), is_plain=False)

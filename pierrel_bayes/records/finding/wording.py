@@ -92,11 +92,11 @@ def _header_units(table: Table, fields: tuple[str, ...] | frozenset[str]) -> set
 
 def _is_at_odds_with_headers(table: Table, said: UnitSaid, field: str) -> bool:
     """Whether no column is left that the unit could be of. Micrometres are those of a coating."""
-    if said.unit in (UNKNOWN, "%", "μm") or not (said.is_plain or said.unit in _NOT_METRIC):
+    if said.unit in (UNKNOWN, "%", "μm") or not (said.is_plain or said.fields or said.unit in _NOT_METRIC):
         return False
     if said.unit == FOREIGN:
         return True
-    if said.fields is None and any(column.meaning.unit == said.unit for column in table.layout.columns):
+    if said.fields is None and any(x.meaning.field and x.meaning.unit == said.unit for x in table.layout.columns):
         return False
     alike = WALL_FIELDS if field in WALL_FIELDS else LEVEL_FIELDS if field in LEVEL_FIELDS else (field,)
     return not _header_units(table, alike) & {None, said.unit}
@@ -145,7 +145,7 @@ def noted_datum(table: Table, cells: Cells) -> str | None:
     place = table.grid.place(table.layout.header)
     labels = [Saying(f"level: {x.label}", place) for x in table.columns(cells.field) if not x.meaning.datum]
     said = [(saying, each) for saying in (*table.sayings, *labels) for each in datums_said(saying.text)]
-    if table.columns("n") or table.columns("blows"):
+    if table.columns("depth_m") and (table.columns("n") or table.columns("blows")):
         said = [(saying, each) for saying, each in said if not each.is_of_depths]
     declared = [(saying, each.name) for saying, each in said if each.is_declared]
     all_named = cells.meaning.datum or cells.where(lambda x: values.split_datum(x)[0] or values.is_missing(x)).all()
