@@ -210,6 +210,7 @@ BARE = "Date,Pile,Row,Level,Thickness"
         ("thickness", f"{JA_KEYS},元厚,腐食量\n,,,,T1,T1-T2\n{SPOT},12,2.9", "thickness_mm", [9.1]),
         ("thickness", f"測定,杭,列,測定,現有\n年月日,番号,,標高,肉厚\n{SPOT},9.1", "thickness_mm", [9.1]),
         ("thickness", f"{JA_KEYS},肉厚,,,\n,,,,0,90,180,270\n{SPOT},9,8,7,6", "thickness_mm", [9, 8, 7, 6]),
+        ("thickness", f"{BARE}\n,,-,m,-\n{SPOT},9", "thickness_mm", [9]),
         ("thickness", f"{BARE}\nUnit,,,ft,in\n{DAY},A-1,1,-10,0.4", "level_m", [-3.048]),
         ("thickness", "杭番号,列,標高,肉厚,\n,,,H27,R5\nA-1,1,0,10,9", "thickness_mm", [10, 9]),
         (
@@ -274,6 +275,7 @@ def test_what_is_said_plainly_is_obeyed(read, kind, text, column, figures):
         ("thickness", f"{BARE}\n{DAY},A-2①,1,-1,9", "line 2, column B"),
         ("mill", "Heat,Yield,Retest yield\nK1,296,240", "could be yield_mpa"),
         ("anode", f"測定日,初期質量,残存質量,清掃後の質量\n{DAY},120,72,60", "could be mass_kg"),
+        ("berthings", "Displacement,Speed at contact\n6500,0.08", "would not be used.*speed_m_s"),
         ("berthings", "Speed (m/s),Speed at contact\n0.12,0.08", "could be speed_m_s"),
         ("potential", f"Date,Potential,Depolarised potential\n{DAY},-1050,-700", "could be potential_mv"),
         ("potential", f"Date,On (mV),Off (mV)\n{DAY},-1050,-760\n{DAY},-990,", "line 3, column C: .*none with it off"),

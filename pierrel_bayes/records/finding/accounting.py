@@ -108,16 +108,23 @@ def _account_for_columns(table: Table, words: Vocabulary) -> None:
 
 
 def _refuse_if_a_twin(table: Table, column: Column, words: Vocabulary) -> None:
-    """An unknown header that names what another column holds, over such figures, may be the one that is meant."""
+    """An unknown header that names what is measured may be the column that is meant, beside another or alone."""
     named = fields_named(column.label) or frozenset()
     is_corrected = bool(_CORRECTED.search(column.label))
     if _DERIVED.search(column.label):
         return
     [figures] = _column_figures(table, [column]).T
     given = figures[np.isfinite(figures)]
-    for other in table.layout.columns if len(given) else ():
-        field = other.meaning.field
-        if field not in named or field in table.source.columns:
+    if not len(given):
+        return
+    twins = [other for other in table.layout.columns if other.meaning.field in named]
+    for field in [] if twins else sorted(named & set(words.values)):
+        remedy = Message('Name the right one with columns = {{ {field} = "…" }}.', field=field)
+        cause = Message("the figures under {label!r} look like readings, and would not be used", label=column.label)
+        raise table.header_error(cause, remedy, column.index)
+    for other in twins:
+        field = other.meaning.field or ""
+        if field in table.source.columns:
             continue
         is_alike = field in words.values and _could_be_readings(given, _column_figures(table, [other])).all()
         if is_corrected or is_alike:

@@ -133,7 +133,7 @@ class HeaderReader:
         unread: list[str] = []
         for place in stack:
             cell = self.grid.at(*place)
-            if (label := values.shown(cell)) in labels:
+            if (label := values.shown(cell)) in (*labels, "-"):
                 continue
             joined = words.joined(labels[-1], label) if labels and not words.is_mapped(label) else None
             labels.append(label)

@@ -41,7 +41,7 @@ _SPELLINGS |= {"m/s/s": "m/s2", "cm/s/s": "cm/s2", "metres": "m", "meters": "m",
 _SPELLINGS |= {"millimeters": "mm", "centimetres": "cm", "centimeters": "cm", "foot": "ft", "thou": "mil", "kts": "kt"}
 _SPELLINGS |= {"ミリメートル": "mm", "センチメートル": "cm", "センチ": "cm", "メートル": "m", "フィート": "ft"}
 _SPELLINGS |= {"volts": "v", "millivolts": "mv", "ボルト": "v", "ミリボルト": "mv", "ノット": "kt"}
-_SPELLINGS |= {"lbs": "lb", "pounds": "lb", "ポンド": "lb"}
+_SPELLINGS |= {"lbs": "lb", "pounds": "lb", "ポンド": "lb", "ms": "m/s"}
 
 
 def unit_name(text: str) -> str | None:
