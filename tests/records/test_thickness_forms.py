@@ -301,7 +301,7 @@ def test_notes_that_leave_the_levels_on_chart_datum(read):
 
 def test_a_hole_in_the_remarks_is_pointed_out(read):
     lines = [[*HEADER, "備考"], [*LINES[0], "貫通孔なし"], [*LINES[1][:-1], "", "貫通孔あり"]]
-    assert "a hole (line 3, column G)" in read(lines).attrs["warnings"][0]
+    assert "a hole (line 3, column F)" in read(lines).attrs["warnings"][0]
 
 
 @pytest.mark.parametrize("mapping", [["現有肉厚"], [f"現有肉厚 {side}" for side in "甲乙丙丁"]])

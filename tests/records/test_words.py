@@ -230,6 +230,11 @@ BARE = "Date,Pile,Row,Level,Thickness"
         ("fender", "変位,反力\n(cm),(tf)\n10,10\n20,20", "deflection_mm", [0, 100, 200]),
         ("grade", f"Date,Pile,Grade,\n,,Steel,Coating\n{DAY},A-1,d,b", "item", ["pile_steel", "coating"]),
         ("grade", f"調査日,杭番号,劣化度,\n,,鋼材,被覆\n{DAY},A-1,d,b", "grade", ["d", "b"]),
+        ("thickness", f"{JA_KEYS},肉厚(mm),\n,,,,t0,t1\n{SPOT},12,9.1", "thickness_mm", [9.1]),
+        # Columns that only seem to speak of what is read
+        ("thickness", f"{BARE},Diver\n{SPOT},9,TP", "level_m", [-0.5]),
+        ("thickness", f"{BARE},Marine growth (cm),Tide level (m)\n{SPOT},9,6,0.4", "thickness_mm", [9]),
+        ("mill", "溶鋼番号,降伏点,引張強度\nK1,296,410\nK2,309,425", "yield_mpa", [296, 309]),
         # Potentials
         ("potential", f"測定日,オン電位(mV),インスタントオフ電位(mV)\n{DAY},-1050,-760", "potential_mv", [-760]),
         ("potential", f"Date,ON (mV),Instant-off (mV)\n{DAY},-1050,-760", "potential_mv", [-760]),

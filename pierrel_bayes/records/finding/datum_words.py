@@ -111,6 +111,7 @@ def _is_declared(found: re.Match[str]) -> bool:
     before, after = found.string[: found.start()], found.string[found.end() :]
     if _ITS_OWN_LEVEL.match(after):
         return False
-    if _is_land(found) and not re.search(r"\w", before + after):
+    # Alone in a cell, two letters with no stops may be someone's initials.
+    if _is_land(found) and not re.search(r"\w", before + after) and len(found[0]) > 2:
         return True
     return bool(_LEADS_TO_A_NAME.search(before) or _FOLLOWS_A_NAME.match(after) or _DATUM_WORD.search(f"{before}?x"))

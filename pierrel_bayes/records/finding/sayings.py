@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from pierrel_bayes.records.opening.text import plain
 from pierrel_bayes.records.opening.units import unit_name
 from pierrel_bayes.support.messages import Message
 
+# Remarks that differ only in such a number, as those of photographs do, are judged once.
+_SERIAL = re.compile(r"(?<![\d./x×])\d{3,}")
 _LABEL = re.compile(r"(?:単位|\bunits?|\bdatum|基準面|[:=])$", re.IGNORECASE)
 
 
@@ -58,10 +61,11 @@ def sayings_in(grid: Grid, header: int, lines: np.ndarray, columns: Iterable[Col
             yield from (Saying(text, place, is_note=False) for text in [column.label] if _speaks(text))
         else:
             for code, line in zip(codes.tolist(), lines[first].tolist(), strict=True):
-                if isinstance(text := grid.cells[code], str) and _speaks(text):
+                if isinstance(text := grid.cells[code], str) and _speaks(_SERIAL.sub("100", text)):
                     yield Saying(text, grid.place(line, column.index), is_note=False)
 
 
+@lru_cache(maxsize=1000)
 def _speaks(text: str) -> bool:
     if not re.search(r"[^\W\d]", text):
         return False

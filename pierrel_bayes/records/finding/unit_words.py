@@ -11,9 +11,11 @@ LEVEL_FIELDS = ("level_m", "depth_m", "collar_m")
 DRIVE_FIELDS = ("penetration_mm", "n", "blows")
 # The words for each thing that has a unit, with its fields. The first that fits counts, so those with none lead.
 _SUBJECTS = {
-    r"(?:coating|film|paint|growth|cover|pit|crack|scour)(?: thickness| depth)?|diameter|length|width|spacing|tensile"
+    r"(?:coating|film|paint|growth|cover|pit|crack|scour)(?: thickness| depth)?|diameter|length|width|spacing"
+    r"|(?:tensile|ultimate)(?: tensile)?(?: strength| stress)?"
     r"|tide(?: level)?|water level"
-    r"|塗?膜厚|被覆厚|付着物厚?|かぶり|(?:孔食|洗掘|ひび割れ)深さ|[外直杭]径|延長|杭長|長さ|幅|間隔|引張強さ|潮位": (),
+    r"|塗?膜厚|被覆厚|付着物厚?|かぶり"
+    r"|(?:孔食|洗掘|ひび割れ)深さ|[外直杭]径|延長|杭長|長さ|幅|間隔|引張り?(?:強さ|強度|応力)?|潮位": (),
     r"(?:nominal|original|design)(?: wall)?(?: thickness)?|(?:元|初期|設計|公称|当初)[肉板]?厚": ("nominal_mm",),
     r"(?:wall )?thickness|wall|loss|[肉板]厚|厚さ|腐食量|減肉量": WALL_FIELDS,
     r"level|elevation|elev|depth|height|標高|高さ|水深|深度|深さ|レベル": LEVEL_FIELDS,

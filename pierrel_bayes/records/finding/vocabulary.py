@@ -229,7 +229,8 @@ class Vocabulary:
         is_measured = above.field in (*self.values, "unused") or bool(_BRACKETS.search(upper) and not above.field)
         if is_measured and _SPECIFIED.fullmatch(bottom):
             return "unused"
-        return above.field if _FILLER.fullmatch(bottom) or _SYMBOL.fullmatch(bottom) else None
+        adds_nothing = _FILLER.fullmatch(bottom) or (_SYMBOL.fullmatch(bottom) and self.field(lower) != "nominal_mm")
+        return above.field if adds_nothing and above.field in (*self.values, "nominal_mm", "unused") else None
 
     def _mapped(self, text: str) -> Meaning:
         bracketed, words = self._brackets(text)
