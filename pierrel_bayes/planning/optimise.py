@@ -124,7 +124,9 @@ def _bind(model: PortModel, budget: Budget, *, cut: float) -> None:
     unknowns, drawn = _drawn(model, budget)
     unit = allowed[np.isfinite(allowed)].max(initial=0.0) or drawn.max() or 1.0
     for step in np.flatnonzero(np.isfinite(allowed)):
-        model.problem.require(_terms_of(unknowns, drawn[step] / unit), most=max(allowed[step] / unit - cut, 0.0))
+        # A forecast's sums can fill their period to the last digit, and so are always kept a little under it.
+        spare = cut if step < budget.calendar.programme_years else max(cut, _SLIP)
+        model.problem.require(_terms_of(unknowns, drawn[step] / unit), most=max(allowed[step] / unit - spare, 0.0))
 
 
 def _lowest_peak(model: PortModel, budget: Budget, effort: Effort) -> float:
