@@ -46,8 +46,11 @@ def test_the_period_is_that_of_two_fixed_headed_piles():
     assert pb.assess(berth).to_dict()["evidence"]["ground"] == "records"
 
 
-@pytest.mark.parametrize(("deep_n", "warned"), [(50, True), (3, False)])
-def test_soft_ground_over_firm_in_one_layer_is_warned_of(deep_n, warned):
-    level_m = -np.arange(8.0, 25.0)
-    borings = pd.DataFrame({"hole": "B", "level_m": level_m, "n": np.where(level_m > -21, 2, deep_n)})
-    assert ("Split the layer" in " ".join(pb.assess(section_1(), borings=borings).warnings)) == warned
+def test_firm_ground_at_the_bottom_of_a_soft_layer_hardly_stiffens_it():
+    def kh_kn_m3(deep_n):
+        level_m = -np.arange(8.0, 25.0)
+        borings = pd.DataFrame({"hole": "B", "level_m": level_m, "n": np.where(level_m > -21, 2, deep_n)})
+        return pb.assess(section_1(), borings=borings).to_dict()["kh_kn_m3"]["sand"]["mean"]
+
+    # The plain mean of N would be six times as great.
+    assert kh_kn_m3(50) == pytest.approx(kh_kn_m3(3), rel=0.1)

@@ -81,7 +81,7 @@ def test_a_damaged_result_is_computed_again(first, tmp_path):
     file = next(tmp_path.glob("pierrel-out/results/Berth-0*"))
     file.write_bytes(file.read_bytes()[:-100])
     ranking = pb.assess_port(tmp_path / "port", out=tmp_path / "pierrel-out", year=2026)
-    assert ranking.berths == first[1]["berths"]
+    assert ranking.to_dict()["berths"] == first[1]["berths"]
     assert ranking.result("Berth 0").name == "Berth 0"
 
 
