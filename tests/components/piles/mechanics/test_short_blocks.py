@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from pierrel_bayes.report.workings import load_workings
 
 import pierrel_bayes as pb
 from pierrel_bayes.components.piles.calculation import forces_along_piles
+from pierrel_bayes.components.piles.chapter.workings import load_workings
 from tests.builders import rusting, write_berth
 
 CASES = ("berthing", "mooring")
