@@ -10,6 +10,7 @@ from tests.builders import rusting, survey, uncertain, write_berth
 
 THIN = [{"thickness_mm": 9.0}] * 3
 TWO_KINDS = [{"names": ["1BL", "2BL"], "frames": 4}, {"names": ["3BL"], "frames": 4, "rows": THIN}]
+OF_FOUR_FRAMES = {"frames_per_block": 4}
 QUICK = {"posterior_draws": 1000}
 
 
@@ -31,7 +32,7 @@ def one_ring(pile, thickness_mm=9.5, **more):
 
 
 def test_at_a_known_rate_each_block_has_the_beta_of_that_block_alone():
-    plain = rusting("Quay", 0.05)
+    plain = rusting("Quay", 0.05, fender=OF_FOUR_FRAMES)
     whole, stout, thin = assessed(plain.replace(blocks=TWO_KINDS)), assessed(plain), assessed(with_rows(plain, THIN))
     alone = {"1BL": stout, "2BL": stout, "3BL": thin}
     assert by_block(whole) == pytest.approx({name: float(x.now["beta"]) for name, x in alone.items()}, abs=0.01)
@@ -42,7 +43,7 @@ def test_at_a_known_rate_each_block_has_the_beta_of_that_block_alone():
 
 
 def test_equal_blocks_give_the_beta_of_the_berth_without_blocks():
-    plain = uncertain(economics={"frames": 8}, analysis=QUICK)
+    plain = uncertain(economics={"frames": 8}, fender=OF_FOUR_FRAMES, analysis=QUICK)
     readings, _ = survey(plain, piles_per_row=4)
     names = {pile: f"{1 + int(pile[-1]) % 2}BL/{pile}" for pile in readings["pile"]}
     blocks = plain.replace(blocks=[{"names": ["1BL", "2BL"], "frames": 4}])
