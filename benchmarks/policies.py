@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ from benchmarks import reference
 from benchmarks.measure import Finding, command
 from benchmarks.truth import YEAR, write_berth
 from pierrel_bayes import synthetic
+from pierrel_bayes.assessment.inputs import read_inputs
+from pierrel_bayes.assessment.run import assess_inputs
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.history import added_steel, protections
 from pierrel_bayes.berth.port import Planning, Port
@@ -30,10 +33,12 @@ from pierrel_bayes.planning.prices import prices_of
 from pierrel_bayes.planning.schedule import Facility, Schedule
 from pierrel_bayes.planning.terms import Terms
 from pierrel_bayes.planning.works import SURVEYS, Work
+from pierrel_bayes.store.fits import Fits
+from pierrel_bayes.support.defaults import DEFAULT_SEED
 from pierrel_bayes.support.seeds import stream
 
 _FRAMES, _MEASURED, _BUDGET_PER_BERTH = 12, 4, 1e7
-_YEARS, _CYCLE_YEARS = 30, 5
+_YEARS, _CYCLE_YEARS = 30, 10
 _RATE = Planning().discount_rate
 # The loop fits each berth some twenty times, so it takes fewer draws than the defaults.
 _ROUGH = {"posterior_draws": 1000, "wall_draws": 512, "target_se": 0.03, "max_draws": 4096}
@@ -143,6 +148,13 @@ def _write(wharves: Sequence[Wharf], folder: Path) -> None:
         write_berth(folder, wharf.berth, thickness=wharf.readings)
 
 
+class _RoughFits(Fits):
+    """Held to the timeline's looser limits of convergence, which so few draws can meet."""
+
+    def update(self, model: Any, seed: int, **options: Any) -> Any:
+        return super().update(model, seed, rough=True)
+
+
 class _Loop:
     """One berth under each policy and price. Histories that are the same share their assessments."""
 
@@ -153,7 +165,8 @@ class _Loop:
 
     def _advice(self, wharf: Wharf, year: int, policy: str, steel_price: float) -> Schedule:
         if (key := (wharf.history, year)) not in self._results:
-            self._results[key] = pb.assess(wharf.berth, year=year, thickness=wharf.readings, timeline=False)
+            inputs = read_inputs(wharf.berth, thickness=wharf.readings)
+            self._results[key] = assess_inputs(wharf.berth, inputs, year=year, seed=DEFAULT_SEED, fits=_RoughFits())
         result = self._results[key]
         port = Port(planning=Planning(life_cycle_years=YEAR + _YEARS - year, keep_protection=False))
         priced = wharf.berth.replace(economics={"jacket_per_m2": steel_price, "setup_cost": _SETUP_COST})

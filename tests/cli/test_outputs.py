@@ -40,7 +40,7 @@ def python(code, **environment):
 @pytest.fixture
 def port(tmp_path):
     write_berth(tmp_path / "port" / "a.toml", rusting("Quay", 0.07, analysis=ROUGH))
-    (tmp_path / "port" / "port.toml").write_text("[planning]\nhorizon_years = 3")
+    (tmp_path / "port" / "port.toml").write_text("[planning]\nlife_cycle_years = 3")
     return tmp_path / "port"
 
 

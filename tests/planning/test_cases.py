@@ -106,8 +106,7 @@ def test_the_seed_hardly_moves_the_life_cycle_cost(tmp_path):
 
 def test_a_fiscal_year_runs_to_the_end_of_march(tmp_path):
     berth = pb.load_berth(shutil.copy(WHARVES / "march-completion.xlsx", tmp_path))
-    assert {(repair.year, repair.completed.year, repair.completed.month) for repair in berth.repairs} == {
-        (2027, 2028, 3)
-    }
+    done = [repair for repair in berth.repairs if repair.completed]
+    assert {(repair.year, repair.completed.year, repair.completed.month) for repair in done} == {(2027, 2028, 3)}
     with pytest.raises(pb.InputError, match="31 March"):
-        berth.replace(repairs=[berth.to_dict()["repairs"][0] | {"completed": date(2028, 4, 1)}])
+        berth.replace(repairs=[done[0].model_dump() | {"completed": date(2028, 4, 1)}])

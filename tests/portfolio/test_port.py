@@ -19,7 +19,7 @@ berthing = 1.92
 [ranking]
 worst = 1
 [planning]
-horizon_years = 12
+life_cycle_years = 12
 [defaults.economics]
 frames = 10
 lining_per_m2 = 2
@@ -122,7 +122,7 @@ def test_more_budget_never_gives_a_worse_plan_and_the_least_budget_is_just_enoug
 
 def test_carrying_over_saves_up_for_a_work_that_no_one_year_pays_for(tmp_path):
     write_berth(tmp_path / "a.toml", rusting("Slight", 0.03))
-    settings = "[planning]\nhorizon_years = 12\ncarry_over = {}"
+    settings = "[planning]\nlife_cycle_years = 12\ncarry_over = {}"
     (tmp_path / "port.toml").write_text(settings.format("false"))
     assert pb.plan(tmp_path, budget=3e6, out=tmp_path / "out", **OPTIONS).totals["years_short"] == 12
     (tmp_path / "port.toml").write_text(settings.format("true"))

@@ -56,7 +56,7 @@ def json_surface(folder):
     port, out = folder / "port", ("--out", folder / "out")
     write_berth(port / "good.toml", rusting("Good", 0.05))
     (port / "bad.toml").write_text("name = ")
-    (port / "port.toml").write_text("[planning]\nhorizon_years = 3\nlife_cycle_years = 3")
+    (port / "port.toml").write_text("[planning]\nlife_cycle_years = 3")
     berth = write_berth(folder / "sections" / "3.toml", pb.study_section(3))
     runs = {
         "init": [folder / "new"],

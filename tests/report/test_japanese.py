@@ -41,7 +41,7 @@ def report(tmp_path_factory):
     )
     survey(berth, piles_per_row=2)[0].to_csv(folder / "肉厚.csv", index=False)
     write_berth(folder / "北.toml", berth)
-    (folder / "port.toml").write_text('name = "港"\n[planning]\nhorizon_years = 4', encoding="utf-8")
+    (folder / "port.toml").write_text('name = "港"\n[planning]\nlife_cycle_years = 4', encoding="utf-8")
     plan = pb.plan(folder, budget=1e7, year=2026, out=folder / "out", jobs=1)
     assert plan.restrictions
     pb.write_report(plan.ranking.result("北岸壁"), folder / "out", lang="ja")

@@ -25,7 +25,9 @@ def run(tmp_path_factory):
     top = tmp_path_factory.mktemp("top")
     for number, name in enumerate(NAMES):
         write_berth(top / "port" / f"{number}.toml", rusting(name, 0.07 - 0.01 * number))
-    (top / "port" / "port.toml").write_text('name = "</title><b>港"\n[planning]\nhorizon_years = 8', encoding="utf-8")
+    (top / "port" / "port.toml").write_text(
+        'name = "</title><b>港"\n[planning]\nlife_cycle_years = 8', encoding="utf-8"
+    )
     done = pierrel("plan", "port", "--budget", "100,000,000", "--year", 2026, "--jobs", 1, "--out", "out", cwd=top)
     assert done.returncode == 0, done.stderr
     return top / "out", done.stdout

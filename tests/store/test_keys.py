@@ -50,11 +50,11 @@ def test_a_stage_imports_no_module_that_is_outside_its_key(stage):
 def test_a_ports_results_keep_its_prices_and_currency_and_follow_a_change_of_them(tmp_path):
     write_berth(tmp_path / "port" / "a.toml", rusting("Quay", 0.05))
     keys = ("cathodic_per_m2", "lining_per_m2", "jacket_per_m2", "consequence")
-    keys += ("survey_cost", "tracing_cost", "load_test_cost")
+    keys += ("survey_cost",)
     costs = []
     for price in (400, 800, 400):
         prices = "\n".join(f"{key} = {price}" for key in keys)
-        settings = f'currency = "EUR"\n[planning]\nhorizon_years = 4\n[defaults.economics]\n{prices}'
+        settings = f'currency = "EUR"\n[planning]\nlife_cycle_years = 4\n[defaults.economics]\n{prices}'
         (tmp_path / "port" / "port.toml").write_text(settings)
         whole = pb.plan(tmp_path / "port", budget=1e9, year=2026, out=tmp_path / "whole", jobs=1)
         [file] = (tmp_path / "whole" / "results").iterdir()

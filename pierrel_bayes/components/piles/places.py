@@ -70,6 +70,7 @@ def every_pile(berth: Berth, named: Iterable[tuple[int, str]]) -> list[PilePlace
     """
     own = [(berth.block_of(pile), row, pile.partition("/")[2] if berth.blocks else pile) for row, pile in sorted(named)]
     patterns = _patterns(berth, [(row, name) for _, row, name in own])
+    for_unnamed = _telling_rows_apart(patterns, own)
     numbers = {(block, row, name): patterns[row].number(name) for block, row, name in own}
     frames = {block.name: block.frames or _frames_shown(berth, numbers) for block in berth.all_blocks}
     before = dict(zip(frames, accumulate(frames.values(), initial=0), strict=False))
@@ -79,7 +80,7 @@ def every_pile(berth: Berth, named: Iterable[tuple[int, str]]) -> list[PilePlace
     )
     found, first = [], 0
     for block, count in frames.items():
-        for row, pattern in patterns.items():
+        for row, pattern in for_unnamed.items():
             in_row = {name: number for (its, at, name), number in numbers.items() if (its, at) == (block, row)}
             placed = {number - first: name for name, number in in_row.items() if 0 < (number or 0) - first <= count}  # type: ignore[operator]
             astray = [name for name in in_row if name not in placed.values()]
@@ -89,6 +90,18 @@ def every_pile(berth: Berth, named: Iterable[tuple[int, str]]) -> list[PilePlace
                 found.append(PilePlace(block, row, frame, f"{any_pile_of(block) or ''}{name}", sure))
         first += count * runs_on
     return found
+
+
+def _telling_rows_apart(patterns: dict[int, _Pattern], named: Sequence[tuple[str, int, str]]) -> dict[int, _Pattern]:
+    """The patterns for made-up names. Rows that share one would share names, unless the records' own do so too."""
+    if len({(block, name) for block, _, name in named}) < len(named):
+        return patterns
+    uses = Counter((pattern.before, pattern.after) for pattern in patterns.values())
+    return {row: own if uses[own.before, own.after] == 1 else _lettered(row) for row, own in patterns.items()}
+
+
+def _lettered(row: int) -> _Pattern:
+    return _Pattern(f"{ascii_uppercase[(row - 1) % 26]}-", 1, "")
 
 
 def _frames_shown(berth: Berth, numbers: dict[tuple[str, int, str], int | None]) -> int:
@@ -107,6 +120,6 @@ def _patterns(berth: Berth, named: Sequence[tuple[int, str]]) -> dict[int, _Patt
             found[row] = _Pattern(before, max(padded, default=1), after)
             continue
         mapped = [key for key, own in berth.inspections.rows.items() if own == row and key.count("*") == 1]
-        before, after = mapped[0].split("*") if mapped else (f"{ascii_uppercase[(row - 1) % 26]}-", "")
-        found[row] = _Pattern(before, 1, after)
+        before, _, after = mapped[0].partition("*") if mapped else ("", "", "")
+        found[row] = _Pattern(before, 1, after) if mapped else _lettered(row)
     return found

@@ -61,10 +61,19 @@ class Catalogue:
             for campaign in filter(None, (self.designer.unread(due, years), sifted)):
                 if all((campaign.firm, campaign.provisional) != (x.firm, x.provisional) for x in found):
                     found.append(campaign)
-        return found
+        return [self._seeking_bad_piles(campaign) for campaign in found]
+
+    def _seeking_bad_piles(self, campaign: Campaign) -> Campaign:
+        """Where one bad pile has been found, the survey that is owed is of every pile."""
+        owed = None if campaign.provisional else self._owed_year(campaign)
+        is_in_programme = owed is not None and owed + 1 < self.draws.terms.programme_years
+        if owed is not None and is_in_programme and self.surveys.has_found_bad_piles and self.surveys.unread_count:
+            return self.designer.with_bad_piles(campaign, owed)
+        return campaign
 
     def _family(self, jobs: Sequence[Job]) -> list[str]:
         """The name of the family of exactly these jobs, in a list that is empty if there are none."""
+        jobs = [job for job in jobs if job.remedy != "protection" or job.earliest < self.draws.terms.years_in_use]
         if not jobs:
             return []
         if jobs[0].remedy == "protection" and not self.protects:
@@ -184,10 +193,8 @@ class Catalogue:
             due = max(min(job.due for job in campaign.provisional) - 1, 0)
             awaited = survey(due if owed is None else min(due, owed), spares=campaign.spares)
             jobs = [replace(awaited, earliest=surveys.first_year)]
-        elif owed is not None and surveys.has_found_bad_piles and surveys.unread_count:
-            jobs = [surveys.of_every_pile(owed)]
         elif owed is not None:
-            is_news = surveys.is_owed_now or self.designer.result.rests_on == "assumed"
+            is_news = surveys.is_owed_now or surveys.would_settle_a_guess
             jobs = [surveys.of_a_sample(owed if is_news else surveys.routine_year(owed))]
         survey_family = self._family(
             [job for job in jobs if job.due < self.draws.terms.programme_years or campaign.provisional]

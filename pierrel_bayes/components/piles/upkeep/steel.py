@@ -196,6 +196,16 @@ class Designer:
             spares=max(_cost(unread.firm, unread.provisional) - _cost(self.of_findings().firm, firm, provisional), 0.0),
         )
 
+    def with_bad_piles(self, campaign: Campaign, survey_year: int) -> Campaign:
+        """A campaign with a survey of every pile in a year, and a provisional sum for the bad ones that it finds."""
+        until = min(survey_year + CAMPAIGN_YEARS, self.draws.terms.years_in_use - 1)
+        is_found = ~campaign.mends & ~self.needs.is_counted & self.needs.can_be_mended & (self.rings.bare <= until)
+        sums = ((unit, self._sum(unit, is_found, until)) for unit in self.estimator.units)
+        # They bear on no verdict until they are found, so the sum changes no β and is no matter of use.
+        _, jobs = self._jobs([_Dated(unit, replace(x, sifting=None), survey_year + 1) for unit, x in sums if x.cost])
+        provisional = [replace(job, purpose="duty") for job in jobs]
+        return replace(campaign, provisional=provisional, mends=campaign.mends | is_found, reads_every_pile=True)
+
     def _is_guessed(self, part: Part) -> bool:
         units = (unit for unit in self.estimator.units if unit.group == part.group)
         return any(RowZone(unit.block, part.row, part.zone) in self.result.coverage.guessed for unit in units)

@@ -42,6 +42,11 @@ class Surveys:
         """Whether a finding asks for one, or no survey has gone down to low water, where most bad rings lie."""
         return bool(self._to_read_again) or (self.is_of_use and "low_water" in never_read_zones(self.result))
 
+    @property
+    def would_settle_a_guess(self) -> bool:
+        """Whether the loss is assumed in some zone that a diver can read."""
+        return any(place.zone in self.result.berth.exposed_zones for place in self.result.coverage.guessed)
+
     @cached_property
     def year_of_doubt(self) -> int | None:
         """The year in which the chance of an unfound weak pile calls for one, with no new work."""

@@ -74,7 +74,7 @@ def test_a_plan_buys_whole_fenders_for_each_block(tmp_path):
     blocks = [{"names": ["1BL", "2BL"], "frames": 2}, {"names": ["3BL"], "frames": 4, "fenders": 4}]
     stout = [row | {"thickness_mm": 25.0} for row in PLAIN.to_dict()["rows"]]
     write_berth(tmp_path / "quay.toml", PLAIN.replace(rows=stout, blocks=blocks, fender={"energy_knm": 25.0}))
-    (tmp_path / "port.toml").write_text("[planning]\nhorizon_years = 10")
+    (tmp_path / "port.toml").write_text("[planning]\nlife_cycle_years = 10")
     plan = pb.plan(tmp_path, budget=1e9, year=2026, out=tmp_path / "out", jobs=1)
     assert [work["fender_count"] for work in plan.works if work["work"] == "fenders"] == [2 + 2 + 4]
 
