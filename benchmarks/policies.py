@@ -40,8 +40,9 @@ from pierrel_bayes.support.seeds import stream
 _FRAMES, _MEASURED, _BUDGET_PER_BERTH = 12, 4, 1e7
 _YEARS, _CYCLE_YEARS = 30, 10
 _RATE = Planning().discount_rate
-# The loop fits each berth some twenty times, so it takes fewer draws than the defaults.
-_ROUGH = {"posterior_draws": 1000, "wall_draws": 512, "target_se": 0.03, "max_draws": 4096}
+# The loop fits each berth some twenty times, so it takes shorter berths, and fewer draws than the defaults.
+_LOOP_FRAMES = 8
+_ROUGH = {"posterior_draws": 600, "wall_draws": 512, "target_se": 0.03, "max_draws": 4096}
 # The price of a jacket in yen for each m²: the example, and three times that. The set-up stays the example's.
 _STEEL_PRICES = {"example prices": 150_000, "dear steel": 450_000}
 _SETUP_COST = 3_000_000
@@ -93,7 +94,7 @@ class Wharf:
 
     def years_short(self) -> int:
         berth, ages = self.berth, YEAR - self.berth.built + np.arange(_YEARS)
-        loss_mm = np.empty((_FRAMES, _YEARS, len(berth.rows), len(ZONES)))
+        loss_mm = np.empty((berth.frames, _YEARS, len(berth.rows), len(ZONES)))
         for row, pile in self.truth.ring_factors:
             rings_mm = np.maximum(self.truth.ring_loss_mm(berth, row, pile) - self.truth.delivered_wall_mm, 0)
             for zone, ring_mm in zip(ZONES, rings_mm, strict=True):
@@ -109,7 +110,7 @@ class Wharf:
         return int(short)
 
 
-def made_up_wharf(number: int) -> Wharf:
+def made_up_wharf(number: int, frames: int = _FRAMES) -> Wharf:
     """A berth of 15 to 40 years, surveyed twice. Every third was lined, with anodes; every fourth has bad piles."""
     rng, section = stream(number, "policies"), pb.study_section((1, 3)[number % 2])
     spare_mm, built = round(rng.uniform(2, 4), 1), int(rng.integers(YEAR - 40, YEAR - 14))
@@ -124,11 +125,11 @@ def made_up_wharf(number: int) -> Wharf:
         synthetic=True,
         rows=[row | {"thickness_mm": row["thickness_mm"] + spare_mm} for row in section.to_dict()["rows"]],
         corrosion={"fixed_rate_mm_per_year": None, "protection": "none"},
-        economics={"frames": _FRAMES},
+        economics={"frames": frames},
         **(protection if is_lined else {}),
     )
     rates = np.array([0.06, 0.035, 0.06, 0.03, 0.015]) * rng.lognormal(0, 0.4) * rng.lognormal(0, 0.25, len(ZONES))
-    truth = synthetic.true_corrosion(berth, rng, piles_per_row=_FRAMES)
+    truth = synthetic.true_corrosion(berth, rng, piles_per_row=frames)
     for factors in truth.ring_factors.values():
         factors[ZONES.index("low_water")] *= rng.uniform(2.5, 4) if number % 4 == 3 and rng.random() < 0.08 else 1
     wharf = Wharf(berth, replace(truth, rates_mm_per_year=rates * np.where(is_lined, [2, 2, 2, 2, 1], 1)))
@@ -176,7 +177,7 @@ class _Loop:
 
     def run(self, policy: str, steel_price: float) -> dict[str, float]:
         """Plan after each periodic inspection and each survey, and do what is firm until the next."""
-        wharf = made_up_wharf(self.number)
+        wharf = made_up_wharf(self.number, _LOOP_FRAMES)
         wharf.berth = wharf.berth.replace(inspections={"future_dates": True}, analysis=_ROUGH)
         year, inspections, forecast = YEAR, 0.0, None
         while year < YEAR + _YEARS:

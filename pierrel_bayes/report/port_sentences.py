@@ -245,7 +245,7 @@ def plan_cautions(plan: "Plan") -> list[str]:
     if names := [x.name for x in plan.outcomes if x.leaves_protection_spent and x.name not in idle]:
         lines.append(
             Message(
-                "At {names} the plan does not renew all the protection that is there, so that steel will rust.",
+                "At {names} protection that is spent is renewed late or not at all, so that steel will rust.",
                 names=some_names(names),
             )
         )

@@ -194,13 +194,14 @@ def test_where_assumed_rust_in_the_ground_defeats_every_work_the_plan_digs_and_t
     priors = {"corrosion": {"protected_rate_mm_per_year": 0.3, "berth_zone_log_sd": 1.0}}
     crane_berth = crane_berth.replace(priors=priors)
     blind = plan_after_reading(tmp_path / "blind", crane_berth, ZONES[:-1])
-    survey, *later = blind.works
-    assert (survey["work"], survey["year"], survey["zones"]) == ("survey", 2026, ["buried"])
-    assert all(work["year"] > 2026 and work["provisional"] for work in later)
+    assert ("survey", 2026, ["buried"]) in [(work.work, work.year, work.zones) for work in blind.works]
+    steel = [work for work in blind.works if work.work == "jacketing"]
+    assert steel
+    assert all(work.year > 2026 and work.provisional for work in steel)
     assert (blind.short, blind.beyond_repair) == (["West 2"], [])
     dug = plan_after_reading(tmp_path / "dug", crane_berth, ZONES)
     assert dug.short == []
-    assert sum(work["pile_count"] for work in dug.works if work["work"] == "survey_every_pile") == 4 * 17
+    assert all(work.zones != ["buried"] for work in dug.works)
 
 
 def test_a_lining_comes_in_the_last_year_that_it_would_do(tmp_path):

@@ -69,22 +69,17 @@ def test_beta_and_the_due_year(result):
 
 
 def test_the_plan(plan):
-    year, cost = stated(r"Work in (\d+)"), 1e6 * stated(r"with (\d+) million yen to set up")
-    for piles, length_m, area_m2, price in table("Piles").values():
-        assert area_m2 == approx(piles * math.pi * 0.7 * length_m, abs=0.05)
-        cost += area_m2 * price
-    assert stated(r"the work costs ([\d.]+) million") == approx(cost / 1e6, abs=0.05)
-    discounted = 1e6 * stated(r"that is ([\d.]+) million")
-    assert discounted == approx(cost / 1.04 ** (year - 2026), abs=5e4)
-    [survey] = (work for work in plan.works if work["work"] == "survey")
-    assert survey["year"] == approx(stated(r"The survey of (\d+)"), abs=1)
-    first = [work for work in plan.works if work["work"] != "survey" and not work["renewal"]]
-    assert [(work["work"], work["rows"]) for work in first] == [("lining", [1]), ("lining", [2])]
-    assert sum(work["cost"] for work in first) == approx(cost, rel=0.001)
-    assert [work["year"] for work in first] == approx([year] * 2, abs=2)
+    by_name = {policy.name: policy for policy in plan.policies}
+    for name, [cost] in table("Policy").items():
+        assert by_name[name].present_cost == approx(1e6 * cost, rel=0.04)
+    assert by_name["planned"].present_inspections == approx(1e6 * stated(r"Each holds ([\d.]+) million"), abs=5e4)
+    lined_m2 = sum(work.area_m2 for work in by_name["preventive"].works if work.work == "lining")
+    assert lined_m2 == approx(stated(r"= ([\d.]+) m² at the"), abs=0.05)
+    assert lined_m2 == approx(8 * math.pi * 0.7 * 2.2)
+    assert {work.work for work in plan.works} <= {"survey", "jacketing"}
+    assert min(work.year for work in plan.works if work.work == "jacketing") == stated(r"for steel from (\d+) on")
 
 
-def test_no_plate_goes_on_the_sound_row_to_draw_load_off_the_thin_one(plan):
-    [works] = (policy["works"] for policy in plan.policies if policy["name"] == "corrective")
-    assert next(work["rows"] for work in works if work["work"] == "jacketing") == [2]
-    assert {row for work in works if work["work"] == "jacketing" and work["year"] < 2045 for row in work["rows"]} == {2}
+def test_no_plate_goes_on_the_sound_row_to_draw_load_off_the_thin_one(plan, tmp_path):
+    later = pb.plan([plan.ranking.result(plan.ranking.berths[0].name)], budget=30e6, year=2034, out=tmp_path, jobs=1)
+    assert {row for work in later.programme if work.work == "jacketing" for row in work.rows} == {2}

@@ -185,22 +185,29 @@ class Catalogue:
 
     def _steel_and_surveys(self, campaign: Campaign) -> list[str]:
         """The families of a campaign's steel, of the survey that it awaits, and of any that the berth is owed."""
+        survey = self._survey_for(campaign)
+        digging = [self.surveys.of_the_ground(self._year_to_dig)] if self._year_to_dig is not None else []
+        if digging and campaign.provisional and not (campaign.reads_every_pile or self.surveys.would_settle_a_guess):
+            # Only the buried steel is in doubt, so that is the survey which the steel awaits.
+            survey = [replace(digging.pop(), earliest=self.surveys.first_year)]
+        awaited = self._family(survey)
+        provisional = [replace(job, awaits=awaited[0]) for job in campaign.provisional]
+        return [*awaited, *self._family(digging), *self._family(campaign.firm), *self._family(provisional)]
+
+    def _survey_for(self, campaign: Campaign) -> list[Job]:
+        """The survey above the ground that a campaign awaits, or that the berth is owed in the programme; or none."""
         surveys = self.surveys
         owed = self._owed_year(campaign)
-        jobs = []
         if campaign.provisional:
             survey = surveys.of_every_pile if campaign.reads_every_pile else surveys.of_a_sample
             due = max(min(job.due for job in campaign.provisional) - 1, 0)
             awaited = survey(due if owed is None else min(due, owed), spares=campaign.spares)
-            jobs = [replace(awaited, earliest=surveys.first_year)]
-        elif owed is not None:
-            is_news = surveys.is_owed_now or surveys.would_settle_a_guess
-            jobs = [surveys.of_a_sample(owed if is_news else surveys.routine_year(owed))]
-        survey_family = self._family(
-            [job for job in jobs if job.due < self.draws.terms.programme_years or campaign.provisional]
-        )
-        provisional = [replace(job, awaits=survey_family[0]) for job in campaign.provisional]
-        return [*survey_family, *self._family(self._digging), *self._family(campaign.firm), *self._family(provisional)]
+            return [replace(awaited, earliest=surveys.first_year)]
+        if owed is None:
+            return []
+        is_news = surveys.is_owed_now or surveys.would_settle_a_guess
+        routine = surveys.of_a_sample(owed if is_news else surveys.routine_year(owed))
+        return [routine] if routine.due < self.draws.terms.programme_years else []
 
     def _owed_year(self, campaign: Campaign) -> int | None:
         """The year in which a survey is owed, for a finding or for the chance of a weak pile that the steel leaves."""
@@ -216,14 +223,14 @@ class Catalogue:
         return max(int(in_doubt.argmax()), self.surveys.year_of_doubt) if in_doubt.any() else None
 
     @cached_property
-    def _digging(self) -> list[Job]:
-        """A survey of the buried steel, if its assumed loss alone would fail a check in the programme."""
+    def _year_to_dig(self) -> int | None:
+        """When to survey the buried steel, if its assumed loss alone would fail a check in the programme."""
         result, terms = self.designer.result, self.draws.terms
         is_unread = self.surveys.is_of_use and all("buried" in zones for zones in result.unread_zones.values())
         if not is_unread or result.verdict.governing.cause == "as_built":
-            return []
+            return None
         own = self.needs.is_counted & (self.rings.zone == ZONES.index("buried"))
         first_years = np.full(self.draws.n_draws, terms.n_years)
         np.minimum.at(first_years, self.needs.draw[own], self._years(_Protected(None, 0))[own])
         fails = self.draws.chance_by_year(first_years)[: terms.programme_years + _NOTICE_YEARS] > MEDIAN
-        return [self.surveys.of_the_ground(max(int(fails.argmax()) - _NOTICE_YEARS, 0))] if fails.any() else []
+        return max(int(fails.argmax()) - _NOTICE_YEARS, 0) if fails.any() else None

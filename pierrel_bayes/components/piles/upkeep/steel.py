@@ -18,6 +18,7 @@ from pierrel_bayes.components.piles.upkeep.protection import Jacketed, Surface
 from pierrel_bayes.components.piles.upkeep.quantities import Estimator
 from pierrel_bayes.components.piles.upkeep.rings import RingForecast, RingNeeds
 from pierrel_bayes.components.piles.upkeep.units import Unit
+from pierrel_bayes.core.checks import GUESSES
 from pierrel_bayes.planning.needs import CAMPAIGN_YEARS, Draws, Needs
 from pierrel_bayes.planning.offer import Job
 from pierrel_bayes.planning.works import STEEL_LIFE_YEARS, Sifting, Work
@@ -207,6 +208,9 @@ class Designer:
         return replace(campaign, provisional=provisional, mends=campaign.mends | is_found, reads_every_pile=True)
 
     def _is_guessed(self, part: Part) -> bool:
+        """While the verdict rests on an assumption, so does all steel: the other rings' walls bear on each one's."""
+        if self.result.verdict.governing.cause in GUESSES:
+            return True
         units = (unit for unit in self.estimator.units if unit.group == part.group)
         return any(RowZone(unit.block, part.row, part.zone) in self.result.coverage.guessed for unit in units)
 

@@ -1,9 +1,8 @@
 """The units of work: a berth's blocks, or runs of frames where it lists none."""
 
+import math
 from itertools import pairwise
 from typing import NamedTuple
-
-import numpy as np
 
 from pierrel_bayes.berth import Berth
 
@@ -26,8 +25,9 @@ def units_of(berth: Berth, frames: int) -> list[Unit]:
         groups = {name: alike[0] for alike in berth.like_blocks() for name in alike}
         counts = {block.name: block.frames or 1 for block in berth.all_blocks}
         return [Unit(name, range(1, count + 1), groups[name], count / frames) for name, count in counts.items()]
-    n_runs = min(max(frames // berth.fender.frames_per_block, 1), _MOST_RUNS)
-    ends = set(np.linspace(0, frames, n_runs + 1).round().astype(int).tolist())
+    length = max(berth.fender.frames_per_block, math.ceil(frames / _MOST_RUNS))
+    # The last run takes what is left over.
+    ends = {0, *range(length, frames - length + 1, length), frames}
     for work in (*berth.repairs, *berth.cathodic_protection):
         if work.frames:
             ends |= {work.frames[0] - 1, work.frames[1]}
