@@ -16,7 +16,7 @@ import psutil
 
 from pierrel_bayes.portfolio.workers import Workers
 
-RELEASE = "2134d95"
+RELEASE = "5294bf7"
 ROOT = Path(__file__).parent.parent
 
 

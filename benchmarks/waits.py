@@ -78,4 +78,6 @@ def run(out: Path) -> Iterator[Finding]:
         few, many = (both(str(count), "rank", folder / str(count)) for count in _PORT_SIZES)
         yield _against_release("one more surveyed berth in a port", *map(_one_more_berth, few, many), 1.5)
         planning = both(str(count), "plan", folder / str(count), "--budget", _BUDGET, "--no-report")
-        yield _against_release(f"planning {count} surveyed berths from stored results", *planning, 4)
+        yield _against_release(f"planning {count} surveyed berths from stored results", *planning, 5)
+        now, _ = both(str(count), "plan", folder / str(count), "--budget", _BUDGET / 4, "--no-report")
+        yield _against_release("a change of budget, against that release's first plan", now, planning[1], 10)

@@ -92,6 +92,8 @@ class _BerthModel:
     def _add_offer(self, offer: Offer) -> _Unknowns:
         choices = [(x, self._add_choice(x)) for x in open_choices(self.facility, offer, self.port.policy)]
         self.problem.require({taken: 1 for _, taken in choices}, least=1, most=1)
+        # To do nothing fits any budget, so even a search that stops early has a plan.
+        self.problem.start |= {taken: 0.0 for _, taken in choices} | {choices[0][1]: 1.0}
         short = np.array([np.logical_or(choice.beyond_help, choice.unmended) for choice, _ in choices])
         shares = self.terms.by_step(short * self.terms.discounts) / self.terms.by_step(self.terms.discounts)
         for step in np.flatnonzero(shares.any(axis=0)).tolist():
@@ -151,6 +153,7 @@ class _BerthModel:
         done = {}
         for year in self._years_for(job, list(counted_on)):
             units = done[year] = self.problem.unknown(job.count, is_whole=year < terms.programme_years)
+            self.problem.start[units] = 0.0
             costs = self.facility.unit_costs(job, year)
             port.spending[units] = costs.spending
             port.cost[units] += costs.spending @ terms.discounts - costs.residual_value

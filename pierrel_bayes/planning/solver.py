@@ -43,7 +43,8 @@ class Problem:
     most: list[float] = field(default_factory=list)
     is_whole: list[bool] = field(default_factory=list)
     rows: list[tuple[Sum, float, float]] = field(default_factory=list)
-    start: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    # Values that meet the rows, from which a search starts. The solver fills in those that are missing.
+    start: dict[int, float] = field(default_factory=dict)
 
     def unknown(self, most: float, *, is_whole: bool) -> int:
         """Add an unknown, and return its place."""
@@ -60,14 +61,14 @@ class Problem:
         solver = self._loaded(objective)
         for name, value in (_OPTIONS | {"mip_rel_gap": effort.gap, "mip_max_nodes": effort.most_nodes}).items():
             solver.setOptionValue(name, value)
-        if len(self.start):
-            solver.setSolution(len(self.start), np.arange(len(self.start), dtype=np.int32), self.start)
+        solver.setSolution(len(self.start), np.array(list(self.start), np.int32), np.array(list(self.start.values())))
         solver.run()
         if not solver.getSolution().value_valid:
             raise ConvergenceError(Message("The optimiser found no plan."))
         values = np.array(solver.getSolution().col_value)
-        self.start = np.where(self.is_whole, values.round(), values.clip(min=0))
-        return Found(self.start, solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+        values = np.where(self.is_whole, values.round(), values.clip(min=0))
+        self.start = dict(enumerate(values.tolist()))
+        return Found(values, solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
     def _loaded(self, objective: Sum) -> highspy.Highs:
         count = len(self.most)

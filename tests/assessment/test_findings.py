@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import pierrel_bayes as pb
 from pierrel_bayes.cli.app import app
-from pierrel_bayes.core.findings import Clearance, DatedWork, clearance
+from pierrel_bayes.core.findings import Clearance, DoneWork, clearance
 from tests.builders import write_berth
 
 CASES = Path(__file__).with_name("findings")
@@ -160,9 +160,9 @@ def test_a_remark_of_a_hole_on_a_pile_that_has_no_reading_is_a_finding(tmp_path)
 
 def test_a_work_of_the_same_year_with_no_day_leaves_the_order_open():
     seen = date(2025, 6, 1)
-    assert clearance(seen, [DatedWork(2025, None)], 2026) == Clearance(False, 2025)
-    assert clearance(seen, [DatedWork(2025, date(2025, 6, 1))], 2026) == Clearance(False)
-    assert clearance(seen, [DatedWork(2025, None), DatedWork(2026, None)], 2026) == Clearance(True)
+    assert clearance(seen, [DoneWork(2025, None)], 2026) == Clearance(False, 2025)
+    assert clearance(seen, [DoneWork(2025, date(2025, 6, 1))], 2026) == Clearance(False)
+    assert clearance(seen, [DoneWork(2025, None), DoneWork(2026, None)], 2026) == Clearance(True)
 
 
 def test_the_console_and_the_workbook_name_a_finding(tmp_path):

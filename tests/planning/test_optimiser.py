@@ -1,7 +1,7 @@
 """The optimiser on made-up offers: against exhaustive search, and what must never happen."""
 
 from dataclasses import replace
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -99,7 +99,7 @@ def test_no_step_is_overspent_no_berth_waits_beside_unspent_money_and_more_is_ne
         for schedule in solution.schedules:
             billed = sum(x.cost for x in (*bill.programme(schedule), *bill.forecast(schedule)))
             assert billed == pytest.approx(schedule.spending.sum(), abs=10)
-    assert all(more <= (less[0] + 1e-3, less[1]) for less, more in zip(aims, aims[1:], strict=False))
+    assert all(more <= (less[0] + 1e-3, less[1]) for less, more in pairwise(aims))
     assert len(set(aims)) > 2
 
 
