@@ -116,7 +116,7 @@ def plan(
     lang: Lang = Language.en,
     as_json: Json = False,
 ) -> None:
-    """Choose what to survey and repair when, on a yearly budget."""
+    """Choose what to repair when, on a yearly budget, and what to inspect next."""
     import pierrel_bayes as pb
 
     order: Any = by and by.value

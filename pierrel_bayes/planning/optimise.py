@@ -18,9 +18,9 @@ from pierrel_bayes.planning.solver import Effort, Found, Sum
 FULL_EFFORT = Effort(gap=5e-3, most_nodes=100)
 # For the policies and the budgets that are only set beside the plan.
 BRIEF_EFFORT = Effort(gap=2e-2, most_nodes=1)
-# The solver's tolerances are absolute. An earlier aim may slip by the first of these; and a budget that the solver's
-# rounding would overspend is cut by the second, as a share of the greatest year's.
-_SLIP, _CUT = 1e-6, 1e-5
+# An earlier aim may slip by the first of these; and a budget that the solver's rounding would overspend is cut by the
+# second, as a share of the greatest year's. Both must lie well over the solver's own tolerance.
+_SLIP, _CUT = 1e-5, 1e-4
 _COST_SCALE = 1e3
 
 
@@ -40,7 +40,7 @@ class Solution(NamedTuple):
         weights = loss_weights([schedule.facility for schedule in self.schedules])
         loss = weights @ [schedule.years_lost for schedule in self.schedules]
         lapse = sum(schedule.lapse_years(*policy.wanted) for schedule in self.schedules)
-        return round(float(loss), 4), round(lapse, 4), sum(schedule.present_cost for schedule in self.schedules)
+        return round(float(loss), 3), round(lapse, 3), sum(schedule.present_cost for schedule in self.schedules)
 
 
 def best_plan(facilities: Sequence[Facility], budget: Budget, policy: Policy, effort: Effort = FULL_EFFORT) -> Solution:
@@ -140,4 +140,4 @@ def _lowest_peak(model: PortModel, budget: Budget, effort: Effort) -> float:
         within = _terms_of(unknowns, drawn[step] / unit) | {amount: -usual_years[step]}
         model.problem.require(within, most=-spoken_for[step] / unit)
     found = model.problem.minimise({amount: _COST_SCALE}, effort)
-    return float(found.values[amount] * unit * (1 + 2 * _CUT))
+    return float(found.values[amount] * unit * (1 + 5 * _SLIP))

@@ -242,7 +242,7 @@ class Schedule:
             failing = np.maximum.reduce([failing, terms.by_step(short * terms.discounts) / present_by_step, put_off])
             share += terms.by_step(unmended * terms.discounts) / present_by_step + put_off
         lost = WHOLE_BERTH_SHARE * failing + (1 - WHOLE_BERTH_SHARE) * share
-        return float(np.minimum(lost, 1) @ present_by_step)
+        return round(float(np.minimum(lost, 1) @ present_by_step), 4)  # finer than that is the solver's rounding
 
     @property
     def loss_of_use(self) -> float:

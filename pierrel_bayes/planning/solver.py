@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -11,8 +11,11 @@ from pierrel_bayes.support.errors import ConvergenceError
 from pierrel_bayes.support.messages import Message
 
 # A port's problem is small, and these steps took half of its time for no better plan. One thread makes it repeatable.
-_OPTIONS: dict[str, bool | int] = {
+_OPTIONS: dict[str, Any] = {
     "threads": 1,
+    # Where an earlier aim was held to about the tolerance, the presolve has called a far worse plan the best.
+    "presolve": "off",
+    "mip_feasibility_tolerance": 1e-7,
     "mip_allow_restart": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,

@@ -10,7 +10,7 @@ from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.planning import bill
 from pierrel_bayes.planning.budget import Budget
 from pierrel_bayes.planning.comparison import compared, years_short_by_budget
-from pierrel_bayes.planning.offer import RANGE, Restriction
+from pierrel_bayes.planning.offer import RANGE
 from pierrel_bayes.planning.optimise import Solution
 from pierrel_bayes.planning.prices import markup
 from pierrel_bayes.planning.terms import Calendar
@@ -193,20 +193,18 @@ def _planned_works(course: Course) -> Iterator[PlannedWork]:
 
 
 def _restrictions(course: Course) -> Iterator[BerthRestriction]:
-    """Those of the short years; and for the first year, any that its works will lift."""
+    """Those of the short years; and first, those of the berth as it is until that year's works are finished."""
     assert course.outcome
     terms, posted = course.schedule.terms, course.outcome.restrictions
-    lasting = {_subject(line) for line in posted if line.from_year == terms.first_year}
+    lasting = [
+        (line.case, line.notice, line.unmet_cases, line.piles) for line in posted if line.from_year == terms.first_year
+    ]
     as_it_stands = [line for offer in course.schedule.facility.offers for line in offer.notices]
-    lifted = [line for line in as_it_stands if _subject(line) not in lasting]
-    for line in (*lifted, *posted):
+    lifted = [line for line in as_it_stands if (line.case, line.notice, line.unmet_cases, line.piles) not in lasting]
+    has_works = any(work.year == terms.first_year and work.work not in SURVEYS for work in course.works)
+    for line in (*lifted, *posted) if has_works else posted:
         is_open_ended = not line.until_works and line.to_year == terms.first_year + terms.programme_years - 1
         yield BerthRestriction(**course.berth.named, **asdict(replace(line, open_ended=is_open_ended)))
-
-
-def _subject(notice: Restriction) -> str:
-    """One notice has all the loads, whichever case is the worst."""
-    return "loads" if notice.notice or notice.unmet_cases else notice.case
 
 
 def _totals(courses: Sequence[Course], keeping_cost: float, seed: int) -> Totals:

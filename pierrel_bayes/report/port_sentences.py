@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pierrel_bayes.portfolio.ranking import Ranking
 
 NEAR_YEARS = 5  # the span of the manager's table of works
-SUMMARY_LINES = 16  # in the two tables of the manager's page; the berths take half at most
+SUMMARY_LINES = 16  # in the tables and notices of the manager's page; the berths take half at most
 _MOST_CLOSURES = 3
 
 
@@ -107,6 +107,8 @@ def plan_answer(plan: "Plan") -> list[str]:
             )
         ]
     lines = list(_spending(plan))
+    if not plan.short and plan.restrictions:
+        return [*lines, Message("Once its first works are finished, every berth stays over its limits.")]
     if not plan.short:
         return [*lines, Message("Every berth stays over its limits.")]
     lasting = [line for line in plan.restrictions if not line.until_works]
@@ -204,10 +206,12 @@ def first_notices(plan: "Plan") -> list[str]:
 def plan_cautions(plan: "Plan") -> list[str]:
     """What weakens the plan."""
     lines: list[str] = []
+    if any(not (line.until_works or line.open_ended) for line in plan.restrictions):
+        lines.append(Message("Leave each notice up until the next year's works there are finished."))
     if years := _overspent_years(plan):
         lines.append(Message("Committed and other works already take more than the budget of {years}.", years=years))
     if names := [each.name for each in plan.outcomes if each.survey_put_off]:
-        lines.append(Message("For want of money, the survey at {names} is late or left out.", names=some_names(names)))
+        lines.append(Message("The survey at {names} is late or left out.", names=some_names(names)))
     unmeasured = {each.file for each in plan.outcomes if each.piles_to_measure}
     if names := list(dict.fromkeys(work.name for work in plan.works if work.file in unmeasured)):
         lines.append(
@@ -220,7 +224,7 @@ def plan_cautions(plan: "Plan") -> list[str]:
     if names := [each.name for each in plan.outcomes if each.years_unmended]:
         lines.append(
             Message(
-                "For want of money, holed piles or piles graded a at {names} are mended late or not at all.",
+                "Holed piles or piles graded a at {names} are mended late or not at all.",
                 names=some_names(names),
             )
         )

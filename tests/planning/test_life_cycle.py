@@ -355,6 +355,7 @@ def test_a_plans_sheet_of_works_gives_a_form_the_planned_beta(tmp_path):
     assert [repair.planned for repair in pb.load_berth(form).repairs][:2] == [True, True]
     again = pb.plan(tmp_path, budget=1e9, out=tmp_path / "out", **OPTIONS)
     assert all(work.committed for work in again.programme)
+    assert again.totals.life_cycle_cost == pytest.approx(plan.totals.life_cycle_cost, rel=0.05)
     assert [line.amount for line in again.spending[:10]] == pytest.approx([line.amount for line in plan.spending[:10]])
     assert plan.outcomes[0]["beta"]["berthing"] == pytest.approx(assessed, abs=0.005)
     copy_sheet(f"{works.title} (2)")
@@ -430,6 +431,8 @@ def test_the_owner_can_close_a_year_give_one_its_own_budget_and_retire_the_berth
     assert first_lining(planned(tmp_path, [lined(economics={"no_work_years": [2030, 2031]})])) == 2032
     poor_year = planned(tmp_path, [lined()], "[planning]\nbudgets = { 2030 = 0 }")
     assert (first_lining(poor_year), poor_year.spending[4].budget) == (2031, 0)
+    assert planned(tmp_path / "soon", [lined(economics={"retire_year": 2036})]).programme == []
+    assert planned(tmp_path / "gone", [lined(economics={"retire_year": 2020})]).totals.life_cycle_cost == 0
     retiring = wharf(economics={"retire_year": 2030})
     assert pb.assess(wharf(), year=2026).limit_year > 2030
     assert pb.assess(retiring, year=2026).limit_year is None
@@ -481,3 +484,9 @@ def test_a_lighter_deck_that_meets_the_earthquake_is_posted_and_the_berth_is_not
         assert (list(found.notice), found.unmet_cases) == (["surcharge_kpa"], [])
         posted = pb.assess(berth.replace(limits=[{"year": 2026, **found.notice}]), year=2026)
         assert 0 <= posted.cases["earthquake"].margin < 0.05
+
+
+def test_a_scheme_at_one_berth_leaves_the_protection_of_another_as_it_is_planned(compared):
+    policies = by_name(compared)
+    for kind in ("lining", "cathodic_protection"):
+        assert dated(policies["reline"], "Lined", kind) == dated(policies["planned"], "Lined", kind) != []

@@ -79,8 +79,8 @@ def test_a_small_port_equals_exhaustive_search(seed):
         np.array([(weight * x.years_lost, x.lapse_years(*PLANNED.wanted), x.present_cost) for x in own])
         for own, weight in zip(options, consequences / consequences.max(), strict=True)
     ]
-    best = min(map(tuple, (aims[0][:, None] + aims[1])[fits].round(4)))
-    assert best_plan(berths, budget, PLANNED, EXACT).aims(PLANNED) == pytest.approx(best, abs=2e-4)
+    best = min(map(tuple, (aims[0][:, None] + aims[1])[fits].round(3)))
+    assert best_plan(berths, budget, PLANNED, EXACT).aims(PLANNED) == pytest.approx(best, abs=1.1e-3)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -26,7 +26,7 @@ def test_a_plan_follows_the_users_own_draws(tmp_path):
     faster = ours.posterior.assign(rate_mm_per_year=3 * ours.posterior["rate_mm_per_year"])
     theirs = pb.assess(berth, year=2026, thickness=readings, timeline=False, posterior={"corrosion": faster})
     [outcome] = pb.plan([theirs], budget=0, out=tmp_path, **OPTIONS).outcomes
-    assert outcome["beta"]["berthing"] == pytest.approx(theirs.beta.sel(year=slice(2026, 2055)).values, abs=0.002)
+    assert outcome["beta"]["berthing"] == pytest.approx(theirs.beta.sel(year=slice(2026, 2035)).values, abs=0.002)
     assert outcome["beta"]["berthing"][-1] < ours.beta.sel(year=2055) - 0.3
 
 

@@ -42,6 +42,8 @@ def test_a_stage_imports_no_module_that_is_outside_its_key(stage):
                 isinstance(node, ast.ImportFrom)
                 and node.module.startswith("pierrel_bayes.")
                 and ".chapter" not in node.module
+                # A component names the planner's types, and calls it only to plan.
+                and (stage is Stage.ADVICE or not (".planning" in node.module or ".upkeep" in node.module))
             ):
                 place = ROOT / node.module.replace(".", "/")
                 assert files & {place.with_suffix(".py"), place / "__init__.py"}, f"{file} imports {node.module}"

@@ -11,6 +11,7 @@ import numpy as np
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.history import CATHODIC_ZONES, life_years_of
 from pierrel_bayes.berth.structure import Zone
+from pierrel_bayes.berth.works import Repair
 from pierrel_bayes.components.piles.upkeep.quantities import Estimator
 from pierrel_bayes.components.piles.upkeep.units import Unit
 from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
@@ -34,6 +35,7 @@ class Service(NamedTuple):
     stop: int
     method: str | None = None
     is_assumed: bool = False
+    is_of_a_jacket: bool = False
 
 
 class Jacketed(NamedTuple):
@@ -88,7 +90,18 @@ class Protections:
             is_here = surface.zone in repair.zones and surface.row in (repair.rows or [surface.row])
             if is_lining and is_here and repair.reaches(surface.unit.block, surface.unit.frames):
                 service = self._service(f"repairs[{number}]", repair.year, life_years_of(berth, repair))
-                yield service._replace(method=repair.method)
+                yield service._replace(method=repair.method, is_of_a_jacket=self._comes_with_steel(repair))
+
+    def _comes_with_steel(self, lining: Repair) -> bool:
+        """A jacket's plate is sized to outlast its own lining, which so need not be kept up."""
+        steel = (x for x in self.estimator.berth.repairs if x.added_mm and x.year == lining.year and not x.piles)
+        return any(set(lining.zones) <= set(x.zones) and x.rows in (lining.rows, ()) for x in steel)
+
+    def _purpose(self, services: Collection[Service], life_years: float) -> Purpose:
+        """Protection is kept up unless the berth is retired before half of the next life has passed (assumed)."""
+        terms = self.estimator.terms
+        is_wasted = terms.years_in_use < min(terms.n_years, spent_in(services) + life_years / 2)
+        return "keeping" if any(not service.is_of_a_jacket for service in services) and not is_wasted else "adding"
 
     @cached_property
     def anodes(self) -> dict[Unit, list[Service]]:
@@ -179,7 +192,7 @@ class Protections:
                 family=ANODES,
                 remedy="protection",
                 units=((work,),),
-                purpose="duty" if is_found_lapsed else _purpose(own),
+                purpose="duty" if is_found_lapsed else self._purpose(own, planning.anode_life_years),
                 due=spent_in(own),
                 earliest=spent_in(own),
                 weight=unit.share,
@@ -214,14 +227,10 @@ class Protections:
                 family="",
                 remedy="protection",
                 units=(tuple(works),),
-                purpose="keeping" if last else "adding",
+                purpose=self._purpose([x for surface in own for x in self.linings[surface]], method.life_years),
                 due=last.stop if last else 0,
                 earliest=last.stop if last else 0,
                 weight=sum(map(self._weight, own)),
                 setup_share=sum(map(self._weight, own)),
                 renewal_cost=area_m2 * method.price_per_m2 * planning.renewal_share,
             )
-
-
-def _purpose(services: Collection[Service]) -> Purpose:
-    return "keeping" if services else "adding"

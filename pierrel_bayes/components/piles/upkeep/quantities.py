@@ -155,12 +155,11 @@ class Estimator:
         *,
         method: PricedMethod,
         piles: Sequence[str] = (),
-        less_piles: int = 0,
+        less_m2: float = 0.0,
     ) -> Work:
-        """A jacket, with its first lining. `less_piles` of the row have had one of their own."""
+        """A jacket, with its first lining. `less_m2` of its surface is under the jackets of holed piles."""
         work = self._measured(unit, row, zones, piles=piles, least_m=self.terms.planning.least_jacket_m)
-        count = max(work.pile_count - less_piles, 0)
-        area_m2 = work.area_m2 * count / work.pile_count
+        area_m2 = max(work.area_m2 - less_m2, 0.0)
         plate_mm = method.equivalent_mm
         steel_t = area_m2 * (1 + plate_mm / self._makes[unit.block, row][0].diameter_mm) * plate_mm / 1000 * _STEEL_T_M3
         entry = _repair_entry(work, kind="jacket", method=method.name, added_mm=plate_mm)
@@ -168,7 +167,6 @@ class Estimator:
             work,
             work="jacketing",
             cost=area_m2 * method.price_per_m2,
-            pile_count=count,
             area_m2=area_m2,
             plate_mm=plate_mm,
             steel_t=0.0 if method.name else steel_t,

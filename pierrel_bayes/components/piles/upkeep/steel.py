@@ -254,6 +254,8 @@ class Designer:
             year = min(due[part] for part in parts)
             is_assumed = (row, pile) not in self._defects and any(map(self._is_guessed, parts))
             own = self._needs_of(parts) & self.needs.is_counted
+            if pile is None:
+                own &= ~self._needs_of(self._defect_parts)
             units = [self._unit_of(pile)] if pile else [unit for unit in self.estimator.units if unit.group == group]
             rings_under = self.needs.count[own & (years <= year)].sum() / self.draws.n_draws / len(parts)
             strength = self._strength(parts, own & (years < year + CAMPAIGN_YEARS))
@@ -262,7 +264,7 @@ class Designer:
                 piles_under = float(rings_under * unit.share / sum(each.share for each in units))
                 work = replace(work, provisional=is_assumed, assumed=is_assumed, piles_under=piles_under)
                 found.append(_Dated(unit, work, year))
-        return [dated for dated in found if dated.work.pile_count]
+        return [dated for dated in found if dated.work.cost]
 
     def _strength(self, parts: Sequence[Part], own: np.ndarray) -> int:
         """The jacket that the worst of some needs calls for, in the median of the draws that have any."""
@@ -280,10 +282,12 @@ class Designer:
         if strength == len(self.estimator.jackets):
             return self.estimator.new_piles(unit, row, piles)
         zones = {part.zone for part in parts}
-        mended = [name for (at, name), own in self._defects.items() if at == row and zones <= own]
-        less_piles = 0 if pile else sum(self._unit_of(name) == unit for name in mended)
+        mended = [
+            x for x in self._defect_parts if x.row == row and x.zone in zones and self._unit_of(x.pile or "") == unit
+        ]
+        less_m2 = 0.0 if pile else sum(self.estimator.ring_area_m2(unit, row, part.zone) for part in mended)
         method = self.estimator.jackets[strength]
-        return self.estimator.jacket(unit, row, zones, method=method, piles=piles, less_piles=less_piles)
+        return self.estimator.jacket(unit, row, zones, method=method, piles=piles, less_m2=less_m2)
 
     def _jacketed(self, parts: Sequence[Part]) -> Jacketed:
         units = self.estimator.units

@@ -250,7 +250,8 @@ class PileUpkeep(Upkeep):
         notices += notices_of_runs("hole", first_year, [piles or None for piles in unmended])
         is_certain = self._simulation.corrosion.certain
         for check in self._checks_of_the_walls:
-            if check.name in (HOLING, MOTIONS) and (is_certain or check.rests_on == "measured"):
+            is_known_holed = any(check.location.pile in piles for piles in unmended)
+            if check.name in (HOLING, MOTIONS) and (is_certain or check.rests_on == "measured") and not is_known_holed:
                 piles = [check.location.pile] if check.location.pile else []
                 notices += notices_of_runs(check.name, first_year, [piles if x else None for x in failing[check.name]])
         return notices
