@@ -24,7 +24,7 @@ from pierrel_bayes.berth.history import added_steel, protections
 from pierrel_bayes.berth.port import Planning, Port
 from pierrel_bayes.berth.structure import UPPER_BAND
 from pierrel_bayes.inference import sampler
-from pierrel_bayes.inference.diagnostics import Health
+from pierrel_bayes.inference.belief import Health
 from pierrel_bayes.planning import bill
 from pierrel_bayes.planning.budget import Budget
 from pierrel_bayes.planning.offer import RANGE

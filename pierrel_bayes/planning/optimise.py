@@ -3,6 +3,7 @@
 First comes the least loss of use; then the fewest years of lapse; and then the least life-cycle cost.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,6 +16,8 @@ from pierrel_bayes.planning.policies import Policy, within_reach
 from pierrel_bayes.planning.schedule import Facility, Schedule
 from pierrel_bayes.planning.solver import Effort, Found, Sum
 
+# The search's time grows much faster than the number of berths, so a larger port is solved in groups of so many.
+MOST_AT_ONCE = 10
 FULL_EFFORT = Effort(gap=5e-3, most_nodes=100)
 # For the policies and the budgets that are only set beside the plan.
 BRIEF_EFFORT = Effort(gap=2e-2, most_nodes=1)
@@ -45,6 +48,34 @@ class Solution(NamedTuple):
 
 def best_plan(facilities: Sequence[Facility], budget: Budget, policy: Policy, effort: Effort = FULL_EFFORT) -> Solution:
     """The schedules that best meet the aims under a policy, with no step of the budget overspent."""
+    if len(facilities) <= MOST_AT_ONCE:
+        return _best_at_once(facilities, budget, policy, effort)
+    # No group may spend on a later aim until every group has had its turn at the first.
+    schedules = [Schedule.of_nothing(facility) for facility in facilities]
+    for rule in dict.fromkeys((replace(policy, wanted=()), policy)):
+        for group in _groups(facilities):
+            own = [facilities[index] for index in group]
+            found = _best_at_once(own, _left_for(group, schedules, budget), rule, effort)
+            before = Solution([schedules[index] for index in group], is_proven=False)
+            for index, schedule in zip(group, min(found, before, key=lambda x: x.aims(rule)).schedules, strict=True):
+                schedules[index] = schedule
+    return Solution(schedules, is_proven=False)
+
+
+def _groups(facilities: Sequence[Facility]) -> list[list[int]]:
+    """The berths' places in groups that can be solved at once, with those that have most to lose first."""
+    losses = [Schedule.of_nothing(facility).loss_of_use for facility in facilities]
+    in_order = np.argsort(np.negative(losses), kind="stable")
+    return [group.tolist() for group in np.array_split(in_order, math.ceil(len(facilities) / MOST_AT_ONCE))]
+
+
+def _left_for(group: Sequence[int], schedules: Sequence[Schedule], budget: Budget) -> Budget:
+    """The budget, with what the other berths spend taken from it first."""
+    taken = budget.taken + sum(each.spending for index, each in enumerate(schedules) if index not in group)
+    return replace(budget, other_works=dict(enumerate(taken.tolist(), budget.calendar.first_year)))
+
+
+def _best_at_once(facilities: Sequence[Facility], budget: Budget, policy: Policy, effort: Effort) -> Solution:
     committed = _committed(facilities)
     allowed = budget.allowed(committed)
     most_cost = allowed[: budget.calendar.programme_years].max()
@@ -69,9 +100,12 @@ def _credited(solution: Solution, budget: Budget) -> Solution:
 
 
 def least_loss(facilities: Sequence[Facility], budget: Budget, policy: Policy) -> Solution:
-    """The schedules of a brief search by the first aim alone."""
+    """The schedules of a brief search by the first aim."""
+    policy = replace(policy, wanted=())
+    if len(facilities) > MOST_AT_ONCE:
+        return best_plan(facilities, budget, policy, BRIEF_EFFORT)
     most_cost = budget.allowed(_committed(facilities))[: budget.calendar.programme_years].max()
-    model = PortModel([within_reach(facility, most_cost) for facility in facilities], replace(policy, wanted=()))
+    model = PortModel([within_reach(facility, most_cost) for facility in facilities], policy)
     _bind(model, budget, cut=0.0)
     found = _hold_at_least(model, model.loss, BRIEF_EFFORT)
     return Solution(model.schedules(found.values), found.is_proven)
@@ -79,10 +113,17 @@ def least_loss(facilities: Sequence[Facility], budget: Budget, policy: Policy) -
 
 def least_budget(facilities: Sequence[Facility], budget: Budget, policy: Policy) -> float:
     """The least yearly amount with no more loss of use than works can help, whatever amount `budget` has."""
-    model = PortModel(facilities, replace(policy, wanted=()))
-    _bind(model, replace(budget, amount=None), cut=0.0)
-    _hold_at_least(model, model.loss, FULL_EFFORT)
-    return _lowest_peak(model, budget, FULL_EFFORT)
+    schedules = [Schedule.of_nothing(facility) for facility in facilities]
+    amount = 0.0
+    for group in _groups(facilities):
+        left = _left_for(group, schedules, replace(budget, amount=None))
+        model = PortModel([facilities[index] for index in group], replace(policy, wanted=()))
+        _bind(model, left, cut=0.0)
+        _hold_at_least(model, model.loss, FULL_EFFORT)
+        amount, values = _lowest_peak(model, left, FULL_EFFORT)
+        for index, schedule in zip(group, model.schedules(values), strict=True):
+            schedules[index] = schedule
+    return amount
 
 
 def _committed(facilities: Sequence[Facility]) -> np.ndarray:
@@ -94,7 +135,7 @@ def _solved(facilities: Sequence[Facility], budget: Budget, *, policy: Policy, e
     _bind(model, budget, cut=cut)
     searches = [_hold_at_least(model, aim, effort) for aim in (model.loss, model.lapse) if any(aim.values())]
     if budget.calendar.planning.level_spending:
-        _bind(model, replace(budget, amount=_lowest_peak(model, budget, effort)), cut=0.0)
+        _bind(model, replace(budget, amount=_lowest_peak(model, budget, effort)[0]), cut=0.0)
     greatest = max(map(abs, model.cost.values())) or 1.0
     scaled = {unknown: _COST_SCALE * cost / greatest for unknown, cost in model.cost.items()}
     cheapest = model.problem.minimise(scaled, effort)
@@ -129,8 +170,8 @@ def _bind(model: PortModel, budget: Budget, *, cut: float) -> None:
         model.problem.require(_terms_of(unknowns, drawn[step] / unit), most=max(allowed[step] / unit - spare, 0.0))
 
 
-def _lowest_peak(model: PortModel, budget: Budget, effort: Effort) -> float:
-    """The least yearly amount that pays for the model's works, for those that are committed and for other works."""
+def _lowest_peak(model: PortModel, budget: Budget, effort: Effort) -> tuple[float, np.ndarray]:
+    """The least yearly amount that pays for the model's works, committed ones and other works; and the unknowns."""
     unknowns, drawn = _drawn(model, budget)
     unit = drawn.max() or 1.0
     usual_years = budget.drawn(budget.is_usual)
@@ -140,4 +181,4 @@ def _lowest_peak(model: PortModel, budget: Budget, effort: Effort) -> float:
         within = _terms_of(unknowns, drawn[step] / unit) | {amount: -usual_years[step]}
         model.problem.require(within, most=-spoken_for[step] / unit)
     found = model.problem.minimise({amount: _COST_SCALE}, effort)
-    return float(found.values[amount] * unit * (1 + 5 * _SLIP))
+    return float(found.values[amount] * unit * (1 + 5 * _SLIP)), found.values

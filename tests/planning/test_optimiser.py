@@ -129,3 +129,15 @@ def test_a_years_delay_costs_a_year_of_use_less_a_years_interest():
     [work] = bill.programme(schedule)
     assert (work.year, work.cost) == (2027, 1e7)
     assert schedule.delay_cost(work) == pytest.approx(1e8 / 1.04 - 1e7 * (1.04**-1 - 1.04**-2))
+
+
+def test_a_port_that_is_solved_in_groups_keeps_its_budget_and_loses_little_by_it(monkeypatch):
+    rng = np.random.default_rng(9)
+    berths = [random_berth(rng, Planning(programme_years=5, life_cycle_years=20)) for _ in range(6)]
+    budget = Budget(berths[0].terms, 2.5e7)
+    nothing = Solution(list(map(Schedule.of_nothing, berths)), is_proven=True).aims(PLANNED)[0]
+    at_once = best_plan(berths, budget, PLANNED).aims(PLANNED)[0]
+    monkeypatch.setattr("pierrel_bayes.planning.optimise.MOST_AT_ONCE", 3)
+    in_groups = best_plan(berths, budget, PLANNED)
+    assert not (in_groups.is_proven or budget.is_overspent(in_groups.spending).any())
+    assert at_once - 1e-3 <= in_groups.aims(PLANNED)[0] < at_once + 0.05 * (nothing - at_once)
