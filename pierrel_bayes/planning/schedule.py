@@ -15,6 +15,8 @@ from pierrel_bayes.planning.works import STEEL_LIFE_YEARS, SURVEYS, Work
 WHOLE_BERTH_SHARE = 0.5
 # Less of a unit than this is the solver's rounding.
 NOTHING = 1e-6
+# That rounding, summed over the units and years of a berth, stays under this.
+_NO_YEARS = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -242,7 +244,8 @@ class Schedule:
             failing = np.maximum.reduce([failing, terms.by_step(short * terms.discounts) / present_by_step, put_off])
             share += terms.by_step(unmended * terms.discounts) / present_by_step + put_off
         lost = WHOLE_BERTH_SHARE * failing + (1 - WHOLE_BERTH_SHARE) * share
-        return round(float(np.minimum(lost, 1) @ present_by_step), 4)  # finer than that is the solver's rounding
+        years = float(np.minimum(lost, 1) @ present_by_step)
+        return years if years > _NO_YEARS else 0.0
 
     @property
     def loss_of_use(self) -> float:

@@ -51,6 +51,11 @@ class Allowance:
         traced = simulation.traced if rule != "code_check" else ()
         return cls(nominal_mm, required_mm, {pile: _more_if_traced_mm(simulation, pile, ages[0]) for pile in traced})
 
+    def followed_by(self, later: Self, year: int) -> Self:
+        """These until a year, and the later ones from then on."""
+        required_mm = {x: np.vstack([own[:year], later.required_mm[x][year:]]) for x, own in self.required_mm.items()}
+        return replace(self, required_mm=required_mm)
+
     def also_under(self, simulation: Simulation, ages: np.ndarray, rule: Rule) -> Self:
         """These, raised to the walls that are required at the last of some ages under other works.
 

@@ -76,12 +76,20 @@ class PileUpkeep(Upkeep):
         return min([*years, self.terms.n_years])
 
     @cached_property
+    def _refit_year(self) -> int:
+        """The first year in which the ships need larger fenders; the life cycle's length if none would serve them."""
+        if self._refitted is self._simulation:
+            return self.terms.n_years
+        return int(are_fenders_short(self._simulation, self._ages).argmax())
+
+    @cached_property
     def _allowance(self) -> Allowance:
-        has_own_fender = self._refitted is self._simulation
-        allowance = Allowance.of(
-            self.result, self._refitted, ages=self._ages, rule=self._rule, has_own_fender=has_own_fender
-        )
-        if has_own_fender and self._due_year < self.terms.n_years:
+        """Each year's walls are those that are required behind the fenders that its ships need."""
+        allowance = Allowance.of(self.result, self._simulation, ages=self._ages, rule=self._rule, has_own_fender=True)
+        if self._refit_year < self.terms.n_years:
+            refitted = Allowance.of(self.result, self._refitted, ages=self._ages, rule=self._rule, has_own_fender=False)
+            allowance = allowance.followed_by(refitted, self._refit_year)
+        if self._due_year < self._refit_year:
             return allowance.held_to_verdict(self._simulation, int(self._ages[self._due_year]), self._due_year)
         return allowance
 
@@ -98,7 +106,7 @@ class PileUpkeep(Upkeep):
         return Motions.of(self.result)
 
     def offer(self, scheme: Scheme | None) -> Offer:
-        simulation = self._refitted
+        simulation = self._refitted if self._refit_year < self.terms.programme_years else self._simulation
         if scheme:
             self._require_known_piles(scheme)
             simulation = simulation.with_works(scheme.repairs, scheme.cathodic_protection)
