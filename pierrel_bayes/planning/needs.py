@@ -153,6 +153,14 @@ class Draws:
             period_ranges=[(low, high) for low, high in self._at_levels(by_period, np.array(RANGE)).T.tolist()],
         )
 
+    def fails_until_mended(self, needs: Needs, years: np.ndarray, mended_by: np.ndarray) -> np.ndarray:
+        """By year of the programme, whether a check fails on needs that have come before their steel is due."""
+        chance = np.zeros(self.terms.n_years)
+        for year in range(min(self.terms.programme_years, self.terms.years_in_use)):
+            waits = needs.is_counted & needs.can_be_mended & (years <= year) & (year < mended_by)
+            chance[year] = len(np.unique(needs.draw[waits])) / self.n_draws
+        return self.fails(chance)
+
     def chance_by_year(self, first_years: np.ndarray) -> np.ndarray:
         """The share of the draws whose first need has come, while the berth is in use."""
         n_years = self.terms.years_in_use

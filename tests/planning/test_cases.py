@@ -91,6 +91,20 @@ def test_a_listed_jacket_is_billed_and_not_bought_again_and_the_year_before_has_
     assert 0 <= pb.assess(posted, year=2026, timeline=False).cases["berthing"].margin < 0.1
 
 
+@pytest.mark.parametrize("years_left", [1, 2, 5])
+def test_steel_is_not_put_off_on_the_strength_of_protection_that_is_never_bought(years_left, tmp_path):
+    quay = pb.load_berth(pb.demo_folder().parent / "worked-example" / "berth.toml").replace(
+        built=1990 + years_left,
+        inspections={"thickness": []},
+        economics={"frames": 12},
+        corrosion={"fixed_rate_mm_per_year": 0.1},
+    )
+    result = pb.assess(quay, year=2026, timeline=False)
+    plan = pb.plan([result], budget=3e7, year=2026, out=tmp_path, jobs=1)
+    assert plan.programme[0].year <= result.limit_year == 2026 + years_left
+    assert plan.totals.years_short == 0
+
+
 def test_a_survey_names_each_pile_once(tmp_path):
     result = pb.assess(WHARVES / "survey-names" / "berth.toml", year=2026, timeline=False)
     piles = pb.survey(result, piles=30).table.drop_duplicates(["row", "frame"])["pile"]

@@ -76,6 +76,8 @@ def _ranked(result: WharfAssessment, simulation: Simulation, places: list[PilePl
     strata: dict[tuple, list[PilePlace]] = {}
     for x in places:
         strata.setdefault((x.row, x.name if (x.row, x.name) in piles.named else kind[x.block]), []).append(x)
+    # Every other row is taken from the far end, so that a small sample does not lean to one half of the berth.
+    strata = {(row, name): own if row % 2 else own[::-1] for (row, name), own in strata.items()}
     # The odd divisors are Sainte-Laguë's, which share out seats in proportion to votes.
     turns = {
         x: (-chance[key] / (2 * taken + 1), taken)

@@ -147,6 +147,10 @@ class Catalogue:
         linings = self._lining_families(campaign)
         anodes = self._family(list(self.forecast.protections.anode_jobs()))
         found: dict[_Protected, Choice] = {}
+        # Steel that was dated with protection in mind comes too late for a choice that has less of it.
+        is_early = self.rings.bare < self.draws.terms.programme_years
+        early_needs = self.needs.only(is_early)
+        mended_by = np.where(campaign.mends, campaign.mended_by, self.draws.terms.n_years)[is_early]
 
         def choice(protected: _Protected) -> Choice:
             if protected not in found:
@@ -154,8 +158,10 @@ class Catalogue:
                 extent = self._extents[protected.extent]
                 deadlines = {name: lining_year if surface in extent else None for name, surface in linings.items()}
                 deadlines |= dict.fromkeys(anodes, anode_year)
-                years = self._years(protected)[left]
-                found[protected] = self.draws.choice(needs, years, undated | deadlines, campaign.extra)
+                years = self._years(protected)
+                costed = self.draws.choice(needs, years[left], undated | deadlines, campaign.extra)
+                unmended = self.draws.fails_until_mended(early_needs, years[is_early], mended_by)
+                found[protected] = replace(costed, unmended=unmended.tolist())
             return found[protected]
 
         def that_matter(row: Sequence[_Protected]) -> list[_Protected]:

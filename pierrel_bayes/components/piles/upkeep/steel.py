@@ -56,6 +56,7 @@ class Campaign:
         firm: The jobs that can be ordered as they are.
         provisional: Those that await a survey.
         mends: Which needs they see to.
+        mended_by: For each of those needs, the year in which its steel is due.
         jacketed: The surfaces that they cover.
         extra: By draw, how far their present cost is from what is set aside for them.
         reads_every_pile: Whether that survey is of every pile, and not of a sample.
@@ -64,6 +65,7 @@ class Campaign:
 
     firm: list[Job]
     mends: np.ndarray
+    mended_by: np.ndarray
     jacketed: Jacketed
     extra: np.ndarray
     provisional: list[Job] = field(default_factory=list)
@@ -138,7 +140,21 @@ class Designer:
             weight = _FINDINGS_SHARE / len(self._defects)
             job = self._job([replace(dated.work, piles_under=1.0)], due=0, weight=weight, setup_share=1.0)
             jobs.append(replace(job, mends_a_finding=True))
-        return Campaign(jobs, self._needs_of(self._defect_parts), self._jacketed([]), np.zeros(self.draws.n_draws))
+        return Campaign(
+            firm=jobs,
+            mends=self._needs_of(self._defect_parts),
+            mended_by=np.zeros(len(self.needs.draw), int),
+            jacketed=self._jacketed([]),
+            extra=np.zeros(self.draws.n_draws),
+        )
+
+    def _mended_by(self, due: dict[Part, int]) -> np.ndarray:
+        """The year in which each need's part, or its whole row, is due. A finding's is due at once."""
+        every, of_needs = self._parts
+        due = due | dict.fromkeys(self._defect_parts, 0)
+        never = self.draws.terms.n_years
+        by_part = [min(due.get(part, never), due.get(part._replace(pile=None), never)) for part in every]
+        return np.asarray(np.array(by_part)[of_needs])
 
     def parts_due(self, years: np.ndarray) -> dict[Part, int]:
         """The parts that a campaign must take in if the needs come in these years, each with its year."""
@@ -164,6 +180,7 @@ class Designer:
             firm=[*self.of_findings().firm, *firm],
             provisional=provisional,
             mends=mends,
+            mended_by=self._mended_by(due),
             jacketed=self._jacketed([*whole, *named]),
             extra=np.zeros(self.draws.n_draws),
             spares=sum(job.count * job.cost for job in provisional) * (1 - is_needed.mean()),
@@ -191,6 +208,7 @@ class Designer:
             firm=[*self.of_findings().firm, *firm],
             provisional=provisional,
             mends=is_known | is_found,
+            mended_by=np.where(is_known, self._mended_by(known), first_year),
             jacketed=self._jacketed(list(known)),
             extra=(by_draw - by_draw.mean()) * self.draws.terms.discounts[first_year],
             reads_every_pile=True,
