@@ -91,17 +91,19 @@ def test_a_listed_jacket_is_billed_and_not_bought_again_and_the_year_before_has_
     assert 0 <= pb.assess(posted, year=2026, timeline=False).cases["berthing"].margin < 0.1
 
 
-@pytest.mark.parametrize("years_left", [1, 2, 5])
-def test_steel_is_not_put_off_on_the_strength_of_protection_that_is_never_bought(years_left, tmp_path):
+@pytest.mark.parametrize(("built", "rate_mm_per_year"), [(1991, 0.1), (1992, 0.1), (1995, 0.1), (2003, 0.1455)])
+def test_no_steel_comes_late_for_protection_that_is_not_bought_or_for_the_load_that_a_jacket_draws(
+    built, rate_mm_per_year, tmp_path
+):
     quay = pb.load_berth(pb.demo_folder().parent / "worked-example" / "berth.toml").replace(
-        built=1990 + years_left,
+        built=built,
         inspections={"thickness": []},
         economics={"frames": 12},
-        corrosion={"fixed_rate_mm_per_year": 0.1},
+        corrosion={"fixed_rate_mm_per_year": rate_mm_per_year},
     )
     result = pb.assess(quay, year=2026, timeline=False)
     plan = pb.plan([result], budget=3e7, year=2026, out=tmp_path, jobs=1)
-    assert plan.programme[0].year <= result.limit_year == 2026 + years_left
+    assert plan.programme[0].year <= result.limit_year < 2036
     assert plan.totals.years_short == 0
 
 

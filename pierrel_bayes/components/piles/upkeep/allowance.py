@@ -56,12 +56,12 @@ class Allowance:
         required_mm = {x: np.vstack([own[:year], later.required_mm[x][year:]]) for x, own in self.required_mm.items()}
         return replace(self, required_mm=required_mm)
 
-    def also_under(self, simulation: Simulation, ages: np.ndarray, rule: Rule) -> Self:
-        """These, raised to the walls that are required at the last of some ages under other works.
+    def also_under(self, simulation: Simulation, age: int, rule: Rule) -> Self:
+        """These, raised to the walls that are required at an age under other works.
 
         A jacket stiffens its ring, which draws load to the rest of its pile.
         """
-        found_mm = _found_mm(simulation, ages[-1:], rule)
+        found_mm = _found_mm(simulation, np.array([age]), rule)
         return replace(self, required_mm={x: np.maximum(own, found_mm[x]) for x, own in self.required_mm.items()})
 
     def held_to_verdict(self, simulation: Simulation, age: int, year: int) -> Self:

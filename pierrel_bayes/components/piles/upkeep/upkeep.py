@@ -27,7 +27,7 @@ from pierrel_bayes.components.piles.upkeep.surveys import Surveys
 from pierrel_bayes.core.checks import Check, Rule
 from pierrel_bayes.loads.overrun import larger_fender
 from pierrel_bayes.planning.needs import Draws
-from pierrel_bayes.planning.offer import MEDIAN, Offer, Outcome, Restriction
+from pierrel_bayes.planning.offer import MEDIAN, Job, Offer, Outcome, Restriction
 from pierrel_bayes.planning.terms import Terms
 from pierrel_bayes.planning.works import Work
 from pierrel_bayes.support.errors import InputError
@@ -140,13 +140,20 @@ class PileUpkeep(Upkeep):
                 break
             campaign = designer.unread(due, designer.rings.bare)
             jobs = (*campaign.firm, *campaign.provisional)
-            works = [replace(work, year=self.terms.first_year) for job in jobs for unit in job.units for work in unit]
-            plated = simulation.with_works(*_entries(works))
-            ages = self._ages[: self.terms.programme_years]
-            if case_margins(plated, ages[-1:], list(plated.variables.cases.values()), self._rule).min() >= 0:
+            plated = simulation.with_works(*_entries(self._when_due(jobs)))
+            # The berth is at its weakest just before each later job, and at the programme's end.
+            later_years = sorted({job.due for job in jobs})[1:]
+            ends = np.unique(np.minimum([*later_years, self.terms.programme_years], self.terms.programme_years))
+            ages = self._ages[ends - 1]
+            margins = case_margins(plated, ages, list(plated.variables.cases.values()), self._rule).min(axis=1)
+            if margins.min() >= 0:
                 break
-            allowance = allowance.also_under(plated, ages, self._rule)
+            allowance = allowance.also_under(plated, ages[margins.argmin()], self._rule)
         return designer
+
+    def _when_due(self, jobs: Iterable[Job]) -> list[Work]:
+        first_year = self.terms.first_year
+        return [replace(work, year=first_year + job.due) for job in jobs for unit in job.units for work in unit]
 
     def _sized_by(self, simulation: Simulation, protections: Protections, allowance: Allowance) -> Designer:
         terms = self.terms
