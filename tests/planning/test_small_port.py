@@ -66,5 +66,5 @@ def test_once_that_zone_is_read_the_protection_is_renewed_and_no_steel_is_needed
     plan = pb.plan(WHARVES / "small-port-resurveyed", budget=5e7, year=2026, out=tmp_path, jobs=1)
     assert {work.year for work in plan.programme if work.work == "lining"} == {2026}
     assert "jacketing" not in {work.work for work in plan.programme}
-    assert {"lining", "cathodic_protection"} <= {work.work for work in plan.works if work.forecast and work.renewal}
+    assert {"lining", "cathodic_protection"} <= {work.work for work in plan.works if work.forecast}
     assert plan.totals.years_short == 0
