@@ -83,6 +83,8 @@ def test_the_plan(plan):
 def test_no_plate_goes_on_the_sound_row_to_draw_load_off_the_thin_one(plan, tmp_path):
     later = pb.plan([plan.ranking.result(plan.ranking.berths[0].name)], budget=30e6, year=2034, out=tmp_path, jobs=1)
     steel = [work for work in later.programme if work.work == "jacketing"]
-    assert steel
-    # A provisional sum also holds the chance that a survey finds a thin pile in the sound row.
-    assert all(2 in work.rows if work.provisional else work.rows == [2] for work in steel)
+    assert [work for work in steel if work.rows == [2]]
+    # The sound row has two thin rings of its own, with 8.7 mm at low water, which may come due within the campaign.
+    on_sound_row = [work for work in steel if work.rows != [2]]
+    assert all(work.piles and work.zones == ["low_water"] for work in on_sound_row)
+    assert {pile for work in on_sound_row for pile in work.piles} <= {"A-1", "A-2"}
