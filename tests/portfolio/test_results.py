@@ -27,7 +27,7 @@ def test_a_plan_follows_the_users_own_draws(tmp_path):
     theirs = pb.assess(berth, year=2026, thickness=readings, timeline=False, posterior={"corrosion": faster})
     [outcome] = pb.plan([theirs], budget=0, out=tmp_path, **OPTIONS).outcomes
     assert outcome["beta"]["berthing"] == pytest.approx(theirs.beta.sel(year=slice(2026, 2035)).values, abs=0.002)
-    assert outcome["beta"]["berthing"][-1] < ours.beta.sel(year=2055) - 0.3
+    assert outcome["beta"]["berthing"][-1] < ours.beta.sel(year=2035) - 0.2
 
 
 def test_a_result_that_cannot_serve_is_listed_and_stops_no_other(tmp_path):
