@@ -63,7 +63,8 @@ def test_a_rerun_leaves_no_table_or_page_of_the_run_before(port, tmp_path):
     out = tmp_path / "out"
     pb.write_report(pb.plan(port, budget=0, out=out, **OPTIONS), out)
     assert (out / "port-restrictions.csv").is_file()
-    pb.write_report(pb.plan(port, budget=1e9, out=out, **OPTIONS), out)
+    write_berth(port / "a.toml", rusting("Quay", 0.0, analysis=ROUGH, deck={"surcharge_kpa": 0}, ship={"dwt": 2500}))
+    pb.write_report(pb.plan(port, budget=0, out=out, **OPTIONS), out)
     assert not (out / "port-restrictions.csv").exists()
     (out / "port-own.csv").write_text("the user's")
     pb.assess_port(port, out=out, **OPTIONS)
