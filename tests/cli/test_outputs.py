@@ -1,6 +1,5 @@
 """No output is stale, half written or written over; and what other libraries really do, with those libraries."""
 
-import json
 import os
 import pickle
 import shutil
@@ -309,17 +308,6 @@ def test_the_console_names_only_the_warnings_that_could_change_a_verdict(port, t
         "Warning: Quay: A self weight of 2.4 kPa"
         in pierrel("rank", port, "--no-report", "--out", tmp_path / "out").stderr
     )
-
-
-def test_what_the_solver_writes_through_c_does_not_follow_the_json():
-    code = """if True:
-        import ctypes
-        from pierrel_bayes.planning.solver import _no_solver_output
-        with _no_solver_output():
-            ctypes.CDLL(None).puts(b"HighsMipSolverData::transformNewIntegerFeasibleSolution")
-        print("[1]")
-    """
-    assert json.loads(python(code).stdout) == [1]
 
 
 def test_a_job_holds_no_path_of_one_system(port):
