@@ -137,6 +137,6 @@ def test_a_plan_for_a_berth_with_one_weak_block_works_on_that_block_alone(tmp_pa
     berth = stout.replace(blocks=[TWO_KINDS[0], TWO_KINDS[1] | {"rows": [{"thickness_mm": 12.0}] * 3}], built=1970)
     write_berth(tmp_path / "port" / "quay.toml", berth)
     plan = pb.plan(tmp_path / "port", budget=5e8, year=2026, out=tmp_path / "out", jobs=1)
-    steel = [work for work in plan.works if work["work"] == "jacketing"]
+    steel = [work for work in plan.programme if work["work"] == "jacketing"]
     assert steel
     assert {tuple(work["blocks"]) for work in steel} == {("3BL",)}
