@@ -87,6 +87,12 @@ class UnitCosts(NamedTuple):
     residual_value: float
 
 
+def _is_as_sound(choice: Choice, other: Choice) -> bool:
+    """Whether a choice has no more short years than another, of either kind."""
+    mends_as_much = sum(choice.unmended) <= sum(other.unmended)
+    return mends_as_much and sum(choice.beyond_help) <= sum(other.beyond_help)
+
+
 def deadline_of(job: Job, choice: Choice) -> int | None:
     """The year by which a choice counts on a job. No protection is renewed before it is spent."""
     deadline = choice.deadlines.get(job.family)
@@ -287,9 +293,7 @@ class Schedule:
         for dating in self.datings:
             own = dating.choice
             met = [own] if dating.backlog.any() else filter(dating.meets, dating.offer.choices)
-            as_sound = [
-                x for x in met if sum(x.unmended) <= sum(own.unmended) and sum(x.beyond_help) <= sum(own.beyond_help)
-            ]
+            as_sound = [choice for choice in met if _is_as_sound(choice, own)]
             best = min(as_sound, key=lambda choice: values @ choice.repairs + terms.discounts @ choice.surveys)
             datings.append(replace(dating, choice=best))
         return Schedule(self.facility, datings)

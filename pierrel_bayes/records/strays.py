@@ -71,9 +71,8 @@ def _holds_records(file: Path) -> bool:
         data = limits.read_bytes(file)
         if suffix in _LOGS:
             return any(mark in data for mark in _LOG_MARKS)
-        grids = file_grids(
-            data, str(file), Source(file=file.name), Notes(), lambda cell: any(x.field(cell) for x in vocabularies)
-        )
+        source = Source(file=file.name)
+        grids = file_grids(data, str(file), source, Notes(), lambda cell: any(x.field(cell) for x in vocabularies))
     except InputError:  # It is no table.
         return False
     return any(_has_values(kind, words, grids) for kind, words in zip(LISTED, vocabularies, strict=True))

@@ -55,7 +55,9 @@ def _is_a_table_of_our_workbook(file: Path, data: bytes) -> bool:
     workbook = file.with_name(f"{file.name.rpartition('-')[0]}.xlsx")
     if not (data.startswith(b"\xef\xbb\xbf") and _has_our_tables(workbook)):
         return False
-    headers = next(csv.reader(io.StringIO(data[:10_000].decode("utf-8-sig", "replace"), newline="")), [])
+    opening = data[:10_000].decode("utf-8-sig", "replace")
+    lines = csv.reader(io.StringIO(opening, newline=""))
+    headers = next(lines, [])
     texts = _xml(workbook, "xl/")
     return len(headers) > 1 and all(f">{escape(header)}<" in texts for header in headers)
 

@@ -102,7 +102,9 @@ def _header_lines(grid: Grid, line: int, words: Vocabulary) -> range:
     above = grid.line(line - 1) if line else []
     blank = grid.codes[line] == 0
     heads = any(words.field(cell) in (*_KEYS, "date") and blank[at] for at, cell in enumerate(above))
-    is_title = any(values.looks_like_value(cell) or is_grade(cell) for cell in above) or sum(x != "" for x in above) < 3
+    has_values = any(values.looks_like_value(cell) or is_grade(cell) for cell in above)
+    filled_count = sum(cell != "" for cell in above)
+    is_title = has_values or filled_count < 3
     return range(line - 1 if heads and not is_title else line, line + 1)
 
 

@@ -183,7 +183,11 @@ def _raised_text(text: Any) -> str | None:
     raised = [run for run in runs if any(x.get("val") != "baseline" for x in run.findall("{*}rPr/{*}vertAlign"))]
     if not raised:
         return None
-    return "".join((part.findtext("{*}t") or "").translate(RAISED if part in raised else {}) for part in (text, *runs))
+    pieces = []
+    for part in (text, *runs):
+        piece = part.findtext("{*}t") or ""
+        pieces.append(piece.translate(RAISED) if part in raised else piece)
+    return "".join(pieces)
 
 
 def _page_texts(xml: bytes) -> Iterator[str]:
