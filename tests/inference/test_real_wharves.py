@@ -48,7 +48,7 @@ def test_a_bad_pile_governs_and_says_nothing_against_those_found_sound():
     change = (result.piles.set_index("pile")["beta"] - steady.piles.set_index("pile")["beta"]).drop("C-3")
     assert change.abs().max() < 0.15
     bad, sound = result.to_dict()["bad_piles"], steady.to_dict()["bad_piles"]
-    assert bad["found"] == [{"row": 3, "pile": "C-3", "zone": "low_water"}]
+    assert [(x["row"], x["pile"], x["zone"]) for x in bad["found"]] == [(3, "C-3", "low_water")]
     assert (bad["unmeasured"], sound["found"]) == (45, [])
     assert sound["expected"] < 0.2 < 0.7 < bad["expected"] < bad["q95"]
 
