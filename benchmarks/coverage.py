@@ -10,14 +10,14 @@ import pandas as pd
 from benchmarks.measure import Finding, on_every_core
 from benchmarks.truth import YEAR, TrueBerth, draw_berth
 from pierrel_bayes.berth import ZONES
-from pierrel_bayes.components.piles.losses import mean_loss_mm
 from pierrel_bayes.components.piles.reliability.variables import Variables
-from pierrel_bayes.components.piles.reliability.weakest import RANGE
 from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.inference.corrosion.readings import reduce_readings
 from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.loads.fender import force_curve
+from pierrel_bayes.steelwork.losses import mean_loss_mm
+from pierrel_bayes.steelwork.weakest import RANGE
 from pierrel_bayes.support.seeds import stream
 
 PRIOR, ROWS, BAD_PILES, CHANGE, PITTING, BIAS, SLOW, SOME_FAIL, ALL_FAIL, DOUBLING = (

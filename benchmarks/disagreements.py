@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
+from pierrel_bayes.assessment.forces import forces
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.components.piles.forces import forces
 from pierrel_bayes.components.piles.mechanics.frame import build_frame, line_load_kn_m, solve
 from pierrel_bayes.inference.ships import ship_laws
 from pierrel_bayes.studies.breakwater import BreakwaterStudy, widths

@@ -15,10 +15,10 @@ from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.history import use_at
 from pierrel_bayes.components.piles.reliability.pile_beta import Fragilities, pile_betas
 from pierrel_bayes.components.piles.reliability.variables import Variables
-from pierrel_bayes.components.piles.reliability.walls import PileGroup, Walls
-from pierrel_bayes.components.piles.simulation import UNUSUAL_FACTOR
 from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.loads.fender import force_curve
+from pierrel_bayes.steelwork.simulation import UNUSUAL_FACTOR
+from pierrel_bayes.steelwork.walls import PileGroup, Walls
 from pierrel_bayes.support.defaults import DEFAULT_SEED
 
 KINDS = ("uneven", "raked", "two grades", "known steel", "traced steel", "thin ring", "plated row")

@@ -2,7 +2,7 @@
 
 Every survey, boring and log is synthetic. So are the mill sheets, but for those of North 1, which are the 42
 yield stresses of NILIM Technical Note 1216. The frames are study sections of Technical Note 931, but
-for the raked one, which is made up.
+for the raked one and the quay, which are made up.
 
 Run: python data/make_demo.py
 """
@@ -26,6 +26,7 @@ from pierrel_bayes.support.seeds import stream
 DATA = Path(__file__).parent
 SEED = 931
 SPLASH_TO_LOW_WATER = ["splash", "tidal", "low_water"]
+QUAY, RAKED = "quays/starter.toml", "raked-wharf.toml"
 PROTECTED = {"corrosion": {"protection": "protected"}}
 
 
@@ -35,7 +36,7 @@ class Story:
 
     name: str
     note: str
-    section: int | None  # None is the raked wharf
+    section: int | str  # a study section, or a file under models/
     built: int
     rates: tuple[float, ...]
     surveys: tuple[int, ...] = ()
@@ -74,9 +75,11 @@ STORIES = (
           1988, (0.04, 0.035, 0.035, 0.025, 0.02), (2021,), mean_n=8, keys=PROTECTED | {"blocks": [
               {"names": ["1BL", "2BL"], "frames": 5},
               {"names": ["3BL", "4BL"], "frames": 5, "rows": [{"diameter_mm": 750, "thickness_mm": 17.0}] * 4}]}),
-    Story("West 1", "Its anodes lapsed early, as the potentials show.", 3, 2000, (0.04, 0.04, 0.15, 0.08, 0.02),
-          (2016,), keys={"cathodic_protection": [{"year": 2000, "anode_life_years": 30}]}, lives=(19,)),
-    Story("West 2", "A crane berth with a coupled pair of raked piles.", None, 1996, (0.03, 0.02, 0.03, 0.02, 0.015),
+    Story("West 1", "A sheet-pile quay. Its anodes lapsed early, as the potentials show.", QUAY, 1990,
+          (0.04, 0.04, 0.13, 0.07, 0.02), (2012, 2024), "along", lives=(19,), keys={
+              "cathodic_protection": [{"year": 2000, "anode_life_years": 30}],
+              "loads": {"mooring": {"traction_kn": 250}}, "ties": {"diameter_mm": 42}}),
+    Story("West 2", "A crane berth with a coupled pair of raked piles.", RAKED, 1996, (0.03, 0.02, 0.03, 0.02, 0.015),
           (2023,), keys=PROTECTED | {"loads": {"crane": {
               "horizontal_kn": 80, "rails": [{"x_m": 2.0, "vertical_kn": 470}, {"x_m": 10.0, "vertical_kn": 330}]}}}),
 )  # fmt: skip
@@ -98,18 +101,19 @@ synthetic = true
 economics = { frames = 20 }
 """
 PILES_PER_ROW, SURVEYED_FRAMES = 20, (3, 10, 17)
+SURVEYED_PANELS = (2, 6, 11, 15, 20)
 
 
 def berth_keys(story: Story) -> dict[str, Any]:
     """The story's frame. A study section gets a higher deck's tides, thicker walls and an earthquake."""
-    file = f"sections/section-{story.section:02}.toml" if story.section else "raked-wharf.toml"
+    file = f"sections/section-{story.section:02}.toml" if isinstance(story.section, int) else story.section
     keys = {
         key: value
         for key, value in read_toml(DATA.parent / "models" / file).items()
-        if key not in ("corrosion", "note")
+        if key not in ("corrosion", "note", "inspections", "methods")
     }
     own: dict[str, Any] = {"name": story.name, "built": story.built}
-    if story.section:
+    if isinstance(story.section, int):
         own |= {"site": {"hwl_m": 0.6, "lwl_m": 0.0}, "ship": {"gt": round(0.6 * keys["ship"]["dwt"])}}
         own |= {"loads": {"earthquake": {"coefficient": 0.1}}}
         own |= {
@@ -126,6 +130,20 @@ def write_survey(readings: pd.DataFrame, stem: Path, form: str) -> Path:
     if form == "csv":
         file = stem.with_suffix(".csv")
         readings[["date", "pile", "row", "level_m", "position", "thickness_mm"]].to_csv(file, index=False)
+    elif form == "along":
+        file = stem.with_suffix(".csv")
+        # Two neighbouring sheets are read near the middle of each panel.
+        is_second = readings["position"].isin(synthetic.POSITIONS[2:])
+        distance_m = 5 * readings["pile"].str[-2:].astype(int) - 3 + is_second
+        flange = np.where(readings["position"].isin(synthetic.POSITIONS[::2]), "凸部", "凹部")
+        table = readings.assign(distance_m=distance_m, flange=flange).pivot_table(
+            "thickness_mm", ["distance_m", "level_m"], "flange", sort=False
+        )
+        table = table.rename_axis(["起点からの距離(m)", "標高(m)"]).add_prefix("現有肉厚(mm) ").reset_index()
+        table.insert(0, "測定日", era)
+        file.write_text(
+            "鋼矢板肉厚測定結果（合成データ）\n\n" + table.to_csv(index=False, lineterminator="\n"), encoding="utf-8"
+        )
     elif form == "cp932":
         file = stem.with_suffix(".csv")
         columns = {"測定日": era, "杭番号": readings["pile"], "列": readings["row"]}
@@ -165,19 +183,21 @@ def true_corrosion(story: Story, berth: Berth, rng: np.random.Generator) -> synt
     truth = synthetic.true_corrosion(
         berth, rng, piles_per_row=PILES_PER_ROW, rates_mm_per_year=story.rates, lives_years=story.lives
     )
-    truth.ring_factors = {key: each for key, each in truth.ring_factors.items() if int(key[1][-2:]) in SURVEYED_FRAMES}
+    surveyed = SURVEYED_PANELS if story.section == QUAY else SURVEYED_FRAMES
+    truth.ring_factors = {key: each for key, each in truth.ring_factors.items() if int(key[1][-2:]) in surveyed}
     return truth
 
 
 def anode_inspections(story: Story, rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Potentials at six points every four years, and three anodes weighed once."""
     assert story.lives is not None
-    years = np.repeat(np.arange(story.built + 5, 2026, 4), 6)
-    potential_mv = np.where(years - story.built < story.lives[0], -1000, -680) + rng.normal(0, 20, len(years))
+    fitted = story.keys["cathodic_protection"][0]["year"]
+    years = np.repeat(np.arange(fitted + 5, 2026, 4), 6)
+    potential_mv = np.where(years - fitted < story.lives[0], -1000, -680) + rng.normal(0, 20, len(years))
     potentials = pd.DataFrame({"date": [f"{year}-06-01" for year in years], "potential_mv": potential_mv.round()})
     left_kg = 120 * (1 - 13 / story.lives[0] * rng.normal(1, 0.08, 3))
     return potentials, pd.DataFrame(
-        {"date": f"{story.built + 13}-06-01", "mass_kg": left_kg.round(1), "initial_mass_kg": 120}
+        {"date": f"{fitted + 13}-06-01", "mass_kg": left_kg.round(1), "initial_mass_kg": 120}
     )
 
 

@@ -1,4 +1,4 @@
-"""Reliability of ageing steel-pile wharves, updated from their inspection records.
+"""Reliability of ageing steel wharves and quays, updated from their inspection records.
 
 Each public name is imported on first use, so that `import pierrel_bayes` is quick.
 """
@@ -12,20 +12,21 @@ from pierrel_bayes.version import __version__
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.case_result import CaseResult
+    from pierrel_bayes.assessment.forces import forces
+    from pierrel_bayes.assessment.models import pymc_model
     from pierrel_bayes.assessment.result import Assessment, load_result
     from pierrel_bayes.assessment.run import assess
-    from pierrel_bayes.berth import Berth, load_berth
+    from pierrel_bayes.berth import Berth, Wharf, load_berth
     from pierrel_bayes.berth.cases import LoadCase, load_cases
-    from pierrel_bayes.components.piles.allowable import Allowable, allowable
-    from pierrel_bayes.components.piles.chapter.evidence_charts import plot_thickness, plot_updates
     from pierrel_bayes.components.piles.chapter.frame_chart import plot_frame
-    from pierrel_bayes.components.piles.chapter.plan_view import plot_piles
     from pierrel_bayes.components.piles.chapter.seismic_chart import plot_seismic_beta
     from pierrel_bayes.components.piles.earthquake import SeismicResult, assess_seismic
-    from pierrel_bayes.components.piles.evidence import pymc_model
-    from pierrel_bayes.components.piles.forces import Forces, forces
+    from pierrel_bayes.components.piles.forces import Forces
     from pierrel_bayes.components.piles.result import WharfAssessment
-    from pierrel_bayes.components.piles.survey_order import SurveyOrder, survey
+    from pierrel_bayes.components.sheet_piles.chapter.charts import plot_ties, plot_wall
+    from pierrel_bayes.components.sheet_piles.forces import WallForces
+    from pierrel_bayes.components.sheet_piles.quay import Quay
+    from pierrel_bayes.components.sheet_piles.result import QuayAssessment
     from pierrel_bayes.core.checks import Check
     from pierrel_bayes.core.findings import Finding
     from pierrel_bayes.core.verdict import Verdict
@@ -50,6 +51,10 @@ if TYPE_CHECKING:
     from pierrel_bayes.report.studies.breakwater import plot_breakwater
     from pierrel_bayes.report.studies.seismic import plot_seismic
     from pierrel_bayes.report.write import write_report
+    from pierrel_bayes.steelwork.allowable import Allowable, allowable
+    from pierrel_bayes.steelwork.chapter.evidence_charts import plot_thickness, plot_updates
+    from pierrel_bayes.steelwork.chapter.plan_view import plot_piles
+    from pierrel_bayes.steelwork.survey_order import SurveyOrder, survey
     from pierrel_bayes.studies.bearing import BearingResult, assess_bearing
     from pierrel_bayes.studies.breakwater import BreakwaterResult, assess_breakwater
     from pierrel_bayes.studies.calibration import (
@@ -64,20 +69,23 @@ if TYPE_CHECKING:
     from pierrel_bayes.studies.calibration.limits import derive_limits
     from pierrel_bayes.studies.validation import Validation, untraced_sheets, validate
 
+registry.STRUCTURES += [f"{__name__}.berth.wharf:Wharf", f"{__name__}.components.sheet_piles.quay:Quay"]
 registry.COMPONENTS += [
     f"{__name__}.components.piles.component:COMPONENT",
     f"{__name__}.components.fenders.component:COMPONENT",
+    f"{__name__}.components.sheet_piles.component:WALL",
+    f"{__name__}.components.sheet_piles.component:TIES",
 ]
 registry.HOMES |= {"chart": f"{__name__}:plot_beta", "notebook": f"{__name__}.report.berth_page:notebook_html"}
 
 _HOMES = {
     "studies.calibration.limits": ("derive_limits",),
-    "components.piles.chapter.plan_view": ("plot_piles",),
-    "components.piles.allowable": (
+    "steelwork.chapter.plan_view": ("plot_piles",),
+    "steelwork.allowable": (
         "Allowable",
         "allowable",
     ),
-    "components.piles.survey_order": ("SurveyOrder", "survey"),
+    "steelwork.survey_order": ("SurveyOrder", "survey"),
     "berth.cases": (
         "LoadCase",
         "load_cases",
@@ -91,12 +99,17 @@ _HOMES = {
     "components.piles.chapter.seismic_chart": ("plot_seismic_beta",),
     "report.check": ("check",),
     "components.piles.earthquake": ("SeismicResult", "assess_seismic"),
-    "components.piles.evidence": ("pymc_model",),
-    "components.piles.forces": ("Forces", "forces"),
+    "assessment.models": ("pymc_model",),
+    "components.piles.forces": ("Forces",),
+    "assessment.forces": ("forces",),
     "assessment.result": ("Assessment", "load_result"),
     "assessment.run": ("assess",),
     "studies.bearing": ("BearingResult", "assess_bearing"),
-    "berth": ("Berth", "load_berth"),
+    "berth": ("Berth", "Wharf", "load_berth"),
+    "components.sheet_piles.chapter.charts": ("plot_ties", "plot_wall"),
+    "components.sheet_piles.quay": ("Quay",),
+    "components.sheet_piles.result": ("QuayAssessment",),
+    "components.sheet_piles.forces": ("WallForces",),
     "studies.breakwater": ("BreakwaterResult", "assess_breakwater"),
     "studies.calibration": (
         "Calibration",
@@ -114,7 +127,7 @@ _HOMES = {
     "portfolio.ranking": ("Ranking",),
     "records.reading": ("Records", "read_records", "read_table"),
     "records.starter": ("init",),
-    "components.piles.chapter.evidence_charts": ("plot_thickness", "plot_updates"),
+    "steelwork.chapter.evidence_charts": ("plot_thickness", "plot_updates"),
     "components.piles.chapter.frame_chart": ("plot_frame",),
     "report.charts.policies": ("plot_policies",),
     "report.charts.port": ("plot_budget", "plot_years_short", "plot_plan", "plot_threshold_years"),
@@ -144,6 +157,8 @@ __all__ = [
     "InputError",
     "LoadCase",
     "Plan",
+    "Quay",
+    "QuayAssessment",
     "Ranking",
     "Records",
     "RequiredWall",
@@ -152,6 +167,8 @@ __all__ = [
     "SurveyOrder",
     "Validation",
     "Verdict",
+    "WallForces",
+    "Wharf",
     "WharfAssessment",
     "__version__",
     "allowable",
@@ -188,8 +205,10 @@ __all__ = [
     "plot_shares",
     "plot_thickness",
     "plot_threshold_years",
+    "plot_ties",
     "plot_timeline",
     "plot_updates",
+    "plot_wall",
     "plot_years_short",
     "pymc_model",
     "rank",

@@ -143,7 +143,7 @@ def true_corrosion(
 
 def survey_levels_m(berth: Berth, row: int) -> list[float]:
     """The middle of each zone that a diver can reach."""
-    top_m, ground_m = berth.deck.soffit_level_m, berth.rows[row - 1].ground_level_m
+    top_m, ground_m = berth.soffit_level_m, berth.rows[row - 1].ground_level_m
     edges = np.clip([top_m, *berth.site.zone_bottoms_m, ground_m], ground_m, top_m)
     return [round((high + low) / 2, 2) for high, low in pairwise(edges) if high > low]
 

@@ -12,13 +12,13 @@ import pytest
 
 import pierrel_bayes as pb
 from pierrel_bayes import synthetic
-from pierrel_bayes.components.piles.losses import mean_loss_mm
 from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.inference.corrosion.readings import reduce_readings
 from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.loads.fender import force_curve
+from pierrel_bayes.steelwork.losses import mean_loss_mm
 
 ROOT = Path(__file__).parent.parent
 SECTION_1 = ROOT / "models" / "section-01.toml"

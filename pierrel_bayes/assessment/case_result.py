@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pierrel_bayes.berth.cases import BERTHING, LoadCase
+from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.core.checks import Location
 
 _BETA_KEYS = ("beta", "beta_se", "beta_low", "beta_high", "beta_bound")
@@ -21,9 +22,9 @@ _PILE_COLUMNS = {
 }
 
 
-def case_group(name: str) -> str:
+def case_group(berth: Berth, name: str) -> str:
     """Where the result file keeps a case's curves."""
-    return "curves" if name == BERTHING else f"cases/{name}"
+    return "curves" if name == berth.main_case else f"cases/{name}"
 
 
 def first_year(curves: xr.Dataset, happens: np.ndarray) -> int | None:

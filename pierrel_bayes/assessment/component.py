@@ -1,7 +1,7 @@
 """What a component of a berth gives to the rest of the package, and the list of those that there are."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from pierrel_bayes.core.checks import Check
     from pierrel_bayes.core.findings import Finding
     from pierrel_bayes.core.walls import RequiredWall
+    from pierrel_bayes.inference.belief import Health
+    from pierrel_bayes.inference.model import BerthModel
     from pierrel_bayes.planning.terms import Terms
 
 # A table of a workbook, whose lines are keyed by column; and several such tables, by name.
@@ -35,12 +37,16 @@ class Part:
         facts: Plain data.
         numbers: Single figures, which become attributes of the file.
         warnings: What must be read beside the numbers.
+        evidence: What a quantity rests on, where that is not simply how its model was fitted.
+        timeline_fits: The health of the fits that it made for earlier dates.
     """
 
     groups: Mapping[str, "xr.Dataset"] = field(default_factory=dict)
     facts: Mapping[str, Any] = field(default_factory=dict)
     numbers: Mapping[str, float] = field(default_factory=dict)
     warnings: Sequence[str] = ()
+    evidence: Mapping[str, str] = field(default_factory=dict)
+    timeline_fits: Sequence["Health"] = ()
 
 
 @dataclass(frozen=True)
@@ -63,6 +69,15 @@ class Judgement:
     warnings: Sequence[str] = ()
     unchecked: Sequence[str] = ()
 
+    def worded(self, berth: Berth) -> "Judgement":
+        """The same, with its findings and its texts in the berth's own words for its members."""
+        return replace(
+            self,
+            findings=[finding.worded(berth.worded) for finding in self.findings],
+            remarks=list(map(berth.worded, self.remarks)),
+            warnings=list(map(berth.worded, self.warnings)),
+        )
+
 
 class Component:
     """A part of a berth. A new one overrides `judge`, and whichever of the other methods it needs."""
@@ -83,6 +98,18 @@ class Component:
 
     def input_warnings(self, berth: Berth, inputs: "Inputs") -> list[str]:
         """What `check` can say of the inputs with no sampling. It raises InputError for what cannot be assessed."""
+        return []
+
+    def model_types(self, berth: Berth) -> "Sequence[type[BerthModel]]":
+        """Its PyMC models."""
+        return ()
+
+    def model(self, name: str, job: "Job") -> "BerthModel":
+        """One of those, with the berth's records."""
+        raise NotImplementedError
+
+    def unmeasured(self, berth: Berth, inputs: "Inputs") -> list[str]:
+        """The names of those that have no record, and so rest on their priors."""
         return []
 
     def assess(self, job: "Job") -> Part:
@@ -107,6 +134,10 @@ class Component:
         """Its few figures for the berth's line in a ranking, and for the berth's JSON."""
         return {}
 
+    def case_figures(self, result: "Assessment", case: str) -> dict[str, Any]:
+        """Its further keys of one load case in the berth's JSON."""
+        return {}
+
     def details(self, result: "Assessment") -> dict[str, Any]:
         """Its further keys of the berth's JSON."""
         return {}
@@ -126,6 +157,10 @@ class Component:
     def own_tables(self, result: "Assessment") -> Tables:
         """Its further tables, which only the berth's own workbook has."""
         return {}
+
+    def forces(self, berth: Berth, *, age: int, case: str, block: str | None) -> Any:
+        """The structure's forces and code check at characteristic values, with no record read."""
+        raise NotImplementedError
 
     def draw(self, berth: Berth, inputs: "Inputs", lang: str) -> Any:
         """A figure of the berth as it was understood, for `check`. Only the structure is asked for one."""

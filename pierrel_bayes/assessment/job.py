@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from pierrel_bayes.assessment.inputs import Inputs
 from pierrel_bayes.berth import Berth
@@ -12,6 +12,17 @@ from pierrel_bayes.inference.given import belief_from
 from pierrel_bayes.inference.model import BerthModel
 from pierrel_bayes.store.fits import Fits
 from pierrel_bayes.support.defaults import Progress, no_progress
+from pierrel_bayes.support.messages import Message, term
+
+# About how many steps an assessment has, for a bar of progress.
+_USUAL_STEPS = 9
+
+
+class ModelFit(NamedTuple):
+    """A model, and the posterior that the assessment uses for it."""
+
+    model: BerthModel
+    posterior: Any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +39,7 @@ class Job:
         fits: The fits that were kept from the run before.
         timeline: Whether β is also wanted as it was known at each earlier date.
         progress: Called with each step's description, the steps done and the steps in all.
+        fitted: The models that the components have asked for so far, by name.
     """
 
     berth: Berth
@@ -39,15 +51,25 @@ class Job:
     fits: Fits = field(default_factory=Fits)
     timeline: bool = False
     progress: Progress = no_progress
-    _posteriors: dict[str, Any] = field(default_factory=dict, init=False)
+    fitted: dict[str, ModelFit] = field(default_factory=dict, init=False)
+    _steps: list[str] = field(default_factory=list, init=False)
+
+    def step(self, description: str) -> None:
+        """Say what is being done now."""
+        self.progress(description, min(len(self._steps), _USUAL_STEPS - 1), _USUAL_STEPS)
+        self._steps.append(description)
 
     def posterior(self, model: BerthModel) -> Any:
         """A model's posterior. Components that share a model, as they do the ships', share one fit of it."""
-        if model.name not in self._posteriors:
-            self._posteriors[model.name] = self._fitted(model)
-        return self._posteriors[model.name]
+        if model.name not in self.fitted:
+            self.fitted[model.name] = ModelFit(model, self._fit(model))
+        return self.fitted[model.name].posterior
 
-    def _fitted(self, model: BerthModel) -> Any:
+    def _fit(self, model: BerthModel) -> Any:
+        if model.observed and model.is_new:
+            self.step(Message("Compiling a model, which is done only once"))
+        elif model.observed:
+            self.step(Message("Updating the {name}", name=term(model.name)))
         if model.name in self.given:
             return belief_from(model, self.given[model.name], self.seed)
         if isinstance(model, CorrosionModel):

@@ -16,7 +16,7 @@ from pierrel_bayes.assessment.case_result import CaseResult, case_group, first_y
 from pierrel_bayes.assessment.component import Component, Judgement, components_named
 from pierrel_bayes.assessment.grades import GRADED, Grades, facility_grades
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.berth.cases import BERTHING, load_cases
+from pierrel_bayes.berth.cases import load_cases
 from pierrel_bayes.berth.port import Port
 from pierrel_bayes.berth.retired import without_retired
 from pierrel_bayes.core.checks import Check, Location, RestsOn, Rule
@@ -47,10 +47,10 @@ class BlockVerdict(Line):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Assessment:
-    """β by age for one berth, with its verdict and all that went into it. An open wharf's is a `WharfAssessment`.
+    """β by age for one berth, with its verdict and its evidence: a `WharfAssessment` or a `QuayAssessment`.
 
     Attributes:
-        tree: What the result file holds. `beta`, `curves` and the threshold are berthing's; `cases` has every case.
+        tree: What the result file holds. `beta`, `curves` and the threshold are the main case's.
     """
 
     tree: xr.DataTree
@@ -131,7 +131,7 @@ class Assessment:
 
     @property
     def beta(self) -> xr.DataArray:
-        """The berth's β by age: first yield of its weakest pile in one berthing of the design ship."""
+        """The berth's β by age: first yield of its weakest pile or panel, in the main case."""
         return self.curves["beta"]
 
     @property
@@ -190,20 +190,30 @@ class Assessment:
 
     @cached_property
     def cases(self) -> dict[str, CaseResult]:
-        """Each load case's result by name, with berthing first."""
+        """Each load case's result by name, with the main one first."""
         return {
-            name: CaseResult(case, self.tree[case_group(name)].to_dataset().set_xindex("year"), self.year)
+            name: CaseResult(case, self.tree[case_group(self.berth, name)].to_dataset().set_xindex("year"), self.year)
             for name, case in load_cases(self.berth).items()
         }
 
     @property
     def limit_beta(self) -> float:
-        """The β to keep berthing above. Each other case has its own."""
-        return self.cases[BERTHING].limit_beta
+        """The β to keep the main case above. Each other case has its own."""
+        return self.main_case.limit_beta
+
+    @property
+    def cases_of_members(self) -> dict[str, CaseResult]:
+        """The cases that load the piles or the wall. On a quay, mooring loads only a tie."""
+        return {name: case for name, case in self.cases.items() if case.case.loads_the_members}
+
+    @property
+    def main_case(self) -> CaseResult:
+        """The case whose β is the berth's own: berthing for a wharf, and the permanent case for a quay."""
+        return self.cases[self.berth.main_case]
 
     @cached_property
     def _judgements(self) -> list[Judgement]:
-        return [component.judge(self) for component in self.components]
+        return [component.judge(self).worded(self.berth) for component in self.components]
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -216,7 +226,8 @@ class Assessment:
         blocks = [block.name for block in self.berth.all_blocks if block.name]
         checks = [*checks, *checks_of(findings, blocks, years, self.year)]
         retire_year = self.berth.economics.retire_year
-        return checks if retire_year is None else [check.until(retire_year) for check in checks]
+        checks = checks if retire_year is None else [check.until(retire_year) for check in checks]
+        return [check.worded(self.berth.worded) for check in checks]
 
     @cached_property
     def _checks_of_every_rule(self) -> list[Check]:
@@ -278,7 +289,7 @@ class Assessment:
     @property
     def governing_case(self) -> str:
         """The name of the case that is first under its limit, or else of the one that is now nearest to it."""
-        return self.verdict.governing_case or BERTHING
+        return self.verdict.governing_case or self.berth.main_case
 
     @cached_property
     def when_due(self) -> CaseResult:
@@ -325,13 +336,18 @@ class Assessment:
 
     @property
     def governing(self) -> Location:
-        """The row, pile (None for one that no one has measured), zone and level that set berthing's β in the year."""
-        return self.cases[BERTHING].governing
+        """The row, pile (None for one that no one has measured), zone and level that set the berth's β in the year."""
+        return self.main_case.governing
 
     @property
     def flagged(self) -> bool:
         """Whether a fit stayed poor after every retry."""
         return not all(fit["ok"] for fit in self.fact("sampler"))
+
+    def is_fit_sound(self, *models: str) -> bool:
+        """Whether the fits of some models can be trusted. Before format 4 a fit did not name its model."""
+        fits = [fit for fit in self.fact("sampler") if not fit["of_timeline"]]
+        return all(fit["ok"] for fit in fits if fit.get("model", models[0]) in models)
 
     @property
     def warnings(self) -> list[str]:
@@ -353,7 +369,8 @@ class Assessment:
         }
         of_the_year = [warning for each in self._judgements for warning in each.warnings]
         queries = [finding.query for finding in self.findings if finding.standing and finding.query]
-        return [*self.fact("warnings"), *bounds.get(int(self.now["beta_bound"]), []), *of_the_year, *queries]
+        of_bounds = map(self.berth.worded, bounds.get(int(self.now["beta_bound"]), []))
+        return [*self.fact("warnings"), *of_bounds, *of_the_year, *queries]
 
     @property
     def unchecked(self) -> list[str]:

@@ -10,21 +10,25 @@ from typing import Any
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
+from pierrel_bayes.assessment.arviz_groups import arviz_groups
 from pierrel_bayes.assessment.component import components_of
 from pierrel_bayes.assessment.inputs import Inputs, read_inputs
 from pierrel_bayes.assessment.job import Job
+from pierrel_bayes.assessment.models import check_distributions, fit_facts, fit_warnings, owner_of
 from pierrel_bayes.assessment.result import Assessment, description, result_of
 from pierrel_bayes.berth import Berth, load_berth
-from pierrel_bayes.berth.ground_tests import GROUND_TESTS
 from pierrel_bayes.berth.model import last_age_for
 from pierrel_bayes.berth.port import Port
 from pierrel_bayes.berth.priors import resolve_priors
 from pierrel_bayes.berth.toml import port_of
 from pierrel_bayes.inference.corrosion.law import RatePrior
+from pierrel_bayes.records.kinds.registry import LISTED
+from pierrel_bayes.records.reading import Records
 from pierrel_bayes.store.cache import cached_fits
 from pierrel_bayes.store.fits import Fits
 from pierrel_bayes.store.result_file import new_tree
 from pierrel_bayes.store.result_formats import RESULT_FORMAT
+from pierrel_bayes.store.tables import table_variables
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import require_writable, user_path
@@ -67,7 +71,7 @@ def assess(
         potentials: Readings of the cathodic protection's potential, likewise.
         anodes: Weighings of its anodes, likewise.
         grades: Visual grades, likewise.
-        posterior: Draws in place of our own fit, by model: "steel", "corrosion", "ground" or "ships". Each is
+        posterior: Draws in place of our own fit, by the model's name, such as "corrosion". Each is
             what `pm.sample` returns for `pymc_model`, or for a changed model with the same variables.
         out: A folder in which to keep the corrosion's fit, so that it is not sampled again while the records stand.
         progress: Called with each step's description, the steps done and the steps in all.
@@ -94,7 +98,7 @@ def assess(
         remedy = Message("Give only one of prior_only and posterior.")
         raise InputError(Message("cannot be used with the priors alone"), place="posterior", remedy=remedy)
     if prior_only:
-        berth = berth.replace(inspections=dict.fromkeys(given, ()), **dict.fromkeys(GROUND_TESTS, ()))
+        berth = berth.without_tests().replace(inspections=dict.fromkeys(given, ()))
     if out is not None:
         require_writable(user_path(out))
     inputs = read_inputs(berth, **({} if prior_only else given))
@@ -141,19 +145,36 @@ def assess_inputs(
         progress=progress,
     )
     components = components_of(berth)
+    check_distributions(berth, components)
+    for name in job.given:
+        owner_of(name, berth, components)
     # The matrices are small, and a BLAS pool would only fight the kernel's threads.
     with threadpool_limits(1):
         parts = [component.assess(job) for component in components]
-    facts = _common_facts(job, port) | {"components": [component.name for component in components]}
-    facts["warnings"] = [warning for part in parts for warning in part.warnings]
+        groups = arviz_groups(job.fitted, berth.analysis.posterior_draws, seed)
+    groups["records"] = _records_group(inputs.records)
+    of_timeline = [health for part in parts for health in part.timeline_fits]
+    facts = _common_facts(job, port) | fit_facts(job.fitted, of_timeline)
+    facts["components"] = [component.name for component in components]
+    warnings = [*fit_warnings(job.fitted, of_timeline), *(warning for part in parts for warning in part.warnings)]
+    facts["warnings"] = [berth.worded(warning) for warning in warnings]
     numbers: dict[str, float] = {"year": year, "seed": seed, "made_in_format": RESULT_FORMAT, "by_weakest_pile": 1}
-    groups: dict[str, xr.Dataset] = {}
     for part in parts:
         facts |= part.facts
+        facts["evidence"] |= part.evidence
         numbers |= part.numbers
         for name, arrays in part.groups.items():
             groups[name] = groups[name].assign(arrays.data_vars) if name in groups else arrays
     return result_of(new_tree(groups, facts, numbers))
+
+
+def _records_group(records: Records) -> xr.Dataset:
+    """The tidy tables. The thickness readings are added by the steel's component, with what its fit made of each."""
+    tables = {kind.held_as: getattr(records, kind.held_as) for kind in LISTED if kind.name != "thickness"}
+    tables["hole_remarks"] = records.hole_remarks
+    if records.fender_curve is not None:
+        tables["fender"] = records.fender_curve
+    return xr.Dataset({key: x for name, table in tables.items() for key, x in table_variables(table, name).items()})
 
 
 def _common_facts(job: Job, port: Port) -> dict[str, Any]:

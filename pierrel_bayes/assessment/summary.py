@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 from pierrel_bayes.core.checks import Location, Remedy, RestsOn
 from pierrel_bayes.core.lines import Line, Text, plain
 from pierrel_bayes.core.verdict import Verdict
-from pierrel_bayes.support.defaults import BASIS
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
@@ -77,6 +76,11 @@ def component_figures(result: "Assessment") -> dict[str, Any]:
     return {key: value for component in result.components for key, value in component.figures(result).items()}
 
 
+def _case(result: "Assessment", name: str) -> dict[str, Any]:
+    figures = [component.case_figures(result, name) for component in result.components]
+    return result.cases[name].to_dict() | {key: value for own in figures for key, value in own.items()}
+
+
 def summary(result: "Assessment") -> dict[str, Any]:
     """The verdict in the year that is judged, with the curves, as `pierrel assess --json` prints them."""
     curves, now = result.curves, result.now
@@ -88,12 +92,12 @@ def summary(result: "Assessment") -> dict[str, Any]:
     return {
         "name": result.name,
         "synthetic": result.berth.synthetic,
-        "basis": BASIS,
+        "basis": result.main_case.case.basis,
         "year": result.year,
         **{name: now[name].item() for name in ("beta", "beta_se", "beta_low", "beta_high", "beta_bound")},
         **{f"beta_{name}": now[name].item() for name in FURTHER_CURVES if name in now},
         **{name: getattr(result, name) for name in _VERDICT},
-        "cases": {name: case.to_dict() for name, case in result.cases.items()},
+        "cases": {name: _case(result, name) for name in result.cases},
         "reason": result.verdict.reason,
         "checks": plain(check_lines(result.verdict)),
         "findings": plain(finding_lines(result)),

@@ -62,7 +62,7 @@ class Block(NamedTuple):
 
     name: str
     frames: int | None
-    rows: tuple[Row, ...]
+    rows: tuple[Any, ...]
 
 
 def as_names(names: Any) -> Any:

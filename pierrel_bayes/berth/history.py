@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from pierrel_bayes.berth.methods import known_methods
-from pierrel_bayes.berth.model import Berth
+from pierrel_bayes.berth.model import Berth, Use
 from pierrel_bayes.berth.structure import Zone
 from pierrel_bayes.berth.works import CathodicProtection, Repair
 
@@ -123,11 +123,16 @@ def added_steel(berth: Berth, zone: Zone, row: int, pile: str | None = None) -> 
     ]
 
 
-def use_at(berth: Berth, age: int) -> tuple[float, float]:
+def use_at(berth: Berth, age: int) -> Use:
     """The design ship's deadweight in t, and the surcharge in kPa, under the limits in force at an age."""
-    dwt, surcharge_kpa = berth.ship.dwt, berth.deck.surcharge_kpa
+    dwt, surcharge_kpa = berth.design_use
     for limit in sorted(berth.limits, key=lambda limit: limit.year):
         if limit.year <= berth.built + age:
             dwt = limit.dwt or dwt
             surcharge_kpa = surcharge_kpa if limit.surcharge_kpa is None else limit.surcharge_kpa
-    return dwt, surcharge_kpa
+    return Use(dwt, surcharge_kpa)
+
+
+def years_of_change(berth: Berth) -> list[int]:
+    """The years of its repairs and of its limits on use, in order."""
+    return sorted({repair.year for repair in berth.repairs} | {limit.year for limit in berth.limits})

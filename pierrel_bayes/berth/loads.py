@@ -29,7 +29,7 @@ def _refuse_percent(value: Any) -> Any:
     return value
 
 
-CaseName = Literal["berthing", "earthquake", "mooring", "crane"]
+CaseName = Literal["berthing", "earthquake", "mooring", "crane", "permanent"]
 LimitBeta = Annotated[Number, Field(ge=-2, le=5.5)]
 Force = Annotated[Number, Field(ge=0, le=50_000)]
 

@@ -1,40 +1,52 @@
-"""A whole berth."""
+"""What every berth has, whatever its structure."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from abc import abstractmethod
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from pierrel_bayes.berth.base import LAST_YEAR, Table, Whole, Year, validate
-from pierrel_bayes.berth.blocks import Block, Blocks, block_of, each_block
+from pierrel_bayes.berth.base import LAST_YEAR, KeyFault, Table, Whole, Year, validate
+from pierrel_bayes.berth.blocks import Block, Blocks, block_of
 from pierrel_bayes.berth.consistency import require_consistent
 from pierrel_bayes.berth.grading import Grading
-from pierrel_bayes.berth.ground_tests import KhTest, LoadTest, PeriodTest
-from pierrel_bayes.berth.loading import Fender, Limit, Ship
+from pierrel_bayes.berth.loading import Limit
 from pierrel_bayes.berth.loads import Loads
 from pierrel_bayes.berth.methods import Method
 from pierrel_bayes.berth.port import Economics
 from pierrel_bayes.berth.priors import VARIABLES, Priors, resolve_priors
 from pierrel_bayes.berth.retired import without_retired
-from pierrel_bayes.berth.seismic import Seismic
 from pierrel_bayes.berth.settings import Analysis, Threshold
 from pierrel_bayes.berth.sources import Inspections
-from pierrel_bayes.berth.structure import ZONES, Deck, Grade, Layer, Row, Site, Zone
+from pierrel_bayes.berth.structure import ZONES, Members, Site, Zone
 from pierrel_bayes.berth.works import CathodicProtection, Coating, Corrosion, Repair, Scheme
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import user_path
-from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.messages import Message, about_members
+from pierrel_bayes.support.registry import STRUCTURES
 
 BERTH_FORMAT = 1
 # Curves run to this age at least, and no design life is longer.
 LAST_AGE = 100
+# The tables of dated works and limits.
+WORKS = ("coatings", "cathodic_protection", "repairs", "limits")
+
+
+class Use(NamedTuple):
+    """The largest ship in t deadweight, which is 0 where ships do not load the steel; and the surcharge in kPa."""
+
+    dwt: float
+    surcharge_kpa: float
 
 
 class Berth(Table):
-    """One berth as its file describes it. Keys carry their units; rows are counted from the sea, from 1.
+    """One berth as its file describes it: a `Wharf` or a `Quay`. Keys carry their units.
+
+    Its steel stands in `rows`, counted from the sea, from 1. A quay has one row, whose members are its panels.
 
     Example:
         >>> import pierrel_bayes as pb
@@ -43,6 +55,17 @@ class Berth(Table):
         (3000.0, 600.0)
     """
 
+    # The table whose presence says that a file describes this structure.
+    marked_by: ClassVar[str]
+    # The load case whose β is the berth's own, and what its members are called in messages.
+    main_case: ClassVar[str]
+    members: ClassVar[str]
+    # Keys that every berth's tables have, and that mean nothing for this structure.
+    unused_keys: ClassVar[tuple[str, ...]] = ()
+    # The function that draws its form's sketch, as "module:name"; and the bundled file that a new one starts from.
+    sketch: ClassVar[str]
+    starter: ClassVar[str]
+
     format: Literal[1]
     name: Annotated[str, Field(min_length=1, max_length=200)]
     built: Year
@@ -50,12 +73,6 @@ class Berth(Table):
     synthetic: bool = False
     note: str = ""
     site: Site
-    deck: Deck
-    rows: Annotated[tuple[Row, ...], Field(min_length=1)]
-    blocks: tuple[Blocks, ...] = ()
-    layers: Annotated[tuple[Layer, ...], Field(min_length=1)]
-    ship: Ship
-    fender: Fender
     loads: Loads = Loads()
     corrosion: Corrosion = Corrosion()
     threshold: Threshold = Threshold()
@@ -66,14 +83,10 @@ class Berth(Table):
     repairs: tuple[Repair, ...] = ()
     schemes: tuple[Scheme, ...] = ()
     limits: tuple[Limit, ...] = ()
-    load_tests: tuple[LoadTest, ...] = ()
-    kh_tests: tuple[KhTest, ...] = ()
-    period_tests: tuple[PeriodTest, ...] = ()
     priors: Priors = Field(default_factory=dict)
     analysis: Analysis = Analysis()
     economics: Economics = Economics()
     methods: tuple[Method, ...] = ()
-    seismic: Seismic | None = None
 
     # As text, since a path of Windows cannot be unpickled by a worker on Linux.
     _path: str | None = PrivateAttr(default=None)
@@ -82,7 +95,8 @@ class Berth(Table):
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], path: Path | None = None, warnings: Sequence[str] = ()) -> Self:
         """A berth from the keys of a berth file. Its records are looked for beside `path`."""
-        berth = validate(cls, without_retired(data), path)
+        structure: Any = structure_of(data)
+        berth: Self = validate(structure, without_retired(data), path)
         berth._path, berth._form_warnings = str(path.absolute()) if path else None, tuple(warnings)
         return berth
 
@@ -133,6 +147,87 @@ class Berth(Table):
         """The priors that `[priors.variables]` gives, by the name of their variable."""
         return self.priors.get(VARIABLES, {})
 
+    if TYPE_CHECKING:
+
+        @property
+        def rows(self) -> Sequence[Members]:
+            """Its rows of steel."""
+
+        @property
+        def blocks(self) -> Sequence[Blocks]:
+            """The blocks that it lists, if any."""
+
+        @property
+        def layers(self) -> Sequence[Any]:
+            """Its layers of soil."""
+
+    @property
+    @abstractmethod
+    def soffit_level_m(self) -> float:
+        """The level at which its steel leaves the concrete."""
+
+    @property
+    @abstractmethod
+    def design_use(self) -> Use:
+        """The ship and the surcharge that it was built for."""
+
+    @property
+    @abstractmethod
+    def frames(self) -> int | None:
+        """The number of members in each row of the whole berth, if it is known."""
+
+    @property
+    @abstractmethod
+    def frames_per_block(self) -> int:
+        """The number in each row of one block. It stands in for `frames` where that is not known."""
+
+    @abstractmethod
+    def as_designed(self) -> Self:
+        """The berth with no evidence and no works, the default priors, and the design rate in every zone."""
+
+    def keys_as_designed(self) -> dict[str, Any]:
+        """Its keys without the records, the works and the priors, which must not lower the threshold."""
+        keys = {key: value for key, value in self.to_dict().items() if key not in (*WORKS, "inspections", "priors")}
+        return keys | {"corrosion": {"fixed_rate_mm_per_year": self.threshold.design_rate_mm_per_year}}
+
+    def without_tests(self) -> Self:
+        """The berth without the measurements that its own file lists."""
+        return self
+
+    def faults(self) -> Iterator[KeyFault]:
+        """What is wrong between this structure's own tables."""
+        return iter(())
+
+    def block_faults(self) -> Iterator[KeyFault]:
+        """What is wrong with how its blocks are listed. They cannot be laid out until there is nothing."""
+        return iter(())
+
+    def member_along(self, distance_m: float) -> str | None:
+        """The name of the member at a distance from the berth's start; None where distances name no member."""
+        return None
+
+    @property
+    def sheet_width_m(self) -> float | None:
+        """The width of one sheet of a wall, if it is known."""
+        return None
+
+    @property
+    def all_blocks(self) -> tuple[Block, ...]:
+        """Each block, in the order of their names. A berth that lists none has one, with no name."""
+        return (Block("", self.frames, tuple(self.rows)),)
+
+    def of_block(self, name: str) -> Self:
+        """One block as a berth of its own. With no name, it is the berth as it is."""
+        return self
+
+    def make_of(self, block: Block) -> Hashable:
+        """What blocks of one make have in common."""
+        return block.rows
+
+    def worded(self, message: str) -> str:
+        """A message about piles, in this berth's own word for its members."""
+        return about_members(message, self.members)
+
     def zone_at(self, row: int, level_m: float) -> Zone:
         """The zone of a level on a row's pile. A boundary belongs to the water below it, or above the ground."""
         if level_m < self.rows[row - 1].ground_level_m:
@@ -142,7 +237,7 @@ class Berth(Table):
     def bare_steel_m(self, row: int) -> dict[Zone, tuple[float, float]]:
         """The top and bottom level of each zone in which a row's piles have steel that is not encased."""
         pile = self.rows[row - 1]
-        top_m = min(self.deck.soffit_level_m, math.inf if pile.encased_to_level_m is None else pile.encased_to_level_m)
+        top_m = min(self.soffit_level_m, math.inf if pile.encased_to_level_m is None else pile.encased_to_level_m)
         water_m = [min(max(level_m, pile.ground_level_m), top_m) for level_m in self.site.zone_bottoms_m]
         edges_m = pairwise([top_m, *water_m, pile.ground_level_m, pile.tip_level_m])
         return {zone: (high, low) for zone, (high, low) in zip(ZONES, edges_m, strict=True) if high > low}
@@ -154,53 +249,9 @@ class Berth(Table):
         found = {zone for own in self.kinds_of_block().values() for row in rows for zone in own.bare_steel_m(row)}
         return [zone for zone in ZONES[:-1] if zone in found]
 
-    @property
-    def all_blocks(self) -> tuple[Block, ...]:
-        """Each block, in the order of their names. A berth that lists none has one, with no name."""
-        return each_block(self.rows, self.blocks) or (Block("", self.economics.frames, self.rows),)
-
-    @property
-    def frames(self) -> int | None:
-        """The number of piles in each row of the whole berth, if it is known."""
-        return sum(len(entry.names) * entry.frames for entry in self.blocks) or self.economics.frames
-
     def block_of(self, pile: str | None) -> str:
         """The name of the block in which a pile stands; empty if the berth lists no blocks."""
         return block_of(pile) if self.blocks else ""
-
-    def of_block(self, name: str) -> Self:
-        """One block as a berth of its own, with its rows, loads and repairs. With no name, it is the berth as it is."""
-        if not name:
-            return self
-        [block] = (each for each in self.all_blocks if each.name == name)
-        repairs = [each.model_copy(update={"blocks": ()}) for each in self.repairs if name in (each.blocks or [name])]
-        own = {"rows": block.rows, "blocks": (), "repairs": tuple(repairs), "fender": self._fender_of(name)}
-        if self.loads.mooring:
-            mooring = self.loads.mooring.model_copy(update={"frames_sharing": self.frames_sharing_pull(name)})
-            own["loads"] = self.loads.model_copy(update={"mooring": mooring})
-        return self.model_copy(update=own | {"economics": self.economics.model_copy(update={"frames": block.frames})})
-
-    def _listing_of(self, block: str) -> Blocks | None:
-        return next((entry for entry in self.blocks if block in entry.names), None)
-
-    def _fender_of(self, block: str) -> Fender:
-        entry = self._listing_of(block)
-        return entry.own_fender(self.fender) if entry else self.fender
-
-    def fender_force_factor(self, block: str) -> float:
-        """The berthing force on a frame of one block, over that which the counts under `[fender]` give."""
-        return self._fender_of(block).per_frame / self.fender.per_frame
-
-    def frames_sharing_pull(self, block: str = "") -> int:
-        """How many frames share the pull on a bollard. In a listed block they are no more than it has."""
-        mooring, entry = self.loads.mooring, self._listing_of(block)
-        frames = (mooring and mooring.frames_sharing) or self.fender.frames_per_block
-        return min(frames, entry.frames) if entry else frames
-
-    def make_of(self, block: Block) -> Hashable:
-        """What blocks of one make have in common: their rows, and the forces on each frame."""
-        sharing = self.frames_sharing_pull(block.name) if self.loads.mooring else None
-        return block.rows, self._fender_of(block.name).per_frame, sharing
 
     def like_blocks(self) -> list[tuple[str, ...]]:
         """The blocks' names, in groups that are of one make and have the same repairs."""
@@ -216,7 +267,7 @@ class Berth(Table):
         return {block.name: self.of_block(block.name) for block in self.all_blocks if block.name in first.values()}
 
     @property
-    def grades(self) -> tuple[Grade, ...]:
+    def grades(self) -> tuple[str, ...]:
         """The grades of steel in the berth, each once."""
         rows = [*self.rows, *(row for block in self.all_blocks for row in block.rows)]
         return tuple(dict.fromkeys(grade for row in rows for grade in row.grades))
@@ -226,6 +277,32 @@ class Berth(Table):
         require_consistent(self)
         resolve_priors(self.priors)
         return self
+
+
+def structures() -> list[type[Berth]]:
+    """The kinds of berth that there are."""
+    return [resolve_name(name) for name in STRUCTURES]
+
+
+def structure_of(keys: Mapping[str, Any]) -> type[Berth]:
+    """The kind of berth that some keys describe. Those that mark none are taken for the first, a wharf."""
+    usual, *others = structures()
+    return next((structure for structure in others if structure.marked_by in keys), usual)
+
+
+def with_defaults(defaults: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
+    """A berth's keys, laid over those of its port's defaults that its structure has a use for."""
+    structure = structure_of(keys)
+    of_others = {name for other in structures() for name in other.model_fields} - structure.model_fields.keys()
+    return overlay(_without(defaults, {*of_others, *structure.unused_keys}), keys)
+
+
+def _without(table: Mapping[str, Any], keys: Collection[str], prefix: str = "") -> dict[str, Any]:
+    return {
+        name: _without(value, keys, f"{prefix}{name}.") if isinstance(value, Mapping) else value
+        for name, value in table.items()
+        if prefix + name not in keys
+    }
 
 
 def last_age_for(berth: Berth, year: int, horizon_years: int) -> int:

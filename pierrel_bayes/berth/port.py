@@ -106,10 +106,11 @@ class CaseLimits(Table):
     earthquake: LimitBeta | None = None
     mooring: LimitBeta | None = None
     crane: LimitBeta | None = None
+    permanent: LimitBeta | None = None
 
 
 class OtherWork(Table):
-    """A work that is not assessed here, as on a deck or a sheet-pile quay. Its cost comes out of the budget."""
+    """A work that is not assessed here, as on a gravity quay. Its cost comes out of the budget."""
 
     name: Annotated[str, Field(min_length=1, max_length=200)]
     year: Year

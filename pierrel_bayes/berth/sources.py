@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator, model_validator
 
 from pierrel_bayes.berth.base import Number, Table, Whole
-from pierrel_bayes.berth.structure import Grade
+from pierrel_bayes.berth.structure import Grade, SheetGrade
 from pierrel_bayes.support.messages import Message
 
 RowMap = dict[str, Annotated[Whole, Field(ge=1)]]
@@ -34,7 +34,7 @@ class Source(Table):
     future_dates: bool = False
     # The level on chart datum of the file's own zero.
     datum_offset_m: Annotated[Number, Field(ge=-5000, le=5000)] | None = None
-    steel: Grade | None = None
+    steel: Literal[Grade, SheetGrade] | None = None
     # What is added to a potential to put it against seawater silver/silver chloride.
     electrode_offset_mv: Annotated[Number, Field(ge=-1500, le=1500)] | None = None
 

@@ -6,7 +6,7 @@ The bounds are assumed. They are wide of any real wharf, and are there to catch 
 import math
 import re
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Protocol, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -17,8 +17,14 @@ Zone = Literal["splash", "tidal", "low_water", "submerged", "buried"]
 ZONES: tuple[Zone, ...] = get_args(Zone)
 ZONE_TITLES: dict[str, str] = {zone: term(zone) for zone in ZONES}
 Grade = Literal["SKK400", "SKK490"]
-# NILIM Technical Note 931.
-CHARACTERISTIC_YIELD_MPA: dict[str, float] = {"SKK400": 235.0, "SKK490": 315.0}
+SheetGrade = Literal["SY295", "SY390", "SYW295", "SYW390", "SYW430", "SKY400", "SKY490"]
+CHARACTERISTIC_YIELD_MPA: dict[str, float] = {
+    # NILIM Technical Note 931.
+    **{"SKK400": 235.0, "SKK490": 315.0},
+    # The least yield stresses of JIS A 5528, A 5523 and A 5530.
+    **{"SY295": 295.0, "SY390": 390.0, "SYW295": 295.0, "SYW390": 390.0, "SYW430": 430.0},
+    **{"SKY400": 235.0, "SKY490": 315.0},
+}
 # For sand; NILIM Technical Note 1216, equation A-1.
 KH_PER_BLOW_KN_M3 = 1500.0
 # Assumed: clay has N = 60·qu, with qu in N/mm²; and a layer with N = 0 has the least kh that a berth file takes.
@@ -53,6 +59,36 @@ Stiffness = Annotated[Number, Field(ge=LEAST_KH_KN_M3, le=2e6)]
 UPPER_BAND: tuple[Zone, ...] = ("splash", "tidal", "low_water")
 # The grades and the sections of sheet piles, and their name.
 _SHEET_PILE = re.compile(r"\bS(K?Y|YW) ?\d{3}|\b[FNK]?SP ?-? ?[IVXⅡ-Ⅵ\d]|sheet.?pil|矢板", re.IGNORECASE)
+
+
+class Members(Protocol):
+    """A row of like members that corrode: piles, or the panels of a wall."""
+
+    @property
+    def ground_level_m(self) -> float:
+        """Where they enter the ground."""
+
+    @property
+    def tip_level_m(self) -> float:
+        """Where they end."""
+
+    @property
+    def encased_to_level_m(self) -> float | None:
+        """Above this they are in concrete."""
+
+    @property
+    def yield_mpa(self) -> float | None:
+        """Their yield stress, if it is known exactly."""
+
+    @property
+    def grades(self) -> tuple[str, ...]:
+        """Their grades of steel."""
+
+    def girth_m(self, plate_mm: float = 0.0) -> float:
+        """The surface of one member in a metre of level, measured through the middle of any plate that is on it."""
+
+    def make_at(self, level_m: float) -> tuple[float, str]:
+        """The nominal wall in mm, and the grade, at a level."""
 
 
 class Site(Table):
@@ -121,8 +157,8 @@ class Row(Table):
     def _no_sheet_pile(cls, keys: Any) -> Any:
         for key, value in keys.items() if isinstance(keys, dict) else ():
             if _SHEET_PILE.search(f"{key} {value}"):
-                remedy = Message("List its works under [[other_works]] in port.toml, so that they share the budget.")
-                raise KeyFault(key, Message("is of a steel sheet-pile wall, and such walls are not assessed"), remedy)
+                remedy = Message("Start a quay of its own with `pierrel init --sheet-piles`.")
+                raise KeyFault(key, Message("is of a steel sheet-pile wall, which has no rows of piles"), remedy)
         return keys
 
     @model_validator(mode="after")
@@ -174,6 +210,10 @@ class Row(Table):
     def slant(self) -> float:
         """The length of pile in a metre of level."""
         return 1 / math.cos(math.radians(self.rake_deg))
+
+    def girth_m(self, plate_mm: float = 0.0) -> float:
+        """The surface of one pile in a metre of level, measured through the middle of any plate that is round it."""
+        return math.pi * (self.diameter_mm + plate_mm) / 1000 * self.slant
 
     def capacity_ratio(self, push_kn: float, pull_kn: float) -> float | None:
         """The greater of push and pull over the design capacity for it; None where the row gives none."""

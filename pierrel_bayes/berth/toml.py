@@ -13,9 +13,10 @@ from pierrel_bayes.berth import form
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.form.layout import PORT_MARK
 from pierrel_bayes.berth.methods import with_example_names
-from pierrel_bayes.berth.model import BERTH_FORMAT, Berth, overlay
+from pierrel_bayes.berth.model import BERTH_FORMAT, Berth, structure_of, with_defaults
 from pierrel_bayes.berth.port import Port
 from pierrel_bayes.berth.retired import without_retired
+from pierrel_bayes.berth.wharf import Wharf, require_wharf
 from pierrel_bayes.support.errors import MOST_ERRORS, InputError
 from pierrel_bayes.support.files import read_start, user_path
 from pierrel_bayes.support.messages import Message
@@ -118,7 +119,7 @@ def load_berth(path: str | PathLike[str]) -> Berth:
 
 def _berth(keys: dict[str, Any], file: Path, warnings: Sequence[str] = ()) -> Berth:
     refuse_newer_format(keys, file)
-    return Berth.from_dict(with_example_names(overlay(load_port(file.parent).defaults, keys)), file, warnings)
+    return Berth.from_dict(with_example_names(with_defaults(load_port(file.parent).defaults, keys)), file, warnings)
 
 
 def berth_files(folder: Path) -> list[Path]:
@@ -172,7 +173,7 @@ def _port_of_form(file: Path, _content: bytes) -> Port:
 
 def _port(keys: dict[str, Any], file: Path) -> Port:
     refuse_newer_format(keys, file)
-    if "rows" in keys and "built" in keys:
+    if structure_of(keys).marked_by in keys and "built" in keys:
         cause = Message("describes a berth, but this name is kept for the port's settings")
         raise InputError(cause, file=file, remedy=Message("Rename it."))
     return validate(Port, without_retired(with_example_names(keys)), file)
@@ -181,3 +182,8 @@ def _port(keys: dict[str, Any], file: Path) -> Port:
 def port_of(berth: Berth) -> Port:
     """The settings of the port in whose folder a berth's file lies, or else the default ones."""
     return load_port(berth.path.parent) if berth.path else Port()
+
+
+def wharf_from(source: Berth | str | PathLike[str]) -> Wharf:
+    """A wharf, given as itself or as its file, for what only a wharf can be used for."""
+    return require_wharf(source if isinstance(source, Berth) else load_berth(source))

@@ -20,7 +20,6 @@ from pierrel_bayes.support.phrases import beta_text
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
-    from pierrel_bayes.components.piles.forces import RowForces
 
 _FURTHER_CURVES = {
     "series": Message("any pile"),
@@ -44,12 +43,12 @@ def forces(
     berth: BerthFile,
     age: Annotated[int, typer.Option(help="Years since it was built.")] = 0,
     case: Annotated[
-        str, typer.Option(help="berthing, or a case of the file's loads, such as earthquake.")
-    ] = "berthing",
+        str | None, typer.Option(help="A case of the file's loads, such as earthquake.", show_default="the main one")
+    ] = None,
     block: Annotated[str | None, typer.Option(help="The block to solve.", show_default="the worst")] = None,
     as_json: Json = False,
 ) -> None:
-    """Solve the frame at characteristic values, and make the code check."""
+    """Solve the frame or the wall at characteristic values, and make the code check."""
     import pierrel_bayes as pb
     from pierrel_bayes.berth.cases import load_cases
 
@@ -59,53 +58,16 @@ def forces(
     if as_json:
         console.print_json(result.to_dict())
         return
-    console.say(Message("{name} at age {age}", name=" ".join(filter(None, (result.name, result.block))), age=age))
+    console.say(
+        Message(
+            "{name} at age {age}", name=" ".join(filter(None, (result.name, getattr(result, "block", None)))), age=age
+        )
+    )
     if age:
         console.say(Message("Corroded at {rates}", rates=result.corrosion))
-    loading = Message(
-        "horizontal force {force:.1f} kN; γS {gamma_s}, γR {gamma_r}",
-        force=result.force_kn,
-        gamma_s=result.gamma_s,
-        gamma_r=result.gamma_r,
-    )
-    console.say(labelled(load_cases(described)[case].title, loading), "")
-    headers: list[str] = [
-        Message("Row"),
-        Message("head moment kN·m"),
-        Message("axial kN"),
-        Message("stress MPa"),
-        Message("at level m"),
-    ]
-    headers += [
-        "χ",
-        Message("ratio"),
-        Message("push kN"),
-        Message("pull kN"),
-        Message("over capacity"),
-        Message("code check"),
-    ]
-    console.print_table(headers, map(_forces_line, result.rows))
-    console.say()
-    if result.period_s is not None:
-        console.say(_period_line(result.period_s))
-    console.say(*result.unchecked)
-
-
-def _forces_line(row: "RowForces") -> list[str]:
-    if row.at is None:
-        return [str(row.row), *["-"] * 9, Message("rusted through")]
-    return [
-        str(row.row),
-        *(f"{value:.1f}" for value in (row.moment_knm, row.axial_kn, row.stress_mpa, row.at.level_m)),
-        *(f"{value:.3f}" for value in (row.at.chi, row.ratio)),
-        *(f"{value:.0f}" for value in (row.push_kn, row.pull_kn)),
-        "-" if row.capacity_ratio is None else f"{row.capacity_ratio:.3f}",
-        Message("passes") if row.passes else Message("FAILS"),
-    ]
-
-
-def _period_line(period_s: float) -> str:
-    return Message("The frame's natural period is {period:.2f} s.", period=period_s)
+    console.say(labelled(load_cases(described)[result.case].title, result.console_loading()), "")
+    console.print_table(*result.console_table(), text_columns=1)
+    console.say("", *result.console_notes())
 
 
 def assess(
@@ -148,7 +110,7 @@ def assess(
         files = {Message("Result file"): file}
         if report:
             files[Message("Report")] = pb.write_report(result, out, lang=lang.value, progress=progress)
-    words = Words(lang.value)
+    words = Words(lang.value, described.members)
     console.warn(result.warnings)
     if as_json:
         console.print_json(result.to_dict() | {"changes": plain(changed)})
@@ -213,7 +175,7 @@ def _show_cases(result: "Assessment", words: Words) -> None:
             each.case.title,
             Message(
                 "{place}, at {level:+.1f} m",
-                place=place_text(each.governing),
+                place=result.berth.worded(place_text(each.governing)),
                 level=each.governing.level_m,
             ),
             beta_text(each.now["beta"].item(), each.now["beta_bound"].item()),
@@ -221,7 +183,7 @@ def _show_cases(result: "Assessment", words: Words) -> None:
             words.year(each.limit_year, result.last_year),
             words.year(each.code_check_year, result.last_year),
         ]
-        for each in result.cases.values()
+        for each in result.cases_of_members.values()
     ]
     headers = [
         Message("load case"),
@@ -260,7 +222,11 @@ def _show_berthing(result: "Assessment", words: Words) -> None:
             "{items}", items=[labelled(term(name), term(source)) for name, source in result.evidence.items()]
         ),
     }
-    console.say(*(labelled(label, note) for label, note in notes.items()), "", Message("Berthing, year by year:"))
+    console.say(
+        *(labelled(label, note) for label, note in notes.items()),
+        "",
+        result.berth.worded(Message("Berthing, year by year:")),
+    )
     others = {name: heading for name, heading in _FURTHER_CURVES.items() if name in curve}
     ages = sorted({*curve["age"][::10], result.year - curve["year"][0]})
     lines = [

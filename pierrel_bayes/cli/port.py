@@ -11,8 +11,7 @@ import typer
 from pierrel_bayes.cli import console
 from pierrel_bayes.cli.allowable import allowable
 from pierrel_bayes.cli.options import Json, Lang, Language, Out, Report, Seed, Year
-from pierrel_bayes.report.words import Words
-from pierrel_bayes.support.defaults import BASIS, DEFAULT_OUT, DEFAULT_SEED
+from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message, labelled
 from pierrel_bayes.support.outputs import PORT_RESULT, port_outputs, port_report_names
@@ -250,7 +249,7 @@ def _print_ranking(ranking: "Ranking") -> None:
     synthetic = any(berth.synthetic for berth in ranking.berths)
     console.say(Message("{name} (synthetic records)", name=ranking.name) if synthetic else ranking.name)
     console.say(*port_sentences.port_answer(ranking), *port_sentences.port_cautions(ranking))
-    console.say(Message("β in berthing is for {basis}.", basis=Words(console.language())(BASIS)), "")
+    console.say(port_sentences.beta_basis(ranking), "")
     graded, has_worst = any(berth.grades for berth in ranking.berths), len(ranking.berths) > ranking.worst
     lines = [
         [
@@ -276,7 +275,7 @@ def _print_ranking(ranking: "Ranking") -> None:
         Message("Years left"),
     ]
     headers += [Message("1 less the stress ratio") if ranking.rule == "code_check" else Message("Margin of β")]
-    headers += [Message("β in berthing"), *[Message("In worst {count}", count=ranking.worst)] * has_worst]
+    headers += [port_sentences.beta_title(ranking), *[Message("In worst {count}", count=ranking.worst)] * has_worst]
     _print_some([*headers, *[Message("Visual grade")] * graded], lines, 4)
     if findings := port_sentences.standing_findings(ranking):
         console.say(Message("Findings that stand:"))

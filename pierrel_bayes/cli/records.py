@@ -34,13 +34,16 @@ Settings = Annotated[
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make.")],
     excel: Annotated[bool, typer.Option("--excel", help="Write one Excel form, berth.xlsx, in place of TOML.")] = False,
+    sheet_piles: Annotated[
+        bool, typer.Option("--sheet-piles", help="Start a sheet-pile quay, in place of a wharf.")
+    ] = False,
     port: Annotated[bool, typer.Option("--port", help="Write the Excel form of a port's settings instead.")] = False,
     as_json: Json = False,
 ) -> None:
     """Start a berth: an Excel form, or a commented berth file and blank sheets, ready to edit."""
     import pierrel_bayes as pb
 
-    files = pb.init(folder, excel=excel, port=port, lang=console.language())
+    files = pb.init(folder, excel=excel, sheet_piles=sheet_piles, port=port, lang=console.language())
     if as_json:
         console.print_json({"files": [str(file) for file in files]})
         return

@@ -33,11 +33,11 @@ def survey(
         console.print_json(order.to_dict() | {"order": str(page), "sheet": str(sheet_of(page))})
         return
     lines = [
-        [pile, REASONS[reason], " / ".join(f"{spot['level_m']:+.2f}" for spot in spots), str(row)]
+        [pile, result.berth.worded(REASONS[reason]), " / ".join(f"{spot['level_m']:+.2f}" for spot in spots), str(row)]
         for (row, pile, reason), spots in groupby(order.spots, lambda spot: (spot["row"], spot["pile"], spot["reason"]))
     ]
     headers = [Message("Pile"), Message("Why"), Message("Level on chart datum (m)"), Message("Row")]
-    console.print_table(headers, lines, text_columns=3)
+    console.print_table(list(map(result.berth.worded, headers)), lines, text_columns=3)
     console.say(
         "", labelled(Message("Divers' order"), str(page)), labelled(Message("Blank sheet"), str(sheet_of(page)))
     )

@@ -1,6 +1,6 @@
 """A check: one margin by year, with its place and what it rests on. Nothing else decides a verdict."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
@@ -28,6 +28,7 @@ class Location(Line):
         zone: Such as `splash`.
         level_m: On chart datum.
         block: None if the berth lists no blocks.
+        part: Such as `ties`; None on the piles or the wall.
     """
 
     row: int | None = None
@@ -35,6 +36,7 @@ class Location(Line):
     zone: str | None = None
     level_m: float | None = None
     block: str | None = None
+    part: str | None = None
 
 
 @dataclass(frozen=True)
@@ -121,6 +123,11 @@ class Check:
             return check
         reason = Message("It is retired in {year}, and has no checks from then on.", year=retire_year)
         return replace(check, reason=reason, cause="none", extent=None)
+
+    def worded(self, word: Callable[[str], str]) -> "Check":
+        """This check, with each of its texts passed through `word`."""
+        texts = {name: word(getattr(self, name)) for name in ("title", "basis", "reason")}
+        return replace(self, grounds=replace(self.grounds, text=word(self.grounds.text)), **texts)  # type: ignore[arg-type]
 
     def margin_in(self, year: int) -> float:
         """The margin in a calendar year."""

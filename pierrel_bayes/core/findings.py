@@ -1,8 +1,8 @@
 """A finding: what an inspection saw. No model or setting overrules one."""
 
 import datetime
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +49,10 @@ class Finding:
     def pile(self) -> str | None:
         """The pile on which it was seen, if it is of one."""
         return self.location.pile
+
+    def worded(self, word: Callable[[str], str]) -> "Finding":
+        """This finding, with each of its texts passed through `word`."""
+        return replace(self, text=word(self.text), query=self.query and word(self.query))
 
 
 class DoneWork(NamedTuple):

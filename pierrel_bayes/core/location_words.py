@@ -11,6 +11,8 @@ def place_text(place: Location) -> str:
         parts.append(Message("pile {pile} (row {row})", pile=place.pile, row=place.row))
     elif place.row:
         parts.extend(filter(None, (place.block, Message("row {row}", row=place.row))))
+    if place.part:
+        parts.extend(filter(None, (place.block, term(place.part))))
     if place.zone:
         parts.append(term(place.zone))
     return listed(*parts)

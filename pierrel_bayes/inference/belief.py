@@ -120,6 +120,11 @@ class Fitted:
     checks: tuple[Check, ...] = ()
     notes: tuple[str, ...] = ()
 
+    @property
+    def is_given(self) -> bool:
+        """Whether its draws are the user's own."""
+        return any(fit.method == "given" for fit in self.health)
+
 
 def whole_chains(count: int) -> int:
     """`count`, rounded up to a multiple of the number of chains."""

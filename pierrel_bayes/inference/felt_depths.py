@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.inference.belief import Array
 
 _E_KPA = 2e8
@@ -17,7 +17,7 @@ _LEAST_N = 0.5
 _PASSES = 4  # the shape goes only as the fourth root of kh, and so soon settles
 
 
-def felt_weights(berth: Berth, tests: Mapping[int, pd.DataFrame]) -> dict[int, Array]:
+def felt_weights(berth: Wharf, tests: Mapping[int, pd.DataFrame]) -> dict[int, Array]:
     """The weight of each test, by layer. A layer's add up to the number of equal tests that would say as much."""
     given_kh = np.array([layer.characteristic_kh_kn_m3 for layer in berth.layers], float)
     kh_kn_m3, weights = given_kh.copy(), {}
@@ -32,7 +32,7 @@ def felt_weights(berth: Berth, tests: Mapping[int, pd.DataFrame]) -> dict[int, A
     return weights
 
 
-def _squared_deflection(berth: Berth, index: int, kh_kn_m3: Array, level_m: Array) -> Array:
+def _squared_deflection(berth: Wharf, index: int, kh_kn_m3: Array, level_m: Array) -> Array:
     """The square of one row's deflection at some levels, for a unit sway of the deck. It is 0 above the ground."""
     row = berth.rows[index]
     diameter_m, wall_m = row.diameter_mm / 1000, row.make_at(row.ground_level_m)[0] / 1000

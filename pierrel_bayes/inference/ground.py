@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.inference.belief import Array, Belief, Check, Draws, Fitted
 from pierrel_bayes.inference.felt_depths import felt_weights
 from pierrel_bayes.inference.ground_tests import Measurement, log_errors, measurement_checks, touched_layers
@@ -29,7 +29,7 @@ class GroundBelief(Fitted):
     parameters: Belief
 
 
-def ground_prior(berth: Berth) -> GroundBelief:
+def ground_prior(berth: Wharf) -> GroundBelief:
     """The ground by the design statistics: kh is lognormal about its characteristic value, layer by layer."""
     prior = berth.prior("ground")
     variance = np.log1p(prior["cov"] ** 2)
@@ -37,7 +37,7 @@ def ground_prior(berth: Berth) -> GroundBelief:
     return GroundBelief(Belief.gaussian(np.log(mean_kh) - variance / 2, variance * np.eye(len(mean_kh))))
 
 
-def layer_of_tests(berth: Berth, boring: pd.DataFrame) -> pd.Series:
+def layer_of_tests(berth: Wharf, boring: pd.DataFrame) -> pd.Series:
     """Each test's layer, from 0, or -1 if it is above all the rows' ground or below the last layer."""
     bottoms_m = np.array([layer.bottom_level_m for layer in berth.layers])
     level_m = boring["level_m"].to_numpy(float)
@@ -50,6 +50,7 @@ class GroundModel(BerthModel):
     """kh of each layer, from blow counts and from direct measurements."""
 
     name = "ground"
+    berth: Wharf
     dims: ClassVar = {
         "log_n_mean": ("bored_layer",),
         "n_scatter": ("bored_layer",),
@@ -60,7 +61,7 @@ class GroundModel(BerthModel):
     ranges: ClassVar = {"log_n_mean": ANY, "n_scatter": POSITIVE, "kh_kn_m3": POSITIVE}
     needs = ("kh_kn_m3",)
 
-    def __init__(self, berth: Berth, boring: pd.DataFrame, measurements: Sequence[Measurement] = ()) -> None:
+    def __init__(self, berth: Wharf, boring: pd.DataFrame, measurements: Sequence[Measurement] = ()) -> None:
         self.berth, self.measurements, self.start = berth, measurements, ground_prior(berth).parameters
         prior, by_layer = berth.prior("ground"), boring.groupby(layer_of_tests(berth, boring)) if len(boring) else ()
         used = {int(i): tests for i, tests in by_layer if i >= 0 and berth.layers[i].spt_n is not None}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.loading import Ship
 from pierrel_bayes.inference.belief import Array, Belief, Check, Draws, Fitted
 from pierrel_bayes.inference.model import HELD, POSITIVE, BerthModel
@@ -78,7 +78,7 @@ class ShipBelief(Fitted):
     mass_logged: bool = False
 
 
-def ship_prior(berth: Berth) -> ShipBelief:
+def ship_prior(berth: Wharf) -> ShipBelief:
     """The ships of a berth with no log of berthings, for which the design statistics hold exactly."""
     laws = ship_laws(berth.ship, berth.ship.dwt)
     mass_sd = max(_log_moments(*laws.mass_t)[1] ** 0.5, 1e-3)
@@ -92,11 +92,12 @@ class ShipModel(BerthModel):
     """
 
     name = "ships"
+    berth: Wharf
     needs = (*_SPEED_NAMES[:2], *_MASS_NAMES[:2])
     dims: ClassVar = {**dict.fromkeys(needs, ()), "speed_m_s": ("timed_berthing",), "displacement_t": ("weighed_ship",)}
     ranges = dict.fromkeys(needs, POSITIVE)
 
-    def __init__(self, berth: Berth, log: pd.DataFrame) -> None:
+    def __init__(self, berth: Wharf, log: pd.DataFrame) -> None:
         self.berth, prior, (start,) = berth, berth.prior("ship"), ship_prior(berth).parameters.centres
         own, design = ship_laws(berth.ship, log["dwt"].fillna(berth.ship.dwt)), ship_laws(berth.ship, berth.ship.dwt)
         self.designs = np.array([design.speed_median_m_s, 1.0, design.mass_t[0], 1.0])

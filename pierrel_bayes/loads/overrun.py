@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.history import use_at
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.ships import ShipBelief, log_energy_law, ship_laws
@@ -17,7 +17,7 @@ _ENERGY_FACTORS = (1.25, 1.5, 2.0, 2.5, 3.0, 4.0)
 
 
 def overrun_chance(
-    berth: Berth, ships: ShipBelief, curve: ForceCurve, *, ages: np.ndarray, berthings: float = 1.0
+    berth: Wharf, ships: ShipBelief, curve: ForceCurve, *, ages: np.ndarray, berthings: float = 1.0
 ) -> Array:
     """By age, that chance for the hardest of so many berthings of the largest ship that is then allowed."""
     dwts = [use_at(berth, age)[0] for age in ages.tolist()]
@@ -28,7 +28,7 @@ def overrun_chance(
     return np.array([by_dwt[dwt] for dwt in dwts])
 
 
-def larger_fender(berth: Berth, ships: ShipBelief, curve: ForceCurve, ages: np.ndarray) -> ForceCurve | None:
+def larger_fender(berth: Wharf, ships: ShipBelief, curve: ForceCurve, ages: np.ndarray) -> ForceCurve | None:
     """The curve of the least fender that is enough at all these ages; None if the present one is, or if none is."""
 
     def is_enough(fender: ForceCurve) -> bool:

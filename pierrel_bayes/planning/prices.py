@@ -81,7 +81,7 @@ def prices_of(berth: Berth, port: Port, first_year: int) -> Prices:
     """The berth's prices, marked up. The examples are in yen, so in another currency none may be missing."""
     currency = port.currency
     # Where the number of piles is not given, β is that of one block, and so is the bill.
-    given = _amounts(berth.economics) | {"frames": berth.frames or berth.fender.frames_per_block}
+    given = _amounts(berth.economics) | {"frames": berth.frames or berth.frames_per_block}
     methods = _priced_methods(berth, first_year, markup(port.planning, is_survey=False))
     own = [method.name for method in berth.methods if method.price_per_m2 is not None]
     examples = [key for key in _examples() if key not in given]

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-SURVEYS = ("survey", "survey_every_pile")
+TIE_SURVEY = "survey_ties"
+SURVEYS = ("survey", "survey_every_pile", TIE_SURVEY)
 # Assumed: the years over which the value of new steel is written off.
 STEEL_LIFE_YEARS = 50.0
 _QUANTITIES = ("cost", "pile_count", "area_m2", "steel_t", "fender_count", "anode_count", "piles_under")
@@ -26,6 +27,7 @@ class Sifting:
 class Work:
     """A priced work. `cost` holds `setup_cost`, which the first work of a berth's year carries.
 
+    `members` says what `piles` and `pile_count` are of, such as a quay's `panels` or `ties`.
     `piles` is None for whole rows, which may be those of some `blocks`, or of a run of `frames` out of `berth_frames`.
     `levels_m` gives the top and bottom of each stretch. A `provisional` work waits for a survey: its very need may be
     `assumed`, or it may renew protection of an `assumed_date`. New fenders must absorb `energy_knm` at no more than
@@ -36,6 +38,7 @@ class Work:
     work: str
     cost: float
     year: int = 0
+    members: str = "piles"
     rows: tuple[int, ...] = ()
     piles: tuple[str, ...] | None = None
     zones: tuple[str, ...] = ()

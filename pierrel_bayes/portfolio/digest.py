@@ -9,7 +9,6 @@ import numpy as np
 
 from pierrel_bayes.assessment.changes import inputs_of
 from pierrel_bayes.assessment.summary import check_lines, component_figures, finding_lines
-from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.core.checks import Rule
 from pierrel_bayes.core.lines import Line
 from pierrel_bayes.core.verdict import Verdict
@@ -75,10 +74,12 @@ def _figures(result: "Assessment", verdict: Verdict) -> BerthFigures:
         **{name: getattr(result, name) for name in _AS_THEY_ARE},
         **{name: result.now[name].item() for name in _OF_BETA},
         **component_figures(result),
+        main_case=result.berth.main_case,
+        members=result.berth.members,
         synthetic=result.berth.synthetic,
         built=result.berth.built,
         beta_annual=result.now["annual"].item() if "annual" in result.now else None,
-        curve=cases[BERTHING].curve,
+        curve=cases[result.berth.main_case].curve,
         years_left=None if verdict.limit_year is None else verdict.limit_year - result.year,
         margin=verdict.margin,
         margin_curve=rounded_down(verdict.margin_by_age),

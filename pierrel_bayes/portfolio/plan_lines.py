@@ -13,6 +13,7 @@ class PolicyWork(Line):
     work: str
     year: int | None
     cost: float
+    members: str = "piles"
     rows: list[int] = []
     piles: list[str] | None = None
     zones: list[str] = []
@@ -141,6 +142,7 @@ class BerthRestriction(Line):
     from_year: int
     to_year: int
     case: str
+    members: str = "piles"
     for_fender: bool = False
     notice: dict[str, float]
     unmet_cases: list[str]

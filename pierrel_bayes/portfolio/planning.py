@@ -6,7 +6,6 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.planning import bill
 from pierrel_bayes.planning.budget import Budget
 from pierrel_bayes.planning.comparison import compared, years_short_by_budget
@@ -177,7 +176,7 @@ def _outcome_line(course: Course) -> BerthOutcome:
 
 def _planned_works(course: Course) -> Iterator[PlannedWork]:
     figures = course.berth.berth.digest.figures
-    beta = course.beta[BERTHING]
+    beta = course.beta[figures.main_case]
     kinds = {(work.work, work.year): work for work in course.works}
     delay_costs = {kind: course.schedule.delay_cost(work) for kind, work in kinds.items()}
     for line in course.lines or [course.line(_NOTHING)]:
@@ -204,7 +203,11 @@ def _restrictions(course: Course) -> Iterator[BerthRestriction]:
     has_works = any(work.year == terms.first_year and work.work not in SURVEYS for work in course.works)
     for line in (*lifted, *posted) if has_works else posted:
         is_open_ended = not line.until_works and line.to_year == terms.first_year + terms.programme_years - 1
-        yield BerthRestriction(**course.berth.named, **asdict(replace(line, open_ended=is_open_ended)))
+        yield BerthRestriction(
+            **course.berth.named,
+            members=course.berth.entry.berth.members,
+            **asdict(replace(line, open_ended=is_open_ended)),
+        )
 
 
 def _totals(courses: Sequence[Course], keeping_cost: float, seed: int) -> Totals:

@@ -10,7 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeGuard, cast
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Berth, Wharf
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.port import Order, Port, RankingSettings
 from pierrel_bayes.berth.toml import load_port
@@ -238,6 +238,9 @@ def _port_of_results(results: list["Assessment"]) -> Port:
 
 def _unfit_for_risk(berth: Berth, file: str) -> InputError | None:
     """A risk is money for each year, so it needs the loss and the number of berthings."""
+    if not isinstance(berth, Wharf):
+        cause = Message("is a quay, whose β is for no number of loads a year, so it cannot be ranked by risk")
+        return InputError(cause, file=file, remedy=Message("Rank by priority."))
     needed = {
         "economics.consequence": berth.economics.consequence,
         "ship.berthings_per_year": berth.ship.berthings_per_year,

@@ -57,7 +57,9 @@ class BerthFigures(Line):
     """What a ranking keeps of one berth's result. Most attributes are those of its `Assessment` of the same name.
 
     Attributes:
-        curve: Berthing's β by age.
+        main_case: The load case that `beta` is of: `berthing`, or a quay's `permanent`.
+        members: What its steel is made of: `piles`, or a quay's `panels`.
+        curve: That case's β by age.
         years_left: The years until the berth is due under the ranking's rule; None if it is not within its curves.
         margin: The least margin in the year, on that rule's own scale.
         margin_curve: That margin by age, which is negative wherever any check makes the berth due.
@@ -67,6 +69,8 @@ class BerthFigures(Line):
     """
 
     name: str
+    main_case: str = "berthing"
+    members: str = "piles"
     synthetic: bool
     built: int
     last_year: int

@@ -16,7 +16,7 @@ from pierrel_bayes.records.finding.table import PLACE
 from pierrel_bayes.records.kinds import against_berth, blocks, guards, same_pile
 from pierrel_bayes.records.kinds.motion import read_motion
 from pierrel_bayes.records.kinds.one_file import read_tidy
-from pierrel_bayes.records.kinds.registry import KINDS, LISTED, Kind
+from pierrel_bayes.records.kinds.registry import KINDS, LISTED, Kind, fender_file
 from pierrel_bayes.records.kinds.repeats import Repeats
 from pierrel_bayes.records.kinds.tidy import Tidy, place_of
 from pierrel_bayes.records.opening.notes import FileReport, Notes
@@ -187,7 +187,8 @@ def read_records(
     with faults.caught():
         if berth.blocks:
             blocks.require_room(berth, [tables[name] for name in ("thickness", "mill", "grades")])
-    faults.raise_any()
+    if faults.errors:
+        raise InputError.of(faults.errors).worded(berth.worded)
     warnings = [*berth.form_warnings] + [
         Message("In {file}: {warning}", file=tidy.source.file, warning=warning)
         for tidy in files
@@ -272,7 +273,7 @@ def read_fender_curve(berth: Berth) -> pd.DataFrame | None:
 
 
 def _fender(berth: Berth) -> Tidy | None:
-    name = berth.fender.curve
+    name = fender_file(berth)
     return read_tidy(KINDS["fender"], berth.locate(name), Source(file=name)) if name else None
 
 

@@ -12,9 +12,17 @@ from pierrel_bayes.report.pages import image, render
 def berth_article(result: Assessment, lang: str) -> str:
     """A berth's chapter, without the document round it."""
     sections = [Markup(component.chapter(result, lang)) for component in result.components]
-    return render("berth.html", lang, result=result, sections=sections, grade_text=grade_text, item_titles=ITEM_TITLES)
+    return render(
+        "berth.html",
+        lang,
+        members=result.berth.members,
+        result=result,
+        sections=sections,
+        grade_text=grade_text,
+        item_titles=ITEM_TITLES,
+    )
 
 
 def notebook_html(result: Assessment) -> str:
     """What Jupyter shows for a result."""
-    return render("notebook.html", "en", result=result, chart=image(plot_beta(result)))
+    return render("notebook.html", "en", members=result.berth.members, result=result, chart=image(plot_beta(result)))

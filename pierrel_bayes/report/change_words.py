@@ -30,7 +30,7 @@ def change_text(change: Change, currency: str = "") -> str | None:
     }
     if said or any(before != now for before, now in pairs.values()):
         moves = {name: _moved(*pair) for name, pair in pairs.items()}
-        said.append(Message("β in berthing: {beta}; due: {limit_year}; survey by: {survey_year}.", **moves))
+        said.append(Message("β: {beta}; due: {limit_year}; survey by: {survey_year}.", **moves))
     for name, (earlier, beta) in change.blocks.items():
         if earlier is not None and beta is not None and abs(beta - earlier) >= _WORTH_SAYING:
             moved = _moved(beta_text(earlier), beta_text(beta))

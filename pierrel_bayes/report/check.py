@@ -7,6 +7,7 @@ from typing import Any
 
 from pierrel_bayes.assessment.component import components_of
 from pierrel_bayes.assessment.inputs import Inputs, read_inputs
+from pierrel_bayes.assessment.models import check_distributions
 from pierrel_bayes.berth import Berth, load_berth
 from pierrel_bayes.berth.cases import load_cases
 from pierrel_bayes.berth.form import with_cells
@@ -80,21 +81,14 @@ def _draw(berth: Berth, inputs: Inputs, file: Path, lang: str) -> Path:
 
 def _account(file: str, berth: Berth, inputs: Inputs) -> dict[str, Any]:
     records = inputs.records
-    tested = berth.load_tests or berth.kh_tests or berth.period_tests
-    known = {
-        "steel": len(records.mill) or all(row.yield_mpa for row in berth.rows),
-        "corrosion": len(records.thickness) or berth.corrosion.fixed_rate_mm_per_year,
-        "ground": len(records.boring) or tested,
-        "ships": len(records.berthings),
-    }
+    components = components_of(berth)
+    check_distributions(berth, components)
+    of_components = [warning for component in components for warning in component.input_warnings(berth, inputs)]
     return {
         "file": file,
         "name": berth.name,
         "cases": list(load_cases(berth)),
         "files": [asdict(report) for report in records.files],
-        "on_priors": [name for name, evidence in known.items() if not evidence],
-        "warnings": [
-            *records.warnings,
-            *(warning for component in components_of(berth) for warning in component.input_warnings(berth, inputs)),
-        ],
+        "on_priors": [name for component in components for name in component.unmeasured(berth, inputs)],
+        "warnings": list(map(berth.worded, (*records.warnings, *of_components))),
     }

@@ -13,7 +13,7 @@ from pierrel_bayes.support.messages import LANGUAGES, Message
 from pierrel_bayes.support.outputs import Outputs
 
 if TYPE_CHECKING:
-    from pierrel_bayes.components.piles.survey_order import SurveyOrder
+    from pierrel_bayes.steelwork.survey_order import SurveyOrder
 
 REASONS = {
     "graded": Message("its steel is graded a"),
@@ -23,7 +23,6 @@ REASONS = {
     "unread_row": Message("its row was never read"),
     "weakest": Message("where the weakest pile may be"),
 }
-_SIDES = {"en": ("sea", "land", "left", "right"), "ja": ("海側", "陸側", "起点側", "終点側")}
 
 
 def sheet_of(page: Path) -> Path:
@@ -33,13 +32,15 @@ def sheet_of(page: Path) -> Path:
 
 def write_order(order: "SurveyOrder", folder: Path, _: Words) -> Path:
     """Write both, and return the page. A sheet that has been filled in is never written over."""
-    from pierrel_bayes.components.piles.chapter.plan_view import plot_order
+    from pierrel_bayes.steelwork.chapter.plan_view import plot_order
 
     page = _free_page(folder, f"{claim_stem(folder, order.result.name)}-survey")
     piles = [list(spots) for _key, spots in groupby(order.spots, lambda spot: (spot.row, spot.pile))]
     values = {"order": order, "piles": piles, "reasons": REASONS}
     chart = pages.image(plot_order(order, lang=_.lang))
-    article = pages.render("survey.html", _.lang, **values, chart=chart, sheet=sheet_of(page).name)
+    article = pages.render(
+        "survey.html", _.lang, members=order.result.berth.members, **values, chart=chart, sheet=sheet_of(page).name
+    )
     with Outputs(folder, page.name).replacing() as draft:
         write_bytes(draft / sheet_of(page).name, _blank_sheet(order, _.lang))
         write_bytes(draft / page.name, pages.document(order.result.name, _.lang, [article]).encode())
@@ -57,7 +58,9 @@ def _blank_sheet(order: "SurveyOrder", lang: str) -> bytes:
 
     from pierrel_bayes.berth.form.writing import rule_record_sheet
 
-    data, headers = io.BytesIO(), layout.wording()["headers"]["thickness"]
+    members = order.result.berth.members
+    data, headers = io.BytesIO(), layout.record_headers("thickness", members)
+    sides = layout.wording()["spots"][members][LANGUAGES.index(lang)]
     with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
         sheet = book.add_worksheet(layout.label("records", "thickness", lang))
         rule_record_sheet(book, sheet, headers[LANGUAGES.index(lang)], headers[0])
@@ -67,9 +70,10 @@ def _blank_sheet(order: "SurveyOrder", lang: str) -> bytes:
         ruled, text = book.add_format({"border": 1}), book.add_format({"border": 1, "num_format": "@"})
         day = book.add_format({"border": 1, "num_format": "yyyy-mm-dd", "bg_color": "#FFF4CC"})
         reading = book.add_format({"border": 1, "bg_color": "#FFF4CC"})
-        for line, (spot, side) in enumerate(((spot, side) for spot in order.spots for side in _SIDES[lang]), 1):
+        for line, (spot, side) in enumerate(((spot, side) for spot in order.spots for side in sides), 1):
             sheet.write_blank(line, 0, None, day)
             sheet.write_string(line, 1, spot.pile, text)
-            sheet.write_row(line, 2, [spot.row, spot.level_m, side], ruled)
-            sheet.write_blank(line, 5, None, reading)
+            place = {"row": spot.row, "level_m": spot.level_m, "position": side}
+            sheet.write_row(line, 2, [place[field] for field in headers[0][2:-1]], ruled)
+            sheet.write_blank(line, len(headers[0]) - 1, None, reading)
     return data.getvalue()

@@ -12,7 +12,7 @@ from pierrel_bayes.core.location_words import place_text
 from pierrel_bayes.report import sentences
 from pierrel_bayes.report.outline import numbered
 from pierrel_bayes.report.words import Words
-from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.messages import PILES, Message
 from pierrel_bayes.support.phrases import beta_text, chance_text
 from pierrel_bayes.version import __version__
 
@@ -34,7 +34,7 @@ class Cover(NamedTuple):
 
 @cache
 def _environment() -> Environment:
-    of_components = sorted(Path(__file__).parent.parent.glob("components/*/chapter/templates"))
+    of_components = sorted(Path(__file__).parent.parent.glob("**/chapter/templates"))
     loader = FileSystemLoader([Path(__file__).with_name("templates"), *of_components])
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -44,9 +44,9 @@ def _environment() -> Environment:
     return environment
 
 
-def render(template: str, lang: str, **values: Any) -> str:
-    """A template of `templates/`, filled in. `_` is its words."""
-    return _environment().get_template(template).render(_=Words(lang), lang=lang, **values)
+def render(template: str, lang: str, *, members: str = PILES, **values: Any) -> str:
+    """A template of `templates/`, filled in. `_` is its words, which are about these `members`."""
+    return _environment().get_template(template).render(_=Words(lang, members), lang=lang, **values)
 
 
 def image(figure: "Figure") -> str:

@@ -9,7 +9,8 @@ from pierrel_bayes.portfolio.ranking import urgency
 from pierrel_bayes.records.strays import unlisted_warning
 from pierrel_bayes.report.sentences import EARLIER_MEASURE
 from pierrel_bayes.report.work_words import money_text, restriction_text, years_text
-from pierrel_bayes.support.messages import Message, labelled
+from pierrel_bayes.support.defaults import BASIS
+from pierrel_bayes.support.messages import Message, labelled, sentences
 from pierrel_bayes.support.phrases import some_names
 
 if TYPE_CHECKING:
@@ -24,6 +25,25 @@ _MOST_CLOSURES = 3
 def by_urgency(ranking: "Ranking") -> list[RankedBerth]:
     """The berths by years left, then measured before assumed, and then by margin."""
     return sorted(ranking.berths, key=urgency)
+
+
+def has_quays(ranking: "Ranking") -> bool:
+    """Whether some berth's β is of the permanent case, and not of berthing."""
+    return any(berth.main_case != "berthing" for berth in ranking.berths)
+
+
+def beta_title(ranking: "Ranking") -> str:
+    """What heads the column of each berth's own β."""
+    return Message("β in its main case") if has_quays(ranking) else Message("β in berthing")
+
+
+def beta_basis(ranking: "Ranking") -> str:
+    """What that β means."""
+    of_wharves = Message("β in berthing is for {basis}.", basis=Message(BASIS))
+    of_quays = Message(
+        "A wharf's main case is berthing, and a quay's is the permanent one. Compare their margins, not their β."
+    )
+    return sentences([of_wharves, of_quays]) if has_quays(ranking) else of_wharves
 
 
 def mended(berth: RankedBerth, year: int) -> bool:

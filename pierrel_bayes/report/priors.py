@@ -2,9 +2,9 @@
 
 from pierrel_bayes.berth.priors import Prior, resolve_priors
 
-_PRIOR_GROUPS = {"steel": "steel", "ground": "ground", "corrosion": "corrosion", "ship": "ships"}
+_PRIOR_GROUPS = {"ship": "ships", "quay": "quays"}
 
 
 def default_priors() -> dict[str, list[Prior]]:
     """The priors that a berth has unless it sets its own, by the name of what they bear on."""
-    return {_PRIOR_GROUPS[group]: list(table.values()) for group, table in resolve_priors({}).items()}
+    return {_PRIOR_GROUPS.get(group, group): list(table.values()) for group, table in resolve_priors({}).items()}

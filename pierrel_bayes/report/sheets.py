@@ -3,21 +3,21 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 from pierrel_bayes.assessment.component import Tables
 from pierrel_bayes.assessment.summary import FURTHER_CURVES
-from pierrel_bayes.berth.cases import DEFAULT_LIMITS
+from pierrel_bayes.berth.loads import CaseName
 from pierrel_bayes.core.location_words import place_text
 from pierrel_bayes.portfolio.plan_lines import BerthRestriction, Order, PolicyWork
 from pierrel_bayes.portfolio.plan_result import POLICY_COLUMNS
 from pierrel_bayes.report.class_words import due_text
 from pierrel_bayes.report.policy_words import policy_title
+from pierrel_bayes.report.port_sentences import beta_basis
 from pierrel_bayes.report.sentences import EARLIER_MEASURE
 from pierrel_bayes.report.words import Words
 from pierrel_bayes.report.work_words import levels_text, restriction_text
 from pierrel_bayes.report.workbook import THOUSAND_YEN, Formula, Lines
-from pierrel_bayes.support.defaults import BASIS
 from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
@@ -43,7 +43,12 @@ _FIXED_FORCES = Message(
 def berth_tables(result: "Assessment", _: Words) -> Tables:
     """A berth's curve by year, its checks, findings and blocks, its components' tables, and its notes."""
     earlier = [] if result.by_weakest_pile else [EARLIER_MEASURE]
-    said = [f"β: {BASIS}", _FIXED_FORCES, *earlier, *result.warnings]
+    said = [
+        result.berth.worded(Message("β: {basis}", basis=result.main_case.case.basis)),
+        result.berth.worded(_FIXED_FORCES),
+        *earlier,
+        *result.warnings,
+    ]
     tables: Tables = {"curve": _curve_lines(result), "blocks": [dict(block) for block in result.blocks]}
     for component in result.components:
         tables |= component.own_tables(result)
@@ -77,7 +82,7 @@ def checkers_tables(result: "Assessment") -> Tables:
                 "failing_year": check.failing_year,
                 "calls_for": check.calls_for,
                 "rests_on": check.rests_on,
-                "place": place_text(check.location),
+                "place": result.berth.worded(place_text(check.location)),
             }
             for check in result.checks
         ],
@@ -99,7 +104,7 @@ def _joined(by_berth: Sequence[Tables]) -> Tables:
 
 def port_tables(ranking: "Ranking", plan: "Plan | None", checks: Sequence[Tables], _: Words) -> Tables:
     """The ranking, the plan's tables, each berth's `checkers_tables`, and the notes."""
-    notes = [(ranking.name, f"β: {BASIS}"), (ranking.name, _FIXED_FORCES)]
+    notes = [(ranking.name, beta_basis(ranking)), (ranking.name, _FIXED_FORCES)]
     notes += [(failure.file, failure.error) for failure in ranking.failed]
     notes += [(ranking.name, EARLIER_MEASURE)] * (not ranking.by_weakest_pile)
     notes += [
@@ -134,7 +139,7 @@ def _policy_tables(plan: "Plan", _: Words) -> Tables:
             for year, *values in years:
                 own = dict(zip(berth.beta, values, strict=True))
                 beta.append(
-                    name | {"name": berth.name, "year": year} | {f"beta_{x}": own.get(x) for x in DEFAULT_LIMITS}
+                    name | {"name": berth.name, "year": year} | {f"beta_{x}": own.get(x) for x in get_args(CaseName)}
                 )
     totals = [
         name | {key: x[key] for key in POLICY_COLUMNS[1:]} | money for name, x in zip(names, plan.policies, strict=True)

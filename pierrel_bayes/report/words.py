@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pierrel_bayes.support.errors import check_language
-from pierrel_bayes.support.messages import Message, fill, show, term
+from pierrel_bayes.support.messages import PILES, Message, about_members, fill, show, term
 
 _FIELD = re.compile(r"\\\{(\w+)\\\}")
 # Names in the data, as they are shown.
@@ -34,15 +34,18 @@ def _message_patterns() -> list[tuple[re.Pattern[str], str]]:
 
 @dataclass(frozen=True)
 class Words:
-    """Call it with an English phrase and the values of its {fields}."""
+    """Call it with an English phrase and the values of its {fields}. What it says of piles, it says of `members`."""
 
     lang: str
+    members: str = PILES
 
     def __post_init__(self) -> None:
         check_language(self.lang)
 
     def __call__(self, phrase: str, /, **values: Any) -> str:
-        return fill(phrase, values, self.lang)
+        if self.members == PILES:
+            return fill(phrase, values, self.lang)
+        return self.message(Message(phrase, **values))
 
     def term(self, name: str) -> str:
         """A zone, a work or the like, from its name in the data."""
@@ -54,7 +57,7 @@ class Words:
         A field whose name starts with `part` is itself a message; the others are left as they are.
         """
         if isinstance(english, Message):
-            return show(english, self.lang)
+            return show(about_members(english, self.members), self.lang)
         for pattern, text in _message_patterns() if self.lang == "ja" else ():
             if found := pattern.fullmatch(english):
                 fields = found.groupdict()

@@ -9,11 +9,11 @@ from pierrel_bayes.berth.blocks import block_of
 from pierrel_bayes.berth.structure import ZONE_TITLES, ZONES
 from pierrel_bayes.portfolio.plan_lines import BerthRestriction, PolicyWork
 from pierrel_bayes.report.words import amount_text
-from pierrel_bayes.support.messages import Message, clauses, sentences
+from pierrel_bayes.support.messages import Message, about_members, clauses, sentences
 from pierrel_bayes.support.phrases import some_names
 
 if TYPE_CHECKING:
-    from pierrel_bayes.components.piles.allowable import AllowedLoads
+    from pierrel_bayes.steelwork.allowable import AllowedLoads
 
 WORK_TITLES = {
     "nothing": Message("nothing"),
@@ -24,6 +24,8 @@ WORK_TITLES = {
     "jacketing": Message("jacketing"),
     "new_pile": Message("new pile"),
     "fenders": Message("new fenders"),
+    "survey_ties": Message("digging out tie rods to measure them"),
+    "ties": Message("new ties"),
     "tracing": Message("tracing the mill sheets"),
     "load_test": Message("load test"),
 }
@@ -33,6 +35,7 @@ _UNMET = {
     "earthquake": Message("A clear deck is not enough: do not count on it in the design earthquake."),
     "mooring": Message("No ship may moor."),
     "crane": Message("The crane may not work."),
+    "permanent": Message("A clear apron is not enough: close the quay."),
 }
 # For a check that no limit on loads would meet, with the piles that it is at.
 _WHATEVER_THE_LOAD: dict[str, Callable[[str], str]] = {
@@ -50,6 +53,8 @@ METHOD_TITLES = {
     "paint": Message("paint"),
     "concrete": Message("reinforced concrete"),
 }
+# How many there are of members that stand in no row.
+_COUNTED: dict[str, Callable[[int], str]] = {"ties": lambda count: Message("about {count} ties", count=count)}
 _MOST_NAMED = 4
 
 
@@ -62,6 +67,10 @@ def money_text(amount: float, currency: str, *, at_least: bool = False) -> str:
 
 def work_title(work: PolicyWork) -> str:
     """The kind of work, with its plate or as a renewal."""
+    return about_members(_work_title(work), work.members)
+
+
+def _work_title(work: PolicyWork) -> str:
     title = WORK_TITLES[work.work]
     if method := work.method:
         title = Message("{work} ({method})", work=title, method=METHOD_TITLES.get(method, method))
@@ -91,8 +100,14 @@ def levels_text(top_m: float, bottom_m: float) -> str:
 
 
 def piles_text(works: Sequence[PolicyWork], *, every_name: bool = False) -> str:
-    """The piles of some works of one kind."""
+    """The piles, or the other members, of some works of one kind."""
+    return about_members(_piles_text(works, every_name), works[0].members)
+
+
+def _piles_text(works: Sequence[PolicyWork], every_name: bool) -> str:
     first, count = works[0], sum(work.pile_count for work in works)
+    if first.members in _COUNTED:
+        return _COUNTED[first.members](max(round(count), 1))
     if first.work == "fenders":
         values = {"count": first.fender_count, "energy": first.energy_knm, "reaction": first.reaction_kn}
         return Message("{count}, each to absorb {energy:,.0f} kN·m at no more than {reaction:,.0f} kN", **values)
@@ -147,12 +162,14 @@ class Campaign:
             title = WORK_TITLES[work.work]
             title = Message("{work}, renewed", work=title) if work.renewal else title
             by_title.setdefault(title, []).append(work)
-        return clauses(_counted(title, _distinct_piles(works)) for title, works in by_title.items())
+        return clauses(_counted(title, works) for title, works in by_title.items())
 
     @property
     def texts(self) -> list[str]:
         """A phrase for each kind of work, in which rows that get the same are put together."""
-        if not any(work.rows or work.fender_count for work in self.works):  # A plan of format 1 has no quantities.
+        if not any(
+            work.rows or work.fender_count or work.pile_count for work in self.works
+        ):  # A plan of format 1 has no quantities.
             return [work_title(work) for work in self.works]
         alike: dict[Any, list[PolicyWork]] = {}
         for work in self.works:
@@ -166,7 +183,7 @@ class Campaign:
                 _is_a_sum(work),
             )
             alike.setdefault((*kind, *work.blocks, *(work.frames or ())), []).append(work)
-        return [_phrase(works) for works in alike.values()]
+        return [about_members(_phrase(works), works[0].members) for works in alike.values()]
 
 
 def _distinct_piles(works: Sequence[PolicyWork]) -> int:
@@ -186,10 +203,14 @@ def _distinct_piles(works: Sequence[PolicyWork]) -> int:
     return round(sum(whole.values())) + len(named)
 
 
-def _counted(title: str, piles: int) -> str:
-    if piles == 1:
-        return Message("{work} (1 pile)", work=title)
-    return Message("{work} ({count} piles)", work=title, count=piles) if piles else title
+def _counted(title: str, works: Sequence[PolicyWork]) -> str:
+    if works[0].members in _COUNTED:
+        return Message("{title} ({unit})", title=title, unit=piles_text(works))
+    if (piles := _distinct_piles(works)) == 1:
+        title = Message("{work} (1 pile)", work=title)
+    elif piles:
+        title = Message("{work} ({count} piles)", work=title, count=piles)
+    return about_members(title, works[0].members)
 
 
 def _is_provisional_steel(work: PolicyWork) -> bool:
@@ -240,6 +261,10 @@ def years_text(restriction: BerthRestriction) -> str:
 
 def restriction_text(loads: "BerthRestriction | AllowedLoads") -> str:
     """The notice that keeps a berth at its limits."""
+    return about_members(_restriction_text(loads), loads.members)
+
+
+def _restriction_text(loads: "BerthRestriction | AllowedLoads") -> str:
     if loads.case in _WHATEVER_THE_LOAD:
         piles = getattr(loads, "piles", [])
         where = Message("pile {name}", name=some_names(piles)) if piles else Message("the thinnest piles")

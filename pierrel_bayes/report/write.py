@@ -16,9 +16,9 @@ from pierrel_bayes.support.outputs import PORT_RESULT, berth_outputs, berth_repo
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.result import Assessment
-    from pierrel_bayes.components.piles.survey_order import SurveyOrder
     from pierrel_bayes.portfolio.plan_result import Plan
     from pierrel_bayes.portfolio.ranking import Ranking
+    from pierrel_bayes.steelwork.survey_order import SurveyOrder
 
 
 def write_report(
@@ -64,10 +64,12 @@ def _write_berth(result: "Assessment", folder: Path, _: Words, progress: Progres
     outputs = berth_outputs(folder, stem)
     with outputs.reserved(berth_report_names(stem), progress), outputs.replacing() as draft:
         progress(Message("Drawing the report"), 0, 1)
-        cover = pages.Cover(pages.BERTH_SUBJECT, result.year, result.berth.synthetic, result.by_weakest_pile)
+        cover = pages.Cover(
+            result.berth.worded(pages.BERTH_SUBJECT), result.year, result.berth.synthetic, result.by_weakest_pile
+        )
         page = pages.report(result.name, _.lang, [berth_article(result, _.lang)], cover)
         save_figure(result.plot(lang=_.lang), draft / f"{stem}-beta.png")
-        write_tables(sheets.berth_tables(result, _), draft, stem, _)
+        write_tables(sheets.berth_tables(result, _), draft, stem, Words(_.lang, result.berth.members))
         write_bytes(draft / f"{stem}.html", page.encode())
     return folder / f"{stem}.html"
 

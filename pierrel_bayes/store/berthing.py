@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.inference.belief import Belief
 from pierrel_bayes.inference.ships import ShipBelief
 from pierrel_bayes.loads.fender import ForceCurve, force_curve
@@ -22,7 +22,7 @@ def stored_ships(result: xr.DataTree) -> ShipBelief:
     return ShipBelief(stored_belief(result, "ships"), bool(result["beliefs"].attrs["mass_logged"]))
 
 
-def stored_force_curve(result: xr.DataTree, berth: Berth) -> ForceCurve:
+def stored_force_curve(result: xr.DataTree, berth: Wharf) -> ForceCurve:
     """The fender's curve, from the maker's table where the result has one."""
     makers = variables_table(result["records"].to_dataset(), "fender") if berth.fender.curve else None
     return force_curve(berth.fender, makers)

@@ -18,7 +18,8 @@ _CHAPTER, _UPKEEP = "chapter", "upkeep"
 _FIT = ("inference", "support/seeds.py", "store/fits.py", "models/priors/default.toml")
 _RESULT = (
     *_FIT,
-    *("support", "core", "berth", "records", "loads", "reliability", "store", "assessment", "components"),
+    *("support", "core", "berth", "records", "loads", "reliability", "store", "assessment"),
+    *("steelwork", "components"),
     *("version.py", "models/costs/methods.toml"),
 )
 _ADVICE = (*_RESULT, "planning", "portfolio")

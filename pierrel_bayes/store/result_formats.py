@@ -8,7 +8,7 @@ import json
 import numpy as np
 import xarray as xr
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Berth, Wharf
 from pierrel_bayes.store.tables import variables_table
 from pierrel_bayes.support import messages
 
@@ -20,7 +20,7 @@ def up_to_date(tree: xr.DataTree) -> xr.DataTree:
     made_in = int(tree.attrs["format_version"])
     if made_in == RESULT_FORMAT:
         return tree
-    berth = Berth.from_dict(json.loads(tree.attrs["berth"]))
+    berth = Wharf.from_dict(json.loads(tree.attrs["berth"]))
     if made_in <= 2:
         _add_weakest_pile_names(tree)
     if made_in == 2:

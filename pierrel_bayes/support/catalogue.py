@@ -25,7 +25,7 @@ class Entry(NamedTuple):
 
 def catalogue_files() -> list[Path]:
     """The package's own, and each component's."""
-    return sorted([*_PACKAGE.glob("locale/*.toml"), *_PACKAGE.glob("components/*/chapter/locale/*.toml")])
+    return sorted([*_PACKAGE.glob("locale/*.toml"), *_PACKAGE.glob("**/chapter/locale/*.toml")])
 
 
 @cache

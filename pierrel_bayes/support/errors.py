@@ -1,6 +1,6 @@
 """The errors that the product raises on purpose."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from os import PathLike
@@ -49,6 +49,12 @@ class InputError(ValueError):
     def errors(self) -> tuple["InputError", ...]:
         """Every error that this one carries, each on its own."""
         return self._several or (self,)
+
+    def worded(self, word: Callable[[str], str]) -> "InputError":
+        """This error, with each cause and remedy passed through `word`."""
+        return InputError.of(
+            InputError(word(x.cause), file=x.file, place=x.place, remedy=word(x.remedy)) for x in self.errors
+        )
 
     @property
     def message(self) -> str:

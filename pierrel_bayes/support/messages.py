@@ -8,8 +8,11 @@ from collections.abc import Iterable
 from typing import Any, Self
 
 from pierrel_bayes.support.catalogue import Severity, by_code, by_english, first_code
+from pierrel_bayes.support.glossary import glossary_of
 
 LANGUAGES = ("en", "ja")
+# Messages speak of piles. This value of one names the members that it is about instead.
+PILES, _MEMBERS = "piles", "_members"
 
 
 class Message(str):
@@ -61,7 +64,21 @@ def fill(key: str, values: dict[str, Any], lang: str) -> str:
         return show(value, lang) if isinstance(value, Message) else value
 
     wording = key if lang == "en" else japanese_of(key)
+    if _MEMBERS in values and (glossary := glossary_of(values[_MEMBERS])):
+        wording = glossary.reworded(key, wording, lang)
     return wording.format(**{name: _yen_text(x, lang) if name == "yen" else shown(x) for name, x in values.items()})
+
+
+def about_members(message: Any, members: str) -> Any:
+    """A message about piles, and each message within it, as one about other `members`. All else is left as it is."""
+    if glossary_of(members) is None:
+        return message
+    if isinstance(message, list):
+        return [about_members(each, members) for each in message]
+    if not isinstance(message, Message):
+        return message
+    values = {name: about_members(value, members) for name, value in message.values.items()}
+    return Message(message.key, **values | {_MEMBERS: members})
 
 
 def _yen_text(yen: float, lang: str) -> str:

@@ -5,6 +5,8 @@ from typing import Any
 
 # Each entry is a "module:name", which is imported when it is first used.
 COMPONENTS: list[str] = []
+# The kinds of berth, each a subclass of `Berth`.
+STRUCTURES: list[str] = []
 # The functions by which a result shows itself.
 HOMES: dict[str, str] = {}
 

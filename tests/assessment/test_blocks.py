@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pierrel_bayes as pb
-from pierrel_bayes.components.piles.places import every_pile, piles_of
+from pierrel_bayes.steelwork.places import every_pile, piles_of
 from tests.builders import rusting, survey, uncertain, write_berth
 
 THIN = [{"thickness_mm": 9.0}] * 3

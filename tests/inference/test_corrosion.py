@@ -4,9 +4,9 @@ import pytest
 
 from pierrel_bayes import synthetic
 from pierrel_bayes.berth import ZONES
-from pierrel_bayes.components.piles.losses import Losses, loss_table
 from pierrel_bayes.inference.corrosion.law import bad_ring_zones, rate_prior
 from pierrel_bayes.inference.corrosion.readings import piles_that_grew, reduce_readings
+from pierrel_bayes.steelwork.losses import Losses, loss_table
 from tests.builders import (
     MILD_RATES,
     ROOT,

@@ -7,8 +7,8 @@ from scipy import stats
 from scipy.special import logit
 
 import pierrel_bayes as pb
+from pierrel_bayes.assessment.models import check_distributions
 from pierrel_bayes.berth.form.writing import form_bytes
-from pierrel_bayes.components.piles.evidence import check_distributions
 from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.steel import SteelModel
 from tests.builders import average_loss_mm, on_priors, section_1, survey, uncertain, updated, write_berth

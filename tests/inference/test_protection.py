@@ -9,9 +9,9 @@ import pytest
 
 import pierrel_bayes as pb
 from pierrel_bayes.components.piles.draws import stored_simulation
-from pierrel_bayes.components.piles.remarks import unprotected_piles
 from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.corrosion.forecast import OwnRings
+from pierrel_bayes.steelwork.remarks import unprotected_piles
 from tests.builders import pile_loss_mm, rusting, simulated, survey, uncertain, updated
 
 FOLDER = Path(__file__).with_name("surveyed")

@@ -16,7 +16,7 @@ import pytest
 import pierrel_bayes as pb
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.port import Port
-from pierrel_bayes.components.piles.remarks import has_ever_met_the_code
+from pierrel_bayes.steelwork.remarks import has_ever_met_the_code
 from tests.builders import ROOT, pierrel, section_1, strict_json
 from tests.report.reading import table, tables
 

@@ -13,8 +13,9 @@ from pytest import approx
 
 import pierrel_bayes as pb
 from benchmarks import reference
-from pierrel_bayes.components.piles.calculation import forces_along_piles, governing_section, measured_walls
+from pierrel_bayes.components.piles.calculation import forces_along_piles, governing_section
 from pierrel_bayes.report.berth_page import berth_article
+from pierrel_bayes.steelwork.measured import measured_walls
 from tests.builders import ROOT, rusting, uncertain
 from tests.report.reading import number, table, tables
 

@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
-from pierrel_bayes.berth.model import Berth
+from pierrel_bayes.berth.model import Berth, structures
 from pierrel_bayes.berth.port import Port
 from pierrel_bayes.berth.sources import Inspections
 from pierrel_bayes.support.messages import LANGUAGES
@@ -56,10 +56,21 @@ class Line:
 
 
 @cache
+def lines_of(structure: type[Berth]) -> tuple[Line, ...]:
+    """Every key of one kind of berth, in the models' order, with a table's own keys before the tables within it."""
+    schema = structure.model_json_schema()
+    unused = tuple(f"{key}{end}" for key in structure.unused_keys for end in (".", "[]"))
+    every = _table_lines(schema, "", schema["$defs"], needed=True)
+    return tuple(line for line in every if not f"{line.key}.".startswith(unused))
+
+
+@cache
 def lines() -> tuple[Line, ...]:
-    """Every key of the berth file, in the models' order, with a table's own keys before the tables within it."""
-    schema = Berth.model_json_schema()
-    return tuple(_table_lines(schema, "", schema["$defs"], needed=True))
+    """Every key of any kind of berth, each once."""
+    by_key: dict[str, Line] = {}
+    for line in (line for structure in structures() for line in lines_of(structure)):
+        by_key.setdefault(line.key, line)
+    return tuple(by_key.values())
 
 
 @cache
@@ -95,7 +106,10 @@ def _table_lines(table: Schema, prefix: str, models: dict[str, Schema], *, neede
             within += [Line(f"{key}[]", "owner", low=1)] * ("[]" in prefix)
             within += _table_lines(entry, f"{key}[].", models, needed=required)
         else:
+            # A key may take a name, or else a table of figures.
+            tables = [x for each in given.get("anyOf", ()) if "properties" in (x := _resolved(each, models))]
             yield _value_line(key, schema, required, models)
+            within += [line for each in tables for line in _table_lines(each, f"{key}.", models, needed=False)]
     yield from within
 
 
@@ -119,8 +133,20 @@ def record_lists() -> list[str]:
 
 @cache
 def wording() -> dict[str, dict[str, Any]]:
-    """The tables of `labels.toml`."""
-    return tomllib.loads(Path(__file__).with_name("labels.toml").read_text(encoding="utf-8"))
+    """The tables of `labels.toml`, with those that the components add."""
+    here = Path(__file__)
+    tables: dict[str, dict[str, Any]] = {}
+    for file in (here.with_name("labels.toml"), *sorted(here.parents[2].glob("components/*/labels.toml"))):
+        for name, entries in tomllib.loads(file.read_text(encoding="utf-8")).items():
+            # A component's own units come first, since the first that fits is taken.
+            tables[name] = entries | tables.get(name, {}) if name == "units" else tables.get(name, {}) | entries
+    return tables
+
+
+def own_part(part: str, key: str, members: str) -> str:
+    """The table that words a key for a structure with these members: its own, if it has the key, or else `part`."""
+    own = f"{members}_{part}"
+    return own if own in wording() and entry_for(own, key) else part
 
 
 def entry_for(part: str, key: str) -> list[str] | None:
@@ -158,3 +184,8 @@ def choice_text(choice: Any, lang: str) -> str:
     """A choice as its drop-down list shows it."""
     name = str(choice).lower() if isinstance(choice, bool) else str(choice)
     return wording()["choices"].get(name, [name] * len(LANGUAGES))[LANGUAGES.index(lang)]
+
+
+def record_headers(name: str, members: str) -> list[list[str]]:
+    """A record sheet's headers in English and in Japanese, and a made-up line."""
+    return list(wording()[own_part("headers", name, members)][name])

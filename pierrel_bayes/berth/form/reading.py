@@ -240,6 +240,8 @@ def _put(filled: Filled, found: _Found, column: int, table: dict[str, Any], key:
 def _table_at(table: dict[str, Any], steps: list[str]) -> dict[str, Any]:
     for step in steps:
         table = table.setdefault(step, {})
+        if not isinstance(table, dict):
+            raise InputError(Message("is given both by its name and by its figures"), remedy=Message("Keep one."))
     return table
 
 

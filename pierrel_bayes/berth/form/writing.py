@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import groupby
+from pkgutil import resolve_name
 from typing import Any
 
 import xlsxwriter
@@ -12,7 +13,8 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from pierrel_bayes.berth.form import layout
 from pierrel_bayes.berth.form.layout import KEY_COLUMN, LABEL_COLUMN, MARK, UNIT_COLUMN, VALUE_COLUMN, Line
-from pierrel_bayes.support.messages import LANGUAGES, Message, show
+from pierrel_bayes.berth.model import structure_of
+from pierrel_bayes.support.messages import LANGUAGES, PILES, Message, about_members, show
 
 _ENTRIES = 8  # columns that are ruled for a list; the user may go on to the right
 _NEEDED, _OPTIONAL, _HEADING, _GREY = "#FFF4CC", "#F3F8FC", "#1F4E79", "#666666"
@@ -31,7 +33,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "text": {"num_format": "@"},
 }
 # Held as text, or a spreadsheet would turn pile 1-2 and N 5/30 into dates.
-_TEXT_COLUMNS = ("pile", "heat", "hole", "n", "anode", "position", "member", "block")
+_TEXT_COLUMNS = ("pile", "panel", "heat", "hole", "n", "anode", "position", "member", "block")
 _USUAL_SETTINGS = ("file", "sheets", "date", "datum_offset_m")
 _GUIDE = (
     Message("1. The figures in this form are an example. Replace them with your own, from the sheet Structure on."),
@@ -51,31 +53,35 @@ class _Book:
     workbook: Any
     lang: str
     mark: str
+    members: str
 
     def style(self, name: str, **changes: Any) -> Any:
         return self.workbook.add_format({"valign": "vcenter"} | _STYLES[name] | changes)
 
     def say(self, message: str) -> str:
-        return show(message, self.lang)
+        return show(about_members(message, self.members), self.lang)
 
 
 @contextmanager
-def _new_book(data: io.BytesIO, lang: str, mark: str = MARK) -> Iterator[_Book]:
+def _new_book(data: io.BytesIO, lang: str, mark: str = MARK, members: str = PILES) -> Iterator[_Book]:
     font = {"font_name": "Meiryo UI" if lang == "ja" else "Calibri", "font_size": 10}
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(data, options | {"default_format_properties": font}) as workbook:
-        yield _Book(workbook, lang, mark)
+        yield _Book(workbook, lang, mark=mark, members=members)
 
 
 def form_bytes(keys: Mapping[str, Any], lang: str) -> bytes:
     """A berth's form as an xlsx file, filled in with the keys of a berth file."""
-    with _new_book(data := io.BytesIO(), lang) as book:
-        _write_guide(book)
+    structure = structure_of(keys)
+    lines = sorted(layout.lines_of(structure), key=_place_on_its_sheet)
+    records = [name for name in layout.record_lists() if f"inspections.{name}" not in structure.unused_keys]
+    with _new_book(data := io.BytesIO(), lang, members=structure.members) as book:
+        _write_guide(book, resolve_name(structure.sketch)(lang), records)
         homes = [name for name in layout.wording()["sheets"] if name != "guide"]
-        by_home = {name: [line for line in layout.lines() if _home(line) == name] for name in homes}
+        by_home = {name: [line for line in lines if _home(line) == name] for name in homes}
         for name in homes[:-2]:
             _write_keys(book, _new_sheet(book, "sheets", name), by_home[name], keys)
-        for name in sorted(layout.record_lists(), key=lambda name: name != "thickness"):
+        for name in sorted(records, key=lambda name: name != "thickness"):
             _write_record_sheet(book, name)
         for name in homes[-2:]:  # those that few users need
             _write_keys(book, _new_sheet(book, "sheets", name), by_home[name], keys)
@@ -113,21 +119,20 @@ def _new_sheet(book: _Book, part: str, name: str) -> Any:
     return sheet
 
 
-def _write_guide(book: _Book) -> None:
-    from pierrel_bayes.berth.form.sketch import sketch_png
-
+def _write_guide(book: _Book, sketch_png: bytes, records: Sequence[str]) -> None:
     sheet = _new_sheet(book, "sheets", "guide")
     sheet.hide_gridlines(2)
     sheet.set_portrait()
     sheet.set_column(0, 7, 16)
     sheet.write(0, 0, book.say(Message("Pierrel Bayes: the form for one berth")), book.style("title"))
     sheet.write_column(2, 0, [book.say(step) for step in _GUIDE])
-    sketch = {"image_data": io.BytesIO(sketch_png(book.lang)), "description": book.say(Message("the frame"))}
+    sketch = {"image_data": io.BytesIO(sketch_png), "description": book.say(Message("the frame"))}
     sketch["object_position"] = 3  # keeps its shape, whatever the widths of the columns
     sheet.insert_image(8, 0, "sketch.png", sketch)
     sheet.set_row(8, 385)
     sheet.write(9, 0, book.say(Message("A made-up line of each record sheet")), book.style("title", font_size=11))
-    for index, (name, (*headers, example)) in enumerate(layout.wording()["headers"].items()):
+    for index, name in enumerate(x for x in layout.wording()["headers"] if x in records):
+        *headers, example = layout.record_headers(name, book.members)
         line = 10 + 3 * index
         sheet.write(line, 0, layout.label("records", name, book.lang))
         sheet.write_row(line, 1, headers[LANGUAGES.index(book.lang)], book.style("header"))
@@ -136,7 +141,7 @@ def _write_guide(book: _Book) -> None:
 
 
 def _write_record_sheet(book: _Book, name: str) -> None:
-    sheet, headers = _new_sheet(book, "records", name), layout.wording()["headers"].get(name, [[], []])
+    sheet, headers = _new_sheet(book, "records", name), layout.record_headers(name, book.members)
     sheet.set_tab_color("#009E73")
     rule_record_sheet(book.workbook, sheet, headers[LANGUAGES.index(book.lang)], headers[0])
 
@@ -149,9 +154,20 @@ def rule_record_sheet(workbook: Any, sheet: Any, headers: list[str], fields: lis
     sheet.freeze_panes(1, 0)
 
 
+def _top(line: Line) -> str:
+    return (line.key if line.named else line.table).partition(".")[0].removesuffix("[]")
+
+
 def _home(line: Line) -> str:
-    top = (line.key if line.named else line.table).partition(".")[0].removesuffix("[]")
-    return next((name for name, tables in layout.wording()["homes"].items() if top in tables), "settings")
+    """The sheet that a line is on."""
+    listed = (name for name, tables in layout.wording()["homes"].items() if _top(line) in tables)
+    return layout.wording()["own_homes"].get(_top(line)) or next(listed, "settings")
+
+
+def _place_on_its_sheet(line: Line) -> int:
+    """A component's tables come after the first two of their sheet, which on the first are the berth and its site."""
+    tables = layout.wording()["homes"].get(_home(line), [])
+    return tables.index(_top(line)) if _top(line) in tables else min(len(tables), 2)
 
 
 def _folded(line: Line) -> bool:
@@ -190,7 +206,7 @@ def _values(line: Line, keys: Mapping[str, Any]) -> Iterator[tuple[str, list[Any
     found: list[tuple[int, Any]] = [(0, keys)]  # each with the number of the entry that it lies in
     owners = []
     for step in line.key.split("."):
-        found = [(number, (table or {}).get(step.removesuffix("[]"))) for number, table in found]
+        found = [(number, _value_in(table, step.removesuffix("[]"))) for number, table in found]
         if step.endswith("[]"):
             owners = [number for number, entries in found for _ in entries or ()]
             found = list(enumerate((entry for _, entries in found for entry in entries or ()), 1))
@@ -198,12 +214,17 @@ def _values(line: Line, keys: Mapping[str, Any]) -> Iterator[tuple[str, list[Any
     if not line.named:
         if line.kind == "switch":
             values = [None if value is None else True for value in values]
+        values = [None if isinstance(value, Mapping) else value for value in values]
         yield line.key, owners if line.kind == "owner" else values
         return
     flat = [dict(_flat(value or {})) for value in values]
     for name in dict.fromkeys(name for each in flat for name in each):
         yield f"{line.key}.{name}", [each.get(name) for each in flat]
     yield f"{line.key}.{layout.UNNAMED}", []
+
+
+def _value_in(table: Any, name: str) -> Any:
+    return table.get(name) if isinstance(table, Mapping) else None
 
 
 def _flat(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
@@ -226,20 +247,22 @@ def _write_noted(book: _Book, sheet: Any, number: int, text: str, note: str, sty
 
 def _write_heading(book: _Book, sheet: Any, number: int, table: str, width: int) -> None:
     named = f"port.{table}".rstrip(".") if book.mark == layout.PORT_MARK else table
-    title, note = layout.label("tables", named, book.lang), layout.hint("tables", named, book.lang)
+    part = layout.own_part("tables", named, book.members)
+    title, note = layout.label(part, named, book.lang), layout.hint(part, named, book.lang)
     _write_noted(book, sheet, number, title, note, "heading")
     sheet.write_row(number, KEY_COLUMN, [f"[{table.replace('[]', '')}]", None], book.style("heading key"))
     sheet.write_row(number, VALUE_COLUMN, range(1, width + 1) if width > 1 else [None], book.style("number"))
 
 
 def _write_label(book: _Book, sheet: Any, number: int, line: Line, key: str) -> None:
-    notes = [layout.hint("keys", line.key, book.lang)]
+    own = layout.own_part("keys", line.key, book.members)
+    notes = [layout.hint(own, line.key, book.lang)]
     if line.several:
         notes.append(book.say(Message("Put commas between several.")))
     if line.default not in (None, "", [], {}):
         notes.append(book.say(Message("Blank: {value}", value=_shown(line.default, line, book.lang))))
     note = " ".join(filter(None, notes))
-    part = "port_keys" if book.mark == layout.PORT_MARK and line.key in layout.wording()["port_keys"] else "keys"
+    part = "port_keys" if book.mark == layout.PORT_MARK and line.key in layout.wording()["port_keys"] else own
     _write_noted(book, sheet, number, layout.label(part, line.key, book.lang), note, "label")
     sheet.write(number, KEY_COLUMN, key, book.style("key"))
     sheet.write(number, UNIT_COLUMN, layout.unit(line, book.lang), book.style("unit"))

@@ -9,7 +9,9 @@ from pierrel_bayes.assessment.component import Component, Judgement, Part
 from pierrel_bayes.assessment.job import Job
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.assessment.upkeep import Upkeep
+from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.cases import BERTHING
+from pierrel_bayes.berth.wharf import Wharf, require_wharf
 from pierrel_bayes.components.fenders.upkeep import FenderUpkeep
 from pierrel_bayes.core.checks import Check, Grounds, first_failing_year
 from pierrel_bayes.inference.ships import ShipModel
@@ -29,8 +31,11 @@ class Fenders(Component):
 
     name = "fenders"
 
+    def is_in(self, berth: Berth) -> bool:
+        return isinstance(berth, Wharf)
+
     def assess(self, job: Job) -> Part:
-        berth = job.berth
+        berth = require_wharf(job.berth)
         records = job.inputs.records
         ships = job.posterior(ShipModel(berth, records.berthings))
         curve = force_curve(berth.fender, records.fender_curve)
@@ -54,7 +59,7 @@ class Fenders(Component):
     def figures(self, result: Assessment) -> dict[str, Any]:
         return {
             "fender_overrun": float(result.now["overrun"]),
-            "fender_limit": result.berth.fender.overrun_limit,
+            "fender_limit": require_wharf(result.berth).fender.overrun_limit,
             "fender_year": result.limit_year_of(self.name),
         }
 

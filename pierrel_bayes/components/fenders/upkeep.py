@@ -7,6 +7,7 @@ import numpy as np
 
 from pierrel_bayes.assessment.result import Assessment
 from pierrel_bayes.assessment.upkeep import NoWorks
+from pierrel_bayes.berth.wharf import require_wharf
 from pierrel_bayes.berth.works import Scheme
 from pierrel_bayes.loads.overrun import larger_fender
 from pierrel_bayes.planning.offer import Choice, Job, Offer, Outcome
@@ -40,7 +41,8 @@ class FenderUpkeep(NoWorks):
 
     def _new_fenders(self) -> Work | None:
         """None if no fender is large enough. A maker's curve is rated at its last point."""
-        berth, fender, terms = self.result.berth, self.result.berth.fender, self.terms
+        berth, terms = require_wharf(self.result.berth), self.terms
+        fender = berth.fender
         present = stored_force_curve(self.result.tree, berth)
         ages = terms.first_year - berth.built + np.arange(terms.n_years)
         if (larger := larger_fender(berth, stored_ships(self.result.tree), present, ages)) is None:

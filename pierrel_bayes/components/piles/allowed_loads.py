@@ -1,24 +1,23 @@
 """Trying other loads on a berth, to find the greatest that pass its checks."""
 
-import math
-from bisect import bisect
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, partial
+from itertools import groupby
 
 import numpy as np
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.cases import BERTHING, LoadCase
 from pierrel_bayes.berth.history import use_at
-from pierrel_bayes.components.piles.margins import case_margins
 from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.core.checks import Rule
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.loads.overrun import overrun_chance, overrun_margin
+from pierrel_bayes.steelwork.allowable import AllowedLoads
+from pierrel_bayes.steelwork.load_search import STEP_KPA, SURCHARGES_KPA, greatest_load, posted_load
+from pierrel_bayes.steelwork.margins import case_margins
 
-# The loads that are tried, between which margins are interpolated. They end at what a berth file takes.
-_SURCHARGES_KPA = (0, 5, 10, 15, 20, 30, 40, 50, 65, 80, 100, 125, 160, 200, 250, 320, 400, 500)
 _SHIPS_DWT = np.geomspace(50, 700_000, 48).tolist()
 _MOST_SHIP_RATIO = 2.0  # assumed: no ship is tried that is over so many times the design ship
 # The key under which a case's own load is posted, and the shares of that load that are tried.
@@ -27,9 +26,8 @@ _SHARES = (0.1, 0.25, 0.5, 0.75, 1.0)
 # Assumed: the surcharge is lowered before a case's own load is brought under this share of its full size.
 _LEAST_POSTED_SHARE = 0.5
 # Loads are rounded down to these steps.
-_STEP_KPA, _STEP_DWT, _STEP_KN = 0.1, 10.0, 10.0
+_STEP_DWT, _STEP_KN = 10.0, 10.0
 OF_A_SHIP = [0, -1]  # the columns of `margins` for berthing and for the fender
-MarginsAt = Callable[[float], Array]
 
 
 def fender_margins(simulation: Simulation, ages: np.ndarray) -> Array:
@@ -59,7 +57,7 @@ class LoadTrials:
         design_dwt = simulation.berth.ship.dwt
         largest_dwt = self.dwt if only_less else max(min(_MOST_SHIP_RATIO * design_dwt, _SHIPS_DWT[-1]), self.dwt)
         self._ships = sorted({self.dwt, largest_dwt, *(dwt for dwt in _SHIPS_DWT if dwt < largest_dwt)})
-        self._lower_kpa = [*(kpa for kpa in _SURCHARGES_KPA if kpa < self.surcharge_kpa), self.surcharge_kpa]
+        self._lower_kpa = [*(kpa for kpa in SURCHARGES_KPA if kpa < self.surcharge_kpa), self.surcharge_kpa]
 
     def _in_use(self, dwt: float, surcharge_kpa: float) -> Simulation:
         variables = replace(self.simulation.variables, berth=self.simulation.berth)
@@ -96,12 +94,12 @@ class LoadTrials:
 
     def greatest_surcharge_kpa(self, at: int) -> float | None:
         """With the present ship."""
-        loads = sorted({self.surcharge_kpa, *_SURCHARGES_KPA})
-        return _greatest(loads, self.surcharge_kpa, _STEP_KPA, lambda kpa: self._under(self.dwt, kpa)[at])
+        loads = sorted({self.surcharge_kpa, *SURCHARGES_KPA})
+        return greatest_load(loads, self.surcharge_kpa, STEP_KPA, lambda kpa: self._under(self.dwt, kpa)[at])
 
     def greatest_dwt(self, at: int, surcharge_kpa: float, checks: Sequence[int] | None = None) -> float | None:
         """The greatest ship that passes some checks, by default all."""
-        return _greatest(self._ships, self.dwt, _STEP_DWT, lambda dwt: self._under(dwt, surcharge_kpa, checks)[at])
+        return greatest_load(self._ships, self.dwt, _STEP_DWT, lambda dwt: self._under(dwt, surcharge_kpa, checks)[at])
 
     def notice(self, at: int) -> tuple[dict[str, float], list[str]]:
         """The loads to post, each tried as it is posted; and the cases that no load at all would meet.
@@ -110,7 +108,7 @@ class LoadTrials:
         """
         deck_kpa = self.surcharge_kpa
         for index in np.flatnonzero(self.present[at, :-1] < 0).tolist():
-            needed_kpa = _posted(self._lower_kpa, _STEP_KPA, partial(self._at_least_load, at, index))
+            needed_kpa = posted_load(self._lower_kpa, STEP_KPA, partial(self._at_least_load, at, index))
             deck_kpa = min(deck_kpa, needed_kpa or 0.0)
         posted = {"surcharge_kpa": deck_kpa} if deck_kpa < self.surcharge_kpa else {}
         unmet = []
@@ -134,7 +132,7 @@ class LoadTrials:
         """The ship, the pull or the crane's load that meets a case. An earthquake has none to lower."""
         if case.name == BERTHING:
             ships = [dwt for dwt in self._ships if dwt <= self.dwt]
-            return _posted(ships, _STEP_DWT, lambda dwt: self._under(dwt, deck_kpa, OF_A_SHIP)[at])
+            return posted_load(ships, _STEP_DWT, lambda dwt: self._under(dwt, deck_kpa, OF_A_SHIP)[at])
         if case.name not in _POSTED:
             return None
         full_kn = _posted_kn(self.simulation.berth, case)
@@ -142,7 +140,7 @@ class LoadTrials:
         def margins_at(load_kn: float) -> Array:
             return self._of_case(_lightened(case, load_kn / full_kn), self.dwt, deck_kpa)[[at]]
 
-        return _posted([share * full_kn for share in _SHARES], _STEP_KN, margins_at)
+        return posted_load([share * full_kn for share in _SHARES], _STEP_KN, margins_at)
 
 
 def _lightened(case: LoadCase, share: float) -> LoadCase:
@@ -151,44 +149,45 @@ def _lightened(case: LoadCase, share: float) -> LoadCase:
     return replace(case, horizontal_kn=share * case.horizontal_kn, point_loads=point_loads)
 
 
-def _posted_kn(berth: Berth, case: LoadCase) -> float:
+def _posted_kn(berth: Wharf, case: LoadCase) -> float:
     """The load of the heaviest rail on one frame, or the whole pull on a bollard."""
     if case.point_loads:
         return max(abs(load.vertical_kn) for load in case.point_loads)
     return case.horizontal_kn * berth.frames_sharing_pull()
 
 
-def _greatest(loads: Sequence[float], present: float, step: float, margins_at: MarginsAt) -> float | None:
-    """The load at which the least margin comes to 0: the last of `loads` if that passes, None if the first fails."""
+def allowed_loads(simulation: Simulation, ages: np.ndarray) -> Iterator[AllowedLoads]:
+    """The allowable loads at each of some rising ages."""
+    berth = simulation.berth
 
-    def fails(load: float) -> bool:
-        return bool(margins_at(load).min() < 0)
+    def state(age: int) -> tuple[tuple[float, float], int]:
+        steel = [repair for repair in berth.repairs if repair.kind != "lining" and repair.year <= berth.built + age]
+        return use_at(berth, age), len(steel)
 
-    if fails(present) and fails(loads[0]):
-        return None
-    if fails(present):
-        first_failing = bisect(loads, False, lo=1, hi=loads.index(present), key=fails)
-    else:
-        first_failing = bisect(loads, False, lo=loads.index(present) + 1, key=fails)
-    if first_failing == len(loads):
-        return _rounded_down(loads[-1], step)
-    low, high = loads[first_failing - 1 : first_failing + 1]
-    at_low, at_high = margins_at(low), margins_at(high)
-    shares = at_low[at_high < 0] / (at_low - at_high)[at_high < 0]
-    return _rounded_down(low + (high - low) * float(shares.min()), step)
+    for _, run in groupby(ages.tolist(), state):
+        trials = LoadTrials(simulation, np.array(list(run)), "limit", only_less=False)
+        yield from (_loads_at(trials, at) for at in range(len(trials.ages)))
 
 
-def _posted(loads: Sequence[float], step: float, margins_at: MarginsAt) -> float | None:
-    """The greatest load up to the last of `loads` that passes as it is rounded. One that is interpolated may not."""
-    if margins_at(loads[-1]).min() >= 0:
-        return loads[-1]
-    load = _greatest(loads, loads[-1], step, margins_at)
-    while load and margins_at(load).min() < 0:
-        lower = [*(each for each in loads if each < load), load]
-        nearer = _greatest(lower, load, step, margins_at)
-        load = None if nearer is None else min(nearer, _rounded_down(load - step, step))
-    return load
-
-
-def _rounded_down(load: float, step: float) -> float:
-    return round(math.floor(load / step + 1e-6) * step, 1)
+def _loads_at(trials: LoadTrials, at: int) -> AllowedLoads:
+    surcharge_kpa = trials.greatest_surcharge_kpa(at)
+    dwt = trials.greatest_dwt(at, trials.surcharge_kpa)
+    neither_will_do = surcharge_kpa is None and dwt is None
+    loads = AllowedLoads(
+        year=trials.simulation.berth.built + int(trials.ages[at]),
+        restricted=bool(trials.present[at].min() < 0),
+        case=trials.worst_case(at),
+        surcharge_kpa=surcharge_kpa,
+        dwt=dwt,
+        dwt_without_surcharge=trials.greatest_dwt(at, 0.0) if neither_will_do else None,
+        present_surcharge_kpa=trials.surcharge_kpa,
+        present_dwt=trials.dwt,
+        for_fender=trials.is_for_fender(at),
+    )
+    # An earthquake that nothing can meet must not hide the ships that are too large.
+    if neither_will_do and loads.dwt_without_surcharge is None and trials.present[at, OF_A_SHIP].min() < 0:
+        loads = replace(loads, berthing_short=True, berthing_dwt=trials.greatest_dwt(at, 0.0, OF_A_SHIP))
+    if loads.restricted:
+        notice, unmet_cases = trials.notice(at)
+        loads = replace(loads, notice=notice, unmet_cases=unmet_cases)
+    return loads

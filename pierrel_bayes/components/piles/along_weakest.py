@@ -2,52 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeVar
 
 import numpy as np
 
 from pierrel_bayes.berth import ZONES
 from pierrel_bayes.berth.cases import BERTHING, LoadCase
-from pierrel_bayes.components.piles.mechanics.code_check import code_check
+from pierrel_bayes.components.piles.frames import on_its_frame
 from pierrel_bayes.components.piles.motions.curve import ShakenFrame
 from pierrel_bayes.components.piles.reliability import monte_carlo
 from pierrel_bayes.components.piles.reliability.limit_state import LimitState
 from pierrel_bayes.components.piles.reliability.repeated import REPEATED, repeated_beta
 from pierrel_bayes.components.piles.reliability.shares import total_effects
 from pierrel_bayes.components.piles.reliability.variables import Variables
-from pierrel_bayes.components.piles.reliability.weakest import Weakest
 from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.reliability.estimate import Estimate, quantiles
+from pierrel_bayes.steelwork.weakest import Weakest
 from pierrel_bayes.support.defaults import BETA_LIMIT
 
 # These set the effort of figures that stand beside the answer and decide nothing.
 _LOOSER_ERROR, _FEWER_DRAWS, _EVERY_YEARS = 3, 8, 10
-Found = TypeVar("Found", np.ndarray, Estimate)
-
-
-def on_its_frame(simulation: Simulation, found: Weakest, by_age: Callable[[Variables], Found]) -> Found:
-    """An array or an estimate by age, computed at each age on the frame of the block that then governs."""
-    frames = [simulation.variables_of(simulation.piles.block_names[block]) for block in found.block.tolist()]
-    distinct = {id(each): each for each in frames}
-    parts: list[Any] = [by_age(each) for each in distinct.values()]
-    chosen = [list(distinct).index(id(each)) for each in frames], np.arange(len(frames))
-    if isinstance(parts[0], Estimate):
-        return Estimate(*(np.array([vars(part)[name] for part in parts])[chosen] for name in vars(parts[0])))  # type: ignore[return-value]
-    return np.array(parts)[chosen]  # type: ignore[return-value]
-
-
-def code_ratios(simulation: Simulation, case: LoadCase, found: Weakest, ages: np.ndarray) -> Array:
-    """The standard's stress ratio on the weakest pile's median walls, as age × row. `found` is at those ages."""
-    variables = replace(simulation.variables, berth=simulation.berth)
-    phase = variables.phase(ages)
-    load_kn_m = variables.line_load_kn_m(case)[phase]
-    blocks = [simulation.piles.block_names[block] for block in found.block.tolist()]
-    by_block_kn = {block: variables.of_block(block).characteristic_kn(case) for block in set(blocks)}
-    force_kn = [by_block_kn[block][own] for block, own in zip(blocks, phase, strict=True)]
-    return on_its_frame(
-        simulation, found, lambda own: code_check(own.berth, force_kn, found.loss_mm, load_kn_m, case=case).ratio
-    )
 
 
 def _beside_the_answer(simulation: Simulation, variables: Variables, case: LoadCase, found: Weakest) -> LimitState:
@@ -81,7 +55,7 @@ def by_chosen_method(simulation: Simulation, case: LoadCase, found: Weakest) -> 
 
     if not simulation.corrosion.certain or simulation.berth.blocks:
         members, ages = _governing_piles(simulation, found), simulation.ages
-        own = on_its_frame(simulation, found, lambda variables: of_piles(variables, members)[ages, ages])
+        own = on_its_frame(simulation.fragilities, found, lambda variables: of_piles(variables, members)[ages, ages])
         return replace(found, berth=Estimate(own.beta, np.hypot(own.se, found.berth.se) * (own.bound == 0), own.bound))
     piles = simulation.piles
     rows = piles.rows[: piles.n_counted]
@@ -112,7 +86,7 @@ def series_beta(simulation: Simulation, case: LoadCase, found: Weakest) -> Estim
         beta = monte_carlo.run(_beside_the_answer(simulation, variables, case, found), simulation.seed, knots).beta
         return np.interp(ages, knots, beta[:, :-1].min(axis=1) - beta[:, -1])
 
-    drop = on_its_frame(simulation, found, drop_on) * (found.berth.bound == 0)
+    drop = on_its_frame(simulation.fragilities, found, drop_on) * (found.berth.bound == 0)
     return replace(found.berth, beta=np.maximum(found.berth.beta - drop, -BETA_LIMIT))
 
 
@@ -127,7 +101,7 @@ def repeated_curves(simulation: Simulation, berthing: Weakest) -> dict[str, Esti
         state = _beside_the_answer(simulation, variables, case, berthing)
         return monte_carlo.of_piles(state, piles, lambda own: repeated_beta(own, simulation.seed)).least()
 
-    least = on_its_frame(simulation, berthing, least_on)
+    least = on_its_frame(simulation.fragilities, berthing, least_on)
     return {name: least[:, index] for index, name in enumerate(REPEATED[: least.beta.shape[1]])}
 
 

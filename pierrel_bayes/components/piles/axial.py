@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.cases import load_cases
 from pierrel_bayes.support.messages import Message
 
 
-def greatest_axial(berth: Berth, cases: Mapping[str, Any]) -> list[dict[str, Any]]:
+def greatest_axial(berth: Wharf, cases: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Each row's greatest push and pull in kN, their cases (None for no force), and the ratio to its capacity."""
     rows = []
     for index, row in enumerate(berth.rows):
@@ -21,7 +21,7 @@ def greatest_axial(berth: Berth, cases: Mapping[str, Any]) -> list[dict[str, Any
     return rows
 
 
-def capacity_warnings(berth: Berth, axial: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+def capacity_warnings(berth: Wharf, axial: Sequence[Mapping[str, Any]]) -> Iterator[str]:
     """A warning for each row that is pushed or pulled beyond its capacity. `axial` is from `greatest_axial`."""
     cases = load_cases(berth)
     for row, found in zip(berth.rows, axial, strict=True):

@@ -4,17 +4,16 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from pierrel_bayes.berth import ZONES
+from pierrel_bayes.berth import ZONES, Wharf
 from pierrel_bayes.berth.structure import ZONE_TITLES
-from pierrel_bayes.components.piles.losses import Losses
 from pierrel_bayes.components.piles.mechanics.section import SLENDER_WALL_RATIO
-from pierrel_bayes.components.piles.reliability.weakest import Weakest
 from pierrel_bayes.components.piles.simulation import Simulation
-from pierrel_bayes.reliability.estimate import PRECISE_UP_TO
+from pierrel_bayes.inference.ground import layer_of_tests
+from pierrel_bayes.records.reading import Records
+from pierrel_bayes.steelwork.cautions import rough_medians, threshold_warnings
+from pierrel_bayes.steelwork.losses import Losses
+from pierrel_bayes.steelwork.weakest import Weakest
 from pierrel_bayes.support.messages import Message
-
-# Assumed: an error of β this many times the target, and this near a limit, could move the due year by years.
-_ROUGH_TIMES_TARGET, _NEAR_LIMIT = 8.0, 0.3
 
 
 def result_warnings(
@@ -22,13 +21,7 @@ def result_warnings(
 ) -> Iterator[str]:
     """Warnings of the method's limits that this berth runs into, such as thin walls or an imprecise β."""
     berth = simulation.berth
-    if threshold > PRECISE_UP_TO:
-        yield Message(
-            "The threshold is {threshold:.2f}. Above {precise}, β is rough, so the threshold year can be years out. "
-            "Set a threshold of your own.",
-            threshold=threshold,
-            precise=PRECISE_UP_TO,
-        )
+    yield from threshold_warnings(threshold)
     if berth.frames is None and not simulation.corrosion.certain:
         yield Message(
             "The number of piles is not given, so β is that of the weakest in one block, with {count} piles in a row. "
@@ -37,7 +30,7 @@ def result_warnings(
         )
     for block in berth.kinds_of_block():
         yield from _thinnings(simulation, losses, block)
-    yield from _rough_medians(simulation, cases)
+    yield from rough_medians(simulation, cases)
 
 
 def _thinnings(simulation: Simulation, losses: Losses, block: str) -> Iterator[str]:
@@ -75,19 +68,31 @@ def _thinnings(simulation: Simulation, losses: Losses, block: str) -> Iterator[s
         yield Message("A ring of wall is expected to have rusted through by {year} ({place}).", year=year, place=place)
 
 
-def _rough_medians(simulation: Simulation, cases: Mapping[str, Weakest]) -> Iterator[str]:
-    """A warning if the standard error of β is large in a year in which β is near its limit."""
-    berth, limits = simulation.berth, simulation.variables.cases
-    errors = {
-        name: found.berth.se * (np.abs(found.berth.beta - limits[name].limit_beta) < _NEAR_LIMIT)
-        for name, found in cases.items()
-    }
-    name = max(errors, key=lambda name: errors[name].max())
-    if berth.analysis.method != "plain" and errors[name].max() > _ROUGH_TIMES_TARGET * berth.analysis.target_se:
+def record_warnings(berth: Wharf, records: Records) -> Iterator[str]:
+    """Warnings of borings and logged berthings that were not used as they stand."""
+    yield from _boring_warnings(berth, records)
+    if larger := int((records.berthings["dwt"] > berth.ship.dwt).sum()):
+        yield Message("{count} logged ships are larger than the design ship, and β does not cover them.", count=larger)
+    if unsized := int((records.berthings["displacement_t"].notna() & records.berthings["dwt"].isna()).sum()):
+        yield Message("{count} logged displacements are not used, as their lines give no dwt.", count=unsized)
+
+
+def _boring_warnings(berth: Wharf, records: Records) -> Iterator[str]:
+    layers = layer_of_tests(berth, records.boring)
+    if outside := int((layers < 0).sum()):
         yield Message(
-            "β's standard error reaches {se:.2f} near its limit, in {year} ({case}). "
-            "Allow more draws to lower it (wall_draws, posterior_draws).",
-            se=errors[name].max(),
-            year=berth.built + errors[name].argmax(),
-            case=limits[name].title,
+            "{count} boring tests lie above the ground or below the last layer, and are not used.", count=outside
         )
+    for index, layer in enumerate(berth.layers):
+        blows = records.boring.loc[layers == index, "n"]
+        if len(blows) and layer.spt_n is None:
+            yield Message(
+                "{count} boring tests in layer '{name}' are not used, as it is not given by its N.",
+                count=len(blows),
+                name=layer.name,
+            )
+        elif len(blows) and (blows == 0).mean() >= 0.5:
+            yield Message(
+                "Half or more of the tests in layer '{name}' have N = 0. kh = 1500·N is a rule for sand.",
+                name=layer.name,
+            )

@@ -10,8 +10,9 @@ import numpy as np
 
 from pierrel_bayes.assessment.inputs import Inputs
 from pierrel_bayes.assessment.run import assess_inputs
-from pierrel_bayes.berth import Berth, load_berth
+from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.seismic import CASES
+from pierrel_bayes.berth.toml import wharf_from
 from pierrel_bayes.components.piles.component import PileFrame
 from pierrel_bayes.components.piles.motions.study import MotionStudy, study_motions
 from pierrel_bayes.components.piles.result import WharfAssessment, as_wharf
@@ -103,7 +104,7 @@ def assess_seismic(
         InputError: The berth has no `[seismic]`, or it or a record is at fault.
     """
     year = date.today().year if year is None else year
-    berth = (berth if isinstance(berth, Berth) else load_berth(berth)).as_of(year)
+    berth = wharf_from(berth).as_of(year)
     progress(Message("Making the motions"), 0, 1)
     motions = study_motions(berth)
     inputs = Inputs(read_records(berth), {PileFrame.name: motions.demand})

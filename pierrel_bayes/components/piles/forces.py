@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, ZONES, Berth, load_berth
-from pierrel_bayes.berth.base import LAST_YEAR
+from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, ZONES, Wharf
 from pierrel_bayes.berth.cases import BERTHING, case_named, shaken_weight_kn
 from pierrel_bayes.berth.structure import Row
 from pierrel_bayes.components.piles.mechanics.code_check import CodeCheck, code_check
@@ -18,7 +16,6 @@ from pierrel_bayes.components.piles.mechanics.vibration import period_of_weight_
 from pierrel_bayes.components.piles.plausibility import slender_warning, unchecked_capacities
 from pierrel_bayes.loads.fender import ForceCurve, force_curve
 from pierrel_bayes.support.defaults import DEFAULT_SEED
-from pierrel_bayes.support.errors import InputError, suggest
 from pierrel_bayes.support.messages import Message, labelled
 
 
@@ -116,8 +113,48 @@ class Forces:
         lists = {"rows": map(asdict, self.rows), "warnings": self.warnings, "unchecked": self.unchecked}
         return vars(self) | {name: list(entries) for name, entries in lists.items()}
 
+    def console_loading(self) -> str:
+        """What `pierrel forces` prints beside the case's name."""
+        return Message(
+            "horizontal force {force:.1f} kN; γS {gamma_s}, γR {gamma_r}",
+            force=self.force_kn,
+            gamma_s=self.gamma_s,
+            gamma_r=self.gamma_r,
+        )
 
-def berth_force_curve(berth: Berth) -> ForceCurve:
+    def console_table(self) -> tuple[list[str], list[list[str]]]:
+        """The headers and the lines of its table."""
+        of_stress = [
+            Message("head moment kN·m"),
+            Message("axial kN"),
+            Message("stress MPa"),
+            Message("at level m"),
+            "χ",
+        ]
+        of_checks = [Message("ratio"), Message("push kN"), Message("pull kN"), Message("over capacity")]
+        return [Message("Row"), *of_stress, *of_checks, Message("code check")], list(map(_console_line, self.rows))
+
+    def console_notes(self) -> list[str]:
+        """What it prints under that."""
+        if self.period_s is None:
+            return list(self.unchecked)
+        return [Message("The frame's natural period is {period:.2f} s.", period=self.period_s), *self.unchecked]
+
+
+def _console_line(row: RowForces) -> list[str]:
+    if row.at is None:
+        return [str(row.row), *["-"] * 9, Message("rusted through")]
+    return [
+        str(row.row),
+        *(f"{value:.1f}" for value in (row.moment_knm, row.axial_kn, row.stress_mpa, row.at.level_m)),
+        *(f"{value:.3f}" for value in (row.at.chi, row.ratio)),
+        *(f"{value:.0f}" for value in (row.push_kn, row.pull_kn)),
+        "-" if row.capacity_ratio is None else f"{row.capacity_ratio:.3f}",
+        Message("passes") if row.passes else Message("FAILS"),
+    ]
+
+
+def berth_force_curve(berth: Wharf) -> ForceCurve:
     """The berth's force curve, reading the maker's table if it names one."""
     if berth.fender.curve is None:
         return force_curve(berth.fender)
@@ -126,39 +163,10 @@ def berth_force_curve(berth: Berth) -> ForceCurve:
     return force_curve(berth.fender, read_fender_curve(berth))
 
 
-def forces(
-    berth: Berth | str | PathLike[str], *, age: int = 0, case: str = BERTHING, block: str | None = None
-) -> Forces:
-    """Solve the frame at characteristic values, and make the code check. No record is read.
-
-    Args:
-        berth: A berth, or the path of its file.
-        age: Years since it was built. The wall loss is at the fixed rates, or else at the prior's mean rates.
-        case: `berthing`, or the name of a case under `[loads]`.
-        block: For a berth with blocks, the one to solve; by default, the one whose check is worst.
-
-    Returns:
-        Each row's forces and check.
-
-    Raises:
-        InputError: The berth file is at fault, the age is out of range, or the berth has no such case or block.
-
-    Example:
-        >>> import pierrel_bayes as pb
-        >>> shaken = pb.study_section(1).replace(loads={"earthquake": {"coefficient": 0.1}})
-        >>> [row.passes for row in pb.forces(shaken, case="earthquake").rows]
-        [True, True, True]
-    """
-    berth = berth if isinstance(berth, Berth) else load_berth(berth)
-    if not 0 <= age <= LAST_YEAR - berth.built:
-        remedy = Message("Give 0 to {last} years.", last=LAST_YEAR - berth.built)
-        raise InputError(Message("{value} is out of range", value=age), place="age", remedy=remedy)
+def frame_forces(berth: Wharf, *, age: int, case: str, block: str | None) -> Forces:
+    """Solve the frame at characteristic values: that of one block, or else the one whose check is worst."""
     curve, fixed = berth_force_curve(berth), berth.corrosion.fixed_rate_mm_per_year
     basis = Message("the fixed rates") if fixed else Message("the prior mean rates, without the surveys")
-    names = [each.name for each in berth.all_blocks]
-    if block is not None and block not in names:
-        cause = Message("there is no block named {name!r}", name=block)
-        raise InputError(cause, place="block", remedy=suggest(block, names) if berth.blocks else "")
 
     def of_block(name: str) -> Forces:
         loss_mm = _loss_at_mean_rates_mm(berth.of_block(name), curve, age)
@@ -168,27 +176,22 @@ def forces(
     return max(found, key=lambda each: max(np.inf if row.ratio is None else row.ratio for row in each.rows))
 
 
-def _loss_at_mean_rates_mm(berth: Berth, curve: ForceCurve, age: int) -> Any:
+def _loss_at_mean_rates_mm(berth: Wharf, curve: ForceCurve, age: int) -> Any:
     if age == 0 and not berth.repairs:
         return np.zeros((len(berth.rows), len(ZONES)))
     # Imported here, so that the forces of a new pile need no statistics and come quickly.
     from pierrel_bayes.components.piles.reliability.variables import Variables
     from pierrel_bayes.components.piles.simulation import Simulation
-    from pierrel_bayes.inference.corrosion.law import mean_rates_mm_per_year
     from pierrel_bayes.inference.posteriors import Posteriors
+    from pierrel_bayes.steelwork.losses import at_mean_rates
 
-    rates = berth.corrosion.fixed_rate_mm_per_year or dict(zip(ZONES, mean_rates_mm_per_year(berth), strict=True))
-    certain = berth.replace(corrosion={"fixed_rate_mm_per_year": dict(rates)})
-    if berth.corrosion.protection == "protected" and berth.corrosion.fixed_rate_mm_per_year is None:
-        # The rate of protected steel already allows for the protection that is listed.
-        steel = [x.model_copy(update={"method": None}) for x in berth.repairs if x.kind != "lining" and not x.piles]
-        certain = certain.model_copy(update={"coatings": (), "cathodic_protection": (), "repairs": tuple(steel)})
+    certain = at_mean_rates(berth)
     simulation = Simulation.of(Variables(certain, Posteriors.prior(certain), curve), DEFAULT_SEED, max(age, 1))
     return simulation.rows_mm(np.array([age]))[0, ..., 0].astype(float)
 
 
 def forces_with_loss(
-    berth: Berth, age: int, fender_kn: float, loss_mm: Any, basis: str, case: str = BERTHING, block: str = ""
+    berth: Wharf, age: int, fender_kn: float, loss_mm: Any, basis: str, case: str = BERTHING, block: str = ""
 ) -> Forces:
     """The forces for a given loss, as row × zone. `fender_kn` is the force on a frame of a full block."""
     fender_kn *= berth.fender_force_factor(block)

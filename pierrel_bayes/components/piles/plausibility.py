@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.loads import BOLLARD_PULL_KN
 from pierrel_bayes.components.piles.mechanics.section import SLENDER_WALL_RATIO
 from pierrel_bayes.loads.fender import berthing_energy_kj
@@ -16,7 +16,7 @@ _LIGHTEST_DECK_KPA = 5.0
 _LONGEST_STROKE_M = 2.0  # energy over reaction
 
 
-def unit_warnings(berth: Berth) -> Iterator[str]:
+def unit_warnings(berth: Wharf) -> Iterator[str]:
     """Warnings of likely slips: tonnes typed for kN, counts of frames that disagree, and ground with N = 0."""
     from pierrel_bayes.inference.ships import ship_laws  # here, so that `forces` needs no statistics
 
@@ -69,7 +69,7 @@ def slender_warning(diameter_over_wall: float) -> str:
     )
 
 
-def thin_wall_warnings(berth: Berth, thickness: "pd.DataFrame") -> Iterator[str]:
+def thin_wall_warnings(berth: Wharf, thickness: "pd.DataFrame") -> Iterator[str]:
     """A warning for each row whose D/t is past the rule for local buckling, as built or as read round a pile."""
     rings = thickness.groupby(["row", "pile", "date", "level_m"])["thickness_mm"].mean() if len(thickness) else {}
     for number, row in enumerate(berth.rows, 1):
@@ -79,7 +79,7 @@ def thin_wall_warnings(berth: Berth, thickness: "pd.DataFrame") -> Iterator[str]
             yield labelled(Message("Row {row}", row=number), slender_warning(ratio))
 
 
-def unchecked_earthquake(berth: Berth) -> Iterator[str]:
+def unchecked_earthquake(berth: Wharf) -> Iterator[str]:
     """A warning if the berth has no earthquake load case."""
     if berth.loads.earthquake is None and berth.seismic is None:
         yield Message("Earthquakes were not checked, and often govern. Give a seismic coefficient to check them.")
@@ -87,7 +87,7 @@ def unchecked_earthquake(berth: Berth) -> Iterator[str]:
         yield Message("Earthquakes were not checked by a seismic coefficient, only by the recorded motions.")
 
 
-def unchecked_capacities(berth: Berth) -> Iterator[str]:
+def unchecked_capacities(berth: Wharf) -> Iterator[str]:
     """A warning that names the rows whose axial capacity is not checked, as the berth file gives none."""
     if rows := [number for number, row in enumerate(berth.rows, 1) if row.push_capacity_kn is None]:
         yield Message("The capacity in push and pull was not checked for row {rows}, as none is given.", rows=rows)

@@ -5,50 +5,36 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
-import xarray as xr
 
-from pierrel_bayes.assessment.grades import GRADED
 from pierrel_bayes.assessment.result import Assessment
-from pierrel_bayes.berth import ZONES
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.cases import BERTHING
-from pierrel_bayes.berth.structure import Zone
 from pierrel_bayes.components.piles.axial import greatest_axial
-from pierrel_bayes.components.piles.coverage import Coverage
+from pierrel_bayes.steelwork.result import SteelAssessment
 from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
     from pierrel_bayes.components.piles.forces import Forces
+    from pierrel_bayes.components.piles.simulation import Simulation
+    from pierrel_bayes.steelwork.allowable import AllowedLoads
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class WharfAssessment(Assessment):
+class WharfAssessment(SteelAssessment):
     """The assessment of an open wharf on steel pipe piles."""
 
-    @property
-    def losses(self) -> xr.Dataset | None:
-        """Wall loss by row and by measured pile, and the chances of bad piles; None for a result of format 1."""
-        return self.tree["losses"].to_dataset() if "losses" in self.tree.children else None
+    if TYPE_CHECKING:
+        berth: Wharf
 
-    @property
-    def pile_count(self) -> int | None:
-        """The number of piles among which the weakest is sought; None in formats 1 and 2."""
-        return int(self.tree.attrs["pile_count"]) if "pile_count" in self.tree.attrs else None
+    def simulation(self, last_age: int) -> "Simulation":
+        from pierrel_bayes.components.piles.draws import stored_simulation
 
-    @property
-    def piles_under(self) -> float | None:
-        """The expected number of piles under a limit in the year; None in formats 1 and 2."""
-        return float(self.now["piles_under"]) if "piles_under" in self.now else None
+        return stored_simulation(self.tree, self.berth, last_age)
 
-    @property
-    def code_check_year(self) -> int | None:
-        """The first year in which the stress check fails in berthing."""
-        return self.cases[BERTHING].code_check_year
+    def allowed_loads(self, ages: np.ndarray) -> "list[AllowedLoads]":
+        from pierrel_bayes.components.piles.allowed_loads import allowed_loads
 
-    @property
-    def piles(self) -> pd.DataFrame:
-        """Each measured or traced pile's β in berthing in the year, worst first."""
-        return self.cases[BERTHING].piles
+        return list(allowed_loads(self.simulation(int(ages[-1])), ages))
 
     @property
     def seismic(self) -> dict[str, Any] | None:
@@ -65,12 +51,6 @@ class WharfAssessment(Assessment):
         }
 
     @property
-    def condemned_piles(self) -> list[tuple[int, str]]:
-        """The row and name of each pile whose steel is graded a, and that has not been mended by the year."""
-        graded = [x.location for x in self.findings if x.standing and x.kind.cause == GRADED]
-        return sorted((place.row, place.pile) for place in graded if place.row and place.pile)
-
-    @property
     def overrun(self) -> np.ndarray:
         """The chance, by age, that one berthing brings more energy than the fender can take."""
         return self.curves["overrun"].to_numpy()
@@ -84,25 +64,6 @@ class WharfAssessment(Assessment):
     def fender_year(self) -> int | None:
         """The first year, from the one judged on, in which it is more. Formats 1 and 2 did not judge the fender."""
         return self.limit_year_of("fenders")
-
-    @cached_property
-    def coverage(self) -> Coverage:
-        """Which rings the surveys have read, and when."""
-        is_fit_poor = not all(fit["ok"] for fit in self.fact("sampler") if not fit["of_timeline"])
-        return Coverage(self.berth, self.records("thickness"), self.year, is_fit_poor=is_fit_poor)
-
-    @cached_property
-    def read_zones(self) -> dict[int, list[Zone]]:
-        """The zones in which a reading was used, for each row that has any."""
-        read = sorted({(row, zone) for _, row, zone in self.coverage.last_read})
-        return {row: [ZONES[zone] for own, zone in read if own == row] for row, _ in read}
-
-    @property
-    def unread_zones(self) -> dict[int, list[Zone]]:
-        """For each row, the zones that have no reading in any block, unless the rate of corrosion is fixed."""
-        zones = ZONES if self.berth.corrosion.fixed_rate_mm_per_year is None else ()
-        rows = range(1, len(self.berth.rows) + 1)
-        return {row: [zone for zone in zones if zone not in self.read_zones.get(row, ())] for row in rows}
 
     @property
     def period_s(self) -> float | None:

@@ -76,7 +76,7 @@ class Graded:
         The grades of steel, and those of coatings, each count by the share of the piles that they cover.
         """
         values, seen = {}, 1 - self.data["missed_share"]
-        frames = berth.frames or berth.fender.frames_per_block
+        frames = berth.frames or berth.frames_per_block
         if sound := [look for look in self.looks.coating if not look.is_defective]:
             failed = self.terms["class_failed"][..., np.bincount([look.group for look in sound]).argmax()]
             share = min(len(sound) / max(frames * len(berth.rows) - (len(self.looks.coating) - len(sound)), 1), 1)

@@ -138,7 +138,7 @@ def unnamed_piles(berth: Berth, named: Iterable[tuple[int, str]]) -> dict[tuple[
     """How many piles no record names, by block and row. Without `frames`, a row has one block's, and one at least."""
     in_row = Counter((berth.block_of(pile), row) for row, pile in named)
     return {
-        (name, row): max((frames or berth.fender.frames_per_block) - in_row[name, row], int(frames is None))
+        (name, row): max((frames or berth.frames_per_block) - in_row[name, row], int(frames is None))
         for name, frames, _ in berth.all_blocks
         for row in range(1, len(berth.rows) + 1)
     }

@@ -89,7 +89,7 @@ def _with_blocks(table: Table, own: np.ndarray, used: np.ndarray, merged: bool) 
 
 def _mapped_rows(table: Table, piles: np.ndarray) -> np.ndarray:
     if not table.source.rows:
-        return np.full(len(piles), np.nan)
+        return np.where(table.is_of_a_wall & (piles != ""), 1.0, np.nan)
     inverse, distinct = pd.factorize(piles)
     patterns = _patterns(table)
     return np.array([_mapped_row(table, patterns, name) for name in distinct], float)[inverse]

@@ -51,6 +51,11 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
+    @property
+    def is_of_a_wall(self) -> bool:
+        """Whether its berth is one row of panels, which distances name."""
+        return self.berth is not None and self.berth.member_along(0.0) is not None
+
     def columns(self, field: str | None) -> list[Column]:
         """The columns that hold a field."""
         return [column for column in self.layout.columns if column.meaning.field == field]

@@ -122,7 +122,7 @@ def _check_dates(tidy: Tidy, berth: Berth) -> None:
 def _check_levels(tidy: Tidy, berth: Berth) -> None:
     table = tidy.table
     tips_m = np.min([[row.tip_level_m for row in block.rows] for block in berth.all_blocks], axis=0)
-    soffit_m = berth.deck.soffit_level_m
+    soffit_m = berth.soffit_level_m
     # A line that names no row is held to the deepest tip.
     tip_m = table["row"].astype(float).map(dict(enumerate(tips_m, 1))).fillna(tips_m.min())
     tidy.refuse(

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.berth.model import BERTH_FORMAT, overlay
+from pierrel_bayes.berth.model import BERTH_FORMAT, with_defaults
 from pierrel_bayes.berth.sources import Source
 from pierrel_bayes.berth.toml import read_keys
 from pierrel_bayes.records.finding.dates import parse_date
@@ -67,9 +67,8 @@ def _keys(grid: Grid, header: int, line: int, path: Path, defaults: Mapping[str,
         raise InputError(Message("a value stands under no header, or under one that is used twice"))
     cells = {"note" if key == "備考" else key: cell for key, cell in cells.items()}
     template = values.shown(cells.pop("template", "")).replace("\\", "/")
-    keys = deepcopy(
-        overlay({"format": BERTH_FORMAT, **defaults}, read_keys(path.parent / template) if template else {})
-    )
+    lent = read_keys(path.parent / template) if template else {}
+    keys = deepcopy(with_defaults({"format": BERTH_FORMAT, **defaults}, lent))
     # A template lends its structure; another berth's records and name are never inherited.
     keys = {key: value for key, value in keys.items() if key not in ("name", "inspections")}
     if "inspections" in defaults:

@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA
 from pierrel_bayes.records.finding import quantities
 from pierrel_bayes.records.finding.piles import names, read_piles
 from pierrel_bayes.records.finding.table import Table
@@ -46,7 +47,12 @@ def _grade(cell: Cell) -> str:
         return ""
     if found := re.search(r"S[KT]K[ -]?(400|490|41|50)(?!\d)", values.shown(cell), re.IGNORECASE):
         return _GRADES[found[1]]
+    named = re.search(r"S(?:KY|YW?)[ -]?\d{3}(?!\d)", values.shown(cell), re.IGNORECASE)
+    if named and (grade := re.sub("[ -]", "", named[0]).upper()) in CHARACTERISTIC_YIELD_MPA:
+        return grade
     raise BadValue(
-        Message("{cell!r} is neither SKK400 nor SKK490", cell=values.shown(cell)),
+        Message(
+            "{cell!r} is none of the grades {grades}", cell=values.shown(cell), grades=list(CHARACTERISTIC_YIELD_MPA)
+        ),
         Message('To count it as one, set steel = "SKK400".'),
     )

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Berth, Wharf
 from pierrel_bayes.berth.sources import Source
 from pierrel_bayes.records.finding import grade_tables, subject
 from pierrel_bayes.records.finding.table import PLACE_TYPES, Table
@@ -154,7 +154,12 @@ KINDS = {kind.name: kind for kind in _ENTRIES}
 LISTED = tuple(kind for kind in _ENTRIES if kind.listed_as)
 
 
+def fender_file(berth: Berth) -> str | None:
+    """The maker's curve that a wharf names, if any."""
+    return berth.fender.curve if isinstance(berth, Wharf) else None
+
+
 def record_files(berth: Berth) -> list[Path]:
     """Every file that `read_records` would read for a berth. None is opened."""
-    names = [berth.fender.curve, *(source.file for kind in LISTED for source in kind.sources(berth))]
+    names = [fender_file(berth), *(source.file for kind in LISTED for source in kind.sources(berth))]
     return [berth.locate(name) for name in names if name]

@@ -26,7 +26,10 @@ _FEWEST_SERIALS = 8
 def refuse_if_a_column_tells_apart(table: Table, frame: pd.DataFrame, line: np.ndarray) -> None:
     """A column that is not understood may be all that tells two piles apart. `line` is each record's in the table."""
     has_pile = bool(table.find("pile"))
-    for column in (*table.columns(None), *(table.columns("location") if has_pile else ())):
+    others = [*table.columns(None), *(table.columns("location") if has_pile else ())]
+    if not table.is_of_a_wall:
+        others += [*table.columns("distance_m"), *table.columns("sheet")]
+    for column in others:
         cells = table.cells_of(column, merged=True)
         if table.grid.faults or not _could_name_piles(column, cells):
             continue

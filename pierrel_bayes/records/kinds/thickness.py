@@ -11,6 +11,7 @@ from pierrel_bayes.records.finding import marks, quantities
 from pierrel_bayes.records.finding.cells import FILL_IT, Cells
 from pierrel_bayes.records.finding.dates import is_date
 from pierrel_bayes.records.finding.header import Column
+from pierrel_bayes.records.finding.panels import panels_at, place_cells
 from pierrel_bayes.records.finding.piles import Piles, names, read_piles
 from pierrel_bayes.records.finding.subject import reading_columns
 from pierrel_bayes.records.finding.table import Table
@@ -252,7 +253,7 @@ def _remarks_of_holes(table: Table, readings: _Readings, frame: pd.DataFrame) ->
 
 
 def _pile_cells(table: Table) -> Cells:
-    if cells := table.find("pile", merged=True):
+    if cells := place_cells(table) or table.find("pile", merged=True):
         return cells
     sheet = plain(table.grid.name)
     numbered = re.fullmatch(r"(?!sheet|シート)(?=.*\d)\D{0,3}[\d\W]{1,7}\D?", sheet, re.IGNORECASE)
@@ -262,11 +263,15 @@ def _pile_cells(table: Table) -> Cells:
     if len(locations := table.columns("location")) == 1:
         table.notes.assume(Message("{label!r} is taken as {field}.", label=locations[0].label, field="pile"))
         return table.cells_of(locations[0], merged=True)
+    if table.berth is None and (table.columns("distance_m") or table.columns("sheet")):
+        return table.need("pile", otherwise=Message("If these are places along a quay, give its berth file too."))
     return table.need("pile")
 
 
 def _piles(table: Table, used: np.ndarray) -> Piles:
     cells = _pile_cells(table)
+    if place_cells(table):
+        return Piles(panels_at(table, cells[used]).names, np.ones(int(used.sum())))
     piles = read_piles(table, cells, used)
     cells[used].require(piles.names != "", Message("is not a pile's name"), FILL_IT)
     labels = table.find("row", merged=True)
@@ -288,11 +293,18 @@ def _levels_m(table: Table, used: np.ndarray) -> np.ndarray:
 
 def _positions(table: Table, readings: _Readings, used: np.ndarray) -> np.ndarray:
     cells = table.find("position", merged=True)
-    spots = names(cells and cells[used], int(used.sum()))[np.cumsum(used)[readings.line] - 1]
+    spots = names(cells and cells[used], int(used.sum()))
+    if along := place_cells(table):
+        spots = _joined(panels_at(table, along[used]).spots, spots)
+    spots = spots[np.cumsum(used)[readings.line] - 1]
     if not any(column.meaning.side for column in readings.columns):
         return spots
     sides = np.array([column.meaning.side or "" for column in readings.columns], object)[readings.column]
-    return np.where((spots != "") & (sides != ""), spots + " " + sides, spots + sides)
+    return _joined(spots, sides)
+
+
+def _joined(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return np.where((first != "") & (second != ""), first + " " + second, first + second)
 
 
 def _dates(table: Table, readings: _Readings) -> np.ndarray:

@@ -53,7 +53,7 @@ def plot_beta(result: "Assessment", *, lang: str = "en") -> Figure:
     Returns:
         A Matplotlib figure.
     """
-    _, curves, figure = Words(lang), result.curves, new_figure(8, 4.8)
+    _, curves, figure = Words(lang, result.berth.members), result.curves, new_figure(8, 4.8)
     axes, years = figure.subplots(), curves["year"].to_numpy()
     beta, low, high, design = (curves[name].to_numpy() for name in ("beta", "beta_low", "beta_high", "design"))
     axes.plot(years, beta, color=BLUE, linewidth=2.4, label=_("β of the berth"), zorder=3)
@@ -114,11 +114,11 @@ def plot_cases(result: "Assessment", *, lang: str = "en") -> Figure:
     Returns:
         A Matplotlib figure, with a panel for each case.
     """
-    _, count = Words(lang), len(result.cases)
+    _, count = Words(lang, result.berth.members), len(result.cases_of_members)
     n_columns = min(count, 2)
     n_lines = -(-count // n_columns)
     figure = new_figure(8, 1.2 + 2.5 * n_lines)
-    for index, case in enumerate(result.cases.values(), 1):
+    for index, case in enumerate(result.cases_of_members.values(), 1):
         governs = count > 1 and case.name == result.governing_case
         _draw_case(figure.add_subplot(n_lines, n_columns, index), case, governs, _)
     handles = {
@@ -175,7 +175,7 @@ def plot_timeline(result: "Assessment", *, lang: str = "en") -> Figure:
     Returns:
         A Matplotlib figure.
     """
-    _, timeline, figure = Words(lang), result.timeline, new_figure(8, 4.4)
+    _, timeline, figure = Words(lang, result.berth.members), result.timeline, new_figure(8, 4.4)
     axes, years, beta = figure.subplots(), timeline["year"].to_numpy(), timeline["beta"].to_numpy().T
     known_in, kinds = timeline["known_in"].to_numpy(), timeline["kind"].to_numpy()
     for stage, (kind, year) in enumerate(zip(kinds, known_in, strict=True)):
@@ -210,7 +210,7 @@ def plot_shares(result: "Assessment", *, lang: str = "en") -> Figure:
     Returns:
         A Matplotlib figure.
     """
-    _, shares, figure = Words(lang), result.curves["share"], new_figure(8, 3.2)
+    _, shares, figure = Words(lang, result.berth.members), result.curves["share"], new_figure(8, 3.2)
     axes, years = figure.subplots(), result.curves["year"].to_numpy()
     labels = [
         f"{_.term(source.item())} {float(result.now['share'].sel(source=source)):.0%}" for source in shares["source"]

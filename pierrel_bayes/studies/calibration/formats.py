@@ -11,7 +11,7 @@ from typing import Literal, Self, get_args
 
 import numpy as np
 
-from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, Berth
+from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, Wharf
 from pierrel_bayes.components.piles.mechanics.frame import build_frame, line_load_kn_m, solve
 from pierrel_bayes.components.piles.mechanics.layout import Array
 from pierrel_bayes.components.piles.mechanics.section import corroded
@@ -97,7 +97,7 @@ def scatter(groups: Iterable[Sequence[Factors]], form: Format) -> dict[str, floa
     return {name: float(np.sqrt(np.divide(*np.sum(sums, axis=0)))) for name, sums in squares.items()}
 
 
-def check_ratios(berth: Berth, force_kn: float, factors: Factors, form: Format) -> Array:
+def check_ratios(berth: Wharf, force_kn: float, factors: Factors, form: Format) -> Array:
     """Each new row's factored stress over its factored yield stress, in one format."""
     frame, on_kh = build_frame(berth), factors.gamma_kh if form == "A" else {}
     force_kn *= factors.gamma_h if form == "A" else 1.0
@@ -115,5 +115,5 @@ def check_ratios(berth: Berth, force_kn: float, factors: Factors, form: Format) 
     return ratios
 
 
-def _kh_kn_m3(berth: Berth, factors: Mapping[str, float]) -> list[float]:
+def _kh_kn_m3(berth: Wharf, factors: Mapping[str, float]) -> list[float]:
     return [layer.characteristic_kh_kn_m3 * (factors[layer.name] if factors else 1.0) for layer in berth.layers]

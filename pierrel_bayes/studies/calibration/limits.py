@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.assessment.forces import forces
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.components.piles.design_case import design_simulation
-from pierrel_bayes.components.piles.forces import berth_force_curve, forces
+from pierrel_bayes.components.piles.forces import berth_force_curve
 from pierrel_bayes.components.piles.reliability import monte_carlo
 from pierrel_bayes.studies.calibration.sections import study_section
 from pierrel_bayes.studies.calibration.walls import least_walls, walls_of
@@ -52,16 +53,16 @@ def derive_limits(
     )
 
 
-def _with_every_case(berth: Berth) -> Berth:
+def _with_every_case(berth: Wharf) -> Wharf:
     loads = {"earthquake": {"coefficient": _COEFFICIENT}, "mooring": {}}
     return berth.replace(loads=loads, ship={"gt": _GT_PER_DWT * berth.ship.dwt})
 
 
-def _sized(berth: Berth, case: str) -> Berth:
+def _sized(berth: Wharf, case: str) -> Wharf:
     return least_walls(berth, lambda trial: np.array([row.passes for row in forces(trial, case=case).rows]))
 
 
-def _at_end_of_life(sized: Berth, case: str, seed: int) -> dict[str, Any]:
+def _at_end_of_life(sized: Wharf, case: str, seed: int) -> dict[str, Any]:
     designed = design_simulation(sized, berth_force_curve(sized), seed, _LIFE_YEARS)
     state = designed.limit_state(cases=(designed.variables.cases[case],))
     worst = monte_carlo.run(state, seed, np.array([_LIFE_YEARS]))[0, :-1].least()

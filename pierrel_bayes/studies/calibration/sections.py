@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
-from pierrel_bayes.berth import Berth, load_berth
-from pierrel_bayes.berth.toml import berth_files
-from pierrel_bayes.components.piles.design_case import GROUND_TESTS
+from pierrel_bayes.berth import Berth, Wharf
+from pierrel_bayes.berth.ground_tests import GROUND_TESTS
+from pierrel_bayes.berth.toml import berth_files, wharf_from
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import bundled
 from pierrel_bayes.support.messages import Message
@@ -16,7 +16,7 @@ STUDY_SECTIONS = range(1, 17)
 BerthOrFile = Berth | str | PathLike[str]
 
 
-def study_section(number: int) -> Berth:
+def study_section(number: int) -> Wharf:
     """One of the 16 sections of NILIM Technical Note 931, with a fender overload ratio of 1.32.
 
     Args:
@@ -38,15 +38,10 @@ def study_section(number: int) -> Berth:
             Message("there is no study section {number!r}", number=number),
             remedy=Message("Give a number from 1 to 16."),
         )
-    return load_berth(bundled(f"{STUDY_FOLDER}/section-{int(number):02}.toml"))
+    return wharf_from(bundled(f"{STUDY_FOLDER}/section-{int(number):02}.toml"))
 
 
-def as_berth(source: BerthOrFile) -> Berth:
-    """A berth, read from its file if need be."""
-    return source if isinstance(source, Berth) else load_berth(source)
-
-
-def load_sections(source: BerthOrFile | Iterable[BerthOrFile]) -> list[Berth]:
+def load_sections(source: BerthOrFile | Iterable[BerthOrFile]) -> list[Wharf]:
     """Every berth file of a folder in order of name, or the berths given."""
     if isinstance(source, str | PathLike) and Path(source).is_dir():
         files = berth_files(Path(source))
@@ -54,14 +49,14 @@ def load_sections(source: BerthOrFile | Iterable[BerthOrFile]) -> list[Berth]:
             raise InputError(
                 Message("holds no berth file"), file=source, remedy=Message("Give a folder of .toml berth files.")
             )
-        return [load_berth(file) for file in files]
-    berths = [as_berth(each) for each in ([source] if isinstance(source, Berth | str | PathLike) else source)]
+        return [wharf_from(file) for file in files]
+    berths = [wharf_from(each) for each in ([source] if isinstance(source, Berth | str | PathLike) else source)]
     if not berths:
         raise InputError(Message("no section was given"), remedy=Message("Give a folder, or a list of berths."))
     return berths
 
 
-def new_build(berth: Berth) -> tuple[Berth, list[str]]:
+def new_build(berth: Wharf) -> tuple[Wharf, list[str]]:
     """The berth before it is built, with a warning that names whatever was set aside.
 
     Its priors, ship laws and protection stay. Records, known yield stresses, repairs and limits belong to
@@ -79,4 +74,4 @@ def new_build(berth: Berth) -> tuple[Berth, list[str]]:
     warning = Message(
         "{name} is solved as a new frame on its design statistics, without its {tables}.", name=berth.name, tables=aside
     )
-    return Berth.from_dict(keys, berth.path), [warning] * bool(aside)
+    return Wharf.from_dict(keys, berth.path), [warning] * bool(aside)

@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from pierrel_bayes.berth import LAST_AGE, Berth
+from pierrel_bayes.assessment.forces import forces
+from pierrel_bayes.berth import LAST_AGE, Wharf
 from pierrel_bayes.berth.cases import published_factors
-from pierrel_bayes.components.piles.forces import forces
+from pierrel_bayes.berth.toml import wharf_from
 from pierrel_bayes.components.piles.mechanics.layout import Array
 from pierrel_bayes.components.piles.mechanics.section import SLENDER_WALL_RATIO
 from pierrel_bayes.components.piles.plausibility import slender_warning
 from pierrel_bayes.reliability.estimate import Estimate
-from pierrel_bayes.studies.calibration.sections import BerthOrFile, as_berth, new_build
+from pierrel_bayes.studies.calibration.sections import BerthOrFile, new_build
 from pierrel_bayes.studies.calibration.trials import Trials, design_variables, walls_for_beta
 from pierrel_bayes.studies.calibration.walls import STEPS_PER_MM, least_walls, wall_limits, walls_of, with_walls
 from pierrel_bayes.support.defaults import BASIS, DEFAULT_SEED
@@ -65,7 +66,7 @@ class Design:
     age: int
     rows: tuple[DesignedRow, ...]
     warnings: tuple[str, ...]
-    berth: Berth = field(repr=False)
+    berth: Wharf = field(repr=False)
     basis: str = BASIS
 
     def to_dict(self) -> dict[str, Any]:
@@ -102,7 +103,7 @@ def design(
         InputError: The berth is at fault, an argument is out of range, or no wall is enough.
         ConvergenceError: The search for the walls did not settle.
     """
-    given = as_berth(berth)
+    given = wharf_from(berth)
     factors = _factors(given, gamma_s, gamma_r)
     new, warnings = new_build(given)
     judged, at_age = _corroding(new, allowance_mm, age)
@@ -140,12 +141,12 @@ def require_within(name: str, value: float, limits: tuple[float, float]) -> None
         )
 
 
-def uncorroded(berth: Berth) -> Berth:
+def uncorroded(berth: Wharf) -> Wharf:
     """The berth with walls that never thin."""
     return _corroding(berth, 0.0, 0)[0]
 
 
-def wall_warnings(designed: Berth, age: int, beta: Estimate) -> list[str]:
+def wall_warnings(designed: Wharf, age: int, beta: Estimate) -> list[str]:
     """Walls that first yield does not cover, and β that are less sure than was asked for."""
     warnings: list[str] = []
     least = wall_limits(designed)[0]
@@ -177,7 +178,7 @@ def wall_warnings(designed: Berth, age: int, beta: Estimate) -> list[str]:
     return warnings
 
 
-def _factors(berth: Berth, gamma_s: float | None, gamma_r: float | None) -> tuple[float, float]:
+def _factors(berth: Wharf, gamma_s: float | None, gamma_r: float | None) -> tuple[float, float]:
     if gamma_s is None and gamma_r is None:
         return published_factors(berth.site.design_depth_m)
     if gamma_s is None or gamma_r is None:
@@ -187,7 +188,7 @@ def _factors(berth: Berth, gamma_s: float | None, gamma_r: float | None) -> tupl
     return gamma_s, gamma_r
 
 
-def _corroding(berth: Berth, allowance_mm: float, age: int) -> tuple[Berth, int]:
+def _corroding(berth: Wharf, allowance_mm: float, age: int) -> tuple[Wharf, int]:
     """A berth, and the age at which it has lost what the design allows for."""
     require_within("allowance_mm", allowance_mm, _ALLOWANCES_MM)
     require_within("age", age, (0, LAST_AGE))
@@ -203,7 +204,7 @@ def _corroding(berth: Berth, allowance_mm: float, age: int) -> tuple[Berth, int]
     return berth.replace(corrosion=rate, coatings=[], cathodic_protection=[]), LAST_AGE if allowance_mm else 0
 
 
-def _ratios(berth: Berth, age: int, factors: tuple[float, float]) -> Array:
+def _ratios(berth: Wharf, age: int, factors: tuple[float, float]) -> Array:
     rows = forces(berth, age=age).rows
     usage = [row.at.stress_mpa / (row.at.chi * row.yield_mpa) if row.at else np.inf for row in rows]
     return factors[0] / factors[1] * np.array(usage)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.reliability.estimate import beta_of
 from pierrel_bayes.studies.calibration.failure_point import FailurePoint, Space, failure_points
 from pierrel_bayes.studies.calibration.formats import (
@@ -212,7 +212,7 @@ def _by_depth(piles: Sequence[CalibratedPile]) -> dict[float, list[CalibratedPil
     return {depth_m: [pile for pile in piles if pile.design_depth_m == depth_m] for depth_m in depths_m}
 
 
-def _walls(trials: Trials, berth: Berth) -> list[Wall]:
+def _walls(trials: Trials, berth: Wharf) -> list[Wall]:
     beta = trials.beta(berth)
     figures = zip(berth.rows, beta.beta.tolist(), beta.se.tolist(), strict=True)
     return [Wall(row.thickness_mm, value, se) for row, value, se in figures]

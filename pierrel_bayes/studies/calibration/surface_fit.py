@@ -11,11 +11,12 @@ from scipy.special import ndtri
 from scipy.stats import qmc
 
 from pierrel_bayes.berth.cases import BERTHING
+from pierrel_bayes.berth.toml import wharf_from
 from pierrel_bayes.components.piles.mechanics.frame import Frame, Solution, build_frame, characteristic_kh_kn_m3, solve
 from pierrel_bayes.components.piles.mechanics.layout import Array
 from pierrel_bayes.components.piles.mechanics.surface import Surface
 from pierrel_bayes.components.piles.reliability.variables import Variables
-from pierrel_bayes.studies.calibration.sections import BerthOrFile, as_berth, new_build
+from pierrel_bayes.studies.calibration.sections import BerthOrFile, new_build
 from pierrel_bayes.studies.calibration.sizing import uncorroded
 from pierrel_bayes.studies.calibration.trials import Trials, design_variables
 from pierrel_bayes.support.defaults import BASIS, DEFAULT_SEED
@@ -127,7 +128,7 @@ def fit_surface(berth: BerthOrFile, *, seed: int = DEFAULT_SEED) -> SurfaceFit:
     Raises:
         InputError: The berth is at fault.
     """
-    new, warnings = new_build(as_berth(berth))
+    new, warnings = new_build(wharf_from(berth))
     variables, rng = design_variables(uncorroded(new)), stream(seed, "surface")
     curve = variables.force_curve
     low_kn, high_kn = np.multiply(_FORCE_RANGE, curve.characteristic_kn).tolist()

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.components.piles.forces import berth_force_curve
 from pierrel_bayes.components.piles.reliability.points import FIRST_POINTS, Points, sobol_points
 from pierrel_bayes.components.piles.reliability.variables import Variables
@@ -39,7 +39,7 @@ class Trials:
                 return trials
             count *= 2
 
-    def beta(self, berth: Berth | None = None) -> Estimate:
+    def beta(self, berth: Wharf | None = None) -> Estimate:
         """β by row, of the berth itself or of the same berth with other walls."""
         variables = self.variables if berth is None else replace(self.variables, berth=berth)
         state, weight = Simulation.of(variables, 0, max(self.age, 1)).limit_state(), self.points.weight
@@ -47,7 +47,7 @@ class Trials:
         return Estimate.from_sums(by_replicate(pf, weight), by_replicate(np.ones((len(pf), 1)), weight))
 
 
-def design_variables(berth: Berth) -> Variables:
+def design_variables(berth: Wharf) -> Variables:
     """The berth's variables with no evidence, for the β of single rows."""
     # A row's β sees only the whole scatter of its steel. With none put on the delivery, none need be drawn.
     deliveries: dict[str, Delivery] = {}
@@ -59,12 +59,12 @@ def design_variables(berth: Berth) -> Variables:
     return Variables(berth, posteriors, berth_force_curve(berth))
 
 
-def walls_for_beta(berth: Berth, target_beta: float, age: int, seed: int) -> tuple[Berth, Trials]:
+def walls_for_beta(berth: Wharf, target_beta: float, age: int, seed: int) -> tuple[Wharf, Trials]:
     """The berth with the least walls that give every row the target β, and the sample that judged them."""
     variables = design_variables(berth)
     trials = Trials(variables, age, sobol_points(variables.n_normals, FIRST_POINTS, stream(seed, "first design")))
 
-    def passes(trial: Berth) -> np.ndarray:
+    def passes(trial: Wharf) -> np.ndarray:
         return trials.beta(trial).beta >= target_beta
 
     # The sample is sized for the walls so far, and sized again if it then moves them far.

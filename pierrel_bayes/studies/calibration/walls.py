@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.components.piles.mechanics.layout import Array
 from pierrel_bayes.support.errors import ConvergenceError, InputError
 from pierrel_bayes.support.messages import Message
 
 # Says which rows of a trial berth pass.
-Passes = Callable[[Berth], np.ndarray]
+Passes = Callable[[Wharf], np.ndarray]
 
 STEPS_PER_MM = 10
 # The walls that a berth file accepts.
@@ -22,12 +22,12 @@ _FIRST_MOVE, _LONGEST_MOVE, _SETTLED_MOVE = 0.1, 0.3, 2e-4
 _MOST_MOVES = 600
 
 
-def walls_of(berth: Berth) -> Array:
+def walls_of(berth: Wharf) -> Array:
     """Each row's wall at the head, in mm."""
     return np.array([row.thickness_mm for row in berth.rows])
 
 
-def with_walls(berth: Berth, walls_mm: ArrayLike) -> Berth:
+def with_walls(berth: Wharf, walls_mm: ArrayLike) -> Wharf:
     """The berth with these head walls. A pile whose wall changes with depth keeps those changes, in mm."""
     rows = []
     for row, wall_mm in zip(berth.rows, np.asarray(walls_mm, float).tolist(), strict=True):
@@ -39,7 +39,7 @@ def with_walls(berth: Berth, walls_mm: ArrayLike) -> Berth:
     return berth.model_copy(update={"rows": tuple(rows)})
 
 
-def wall_limits(berth: Berth) -> tuple[np.ndarray, np.ndarray]:
+def wall_limits(berth: Wharf) -> tuple[np.ndarray, np.ndarray]:
     """The least and the greatest head wall of each row, in steps."""
     limits = []
     for row in berth.rows:
@@ -50,7 +50,7 @@ def wall_limits(berth: Berth) -> tuple[np.ndarray, np.ndarray]:
     return np.ceil(least).astype(int), np.floor(most).astype(int)
 
 
-def balanced_walls_mm(berth: Berth, passes: Passes, start_mm: Array | None = None) -> Array:
+def balanced_walls_mm(berth: Wharf, passes: Passes, start_mm: Array | None = None) -> Array:
     """The walls, not yet in steps, at which every row only just passes or has reached a limit.
 
     Each row moves towards its own limit, and halves its move whenever it overshoots. Only pass or fail is
@@ -75,7 +75,7 @@ def balanced_walls_mm(berth: Berth, passes: Passes, start_mm: Array | None = Non
     )
 
 
-def least_walls(berth: Berth, passes: Passes, start_mm: Array | None = None) -> Berth:
+def least_walls(berth: Wharf, passes: Passes, start_mm: Array | None = None) -> Wharf:
     """The berth with walls in 0.1 mm steps such that every row passes, and no wall can lose a step."""
     least, most = wall_limits(berth)
     steps = np.clip(np.rint(STEPS_PER_MM * balanced_walls_mm(berth, passes, start_mm)), least, most)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pierrel_bayes.berth import load_berth
+from pierrel_bayes.berth.toml import wharf_from
 from pierrel_bayes.components.piles.motions.response import peak_accelerations_m_s2
 from pierrel_bayes.components.piles.motions.spectra import Motion
 from pierrel_bayes.components.piles.motions.study import study_family
@@ -32,7 +32,7 @@ def comparisons(seed: int) -> list[Comparison]:
         ours = float(peak_accelerations_m_s2([Motion(ground, _STEP_S)], period_s, _DAMPING_RATIO)[0, 0])
         found.append(Comparison("seismic", f"peak over input, {name}", exact, ours, exact / 1000, "the closed form"))
     family = synthetic.family(stream(seed, "family of motions"), EVENTS, peak_m_s2=2.0)
-    linear = study_family(load_berth(bundled(EXAMPLE)), family).linear
+    linear = study_family(wharf_from(bundled(EXAMPLE)), family).linear
     every, three = linear.every_motion.to_dict(), linear.three_point
     assert three is not None, "a linear frame's moment rises with the motion"
     return found + [

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.studies.calibration import calibrate, study_section
 from pierrel_bayes.studies.calibration.failure_point import failure_points
 from pierrel_bayes.studies.calibration.formats import Factors
@@ -54,7 +54,7 @@ def comparisons(seed: int) -> list[Comparison]:
     return found
 
 
-def _in_physical_space(berths: Sequence[Berth], piles: Sequence[CalibratedPile]) -> list[CalibratedPile]:
+def _in_physical_space(berths: Sequence[Wharf], piles: Sequence[CalibratedPile]) -> list[CalibratedPile]:
     moved = []
     for berth in berths:
         own = [pile for pile in piles if pile.section == berth.name]

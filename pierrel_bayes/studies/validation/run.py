@@ -6,7 +6,7 @@ from pierrel_bayes.studies.bearing import validation as bearing
 from pierrel_bayes.studies.breakwater import validation as breakwater
 from pierrel_bayes.studies.published import Comparison
 from pierrel_bayes.studies.seismic import validation as seismic
-from pierrel_bayes.studies.validation import factors, sections, updating
+from pierrel_bayes.studies.validation import factors, quay, sections, updating
 from pierrel_bayes.studies.validation.result import Validation
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError, suggest
@@ -21,6 +21,7 @@ PARTS: dict[str, Callable[[int], list[Comparison]]] = {
     "factors": factors.comparisons,
     "updating": updating.five_figures,
     "untraced": updating.ends_of_range,
+    "quay": lambda _: quay.comparisons(),
     "seismic": seismic.comparisons,
     "bearing": lambda _: bearing.comparisons(),
     "breakwater": lambda _: breakwater.comparisons(),
@@ -34,7 +35,7 @@ def validate(
 
     Args:
         only: One part or several, of "fender", "forces", "beta", "design", "factors", "updating", "untraced",
-            "seismic", "bearing" and "breakwater". By default, all.
+            "quay", "seismic", "bearing" and "breakwater". By default, all.
         seed: Fixes the random draws.
         progress: Called before each part with a message, the parts done and their total.
 

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.assessment.forces import forces
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.loading import Fender
-from pierrel_bayes.components.piles.forces import forces
 from pierrel_bayes.inference.ships import ship_laws
 from pierrel_bayes.loads.fender import force_curve
 from pierrel_bayes.reliability.estimate import beta_of, pf_of
@@ -64,7 +64,7 @@ def fender() -> list[Comparison]:
     return found
 
 
-def published_sections() -> Iterator[tuple[Berth, list[tuple[int, str, dict[str, str]]]]]:
+def published_sections() -> Iterator[tuple[Wharf, list[tuple[int, str, dict[str, str]]]]]:
     """Each section that has published results, with each row's index, label and line of the table."""
     table = published_table("section-results")
     for number in dict.fromkeys(line["section"] for line in table):
@@ -73,12 +73,12 @@ def published_sections() -> Iterator[tuple[Berth, list[tuple[int, str, dict[str,
         yield study_section(int(number)), rows
 
 
-def on_mound(berth: Berth) -> bool:
+def on_mound(berth: Wharf) -> bool:
     """Whether a study section stands on rubble."""
     return berth.layers[0].name == "rubble"
 
 
-def _fitted(berth: Berth) -> str:
+def _fitted(berth: Wharf) -> str:
     return FITTED_ON_MOUND if on_mound(berth) else FITTED_ON_LEVEL
 
 

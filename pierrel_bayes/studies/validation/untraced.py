@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from pierrel_bayes.berth import Berth, load_berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.cases import BERTHING
+from pierrel_bayes.berth.toml import wharf_from
 from pierrel_bayes.components.piles.forces import berth_force_curve
 from pierrel_bayes.components.piles.mechanics.layout import Array
 from pierrel_bayes.components.piles.reliability.variables import Variables
@@ -52,14 +53,14 @@ class Placements:
         return keys
 
 
-def updating_section(structure: str, yield_mpa: float | None = None) -> Berth:
+def updating_section(structure: str, yield_mpa: float | None = None) -> Wharf:
     """Section 1 as NILIM Technical Note 1216 uses it, with every pile's yield stress known if one is given."""
-    berth = load_berth(bundled("models/section-01.toml"))
+    berth = wharf_from(bundled("models/section-01.toml"))
     rows = [row | {"yield_mpa": yield_mpa} for row in berth.to_dict()["rows"]]
     return berth.replace(rows=rows, analysis={"structure": structure})
 
 
-def row_betas(berth: Berth, seed: int, age: int = 0) -> Estimate:
+def row_betas(berth: Wharf, seed: int, age: int = 0) -> Estimate:
     """Each row's β at one age with no evidence."""
     if age == 0:
         berth = berth.replace(corrosion={"fixed_rate_mm_per_year": 0.0})

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.components.piles.calculation import GoverningSection, forces_along_piles
 from pierrel_bayes.components.piles.chapter.section import pile_x_m
 from pierrel_bayes.components.piles.mechanics.plain import PileForces
@@ -42,15 +42,15 @@ def plot_forces(result: WharfAssessment, *, lang: str = "en") -> Figure:
     return figure
 
 
-def _axis_m(berth: Berth, row: int, levels_m: np.ndarray) -> np.ndarray:
+def _axis_m(berth: Wharf, row: int, levels_m: np.ndarray) -> np.ndarray:
     return np.array([pile_x_m(berth, row, level_m) for level_m in levels_m])
 
 
-def _room_m(berth: Berth) -> float:
+def _room_m(berth: Wharf) -> float:
     return berth.deck.width_m / len(berth.rows)
 
 
-def _draw_frame(axes: Axes, berth: Berth, direction: int) -> None:
+def _draw_frame(axes: Axes, berth: Wharf, direction: int) -> None:
     soffit_m, width_m = berth.deck.soffit_level_m, berth.deck.width_m
     axes.plot([0, width_m], [soffit_m] * 2, color=INK, linewidth=2.5)
     for number, row in enumerate(berth.rows, 1):
@@ -67,7 +67,7 @@ def _draw_frame(axes: Axes, berth: Berth, direction: int) -> None:
     axes.spines["bottom"].set_visible(False)
 
 
-def _draw_moments(axes: Axes, berth: Berth, piles: list[PileForces]) -> None:
+def _draw_moments(axes: Axes, berth: Wharf, piles: list[PileForces]) -> None:
     """Each moment is drawn on the side that is in tension, and is labelled at the head and at its peak below."""
     scale = _MOMENT_SHARE * _room_m(berth) / max(np.abs(pile.moments_knm).max() for pile in piles)
     heads = [row.x_m for row in berth.rows]
@@ -83,7 +83,7 @@ def _draw_moments(axes: Axes, berth: Berth, piles: list[PileForces]) -> None:
         axes.text(drawn_m[peak], pile.levels_m[peak], label, ha="center", va="top", **_BACKED)
 
 
-def _draw_axial_forces(axes: Axes, berth: Berth, piles: list[PileForces]) -> None:
+def _draw_axial_forces(axes: Axes, berth: Wharf, piles: list[PileForces]) -> None:
     scale = _AXIAL_SHARE * _room_m(berth) / (max(abs(pile.axial_kn) for pile in piles) or 1)
     for number, pile in enumerate(piles, 1):
         levels_m = pile.levels_m[[0, -1]]

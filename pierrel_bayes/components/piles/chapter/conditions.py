@@ -1,29 +1,14 @@
-"""A berth's design conditions, its works and its priors, in the words of the Excel form."""
+"""A wharf's design conditions, in the words of the Excel form."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
-from pierrel_bayes.berth import Berth
-from pierrel_bayes.berth.form import layout
-from pierrel_bayes.berth.history import life_years_of, protections
-from pierrel_bayes.berth.priors import resolve_priors
-from pierrel_bayes.berth.works import DatedWork, Repair
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.report.words import Words
-from pierrel_bayes.report.work_words import METHOD_TITLES, WORK_TITLES, zones_text
-from pierrel_bayes.support.messages import Message, listed
-
-_MOST_COLUMNS = 8
+from pierrel_bayes.steelwork.chapter.conditions import Conditions, conditions_table, list_table
 
 
-class Conditions(NamedTuple):
-    """A table whose lines are each a label, a unit and its values. A list's table has a header for each entry."""
-
-    title: str
-    headers: list[str]
-    lines: list[tuple[str, str, list[str]]]
-
-
-def single_tables(berth: Berth, _: Words) -> list[Conditions]:
+def single_tables(berth: Wharf, _: Words) -> list[Conditions]:
     """The tables that have one value for each key: the site, the deck, the ship, the fenders and the other loads."""
     keys = berth.to_dict()
     own = {"built": berth.built, "design_life_years": berth.design_life_years, "economics.frames": berth.frames}
@@ -31,21 +16,21 @@ def single_tables(berth: Berth, _: Words) -> list[Conditions]:
     tables = {"": own} | {name: keys[name] for name in ("site", "deck", "ship", "fender")}
     tables |= {f"loads.{name}": table for name, table in keys["loads"].items()}
     tables["corrosion.fixed_rate_mm_per_year"] = keys["corrosion"].get("fixed_rate_mm_per_year", {})
-    return [table for key, entry in tables.items() if (table := _table(key, [entry], [], _)).lines]
+    return [table for key, entry in tables.items() if (table := conditions_table(key, [entry], [], _)).lines]
 
 
-def list_tables(berth: Berth, _: Words) -> Iterator[Conditions]:
+def list_tables(berth: Wharf, _: Words) -> Iterator[Conditions]:
     """The piles of each kind of block, the ground, the crane's rails, the limits on use and the tests of the ground."""
     for names in berth.like_blocks():
         rows = [_with_sections(row) for row in berth.of_block(names[0]).to_dict()["rows"]]
-        for table in _list("rows[]", rows, [_("Row {row}", row=x) for x in range(1, len(rows) + 1)], _):
+        for table in list_table("rows[]", rows, [_("Row {row}", row=x) for x in range(1, len(rows) + 1)], _):
             yield table._replace(title=_(": ").join(filter(None, (table.title, _(", ").join(names)))))
     keys = berth.to_dict()
     layers = [x | {"kh_kn_m3": y.characteristic_kh_kn_m3} for x, y in zip(keys["layers"], berth.layers, strict=True)]
-    yield from _list("layers[]", layers, [layer.pop("name") for layer in layers], _)
+    yield from list_table("layers[]", layers, [layer.pop("name") for layer in layers], _)
     lists = {"loads.crane.rails": keys["loads"].get("crane", {}).get("rails", ())}
     for key, entries in (lists | {x: keys[x] for x in ("limits", "load_tests", "kh_tests", "period_tests")}).items():
-        yield from _list(f"{key}[]", entries, [str(x) for x in range(1, len(entries) + 1)], _)
+        yield from list_table(f"{key}[]", entries, [str(x) for x in range(1, len(entries) + 1)], _)
 
 
 def _with_sections(row: dict[str, Any]) -> dict[str, Any]:
@@ -56,88 +41,3 @@ def _with_sections(row: dict[str, Any]) -> dict[str, Any]:
     ]
     plain = {"rake_deg": 0, "kh_factor": 1}
     return {key: value for key, value in row.items() if plain.get(key) != value} | {"sections": "; ".join(sections)}
-
-
-def _list(key: str, entries: Sequence[Mapping[str, Any]], headers: list[str], _: Words) -> Iterator[Conditions]:
-    for first in range(0, len(entries), _MOST_COLUMNS):
-        yield _table(key, entries[first : first + _MOST_COLUMNS], headers[first : first + _MOST_COLUMNS], _)
-
-
-def _table(key: str, entries: Sequence[Mapping[str, Any]], headers: list[str], _: Words) -> Conditions:
-    form, lines = {line.key: line for line in layout.lines()}, []
-    for name in dict.fromkeys(name for entry in entries for name in entry):
-        path, values = f"{key}.{name}".lstrip("."), [entry.get(name) for entry in entries]
-        if all(value in (None, "") or isinstance(value, list) for value in values):
-            continue
-        line = form.get(path)
-        label, unit = (
-            layout.label("keys" if line else "tables", path, _.lang),
-            layout.unit(line, _.lang) if line else "",
-        )
-        lines.append((label, unit, [_shown(value, line, _) for value in values]))
-    return Conditions(layout.label("tables", key, _.lang), headers, lines)
-
-
-def _shown(value: Any, line: layout.Line | None, _: Words) -> str:
-    if value in (None, ""):
-        return "–"
-    if line and line.choices:
-        return layout.choice_text(value, _.lang)
-    return f"{value:,.10g}".replace("-", "−") if isinstance(value, float) else str(value)
-
-
-def works_history(berth: Berth) -> list[dict[str, Any]]:
-    """Every coating, set of anodes and repair, past or planned, by year."""
-    kinds = {"lining": WORK_TITLES["lining"], "jacket": WORK_TITLES["jacketing"], "plate": Message("plate")}
-    kinds["replacement"] = WORK_TITLES["new_pile"]
-    lines: list[tuple[Any, ...]] = [
-        (x.year, Message("coating"), x.zones, None, x.life_years, Message("every pile")) for x in berth.coatings
-    ]
-    for anodes in berth.cathodic_protection:
-        title = _marked(WORK_TITLES["cathodic_protection"], anodes)
-        lines.append((anodes.year, title, (), None, anodes.anode_life_years, _place_text(anodes)))
-    for x in berth.repairs:
-        title = kinds[x.kind]
-        if x.method:
-            title = Message("{work} ({method})", work=title, method=METHOD_TITLES.get(x.method, x.method))
-        life_years = life_years_of(berth, x) if x.kind == "lining" or x.method else None
-        lines.append((x.year, _marked(title, x), x.zones, x.added_mm, life_years, _place_text(x)))
-    return [
-        {"year": year, "work": work, "zones": zones_text(zones), "added_mm": mm, "life_years": life, "piles": piles}
-        for year, work, zones, mm, life, piles in sorted(lines, key=lambda line: line[0])
-    ]
-
-
-def _marked(title: str, work: DatedWork) -> str:
-    return Message("{work}, planned", work=title) if work.is_pending else title
-
-
-def _place_text(work: DatedWork) -> str:
-    places = list(work.blocks)
-    if work.frames:
-        places.append(Message("frames {first} to {last}", first=work.frames[0], last=work.frames[1]))
-    if isinstance(work, Repair) and work.rows:
-        places.append(Message("rows {rows}", rows=work.rows))
-    if isinstance(work, Repair):
-        places.extend(work.piles)
-    return listed(*places or [Message("every pile")])
-
-
-def protection_titles(berth: Berth) -> dict[str, str]:
-    """What a reader calls each coating, lining and set of anodes, by its name in a result."""
-    anodes, lining = WORK_TITLES["cathodic_protection"], Message("Coating or lining")
-    return {
-        x.name: Message("{work}, {year}", work=anodes if x.cathodic else lining, year=berth.built + x.age)
-        for x in protections(berth)
-    }
-
-
-def own_priors(stored: Mapping[str, Mapping[str, Any]]) -> list[tuple[str, float]]:
-    """The meaning and value of each of a result's priors that is not the default."""
-    defaults = resolve_priors({})
-    return [
-        (usual.meaning if usual else prior["meaning"], prior["value"])
-        for group, table in stored.items()
-        for key, prior in table.items()
-        if not (usual := defaults.get(group, {}).get(key)) or usual.value != prior["value"]
-    ]

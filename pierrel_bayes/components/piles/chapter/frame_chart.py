@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.components.piles.chapter.section import DECK_DEPTH_M, draw_section, pile_x_m
 from pierrel_bayes.report.charts.reliability import heading, of_block
@@ -51,7 +51,7 @@ def plot_frame(result: "WharfAssessment", *, lang: str = "en") -> Figure:
     return figure
 
 
-def _draw_loads(axes: Axes, berth: Berth, case: LoadCase, label: str) -> None:
+def _draw_loads(axes: Axes, berth: Wharf, case: LoadCase, label: str) -> None:
     left_m, top_m = axes.get_xlim()[0], berth.deck.soffit_level_m + DECK_DEPTH_M
     middle_m, line = top_m - DECK_DEPTH_M / 2, {"color": INK, "lw": 2}
     axes.annotate(

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.history import counted_repairs
 from pierrel_bayes.report import style
 from pierrel_bayes.report.style import BLUE, INK, chart, new_figure
@@ -21,13 +21,13 @@ _SOILS = ("#EFE3C6", "#D2BF95", "#E0D8C8", "#BFAE8E", "#E8D2A6", "#C9C2B2")
 DECK_DEPTH_M = 1.5  # for the drawing only
 
 
-def pile_x_m(berth: Berth, row: int, level_m: float) -> float:
+def pile_x_m(berth: Wharf, row: int, level_m: float) -> float:
     """Where the axis of a row's pile (counted from 1) passes a level."""
     pile = berth.rows[row - 1]
     return pile.x_m + (berth.deck.soffit_level_m - level_m) * tan(radians(pile.rake_deg))
 
 
-def draw_section(axes: Axes, berth: Berth, _: Words, year: float = np.inf) -> None:
+def draw_section(axes: Axes, berth: Wharf, _: Words, year: float = np.inf) -> None:
     """Water, layers, deck, piles and the works done by a year, with legend labels and room on the left for a force."""
     rows, site, deck = berth.rows, berth.site, berth.deck
     tips_x_m = [pile_x_m(berth, number, row.tip_level_m) for number, row in enumerate(rows, 1)]
@@ -50,7 +50,7 @@ def draw_section(axes: Axes, berth: Berth, _: Words, year: float = np.inf) -> No
     axes.set(xlabel=_("Row from the sea, diameter and wall at the head (mm)"), ylabel=_("Level on chart datum (m)"))
 
 
-def _row_ticks(berth: Berth) -> dict[float, str]:
+def _row_ticks(berth: Wharf) -> dict[float, str]:
     """Number, diameter and wall at each head. Coupled rows share a head, and so a tick."""
     ticks = {}
     for x_m, group in groupby(enumerate(berth.rows, 1), key=lambda numbered: numbered[1].x_m):
@@ -59,7 +59,7 @@ def _row_ticks(berth: Berth) -> dict[float, str]:
     return ticks
 
 
-def _draw_sleeves(axes: Axes, berth: Berth) -> None:
+def _draw_sleeves(axes: Axes, berth: Wharf) -> None:
     """The concrete round a pile's head."""
     for number, row in enumerate(berth.rows, 1):
         if row.encased_to_level_m is not None:
@@ -68,7 +68,7 @@ def _draw_sleeves(axes: Axes, berth: Berth) -> None:
             axes.fill_betweenx(levels_m, axis_m - radius_m, axis_m + radius_m, fc="#B8BEC7", ec=INK, zorder=3)
 
 
-def _draw_joints(axes: Axes, berth: Berth, _: Words) -> None:
+def _draw_joints(axes: Axes, berth: Wharf, _: Words) -> None:
     """Where an upper pile meets a lower one of another wall or grade."""
     joints: dict[str, list[tuple[float, float]]] = {}
     for number, row in enumerate(berth.rows, 1):
@@ -84,7 +84,7 @@ def _draw_joints(axes: Axes, berth: Berth, _: Words) -> None:
         )
 
 
-def _draw_works(axes: Axes, berth: Berth, _: Words, year: float) -> None:
+def _draw_works(axes: Axes, berth: Wharf, _: Words, year: float) -> None:
     """Coatings, linings and plates, as sleeves round the zones that they cover. Those on single piles are hollow."""
     repairs = [x for x in counted_repairs(berth) if x.year <= year and not x.is_pending]
     done = [(x.zones, x.rows, bool(x.added_mm), not (x.piles or x.blocks or x.frames)) for x in repairs]
@@ -102,7 +102,7 @@ def _draw_works(axes: Axes, berth: Berth, _: Words, year: float) -> None:
                 band.set(facecolor=colour if whole else "none", edgecolor=colour, label=label and f" {label}")
 
 
-def _draw_ground(axes: Axes, berth: Berth, x_m: np.ndarray, bottom_m: float) -> None:
+def _draw_ground(axes: Axes, berth: Wharf, x_m: np.ndarray, bottom_m: float) -> None:
     entries = sorted(
         (pile_x_m(berth, number, row.ground_level_m), row.ground_level_m) for number, row in enumerate(berth.rows, 1)
     )
@@ -117,7 +117,7 @@ def _draw_ground(axes: Axes, berth: Berth, x_m: np.ndarray, bottom_m: float) -> 
 
 
 @chart
-def plot_understood(berth: Berth, thickness: "pd.DataFrame", *, lang: str = "en") -> Figure:
+def plot_understood(berth: Wharf, thickness: "pd.DataFrame", *, lang: str = "en") -> Figure:
     """The cross-section, with a mark beside a pile at each level that a year's survey measured in that row."""
     _, figure = Words(lang), new_figure(9, 6)
     axes = figure.subplots()

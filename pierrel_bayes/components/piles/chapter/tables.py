@@ -3,9 +3,8 @@
 import math
 from typing import Any
 
-from pierrel_bayes.assessment.component import Tables
+from pierrel_bayes.assessment.component import Lines
 from pierrel_bayes.assessment.result import Assessment
-from pierrel_bayes.components.piles.calculation import measured_walls
 from pierrel_bayes.components.piles.forces import Forces, RowForces
 from pierrel_bayes.components.piles.mechanics.section import COLUMN_CURVES, ELASTIC_BUCKLING_FROM, YOUNG_KPA
 from pierrel_bayes.components.piles.result import as_wharf
@@ -13,23 +12,11 @@ from pierrel_bayes.report.workbook import Formula
 from pierrel_bayes.support.messages import Message
 
 
-def berth_tables(result: Assessment) -> Tables:
-    """Each measured or traced pile's β."""
-    wharf = as_wharf(result)
-    piles = wharf.piles.to_dict("records")
-    if wharf.grades:
-        piles = [line | {"graded_a": (line["row"], line["pile"]) in wharf.condemned_piles} for line in piles]
-    return {"piles": piles}
-
-
-def checkers_tables(result: Assessment) -> Tables:
-    """The stress check of each load case and row, as formulas; and the measured walls."""
+def stress_check_lines(result: Assessment) -> Lines:
+    """The stress check of each load case and row, as formulas."""
     wharf = as_wharf(result)
     checks = [wharf.forces(name, weakest=True) for name in wharf.cases]
-    return {
-        "stress_check": [_stress_line(check, row) for check in checks for row in check.rows],
-        "walls": [dict(wall) for wall in measured_walls(wharf)],
-    }
+    return [_stress_line(check, row) for check in checks for row in check.rows]
 
 
 def _stress_line(check: Forces, row: RowForces) -> dict[str, Any]:

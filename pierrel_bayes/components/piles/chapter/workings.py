@@ -1,15 +1,15 @@
 """Each load and the governing section, worked out line by line. The results are those that the assessment used."""
 
 from math import sqrt
-from typing import NamedTuple
 
-from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, Berth
+from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, Wharf
 from pierrel_bayes.berth.cases import BERTHING, LoadCase
 from pierrel_bayes.berth.history import use_at
 from pierrel_bayes.components.piles.calculation import GoverningSection
 from pierrel_bayes.components.piles.mechanics.section import COLUMN_CURVES, ELASTIC_BUCKLING_FROM, YOUNG_KPA
 from pierrel_bayes.inference.ships import ship_laws
 from pierrel_bayes.loads.fender import berthing_energy_kj
+from pierrel_bayes.steelwork.chapter.working import Working, figure_text
 from pierrel_bayes.support.messages import Message
 
 _CONDITIONS, _GEOMETRY, _FRAME = Message("design conditions"), Message("geometry"), Message("the frame's analysis")
@@ -17,43 +17,27 @@ _NOTE_931, _NOTE_1216 = Message("NILIM Technical Note 931"), Message("NILIM Tech
 _HORIZONTAL = Message("Horizontal force")
 
 
-class Working(NamedTuple):
-    """One line of a calculation. `figures` is the formula with its numbers put in, and is empty for a given value."""
-
-    quantity: str
-    formula: str
-    figures: str
-    value: str
-    unit: str
-    source: str
-
-
-def _figure(value: float, places: int) -> str:
-    text = f"{value:,.{places}f}"
-    return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "−")
-
-
-def load_workings(berth: Berth, case: LoadCase, age: int, fender_kn: float) -> list[Working]:
+def load_workings(berth: Wharf, case: LoadCase, age: int, fender_kn: float) -> list[Working]:
     """The vertical and the horizontal load on one frame. `fender_kn` is what the fenders put on it."""
     deck, load_kn_m, weight_kn = berth.deck, case.line_load_kn_m(berth, age), case.weight_kn(berth, age)
-    force = _figure(case.force_kn(berth, age, fender_kn), 1)
+    force = figure_text(case.force_kn(berth, age, fender_kn), 1)
     surcharge_kpa = case.surcharge_kpa(berth, age)
     halved = case.own_surcharge_kpa is None and case.surcharge_share != 1
-    rails = "".join(f" + {_figure(load.vertical_kn, 1)}" for load in case.point_loads)
+    rails = "".join(f" + {figure_text(load.vertical_kn, 1)}" for load in case.point_loads)
     lines = [
         Working(
             Message("Even load on the beam"),
             "w = (g + q) · L",
             f"({deck.self_weight_kpa:g} + {surcharge_kpa:g}) × {deck.frame_spacing_m:g}",
-            _figure(load_kn_m, 2),
+            figure_text(load_kn_m, 2),
             "kN/m",
             Message("half the surcharge (assumed)") if halved else _CONDITIONS,
         ),
         Working(
             Message("Vertical load, with the crane's") if rails else Message("Vertical load"),
             "W = w · B" + " + ΣP" * bool(rails),
-            f"{_figure(load_kn_m, 2)} × {deck.width_m:g}{rails}",
-            _figure(weight_kn, 1),
+            f"{figure_text(load_kn_m, 2)} × {deck.width_m:g}{rails}",
+            figure_text(weight_kn, 1),
             "kN",
             _CONDITIONS,
         ),
@@ -61,17 +45,17 @@ def load_workings(berth: Berth, case: LoadCase, age: int, fender_kn: float) -> l
     if case.name == BERTHING:
         return [*lines, *_berthing_workings(berth, age, fender_kn)]
     if case.coefficient:
-        figures = f"{case.coefficient:g} × {_figure(weight_kn, 1)}"
+        figures = f"{case.coefficient:g} × {figure_text(weight_kn, 1)}"
         return [*lines, Working(_HORIZONTAL, "H = k · W", figures, force, "kN", Message("seismic coefficient method"))]
     if case.name == "mooring" and (mooring := berth.loads.mooring):
         frames = berth.frames_sharing_pull()
         source = _CONDITIONS if mooring.traction_kn else Message("the port standard's pull for the gross tonnage")
-        figures = f"{_figure(case.force_kn(berth, age, fender_kn) * frames, 1)} / {frames}"
+        figures = f"{figure_text(case.force_kn(berth, age, fender_kn) * frames, 1)} / {frames}"
         return [*lines, Working(_HORIZONTAL, "H = T / n", figures, force, "kN", source)]
     return [*lines, Working(_HORIZONTAL, "H", "", force, "kN", _CONDITIONS)]
 
 
-def _berthing_workings(berth: Berth, age: int, fender_kn: float) -> list[Working]:
+def _berthing_workings(berth: Wharf, age: int, fender_kn: float) -> list[Working]:
     fender, ship = berth.fender, ship_laws(berth.ship, use_at(berth, age)[0])
     terms = ship.mass_t[0], ship.speed_median_m_s, ship.cm[0], ship.ce[0]
     reaction_kn = fender_kn * fender.frames_per_block / (fender.tolerance * fender.fenders_per_block)
@@ -80,7 +64,7 @@ def _berthing_workings(berth: Berth, age: int, fender_kn: float) -> list[Working
             Message("Energy of a typical berthing"),
             "E = M · V² · Cm · Ce / 2",
             "{:,.0f} × {:.4f}² × {:.3f} × {:.3f} / 2".format(*terms),
-            _figure(berthing_energy_kj(*terms), 1),
+            figure_text(berthing_energy_kj(*terms), 1),
             "kN·m",
             _NOTE_931,
         ),
@@ -88,7 +72,7 @@ def _berthing_workings(berth: Berth, age: int, fender_kn: float) -> list[Working
             _HORIZONTAL,
             "H = φ · R · m / n",
             f"{fender.tolerance:g} × {reaction_kn:,.6g} × {fender.fenders_per_block} / {fender.frames_per_block}",
-            _figure(fender_kn, 1),
+            figure_text(fender_kn, 1),
             "kN",
             _NOTE_931,
         ),
@@ -103,11 +87,11 @@ def section_workings(section: GoverningSection) -> list[Working]:
     inertia_mm4 = at.modulus_mm3 * outer_mm / 2
     slenderness = 1000 * at.buckling_length_m / sqrt(inertia_mm4 / at.area_mm2)
     thinness = yield_mpa * outer_mm / (0.6 * YOUNG_KPA / 1000 * at.wall_mm)
-    wall, outer, inner, s = (_figure(x, 2) for x in (at.wall_mm, outer_mm, inner_mm, slenderness))
-    area, inertia, modulus = (_figure(x, 0) for x in (at.area_mm2, inertia_mm4, at.modulus_mm3))
-    axial, moment, stress = (_figure(x, 1) for x in (abs(section.axial_kn), at.moment_knm, at.stress_mpa))
-    red, chi, rho = (_figure(x, 3) for x in (at.red, at.chi, thinness))
-    loss = _figure(loss_mm, 2) if loss_mm >= 0 else f"({_figure(loss_mm, 2)})"
+    wall, outer, inner, s = (figure_text(x, 2) for x in (at.wall_mm, outer_mm, inner_mm, slenderness))
+    area, inertia, modulus = (figure_text(x, 0) for x in (at.area_mm2, inertia_mm4, at.modulus_mm3))
+    axial, moment, stress = (figure_text(x, 1) for x in (abs(section.axial_kn), at.moment_knm, at.stress_mpa))
+    red, chi, rho = (figure_text(x, 3) for x in (at.red, at.chi, thinness))
+    loss = figure_text(loss_mm, 2) if loss_mm >= 0 else f"({figure_text(loss_mm, 2)})"
     buckling = "1 / ρ" if thinness > ELASTIC_BUCKLING_FROM else "min(1, 1.047 − 0.274 × ρ)"
     lines = [
         (Message("Wall that is left"), "t = t0 − Δt", f"{at.nominal_wall_mm:g} − {loss}", wall, "mm"),
@@ -176,4 +160,4 @@ def _reduction(steel: str, slenderness: float) -> tuple[str, str]:
     formula = f"1 − {curve.slope:.6f} × ({{s}} − {curve.full:g})"
     if slenderness > curve.knee:
         formula = f"{curve.scale:,.0f} / ({curve.offset:,.0f} + {{s}}²)"
-    return f"red = {formula.format(s='s')}", formula.format(s=_figure(slenderness, 2))
+    return f"red = {formula.format(s='s')}", formula.format(s=figure_text(slenderness, 2))

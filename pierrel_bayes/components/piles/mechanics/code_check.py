@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, Berth
+from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, Wharf
 from pierrel_bayes.berth.cases import BERTHING, Factors, LoadCase, load_cases
 from pierrel_bayes.components.piles.mechanics.frame import (
     Frame,
@@ -43,7 +43,7 @@ def characteristic_loading(case: LoadCase, force_kn: ArrayLike, load_kn_m: Array
 
 
 def code_check(
-    berth: Berth,
+    berth: Wharf,
     force_kn: ArrayLike,
     loss_mm: ArrayLike,
     load_kn_m: ArrayLike,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pierrel_bayes.berth import ZONES, Berth
+from pierrel_bayes.berth import ZONES, Wharf
 from pierrel_bayes.berth.cases import LANDWARD, PointLoad
 from pierrel_bayes.components.piles.mechanics import kernel, layout
 from pierrel_bayes.components.piles.mechanics.geometry import Frame, build_frame
@@ -68,12 +68,12 @@ class Solution:
     sway_m_per_kn = property(lambda self: self.details["sway_m_per_kn"])
 
 
-def line_load_kn_m(berth: Berth, surcharge_kpa: float) -> float:
+def line_load_kn_m(berth: Wharf, surcharge_kpa: float) -> float:
     """The load on the beam of one frame."""
     return (berth.deck.self_weight_kpa + surcharge_kpa) * berth.deck.frame_spacing_m
 
 
-def characteristic_kh_kn_m3(berth: Berth) -> Array:
+def characteristic_kh_kn_m3(berth: Wharf) -> Array:
     """Each layer's characteristic kh."""
     return np.array([layer.characteristic_kh_kn_m3 for layer in berth.layers])
 

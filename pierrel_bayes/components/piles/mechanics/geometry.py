@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, ZONES, Berth
+from pierrel_bayes.berth import CHARACTERISTIC_YIELD_MPA, ZONES, Wharf
 from pierrel_bayes.berth.cases import PointLoad
 from pierrel_bayes.berth.structure import Deck, Row
 from pierrel_bayes.components.piles.mechanics.layout import PILE, SEGMENT, Array, Indices, Records
@@ -96,7 +96,7 @@ class Frame:
         return vector
 
 
-def build_frame(berth: Berth) -> Frame:
+def build_frame(berth: Wharf) -> Frame:
     """Cut each pile at every zone boundary, layer boundary and change of make."""
     members = tuple((index, grade) for index, row in enumerate(berth.rows) for grade in row.grades)
     heads_m, heads = np.unique([row.x_m for row in berth.rows], return_inverse=True)
@@ -113,7 +113,7 @@ def build_frame(berth: Berth) -> Frame:
     )
 
 
-def _cut_levels_m(berth: Berth, row: Row) -> list[float]:
+def _cut_levels_m(berth: Wharf, row: Row) -> list[float]:
     soffit_m = berth.deck.soffit_level_m
     levels_m = {soffit_m, row.ground_level_m, row.tip_level_m, *(section.top_level_m for section in row.sections)}
     levels_m |= {level for level in berth.site.zone_bottoms_m if row.ground_level_m < level < soffit_m}
@@ -125,7 +125,7 @@ def _cut_levels_m(berth: Berth, row: Row) -> list[float]:
     return sorted(levels_m, reverse=True)
 
 
-def _segments(berth: Berth, index: int, members: Sequence[tuple[int, str]]) -> Iterator[dict[str, Any]]:
+def _segments(berth: Wharf, index: int, members: Sequence[tuple[int, str]]) -> Iterator[dict[str, Any]]:
     row = berth.rows[index]
     for top_m, bottom_m in pairwise(_cut_levels_m(berth, row)):
         middle_m = (top_m + bottom_m) / 2
@@ -148,7 +148,7 @@ def _segments(berth: Berth, index: int, members: Sequence[tuple[int, str]]) -> I
         }
 
 
-def buckling_length_m(berth: Berth, row: Row) -> float:
+def buckling_length_m(berth: Wharf, row: Row) -> float:
     """Along the pile from the soffit to the ground; on request also the depth of fixity 1/β, in the top layer."""
     free_m = (berth.deck.soffit_level_m - row.ground_level_m) * row.slant
     if berth.analysis.buckling_length == "free":

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.structure import Row
 from pierrel_bayes.components.piles.mechanics.layout import Array
 from pierrel_bayes.support.errors import InputError
@@ -55,7 +55,7 @@ def _is_plain(row: Row) -> bool:
     return not row.sections and not row.rake_deg and row.kh_factor == 1
 
 
-def published_surface(berth: Berth) -> Surface:
+def published_surface(berth: Wharf) -> Surface:
     """The surface of section 1. Any other frame is refused, since the fit would be silently wrong for it."""
     deck = berth.deck
     given = {

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.components.piles.motions.law import Lognormal
 from pierrel_bayes.support.messages import Message, sentences
 
@@ -64,7 +64,7 @@ class SeismicDemand:
         return [row for row in range(n_rows) if self.screening or named & {None, row + 1}]
 
 
-def seismic_files(berth: Berth) -> list[Path]:
+def seismic_files(berth: Wharf) -> list[Path]:
     """The files that a berth's `[seismic]` names, each once. None is opened."""
     table = berth.seismic
     if table is None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.seismic import MotionFile, Seismic
 from pierrel_bayes.components.piles.motions.family import Family, Pair, family_about_mean, site_ratios
 from pierrel_bayes.components.piles.motions.spectra import Array, Motion
@@ -17,7 +17,7 @@ from pierrel_bayes.support.messages import Message
 _LEAST_SCATTER = 1e-3
 
 
-def read_family(berth: Berth, table: Seismic) -> Family:
+def read_family(berth: Wharf, table: Seismic) -> Family:
     """The design motion under each pair's site amplification."""
     pairs = [_pair(berth, table, index) for index in range(len(table.pairs))]
     frequency_hz, ratios = site_ratios(pairs, (table.lowest_hz, table.highest_hz), table.smoothing_hz)
@@ -36,7 +36,7 @@ def read_family(berth: Berth, table: Seismic) -> Family:
     return Family(design, frequency_hz, reference * ratios, in_design, table.smoothing_hz)
 
 
-def _motion(berth: Berth, table: Seismic, settings: MotionFile) -> tuple[Motion, MotionRecord]:
+def _motion(berth: Wharf, table: Seismic, settings: MotionFile) -> tuple[Motion, MotionRecord]:
     path = berth.locate(settings.file)
     record = read_motion(path, settings, Notes())
     if not np.ptp(record.acceleration_m_s2):
@@ -49,7 +49,7 @@ def _motion(berth: Berth, table: Seismic, settings: MotionFile) -> tuple[Motion,
     return Motion(record.acceleration_m_s2, record.step_s), record
 
 
-def _pair(berth: Berth, table: Seismic, index: int) -> Pair:
+def _pair(berth: Wharf, table: Seismic, index: int) -> Pair:
     entry, motions, records, distances_km = table.pairs[index], [], [], []
     for site in ("target", "reference"):
         motion, record = _motion(berth, table, getattr(entry, site))
@@ -69,7 +69,7 @@ def _pair(berth: Berth, table: Seismic, index: int) -> Pair:
     return Pair(motions[0], motions[1], distances_km[0], distances_km[1])
 
 
-def _amplification(berth: Berth, name: str, frequency_hz: Array) -> Array:
+def _amplification(berth: Wharf, name: str, frequency_hz: Array) -> Array:
     table = read_table("amplification", berth.locate(name))
     listed_hz = table["frequency_hz"].to_numpy()
     if listed_hz[0] > 1.01 * frequency_hz[0] or listed_hz[-1] < 0.99 * frequency_hz[-1]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.components.piles.mechanics.frame import Frame, Loading, solve_together
 from pierrel_bayes.components.piles.mechanics.layout import Array, Records
 from pierrel_bayes.components.piles.mechanics.section import corroded
@@ -64,7 +64,7 @@ def plastic_section(segments: Records, loss_mm: Any) -> tuple[Any, Any]:
     return 1000 * section.chi * section.area_m2, 1000 * section.chi * 4 / 3 * (outer_m**3 - inner_m**3)
 
 
-def seismic_load_kn_m(berth: Berth, load_kn_m: Any) -> Any:
+def seismic_load_kn_m(berth: Wharf, load_kn_m: Any) -> Any:
     """The beam's line load in the earthquake: the one in force, with no more surcharge than `[seismic]` sets."""
     deck, surcharge_kpa = berth.deck, berth.seismic.surcharge_kpa if berth.seismic else None
     if surcharge_kpa is None:
@@ -75,7 +75,7 @@ def seismic_load_kn_m(berth: Berth, load_kn_m: Any) -> Any:
     return np.where(load_kn_m < full_kn_m, np.minimum(load_kn_m, set_kn_m), set_kn_m)
 
 
-def mass_and_period(berth: Berth, load_kn_m: Any, flexibility_m_kn: Any) -> tuple[Any, Any]:
+def mass_and_period(berth: Wharf, load_kn_m: Any, flexibility_m_kn: Any) -> tuple[Any, Any]:
     """The mass in t that a line load puts on one frame, and its natural period in s."""
     mass_t = load_kn_m * berth.deck.width_m / GRAVITY_M_S2
     return mass_t, 2 * np.pi * np.sqrt(mass_t * flexibility_m_kn)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.seismic import Seismic
 from pierrel_bayes.berth.structure import LEVELS_ARE_UPWARD
 from pierrel_bayes.components.piles.mechanics.frame import Frame, build_frame, characteristic_kh_kn_m3, line_load_kn_m
@@ -71,12 +71,12 @@ class MotionStudy:
     demand: SeismicDemand
 
 
-def study_motions(berth: Berth) -> MotionStudy:
+def study_motions(berth: Wharf) -> MotionStudy:
     """Read the records that `[seismic]` names, and work out the demand."""
     return study_family(berth, read_family(berth, seismic_table(berth)))
 
 
-def seismic_table(berth: Berth) -> Seismic:
+def seismic_table(berth: Wharf) -> Seismic:
     """The berth's `[seismic]`, which must be there."""
     if berth.seismic is None:
         remedy = Message("Add one that names the design motion and the pairs of records.")
@@ -84,7 +84,7 @@ def seismic_table(berth: Berth) -> Seismic:
     return berth.seismic
 
 
-def study_family(berth: Berth, family: Family) -> MotionStudy:
+def study_family(berth: Wharf, family: Family) -> MotionStudy:
     """The demand of a family already made. The screening is cheap, so it analyses every motion, not three."""
     table = seismic_table(berth)
     frame = build_frame(berth.replace(analysis={"structure": "frame"}))
@@ -114,7 +114,7 @@ def study_family(berth: Berth, family: Family) -> MotionStudy:
     return MotionStudy(family, linear, SeismicDemand((), spectrum, table.threshold_beta, warnings))
 
 
-def linear_check(berth: Berth, frame: Frame, family: Family, damping_ratio: float) -> LinearCheck:
+def linear_check(berth: Wharf, frame: Frame, family: Family, damping_ratio: float) -> LinearCheck:
     """Analyse every motion and the three, on the frame as built."""
     load_kn_m = sections.seismic_load_kn_m(berth, line_load_kn_m(berth, berth.deck.surcharge_kpa))
     forces = sections.segment_forces(frame, characteristic_kh_kn_m3(berth), 0.0, load_kn_m)
@@ -128,7 +128,7 @@ def linear_check(berth: Berth, frame: Frame, family: Family, damping_ratio: floa
     return LinearCheck(float(period_s[0]), row, every_knm, three_knm, law)
 
 
-def _moment_law(berth: Berth, frame: Frame, family: Family, index: int) -> MomentLaw:
+def _moment_law(berth: Wharf, frame: Frame, family: Family, index: int) -> MomentLaw:
     entry, place = seismic_table(berth).moments[index], f"seismic.moments[{index + 1}]"
     if entry.row is not None and entry.row > frame.n_rows:
         cause = Message("there is no row {row}: the berth has {count}", row=entry.row, count=frame.n_rows)
@@ -152,7 +152,7 @@ def _moment_law(berth: Berth, frame: Frame, family: Family, index: int) -> Momen
     return MomentLaw(law, entry.row, entry.level_m, entry.axial_kn)
 
 
-def _analysis_warnings(berth: Berth, frame: Frame, linear: LinearCheck) -> Iterator[str]:
+def _analysis_warnings(berth: Wharf, frame: Frame, linear: LinearCheck) -> Iterator[str]:
     entries = seismic_table(berth).moments
     named = {entry.row for entry in entries}
     if missing := [str(row) for row in range(1, frame.n_rows + 1) if not named & {None, row}]:

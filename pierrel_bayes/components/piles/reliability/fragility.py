@@ -16,10 +16,12 @@ from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.components.piles.mechanics.frame import Frame, Loading, solve_together
 from pierrel_bayes.components.piles.reliability.load import horizontal_force
 from pierrel_bayes.components.piles.reliability.points import FIRST_POINTS, sobol_points
-from pierrel_bayes.components.piles.reliability.strength import LOG_STRESS_MPA, STEP, Strengths
-from pierrel_bayes.components.piles.reliability.variables import Pile, Variables
+from pierrel_bayes.components.piles.reliability.strength import Strengths
+from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.inference.belief import REPLICATES, Array
 from pierrel_bayes.reliability.estimate import PRECISE_UP_TO, Estimate, beta_of
+from pierrel_bayes.steelwork.walls import Pile
+from pierrel_bayes.steelwork.yielding import LOG_STRESS_MPA, STEP
 from pierrel_bayes.support.defaults import BETA_LIMIT
 from pierrel_bayes.support.seeds import stream
 
@@ -141,6 +143,10 @@ class Fragility:
         """The error that this Monte Carlo leaves in a β that is read from the curves of a row (from 0)."""
         own = [curve for ring, curve in self._errors.items() if self.rings.frame.member_rows[ring] == row]
         return np.max([np.interp(-beta, -curve.beta, curve.se) for curve in own], axis=0)
+
+    def row_and_zone(self, ring: int) -> tuple[int, int]:
+        """Where a ring lies, each counted from 0."""
+        return self.rings.frame.member_rows[ring], self.rings.zone[ring]
 
     def levels_m(self, rings: np.ndarray, loss_mm: Array) -> Array:
         """The level at which each of some rings is most stressed. Each has its own loss, as row × zone."""

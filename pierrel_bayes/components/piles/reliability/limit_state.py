@@ -12,8 +12,9 @@ from pierrel_bayes.components.piles.mechanics.frame import Loading, Solution, so
 from pierrel_bayes.components.piles.reliability import kernel
 from pierrel_bayes.components.piles.reliability.load import HorizontalForce, horizontal_force
 from pierrel_bayes.components.piles.reliability.points import Points
-from pierrel_bayes.components.piles.reliability.variables import Pile, Variables
+from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.inference.belief import Array
+from pierrel_bayes.steelwork.walls import Pile
 
 
 class YieldStress(NamedTuple):

@@ -15,10 +15,11 @@ import numpy as np
 from pierrel_bayes.berth.blocks import Block
 from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.components.piles.reliability.fragility import CURVE_LOG_MPA, PAIR_BETAS, Fragility, Rings
-from pierrel_bayes.components.piles.reliability.strength import STEP, Strengths
-from pierrel_bayes.components.piles.reliability.variables import Pile, Variables
-from pierrel_bayes.components.piles.reliability.walls import PileGroup, Walls
+from pierrel_bayes.components.piles.reliability.strength import Strengths
+from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.reliability.estimate import quantiles
+from pierrel_bayes.steelwork.walls import Pile, PileBetas, PileGroup, Walls
+from pierrel_bayes.steelwork.yielding import STEP
 from pierrel_bayes.support.compiled import hot_kernel, hot_step
 
 # The ship's deadweight in t and the surcharge in kPa.
@@ -33,16 +34,6 @@ _LEAST_MEDIAN_WALL, _LEAST_WALL = 0.1, 1e-3
 # A ring that is many times as flexible as the median acts as a hinge, and moves no further load to other rings.
 _MOST_SOFTENING = 2.0
 _KEPT_CURVES = 32
-
-
-class PileBetas(NamedTuple):
-    """Each pile's β, and the ring that sets it, both as case × age × pile × draw.
-
-    Past BETA_LIMIT the figures only keep the piles in order.
-    """
-
-    beta: np.ndarray
-    ring: np.ndarray
 
 
 class Fragilities:

@@ -7,8 +7,9 @@ import numpy as np
 from pierrel_bayes.components.piles.reliability.limit_state import LimitState
 from pierrel_bayes.components.piles.reliability.load import FORCE_NORMALS
 from pierrel_bayes.components.piles.reliability.points import GROUPS, random_points
-from pierrel_bayes.components.piles.reliability.variables import Pile, Variables
+from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.inference.belief import Array
+from pierrel_bayes.steelwork.walls import Pile
 from pierrel_bayes.support.seeds import stream
 
 SOURCES = ("steel", "corrosion", "ground", "ships")

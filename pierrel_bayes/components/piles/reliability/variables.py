@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.cases import LoadCase, load_cases
 from pierrel_bayes.berth.history import use_at
 from pierrel_bayes.berth.loading import Limit
@@ -17,9 +17,8 @@ from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.inference.ships import ShipLaws, log_energy_law, ship_laws
 from pierrel_bayes.loads.fender import ForceCurve
+from pierrel_bayes.steelwork.walls import Pile
 
-# A named pile, as (row from 1, name). None stands for a pile that no record names.
-Pile = tuple[int, str] | None
 _STEEL, _GROUND, _SHIPS = range(len(GROUPS))
 
 
@@ -30,7 +29,7 @@ class Variables:
     A phase is a state of the berth's use: the first is as it was built, and each entry of `[[limits]]` starts another.
     """
 
-    berth: Berth
+    berth: Wharf
     posteriors: Posteriors
     force_curve: ForceCurve
 

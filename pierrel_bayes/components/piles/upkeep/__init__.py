@@ -1,1 +1,1 @@
-"""What the piles need, and what can be done to them, as the planner takes it."""
+"""What is peculiar to piles in planning: fenders, recorded motions, and notices for ships."""

@@ -1,279 +1,90 @@
-"""The piles of one assessed berth, before and after the planner has dated their works."""
+"""The piles of one assessed wharf, whose fenders may be changed, before and after their works are dated."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from pierrel_bayes.assessment.upkeep import Upkeep
-from pierrel_bayes.berth import Berth
-from pierrel_bayes.berth.works import CathodicProtection, Repair, Scheme
-from pierrel_bayes.components.piles.draws import stored_simulation
-from pierrel_bayes.components.piles.margins import Motions, case_margins, holing_margins
-from pierrel_bayes.components.piles.reliability.weakest import median_beta
-from pierrel_bayes.components.piles.required_walls import HOLING, MOTIONS
+from pierrel_bayes.components.piles.allowed_loads import LoadTrials, fender_margins, margins
+from pierrel_bayes.components.piles.margins import Motions
 from pierrel_bayes.components.piles.result import WharfAssessment
-from pierrel_bayes.components.piles.simulation import Sifted, Simulation
-from pierrel_bayes.components.piles.upkeep.allowance import Allowance
-from pierrel_bayes.components.piles.upkeep.choices import Catalogue
-from pierrel_bayes.components.piles.upkeep.committed import committed_works
-from pierrel_bayes.components.piles.upkeep.notices import are_fenders_short, load_notices, notices_of_runs
-from pierrel_bayes.components.piles.upkeep.protection import Protections, spent_in
-from pierrel_bayes.components.piles.upkeep.quantities import Estimator
-from pierrel_bayes.components.piles.upkeep.rings import RingForecast
-from pierrel_bayes.components.piles.upkeep.steel import Designer, defects_of
-from pierrel_bayes.components.piles.upkeep.surveys import Surveys
-from pierrel_bayes.core.checks import Check, Rule
+from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.loads.overrun import larger_fender
-from pierrel_bayes.planning.needs import Draws
-from pierrel_bayes.planning.offer import MEDIAN, Job, Offer, Outcome, Restriction
-from pierrel_bayes.planning.terms import Terms
+from pierrel_bayes.planning.offer import Restriction
 from pierrel_bayes.planning.works import Work
-from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.messages import Message
-
-# Jackets draw load to the rings beside them, so the steel is sized again, at most so many times.
-_MOST_SIZINGS = 3
+from pierrel_bayes.steelwork.required_walls import MOTIONS
+from pierrel_bayes.steelwork.upkeep.allowance import Allowance
+from pierrel_bayes.steelwork.upkeep.upkeep import SteelUpkeep
 
 
 @dataclass(frozen=True, eq=False)
-class PileUpkeep(Upkeep):
-    """Offers the piles' jobs, and judges a programme by the assessment's own simulation and draws."""
+class PileUpkeep(SteelUpkeep):
+    """Steel is no remedy for fenders that are too small, so it is sized behind those that the ships need."""
 
     result: WharfAssessment
-    terms: Terms
-
-    @cached_property
-    def _ages(self) -> np.ndarray:
-        return self.terms.first_year - self.result.berth.built + np.arange(self.terms.n_years)
-
-    @property
-    def _rule(self) -> Rule:
-        """A berth's own design allowance may rank it, but the plan keeps to the limits."""
-        return "code_check" if self.terms.rule == "code_check" else "limit"
 
     @cached_property
     def _simulation(self) -> Simulation:
-        return stored_simulation(self.result.tree, self.result.berth, int(self._ages[-1]))
+        return self.result.simulation(int(self._ages[-1]))
 
     @cached_property
     def _refitted(self) -> Simulation:
-        """The simulation with the fenders that the ships need. Steel is no remedy for fenders that are too small."""
+        """The simulation with the fenders that the ships need."""
         variables = self._simulation.variables
         curve = larger_fender(self.result.berth, variables.posteriors.ships, variables.force_curve, self._ages)
         return self._simulation if curve is None else self._simulation.with_fender(curve)
-
-    @cached_property
-    def _checks_of_the_walls(self) -> list[Check]:
-        checks = self.result.verdict_by(self._rule).checks
-        return [check for check in checks if check.sets_margin or check.name in (HOLING, MOTIONS)]
-
-    @cached_property
-    def _due_year(self) -> int:
-        """The year in which the verdict says that the walls fail a check; the life cycle's length if they do not."""
-        years = [check.limit_year - self.terms.first_year for check in self._checks_of_the_walls if check.limit_year]
-        return min([*years, self.terms.n_years])
 
     @cached_property
     def _refit_year(self) -> int:
         """The first year in which the ships need larger fenders; the life cycle's length if none would serve them."""
         if self._refitted is self._simulation:
             return self.terms.n_years
-        return int(are_fenders_short(self._simulation, self._ages).argmax())
+        return int(self._are_loads_too_great(self._simulation, self._ages).argmax())
 
     @cached_property
     def _allowance(self) -> Allowance:
         """Each year's walls are those that are required behind the fenders that its ships need."""
-        allowance = Allowance.of(self.result, self._simulation, ages=self._ages, rule=self._rule, has_own_fender=True)
+        allowance = Allowance.of(self.result, self._simulation, ages=self._ages, rule=self._rule, is_as_assessed=True)
         if self._refit_year < self.terms.n_years:
-            refitted = Allowance.of(self.result, self._refitted, ages=self._ages, rule=self._rule, has_own_fender=False)
+            refitted = Allowance.of(self.result, self._refitted, ages=self._ages, rule=self._rule, is_as_assessed=False)
             allowance = allowance.followed_by(refitted, self._refit_year)
         if self._due_year < self._refit_year:
             return allowance.held_to_verdict(self._simulation, int(self._ages[self._due_year]), self._due_year)
         return allowance
 
-    @cached_property
-    def _surveys(self) -> Surveys:
-        return Surveys(self.result, self._simulation, self.terms)
+    @property
+    def _to_size_on(self) -> Simulation:
+        # A result that lacks its recorded motions is refused before any steel is sized.
+        Motions.of(self.result)
+        return self._refitted if self._refit_year < self.terms.programme_years else self._simulation
 
-    def _protections(self, berth: Berth) -> Protections:
-        have_lapsed = self.result.verdict.first_year_of("protection") is not None
-        return Protections(Estimator(berth, self.terms), self._simulation.corrosion.posterior, have_lapsed)
-
-    @cached_property
-    def _motions(self) -> Motions | None:
-        return Motions.of(self.result)
-
-    def offer(self, scheme: Scheme | None) -> Offer:
-        simulation = self._refitted if self._refit_year < self.terms.programme_years else self._simulation
-        if scheme:
-            self._require_known_piles(scheme)
-            simulation = simulation.with_works(scheme.repairs, scheme.cathodic_protection)
-        protections = self._protections(simulation.berth)
-        jobs, choices = Catalogue(self._designer(simulation, protections), self._surveys, scheme is None).offered()
-        return Offer(
-            jobs=jobs,
-            choices=choices,
-            committed=committed_works(protections.estimator, self.result.berth, simulation.piles.named),
-            unread_count=self._surveys.unread_count,
-            lapse_years=protections.years_before_committed,
-            notices=self._notices_as_it_stands,
-        )
-
-    def _require_known_piles(self, scheme: Scheme) -> None:
-        named = self._simulation.piles.named
-        for repair in scheme.repairs:
-            if unknown := [
-                x for x in repair.piles if not any(x == name and repair.covers(row, x) for row, name in named)
-            ]:
-                cause = Message("{name!r} names piles that no record has: {piles}", name=scheme.name, piles=unknown)
-                remedy = Message("Check the names against the surveys, or give whole rows.")
-                raise InputError(cause, place="schemes", remedy=remedy)
-
-    def _designer(self, simulation: Simulation, protections: Protections) -> Designer:
-        """A designer whose steel still passes once it is on, by the assessment's own calculation."""
-        allowance = self._allowance
-        for _ in range(_MOST_SIZINGS):
-            designer = self._sized_by(simulation, protections, allowance)
-            if not (due := designer.parts_due(designer.rings.bare)):
-                break
-            campaign = designer.unread(due, designer.rings.bare)
-            jobs = (*campaign.firm, *campaign.provisional)
-            plated = simulation.with_works(*_entries(self._when_due(jobs)))
-            # The berth is at its weakest just before each later job, and at the programme's end.
-            later_years = sorted({job.due for job in jobs})[1:]
-            ends = np.unique(np.minimum([*later_years, self.terms.programme_years], self.terms.programme_years))
-            ages = self._ages[ends - 1]
-            margins = case_margins(plated, ages, list(plated.variables.cases.values()), self._rule).min(axis=1)
-            if margins.min() >= 0:
-                break
-            allowance = allowance.also_under(plated, ages[margins.argmin()], self._rule)
-        return designer
-
-    def _when_due(self, jobs: Iterable[Job]) -> list[Work]:
-        first_year = self.terms.first_year
-        return [replace(work, year=first_year + job.due) for job in jobs for unit in job.units for work in unit]
-
-    def _sized_by(self, simulation: Simulation, protections: Protections, allowance: Allowance) -> Designer:
+    def _states(self, works: Sequence[Work]) -> list[tuple[Simulation, np.ndarray]]:
         terms = self.terms
-        spent = map(spent_in, (*protections.linings.values(), *protections.anodes.values()))
-        years = {*(step.start for step in terms.steps), *spent} - {x - terms.first_year for x in terms.no_work_years}
-        deadlines = sorted(year for year in years if year < terms.years_in_use) or [0]
-        forecast = RingForecast(simulation, allowance, protections, deadlines)
-        needs, rings = forecast.needs()
-        n_draws = len(forecast.draws)
-        # The verdict takes a protected berth's protection to be kept up, so it holds only until a lapse.
-        first_lapse = min((ages[0] for ages in protections.lapses.values()), default=np.inf) - self._ages[0]
-        not_before = int(min(self._due_year, first_lapse + 1))
-        waiting = np.zeros(terms.n_years, bool)
-        for year in range(not_before, rings.waits_until.max(initial=0)):
-            waits = needs.is_counted & (rings.waits_from <= year) & (year < rings.waits_until)
-            waiting[year] = len(np.unique(needs.draw[waits])) / n_draws > MEDIAN
-        survey_cost = self._surveys.campaign_cost
-        draws = Draws(terms=terms, n_draws=n_draws, survey_cost=survey_cost, not_before=not_before, waiting=waiting)
-        return Designer(self.result, forecast, needs, rings, draws)
-
-    @cached_property
-    def _notices_as_it_stands(self) -> list[Restriction]:
-        """Works count from the start of their year, but until they are finished the berth is as it was found."""
-        if self.result.verdict_by(self._rule).limit_year != self.terms.first_year:
-            return []
-        failing = {
-            check.name: np.array([check.limit_year == self.terms.first_year]) for check in self._checks_of_the_walls
-        }
-        notices = self._notices([(self._simulation, np.zeros(1, int))], failing, self._unmended([])[:1])
-        return [replace(notice, until_works=True) for notice in notices]
-
-    def outcome(self, works: Sequence[Work], *, with_notices: bool) -> Outcome:
-        spans = self._spans(works)
-        cases = list(self._simulation.variables.cases.values())
-        beta = np.hstack([median_beta(simulation.beta(self._ages[years], cases)) for simulation, years in spans])
-        if self._rule == "code_check":
-            margins = np.vstack([case_margins(x, self._ages[years], cases, self._rule) for x, years in spans]).T
-        else:
-            margins = beta - np.array([case.limit_beta for case in cases])[:, None]
-        failing = {case.name: own < 0 for case, own in zip(cases, margins, strict=True)}
-        failing[HOLING] = np.hstack([holing_margins(x, self._ages[years]) for x, years in spans]) < 0
-        if motions := self._motions:
-            failing[MOTIONS] = np.hstack([motions.margins(x, self._ages[years]) for x, years in spans]) < 0
-        unmended = self._unmended(works)
-        in_use = np.arange(self.terms.programme_years) < self.terms.years_in_use
-        short = (np.any(list(failing.values()), axis=0) | [bool(piles) for piles in unmended]) & in_use
-        spans_in_use = [(simulation, years[in_use[years]]) for simulation, years in spans]
-        return Outcome(
-            short=short.tolist(),
-            beta={case.name: own for case, own in zip(cases, beta.tolist(), strict=True)},
-            restrictions=self._notices(spans_in_use, failing, unmended) if with_notices else [],
-        )
-
-    def _spans(self, works: Sequence[Work]) -> list[tuple[Simulation, np.ndarray]]:
-        """The simulation under some works, with the years that it holds for: before any new fenders, and after."""
-        terms = self.terms
-        repairs, anodes = _entries(works)
         fitted = min((x.year - terms.first_year for x in works if x.work == "fenders"), default=terms.programme_years)
         years = np.arange(terms.programme_years)
-        spans = []
-        for simulation, own in ((self._simulation, years[:fitted]), (self._refitted, years[fitted:])):
-            if len(own):
-                simulation = simulation.with_works(repairs, anodes)
-                lapses = self._protections(simulation.berth).lapses
-                spans.append((replace(simulation, lapses=lapses, sifted=self._sifted(works)), own))
-        return spans
+        return [(self._simulation, years[:fitted]), (self._refitted, years[fitted:])]
 
-    def _sifted(self, works: Sequence[Work]) -> list[Sifted]:
-        """A provisional sum counts from the year in which the last unit of its like blocks has had its share."""
-        built, found = self.result.berth.built, []
-        sums = [work for work in works if work.sifting]
-        for alike in self.result.berth.like_blocks():
-            own = [work for work in sums if not work.blocks or set(work.blocks) & set(alike)]
-            in_blocks = {block for work in own for block in work.blocks} >= set(alike)
-            frames = sum(work.frames[1] - work.frames[0] + 1 for work in own if work.frames)
-            if own and own[0].sifting and (in_blocks or frames == self.terms.prices.frames):
-                sifted = Sifted(
-                    blocks=alike,
-                    age=max(work.year for work in own) - built,
-                    until_age=own[0].sifting.until_year - built,
-                    most_loss_mm=np.array(own[0].sifting.most_loss_mm),
-                    least_plate_mm=self.terms.planning.jacket_mm,
-                )
-                found.append(sifted)
-        return found
+    def _further_failing(self, spans: Sequence[tuple[Simulation, np.ndarray]]) -> dict[str, np.ndarray]:
+        if (motions := Motions.of(self.result)) is None:
+            return {}
+        return {MOTIONS: np.hstack([motions.margins(x, self._ages[years]) for x, years in spans]) < 0}
 
-    def _unmended(self, works: Sequence[Work]) -> list[list[str]]:
-        """For each year of the programme, the piles whose findings no steel has yet seen to."""
-        terms = self.terms
-        repairs = [*_entries(works)[0], *(x for x in self.result.berth.repairs if x.year > terms.first_year)]
-        mended_in = {
-            pile: max(min((x.year for x in repairs if x.mends(row, pile, zone)), default=np.inf) for zone in zones)
-            for (row, pile), zones in defects_of(self.result, terms.first_year).items()
-        }
-        years = range(terms.first_year, terms.first_year + min(terms.programme_years, terms.years_in_use))
-        unmended = [[pile for pile, mended in mended_in.items() if year < mended] for year in years]
-        return unmended + [[]] * (terms.programme_years - len(years))
+    def _are_loads_too_great(self, simulation: Simulation, ages: np.ndarray) -> np.ndarray:
+        return np.asarray(fender_margins(simulation, ages) < 0)
 
-    def _notices(
-        self, spans: Sequence[tuple[Simulation, np.ndarray]], failing: dict[str, np.ndarray], unmended: list[list[str]]
-    ) -> list[Restriction]:
-        """A notice for each year and check that fails, unless it rests on an assumption."""
-        first_year = self.terms.first_year
-        of_loads = np.any([own for name, own in failing.items() if name not in (HOLING, MOTIONS)], axis=0)
-        notices = []
-        for simulation, years in spans:
-            needed = of_loads[years] | are_fenders_short(simulation, self._ages[years])
-            notices += load_notices(simulation, self._ages[years[needed]], self.result.coverage.guessed, self._rule)
-        notices += notices_of_runs("hole", first_year, [piles or None for piles in unmended])
-        is_certain = self._simulation.corrosion.certain
-        for check in self._checks_of_the_walls:
-            is_known_holed = any(check.location.pile in piles for piles in unmended)
-            if check.name in (HOLING, MOTIONS) and (is_certain or check.rests_on == "measured") and not is_known_holed:
-                piles = [check.location.pile] if check.location.pile else []
-                notices += notices_of_runs(check.name, first_year, [piles if x else None for x in failing[check.name]])
-        return notices
+    def least_margins(self, simulation: Simulation, ages: np.ndarray) -> np.ndarray:
+        return np.asarray(margins(simulation, ages, self._rule).min(axis=1))
 
-
-def _entries(works: Iterable[Work]) -> tuple[list[Repair], list[CathodicProtection]]:
-    """Works as a berth file would list them."""
-    entries = [entry for work in works for entry in work.dated_entries]
-    repairs = [Repair(**keys) for table, keys in entries if table == "repairs"]
-    return repairs, [CathodicProtection(**keys) for table, keys in entries if table == "cathodic_protection"]
+    def notice(self, simulation: Simulation, age: int) -> Restriction:
+        trials = LoadTrials(simulation, np.array([age]), self._rule, only_less=True)
+        notice, unmet_cases = trials.notice(0)
+        year = simulation.berth.built + age
+        return Restriction(
+            from_year=year,
+            to_year=year,
+            case=trials.worst_case(0),
+            notice=notice,
+            unmet_cases=unmet_cases,
+            for_fender=trials.is_for_fender(0),
+        )

@@ -1,0 +1,1 @@
+"""An anchored sheet-pile quay: its wall, and its ties."""

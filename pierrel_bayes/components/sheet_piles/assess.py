@@ -1,0 +1,69 @@
+"""A quay's parts of an assessment: that of its wall, and that of its ties."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from pierrel_bayes.assessment.case_result import case_group
+from pierrel_bayes.assessment.component import Part
+from pierrel_bayes.assessment.job import Job
+from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth.cases import load_cases
+from pierrel_bayes.components.sheet_piles.cautions import wall_warnings
+from pierrel_bayes.components.sheet_piles.quay import require_quay
+from pierrel_bayes.components.sheet_piles.simulation import WallSimulation
+from pierrel_bayes.components.sheet_piles.tie_model import TieModel, at_a_fixed_rate, is_learnt
+from pierrel_bayes.components.sheet_piles.ties import TIES, TieDraws, tie_limit
+from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
+from pierrel_bayes.inference.steel import steel_prior
+from pierrel_bayes.steelwork.cautions import rough_medians
+from pierrel_bayes.steelwork.draws import beliefs_group
+from pierrel_bayes.steelwork.evidence import weigh_steel
+from pierrel_bayes.steelwork.part import Followed, steel_part
+from pierrel_bayes.steelwork.weakest import Doubt, Weakest
+from pierrel_bayes.support.messages import Message
+
+
+def assess_wall(job: Job) -> Part:
+    """Update the steel and the corrosion, and follow the weakest panel's β by age in each load case."""
+    quay = require_quay(job.berth)
+    evidence = weigh_steel(job)
+
+    def simulate(berth: Berth, _year: int, corrosion: CorrosionBelief) -> WallSimulation:
+        return WallSimulation.of(require_quay(berth), evidence.yields, corrosion, seed=job.seed, last_age=job.last_age)
+
+    job.step(Message("Simulating the loads, year by year"))
+    simulation = simulate(quay, quay.built, evidence.corrosion)
+    cases, doubt = _every_case(simulation)
+    designed = quay.as_designed()
+    as_designed = WallSimulation.of(
+        designed, steel_prior(designed), CorrosionBelief(), seed=job.seed, last_age=job.last_age
+    )
+    design = {name: found.berth for name, found in _every_case(as_designed)[0].items()}
+    found = Followed(evidence=evidence, simulation=simulation, cases=cases, doubt=doubt, design=design)
+    part = steel_part(job, found, simulate, further_shares={})
+    return replace(
+        part,
+        groups={**part.groups, "beliefs": beliefs_group(evidence.yields, {}, quay.analysis.posterior_draws)},
+        warnings=[*part.warnings, *wall_warnings(quay, job.inputs.records), *rough_medians(simulation, cases)],
+    )
+
+
+def _every_case(simulation: WallSimulation) -> tuple[dict[str, Weakest], Doubt]:
+    by_case, doubt = simulation.follow(list(simulation.cases.values()))
+    return dict(zip(simulation.cases, by_case, strict=True)), doubt
+
+
+def assess_ties(job: Job) -> Part:
+    """Update the rods from any that were dug out, and follow the weakest tie's β by age in each load case."""
+    quay = require_quay(job.berth)
+    posterior = job.posterior(TieModel(quay)) if is_learnt(quay) else at_a_fixed_rate(quay)
+    ties = TieDraws.of(quay, posterior.values)
+    ages = np.arange(job.last_age + 1)
+    cases = load_cases(quay).values()
+    groups = {case_group(quay, case.name): ties.case_table(case, ages) for case in cases}
+    is_under = np.any([ties.beta(case, ages) < tie_limit(quay, case) for case in cases], axis=0)
+    groups[case_group(quay, quay.main_case)]["tie_chance_under"] = "age", is_under.mean(axis=-1)
+    groups[TIES] = xr.Dataset({name: ("tie_draw", values) for name, values in posterior.values.items()})
+    return Part(groups=groups, evidence={} if is_learnt(quay) else {TIES: "fixed"})

@@ -1,0 +1,1 @@
+"""The parts of a berth's chapter that all steel structures have."""

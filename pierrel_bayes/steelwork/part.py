@@ -1,0 +1,96 @@
+"""What any steel structure puts into a stored result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from pierrel_bayes.assessment.case_result import case_group
+from pierrel_bayes.assessment.component import Part
+from pierrel_bayes.assessment.job import Job
+from pierrel_bayes.berth import Berth
+from pierrel_bayes.inference.belief import Array
+from pierrel_bayes.reliability.estimate import Estimate
+from pierrel_bayes.steelwork.evidence import SteelEvidence, evidence_groups, evidence_used
+from pierrel_bayes.steelwork.evidence_cautions import evidence_warnings
+from pierrel_bayes.steelwork.holing import holing_table
+from pierrel_bayes.steelwork.losses import Losses, loss_table
+from pierrel_bayes.steelwork.places import misplaced_piles
+from pierrel_bayes.steelwork.required import required_table
+from pierrel_bayes.steelwork.required_walls import REQUIRED
+from pierrel_bayes.steelwork.simulation import SteelSimulation
+from pierrel_bayes.steelwork.tables import berth_table, case_table
+from pierrel_bayes.steelwork.timeline import Simulate, stages_of, timeline_table
+from pierrel_bayes.steelwork.weakest import Doubt, Weakest
+from pierrel_bayes.support.messages import Message
+
+
+class Threshold(NamedTuple):
+    """The berth's β once the design allowance is used up, and its standard error."""
+
+    beta: float
+    se: float
+
+
+def threshold_of(berth: Berth, design: Estimate) -> Threshold:
+    """The threshold of β: the user's, or the design curve's at the end of the design life (NILIM Note 1216)."""
+    if berth.threshold.beta is not None:
+        return Threshold(berth.threshold.beta, 0.0)
+    return Threshold(float(design.beta[berth.design_life_years]), float(design.se[berth.design_life_years]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Followed:
+    """A berth's members, followed through its life. `cases` and `design` are by load case."""
+
+    evidence: SteelEvidence
+    simulation: SteelSimulation
+    cases: Mapping[str, Weakest]
+    doubt: Doubt
+    design: Mapping[str, Estimate]
+
+    @cached_property
+    def losses(self) -> Losses:
+        """The summaries of its wall loss."""
+        return Losses.of(self.simulation)
+
+    @property
+    def threshold(self) -> Threshold:
+        """That of its main case."""
+        berth = self.simulation.berth
+        return threshold_of(berth, self.design[berth.main_case])
+
+
+def steel_part(job: Job, found: Followed, simulate: Simulate, further_shares: Mapping[str, Array]) -> Part:
+    """The arrays, facts and warnings. `simulate` is for the timeline, and `further_shares` for `required_table`."""
+    berth, records, simulation = job.berth, job.inputs.records, found.simulation
+    main = found.cases[berth.main_case]
+    stages = stages_of(job, found.evidence, simulate, design=found.design[berth.main_case], now=main.berth)
+    job.step(Message("Summing up"))
+    groups = {
+        case_group(berth, name): case_table(simulation, case, found.cases[name], found.design[name])
+        for name, case in simulation.cases.items()
+    }
+    curves = groups[case_group(berth, berth.main_case)]
+    curves.update(berth_table(main, found.doubt, found.threshold.beta, found.losses))
+    curves.update(holing_table(simulation))
+    groups[REQUIRED] = required_table(simulation, further_shares)
+    groups["timeline"] = timeline_table(stages, berth.built)
+    groups["losses"] = loss_table(simulation, found.losses)
+    return Part(
+        groups=groups | evidence_groups(berth, found.evidence, records),
+        facts={"survey_years": found.evidence.survey_years},
+        numbers={
+            "draws": simulation.corrosion.count,
+            "pile_count": int(simulation.piles.unnamed.sum()) + len(simulation.piles.named),
+            "threshold_beta": found.threshold.beta,
+            "threshold_beta_se": found.threshold.se,
+        },
+        warnings=[
+            *records.warnings,
+            *misplaced_piles(berth, records),
+            *evidence_warnings(simulation, found.evidence, records, pooled=job.rates is not None),
+        ],
+        evidence=evidence_used(job, found.evidence),
+        timeline_fits=[health for stage in stages for health in stage.health],
+    )
