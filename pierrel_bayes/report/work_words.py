@@ -72,6 +72,8 @@ def work_title(work: PolicyWork) -> str:
 
 def _work_title(work: PolicyWork) -> str:
     title = WORK_TITLES[work.work]
+    if work.work == "jacketing" and work.method:
+        title = Message("jacket")
     if method := work.method:
         title = Message("{work} ({method})", work=title, method=METHOD_TITLES.get(method, method))
     if work.plate_mm and method:
