@@ -31,6 +31,7 @@ nav:
       - ports.md
       - berth-file.md
       - loads.md
+      - quays.md
       - results.md
   - Understand:
       - worked-example.md

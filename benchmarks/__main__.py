@@ -13,6 +13,7 @@ from benchmarks import (
     load_cases,
     policies,
     ports,
+    quays,
     reading,
     sbc,
     sizes,
@@ -30,12 +31,14 @@ SPEED = {
     "berths": sizes.berths,
     "cases": load_cases.cost,
     "reading": reading.run,
+    "quay-time": quays.cost,
 }
 BENCHMARKS = SPEED | {
     "port": ports.run,
     "fragility": fragility.run,
     "weakest": weakest.run,
     "seeds": weakest.seeds,
+    "quays": quays.coverage,
     "sbc": sbc.run,
     "coverage": coverage.run,
     "survey": survey.run,

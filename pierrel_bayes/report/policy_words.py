@@ -18,7 +18,7 @@ _TITLES = {
 }
 HEADERS = (
     *(Message("Policy"), Message("Life-cycle cost"), Message("Undiscounted"), Message("Dearest year's works")),
-    *(Message("Loss of use"), Message("Berth-years short"), Message("Pile-years short")),
+    *(Message("Loss of use"), Message("Berth-years short"), Message("Member-years short")),
 )
 
 
@@ -52,7 +52,7 @@ def findings(plan: "Plan") -> list[str]:
         more, years = own.present_cost - other.present_cost, own.years_short - other.years_short
         amount = money_text(abs(more), plan.ranking.currency)
         cost = Message("costs {amount} more", amount=amount) if more > 0 else Message("saves {amount}", amount=amount)
-        cost = cost if more else Message("costs the same")
+        cost = cost if abs(more) >= 1 else Message("costs the same")
         if not years:
             return cost
         if years > 0:

@@ -236,8 +236,8 @@ def plan_cautions(plan: "Plan") -> list[str]:
     if names := list(dict.fromkeys(work.name for work in plan.works if work.file in unmeasured)):
         lines.append(
             Message(
-                "Before tendering at {names}, measure every pile and plan again: works on a whole row are sized for "
-                "its thinnest pile, which may not yet have been found.",
+                "Before tendering at {names}, measure every pile or panel and plan again: works on a whole row are "
+                "sized for the thinnest, which may not yet have been found.",
                 names=some_names(names),
             )
         )

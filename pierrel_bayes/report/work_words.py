@@ -289,4 +289,6 @@ def _restriction_text(loads: "BerthRestriction | AllowedLoads") -> str:
     if alone_kpa is not None and "surcharge_kpa" not in notice:
         said.append(Message("Or else keep the surcharge to {kpa:g} kPa.", kpa=alone_kpa))
     said += [Message("The fenders are too small for larger ships.")] * (loads.for_fender and "dwt" in notice)
+    if "permanent" in loads.unmet_cases:
+        return _UNMET["permanent"]
     return sentences([*said, *(_UNMET[case] for case in loads.unmet_cases)])

@@ -33,7 +33,7 @@ def write_port(result: Ranking | Plan, out: Path, _: Words, jobs: int | None, pr
 
 def _write_pages(ranking: Ranking, plan: Plan | None, *, files: list[Cached], out: Path, _: Words) -> None:
     """Write the port's page, tables and charts, with the berths' parts that are in `files`."""
-    subject = Message("Maintenance plan for the wharves") if plan else Message("Assessment and ranking of the wharves")
+    subject = Message("Maintenance plan for the berths") if plan else Message("Assessment and ranking of the berths")
     cover = pages.Cover(subject, ranking.year, any(x.synthetic for x in ranking.berths), ranking.by_weakest_pile)
     links, chapters, checks = [], [], []
     for number, (berth, file) in enumerate(zip(ranking.berths, files, strict=True), port_chapter_count(plan)):

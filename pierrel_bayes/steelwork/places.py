@@ -53,9 +53,15 @@ def piles_of(result: "Assessment") -> list[PilePlace]:
 
 def misplaced_piles(berth: Berth, records: Records) -> Iterator[str]:
     """A warning of the piles whose names fit no frame of their block, as a mistyped one does."""
-    places = every_pile(berth, _named_in((records.thickness, records.mill, records.grades))) if berth.blocks else ()
+    if not (berth.blocks or _is_a_wall(berth)):
+        return
+    places = every_pile(berth, _named_in((records.thickness, records.mill, records.grades)))
     if piles := [place.name for place in places if not place.sure]:
         yield Message("These names fit no frame of their block. Check that they are real piles: {piles}.", piles=piles)
+
+
+def _is_a_wall(berth: Berth) -> bool:
+    return berth.member_along(0.0) is not None
 
 
 def _named_in(tables: Iterable[pd.DataFrame]) -> set[tuple[int, str]]:
@@ -109,7 +115,7 @@ def _frames_shown(berth: Berth, numbers: dict[tuple[str, int, str], int | None])
 
 
 def _patterns(berth: Berth, named: Sequence[tuple[int, str]]) -> dict[int, _Pattern]:
-    """The commonest pattern of each row's names. A row with none takes that of `[inspections] rows`, or else A-1."""
+    """The commonest pattern of each row's names. A row with none takes that of `[inspections] rows`, or else A-1 or P1."""
     found: dict[int, _Pattern] = {}
     for row in range(1, len(berth.rows) + 1):
         # In a name with two numbers, the last is tried first, so that it wins where the names do not tell.
@@ -118,6 +124,9 @@ def _patterns(berth: Berth, named: Sequence[tuple[int, str]]) -> dict[int, _Patt
             before, after = commonest[0][0]
             padded = [len(x[0]) for name, x in parts if name[: x.start()] == before and x[0].startswith("0")]
             found[row] = _Pattern(before, max(padded, default=1), after)
+            continue
+        if _is_a_wall(berth):
+            found[row] = _Pattern("P", 1, "")
             continue
         mapped = [key for key, own in berth.inspections.rows.items() if own == row and key.count("*") == 1]
         before, _, after = mapped[0].partition("*") if mapped else ("", "", "")

@@ -13,11 +13,14 @@ from tools.reference.markdown import table
 
 # A name goes under the first heading that has the start of its module's path.
 _HEADINGS = {
-    "Describing a berth": ("berth", "records", "report.check"),
-    "Assessing a berth": ("assessment", "core", "components.piles.result", "components.piles.forces"),
+    "Describing a berth": ("berth", "records", "report.check", "components.sheet_piles.quay"),
+    "Assessing a berth": (
+        *("assessment", "core", "components.piles.result", "components.piles.forces"),
+        *("components.sheet_piles.result", "components.sheet_piles.forces"),
+    ),
     "Ranking and planning a port": ("portfolio", "planning"),
-    "Reports and charts": ("report", "components.piles.chapter"),
-    "Studies": ("studies", "components.piles"),
+    "Reports and charts": ("report", "components.piles.chapter", "components.sheet_piles.chapter"),
+    "Studies": ("studies", "steelwork", "components.piles"),
     "Errors": ("support",),
 }
 _INTRODUCTION = """\

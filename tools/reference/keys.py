@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pierrel_bayes.berth import Berth
+from pierrel_bayes import Quay, Wharf
 from pierrel_bayes.berth.form import layout
 from pierrel_bayes.berth.port import Port
 from pierrel_bayes.support.files import bundled
@@ -21,6 +21,7 @@ Every key of a berth file and of `port.toml`. [The berth file](berth-file.md) ex
 form, column B holds the same keys. A key marked **needed** must be given wherever its table is. A heading in double
 brackets is written once for each entry. Levels are on chart datum, upward positive.
 The ranges are there to catch a wrong unit."""
+_OF_A_QUAY = "[A quay](quays.md) has these in place of the deck, the rows, the blocks, the layers, the ship and the fender."
 _KINDS = {"string": "text", "boolean": "true or false", "integer": "a whole number", "number": "a number"}
 
 
@@ -45,7 +46,11 @@ class Table:
 def page() -> Iterator[str]:
     """The page, block by block."""
     yield from ("# Keys reference", _INTRODUCTION, "## The berth file")
-    yield from _file(Berth.model_json_schema(), "berth")
+    yield from _file(Wharf.model_json_schema(), "berth")
+    yield from ("## A sheet-pile quay", _OF_A_QUAY)
+    of_a_quay = Quay.model_json_schema()
+    own_tables = {name: of_a_quay["properties"][name] for name in ("sheet_piles", "ties", "layers")}
+    yield from _file(of_a_quay | {"properties": own_tables}, "berth")
     yield "## The port file"
     yield from _file(Port.model_json_schema(), "port")
     yield from _priors()

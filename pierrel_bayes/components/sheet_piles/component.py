@@ -28,8 +28,9 @@ class Wall(SteelComponent):
 
     def input_warnings(self, berth: Berth, inputs: "Inputs") -> list[str]:
         from pierrel_bayes.components.sheet_piles.cautions import wall_warnings
+        from pierrel_bayes.steelwork.places import misplaced_piles
 
-        return list(wall_warnings(require_quay(berth), inputs.records))
+        return [*wall_warnings(require_quay(berth), inputs.records), *misplaced_piles(berth, inputs.records)]
 
     def assess(self, job: "Job") -> Part:
         from pierrel_bayes.components.sheet_piles.assess import assess_wall

@@ -149,7 +149,8 @@ class Quay(Berth):
     def member_along(self, distance_m: float) -> str | None:
         if not 0 <= distance_m <= self.sheet_piles.length_m:
             return None
-        return f"P{min(int(distance_m / self.sheet_piles.panel_m) + 1, self.frames)}"
+        # A joint goes with the panel before it, as does the sheet that ends there.
+        return f"P{max(math.ceil(round(distance_m / self.sheet_piles.panel_m, 6)), 1)}"
 
     def as_designed(self) -> Self:
         keys = self.without_tests().keys_as_designed()

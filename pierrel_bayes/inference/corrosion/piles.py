@@ -6,7 +6,7 @@ Bad rings that no one has found have stand-ins of their own, which come last.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import product
@@ -292,7 +292,24 @@ def _unmeasured(corrosion: CorrosionDraws, block: str, row: int, count: int, in_
         place = (life + zone) % classes, zone, in_class[life, zone] > 0  # so that early failures lie on several piles
         quantiles[place], lives[place] = worst[life, zone, place[-1]], life
     stand_ins = zip(_sound_factors(corrosion, row, quantiles), lives, [1] * classes + [count - classes], strict=True)
-    return [_Pile(block, row, factors, own, number, share=number / in_row) for factors, own, number in stand_ins]
+    *thin, rest = (_Pile(block, row, factors, own, number, share=number / in_row) for factors, own, number in stand_ins)
+    return [*thin, *_worst_alone(thin, rest), rest]
+
+
+def _worst_alone(thin: list[_Pile], rest: _Pile) -> Iterator[_Pile]:
+    """Each zone's worst ring again, on an otherwise ordinary pile. These repeat a ring, so they count for no pile.
+
+    A stand-in that has a thin ring in every zone is softer than a real pile, and sheds load from its worst one.
+    """
+    factors, lives = np.array([pile.factors for pile in thin]), np.array([pile.lives for pile in thin])
+    holder = factors.argmax(axis=0)[None]
+    worst_factors, worst_lives = (np.take_along_axis(each, holder, axis=0)[0] for each in (factors, lives))
+    for is_own in np.eye(N_ZONES, dtype=bool)[..., None]:
+        own_factors, own_lives = (
+            np.where(is_own, worst_factors, rest.factors),
+            np.where(is_own, worst_lives, rest.lives),
+        )
+        yield rest._replace(factors=own_factors, lives=own_lives, count=0.0, share=0.0)
 
 
 def _unfound(corrosion: CorrosionDraws, block: str, row: int, zone: int, count: int, in_row: int) -> list[_Pile]:

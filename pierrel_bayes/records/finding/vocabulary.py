@@ -21,7 +21,7 @@ _BRACKETS = re.compile(r"[(\[{【〔<]([^)\]}】〕>]{0,80})[)\]}】〕>]")
 _SIDE = re.compile(
     r"(?:[北南東西]{1,2}|[海陸沖岸左右前背後上下]|[上下]流|[起終]点)[側面]?|[nsew]|[ns][ew]|[a-d]|(?:north|south)(?:east|west)?"
     r"|east|west|(?:sea|land)(?:ward|side)?|left|right|front|back|\d{1,3}(?:°|度|deg|時|oclock|h)"
-    r"|[凸凹][部面]?|側部|ウ[ェエ]ブ|(?:out|in)(?:er)?(?:flange|pan)|outer|inner|web"
+    r"|[凸凹][部面]?|側部|ウ[ェエ]ブ|(?:out|outer|in|inner)(?:flange|pan)|outer|inner|web"
 )
 _REPEAT = re.compile(r"(?:no|p|r|pt|point|第|測点|点)?\d{1,2}(?:回目?|点目?|st|nd|rd|th)?")
 _THIS_SURVEY = re.compile(r"今回|最新|(?<![a-z])(current|latest|this survey)(?![a-z])", re.IGNORECASE)
