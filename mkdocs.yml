@@ -32,6 +32,7 @@ nav:
       - berth-file.md
       - loads.md
       - quays.md
+      - deck.md
       - results.md
   - Understand:
       - worked-example.md

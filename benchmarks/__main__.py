@@ -7,6 +7,7 @@ from pathlib import Path
 
 from benchmarks import (
     coverage,
+    decks,
     fits,
     fragility,
     frames,
@@ -32,6 +33,7 @@ SPEED = {
     "cases": load_cases.cost,
     "reading": reading.run,
     "quay-time": quays.cost,
+    "deck-time": decks.cost,
 }
 BENCHMARKS = SPEED | {
     "port": ports.run,
@@ -39,6 +41,9 @@ BENCHMARKS = SPEED | {
     "weakest": weakest.run,
     "seeds": weakest.seeds,
     "quays": quays.coverage,
+    "decks": decks.coverage,
+    "deck-sbc": decks.calibration,
+    "florida": decks.florida,
     "sbc": sbc.run,
     "coverage": coverage.run,
     "survey": survey.run,

@@ -44,7 +44,9 @@ def plain_beta(quay: pb.Quay, case: pb.LoadCase, panels_mm: np.ndarray, rng: np.
         cohesion_factor=lognormal(Scatter(1.0, prior["cohesion_cov"]), normals[2]),
     )
     beam = virtual_beam(quay, ground)
-    factor = rowe(quay, is_shaken=case.coefficient > 0).moment * lognormal(Scatter(1.0, prior["method_cov"]), normals[3])
+    factor = rowe(quay, is_shaken=case.coefficient > 0).moment * lognormal(
+        Scatter(1.0, prior["method_cov"]), normals[3]
+    )
     moments_knm_m = factor * np.abs(beam.moments_knm_m)
     mean_mpa, *parts_mpa = split_scatter(quay, quay.sheet_piles.steel)
     chances = []

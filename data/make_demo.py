@@ -21,6 +21,7 @@ from pierrel_bayes import synthetic
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.model import overlay
 from pierrel_bayes.berth.toml import read_toml
+from pierrel_bayes.components.deck.chloride import chloride_kg_m3
 from pierrel_bayes.support.seeds import stream
 
 DATA = Path(__file__).parent
@@ -61,8 +62,9 @@ STORIES = (
     Story("North 1", "Section 1 as published, slighter than today's check asks; with 42 published mill sheets.",
           1, 1995, (0.045, 0.035, 0.04, 0.025, 0.015), (2010, 2024),
           keys=PROTECTED | {"fender": {"overload_ratio": 1.59}}, steel="published", mean_n=6, more_wall_mm=0),
-    Story("North 2", "Protected from new. Every surveyed pile is traced to its heat.", 3, 1992,
-          (0.03, 0.025, 0.025, 0.02, 0.015), (2023,), "wide", PROTECTED, steel="traced", mean_yield_mpa=300),
+    Story("North 2", "Protected from new. Every surveyed pile is traced to its heat, and its deck is cored.", 3, 1992,
+          (0.03, 0.025, 0.025, 0.02, 0.015), (2023,), "wide", PROTECTED | {"concrete": {"cement": "slag"}},
+          steel="traced", mean_yield_mpa=300),
     Story("North 3", "Lined and fitted with anodes from new, and never surveyed.", 3, 2012,
           (0.15, 0.1, 0.12, 0.06, 0.02), keys=protected_in(2012)),
     Story("East 1", "Its coating failed early.", 3, 2008, (0.2, 0.15, 0.12, 0.06, 0.02), (2016, 2024), "wide",
@@ -92,7 +94,7 @@ name = "Demo port"
 name = "petrolatum"
 
 [[other_works]]
-name = "Deck repairs at South 3"
+name = "Paving at South 3"
 year = 2030
 cost = 20_000_000
 
@@ -222,6 +224,17 @@ def visual_grades(berth: Berth, rng: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame(lines, columns=["block", "item", "pile", "member", "grade"]).assign(date="2025-07-01")
 
 
+def cores(berth: Berth, rng: np.random.Generator) -> pd.DataFrame:
+    """Three cores from beams and three from slabs, in slices of 20 mm, of a concrete whose D is about 0.2 cm²/year."""
+    lines = []
+    for number, (member, surface_kg_m3) in enumerate([("beam", 11.0)] * 3 + [("slab", 6.5)] * 3, 1):
+        core = {"diffusion": rng.lognormal(np.log(0.2), 0.5), "surface": rng.lognormal(np.log(surface_kg_m3), 0.25)}
+        for top_mm in range(0, 100, 20):
+            found = chloride_kg_m3(top_mm + 10, 2023.5 - berth.built, **core, initial=0.15) * rng.lognormal(0, 0.12)
+            lines.append((f"C{number}", member, f"{top_mm}-{top_mm + 20}", round(found, 2)))
+    return pd.DataFrame(lines, columns=["core", "member", "depth_mm", "chloride_kg_m3"]).assign(date="2023-07-01")
+
+
 def write_berth(story: Story, folder: Path) -> dict[str, Any]:
     """Write one berth and its records; return its truth."""
     keys, rng, stem = berth_keys(story), stream(SEED, story.name), story.name.lower().replace(" ", "-")
@@ -247,6 +260,8 @@ def write_berth(story: Story, folder: Path) -> dict[str, Any]:
         write("borings", "synthetic-borings", synthetic.borings(berth, {"sand": story.mean_n}, rng, holes=2))
     if berth.blocks:
         write("grades", "synthetic-grades", visual_grades(berth, rng))
+    if "concrete" in keys:
+        write("chloride", "synthetic-cores", cores(berth, rng))
     if story.lives and not berth.coatings:
         for kind, table in zip(("potentials", "anodes"), anode_inspections(story, rng), strict=True):
             write(kind, f"synthetic-{kind}", table)

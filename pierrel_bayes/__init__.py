@@ -73,6 +73,7 @@ registry.STRUCTURES += [f"{__name__}.berth.wharf:Wharf", f"{__name__}.components
 registry.COMPONENTS += [
     f"{__name__}.components.piles.component:COMPONENT",
     f"{__name__}.components.fenders.component:COMPONENT",
+    f"{__name__}.components.deck.component:COMPONENT",
     f"{__name__}.components.sheet_piles.component:WALL",
     f"{__name__}.components.sheet_piles.component:TIES",
 ]

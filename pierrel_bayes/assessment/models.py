@@ -23,7 +23,7 @@ def pymc_model(berth: Berth | str | PathLike[str], name: str, **records: Any) ->
 
     Args:
         berth: A berth, or the path of its file.
-        name: "steel" or "corrosion"; for a wharf also "ground" and "ships", and for a quay "ties".
+        name: "steel" or "corrosion"; for a wharf also "ground", "ships" and "deck", and for a quay "ties".
         **records: Records in place of the berth file's lists, as for `assess`.
 
     Returns:

@@ -160,7 +160,7 @@ class Assessment:
         return for_arviz(self.tree)
 
     def records(self, kind: str) -> pd.DataFrame:
-        """The records of `thickness`, `mill`, `boring`, `berthings`, `potentials`, `anodes`, `grades` or `fender`."""
+        """One of the tables of `Records` by its name, such as `thickness` or `grades`; or the `fender`'s curve."""
         return variables_table(self.tree["records"].to_dataset(), kind)
 
     @property

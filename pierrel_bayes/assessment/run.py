@@ -50,6 +50,7 @@ def assess(
     potentials: Any = None,
     anodes: Any = None,
     grades: Any = None,
+    chloride: Any = None,
     posterior: Mapping[str, Any] | None = None,
     out: str | PathLike[str] | None = None,
     progress: Progress = no_progress,
@@ -71,6 +72,7 @@ def assess(
         potentials: Readings of the cathodic protection's potential, likewise.
         anodes: Weighings of its anodes, likewise.
         grades: Visual grades, likewise.
+        chloride: Chloride in cores from the deck, likewise.
         posterior: Draws in place of our own fit, by the model's name, such as "corrosion". Each is
             what `pm.sample` returns for `pymc_model`, or for a changed model with the same variables.
         out: A folder in which to keep the corrosion's fit, so that it is not sampled again while the records stand.
@@ -93,7 +95,7 @@ def assess(
     year = date.today().year if year is None else year
     berth = (berth if isinstance(berth, Berth) else load_berth(berth)).as_of(year)
     given = {"thickness": thickness, "mill_sheets": mill_sheets, "borings": borings, "berthings": berthings}
-    given |= {"potentials": potentials, "anodes": anodes, "grades": grades}
+    given |= {"potentials": potentials, "anodes": anodes, "grades": grades, "chloride": chloride}
     if prior_only and posterior:
         remedy = Message("Give only one of prior_only and posterior.")
         raise InputError(Message("cannot be used with the priors alone"), place="posterior", remedy=remedy)

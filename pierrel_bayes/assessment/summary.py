@@ -107,6 +107,7 @@ def summary(result: "Assessment") -> dict[str, Any]:
         "threshold_year_range": result.threshold_year_range,
         "unchecked": result.unchecked,
         "governing": plain(result.governing),
+        "deck": None,
         **component_figures(result),
         **{key: value for component in result.components for key, value in component.details(result).items()},
         "curve": curve,

@@ -121,6 +121,9 @@ def load_cases(berth: Berth) -> dict[str, LoadCase]:
     Returns:
         Berthing, or a quay's permanent case, and then each case under `[loads]`, by name.
 
+    Raises:
+        NotImplementedError: The berth is of a kind that has registered no cases.
+
     Example:
         >>> import pierrel_bayes as pb
         >>> berth = pb.study_section(1).replace(loads={"earthquake": {"coefficient": 0.15}})

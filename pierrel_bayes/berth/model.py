@@ -23,7 +23,7 @@ from pierrel_bayes.berth.retired import without_retired
 from pierrel_bayes.berth.settings import Analysis, Threshold
 from pierrel_bayes.berth.sources import Inspections
 from pierrel_bayes.berth.structure import ZONES, Members, Site, Zone
-from pierrel_bayes.berth.works import CathodicProtection, Coating, Corrosion, Repair, Scheme
+from pierrel_bayes.berth.works import CathodicProtection, Coating, Corrosion, DatedWork, Repair, Scheme
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import user_path
 from pierrel_bayes.support.messages import Message, about_members
@@ -110,7 +110,8 @@ class Berth(Table):
 
     def as_of(self, year: int) -> Self:
         """The berth without the planned works whose year has passed with no date. A warning names each such year."""
-        tables = {"repairs": self.repairs, "cathodic_protection": self.cathodic_protection}
+        tables = {name: works for name, works in self if isinstance(works, tuple) and works}
+        tables = {name: works for name, works in tables.items() if isinstance(works[0], DatedWork)}
         overdue = [work for works in tables.values() for work in works if work.is_pending and work.year < year]
         if not overdue:
             return self
@@ -139,7 +140,7 @@ class Berth(Table):
         return (self.path.parent if self.path else Path()) / user_path(file.replace("\\", "/"))
 
     def prior(self, group: str) -> dict[str, float]:
-        """The figures of one group of priors: `steel`, `corrosion`, `ground` or `ship`."""
+        """The figures of one group of priors: `steel`, `corrosion`, `ground`, `ship`, `quay` or `deck`."""
         return {key: prior.value for key, prior in resolve_priors(self.priors)[group].items()}
 
     @property

@@ -37,6 +37,9 @@ class Economics(Table):
     setup_cost: Amount | None = None
     pile_cost: Amount | None = None
     fender_cost: Amount | None = None
+    deck_patch_per_m2: Amount | None = None
+    deck_coating_per_m2: Amount | None = None
+    deck_cathodic_per_m2: Amount | None = None
     inspection_cost: Amount | None = None
     survey_cost: Amount | None = None
     survey_per_pile: Amount | None = None

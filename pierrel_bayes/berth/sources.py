@@ -35,6 +35,8 @@ class Source(Table):
     # The level on chart datum of the file's own zero.
     datum_offset_m: Annotated[Number, Field(ge=-5000, le=5000)] | None = None
     steel: Literal[Grade, SheetGrade] | None = None
+    # That of the concrete, for chloride that is given as a percentage of its mass.
+    density_kg_m3: Annotated[Number, Field(ge=1400, le=3200)] | None = None
     # What is added to a potential to put it against seawater silver/silver chloride.
     electrode_offset_mv: Annotated[Number, Field(ge=-1500, le=1500)] | None = None
 
@@ -83,13 +85,14 @@ class Inspections(Table):
     potentials: tuple[Source, ...] = ()
     anodes: tuple[Source, ...] = ()
     grades: tuple[Source, ...] = ()
+    chloride: tuple[Source, ...] = ()
     rows: RowMap = Field(default_factory=dict)
     # The mill sheets list every heat that was delivered.
     mill_sheets_complete: bool = False
     future_dates: bool = False
 
     @field_validator(
-        "mill_sheets", "thickness", "borings", "berthings", "potentials", "anodes", "grades", mode="before"
+        "mill_sheets", "thickness", "borings", "berthings", "potentials", "anodes", "grades", "chloride", mode="before"
     )
     @classmethod
     def _one_file(cls, files: Any) -> Any:

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from pierrel_bayes.berth.base import KeyFault
 from pierrel_bayes.berth.blocks import Block, Blocks, each_block
+from pierrel_bayes.berth.concrete import Concrete, DeckRepair
 from pierrel_bayes.berth.ground_tests import GROUND_TESTS, KhTest, LoadTest, PeriodTest
 from pierrel_bayes.berth.loading import Fender, Ship
 from pierrel_bayes.berth.model import Berth, Use
@@ -38,6 +39,8 @@ class Wharf(Berth):
     kh_tests: tuple[KhTest, ...] = ()
     period_tests: tuple[PeriodTest, ...] = ()
     seismic: Seismic | None = None
+    concrete: Concrete | None = None
+    deck_repairs: tuple[DeckRepair, ...] = ()
 
     @property
     def soffit_level_m(self) -> float:

@@ -64,6 +64,7 @@ class Check:
         figure: What is checked and its limit, in the year that is judged, in a few words.
         location: Where it fails first, or else where it is now nearest to failing.
         calls_for: What follows when it fails.
+        is_of_safety: False for a state of repair, which gives way to any other check that fails in its year.
         rules: The rules of ranking under which it counts.
         sets_margin: Whether its margin is on the rule's own scale, and so can be set against other berths'.
         case: The load case that it belongs to, if any.
@@ -84,6 +85,7 @@ class Check:
     figure: str = ""
     location: Location = field(default_factory=Location)
     calls_for: Remedy = "repair"
+    is_of_safety: bool = True
     rules: tuple[Rule, ...] = EVERY_RULE
     sets_margin: bool = False
     case: str | None = None

@@ -17,12 +17,13 @@ _BASIS = Message("what an inspection saw; it stands until a work or a later insp
 
 @dataclass(frozen=True)
 class FindingKind:
-    """A kind of finding. `cause` is as in a Check."""
+    """A kind of finding. `cause` and `is_of_safety` are as in a Check."""
 
     name: str
     title: str
     calls_for: Remedy
     cause: str
+    is_of_safety: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,6 +111,7 @@ def _check(alike: Sequence[Finding], blocks: Sequence[str], years: range, year: 
         cause=kind.cause,
         location=alike[0].location,
         calls_for=kind.calls_for,
+        is_of_safety=kind.is_of_safety,
         block_margins={name: margin(x for x in alike if x.location.block in (name, None)) for name in blocks},
     )
 

@@ -102,11 +102,12 @@ class Verdict:
         return [check for check in self._for_repair if check.sets_margin]
 
 
-def _precedence(check: Check) -> tuple[float, bool, bool, float]:
-    """Of checks that fail in one year, a measured one comes first; and then one that is not a matter of degree."""
+def _precedence(check: Check) -> tuple[float, bool, bool, bool, float]:
+    """Of checks that fail in one year, one of safety comes first; then a measured one; then one that has no degrees."""
     if check.limit_year is None:
-        return math.inf, False, True, check.margin_in(check.year)
-    return check.limit_year, check.rests_on == "assumed", check.sets_margin, check.margin_in(check.limit_year)
+        return math.inf, False, False, True, check.margin_in(check.year)
+    is_assumed, margin = check.rests_on == "assumed", check.margin_in(check.limit_year)
+    return check.limit_year, not check.is_of_safety, is_assumed, check.sets_margin, margin
 
 
 def _earliest(years: Iterable[int | None]) -> int | None:

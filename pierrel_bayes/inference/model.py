@@ -1,19 +1,23 @@
-"""The base of the four models. Each is defined once, in PyMC, and every function that samples it is generated."""
+"""The base of the models. Each is defined once, in PyMC, and every function that samples it is generated."""
 
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from scipy.special import ndtr
 
 from pierrel_bayes.berth import Berth
+from pierrel_bayes.inference import sampler
 from pierrel_bayes.inference.belief import Array, Draws, Fitted, Health, Sample, whole_chains
 from pierrel_bayes.inference.cache import is_kept, kept, using_pymc
 from pierrel_bayes.inference.importance import sample_by_importance
 from pierrel_bayes.inference.positions import UNCONSTRAINED, Density, Layout, centre_and_spread
 from pierrel_bayes.support.errors import InputError, suggest
+from pierrel_bayes.support.keys import key_of
 from pierrel_bayes.support.messages import Message, term
 from pierrel_bayes.support.seeds import stream
 
@@ -30,6 +34,12 @@ ANY, POSITIVE, SHARE = (-np.inf, np.inf), (0.0, np.inf), (0.0, 1.0)
 _REFERENCE_DRAWS = 2000
 # Draws are evaluated in runs of about so many values, which bounds the memory that many records take.
 _MOST_VALUES = 500_000
+
+
+@cache
+def _folder_key(folder: Path) -> str:
+    """A hash of the code beside a model, which a component keeps in its own folder."""
+    return key_of(sorted(file.read_text(encoding="utf-8") for file in folder.glob("*.py")))
 
 
 class Model(ABC):
@@ -86,9 +96,10 @@ class Model(ABC):
             return Definition(self, whole=False).pymc
 
     def key(self, *purpose: Any) -> Any:
-        """A generated function's cache key: all that it depends on but the code. Input values are no part of it."""
+        """A generated function's cache key: all that it depends on but this package. Input values are no part of it."""
         families = {name: prior["dist"] for name, prior in self.priors.items()}
-        return self.name, purpose, families, {name: values.ndim for name, values in self.arrays.items()}
+        ranks = {name: values.ndim for name, values in self.arrays.items()}
+        return self.name, purpose, families, ranks, _folder_key(Path(inspect.getfile(type(self))).parent)
 
     @property
     def is_new(self) -> bool:
@@ -220,6 +231,18 @@ class Model(ABC):
         subject = subject or term(self.name)
         positions, health = sample_by_importance(log_density, self.layout, subject, count, stream(seed, subject))
         return Sample(self.variables_at(positions), health)
+
+    def sample_by_nuts(self, start: Array, **effort: Any) -> Sample:
+        """Draws of the posterior, for a model of many variables. `effort` is as for `sampler.sample_density`."""
+        lacking = ""
+        with using_pymc():
+            try:
+                density = self.density()
+            except NotImplementedError as error:
+                lacking = str(error)
+                density = self.density(on_tape=False)
+            positions, health, statistics = sampler.sample_density(density, start, self.layout.spread, **effort)
+        return Sample(self.variables_at(positions), health, statistics, lacking_operation=lacking)
 
     def prior_p_value(self, name: str, draws: Draws) -> Array:
         """For each element of a variable, how far into its prior's tails the records have moved it, as a p-value."""

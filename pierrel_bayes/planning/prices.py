@@ -19,6 +19,9 @@ _SCALED = {
     "steel_per_t": ("jacket_per_m2", 4),
     "pile_cost": ("jacket_per_m2", 100),
     "fender_cost": ("jacket_per_m2", 20),
+    "deck_patch_per_m2": ("jacket_per_m2", 0.6),
+    "deck_coating_per_m2": ("jacket_per_m2", 0.1),
+    "deck_cathodic_per_m2": ("jacket_per_m2", 0.5),
     "survey_per_pile": ("survey_cost", 0.05),
     "inspection_cost": ("survey_cost", 1),
 }
@@ -53,6 +56,9 @@ class Prices:
     setup_cost: float
     pile_cost: float
     fender_cost: float
+    deck_patch_per_m2: float
+    deck_coating_per_m2: float
+    deck_cathodic_per_m2: float
     inspection_cost: float
     survey_cost: float
     survey_per_pile: float

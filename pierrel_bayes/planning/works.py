@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-TIE_SURVEY = "survey_ties"
-SURVEYS = ("survey", "survey_every_pile", TIE_SURVEY)
+TIE_SURVEY, DECK_SURVEY = "survey_ties", "survey_deck"
+SURVEYS = ("survey", "survey_every_pile", TIE_SURVEY, DECK_SURVEY)
 # Assumed: the years over which the value of new steel is written off.
 STEEL_LIFE_YEARS = 50.0
 _QUANTITIES = ("cost", "pile_count", "area_m2", "steel_t", "fender_count", "anode_count", "piles_under")
@@ -27,7 +27,7 @@ class Sifting:
 class Work:
     """A priced work. `cost` holds `setup_cost`, which the first work of a berth's year carries.
 
-    `members` says what `piles` and `pile_count` are of, such as a quay's `panels` or `ties`.
+    `members` says what `piles` and `pile_count` are of, such as a quay's `panels` or `ties`, or the `deck`.
     `piles` is None for whole rows, which may be those of some `blocks`, or of a run of `frames` out of `berth_frames`.
     `levels_m` gives the top and bottom of each stretch. A `provisional` work waits for a survey: its very need may be
     `assumed`, or it may renew protection of an `assumed_date`. New fenders must absorb `energy_knm` at no more than
@@ -74,7 +74,8 @@ class Work:
     @property
     def dated_entries(self) -> list[tuple[str, dict[str, Any]]]:
         """Its whole entries in a berth file."""
-        place = {"blocks": list(self.blocks), "frames": list(self.run or ()), "piles": list(self.piles or ())}
+        named_as = "members" if self.members == "deck" else "piles"
+        place = {"blocks": list(self.blocks), "frames": list(self.run or ()), named_as: list(self.piles or ())}
         narrowed = {key: value for key, value in place.items() if value}
         return [(table, {"year": self.year, **keys, **narrowed, "planned": True}) for table, keys in self.entries]
 

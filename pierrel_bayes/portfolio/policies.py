@@ -20,6 +20,7 @@ from pierrel_bayes.portfolio.plan_lines import Policy, PolicyBerth, PolicyWork, 
 
 # The price that each of these works is charged at.
 _PRICE_KEYS = {"new_pile": "pile_cost", "fenders": "fender_cost"}
+_PRICE_KEYS |= {work: f"{work}_per_m2" for work in ("deck_patch", "deck_coating", "deck_cathodic")}
 
 
 @dataclass(frozen=True)

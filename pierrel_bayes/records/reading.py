@@ -48,6 +48,7 @@ class Records:
         potentials: One line for each potential, in mV against seawater silver/silver chloride.
         anodes: One line for each anode that was weighed, in kg.
         grades: One line for each visual grade.
+        chloride: One line for each slice of a core, at its middle, in kg/m³.
         hole_remarks: The lines of the surveys whose remark speaks of a hole that no reading shows.
     """
 
@@ -63,6 +64,7 @@ class Records:
     anodes: pd.DataFrame = field(default_factory=lambda: _empty("anode"))
     grades: pd.DataFrame = field(default_factory=lambda: _empty("grade"))
     hole_remarks: pd.DataFrame = field(default_factory=lambda: _empty("thickness")[_OF_A_REMARK])
+    chloride: pd.DataFrame = field(default_factory=lambda: _empty("chloride"))
 
     def place_of(self, index: int) -> str:
         """The file and cell of a reading.
@@ -83,7 +85,7 @@ def read_table(
     """Read one file, or a DataFrame, as a tidy table. It is not checked against a berth.
 
     Args:
-        kind: thickness, mill, boring, berthings, potential, anode, grade, fender, amplification or motion.
+        kind: thickness, mill, boring, berthings, potential, anode, grade, chloride, fender, amplification or motion.
         file: A path, or a DataFrame.
         berth: Gives the tide levels, the nominal walls, the piles' rows, and its own settings for that file.
         **settings: Those that a file takes in the berth file, such as `date_order="dmy"`.
@@ -153,6 +155,7 @@ def read_records(
     potentials: Any = None,
     anodes: Any = None,
     grades: Any = None,
+    chloride: Any = None,
 ) -> Records:
     """Read a berth's records, and check them against it.
 
@@ -168,6 +171,7 @@ def read_records(
         potentials: Potentials of the steel.
         anodes: Masses of the anodes.
         grades: Visual grades.
+        chloride: Chloride in cores from the deck.
 
     Returns:
         The tidy tables, with the account of each file.
@@ -176,7 +180,7 @@ def read_records(
         InputError: A file cannot be read, or cannot be of this berth. It lists the errors of all the files.
     """
     given = {"thickness": thickness, "mill_sheets": mill_sheets, "borings": borings, "berthings": berthings}
-    given |= {"potentials": potentials, "anodes": anodes, "grades": grades}
+    given |= {"potentials": potentials, "anodes": anodes, "grades": grades, "chloride": chloride}
     faults, curve = Faults(), _fender(berth)
     files = _read_all(berth, given, faults)
     tables = _checked_tables(berth, files)

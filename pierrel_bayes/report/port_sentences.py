@@ -10,7 +10,7 @@ from pierrel_bayes.records.strays import unlisted_warning
 from pierrel_bayes.report.sentences import EARLIER_MEASURE
 from pierrel_bayes.report.work_words import money_text, restriction_text, years_text
 from pierrel_bayes.support.defaults import BASIS
-from pierrel_bayes.support.messages import Message, labelled, sentences
+from pierrel_bayes.support.messages import Message, labelled, sentences, term
 from pierrel_bayes.support.phrases import some_names
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def beta_title(ranking: "Ranking") -> str:
 
 def beta_basis(ranking: "Ranking") -> str:
     """What that β means."""
-    of_wharves = Message("β in berthing is for {basis}.", basis=Message(BASIS))
+    of_wharves = Message("β in berthing is for {basis}.", basis=term(BASIS))
     of_quays = Message(
         "A wharf's main case is berthing, and a quay's is the permanent one. Compare their margins, not their β."
     )
@@ -223,6 +223,18 @@ def first_notices(plan: "Plan") -> list[str]:
     return [labelled(line.name, labelled(years_text(line), restriction_text(line))) for line in own]
 
 
+def _waiting_decks(plan: "Plan") -> list[str]:
+    """The berths whose deck is due in the programme, and gets its last patch later or gets none."""
+    names = []
+    for berth in plan.ranking.berths:
+        due_years = [x.limit_year for x in berth.checks if x.location.part == "deck" and x.limit_year]
+        patched = [x.year or 0 for x in plan.programme if (x.file, x.work) == (berth.file, "deck_patch")]
+        end = plan.ranking.year + plan.programme_years
+        if min(due_years, default=end) < max(patched, default=end):
+            names.append(berth.name)
+    return names
+
+
 def plan_cautions(plan: "Plan") -> list[str]:
     """What weakens the plan."""
     lines: list[str] = []
@@ -232,6 +244,8 @@ def plan_cautions(plan: "Plan") -> list[str]:
         lines.append(Message("Committed and other works already take more than the budget of {years}.", years=years))
     if names := [each.name for each in plan.outcomes if each.survey_put_off]:
         lines.append(Message("The survey at {names} is late or left out.", names=some_names(names)))
+    if names := _waiting_decks(plan):
+        lines.append(Message("The deck at {names} is due before the plan has patched it.", names=some_names(names)))
     unmeasured = {each.file for each in plan.outcomes if each.piles_to_measure}
     if names := list(dict.fromkeys(work.name for work in plan.works if work.file in unmeasured)):
         lines.append(

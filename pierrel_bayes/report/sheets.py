@@ -149,7 +149,7 @@ def _policy_tables(plan: "Plan", _: Words) -> Tables:
 
 def _restriction_line(line: BerthRestriction, _: Words) -> dict[str, Any]:
     posted = {f"posted_{key}": line.notice.get(key) for key in ("surcharge_kpa", "dwt", "bollard_kn", "rail_kn")}
-    flat = {key: line[key] for key in line if key not in ("notice", "unmet_cases")}
+    flat = {key: line[key] for key in line if key not in ("notice", "unmet_cases", "members")}
     return flat | {"piles": _(", ").join(line.piles)} | posted | {"note": _.message(restriction_text(line))}
 
 
@@ -170,7 +170,7 @@ def _order_line(order: Order, _: Words) -> dict[str, Any]:
 
 def _bill_line(work: PolicyWork, _: Words) -> dict[str, Any]:
     """A work with each of its lists in one cell."""
-    return {key: work[key] for key in work if key not in ("beta", "forecast", "to_year", "low", "high")} | {
+    return {key: work[key] for key in work if key not in ("beta", "forecast", "to_year", "low", "high", "members")} | {
         "frames": _(", ").join(map(str, work.frames or ())),
         "rows": _(", ").join(map(str, work.rows)),
         "piles": _(", ").join(work.piles or ()),

@@ -26,6 +26,11 @@ WORK_TITLES = {
     "fenders": Message("new fenders"),
     "survey_ties": Message("digging out tie rods to measure them"),
     "ties": Message("new ties"),
+    "deck": Message("works on the deck"),
+    "survey_deck": Message("coring and grading the deck"),
+    "deck_patch": Message("patching the deck"),
+    "deck_coating": Message("coating the deck"),
+    "deck_cathodic": Message("cathodic protection of the deck"),
     "tracing": Message("tracing the mill sheets"),
     "load_test": Message("load test"),
 }
@@ -53,8 +58,6 @@ METHOD_TITLES = {
     "paint": Message("paint"),
     "concrete": Message("reinforced concrete"),
 }
-# How many there are of members that stand in no row.
-_COUNTED: dict[str, Callable[[int], str]] = {"ties": lambda count: Message("about {count} ties", count=count)}
 _MOST_NAMED = 4
 
 
@@ -108,8 +111,10 @@ def piles_text(works: Sequence[PolicyWork], *, every_name: bool = False) -> str:
 
 def _piles_text(works: Sequence[PolicyWork], every_name: bool) -> str:
     first, count = works[0], sum(work.pile_count for work in works)
-    if first.members in _COUNTED:
-        return _COUNTED[first.members](max(round(count), 1))
+    if first.members == "ties":
+        return Message("about {count} ties", count=max(round(count), 1))
+    if first.members == "deck":
+        return _deck_text(works, every_name)
     if first.work == "fenders":
         values = {"count": first.fender_count, "energy": first.energy_knm, "reaction": first.reaction_kn}
         return Message("{count}, each to absorb {energy:,.0f} kN·m at no more than {reaction:,.0f} kN", **values)
@@ -135,6 +140,20 @@ def _piles_text(works: Sequence[PolicyWork], every_name: bool) -> str:
     every = Message("all {count} piles of {rows}", count=round(count), rows=where)
     anode_count = sum(work.anode_count for work in works)
     return Message("{count} anodes, for {piles}", count=anode_count, piles=every) if anode_count else every
+
+
+def _deck_text(works: Sequence[PolicyWork], every_name: bool) -> str:
+    first, area_m2 = works[0], sum(work.area_m2 for work in works)
+    if all(work.piles for work in works):
+        names = [name for work in works for name in work.piles or ()]
+        return Message("members {names}", names=names if every_name else some_names(names))
+    if not area_m2:
+        return Message("the whole deck")
+    area = Message("about {area:,.0f} m²", area=area_m2)
+    if len(works) == 1 and first.frames:
+        return Message("{rows}, frames {first} to {last}", rows=area, first=first.frames[0], last=first.frames[1])
+    blocks = [block for work in works for block in work.blocks]
+    return Message("{rows} in {blocks}", rows=area, blocks=blocks) if blocks else area
 
 
 def _is_a_sum(work: PolicyWork) -> bool:
@@ -170,7 +189,7 @@ class Campaign:
     def texts(self) -> list[str]:
         """A phrase for each kind of work, in which rows that get the same are put together."""
         if not any(
-            work.rows or work.fender_count or work.pile_count for work in self.works
+            work.rows or work.fender_count or work.pile_count or work.members == "deck" for work in self.works
         ):  # A plan of format 1 has no quantities.
             return [work_title(work) for work in self.works]
         alike: dict[Any, list[PolicyWork]] = {}
@@ -206,7 +225,7 @@ def _distinct_piles(works: Sequence[PolicyWork]) -> int:
 
 
 def _counted(title: str, works: Sequence[PolicyWork]) -> str:
-    if works[0].members in _COUNTED:
+    if works[0].members in ("ties", "deck"):
         return Message("{title} ({unit})", title=title, unit=piles_text(works))
     if (piles := _distinct_piles(works)) == 1:
         title = Message("{work} (1 pile)", work=title)

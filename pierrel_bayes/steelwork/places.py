@@ -115,7 +115,7 @@ def _frames_shown(berth: Berth, numbers: dict[tuple[str, int, str], int | None])
 
 
 def _patterns(berth: Berth, named: Sequence[tuple[int, str]]) -> dict[int, _Pattern]:
-    """The commonest pattern of each row's names. A row with none takes that of `[inspections] rows`, or else A-1 or P1."""
+    """The commonest pattern of each row's names. One with none takes that of `[inspections] rows`, or A-1 or P1."""
     found: dict[int, _Pattern] = {}
     for row in range(1, len(berth.rows) + 1):
         # In a name with two numbers, the last is tried first, so that it wins where the names do not tell.

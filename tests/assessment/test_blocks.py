@@ -107,8 +107,8 @@ def test_blocks_that_cannot_be_are_refused(changes, said):
         uncertain(**changes)
 
 
-def test_a_sheet_pile_wall_is_pointed_to_other_works():
-    with pytest.raises(pb.InputError, match=r"(?s)sheet-pile.*other_works"):
+def test_a_sheet_pile_wall_is_pointed_to_a_quay_of_its_own():
+    with pytest.raises(pb.InputError, match=r"(?s)sheet-pile.*init --sheet-piles"):
         with_rows(uncertain(), [{"steel": "SY295"}] * 3)
 
 

@@ -7,6 +7,7 @@ from scipy import stats
 from scipy.special import logit
 
 import pierrel_bayes as pb
+from pierrel_bayes.assessment.component import components_of
 from pierrel_bayes.assessment.models import check_distributions
 from pierrel_bayes.berth.form.writing import form_bytes
 from pierrel_bayes.inference.ground import GroundModel
@@ -82,7 +83,7 @@ def test_a_distribution_that_pymc_builds_from_another_gives_the_posterior_of_qua
     berth = with_priors(
         section_1(), delivery_mean_mpa={"dist": "Uniform", "lower": 329.999, "upper": 330.001}, heat_sd_mpa=prior
     )
-    check_distributions(berth)
+    check_distributions(berth, components_of(berth))
     sd = np.geomspace(0.01, 0.999 if prior["dist"] == "LogitNormal" else 40, 2000)
     weight = sd * density(sd) * stats.norm.pdf(heats_mpa[:, None], 330, sd).prod(axis=0)
     found = SteelModel(berth, mill).update(1).draws["heat_sd_mpa"]

@@ -10,7 +10,7 @@ import pytest
 import pierrel_bayes as pb
 from pierrel_bayes.berth.form import layout
 from tools import reference
-from tools.reference.calls import public, sections
+from tools.reference.calls import own_members, public, sections
 
 WITH_EXAMPLES = ["Berth", "assess", "forces", "load_cases", "pymc_model", "read_table", "study_section"]
 
@@ -37,8 +37,12 @@ def class_faults(kind):
     fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
     named = {each.name for own in kind.__mro__[:-1] for each in described(own, "attributes")}
     yield from (field.name for field in fields if field.name not in named and not field.name.startswith("_"))
-    for name, member in vars(kind).items():
-        if hasattr(member, "__get__") and not name.startswith(("_", "model_")) and not getattr(kind, name).__doc__:
+    for name, member in own_members(kind).items():
+        if (
+            hasattr(member, "__get__")
+            and not name.startswith(("_", "model_"))
+            and not inspect.getdoc(getattr(kind, name))
+        ):
             yield name
 
 

@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 import pierrel_bayes as pb
 from pierrel_bayes.cli.app import app
 from tests.builders import ROOT, SECTION_1, rusting, strict_json, uncertain, write_berth
+from tools.reference.calls import own_members
 
 LISTED = Path(__file__).with_name("surface.json")
 FORMAT_1 = Path(__file__).with_name("format-1")
@@ -27,7 +28,7 @@ def parameters(function):
 def members(kind):
     fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     yield from (*fields, *getattr(kind, "model_fields", ()))
-    for name in vars(kind):
+    for name in own_members(kind):
         if not name.startswith(("_", "model_")):
             yield name
             if inspect.isroutine(member := getattr(kind, name)) and callable(member):

@@ -87,9 +87,17 @@ def _section(section: griffe.DocstringSection) -> str:
     raise ValueError(f"The reference cannot show a docstring's section of kind {section.kind.value}.")
 
 
+def own_members(kind: type) -> dict[str, Any]:
+    """Those of a class, with those of any internal classes between it and a public one that it extends."""
+    _, *bases = kind.__mro__
+    is_public = [base in public().values() for base in bases]
+    between = bases[: is_public.index(True)] if any(is_public) else []
+    return {name: member for each in (*between, kind) for name, member in vars(each).items()}
+
+
 def _members(kind: type) -> Iterator[tuple[str, str]]:
     """Each public property and method, with the first paragraph of its docstring."""
-    for name, member in vars(kind).items():
+    for name, member in own_members(kind).items():
         if name.startswith(("_", "model_")):
             continue
         if isinstance(member, property | cached_property):

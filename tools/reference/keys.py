@@ -21,7 +21,9 @@ Every key of a berth file and of `port.toml`. [The berth file](berth-file.md) ex
 form, column B holds the same keys. A key marked **needed** must be given wherever its table is. A heading in double
 brackets is written once for each entry. Levels are on chart datum, upward positive.
 The ranges are there to catch a wrong unit."""
-_OF_A_QUAY = "[A quay](quays.md) has these in place of the deck, the rows, the blocks, the layers, the ship and the fender."
+_OF_A_QUAY = (
+    "[A quay](quays.md) has these in place of the deck, the rows, the blocks, the layers, the ship and the fender."
+)
 _KINDS = {"string": "text", "boolean": "true or false", "integer": "a whole number", "number": "a number"}
 
 

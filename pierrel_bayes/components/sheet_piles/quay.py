@@ -88,6 +88,7 @@ class Quay(Berth):
     unused_keys = (
         *("loads.crane", "loads.mooring.frames_sharing", "loads.mooring.limit_beta", "limits[].dwt"),
         *("economics.frames", "economics.fender_cost", "inspections.borings", "inspections.berthings"),
+        *("inspections.chloride", *(f"economics.deck_{work}_per_m2" for work in ("patch", "coating", "cathodic"))),
         *_NARROWINGS,
         *(f"analysis.{key}" for key in _OF_FRAMES),
     )

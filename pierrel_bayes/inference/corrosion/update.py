@@ -10,9 +10,7 @@ import xarray as xr
 
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.history import protections, works_on
-from pierrel_bayes.inference import sampler
 from pierrel_bayes.inference.belief import Array, Draws, Sample, evenly
-from pierrel_bayes.inference.cache import using_pymc
 from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.inference.corrosion.anodes import AnodeRecords
 from pierrel_bayes.inference.corrosion.checks import corrosion_checks
@@ -117,15 +115,7 @@ class CorrosionModel(BerthModel):
         """Draws of the posterior, by NUTS. A `rough` fit is held to looser limits of convergence."""
         effort: Any = {"name": subject or term(self.name), "seed": seed, "draws": count, "rough": rough}
         effort["bent"] = bool(self.data["spell_work"].size)  # a work's life trades off against the rate
-        lacking = ""
-        with using_pymc():
-            try:
-                density = self.density()
-            except NotImplementedError as error:
-                lacking = str(error)
-                density = self.density(on_tape=False)
-            positions, health, statistics = sampler.sample_density(density, self._start(), self.layout.spread, **effort)
-        return Sample(self.variables_at(positions), health, statistics, lacking_operation=lacking)
+        return self.sample_by_nuts(self._start(), **effort)
 
     def update(self, seed: int, *, rough: bool = False) -> CorrosionBelief:
         """The posterior after the records, or the prior with none. `rough` loosens the limits of convergence."""

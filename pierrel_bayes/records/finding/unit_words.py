@@ -8,6 +8,7 @@ from pierrel_bayes.records.opening.units import unit_name
 
 WALL_FIELDS = ("thickness_mm", "average_mm", "loss_mm", "average_loss_mm", "nominal_mm")
 LEVEL_FIELDS = ("level_m", "depth_m", "collar_m")
+SLICE_FIELDS = ("depth_mm", "depth_to_mm")
 DRIVE_FIELDS = ("penetration_mm", "n", "blows")
 # The words for each thing that has a unit, with its fields. The first that fits counts, so those with none lead.
 _SUBJECTS = {
@@ -18,7 +19,11 @@ _SUBJECTS = {
     r"|(?:孔食|洗掘|ひび割れ)深さ|[外直杭]径|延長|杭長|長さ|幅|間隔|引張り?(?:強さ|強度|応力)?|潮位": (),
     r"(?:nominal|original|design)(?: wall)?(?: thickness)?|(?:元|初期|設計|公称|当初)[肉板]?厚": ("nominal_mm",),
     r"(?:wall )?thickness|wall|loss|[肉板]厚|厚さ|腐食量|減肉量": WALL_FIELDS,
-    r"level|elevation|elev|depth|height|標高|高さ|水深|深度|深さ|レベル": LEVEL_FIELDS,
+    r"level|elevation|elev|height|標高|高さ|水深|レベル": LEVEL_FIELDS,
+    r"depth|深度|深さ": (*LEVEL_FIELDS, *SLICE_FIELDS),
+    r"(?<!silver )chloride(?: ion)?(?: content| concentration)?|全?塩化物(?:イオン)?(?:濃度|量)?|塩分(?:濃度|量)": (
+        "chloride_kg_m3",
+    ),
     r"penetration|貫入量": DRIVE_FIELDS,
     r"potential|電位": ("potential_mv",),
     r"yield(?: stress| strength| point)?|stress|strength|降伏(?:点|応力度?|強さ|強度)|耐力|応力|強度": ("yield_mpa",),
@@ -46,7 +51,7 @@ _FOREIGN = (
 )
 _LONG = (
     r"feet|ft|inch(?:es)?|mils|thou|ksi|psi|knots?|kts?|lbs?|pounds|(?:milli|centi)?met(?:er|re)s|(?:milli)?volts|tonnes"
-    r"|(?:kgf?|n)/[mc]m2|[mc]?m/s(?:ec)?|mm|cm|μm|-?mv|mpa|kg|kn|tf"
+    r"|kg/m3|(?:kgf?|n)/[mc]m2|[mc]?m/s(?:ec)?|mm|cm|μm|-?mv|mpa|kg|kn|tf"
     r"|フィート|インチ|ノット|(?<![ァ-ヶ])(?:ミリボルト|(?:ミリ|センチ)?メートル|ミリ|センチ|トン|ポンド)(?![ァ-ヶ])"
 )
 # These are also words or letters, so they count only where a unit is expected.

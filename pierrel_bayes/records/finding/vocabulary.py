@@ -340,7 +340,7 @@ class Vocabulary:
 
 @cache
 def _vocabularies() -> list[Vocabulary]:
-    return [Vocabulary(kind, Source(file="any")) for kind in _tables() if kind not in ("shared", "grade")]
+    return [Vocabulary(kind, Source(file="any")) for kind in _tables() if kind not in ("shared", "grade", "chloride")]
 
 
 def heads_another_kind(cells: list[Cell], kind: str) -> bool:

@@ -19,6 +19,7 @@ from pierrel_bayes.records.finding.unit_words import (
     DRIVE_FIELDS,
     FOREIGN,
     LEVEL_FIELDS,
+    SLICE_FIELDS,
     UNKNOWN,
     WALL_FIELDS,
     UnitSaid,
@@ -66,7 +67,7 @@ def _suits(unit: str | None, field: str) -> bool:
     """Whether a unit is a likely one for a field, among the units of its quantity."""
     if field in LEVEL_FIELDS:
         return unit in _LEVEL_UNITS
-    return unit not in _LEVEL_UNITS or field not in (*WALL_FIELDS, *DRIVE_FIELDS)
+    return unit not in _LEVEL_UNITS or field not in (*WALL_FIELDS, *DRIVE_FIELDS, *SLICE_FIELDS)
 
 
 def _is_surely_of(said: UnitSaid, field: str) -> bool:
@@ -81,7 +82,7 @@ def _may_be_of(table: Table, said: UnitSaid, field: str, known: units.Units) -> 
     if _is_surely_of(said, field) or _suits(said.unit, field):
         return True
     # Levels are seldom in metres beside walls in inches; and centimetres that nothing else takes may be theirs.
-    lengths = _header_units(table, (*WALL_FIELDS, *DRIVE_FIELDS))
+    lengths = _header_units(table, (*WALL_FIELDS, *DRIVE_FIELDS, *SLICE_FIELDS))
     is_spare = said.unit == "cm" and not lengths & {None, "cm"}
     return field in LEVEL_FIELDS and (is_spare or (said.unit == "in" and None in _header_units(table, LEVEL_FIELDS)))
 

@@ -237,8 +237,8 @@ def check_potentials(tidy: Tidy, berth: Berth, earlier: Earlier) -> None:
     _check_levels(tidy, berth)
 
 
-def check_anodes(tidy: Tidy, berth: Berth, earlier: Earlier) -> None:
-    """Refuse weighings that cannot be of this berth."""
+def check_only_dates(tidy: Tidy, berth: Berth, earlier: Earlier) -> None:
+    """Refuse records from before the berth was built."""
     _check_dates(tidy, berth)
 
 

@@ -11,13 +11,14 @@ import pandas as pd
 
 from pierrel_bayes.berth import Berth, Wharf
 from pierrel_bayes.berth.sources import Source
-from pierrel_bayes.records.finding import grade_tables, subject
+from pierrel_bayes.records.finding import core_tables, grade_tables, subject
 from pierrel_bayes.records.finding.table import PLACE_TYPES, Table
 from pierrel_bayes.records.finding.tables import tables_in
 from pierrel_bayes.records.kinds import (
     against_berth,
     boring,
     boring_logs,
+    chloride,
     grades,
     loads,
     mill,
@@ -131,7 +132,7 @@ _ENTRIES = (
         protection.read_anodes,
         listed_as="anodes",
         held_as="anodes",
-        check=against_berth.check_anodes,
+        check=against_berth.check_only_dates,
         about=("date", "anode"),
         finding=("mass_kg",),
     ),
@@ -146,6 +147,18 @@ _ENTRIES = (
         finding=("grade",),
         is_telling=grade_tables.is_grade,
         find=grade_tables.grade_tables,
+    ),
+    Kind(
+        "chloride",
+        {"date": _DATE, "core": _TEXT, **_reals("depth_mm", "chloride_kg_m3")}
+        | {"block": _TEXT, "member": _TEXT, "level_m": _REAL, "cracked": _FLAG},
+        chloride.read_chloride,
+        listed_as="chloride",
+        held_as="chloride",
+        check=against_berth.check_only_dates,
+        about=("date", "core", "block", "member", "depth_mm"),
+        finding=("chloride_kg_m3",),
+        find=core_tables.core_tables,
     ),
     Kind("fender", _reals("deflection_mm", "reaction_kn", "energy_knm"), loads.read_fender),
     Kind("amplification", _reals("frequency_hz", "amplification"), loads.read_amplification),

@@ -15,6 +15,7 @@ MASS: Units = {"t": 1, "kg": 0.001}
 KILOGRAMS: Units = {"kg": 1, "t": 1000, "lb": 0.45359237}
 # A column headed "-mV" leaves out its minus signs.
 POTENTIAL: Units = {"mv": 1, "v": 1000, "-mv": -1, "-v": -1000}
+DENSITY: Units = {"kg/m3": 1, "t/m3": 1000, "g/cm3": 1000}
 FORCE: Units = {"kn": 1, "mn": 1000, "tf": GRAVITY_M_S2}
 ACCELERATION: Units = {"m/s2": 1, "cm/s2": 0.01, "gal": 0.01, "g": GRAVITY_M_S2}
 TIME: Units = {"s": 1}
@@ -27,6 +28,7 @@ _KNOWN = {
     *MASS,
     *KILOGRAMS,
     *POTENTIAL,
+    *DENSITY,
     *FORCE,
     *ACCELERATION,
     *TIME,
@@ -42,6 +44,7 @@ _SPELLINGS |= {"millimeters": "mm", "centimetres": "cm", "centimeters": "cm", "f
 _SPELLINGS |= {"ミリメートル": "mm", "センチメートル": "cm", "センチ": "cm", "メートル": "m", "フィート": "ft"}
 _SPELLINGS |= {"volts": "v", "millivolts": "mv", "ボルト": "v", "ミリボルト": "mv", "ノット": "kt"}
 _SPELLINGS |= {"lbs": "lb", "pounds": "lb", "ポンド": "lb", "ms": "m/s"}
+_SPELLINGS |= {"wt%": "%", "mass%": "%", "質量%": "%", "重量%": "%"}
 
 
 def unit_name(text: str) -> str | None:

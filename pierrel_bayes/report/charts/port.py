@@ -37,6 +37,8 @@ _WORK_LOOKS = {
     "jacketing": _Look(style.ORANGE, "xx", "D"),
     "new_pile": _Look(RED, "", "P"),
     "fenders": _Look(GREY, "..", "^"),
+    "ties": _Look(style.BLUE, "||", ">"),
+    "deck": _Look("#C9B8A0", "\\\\", "h"),
 }
 
 
@@ -167,6 +169,8 @@ def _short_in(plan: Plan, policy: str, berth: RankedBerth) -> list[int]:
 
 
 def _kind(work: PolicyWork) -> str:
+    if work.work.startswith("deck"):
+        return "deck"
     return "survey" if work.work in SURVEYS else str(work.work)
 
 

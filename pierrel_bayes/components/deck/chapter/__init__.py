@@ -1,0 +1,1 @@
+"""The deck's sections of a berth's chapter."""
