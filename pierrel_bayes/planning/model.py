@@ -197,7 +197,7 @@ class _BerthModel:
             self.problem.require(by_then | before, most=0)
 
     def _add_backlog(self, offer: Offer, choices: Sequence[tuple[Choice, int]], unit: float) -> list[int]:
-        """The forecast's steel may be put off from period to period, at a loss of use."""
+        """The forecast's steel may be put off from period to period, at a cost to its purpose."""
         terms, port = self.terms, self.port
         needed = terms.by_step(np.array([port.spending[taken] for _, taken in choices])) / unit
         values = terms.net_values(STEEL_LIFE_YEARS)
@@ -215,8 +215,10 @@ class _BerthModel:
                 moved[period.stop] = unit
             port.spending[put_off] = moved
             port.cost[put_off] += moved @ values
-            port.loss[put_off] += (1 - WHOLE_BERTH_SHARE) * share * unit * self.year_lost[period].sum()
-            if is_open:
+            if offer.forecast_purpose == "duty":
+                port.lapse[put_off] += share * unit * len(period)
+            elif is_open:
+                port.loss[put_off] += (1 - WHOLE_BERTH_SHARE) * share * unit * self.year_lost[period].sum()
                 self._fails_by(step, {put_off: share * unit})
         return backlog
 

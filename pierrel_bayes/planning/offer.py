@@ -167,6 +167,7 @@ class Offer:
         notices: Those that the berth needs as it stands, until its first works are finished.
         unread_count: How many members have not been read lately.
         forecast_work: What the steel of the forecast is called.
+        forecast_purpose: What it costs to put that off: the berth's `use`, or a `duty`.
     """
 
     jobs: list[Job]
@@ -176,6 +177,7 @@ class Offer:
     notices: list[Restriction] = field(default_factory=list)
     unread_count: int = 0
     forecast_work: str = "jacketing"
+    forecast_purpose: Purpose = "use"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -225,7 +225,18 @@ class Schedule:
     def lapse_years(self, *purposes: Purpose) -> float:
         """The years for which jobs of these purposes are late, each by its share of the berth."""
         before_committed = sum(offer.lapse_years for offer in self.facility.offers) if "keeping" in purposes else 0.0
-        return before_committed + sum(float(job.weight * left.sum()) for job, left in self._missed(*purposes))
+        of_jobs = sum(float(job.weight * left.sum()) for job, left in self._missed(*purposes))
+        lengths = [len(period) for period in self.terms.periods]
+        put_off = [self._put_off_shares(x) @ lengths for x in self.datings if x.offer.forecast_purpose in purposes]
+        return before_committed + of_jobs + float(sum(put_off))
+
+    def _put_off_shares(self, dating: Dating) -> np.ndarray:
+        return np.asarray(self.facility.backlog_shares(dating.offer) * dating.backlog)
+
+    @property
+    def _datings_for_use(self) -> list[Dating]:
+        """Those whose forecast bears on the berth's use."""
+        return [dating for dating in self.datings if dating.offer.forecast_purpose == "use"]
 
     @cached_property
     def years_lost(self) -> float:
@@ -241,12 +252,10 @@ class Schedule:
             waiting[: terms.programme_years] = waiting[: terms.programme_years] > 0
             failing = np.maximum(failing, waiting * in_use_by_step / present_by_step)
             share += terms.by_step(job.weight * left * terms.discounts) / present_by_step
-        for dating in self.datings:
+        for dating in self._datings_for_use:
             unmended = np.array(dating.choice.unmended)
             short = unmended | dating.choice.beyond_help
-            put_off = np.r_[
-                np.zeros(terms.programme_years), self.facility.backlog_shares(dating.offer) * dating.backlog
-            ]
+            put_off = np.r_[np.zeros(terms.programme_years), self._put_off_shares(dating)]
             failing = np.maximum.reduce([failing, terms.by_step(short * terms.discounts) / present_by_step, put_off])
             share += terms.by_step(unmended * terms.discounts) / present_by_step + put_off
         lost = WHOLE_BERTH_SHARE * failing + (1 - WHOLE_BERTH_SHARE) * share
@@ -272,7 +281,7 @@ class Schedule:
         short = np.zeros(self.terms.n_years, bool)
         for _, left in self._missed("use"):
             short |= left > 0
-        for dating in self.datings:
+        for dating in self._datings_for_use:
             short |= dating.choice.beyond_help
             short |= self._unpaid_share(dating) * dating.choice.chance > MEDIAN
         return short

@@ -17,8 +17,6 @@ PATCH = "deck_patch"
 _WORKS = {"patch": PATCH, "renewal": PATCH, "coating": "deck_coating", "cathodic_protection": "deck_cathodic"}
 # Assumed: the area that is treated, over the member's in plan. The beams' sides add half, and a third is cut out.
 _TREATED = {PATCH: 0.5, "deck_coating": 1.5, "deck_cathodic": 1.5}
-# A lot that is expected to hold less of a member than this is no work.
-_LEAST_MEMBERS = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,36 +48,40 @@ class DeckBills:
         runs = [(first, min(first + step - 1, last)) for first in range(1, last + 1, step)]
         return [({"frames": run, "berth_frames": last}, frame.between(*run).to_numpy()) for run in runs]
 
-    def _work(self, kind: str, chances: np.ndarray, **keys: Any) -> Work:
-        """A work that takes in each member with some chance."""
+    def _work(self, kind: str, count: float, member_m2: float, **keys: Any) -> Work:
+        """A work on so many members, each of an area in plan."""
+        work = _WORKS[kind]
+        area_m2 = round(_TREATED[work] * count * member_m2, 6)
         return Work(
-            work=_WORKS[kind],
-            cost=float(self.costs(kind) @ chances),
+            work=work,
+            cost=area_m2 * getattr(self.prices, f"{work}_per_m2"),
             members=DECK,
-            pile_count=float(chances.sum()),
-            area_m2=float(self._areas_m2(_WORKS[kind]) @ chances),
+            pile_count=count,
+            area_m2=area_m2,
             life_years=DECK_LIVES_YEARS.get(kind, STEEL_LIFE_YEARS),
             entries=(("deck_repairs", {"kind": kind, **keys}),),
         )
 
+    def _on_whole_members(self, kind: str, chances: np.ndarray) -> Work:
+        """A work that takes in each member with some chance. Whole members make lots alike, which speeds the plan."""
+        member_m2 = np.average(self.members["area_m2"], weights=chances) if chances.any() else 0.0
+        return self._work(kind, round(chances.sum()), float(member_m2))
+
     def in_lots(self, kind: str, chances: np.ndarray) -> list[Work]:
-        """A work for each lot that needs it."""
-        works = [replace(self._work(kind, chances * is_in_lot), **place) for place, is_in_lot in self._lots]
-        return [work for work in works if work.pile_count >= _LEAST_MEMBERS]
+        """A work for each lot that is expected to need it."""
+        works = [replace(self._on_whole_members(kind, chances * is_in_lot), **place) for place, is_in_lot in self._lots]
+        return [work for work in works if work.pile_count]
 
     def of_members(self, chosen: np.ndarray) -> list[Work]:
-        """The patching of some members: by name if they have one, and else by their lots."""
+        """The patching of some members: one by one if they have a name, and else by their lots."""
         is_named = (self.members["name"] != "").to_numpy()
-        works = self.in_lots("patch", (chosen & ~is_named).astype(float))
-        for _, is_in_lot in self._lots:
-            for item, own in self.members[chosen & is_named & is_in_lot].groupby("item"):
-                work = self._work("patch", self.members.index.isin(own.index).astype(float), items=[item])
-                works.append(replace(work, piles=tuple(own["name"])))
-        return works
+        named = self.members[chosen & is_named].itertuples()
+        works = [replace(self._work("patch", 1, x.area_m2, items=[x.item]), piles=(x.name,)) for x in named]
+        return [*works, *self.in_lots("patch", (chosen & ~is_named).astype(float))]
 
     def committed(self, repair: DeckRepair, chances: np.ndarray) -> Work:
         """A work that the berth file dates."""
-        work = self._work(repair.kind, chances)
+        work = self._on_whole_members(repair.kind, chances)
         return replace(
             work,
             year=repair.year,

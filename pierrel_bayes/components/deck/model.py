@@ -23,9 +23,12 @@ _OF_THE_BERTH = (
     *("diffusion_cm2_year", "diffusion_scatter", "surface_factor", "surface_scatter"),
     *("initial_kg_m3", "wait_factor"),
 )
-# A member's salt at the surface, and its pace, are each integrated over these points of a standard normal.
-_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
-_WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
+# A member's salt at the surface, and its pace, are integrated over these points of a standard normal. The pace needs
+# close ones, since it alone sets the grade where rust starts early.
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
+_PACE_NODES = np.linspace(-3.0, 3.0, 19)
+_JOINT_WEIGHTS = np.outer(np.exp(-(_PACE_NODES**2) / 2), _WEIGHTS)
+_JOINT_WEIGHTS /= _JOINT_WEIGHTS.sum()
 # Winitzki (2008), "A handy approximation for the error function and its inverse".
 _WINITZKI = 0.147
 # A member that is graded in the year in which it was cast is taken to be this old.
@@ -139,13 +142,13 @@ class DeckModel(BerthModel):
         log_of_groups = math.log(diffusion) + by_block[data.group_block] + by_item[data.group_item]
         log_rust_years = math.log((data.cover_mm / 20) ** 2 / _squared_depth(ratio, math)) - log_of_groups[:, None]
         spread = math.sqrt(2 * (diffusion_scatter**2 + (2 * data.cover_log_sd) ** 2))
-        waits = wait_factor * math.exp(math.log(data.waits_years[:, None]) + data.pace_scatter * _NODES)
+        waits = wait_factor * math.exp(math.log(data.waits_years[:, None]) + data.pace_scatter * _PACE_NODES)
         # A member has reached a grade if rust had started a wait ago. That age is kept over nought, and smoothly.
         ago = data.group_years[:, None, None] - waits
         log_latest_start = math.log(ago + math.sqrt(ago**2 + 1)) - np.log(2)
         # The axes are group × grade × pace × surface.
         scores = (log_rust_years / spread)[:, None, None, :] - (log_latest_start / spread)[..., None]
-        reached = (math.erfc(scores) * (np.outer(_WEIGHTS, _WEIGHTS) / 2)).sum(axis=(2, 3))
+        reached = (math.erfc(scores) * (_JOINT_WEIGHTS / 2)).sum(axis=(2, 3))
         chances = data.written_if_d + (reached[:, :, None] * data.written_steps).sum(axis=1)
         model.observe("grade_counts", pm.Multinomial, data.group_size, chances)
 

@@ -16,7 +16,7 @@ from pierrel_bayes.components.deck.forecast import DeckForecast
 from pierrel_bayes.components.deck.members import GRADE_A, GRADE_B, UNGRADED, reached_by
 from pierrel_bayes.components.deck.model import DECK
 from pierrel_bayes.planning.needs import Draws, Needs
-from pierrel_bayes.planning.offer import Choice, Job, Offer, Outcome
+from pierrel_bayes.planning.offer import Choice, Job, Offer, Outcome, gathered
 from pierrel_bayes.planning.works import DECK_SURVEY, Work
 
 _FIRST, _WHEN_DUE = "deck members at a", "deck when due"
@@ -28,7 +28,7 @@ _FOR_EVER_YEARS = 200
 
 @dataclass(frozen=True)
 class DeckUpkeep(NoWorks):
-    """A deck that is due costs the berth no use in the programme, so steel that limits a load is bought first."""
+    """A deck that is due costs the berth no use, so steel that limits a load is bought first."""
 
     deck: DeckForecast
 
@@ -62,7 +62,13 @@ class DeckUpkeep(NoWorks):
             jobs += self._protecting(family, kind, year)
             work = DeckRepair(year=self.terms.first_year + year, kind=kind, life_years=_FOR_EVER_YEARS)
             choices.append(self._choice(owed | {family: year}, work))
-        return Offer(jobs=jobs, choices=choices, committed=self._committed(), forecast_work=PATCH)
+        return Offer(
+            jobs=gathered(jobs),
+            choices=choices,
+            committed=self._committed(),
+            forecast_work=PATCH,
+            forecast_purpose="duty",
+        )
 
     def outcome(self, works: Sequence[Work], *, with_notices: bool) -> Outcome:
         return Outcome(short=[False] * self.terms.programme_years)

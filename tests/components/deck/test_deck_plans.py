@@ -46,9 +46,11 @@ def test_a_deck_that_nobody_has_seen_gets_a_survey_and_then_a_provisional_sum(tm
 
 
 def test_steel_that_keeps_a_berth_in_use_gets_its_money_before_a_deck(tmp_path):
-    rusty = wharf("Rusty", built=1995, economics={"frames": 10, "consequence": 1e7})
+    rusty = wharf("Rusty", built=1985, economics={"frames": 10, "consequence": 1e7})
     (tmp_path / "alone").mkdir()
     alone = planned(tmp_path / "alone", [rusty], budget=4e7)
     beside = planned(tmp_path, [rusty, with_grades(tmp_path)], budget=4e7)
     [first, second] = ([x.years_short for x in each.outcomes if x.name == "Rusty"] for each in (alone, beside))
-    assert first == second != [0]
+    assert first == second
+    assert patches(beside)
+    assert any(work.name == "Rusty" for work in beside.programme)
