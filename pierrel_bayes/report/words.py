@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pierrel_bayes.support.errors import check_language
-from pierrel_bayes.support.messages import PILES, Message, about_members, fill, show, term
+from pierrel_bayes.support.messages import PILES, Message, about_members, fill, phrased, show, term
 
 _FIELD = re.compile(r"\\\{(\w+)\\\}")
 # Names in the data, as they are shown.
@@ -45,7 +45,7 @@ class Words:
     def __call__(self, phrase: str, /, **values: Any) -> str:
         if self.members == PILES:
             return fill(phrase, values, self.lang)
-        return self.message(Message(phrase, **values))
+        return self.message(phrased(phrase, values))
 
     def term(self, name: str) -> str:
         """A zone, a work or the like, from its name in the data."""

@@ -155,6 +155,11 @@ def listed(*parts: str) -> str:
     return Message("{parts}", parts=parts)
 
 
+def phrased(phrase: str, values: dict[str, Any]) -> Message:
+    """A template's phrase as a message. The catalogue's test finds such phrases in the templates themselves."""
+    return Message(phrase, **values)
+
+
 def term(name: str) -> str:
     """A name in the data, such as `low_water`, as words that can be translated."""
     return Message(name.replace("_", " ").replace("{", "{{").replace("}", "}}"))

@@ -126,7 +126,9 @@ def _findings(deck: DeckForecast) -> Iterator[Finding]:
     now = deck.item_margins(standing, is_ours)
     for item, margin in deck.item_margins(members["grade"].to_numpy(), is_ours).items():
         if margin < 0:
-            yield _finding(item, members["date"][is_ours & (members["item"] == item)].max(), standing=now[item] < 0)
+            yield _finding(
+                item, members["date"][is_ours & (members["item"] == item)].max(), standing=bool(now[item] < 0)
+            )
 
 
 def _finding(item: str, date: pd.Timestamp, *, standing: bool) -> Finding:
@@ -135,7 +137,7 @@ def _finding(item: str, date: pd.Timestamp, *, standing: bool) -> Finding:
         item=ITEM_TITLES[item],
         date=date.date(),
     )
-    return Finding(kind=GRADED_A, date=date.date(), location=Location(part=DECK), text=text, standing=bool(standing))
+    return Finding(kind=GRADED_A, date=date.date(), location=Location(part=DECK), text=text, standing=standing)
 
 
 def _remarks(deck: DeckForecast) -> Iterator[str]:

@@ -97,20 +97,17 @@ class DeckUpkeep(NoWorks):
         is_unseen = (self.deck.members["grade"] == UNGRADED).all()
         if is_unseen and (engineers_grades(self.deck)["grade"] == "A").any():
             chances = np.maximum(chances, self.deck.berth.grading.a_for_a)
-        jobs = [self._job(_WHEN_DUE, work, self._due_year) for work in self._bills.in_lots("patch", chances)]
-        if not (jobs and (is_unseen or doubt_of(self.deck))):
-            return jobs
+        works = self._bills.in_lots("patch", chances)
+        is_assumed = doubt_of(self.deck) is not None
+        if not (works and (is_unseen or is_assumed)):
+            return [self._job(_WHEN_DUE, work, self._due_year) for work in works]
+        sums = [replace(work, provisional=True, assumed=is_assumed) for work in works]
+        awaiting = [replace(self._job(_WHEN_DUE, work, self._due_year), awaits=DECK_SURVEY) for work in sums]
+        return [self._surveying(max(self._due_year - 1, 0)), *awaiting]
+
+    def _surveying(self, year: int) -> Job:
         survey = Work(work=DECK_SURVEY, cost=self.terms.prices.survey_cost, members=DECK)
-        surveying = Job(
-            family=DECK_SURVEY,
-            remedy="survey",
-            units=((survey,),),
-            purpose="duty",
-            due=max(self._due_year - 1, 0),
-            weight=1.0,
-        )
-        marks = {"provisional": True, "assumed": doubt_of(self.deck) is not None}
-        return [surveying, *(replace(x, units=((replace(x.units[0][0], **marks),),), awaits=DECK_SURVEY) for x in jobs)]
+        return Job(family=DECK_SURVEY, remedy="survey", units=((survey,),), purpose="duty", due=year, weight=1.0)
 
     def _chances_of_patching(self, year: int) -> np.ndarray:
         """The chance that each member is at b or a in a year, less that of those which a later work is committed to."""

@@ -109,10 +109,12 @@ class Quay(Berth):
 
     @property
     def rows(self) -> tuple[Panels]:
+        """The wall, as its one row."""
         return (Panels(self.sheet_piles, self.seabed_level_m),)
 
     @property
     def blocks(self) -> tuple[Blocks, ...]:
+        """A quay lists none."""
         return ()
 
     @property

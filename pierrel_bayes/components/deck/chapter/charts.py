@@ -22,7 +22,7 @@ from pierrel_bayes.report.charts.reliability import heading
 from pierrel_bayes.report.style import BLUE, GREY, INK, RED, chart, new_figure
 from pierrel_bayes.report.words import Words
 
-_SHADES = {"a": "#8C4A1E", "b": "#E8A673", "c": "#F6E6D2", "d": "#FFFFFF"}
+_SHADES = {"a": "#CF8A55", "b": "#EDBE96", "c": "#F6E6D2", "d": "#FFFFFF"}
 _DRAWN_DRAWS = 400
 
 
@@ -79,8 +79,8 @@ def plot_cores(deck: DeckForecast, cores: Sequence[CoreFit], *, lang: str) -> Fi
 
 def _draw_core(axes: Axes, core: CoreFit, depths_mm: Array, _: Words) -> None:
     for is_fitted, own in core.slices.groupby("is_fitted"):
-        look = {"color": INK, "label": _("Fitted slice")} if is_fitted else {"color": GREY, "label": _("Not fitted")}
-        axes.plot(own["depth_mm"], own["chloride_kg_m3"], "o" if is_fitted else "x", markersize=4, **look)
+        mark, colour, label = ("o", INK, _("Fitted slice")) if is_fitted else ("x", GREY, _("Not fitted"))
+        axes.plot(own["depth_mm"], own["chloride_kg_m3"], mark, color=colour, markersize=4, label=label)
     if core.draws:
         profiles = chloride_kg_m3(depths_mm, core.slices["years"].iloc[0], **core.draws)
         low, middle, high = np.quantile(profiles, (0.05, 0.5, 0.95), axis=0)
@@ -108,9 +108,8 @@ def plot_grades(deck: DeckForecast, *, lang: str) -> Figure:
             axes.plot(deck.years, by_px, color=INK, linestyle="--", label=_("At a or b, by px"))
         graded = deck.members[chosen].dropna(subset="date")
         seen = (graded["grade"] >= GRADE_B).groupby(graded["date"].dt.year).mean()
-        axes.plot(
-            seen.index, 100 * seen, "o", color=INK, clip_on=False, label=_("At a or b, as graded") if len(seen) else ""
-        )
+        if len(seen):
+            axes.plot(seen.index, 100 * seen, "o", color=INK, clip_on=False, label=_("At a or b, as graded"))
         year = deck.result.year
         axes.axvline(year, color=INK, linewidth=0.9, linestyle=":", label=_("Year judged, {year}", year=year))
         axes.set(xlim=(deck.years[0], deck.years[-1]), ylim=(0, 100))
