@@ -1,6 +1,6 @@
 """The steel members of one assessed berth, before and after the planner has dated their works."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -139,20 +139,32 @@ class SteelUpkeep(Upkeep):
         allowance = self._allowance
         for _ in range(_MOST_SIZINGS):
             designer = self._sized_by(simulation, protections, allowance)
-            if not (due := designer.parts_due(designer.rings.bare)):
+            if (failure := next(self._failures(simulation, designer), None)) is None:
                 break
-            campaign = designer.unread(due, designer.rings.bare)
+            allowance = allowance.also_under(*failure, self._rule)
+        return designer
+
+    def _failures(self, simulation: SteelSimulation, designer: Designer) -> Iterator[tuple[SteelSimulation, int]]:
+        """The berth under each sizing of the steel that does not pass, with the age at which it is furthest short."""
+        rings, end = designer.rings, self.terms.programme_years
+        protected = np.maximum(rings.lined[0], rings.with_anodes[0])
+        for years in (rings.bare, protected):
+            if not (due := designer.parts_due(years)):
+                return
+            campaign = designer.unread(due, years)
             jobs = (*campaign.firm, *campaign.provisional)
-            plated = simulation.with_works(*_entries(self._when_due(jobs)))
             # The berth is at its weakest just before each later job, and at the programme's end.
             later_years = sorted({job.due for job in jobs})[1:]
-            ends = np.unique(np.minimum([*later_years, self.terms.programme_years], self.terms.programme_years))
-            ages = self._ages[ends - 1]
+            ages = self._ages[np.unique(np.minimum([*later_years, end], end)) - 1]
+            if years is protected:
+                # Its protection is not yet dated, but none can help in the first year.
+                if min(due.values()) > 0:
+                    return
+                ages = self._ages[:1]
+            plated = simulation.with_works(*_entries(self._when_due(jobs)))
             margins = case_margins(plated, ages, list(plated.cases.values()), self._rule).min(axis=1)
-            if margins.min() >= 0:
-                break
-            allowance = allowance.also_under(plated, ages[margins.argmin()], self._rule)
-        return designer
+            if margins.min() < 0:
+                yield plated, ages[margins.argmin()]
 
     def _when_due(self, jobs: Iterable[Job]) -> list[Work]:
         first_year = self.terms.first_year
