@@ -35,7 +35,7 @@ def members_of(berth: Wharf, grades: pd.DataFrame) -> pd.DataFrame:
     named_blocks = list(dict.fromkeys(graded["block"]))
     listed = {block.name: block.frames for block in berth.all_blocks if block.name}
     blocks = named_blocks if "" in named_blocks else list(dict.fromkeys([*listed, *named_blocks])) or [""]
-    all_frames = berth.frames or berth.frames_per_block
+    all_frames = berth.frames or berth.frames_per_block * len(blocks)
     frames = {block: listed.get(block) or all_frames / len(blocks) for block in blocks}
     parts = []
     for block in blocks:

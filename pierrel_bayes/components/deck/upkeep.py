@@ -22,6 +22,8 @@ from pierrel_bayes.planning.works import DECK_SURVEY, Work
 _FIRST, _WHEN_DUE = "deck members at a", "deck when due"
 # Assumed: a year's wait counts so many times as much for a member at a as for one at b.
 _URGENCY_AT_A = 3.0
+# Assumed: fewer graded members than these do not show that a whole block is A.
+_LEAST_SAMPLE = 3
 # Stands for the life of protection that is renewed for as long as the berth is used.
 _FOR_EVER_YEARS = 200
 
@@ -50,6 +52,14 @@ class DeckUpkeep(NoWorks):
     def _is_left_at_a(self) -> np.ndarray:
         """The members at a that no committed work takes in."""
         return np.asarray(standing_grades(self.deck, with_committed=True) == GRADE_A)
+
+    @cached_property
+    def _is_in_a_poor_block(self) -> np.ndarray:
+        """The members at b whose own block's item was graded A, on a deck that is not yet due as a whole."""
+        grades = standing_grades(self.deck, with_committed=True)
+        poor = [x.chosen for x in self.deck.parts if self._due_year != 0 and self.deck.margins(grades, x.chosen) < 0]
+        is_sampled = [chosen for chosen in poor if chosen.sum() >= _LEAST_SAMPLE]
+        return np.asarray(np.any(is_sampled, axis=0) & (grades == GRADE_B))
 
     def offer(self, scheme: Scheme | None) -> Offer:
         if not self.terms.years_in_use:
@@ -86,14 +96,15 @@ class DeckUpkeep(NoWorks):
         )
 
     def _patching_first(self) -> list[Job]:
-        works = self._bills.of_members(self._is_left_at_a)
-        return [replace(self._job(_FIRST, work, 0, _URGENCY_AT_A), mends_a_finding=True) for work in works]
+        at_a = [self._job(_FIRST, work, 0, _URGENCY_AT_A) for work in self._bills.of_members(self._is_left_at_a)]
+        at_b = [self._job(_FIRST, work, 0) for work in self._bills.of_members(self._is_in_a_poor_block)]
+        return [replace(job, mends_a_finding=True) for job in (*at_a, *at_b)]
 
     def _patching_when_due(self) -> list[Job]:
         """The members that will then be at b or a. Where nobody has seen which those are, a survey comes first."""
         if self._due_year is None:
             return []
-        chances = self._chances_of_patching(self._due_year) * ~self._is_left_at_a
+        chances = self._chances_of_patching(self._due_year) * ~(self._is_left_at_a | self._is_in_a_poor_block)
         is_unseen = (self.deck.members["grade"] == UNGRADED).all()
         if is_unseen and (engineers_grades(self.deck)["grade"] == "A").any():
             chances = np.maximum(chances, self.deck.berth.grading.a_for_a)
@@ -164,7 +175,7 @@ class DeckUpkeep(NoWorks):
         for age in course(deck.berth, deck.members, ageing, self._first_age + terms.years_in_use - 1, protection):
             year = age - self._first_age
             if year == 0:
-                ageing.restart(age, self._is_left_at_a)
+                ageing.restart(age, self._is_left_at_a | self._is_in_a_poor_block)
             if year == self._due_year:
                 ageing.restart(age, ageing.grades(age) >= GRADE_B)
             if year >= terms.programme_years:

@@ -86,7 +86,7 @@ def _header_at(grid: Grid, line: int, words: Vocabulary) -> tuple[range, list[Co
     """The lines of a header and its columns; no column if the line is none."""
     reader = HeaderReader(grid, words, grid.where(values.looks_like_value))
     fields = [meaning.field for meaning in reader.meanings(line)]
-    is_list = CHLORIDE in fields and "depth_mm" in fields and fields.count(CHLORIDE) == 1
+    is_list = CHLORIDE in fields and "depth_mm" in fields and (fields.count(CHLORIDE) == 1 or "core" in fields)
     under_blanks = np.array([field not in (None, "unused", CHLORIDE, "depth_mm") for field in fields])
     if is_list and not _names_its_columns_below(grid, line, fields.index(CHLORIDE)):
         lines = reader.lines_round(line)

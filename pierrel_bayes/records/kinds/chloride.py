@@ -21,6 +21,7 @@ _USUAL_DEPTH_MM, _USUAL_KG_M3 = (12.0, 200.0), (1.0, 40.0)
 # Assumed, and wide of any core.
 _MOST_DEPTH_MM, _MOST_KG_M3, _DENSITIES_KG_M3 = 500.0, 60.0, (1400.0, 3200.0)
 _UNDER = re.compile(r"[<≤≦] ?(\d*\.?\d+)|(\d*\.?\d+) ?(?:未満|以下)")
+_CRACK = re.compile(r"ひび割れ|クラック|crack", re.IGNORECASE)
 _OF_CEMENT = re.compile(
     r"(?:%|mass|weight|wt)\.? ?(?:of|by|/)? ?(?:cement|binder)|対?(?:セメント|結合材)(?:質量|重量|量?比)|c ?× ?%"
 )
@@ -28,13 +29,31 @@ _OF_CEMENT = re.compile(
 
 def read_chloride(table: Table) -> pd.DataFrame:
     """One line for each slice, at its middle, in kg/m³ of concrete."""
-    columns = table.columns(CHLORIDE)
+    columns = _columns_that_count(table)
     if len(columns) > 1 and not all(column.meaning.side for column in columns):
         raise table.two_columns_error(CHLORIDE, columns)
     if unused := [x.label for x in table.layout.columns if x.label and x.meaning.field in (None, "unused")]:
         table.notes.assume(Message("Columns not used: {labels}.", labels=unused))
+    if _CRACK.search(_remarks(table)) and table.find("cracked") is None:
+        table.notes.warn(
+            Message("A remark speaks of a crack, and every core is fitted. Mark any on a crack in a column cracked.")
+        )
     frames = [_of_column(table, column) for column in columns]
     return pd.concat(frames).sort_values(["core", "depth_mm"], kind="stable")
+
+
+def _columns_that_count(table: Table) -> list[Column]:
+    """A laboratory may give the percentage that it measured beside the kg/m³ that it worked out."""
+    columns = table.columns(CHLORIDE)
+    worked_out = [column for column in columns if column.meaning.unit == "kg/m3"]
+    measured = [column for column in columns if column.meaning.unit == "%"]
+    return worked_out if len(worked_out) == len(measured) == 1 and not worked_out[0].meaning.side else columns
+
+
+def _remarks(table: Table) -> str:
+    unread = [column for column in table.layout.columns if column.meaning.field in (None, "unused")]
+    cells = (cell for column in unread for cell in table.cells_of(column).distinct)
+    return "\n".join([table.layout.sheet_text, *map(values.shown, cells)])
 
 
 def _of_column(table: Table, column: Column) -> pd.DataFrame:

@@ -39,8 +39,23 @@ def read(folder, text, **settings):
             "date,core,from (mm),to (mm),chloride (kg/m3)",
             lambda c, mm, kg: f"2024-06-10,{c},{mm.replace('-', ',')},{kg}",
         ),
+        listed(
+            "採取日,コア番号,深さ(mm),塩化物イオン濃度(%),塩化物イオン濃度(kg/m3)",
+            lambda c, mm, kg: f"2024-06-10,{c},{mm},{kg / 23},{kg}",
+        ),
     ],
-    ids=["list", "japanese", "percent", "titled", "across", "two lines", "down", "down in two lines", "from and to"],
+    ids=[
+        "list",
+        "japanese",
+        "percent",
+        "titled",
+        "across",
+        "two lines",
+        "down",
+        "down in two lines",
+        "from and to",
+        "both",
+    ],
 )
 def test_each_layout_gives_the_same_slices(tmp_path, text):
     table = read(tmp_path, text)
@@ -62,3 +77,8 @@ def test_each_layout_gives_the_same_slices(tmp_path, text):
 def test_what_a_sheet_leaves_open_is_asked(tmp_path, header, line, said):
     with pytest.raises(pb.InputError, match=said):
         read(tmp_path, f"{header}\n2024-06-10,C1,{line}\n")
+
+
+def test_a_remark_of_a_crack_is_warned_of(tmp_path):
+    table = read(tmp_path, "date,core,depth_mm,chloride_kg_m3,備考\n2024-06-10,C1,0-20,9.0,ひび割れ部\n")
+    assert "speaks of a crack" in table.attrs["warnings"][0]

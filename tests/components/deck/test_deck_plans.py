@@ -3,7 +3,7 @@
 import pytest
 
 import pierrel_bayes as pb
-from tests.components.deck.decks import GRADED_A
+from tests.components.deck.decks import GRADED_A, graded
 from tests.planning.ports import planned, wharf
 
 SOUND_PILES = {"corrosion": {"fixed_rate_mm_per_year": 0}, "built": 1980}
@@ -54,3 +54,11 @@ def test_steel_that_keeps_a_berth_in_use_gets_its_money_before_a_deck(tmp_path):
     assert first == second
     assert patches(beside)
     assert any(work.name == "Rusty" for work in beside.programme)
+
+
+def test_a_block_that_was_graded_a_is_patched_though_the_deck_is_not_yet_due(tmp_path):
+    berth = with_grades(tmp_path)
+    sheet = graded("abbbbc" + "d" * 18).assign(block=["1BL"] * 6 + ["2BL"] * 18)
+    sheet.to_csv(tmp_path / "grades.csv", index=False)
+    names = {name for work in patches(planned(tmp_path, [berth])) for name in work.piles or ()}
+    assert names == {f"1BL/G{number}" for number in range(1, 6)}
