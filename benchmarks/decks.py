@@ -96,7 +96,7 @@ def true_deck(berth: pb.Wharf, count: int, rng: np.random.Generator) -> tuple[di
         rng.lognormal(np.log(truth["diffusion_cm2_year"]), truth["diffusion_scatter"], count),
         salt_ratio(surface, truth["initial_kg_m3"], prior["threshold_kg_m3"]),
     )
-    pace = rng.lognormal(np.log(truth["wait_factor"]), prior["pace_scatter"], count)
+    pace = rng.lognormal(np.log(truth["wait_factor"]), truth["pace_scatter"], count)
     return truth, rust_years + waits_years(prior)[:, None] * pace
 
 

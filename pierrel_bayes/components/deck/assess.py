@@ -77,7 +77,7 @@ def _any_members(berth: Wharf, count: int, typical: _Typical, draws: Draws, rng:
     surface_kg_m3 = typical.surface_kg_m3 * np.exp(draws["surface_scatter"] * of_surface)
     cover_mm = _cover_mm(berth) * np.exp(cover_log_sd(berth) * of_cover)
     ratio = salt_ratio(surface_kg_m3, draws["initial_kg_m3"], prior["threshold_kg_m3"])
-    pace = draws["wait_factor"] * np.exp(prior["pace_scatter"] * of_pace)
+    pace = draws["wait_factor"] * np.exp(draws["pace_scatter"] * of_pace)
     return Traits(years_to_rust(cover_mm, diffusion, ratio), ratio, pace)
 
 

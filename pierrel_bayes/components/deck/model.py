@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 DECK = "deck"
 _OF_THE_BERTH = (
     *("diffusion_cm2_year", "diffusion_scatter", "surface_factor", "surface_scatter"),
-    *("initial_kg_m3", "wait_factor"),
+    *("initial_kg_m3", "wait_factor", "pace_scatter"),
 )
 # A member's salt at the surface, and its pace, are integrated over these points of a standard normal. The pace needs
 # close ones, since it alone sets the grade where rust starts early.
@@ -123,6 +123,7 @@ class DeckModel(BerthModel):
         surface_scatter = model.free("surface_scatter", pm.LogNormal, data.log_surface_scatter, data.scatter_log_sd)
         initial = model.free("initial_kg_m3", pm.LogNormal, data.log_initial, data.initial_log_sd)
         wait_factor = model.free("wait_factor", pm.LogNormal, 0, data.wait_log_sd)
+        pace_scatter = model.free("pace_scatter", pm.LogNormal, data.log_pace_scatter, data.scatter_log_sd)
         slice_scatter = model.free("slice_scatter", pm.LogNormal, data.log_slice_scatter, data.scatter_log_sd)
         by_block = model.free("deck_block_effect", pm.Normal, 0, data.block_log_sd)
         by_item = model.free("deck_item_effect", pm.Normal, 0, data.item_log_sd)
@@ -142,7 +143,7 @@ class DeckModel(BerthModel):
         log_of_groups = math.log(diffusion) + by_block[data.group_block] + by_item[data.group_item]
         log_rust_years = math.log((data.cover_mm / 20) ** 2 / _squared_depth(ratio, math)) - log_of_groups[:, None]
         spread = math.sqrt(2 * (diffusion_scatter**2 + (2 * data.cover_log_sd) ** 2))
-        waits = wait_factor * math.exp(math.log(data.waits_years[:, None]) + data.pace_scatter * _PACE_NODES)
+        waits = wait_factor * math.exp(math.log(data.waits_years[:, None]) + pace_scatter * _PACE_NODES)
         # A member has reached a grade if rust had started a wait ago. That age is kept over nought, and smoothly.
         ago = data.group_years[:, None, None] - waits
         log_latest_start = math.log(ago + math.sqrt(ago**2 + 1)) - np.log(2)
@@ -197,10 +198,11 @@ def _prior_figures(berth: Wharf, *, n_blocks: int, n_items: int) -> dict[str, An
     }
     return {
         **{name: max(log_sd, HELD) for name, log_sd in log_sds.items()},
-        **{name: prior[name] for name in ("threshold_kg_m3", "pace_scatter", "slice_error_kg_m3")},
+        **{name: prior[name] for name in ("threshold_kg_m3", "slice_error_kg_m3")},
         "log_diffusion": np.log(low * high) / 2,
         "log_scatter": np.log(prior["diffusion_scatter"]),
         "log_surface_scatter": np.log(prior["surface_scatter"]),
+        "log_pace_scatter": np.log(prior["pace_scatter"]),
         "log_initial": np.log(prior["initial_kg_m3"]),
         "log_slice_scatter": np.log(prior["slice_scatter"]),
         "cover_mm": concrete.cover_mm,

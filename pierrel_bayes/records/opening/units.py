@@ -44,7 +44,7 @@ _SPELLINGS |= {"millimeters": "mm", "centimetres": "cm", "centimeters": "cm", "f
 _SPELLINGS |= {"ミリメートル": "mm", "センチメートル": "cm", "センチ": "cm", "メートル": "m", "フィート": "ft"}
 _SPELLINGS |= {"volts": "v", "millivolts": "mv", "ボルト": "v", "ミリボルト": "mv", "ノット": "kt"}
 _SPELLINGS |= {"lbs": "lb", "pounds": "lb", "ポンド": "lb", "ms": "m/s"}
-_SPELLINGS |= {"wt%": "%", "mass%": "%", "質量%": "%", "重量%": "%"}
+_SPELLINGS |= {"kgm3": "kg/m3", "wt%": "%", "mass%": "%", "質量%": "%", "重量%": "%"}
 
 
 def unit_name(text: str) -> str | None:
