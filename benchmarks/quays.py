@@ -79,7 +79,8 @@ def one_quay(number: int) -> dict[str, float]:
             corrosion={"protection": "none"},
         )
         truth, read = _surveyed(quay, quay.frames, round(_READ_SHARE * quay.frames), rng)
-        if read["thickness_mm"].min() <= 0:
+        # Readings that could give no β in range are not fitted.
+        if not 0.5 < read["thickness_mm"].quantile(0.05) / quay.sheet_piles.figures.thickness_mm < 0.7:
             continue
         now = pb.assess(quay, year=YEAR, thickness=read, timeline=False).now
         ours = {name: float(now[name]) for name in ("beta", "beta_low", "beta_high")}

@@ -99,7 +99,8 @@ def test_the_demo_gives_a_whole_plan_of_an_ordinary_port_and_its_report(checkout
     assert plan["totals"]["years_short"] == 0 < plan["policies"][0]["years_short"]
     page = (checkout / plan["report"]).read_text(encoding="utf-8")
     assert [line[1] for line in table(page, "verdicts")] == [berth["name"] for berth in plan["berths"]]
-    assert len(tables(page, "ratios")) == len(berths)
+    assert len(tables(page, "ratios")) == sum(isinstance(result, pb.WharfAssessment) for result in results) == 7
+    assert "Pressures, moments and the code check" in page
 
 
 @pytest.mark.slow
