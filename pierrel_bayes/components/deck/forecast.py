@@ -101,8 +101,10 @@ class DeckForecast:
         return found
 
     def start_year(self, chosen: np.ndarray | slice = slice(None)) -> dict[str, int | None]:
-        """When rust starts in a typical member of the first part to rust, with no repair; None if it never does."""
-        years = self.result.tree[DECK]["typical_years"].to_numpy()[:, chosen].min(axis=1)
+        """When rust starts in a typical member of the first item to rust, with no repair; None if it never does."""
+        typical_years = self.result.tree[DECK]["typical_years"].to_numpy()
+        by_item = [np.median(typical_years[:, own.index], axis=1) for _, own in self.members[chosen].groupby("item")]
+        years = min(by_item, key=lambda draws: float(np.median(draws)))
         at_levels = {name: float(np.quantile(years, level, method="nearest")) for name, level in LEVELS.items()}
         return {name: self.berth.built + round(age) if age < NEVER_YEARS else None for name, age in at_levels.items()}
 
