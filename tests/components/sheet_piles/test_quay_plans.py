@@ -59,7 +59,7 @@ def test_the_divers_order_names_panels_of_the_wall(surveyed):
 def test_a_quays_chapter_never_speaks_of_piles(surveyed, tmp_path, lang, word):
     pb.write_report(surveyed, out=tmp_path, lang=lang)
     page = (tmp_path / "Quay.html").read_text(encoding="utf-8")
-    chapter, _ = re.split("<h1>(?:Appendix|付録)", page)
+    chapter, _, _appendix = page.rpartition("<h1")
     text = re.sub(r"(?s)<(style|script|svg).*?</\1>|<[^>]*>", " ", chapter)
     assert not re.findall(f".{{,40}}{word}.{{,40}}", text, re.IGNORECASE)
 

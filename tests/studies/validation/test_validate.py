@@ -23,6 +23,7 @@ GUARDS = {
     "Format C at Pf 1.52e-4": (6, 0.07),
     "β in the updating study": (5, 0.2),
     "Untraced sheets": (2, 0.2),
+    "quay": (14, 9.83),
     "seismic": (2, 0.01),
     "bearing": (23, 0.02),
     "breakwater": (15, 0.54),
@@ -57,7 +58,7 @@ def test_the_docs_give_the_counts_that_the_code_does(validation):
 
 def test_no_figure_of_a_wharf_whose_drawing_was_inferred_counts_as_independent(validation):
     unfitted = {each.study for each in validation.comparisons if not each.fitted}
-    assert unfitted == {"Fender and ship", "seismic", "bearing", "breakwater"}
+    assert unfitted == {"Fender and ship", "quay", "seismic", "bearing", "breakwater"}
 
 
 @pytest.mark.parametrize(
