@@ -22,6 +22,7 @@ ONE_RECORD = {
     "potential": f"date,potential_mv\n{DAY},-950",
     "anode": f"date,mass_kg,initial_mass_kg\n{DAY},50,90",
     "grade": f"date,item,pile,row,grade\n{DAY},pile_steel,A,1,d",
+    "chloride": f"date,core,depth_mm,chloride_kg_m3\n{DAY},C1,20-40,4.2",
 }
 
 

@@ -53,6 +53,9 @@ def page() -> Iterator[str]:
     of_a_quay = Quay.model_json_schema()
     own_tables = {name: of_a_quay["properties"][name] for name in ("sheet_piles", "ties", "layers")}
     yield from _file(of_a_quay | {"properties": own_tables}, "berth")
+    # A section is a name or else this table, and the list above has only the name.
+    by_figures = {"title": "Wall", "properties": {"section": {"$ref": "#/$defs/Section"}}}
+    yield from _file(of_a_quay | {"properties": {"sheet_piles": by_figures}}, "berth")
     yield "## The port file"
     yield from _file(Port.model_json_schema(), "port")
     yield from _priors()
