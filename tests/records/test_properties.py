@@ -28,6 +28,11 @@ TEXTS = {
     "mill": ["溶鋼番号,杭番号,列,鋼種,降伏点(N/mm2)\nH1,A,1,SKK400,300\nH2,B,2,,310"],
     "boring": ["孔名:B,孔口標高:2,掘進角度:5\n深度,N値,打撃回数,貫入量\n1,9,9,30\n2,50/20,,\n3,自沈,,", xml(STEPS)],
     "potential": ["照合電極:Ag/AgCl\n測定日,杭番号,列,標高,電位(mV)\nR5.6.1,A,1,-1,-950\n,,,-2,-960"],
+    "chloride": [
+        "date,core,depth_mm,chloride (%),density\n2020-06-01,C1,0-20,0.4,2300\n2020-06-01,C1,20-40,0.2,2300",
+        "date: 2020-06-01\n深さ(mm),塩化物イオン濃度(kg/m3),\n,C1,C2\n0-20,9.2,6.9\n20-40,4.6,<0.1",
+        "date,core,0-20 mm,20-40 mm\n2020-06-01,C1,9.2,4.6\n2020-06-01,C2,6.9,2.3",
+    ],
     "fender": ["deflection_mm,reaction_kn\n100,400\n300,400\n400,500"],
     "amplification": ["frequency_hz,amplification\n1,2\n2,3"],
     "motion": [
