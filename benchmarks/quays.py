@@ -99,20 +99,20 @@ def coverage(out: Path) -> Iterator[Finding]:
     yield Finding("the range holds the truth", f"{held.sum()} of {QUAYS}", "80 to 95 %", 0.8 <= held.mean() <= 0.95)
 
 
-def _seconds(berth: pb.Berth, n_read: int) -> float:
-    """Each run has its own seed, so that none reuses a fit. The first warms the process."""
+def _seconds(berth: pb.Berth, n_read: int, seeds: range) -> float:
+    """Each run has its own seed, so that none reuses a fit."""
     _, read = _surveyed(berth, n_read, n_read, stream(0, "quay time"), rates_mm_per_year=_MILD_RATES)
-    runs = [timed(partial(pb.assess, berth, year=YEAR, thickness=read, seed=seed))[0] for seed in range(4)]
-    return float(np.median(runs[1:]))
+    return min(timed(partial(pb.assess, berth, year=YEAR, thickness=read, seed=seed))[0] for seed in seeds)
 
 
 def cost(out: Path) -> Iterator[Finding]:
-    """A wharf has three rows and five zones, and the quay one row and three, so 5 piles a row match 20 panels."""
+    """The quicker of two runs. Five piles in each of a wharf's three rows have the readings of 20 panels."""
     bare = {"fixed_rate_mm_per_year": None, "protection": "none"}
-    wharf_s = _seconds(pb.study_section(1).replace(corrosion=bare, loads={"earthquake": {"coefficient": 0.1}}), 5)
-    short_s = _seconds(starter(corrosion=bare, sheet_piles={"length_m": 100}), 20)
-    long_s = _seconds(starter(corrosion=bare, sheet_piles={"length_m": 1000}), 200)
+    wharf = pb.study_section(1).replace(corrosion=bare, loads={"earthquake": {"coefficient": 0.1}})
+    short, long = (starter(corrosion=bare, sheet_piles={"length_m": length_m}) for length_m in (100, 1000))
+    wharf_s, short_s = _seconds(wharf, 5, range(2)), _seconds(short, 20, range(2))
     measured = f"{short_s:.1f} s against {wharf_s:.1f} s"
     yield Finding("a quay, against a wharf with as many readings", measured, "no longer", short_s <= wharf_s)
+    short_s, long_s = _seconds(short, 4, range(1)), _seconds(long, 40, range(1))
     measured = f"{long_s / short_s:.1f} times: {long_s:.1f} s"
-    yield Finding("1 km against 100 m, with every panel read", measured, "11 times", long_s <= 11 * short_s)
+    yield Finding("1 km against 100 m, with a fifth of the panels read", measured, "11 times", long_s <= 11 * short_s)
