@@ -172,7 +172,7 @@ def cost(out: Path) -> Iterator[Finding]:
     for name in ("south-3", "north-2"):
         berth = pb.load_berth(ROOT / "data" / "demo" / f"{name}.toml")
         grades = pb.read_records(berth).grades
-        steel_grades = grades[grades["item"] == "pile_steel"]
+        steel_grades = grades[grades["item"] == "pile_steel"].replace({"pile": {"^.*/": ""}}, regex=True)
         bare = berth.replace(concrete=None, inspections={"chloride": [], "grades": []})
         whole, without = (
             partial(pb.assess, berth),
