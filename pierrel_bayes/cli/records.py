@@ -19,10 +19,7 @@ from pierrel_bayes.support.messages import Message, clauses, labelled, term
 
 Kind = StrEnum(
     "Kind",
-    [
-        *("thickness", "mill", "boring", "berthings", "potential", "anode", "fender", "grade", "chloride"),
-        *("amplification", "motion"),
-    ],
+    "thickness mill boring berthings potential anode fender grade chloride amplification motion",
 )
 Settings = Annotated[
     list[str] | None,
