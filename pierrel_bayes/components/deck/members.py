@@ -32,9 +32,8 @@ def members_of(berth: Wharf, grades: pd.DataFrame) -> pd.DataFrame:
     none was graded, each frame has one.
     """
     graded = _graded(grades)
-    named_blocks = list(dict.fromkeys(graded["block"]))
     listed = {block.name: block.frames for block in berth.all_blocks if block.name}
-    blocks = named_blocks if "" in named_blocks else list(dict.fromkeys([*listed, *named_blocks])) or [""]
+    blocks = _block_names(list(listed), list(graded["block"]))
     all_frames = berth.frames or berth.frames_per_block * len(blocks)
     frames = {block: listed.get(block) or all_frames / len(blocks) for block in blocks}
     parts = []
@@ -49,6 +48,12 @@ def members_of(berth: Wharf, grades: pd.DataFrame) -> pd.DataFrame:
         area_m2 = berth.deck.width_m * berth.deck.frame_spacing_m * all_frames * frames[block] / sum(frames.values())
         parts.append(own.assign(frame=np.ceil(along * frames[block]).astype(int), area_m2=area_m2 / len(own)))
     return pd.concat([part.astype({"date": "datetime64[ns]"}) for part in parts], ignore_index=True)
+
+
+def _block_names(listed: list[str], graded: list[str]) -> list[str]:
+    """Grades that name no block are of the whole deck, so the listed blocks then add no members."""
+    names = graded if "" in graded else [*listed, *graded]
+    return list(dict.fromkeys(names)) or [""]
 
 
 def _graded(grades: pd.DataFrame) -> pd.DataFrame:

@@ -85,15 +85,20 @@ def _layouts(grid: Grid, words: Vocabulary, notes: Notes) -> Iterator[Layout]:
 def _header_at(grid: Grid, line: int, words: Vocabulary) -> tuple[range, list[Column]]:
     """The lines of a header and its columns; no column if the line is none."""
     reader = HeaderReader(grid, words, grid.where(values.looks_like_value))
-    fields = [meaning.field for meaning in reader.meanings(line)]
-    is_list = CHLORIDE in fields and "depth_mm" in fields and (fields.count(CHLORIDE) == 1 or "core" in fields)
-    under_blanks = np.array([field not in (None, "unused", CHLORIDE, "depth_mm") for field in fields])
-    if is_list and not _names_its_columns_below(grid, line, fields.index(CHLORIDE)):
+    meanings = reader.meanings(line)
+    fields = [meaning.field for meaning in meanings]
+    has_chloride = CHLORIDE in fields
+    has_second_line = has_chloride and _names_its_columns_below(grid, line, fields.index(CHLORIDE))
+    # Several columns of chloride beside the depths are cores, unless the cores have a column of their own.
+    has_no_cores_across = fields.count(CHLORIDE) == 1 or "core" in fields
+    is_list = has_chloride and "depth_mm" in fields and has_no_cores_across
+    if is_list and not has_second_line:
         lines = reader.lines_round(line)
         return lines, reader.columns(lines)
-    has_second_line = _names_its_columns_below(grid, line, fields.index(CHLORIDE)) if CHLORIDE in fields else False
-    lines = range(line, line + 1 + (has_second_line and not grid.codes[line + 1, under_blanks].any()))
-    above = reader.meanings(line)[fields.index(CHLORIDE)] if CHLORIDE in fields else Meaning()
+    under_blanks = np.array([field not in (None, "unused", CHLORIDE, "depth_mm") for field in fields])
+    takes_two_lines = has_second_line and not grid.codes[line + 1, under_blanks].any()
+    lines = range(line, line + (2 if takes_two_lines else 1))
+    above = meanings[fields.index(CHLORIDE)] if has_chloride else Meaning()
     keys = {field for field in fields if field in ("core", "depth_mm")}
     columns = []
     for index, field in enumerate(fields):
