@@ -132,9 +132,7 @@ def _is_held(job: tuple[str, int]) -> bool:
     else:
         grade_ages = rng.geometric(rng.uniform(0.03, 0.12), (3, _MEMBERS)).cumsum(axis=0)
     now, later = ((grade_ages <= YEAR - berth.built + years).sum(axis=0) for years in (0, _AHEAD_YEARS))
-    forecast = pb.assess(berth, year=YEAR, grades=inspected(berth, now, rng), timeline=False).to_dict()["deck"][
-        "grades"
-    ]
+    forecast = pb.assess(berth, year=YEAR, grades=inspected(berth, now, rng)).to_dict()["deck"]["grades"]
     at = forecast["year"].index(YEAR + _AHEAD_YEARS)
     return forecast["a_or_b_low"][at] - 1e-9 <= (later >= GRADE_B).mean() <= forecast["a_or_b_high"][at] + 1e-9
 

@@ -27,7 +27,7 @@ def release(result: pb.Assessment) -> None:
 
 def core_seconds(file: str) -> float:
     """The better of two runs, on one thread."""
-    result, seconds = pb.assess(file, year=2026, timeline=False), []
+    result, seconds = pb.assess(file, year=2026), []
     with threadpool_limits(1), limit_threads(1):
         for _ in range(2):
             start = time.process_time()

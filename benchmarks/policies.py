@@ -168,7 +168,7 @@ class _Loop:
     def _advice(self, wharf: Wharf, year: int, policy: str, steel_price: float) -> Schedule:
         if (key := (wharf.history, year)) not in self._results:
             with patch.object(sampler, "sample_density", _short_chain):
-                self._results[key] = pb.assess(wharf.berth, year=year, thickness=wharf.readings, timeline=False)
+                self._results[key] = pb.assess(wharf.berth, year=year, thickness=wharf.readings)
         result = self._results[key]
         port = Port(planning=Planning(life_cycle_years=YEAR + _YEARS - year, keep_protection=False))
         priced = wharf.berth.replace(economics={"jacket_per_m2": steel_price, "setup_cost": _SETUP_COST})
@@ -239,7 +239,7 @@ def planning_time(out: Path, count: int = 200) -> Iterator[Finding]:
     with tempfile.TemporaryDirectory() as scratch:
         folder, results = Path(scratch), Path(scratch, "out")
         write_port(folder, count)
-        pb.assess(next(folder.glob("*.toml")), timeline=False)  # so that no compiling is timed
+        pb.assess(next(folder.glob("*.toml")))  # so that no compiling is timed
         options = folder, "--year", YEAR, "--out", results, "--no-report"
         assessing = command("rank", *options)
         planning = command("plan", *options, "--budget", _BUDGET_PER_BERTH * count)

@@ -70,7 +70,7 @@ def run(out: Path) -> Iterator[Finding]:
     with tempfile.TemporaryDirectory() as scratch:
         folder, results = Path(scratch, "port"), Path(scratch, "out")
         berths = _write_port(folder)
-        pb.assess(berths["path"].iloc[0], timeline=False)
+        pb.assess(berths["path"].iloc[0])
         arguments = "rank", folder, "--year", YEAR, "--out", results, "--no-report"
         first_s, again_s = command(*arguments)[0], command(*arguments)[0]
         ranking = pb.load_port_result(results)

@@ -82,7 +82,7 @@ def one_quay(number: int) -> dict[str, float]:
         # Readings that could give no β in range are not fitted.
         if not 0.5 < read["thickness_mm"].quantile(0.05) / quay.sheet_piles.figures.thickness_mm < 0.7:
             continue
-        now = pb.assess(quay, year=YEAR, thickness=read, timeline=False).now
+        now = pb.assess(quay, year=YEAR, thickness=read).now
         ours = {name: float(now[name]) for name in ("beta", "beta_low", "beta_high")}
         if _BETA_RANGE[0] <= ours["beta"] <= _BETA_RANGE[1]:
             break

@@ -29,7 +29,7 @@ def one_berth(number: int) -> dict[str, float]:
 
     def assessed(piles: set[str]) -> pb.Assessment:
         read = readings[before | (is_new & readings["pile"].isin(piles))]
-        return pb.assess(berth, year=YEAR, thickness=read, timeline=False)
+        return pb.assess(berth, year=YEAR, thickness=read)
 
     first = assessed(set())
     chosen = {f"P{spot['row']}-{spot['frame']:02}" for spot in pb.survey(first, piles=_PILES).spots}

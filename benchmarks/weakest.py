@@ -42,7 +42,7 @@ def one_berth(job: tuple[str, int]) -> dict[str, object]:
         true = replace(drawn, berth=berth, corrosion=synthetic.true_corrosion(as_it_rusts, rng, piles_per_row=_FRAMES))
         readings = synthetic.thickness_surveys(berth, true.corrosion, true.survey_years, rng)
         read = readings[readings["pile"].str[-2:].astype(int) <= _MEASURED]
-        now = pb.assess(berth, year=YEAR, thickness=read, timeline=False).now
+        now = pb.assess(berth, year=YEAR, thickness=read).now
         ours = {name: float(now[name]) for name in ("beta", "beta_low", "beta_high")}
         if _BETA_RANGE[0] <= ours["beta"] <= _BETA_RANGE[1]:
             break
@@ -62,7 +62,7 @@ def run(out: Path) -> Iterator[Finding]:
 
 
 def _with_seed(job: tuple[Path, int]) -> tuple[float, float, int | None]:
-    result = pb.assess(job[0], year=YEAR, seed=job[1], timeline=False)
+    result = pb.assess(job[0], year=YEAR, seed=job[1])
     now = result.cases[result.governing_case].now
     return float(now["beta"]), float(now["beta_se"]), result.limit_year
 

@@ -1,11 +1,11 @@
 """The models' draws and records, in the groups that ArviZ knows."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
 
-from pierrel_bayes.assessment.job import ModelFit
+from pierrel_bayes.assessment.job import Job
 from pierrel_bayes.inference.belief import CHAINS, Draws, evenly, whole_chains
 from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
 from pierrel_bayes.inference.model import BerthModel
@@ -18,51 +18,61 @@ _PREDICTIVE_DRAWS, _PREDICTIVE_VALUES = 100, 200_000
 _LIKELIHOOD_DRAWS, _LIKELIHOOD_VALUES = 1000, 1_000_000
 
 
-def arviz_groups(fits: Mapping[str, ModelFit], most_draws: int, seed: int) -> dict[str, xr.Dataset]:
-    """The ArviZ groups of a result, by name. A model with no record has its prior's draws for a posterior.
+def stored_groups(job: Job) -> dict[str, xr.Dataset]:
+    """The groups that a result holds: `posterior` and `prior`, with any `sample_stats` and `observed_data`.
 
-    With records, the predictive groups, the log likelihood and the sampler's statistics join `posterior` and `prior`.
+    A model with no record has its prior's draws for a posterior.
     """
-    rng = stream(seed, "labelled draws")
+    fits = job.fitted
     models = [fit.model for fit in fits.values()]
     fitted = {name: fit.posterior.draws for name, fit in fits.items()}
     corrosion = fits["corrosion"].posterior if "corrosion" in fits else CorrosionBelief()
     sizes = [len(values) // CHAINS * CHAINS for draws in fitted.values() for values in draws.values()]
     statistics = corrosion.statistics
     # The sampler's chains are never thinned, which would hide divergences and overstate E-BFMI.
-    count = len(statistics["energy"]) if statistics else min([whole_chains(most_draws), *sizes])
-    prior = {model: model.prior_draws(_PRIOR_DRAWS, rng) for model in models}
-    posterior = {model: _thinned(fitted[model.name] or model.prior_draws(count, rng), count) for model in models}
+    count = len(statistics["energy"]) if statistics else min([whole_chains(job.berth.analysis.plain_fit_draws), *sizes])
+    prior = {model: _prior_draws(job, model, _PRIOR_DRAWS) for model in models}
+    posterior = {model: _thinned(fitted[model.name] or _prior_draws(job, model, count), count) for model in models}
     groups = {"posterior": _dataset(posterior), "prior": _dataset(prior)}
     if "growth_years" in groups["posterior"] and not corrosion.is_given:
         groups["posterior"]["growth_years"].attrs["of_time_exponent"] = 1
     if statistics:
         by_chain = {name: (("chain", "draw"), values.reshape(CHAINS, -1)) for name, values in statistics.items()}
         groups["sample_stats"] = xr.Dataset(by_chain, {dim: groups["posterior"][dim] for dim in ("chain", "draw")})
-    if observing := [model for model in models if model.observed]:
-        n_records = sum(values.size for model in observing for values in model.observed.values())
-        few = whole_chains(min(_PREDICTIVE_DRAWS, _PREDICTIVE_VALUES // n_records + 1))
-        groups["prior_predictive"] = _dataset(
-            {x: x.predict(_alike_in_each_chain(prior[x], few), rng) for x in observing}
-        )
-        few = min(whole_chains(min(_LIKELIHOOD_DRAWS, _LIKELIHOOD_VALUES // n_records + 1)), count)
-        kept = {model: _alike_in_each_chain(posterior[model], few) for model in observing}
-        groups["log_likelihood"] = _dataset({x: x.log_likelihood(draws) for x, draws in kept.items()})
-        groups["posterior_predictive"] = _dataset({x: x.predict(draws, rng) for x, draws in kept.items()})
-        groups["observed_data"] = _dataset({model: model.observed for model in observing}, by_draw=False)
+    if observed := {model: model.observed for model in models if model.observed}:
+        groups["observed_data"] = _dataset(observed, by_draw=False)
     return groups
+
+
+def _prior_draws(job: Job, model: BerthModel, count: int) -> Draws:
+    rng = stream(job.seed, f"{count} labelled draws of {model.name}")
+    return job.memo.get(lambda: model.prior_draws(count, rng), "prior", model.fingerprint, count, job.seed)
+
+
+def predictive_groups(models: Sequence[BerthModel], result: xr.DataTree) -> dict[str, xr.Dataset]:
+    """The predictions of the prior and of the posterior, and the log likelihood, at a result's draws."""
+    rng = stream(int(result.attrs["seed"]), "predictions")
+    n_records = sum(values.size for model in models for values in model.observed.values())
+
+    def draws_of(group: str, most_draws: int, most_values: int) -> dict[BerthModel, Draws]:
+        stored = result[group].to_dataset()
+        per_chain = whole_chains(min(most_draws, most_values // n_records + 1)) // CHAINS
+        # The draws are at the same places in every chain, so that one number labels each.
+        few = stored.isel(draw=evenly(np.arange(stored.sizes["draw"]), min(per_chain, stored.sizes["draw"])))
+        flat = {str(name): values.to_numpy().reshape(-1, *values.shape[2:]) for name, values in few.items()}
+        return {model: {name: flat[name] for name in model.dims if name in flat} for model in models}
+
+    prior = draws_of("prior", _PREDICTIVE_DRAWS, _PREDICTIVE_VALUES)
+    posterior = draws_of("posterior", _LIKELIHOOD_DRAWS, _LIKELIHOOD_VALUES)
+    return {
+        "prior_predictive": _dataset({model: model.predict(draws, rng) for model, draws in prior.items()}),
+        "log_likelihood": _dataset({model: model.log_likelihood(draws) for model, draws in posterior.items()}),
+        "posterior_predictive": _dataset({model: model.predict(draws, rng) for model, draws in posterior.items()}),
+    }
 
 
 def _thinned(draws: Draws, count: int) -> Draws:
     return {name: evenly(values, count) for name, values in draws.items()}
-
-
-def _alike_in_each_chain(draws: Draws, count: int) -> Draws:
-    """`count` of the draws, at the same places in every chain, so that one number labels each."""
-    return {
-        name: np.concatenate([evenly(chain, count // CHAINS) for chain in np.split(values, CHAINS)])
-        for name, values in draws.items()
-    }
 
 
 def _dataset(by_model: Mapping[BerthModel, Draws], *, by_draw: bool = True) -> xr.Dataset:

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from pierrel_bayes.core.checks import Check
     from pierrel_bayes.core.findings import Finding
     from pierrel_bayes.core.walls import RequiredWall
-    from pierrel_bayes.inference.belief import Health
     from pierrel_bayes.inference.model import BerthModel
     from pierrel_bayes.planning.terms import Terms
 
@@ -38,7 +37,6 @@ class Part:
         numbers: Single figures, which become attributes of the file.
         warnings: What must be read beside the numbers.
         evidence: What a quantity rests on, where that is not simply how its model was fitted.
-        timeline_fits: The health of the fits that it made for earlier dates.
     """
 
     groups: Mapping[str, "xr.Dataset"] = field(default_factory=dict)
@@ -46,7 +44,6 @@ class Part:
     numbers: Mapping[str, float] = field(default_factory=dict)
     warnings: Sequence[str] = ()
     evidence: Mapping[str, str] = field(default_factory=dict)
-    timeline_fits: Sequence["Health"] = ()
 
 
 @dataclass(frozen=True)
@@ -118,6 +115,10 @@ class Component:
 
     def result_type(self) -> "type[Assessment] | None":
         """The class of the berth's result, if this component is its structure."""
+        return None
+
+    def on_demand(self, result: "Assessment", case: str) -> "xr.Dataset | None":
+        """Its further curves of one load case, which decide nothing. Each is worked out only when it is read."""
         return None
 
     def judge(self, result: "Assessment") -> Judgement:

@@ -8,7 +8,8 @@ from typing import Any
 from pierrel_bayes.assessment.component import components_of
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.records.kinds.registry import record_files
-from pierrel_bayes.records.reading import Records, read_records
+from pierrel_bayes.records.reading import Records, checked_records
+from pierrel_bayes.support.memo import Memo
 
 
 @dataclass(frozen=True)
@@ -19,9 +20,9 @@ class Inputs:
     own: Mapping[str, Any] = field(default_factory=dict)
 
 
-def read_inputs(berth: Berth, **given: Any) -> Inputs:
+def read_inputs(berth: Berth, memo: Memo | None = None, **given: Any) -> Inputs:
     """Read the files that a berth names; `given` is as for `read_records`."""
-    records = read_records(berth, **given)
+    records = checked_records(berth, given, memo)
     return Inputs(records, {component.name: component.read(berth) for component in components_of(berth)})
 
 

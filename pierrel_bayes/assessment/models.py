@@ -1,6 +1,6 @@
 """A berth's PyMC models, which its components give: naming them, checking their priors, and recording their fits."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any
 
@@ -72,10 +72,9 @@ def check_distributions(berth: Berth, components: Sequence[Component]) -> None:
         raise InputError(error.cause, file=berth.path, place=error.place, remedy=error.remedy) from None
 
 
-def fit_facts(fitted: Mapping[str, ModelFit], of_timeline: Iterable[Health]) -> dict[str, Any]:
+def fit_facts(fitted: Mapping[str, ModelFit]) -> dict[str, Any]:
     """The result's facts about the fits: their health, their checks, and what each quantity rests on."""
-    sampler = [_health_line(health, name) for name, fit in fitted.items() for health in fit.posterior.health]
-    sampler += [_health_line(health, "corrosion") | {"of_timeline": True} for health in of_timeline]
+    sampler = [health_line(health, name) for name, fit in fitted.items() for health in fit.posterior.health]
     checks = [check for fit in fitted.values() for check in fit.posterior.checks]
     return {
         "sampler": sampler,
@@ -84,8 +83,9 @@ def fit_facts(fitted: Mapping[str, ModelFit], of_timeline: Iterable[Health]) -> 
     }
 
 
-def _health_line(health: Health, model: str) -> dict[str, Any]:
-    return {**vars(health), "ok": health.ok, "model": model, "of_timeline": False}
+def health_line(health: Health, model: str, *, of_timeline: bool = False) -> dict[str, Any]:
+    """One fit's line of the fact `sampler`."""
+    return {**vars(health), "ok": health.ok, "model": model, "of_timeline": of_timeline}
 
 
 def _source(health: Sequence[Health]) -> str:
@@ -94,12 +94,11 @@ def _source(health: Sequence[Health]) -> str:
     return "records" if health else "prior"
 
 
-def fit_warnings(fitted: Mapping[str, ModelFit], of_timeline: Iterable[Health]) -> list[str]:
+def fit_warnings(fitted: Mapping[str, ModelFit]) -> list[str]:
     """Warnings of poor or slow fits, and of evidence that contradicts a prior or a model."""
     posteriors = [fit.posterior for fit in fitted.values()]
     found = [
         *(health.warning for posterior in posteriors for health in posterior.health),
-        *(health.warning for health in of_timeline),
         *(check.warning for posterior in posteriors for check in posterior.checks),
         *(note for posterior in posteriors for note in posterior.notes),
     ]

@@ -1,6 +1,7 @@
 """One berth's result."""
 
 import json
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,6 +29,7 @@ from pierrel_bayes.store.result_file import fact_texts, read_tree, tree_bytes
 from pierrel_bayes.store.tables import variables_table
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import write_bytes
+from pierrel_bayes.support.memo import Memo
 from pierrel_bayes.support.messages import Message, restored
 from pierrel_bayes.support.registry import show_as
 
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _QUANTILES = {"q05": 0.05, "median": 0.5, "q95": 0.95}
+_FIRST_ON_DEMAND = 4  # the first format
 
 
 class BlockVerdict(Line):
@@ -114,15 +117,42 @@ class Assessment:
         """The same result, with the prices and the schemes of this berth, and with this port's settings."""
         return self._with(fact_texts(description(berth, port)))
 
-    def _with(self, attributes: Mapping[str, Any]) -> Self:
+    def with_timeline(self, memo: Memo | None = None) -> Self:
+        """The same result, holding its `timeline`, so that its report and its file have it."""
+        raise NotImplementedError
+
+    def in_full(self) -> Self:
+        """The same result, holding its timeline and every curve that is otherwise worked out on demand."""
+        groups = {case_group(self.berth, name): self._curves_of(name).compute() for name in self.cases}
+        return self._with({}, groups).with_timeline()
+
+    def holds(self, name: str) -> bool:
+        """Whether a curve of the main case, or the `timeline`, is there to be read without further work."""
+        return name in self.tree["curves"] or name in self.tree.children
+
+    def _with(self, attributes: Mapping[str, Any], groups: Mapping[str, xr.Dataset] | None = None) -> Self:
         tree = self.tree.copy()
+        for name, arrays in (groups or {}).items():
+            tree[name] = xr.DataTree(arrays)
         tree.attrs = {**tree.attrs, **attributes}
         return type(self)(tree)
 
-    @cached_property
+    def _curves_of(self, case: str) -> xr.Dataset:
+        curves = self.tree[case_group(self.berth, case)].to_dataset()
+        # An earlier format holds all that it can give.
+        if self.tree.attrs["made_in_format"] < _FIRST_ON_DEMAND:
+            return curves
+        for further in filter(None, (component.on_demand(self, case) for component in self.components)):
+            curves = curves.assign({name: further[name] for name in further if name not in curves})
+        return curves
+
+    @property
     def curves(self) -> xr.Dataset:
-        """Every array that runs by age. It can be selected by `age` or by `year`."""
-        return self.tree["curves"].to_dataset().set_xindex("year")
+        """Every array that runs by age. It can be selected by `age` or by `year`.
+
+        Those that decide nothing, such as `series`, `annual` and `share`, are worked out when they are first read.
+        """
+        return self.main_case.curves
 
     @cached_property
     def now(self) -> xr.Dataset:
@@ -134,10 +164,13 @@ class Assessment:
         """The berth's β by age: first yield of its weakest pile or panel, in the main case."""
         return self.curves["beta"]
 
-    @property
+    @cached_property
     def timeline(self) -> xr.Dataset:
-        """β by age as it was known at design, after construction, and after each survey."""
-        return self.tree["timeline"].to_dataset()
+        """β by age as it was known at design, after construction, and after each survey. It is made on demand."""
+        whole = self.with_timeline()
+        for warning in whole.fact("warnings")[len(self.fact("warnings")) :]:
+            warnings.warn(warning, stacklevel=3)
+        return whole.tree["timeline"].to_dataset()
 
     @property
     def posterior(self) -> xr.Dataset:
@@ -152,12 +185,12 @@ class Assessment:
     def to_arviz(self) -> Any:
         """The draws, records, predictions and log likelihood, as the installed ArviZ takes them.
 
-        That is an `InferenceData` before ArviZ 1, and an `xarray.DataTree` from it on. Formats 1 and 2 have no log
-        likelihood.
+        That is an `InferenceData` before ArviZ 1, and an `xarray.DataTree` from it on. The predictions and the log
+        likelihood are worked out by this call. Formats 1 and 2 have no log likelihood.
         """
         from pierrel_bayes.assessment.arviz_view import for_arviz
 
-        return for_arviz(self.tree)
+        return for_arviz(self)
 
     def records(self, kind: str) -> pd.DataFrame:
         """One of the tables of `Records` by its name, such as `thickness` or `grades`; or the `fender`'s curve."""
@@ -192,7 +225,7 @@ class Assessment:
     def cases(self) -> dict[str, CaseResult]:
         """Each load case's result by name, with the main one first."""
         return {
-            name: CaseResult(case, self.tree[case_group(self.berth, name)].to_dataset().set_xindex("year"), self.year)
+            name: CaseResult(case, self._curves_of(name).set_xindex("year"), self.year)
             for name, case in load_cases(self.berth).items()
         }
 

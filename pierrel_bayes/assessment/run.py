@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import date
+from functools import lru_cache
 from importlib.metadata import version
 from os import PathLike
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
-from pierrel_bayes.assessment.arviz_groups import arviz_groups
+from pierrel_bayes.assessment.arviz_groups import stored_groups
 from pierrel_bayes.assessment.component import components_of
 from pierrel_bayes.assessment.inputs import Inputs, read_inputs
 from pierrel_bayes.assessment.job import Job
@@ -24,16 +25,18 @@ from pierrel_bayes.berth.toml import port_of
 from pierrel_bayes.inference.corrosion.law import RatePrior
 from pierrel_bayes.records.kinds.registry import LISTED
 from pierrel_bayes.records.reading import Records
-from pierrel_bayes.store.cache import cached_fits
-from pierrel_bayes.store.fits import Fits
+from pierrel_bayes.store.memos import read_memo, write_memo
 from pierrel_bayes.store.result_file import new_tree
 from pierrel_bayes.store.result_formats import RESULT_FORMAT
 from pierrel_bayes.store.tables import table_variables
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import require_writable, user_path
+from pierrel_bayes.support.memo import Memo
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.version import LIBRARIES, __version__
+
+_REMEMBERED_BERTHS = 4
 
 
 def assess(
@@ -42,7 +45,7 @@ def assess(
     year: int | None = None,
     seed: int = DEFAULT_SEED,
     prior_only: bool = False,
-    timeline: bool = True,
+    timeline: bool = False,
     thickness: Any = None,
     mill_sheets: Any = None,
     borings: Any = None,
@@ -64,7 +67,7 @@ def assess(
         year: The year to judge in; by default, this one.
         seed: The same seed gives the same numbers.
         prior_only: Ignore every record and ground test.
-        timeline: Also give berthing's β as it was known at each earlier date.
+        timeline: Work out now β as it was known at each earlier date, so that the report and the file have it.
         thickness: Wall surveys in place of the berth file's list: a DataFrame, a path or a list of them.
         mill_sheets: Mill sheets, likewise.
         borings: Boring logs, likewise.
@@ -75,7 +78,7 @@ def assess(
         chloride: Chloride in cores from the deck, likewise.
         posterior: Draws in place of our own fit, by the model's name, such as "corrosion". Each is
             what `pm.sample` returns for `pymc_model`, or for a changed model with the same variables.
-        out: A folder in which to keep the corrosion's fit, so that it is not sampled again while the records stand.
+        out: A folder in which to keep the fits, so that a later process need not sample them while the records stand.
         progress: Called with each step's description, the steps done and the steps in all.
 
     Returns:
@@ -103,15 +106,24 @@ def assess(
         berth = berth.without_tests().replace(inspections=dict.fromkeys(given, ()))
     if out is not None:
         require_writable(user_path(out))
-    inputs = read_inputs(berth, **({} if prior_only else given))
-    kept = None if out is None else cached_fits(user_path(out), berth.name)
-    fits = Fits.from_bytes(kept.read()) if kept else Fits()
-    result = assess_inputs(
-        berth, inputs, year=year, seed=seed, timeline=timeline, posterior=posterior, fits=fits, progress=progress
-    )
-    if kept and fits.changed:
-        kept.write(fits.to_bytes())
+    latest = _latest_outcomes(berth.name)
+    memo = Memo(dict(latest)) if out is None else read_memo(user_path(out), berth.name)
+    inputs = read_inputs(berth, memo, **({} if prior_only else given))
+    result = assess_inputs(berth, inputs, year=year, seed=seed, posterior=posterior, memo=memo, progress=progress)
+    if timeline:
+        progress(Message("Going back over the earlier surveys"), 0, 1)
+        result = result.with_timeline(memo)
+    if out is not None:
+        write_memo(memo, user_path(out), berth.name)
+    latest.clear()
+    latest.update(memo.used)
     return result
+
+
+@lru_cache(_REMEMBERED_BERTHS)
+def _latest_outcomes(berth_name: str) -> dict[str, bytes]:
+    """What this process last used for a berth, which makes a what-if quick where there is no output folder."""
+    return {}
 
 
 def assess_inputs(
@@ -121,10 +133,9 @@ def assess_inputs(
     year: int,
     seed: int,
     port: Port | None = None,
-    timeline: bool = False,
     rates: RatePrior | None = None,
     posterior: Mapping[str, Any] | None = None,
-    fits: Fits | None = None,
+    memo: Memo | None = None,
     progress: Progress = no_progress,
 ) -> Assessment:
     """Assess from records already read. `rates` is a prior learnt from the berth's neighbours.
@@ -142,23 +153,21 @@ def assess_inputs(
         last_age=last_age_for(berth, year, port.planning.life_cycle_years),
         rates=rates,
         given=posterior or {},
-        fits=fits or Fits(),
-        timeline=timeline,
+        memo=memo or Memo(),
         progress=progress,
     )
     components = components_of(berth)
-    check_distributions(berth, components)
+    job.memo.get(lambda: check_distributions(berth, components), "priors", berth.standing_keys())
     for name in job.given:
         owner_of(name, berth, components)
     # The matrices are small, and a BLAS pool would only fight the kernel's threads.
     with threadpool_limits(1):
         parts = [component.assess(job) for component in components]
-        groups = arviz_groups(job.fitted, berth.analysis.posterior_draws, seed)
+        groups = stored_groups(job)
     groups["records"] = _records_group(inputs.records)
-    of_timeline = [health for part in parts for health in part.timeline_fits]
-    facts = _common_facts(job, port) | fit_facts(job.fitted, of_timeline)
+    facts = _common_facts(job, port) | fit_facts(job.fitted)
     facts["components"] = [component.name for component in components]
-    warnings = [*fit_warnings(job.fitted, of_timeline), *(warning for part in parts for warning in part.warnings)]
+    warnings = [*fit_warnings(job.fitted), *(warning for part in parts for warning in part.warnings)]
     facts["warnings"] = [berth.worded(warning) for warning in warnings]
     numbers: dict[str, float] = {"year": year, "seed": seed, "made_in_format": RESULT_FORMAT, "by_weakest_pile": 1}
     for part in parts:
@@ -185,5 +194,6 @@ def _common_facts(job: Job, port: Port) -> dict[str, Any]:
         **description(job.berth, port),
         "priors": {group: {key: asdict(prior) for key, prior in table.items()} for group, table in priors.items()},
         "versions": {"pierrel_bayes": __version__, **{name: version(name) for name in LIBRARIES}},
+        "pooled_rates": job.rates and {name: values.tolist() for name, values in asdict(job.rates).items()},
         "files": [asdict(report) for report in job.inputs.records.files],
     }

@@ -81,6 +81,23 @@ def _case(result: "Assessment", name: str) -> dict[str, Any]:
     return result.cases[name].to_dict() | {key: value for own in figures for key, value in own.items()}
 
 
+def _stages(result: "Assessment") -> list[dict[str, Any]]:
+    """Every stage of a timeline that the result holds; or else the first and the last, which need no further fit."""
+    if result.holds("timeline"):
+        columns = (result.timeline[name].to_numpy().T.tolist() for name in ("kind", "known_in", "beta"))
+        return [{"kind": kind, "year": year, "beta": beta} for kind, year, beta in zip(*columns, strict=True)]
+    return [
+        {"kind": kind, "year": year, "beta": result.curves[name].values.tolist()}
+        for kind, year, name in end_stages(result)
+    ]
+
+
+def end_stages(result: "Assessment") -> list[tuple[str, int, str]]:
+    """The kind and the year of the timeline's first stage and of its last, each with the name of its curve."""
+    built, surveys = result.berth.built, result.fact("survey_years")
+    return [("design", built, "design"), ("survey" if surveys else "construction", max([built, *surveys]), "beta")]
+
+
 def summary(result: "Assessment") -> dict[str, Any]:
     """The verdict in the year that is judged, with the curves, as `pierrel assess --json` prints them."""
     curves, now = result.curves, result.now
@@ -88,7 +105,6 @@ def summary(result: "Assessment") -> dict[str, Any]:
     by_age += [f"{name}{end}" for name in FURTHER_CURVES if name in curves for end in ("", "_se", "_bound")]
     curve = {name: curves[name].to_numpy().tolist() for name in by_age}
     curve |= {name: curves[name].to_numpy().T.tolist() for name in ("rows", "rows_se", "rows_bound")}
-    timeline = result.timeline
     return {
         "name": result.name,
         "synthetic": result.berth.synthetic,
@@ -111,14 +127,7 @@ def summary(result: "Assessment") -> dict[str, Any]:
         **component_figures(result),
         **{key: value for component in result.components for key, value in component.details(result).items()},
         "curve": curve,
-        "timeline": [
-            {
-                "kind": stage["kind"].item(),
-                "year": stage["known_in"].item(),
-                "beta": stage["beta"].to_numpy().tolist(),
-            }
-            for stage in (timeline.isel(stage=index) for index in range(timeline.sizes["stage"]))
-        ],
+        "timeline": _stages(result),
         "evidence": result.evidence,
         "sampler": result.fact("sampler"),
         "predictive_checks": result.fact("checks"),

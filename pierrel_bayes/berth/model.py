@@ -35,6 +35,19 @@ LAST_AGE = 100
 # The tables of dated works and limits.
 WORKS = ("coatings", "cathodic_protection", "repairs", "limits")
 
+_NOT_STANDING = (
+    *WORKS,
+    "deck_repairs",
+    "loads",
+    "ship",
+    "fender",
+    "threshold",
+    "schemes",
+    "economics",
+    "methods",
+    "note",
+)
+
 
 class Use(NamedTuple):
     """The largest ship in t deadweight, which is 0 where ships do not load the steel; and the surcharge in kPa."""
@@ -57,6 +70,8 @@ class Berth(Table):
 
     # The table whose presence says that a file describes this structure.
     marked_by: ClassVar[str]
+    # The table that holds its surcharge.
+    surcharged: ClassVar[str]
     # The load case whose β is the berth's own, and what its members are called in messages.
     main_case: ClassVar[str]
     members: ClassVar[str]
@@ -103,6 +118,15 @@ class Berth(Table):
     def to_dict(self) -> dict[str, Any]:
         """The keys of the berth file, with the defaults filled in."""
         return self.model_dump(mode="json", exclude_none=True)
+
+    def standing_keys(self) -> dict[str, Any]:
+        """Its keys without its use, works, limits and money, on which neither a sheet's reading nor a fit depends.
+
+        A model takes what it needs of the works into its own data.
+        """
+        standing = {table: keys for table, keys in self.to_dict().items() if table not in _NOT_STANDING}
+        standing[self.surcharged].pop("surcharge_kpa", None)
+        return standing | {"frames": self.frames, "frames_per_block": self.frames_per_block}
 
     def replace(self, **changes: Any) -> Self:
         """A checked copy with keys changed. A table is merged (`ship={"dwt": 3000}`); a list is replaced."""

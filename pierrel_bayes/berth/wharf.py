@@ -24,6 +24,7 @@ class Wharf(Berth):
     """A berth whose deck stands on rows of piles. Its β is that of berthing."""
 
     marked_by = "rows"
+    surcharged = "deck"
     main_case = BERTHING
     members = "piles"
     sketch = "pierrel_bayes.berth.form.sketch:sketch_png"

@@ -77,7 +77,10 @@ def assess(
     method: Annotated[
         Method | None, typer.Option(help="direct solves the frame in every draw; plain is the papers' own Monte Carlo.")
     ] = None,
-    timeline: Annotated[bool, typer.Option(help="Also give β as it was known at each earlier date.")] = True,
+    timeline: Annotated[bool, typer.Option(help="Also give β as it was known at each earlier date.")] = False,
+    full: Annotated[
+        bool, typer.Option("--full", help="Also give that, the shares of the variance, and the series and annual β.")
+    ] = False,
     seed: Seed = DEFAULT_SEED,
     out: Out = DEFAULT_OUT,
     report: Report = True,
@@ -101,8 +104,15 @@ def assess(
         names += berth_report_names(stem, has_blocks=bool(described.blocks), is_measured=is_measured)
     with console.progress_bar() as progress, outputs.reserved(names, progress):
         result = pb.assess(
-            described, year=year, seed=seed, prior_only=prior_only, timeline=timeline, out=out, progress=progress
+            described,
+            year=year,
+            seed=seed,
+            prior_only=prior_only,
+            timeline=timeline or full,
+            out=out,
+            progress=progress,
         )
+        result = result.in_full() if full else result
         changed = changes_since(file, result)
         _keep_if_of_another_file(file, berth)
         with outputs.replacing() as draft:
@@ -210,7 +220,7 @@ def _show_blocks_and_grades(result: "Assessment", words: Words) -> None:
 
 
 def _show_berthing(result: "Assessment", words: Words) -> None:
-    curve = {name: values.to_numpy() for name, values in result.curves.variables.items()}
+    curve = {name: values.to_numpy() for name, values in result.curves.variables.items() if result.holds(name)}
     span = result.threshold_year_range
     notes = {
         Message("Threshold year, 5 to 95 %"): Message(

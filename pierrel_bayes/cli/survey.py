@@ -25,7 +25,7 @@ def survey(
     from pierrel_bayes.report.divers import REASONS, sheet_of
 
     with console.progress_bar() as progress:
-        result = pb.assess(berth, year=year, seed=seed, timeline=False, out=out, progress=progress)
+        result = pb.assess(berth, year=year, seed=seed, out=out, progress=progress)
         order = pb.survey(result, piles=piles)
         page = pb.write_report(order, out, lang=lang.value)
     console.warn(order.warnings)

@@ -21,7 +21,7 @@ REPLICATES = 16
 # Vehtari and others (2021), "Rank-normalization, folding, and localization".
 LARGEST_R_HAT = 1.01
 LEAST_ESS = 400
-# Assumed. The usual 4,000 draws may have none; a longer run must not fail only for being longer.
+# Assumed. The usual draws may have none; a longer run must not fail only for being longer.
 DRAWS_PER_DIVERGENCE = 5000
 # Assumed: looser limits, for a short fit that is only drawn beside the answer.
 ROUGH_R_HAT, ROUGH_ESS, ROUGH_DIVERGENCES = 1.1, 50, 5
@@ -52,11 +52,14 @@ class Health:
         return self.r_hat <= r_hat and self.ess >= ess
 
     @property
+    def diverged(self) -> bool:
+        """Whether the sampler diverged more often than is allowed."""
+        return self.divergences > (ROUGH_DIVERGENCES if self.rough else self.draws // DRAWS_PER_DIVERGENCE)
+
+    @property
     def ok(self) -> bool:
         """Whether the draws can be trusted."""
-        return self.mixed and self.divergences <= (
-            ROUGH_DIVERGENCES if self.rough else self.draws // DRAWS_PER_DIVERGENCE
-        )
+        return self.mixed and not self.diverged
 
     @property
     def warning(self) -> str | None:

@@ -20,7 +20,7 @@ from typing import Any
 from platformdirs import user_cache_path
 
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.files import read_sealed, write_sealed
+from pierrel_bayes.support.files import cache_folder, read_sealed, write_sealed
 from pierrel_bayes.support.keys import key_of
 from pierrel_bayes.version import LIBRARIES
 
@@ -66,11 +66,6 @@ def _can_write(folder: Path) -> bool:
     except (OSError, RuntimeError):
         return False
     return True
-
-
-def cache_folder() -> Path:
-    """`PIERREL_CACHE`, or else the system's place for a user's caches."""
-    return Path(os.environ.get("PIERREL_CACHE") or user_cache_path("pierrel-bayes", appauthor=False))
 
 
 @cache

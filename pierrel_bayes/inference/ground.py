@@ -10,7 +10,13 @@ import pandas as pd
 from pierrel_bayes.berth import Wharf
 from pierrel_bayes.inference.belief import Array, Belief, Check, Draws, Fitted
 from pierrel_bayes.inference.felt_depths import felt_weights
-from pierrel_bayes.inference.ground_tests import Measurement, log_errors, measurement_checks, touched_layers
+from pierrel_bayes.inference.ground_tests import (
+    Measurement,
+    log_errors,
+    measurement_checks,
+    predict_logs,
+    touched_layers,
+)
 from pierrel_bayes.inference.model import ANY, POSITIVE, BerthModel
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.seeds import stream
@@ -115,6 +121,10 @@ class GroundModel(BerthModel):
     def key(self, *purpose: Any) -> Any:
         """The cache key; None with direct measurements, which build this berth's own frame into the model."""
         return None if self.measurements else super().key(*purpose)
+
+    def other_inputs(self) -> Array | None:
+        """What the frame predicts of each measurement stands for that frame, and for the walls that it then had."""
+        return predict_logs(self.measurements, self.start.centres) if self.measurements else None
 
     def update(self, seed: int) -> GroundBelief:
         if not self.observed and not self.priors:

@@ -29,10 +29,10 @@ def sample_by_importance(
     size, count = len(layout.centre), whole_chains(count)
     tails = _TAILS / size**0.25
 
-    def with_gradient(position: Array) -> tuple[float, Array]:
+    def with_gradient(position: Array) -> Array:
         steps = np.diag(_DIFFERENCE_STEP * layout.spread)
         values = log_density(position + np.vstack([np.zeros(size), steps, -steps]))
-        return values[0], (values[1 : size + 1] - values[size + 1 :]) / (2 * np.diag(steps))
+        return np.r_[values[0], (values[1 : size + 1] - values[size + 1 :]) / (2 * np.diag(steps))]
 
     def trials(centre: Array, axes: Array) -> tuple[Array, Array]:
         normals = special.ndtri(qmc.Sobol(size, rng=rng).random(_TRIALS).clip(1e-9, 1 - 1e-9))

@@ -2,7 +2,7 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -11,7 +11,6 @@ import numpy as np
 from scipy.special import ndtr
 
 from pierrel_bayes.berth import Berth
-from pierrel_bayes.inference import sampler
 from pierrel_bayes.inference.belief import Array, Draws, Fitted, Health, Sample, whole_chains
 from pierrel_bayes.inference.cache import is_kept, kept, using_pymc
 from pierrel_bayes.inference.importance import sample_by_importance
@@ -183,7 +182,7 @@ class Model(ABC):
         found = self._at_each(self.function("variables"), self.layout.split(positions))
         return {name: values for name, values in found.items() if values.size}
 
-    def _taped(self) -> Callable[[Array], Array]:
+    def _taped(self) -> Density:
         from pierrel_bayes.inference.tape import taped
 
         function, size = self.function("gradient"), len(self.layout.centre)
@@ -208,18 +207,14 @@ class Model(ABC):
         Raises:
             NotImplementedError: The tape lacks an operation, which the error's text names.
         """
+        if on_tape:
+            return self._taped()
         function = self.function("gradient")
 
         def by_pytensor(position: Array) -> Array:
             return np.hstack([x.ravel() for x in function(self.arrays | self.layout.split(position)).values()])
 
-        evaluate = self._taped() if on_tape else by_pytensor
-
-        def density(position: Array) -> tuple[float, Array]:
-            values = evaluate(position)
-            return values[0], values[1:]
-
-        return density
+        return by_pytensor
 
     def sample(self, seed: int, count: int, subject: str = "") -> Sample:
         """Draws of the posterior, by importance sampling, which suits a model of few variables."""
@@ -234,6 +229,8 @@ class Model(ABC):
 
     def sample_by_nuts(self, start: Array, **effort: Any) -> Sample:
         """Draws of the posterior, for a model of many variables. `effort` is as for `sampler.sample_density`."""
+        from pierrel_bayes.inference.sampler import sample_density
+
         lacking = ""
         with using_pymc():
             try:
@@ -241,7 +238,7 @@ class Model(ABC):
             except NotImplementedError as error:
                 lacking = str(error)
                 density = self.density(on_tape=False)
-            positions, health, statistics = sampler.sample_density(density, start, self.layout.spread, **effort)
+            positions, health, statistics = sample_density(density, start, self.layout.spread, **effort)
         return Sample(self.variables_at(positions), health, statistics, lacking_operation=lacking)
 
     def prior_p_value(self, name: str, draws: Draws) -> Array:
@@ -256,9 +253,18 @@ class BerthModel(Model):
 
     berth: Berth
 
+    @cached_property
+    def fingerprint(self) -> str:
+        """A key of all that its posterior depends on, but the seed."""
+        return key_of(self.name, self.arrays, self.priors, self.coords, self.berth.standing_keys(), self.other_inputs())
+
+    def other_inputs(self) -> Any:
+        """What it takes from the records or the works beside its `data`."""
+        return None
+
     def draw(self, seed: int) -> tuple[Draws, tuple[Health, ...]]:
         """Draws of the posterior, with the health of their fit; or, with no record, those of the prior."""
-        count = whole_chains(self.berth.analysis.posterior_draws)
+        count = whole_chains(self.berth.analysis.plain_fit_draws)
         if not self.observed:
             return self.prior_draws(count, stream(seed, f"{self.name} prior")), ()
         sample = self.sample(seed, count)

@@ -10,8 +10,8 @@ from pierrel_bayes.inference.belief import Array
 
 # Put before a free variable's name, this names its value on the scale on which it has no bounds.
 UNCONSTRAINED = "unconstrained "
-# The log density at a position, and its gradient.
-Density = Callable[[Array], tuple[float, Array]]
+# From a position to the log density and then its gradient, in one array.
+Density = Callable[[Array], Array]
 
 _LEAST_CURVATURE = 0.05  # keeps a direction that is flat at the mode from being stretched without end
 _DIFFERENCE_STEP = 1e-4
@@ -49,8 +49,8 @@ def laplace_frame(density: Density, start: Array, spread: Array) -> tuple[Array,
     from scipy.optimize import minimize
 
     def cost(scores: Array) -> tuple[float, Array]:
-        value, gradient = density(start + spread * scores)
-        return (-value, -spread * gradient) if np.isfinite(value + gradient.sum()) else (1e30, scores)
+        found = density(start + spread * scores)
+        return (-found[0], -spread * found[1:]) if np.isfinite(found.sum()) else (1e30, scores)
 
     mode = minimize(cost, np.zeros(len(start)), jac=True, method="L-BFGS-B", options={"maxcor": 30}).x
     steps = _DIFFERENCE_STEP * np.eye(len(start))

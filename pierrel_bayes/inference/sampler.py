@@ -1,6 +1,6 @@
-"""Sampling with nutpie's NUTS, through its interface for a density that is a Python function."""
+"""Sampling with nutpie's NUTS, on a density that was generated from a PyMC model."""
 
-from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,13 +8,20 @@ import numpy as np
 from pierrel_bayes.inference.belief import CHAINS, Array, Draws, Health, whole_chains
 from pierrel_bayes.inference.diagnostics import worst_r_hat_and_ess
 from pierrel_bayes.inference.positions import Density, laplace_frame
+from pierrel_bayes.inference.tape import Tape
 from pierrel_bayes.support.errors import ConvergenceError
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.seeds import stream
+from pierrel_bayes.support.threads import thread_count
 
 # Each attempt takes smaller steps after longer tuning: (tuning steps, target acceptance). A bent posterior
-# starts with small ones. The last attempt runs twice as long if the chains have not mixed, and keeps every draw.
-_ATTEMPTS, _BENT_ATTEMPTS = ((120, 0.8), (200, 0.95), (400, 0.99)), ((150, 0.9), (200, 0.97), (400, 0.99))
+# starts with small ones.
+_ATTEMPTS = (120, 0.8), (200, 0.95), (400, 0.99)
+_BENT_ATTEMPTS = (100, 0.92), (200, 0.98), (400, 0.995)
+# Chains that have not mixed are lengthened by so many times the first draws, one run after another.
+_RUNS = 1, 0.5, 1.5
+# The curvature at its mode understates the spread of a bent posterior, so a short run first corrects the axes.
+_PILOT = {"tune": 60, "target_accept": 0.8, "draws": 150}
 _STATISTICS = {"diverging": "diverging", "energy": "energy", "logp": "lp", "n_steps": "n_steps"}
 _STATISTICS |= {"depth": "tree_depth", "step_size": "step_size", "mean_tree_accept": "acceptance_rate"}
 _LEAST_VARIANCE = 0.25  # chains that have not mixed understate a spread
@@ -33,30 +40,52 @@ def sample_density(
 ) -> tuple[Array, Health, Draws]:
     """Sample a density by NUTS: the positions, chain after chain; the diagnostics; and each draw's statistics.
 
-    A poor fit is tried again, and is flagged if it stays poor. `spread` is the prior's, and a `bent` posterior is
-    known to be far from normal. The sampler moves along the axes of `laplace_frame`, which spare it most tuning.
+    It takes at least so many `draws`, and more until the chains have mixed. A fit that diverges is tried again, and is
+    flagged if it stays poor. `spread` is the prior's, and a `bent` posterior is known to be far from normal.
+    The sampler moves along the axes of `laplace_frame`, which spare it most tuning.
     """
     centre, axes = laplace_frame(density, start, spread)
-    attempts: Sequence[tuple[int, float]] = _BENT_ATTEMPTS if bent else _ATTEMPTS
+    attempts = _BENT_ATTEMPTS if bent else _ATTEMPTS
     rng = stream(seed, name)
-    count = whole_chains(draws)
+    per_chain = whole_chains(draws) // CHAINS
+    if bent:
+        pilot = _run(density, (centre, axes), name, rng, **_PILOT)
+        centre, axes = _refitted_frame(centre, axes, pilot["scores"].reshape(-1, len(start)))
     for attempt, (tune, target_accept) in enumerate(attempts, 1):
-        settings = {"tune": tune, "target_accept": target_accept, "seed": int(rng.integers(2**31))}
-        trace = _run(_in_frame(density, centre, axes), name, draws=count // CHAINS, **settings)
-        by_chain, found = np.asarray(trace["posterior"]["scores"]), trace["sample_stats"]
-        divergences, scores = int(found["diverging"].sum()), by_chain.reshape(-1, len(start))
-        health = Health(name, *worst_r_hat_and_ess({"": by_chain}), divergences, attempt, rough=rough, draws=count)
-        if health.ok or attempt == len(attempts):
+        is_last = attempt == len(attempts)
+        frame = centre, axes
+        settings = {"tune": tune, "target_accept": target_accept}
+        runs = []
+        for multiple in _RUNS:
+            runs.append(_run(density, frame, name, rng, draws=round(multiple * per_chain), **settings))
+            chains = {key: np.concatenate([run[key] for run in runs], axis=1) for key in runs[0]}
+            health = _health(chains, name, attempt=attempt, rough=rough)
+            if health.mixed or (health.diverged and not is_last):
+                break
+        scores = chains.pop("scores").reshape(-1, len(start))
+        if health.ok or is_last:
             break
         centre, axes = _refitted_frame(centre, axes, scores)
-        if not health.mixed and attempt == len(attempts) - 1:
-            count *= 2
-    statistics = {ours: np.asarray(found[its]).ravel() for its, ours in _STATISTICS.items()}
+    statistics = {key: values.ravel() for key, values in chains.items()}
     return centre + scores @ axes.T, health, statistics
 
 
+def _health(chains: Draws, name: str, *, attempt: int, rough: bool) -> Health:
+    r_hat, ess = worst_r_hat_and_ess({"scores": chains["scores"]})
+    diverging = chains["diverging"]
+    return Health(
+        name=name,
+        r_hat=r_hat,
+        ess=ess,
+        divergences=int(diverging.sum()),
+        attempts=attempt,
+        rough=rough,
+        draws=diverging.size,
+    )
+
+
 def _refitted_frame(centre: Array, axes: Array, scores: Array) -> tuple[Array, Array]:
-    """The centre and axes for another attempt: moved to the draws' mean, and rescaled where they clearly misfit."""
+    """The centre and axes for another run: moved to the draws' mean, and rescaled where they clearly misfit."""
     variances, directions = np.linalg.eigh(np.cov(scores.T))
     # The reach of chance alone (Marchenko and Pastur), were half of the draws independent.
     by_chance = (1 + np.sqrt(2 * len(centre) / len(scores))) ** 2
@@ -65,41 +94,32 @@ def _refitted_frame(centre: Array, axes: Array, scores: Array) -> tuple[Array, A
     return centre + axes @ scores.mean(axis=0), axes @ (directions * stretch) @ directions.T
 
 
-def _in_frame(density: Density, centre: Array, axes: Array) -> Any:
-    """The density as a model for nutpie, in the coordinates `scores`, where position = centre + axes @ scores."""
-    from nutpie.compiled_pyfunc import from_pyfunc
-
-    def of_scores(scores: Array) -> tuple[float, Array]:
-        value, gradient = density(centre + axes.dot(scores))
-        return value, gradient.dot(axes)
-
-    return from_pyfunc(
-        len(centre),
-        lambda: of_scores,
-        lambda *_: lambda scores: {"scores": scores},
-        [np.dtype(float)],
-        [centre.shape],
-        ["scores"],
-        make_initial_point_fn=lambda seed: np.random.default_rng(seed).uniform(-1, 1, len(centre)),
-    )
-
-
-def _run(model: Any, name: str, **settings: Any) -> Any:
+def _run(density: Density, frame: tuple[Array, Array], name: str, rng: np.random.Generator, **settings: Any) -> Draws:
+    """One run of every chain: its `scores` and its statistics, each as chain × draw × …."""
     import nutpie
 
-    running = None
+    from pierrel_bayes.inference.nutpie_models import python_model, tape_model
+
+    is_side_by_side = isinstance(density, Tape) and thread_count() > 1
+    settings |= {"chains": 1, "cores": 1, "progress_bar": False, "save_warmup": False}
+    running, traces = [], []
     try:
-        # Blocking, nutpie would swallow Ctrl-C and hand back a short trace as if it were whole. The density holds
-        # Python's lock, so a second core would gain nothing.
-        running = nutpie.sample(
-            model, chains=CHAINS, cores=1, progress_bar=False, save_warmup=False, blocking=False, **settings
-        )
-        return running.wait()
+        for seed in rng.integers(2**31, size=CHAINS).tolist():
+            model = tape_model(density, *frame) if isinstance(density, Tape) else python_model(density, *frame)
+            # Blocking, nutpie would swallow Ctrl-C and hand back a short trace as if it were whole.
+            running.append(nutpie.sample(model, seed=seed, blocking=False, **settings))
+            if not is_side_by_side:
+                traces.append(running[-1].wait())
+        traces += [chain.wait() for chain in running[len(traces) :]]
     except BaseException as error:
-        if isinstance(error, KeyboardInterrupt) and running is not None:
-            running.cancel()
+        for chain in running[len(traces) :]:
+            with suppress(Exception):  # the chain that failed has ended already
+                chain.cancel()
         # A panic in nutpie's Rust is no Exception, and would pass every handler on its way up.
         if isinstance(error, RuntimeError) or type(error).__name__ == "PanicException":
             cause = Message("The {name} model could not be sampled: {error}", name=name, error=error)
             raise ConvergenceError(cause) from error
         raise
+    found = {ours: [trace["sample_stats"][its] for trace in traces] for its, ours in _STATISTICS.items()}
+    found["scores"] = [trace["posterior"]["scores"] for trace in traces]
+    return {key: np.concatenate(by_chain) for key, by_chain in found.items()}

@@ -102,6 +102,9 @@ class SteelModel(BerthModel):
             "yield_mpa", pm.Normal, mean - data.mill_offset_mpa, pm.math.sqrt(sd**2 + data.within_heat_sd_mpa**2)
         )
 
+    def other_inputs(self) -> pd.DataFrame:
+        return self.mill
+
     def update(self, seed: int) -> SteelBelief:
         prior = steel_prior(self.berth)
         if not self.observed and not self.priors:

@@ -99,7 +99,7 @@ def _seldom(code: int, x: float, y: float) -> float:
 
 
 @hot_kernel
-def _run(memory: Array, steps: np.ndarray, places: np.ndarray) -> None:
+def run_steps(memory: Array, steps: np.ndarray, places: np.ndarray) -> None:
     """Run the steps on `memory`. Each is (code, start of its result, count, and the start of three arguments)."""
     for step in range(len(steps)):
         code, first, count, a, b, c = steps[step]
@@ -143,7 +143,7 @@ class _Moving:
 
 
 @dataclass
-class _Tape:
+class _Recorder:
     """The steps as they are laid down. `memory` starts with the position, and has the constants as they are."""
 
     size: int
@@ -319,8 +319,24 @@ def _performed(node: Any, inputs: Sequence[Any]) -> Any:
     return storage[0][0]
 
 
-def taped(graph: Any, inputs: Sequence[Any], positions: Sequence[bool], size: int) -> Callable[[Array], Array]:
-    """A function from a position to the elements of a graph's outputs, end to end.
+@dataclass(frozen=True)
+class Tape:
+    """The steps of a graph, and their memory. The position lies at its start, and the outputs from `first_output`."""
+
+    memory: Array
+    steps: np.ndarray
+    places: np.ndarray
+    first_output: int
+
+    def __call__(self, position: Array) -> Array:
+        """The elements of the graph's outputs at a position, end to end."""
+        self.memory[: len(position)] = position
+        run_steps(self.memory, self.steps, self.places)
+        return self.memory[self.first_output :].copy()
+
+
+def taped(graph: Any, inputs: Sequence[Any], positions: Sequence[bool], size: int) -> Tape:
+    """Lay a graph down as a tape.
 
     Args:
         graph: A PyTensor `FunctionGraph`.
@@ -331,16 +347,13 @@ def taped(graph: Any, inputs: Sequence[Any], positions: Sequence[bool], size: in
     Raises:
         NotImplementedError: The graph has an operation for which there is no step. Its text names the operation.
     """
-    tape = _Tape(size, [np.zeros(size)])
+    tape = _Recorder(size, [np.zeros(size)])
     with np.errstate(all="ignore"):
         outputs = tape.through(graph, [_Moving(x) if moves else x for x, moves in zip(inputs, positions, strict=True)])
     first = tape.gathered(np.concatenate([tape.stored(each).ravel() for each in outputs]))[0]
-    memory, steps = np.concatenate(tape.memory), np.array(tape.steps, np.int64)
-    places = np.concatenate(tape.places).astype(np.uint32)
-
-    def evaluate(position: Array) -> Array:
-        memory[:size] = position
-        _run(memory, steps, places)
-        return memory[first:].copy()
-
-    return evaluate
+    return Tape(
+        memory=np.concatenate(tape.memory),
+        steps=np.array(tape.steps, np.int64),
+        places=np.concatenate(tape.places).astype(np.uint32),
+        first_output=int(first),
+    )

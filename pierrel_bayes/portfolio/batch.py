@@ -19,11 +19,12 @@ from pierrel_bayes.portfolio.digest import Digest, digest_of
 from pierrel_bayes.portfolio.jobs import Assessed, AssessJob, assess_job, result_as_bytes
 from pierrel_bayes.portfolio.ranked_berth import Failure, Unbuilt
 from pierrel_bayes.portfolio.workers import Workers
-from pierrel_bayes.store.cache import Cached, cached, cached_fits
+from pierrel_bayes.store.cache import Cached, cached
 from pierrel_bayes.store.keys import Stage, code_key
+from pierrel_bayes.store.memos import read_memo, write_memo
 from pierrel_bayes.support.defaults import Progress
 from pierrel_bayes.support.errors import InputError, message_of
-from pierrel_bayes.support.files import read_cached, safe_stem, write_bytes
+from pierrel_bayes.support.files import file_checksum, read_cached, safe_stem, write_bytes
 from pierrel_bayes.support.keys import key_of
 from pierrel_bayes.support.messages import Message
 
@@ -140,16 +141,14 @@ class Batch:
             if (stored := self._stored_result(entry)) is not None:
                 yield index, replace(job, stored=stored)
                 continue
+            memo = read_memo(self.out, entry.berth.name, pooled=entry.rates is not None)
             try:
-                inputs = read_inputs(entry.berth)
+                inputs = read_inputs(entry.berth, memo)
                 _require_unchanged(entry, [report.sha256 for report in inputs.records.files])
             except Exception as error:
                 self.fail(entry.file, error)
             else:
-                yield index, replace(job, inputs=inputs, fits=self._fits(entry).read())
-
-    def _fits(self, entry: Entry) -> Cached:
-        return cached_fits(self.out, entry.berth.name, pooled=entry.rates is not None)
+                yield index, replace(job, inputs=inputs, memo=memo)
 
     def _checksum_of(self, entry: Entry) -> Cached:
         return cached(self.out, Stage.RESULT, entry.key)
@@ -172,8 +171,8 @@ class Batch:
         return digest if self._stored_result(entry) is not None else None
 
     def _store(self, entry: Entry, assessed: Assessed) -> None:
-        if assessed.fits is not None:
-            self._fits(entry).write(assessed.fits)
+        if assessed.memo is not None:
+            write_memo(assessed.memo, self.out, entry.berth.name, pooled=entry.rates is not None)
         if assessed.result is not None:
             write_bytes(self.out / entry.result_file, assessed.result)
             self._checksum_of(entry).write_data(_checksum(assessed.result))
@@ -182,7 +181,7 @@ class Batch:
 
 def file_keys(berth: Berth) -> tuple[str | None, ...]:
     """The checksum of every file that a berth names."""
-    return tuple(map(_file_key, input_files(berth)))
+    return tuple(map(file_checksum, input_files(berth)))
 
 
 def _checksum(data: bytes) -> str:
@@ -204,15 +203,6 @@ def _unfit_for_a_port(result: "Assessment", year: int, last_year: int) -> str | 
     if result.last_year < last_year:
         return Message("ends in {year}, before the horizon does in {last}", year=result.last_year, last=last_year)
     return None
-
-
-def _file_key(file: Path) -> str | None:
-    # A file that cannot be read is reported when the records are; no result is ever stored under this key.
-    try:
-        with file.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest() if file.is_file() else None
-    except OSError:
-        return None
 
 
 def _without_money(berth: Berth) -> Berth:

@@ -70,6 +70,7 @@ def _figures(result: "Assessment", verdict: Verdict) -> BerthFigures:
         for name, case in result.cases.items()
     }
     governing = verdict.governing
+    has_risk = "annual" in result.now and result.berth.economics.consequence is not None
     return BerthFigures(
         **{name: getattr(result, name) for name in _AS_THEY_ARE},
         **{name: result.now[name].item() for name in _OF_BETA},
@@ -78,7 +79,7 @@ def _figures(result: "Assessment", verdict: Verdict) -> BerthFigures:
         members=result.berth.members,
         synthetic=result.berth.synthetic,
         built=result.berth.built,
-        beta_annual=result.now["annual"].item() if "annual" in result.now else None,
+        beta_annual=result.now["annual"].item() if has_risk else None,
         curve=cases[result.berth.main_case].curve,
         years_left=None if verdict.limit_year is None else verdict.limit_year - result.year,
         margin=verdict.margin,

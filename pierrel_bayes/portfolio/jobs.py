@@ -7,6 +7,7 @@ from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.port import Port
 from pierrel_bayes.portfolio.digest import Digest, digest_of
 from pierrel_bayes.store.keys import Stage, code_key
+from pierrel_bayes.support.memo import Memo
 from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class AssessJob:
-    """A berth with its records read, and the `fits` of its last assessment.
+    """A berth with its records read, and the `memo` of its last assessment.
 
     `stored` is an earlier result in place of those, which only needs a new year, new prices or a new rule.
     """
@@ -30,14 +31,14 @@ class AssessJob:
     inputs: "Inputs | None" = None
     rates: "RatePrior | None" = None
     stored: bytes | None = None
-    fits: bytes = b""
+    memo: Memo | None = None
 
 
 class Assessed(NamedTuple):
-    """The bytes of the result file and of the fits, each if they are new, and the result's digest."""
+    """The bytes of the result file and the memo, each if it is new, and the result's digest."""
 
     result: bytes | None
-    fits: bytes | None
+    memo: Memo | None
     digest: Digest
 
 
@@ -53,14 +54,13 @@ def assess_job(job: AssessJob) -> Assessed:
             None if is_the_same else result_as_bytes(result), None, digest_of(result.in_year(job.year), rule)
         )
     from pierrel_bayes.assessment.run import assess_inputs
-    from pierrel_bayes.store.fits import Fits
 
     assert job.inputs is not None
-    fits = Fits.from_bytes(job.fits)
+    memo = job.memo or Memo()
     result = assess_inputs(
-        job.berth, job.inputs, year=job.year, port=job.port, seed=job.seed, rates=job.rates, fits=fits
+        job.berth, job.inputs, year=job.year, port=job.port, seed=job.seed, rates=job.rates, memo=memo
     )
-    return Assessed(result_as_bytes(result), fits.to_bytes() if fits.changed else None, digest_of(result, rule))
+    return Assessed(result_as_bytes(result), memo if memo.changed else None, digest_of(result, rule))
 
 
 def require_same_code(code: str) -> None:

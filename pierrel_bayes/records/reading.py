@@ -1,7 +1,9 @@
 """Reading records: one file, or all of a berth's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -21,7 +23,8 @@ from pierrel_bayes.records.kinds.repeats import Repeats
 from pierrel_bayes.records.kinds.tidy import Tidy, place_of
 from pierrel_bayes.records.opening.notes import FileReport, Notes
 from pierrel_bayes.support.errors import Faults, InputError, suggest
-from pierrel_bayes.support.files import user_path
+from pierrel_bayes.support.files import file_checksum, user_path
+from pierrel_bayes.support.memo import Memo
 from pierrel_bayes.support.messages import Message
 
 _FRAME = "DataFrame"
@@ -181,8 +184,13 @@ def read_records(
     """
     given = {"thickness": thickness, "mill_sheets": mill_sheets, "borings": borings, "berthings": berthings}
     given |= {"potentials": potentials, "anodes": anodes, "grades": grades, "chloride": chloride}
+    return checked_records(berth, given)
+
+
+def checked_records(berth: Berth, given: Mapping[str, Any], memo: Memo | None = None) -> Records:
+    """What `read_records` gives, from its keywords. A file that the `memo` has is not read again."""
     faults, curve = Faults(), _fender(berth)
-    files = _read_all(berth, given, faults)
+    files = _read_all(berth, given, faults, memo)
     tables = _checked_tables(berth, files)
     files += [curve] if curve else []
     for tidy in files:
@@ -210,16 +218,16 @@ def read_records(
 
 def marked_files(berth: Berth) -> list[Tidy]:
     """Each of a berth's files of records as it was read, with its marked sheets, whether or not it has errors."""
-    files = _read_all(berth, dict.fromkeys(kind.listed_as for kind in LISTED), Faults())
+    files = _read_all(berth, {}, Faults())
     _checked_tables(berth, files)
     return files
 
 
-def _read_all(berth: Berth, given: dict[str, Any], faults: Faults) -> list[Tidy]:
+def _read_all(berth: Berth, given: Mapping[str, Any], faults: Faults, memo: Memo | None = None) -> list[Tidy]:
     files: list[Tidy] = []
     for kind in LISTED:
-        for data, source in _sources(berth, kind, given[kind.listed_as]):
-            tidy = _read(kind, data, source, berth)
+        for data, source in _sources(berth, kind, given.get(kind.listed_as)):
+            tidy = _read_once(kind, data, source, berth, memo)
             if berth.blocks and "pile" in kind.columns:
                 blocks.place_in_blocks(tidy, berth)
             else:
@@ -231,6 +239,18 @@ def _read_all(berth: Berth, given: dict[str, Any], faults: Faults) -> list[Tidy]
         _refuse_remarks_on_no_row(tidy, berth)
         tidy.set_remarks_aside()
     return files
+
+
+def _read_once(kind: Kind, given: Path | pd.DataFrame, source: Source, berth: Berth, memo: Memo | None) -> Tidy:
+    read = partial(_read, kind, given, source, berth)
+    if memo is None or isinstance(given, pd.DataFrame) or (checksum := file_checksum(given)) is None:
+        return read()
+    # The day is among the inputs, since a date in the future is refused.
+    inputs = kind.name, str(given), checksum, source, berth.standing_keys(), date.today()
+    tidy = memo.get(read, *inputs)
+    if tidy.sha256 != checksum:  # it was saved as it was being read
+        memo.forget(*inputs)
+    return tidy
 
 
 def _refuse_remarks_on_no_row(tidy: Tidy, berth: Berth) -> None:

@@ -59,7 +59,7 @@ def berth_tables(result: "Assessment", _: Words) -> Tables:
 def _curve_lines(result: "Assessment") -> Lines:
     curves = result.curves
     names = ["age", "year", "beta", "beta_se", "beta_low", "beta_high", "beta_bound"]
-    names += [f"{name}{end}" for name in FURTHER_CURVES if name in curves for end in ("", "_se", "_bound")]
+    names += [f"{name}{end}" for name in FURTHER_CURVES if result.holds(name) for end in ("", "_se", "_bound")]
     columns = {name: curves[name] for name in names}
     columns |= {f"row_{row}": curves["rows"].sel(row=row) for row in curves["row"].to_numpy()}
     names = ["governing_row", "governing_pile", "governing_zone", "chance_under", "piles_under"]

@@ -120,7 +120,7 @@ def allowable(
     if isinstance(berth, Assessment):
         result = as_steel(berth if year is None else berth.in_year(year))
     else:
-        result = as_steel(assess(berth, year=year, seed=seed, timeline=False, progress=progress))
+        result = as_steel(assess(berth, year=year, seed=seed, progress=progress))
     progress(Message("Trying other loads"), 0, 1)
     ages = result.year - result.berth.built + _YEARS_AHEAD
     with threadpool_limits(1):

@@ -82,5 +82,5 @@ def evidence_groups(berth: Berth, evidence: SteelEvidence, records: Records) -> 
         readings = reduce_readings(berth, records.thickness).readings.assign(status="not used")
     else:
         readings = evidence.rings.readings
-    readings = readings.drop(columns=["index", "age", "censored"])
+    readings = readings.drop(columns=["index", "age"]).rename(columns={"censored": "at_most"})
     return groups | {"records": xr.Dataset(table_variables(readings, "thickness"))}

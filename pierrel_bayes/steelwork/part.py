@@ -1,9 +1,9 @@
 """What any steel structure puts into a stored result."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pierrel_bayes.assessment.case_result import case_group
 from pierrel_bayes.assessment.component import Part
@@ -20,7 +20,6 @@ from pierrel_bayes.steelwork.required import required_table
 from pierrel_bayes.steelwork.required_walls import REQUIRED
 from pierrel_bayes.steelwork.simulation import SteelSimulation
 from pierrel_bayes.steelwork.tables import berth_table, case_table
-from pierrel_bayes.steelwork.timeline import Simulate, stages_of, timeline_table
 from pierrel_bayes.steelwork.weakest import Doubt, Weakest
 from pierrel_bayes.support.messages import Message
 
@@ -37,6 +36,18 @@ def threshold_of(berth: Berth, design: Estimate) -> Threshold:
     if berth.threshold.beta is not None:
         return Threshold(berth.threshold.beta, 0.0)
     return Threshold(float(design.beta[berth.design_life_years]), float(design.se[berth.design_life_years]))
+
+
+def design_curves(job: Job, simulate: Callable[[], SteelSimulation], *inputs: Any) -> dict[str, Estimate]:
+    """Each case's β on design assumptions alone. `inputs` are what `simulate` takes beside the berth as designed."""
+
+    def follow() -> dict[str, Estimate]:
+        job.step(Message("Simulating the design case"))
+        simulation = simulate()
+        by_case, _ = simulation.follow_every_case()
+        return {name: found.berth for name, found in by_case.items()}
+
+    return job.memo.get(follow, "design", job.berth.as_designed(), job.seed, job.last_age, *inputs)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,11 +72,10 @@ class Followed:
         return threshold_of(berth, self.design[berth.main_case])
 
 
-def steel_part(job: Job, found: Followed, simulate: Simulate, further_shares: Mapping[str, Array]) -> Part:
-    """The arrays, facts and warnings. `simulate` is for the timeline, and `further_shares` for `required_table`."""
+def steel_part(job: Job, found: Followed, further_shares: Mapping[str, Array]) -> Part:
+    """The arrays, facts and warnings. `further_shares` is for `required_table`."""
     berth, records, simulation = job.berth, job.inputs.records, found.simulation
     main = found.cases[berth.main_case]
-    stages = stages_of(job, found.evidence, simulate, design=found.design[berth.main_case], now=main.berth)
     job.step(Message("Summing up"))
     groups = {
         case_group(berth, name): case_table(simulation, case, found.cases[name], found.design[name])
@@ -75,7 +85,6 @@ def steel_part(job: Job, found: Followed, simulate: Simulate, further_shares: Ma
     curves.update(berth_table(main, found.doubt, found.threshold.beta, found.losses))
     curves.update(holing_table(simulation))
     groups[REQUIRED] = required_table(simulation, further_shares)
-    groups["timeline"] = timeline_table(stages, berth.built)
     groups["losses"] = loss_table(simulation, found.losses)
     return Part(
         groups=groups | evidence_groups(berth, found.evidence, records),
@@ -92,5 +101,4 @@ def steel_part(job: Job, found: Followed, simulate: Simulate, further_shares: Ma
             *evidence_warnings(simulation, found.evidence, records, pooled=job.rates is not None),
         ],
         evidence=evidence_used(job, found.evidence),
-        timeline_fits=[health for stage in stages for health in stage.health],
     )

@@ -2,21 +2,26 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 from pierrel_bayes.assessment.case_result import CaseResult
 from pierrel_bayes.assessment.grades import GRADED
 from pierrel_bayes.assessment.result import Assessment
-from pierrel_bayes.berth import ZONES
+from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.structure import Zone
 from pierrel_bayes.core.verdict import Verdict
 from pierrel_bayes.steelwork.coverage import Coverage
+from pierrel_bayes.store.result_file import fact_texts
+from pierrel_bayes.support.memo import Memo
 
 if TYPE_CHECKING:
+    from pierrel_bayes.assessment.job import Job
+    from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
     from pierrel_bayes.steelwork.allowable import AllowedLoads
     from pierrel_bayes.steelwork.simulation import SteelSimulation
 
@@ -28,6 +33,26 @@ class SteelAssessment(Assessment):
     def simulation(self, last_age: int) -> "SteelSimulation":
         """The draws of walls and the fragility curves that it was made from. Nothing is fitted again."""
         raise NotImplementedError
+
+    def simulation_then(self, job: "Job", berth: Berth, year: int, corrosion: "CorrosionBelief") -> "SteelSimulation":
+        """The same, of the berth as it was in an earlier year, with the posterior of its corrosion then."""
+        raise NotImplementedError
+
+    def with_timeline(self, memo: Memo | None = None) -> Self:
+        from pierrel_bayes.assessment.again import job_of
+        from pierrel_bayes.assessment.models import health_line
+        from pierrel_bayes.steelwork.timeline import all_stages, timeline_table
+
+        if "timeline" in self.tree.children:
+            return self
+        with threadpool_limits(1):
+            stages = all_stages(self, job_of(self, memo))
+        fits = [health for stage in stages for health in stage.health]
+        facts = {
+            "sampler": [*self.fact("sampler"), *(health_line(fit, "corrosion", of_timeline=True) for fit in fits)],
+            "warnings": [*self.fact("warnings"), *(fit.warning for fit in fits if fit.warning)],
+        }
+        return self._with(fact_texts(facts), {"timeline": timeline_table(stages, self.berth.built)})
 
     def allowed_loads(self, ages: np.ndarray) -> "list[AllowedLoads]":
         """The allowable loads at each of some rising ages. `allowable` gives them with their warnings."""

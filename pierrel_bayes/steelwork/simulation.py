@@ -188,6 +188,11 @@ class SteelSimulation(ABC):
         by_span, doubts = zip(*parts, strict=True)
         return [Weakest.joined(pieces) for pieces in zip(*by_span, strict=True)], Doubt(*np.hstack(doubts))
 
+    def follow_every_case(self) -> tuple[dict[str, Weakest], Doubt]:
+        """What `follow` gives for all the cases and ages, by the name of the case."""
+        by_case, found_doubt = self.follow(list(self.cases.values()))
+        return dict(zip(self.cases, by_case, strict=True)), found_doubt
+
     def _follow_span(self, cases: Sequence[LoadCase], ages: np.ndarray) -> tuple[list[Weakest], Doubt]:
         walls, use = self.walls(ages, np.arange(len(self.piles.rows))), use_at(self.berth, ages[0])
         found = self.betas(walls, cases, use)

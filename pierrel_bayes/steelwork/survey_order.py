@@ -99,7 +99,7 @@ def survey(
     if isinstance(berth, Assessment):
         result = as_steel(berth if year is None else berth.in_year(year))
     else:
-        result = as_steel(assess(berth, year=year, seed=seed, timeline=False, progress=progress))
+        result = as_steel(assess(berth, year=year, seed=seed, progress=progress))
     if result.berth.corrosion.fixed_rate_mm_per_year is not None:
         cause, remedy = Message("is set, so no survey would be used"), Message("Remove it to learn the rate.")
         raise InputError(

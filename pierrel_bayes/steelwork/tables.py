@@ -47,6 +47,11 @@ def estimate_arrays(name: str, dims: Any, estimate: Estimate) -> dict[str, Any]:
     return {name: (dims, estimate.beta), f"{name}_se": (dims, estimate.se), f"{name}_bound": (dims, estimate.bound)}
 
 
+def stored_estimate(curves: xr.Dataset, name: str) -> Estimate:
+    """The estimate that `estimate_arrays` laid out."""
+    return Estimate(*(curves[name + ending].to_numpy() for ending in ("", "_se", "_bound")))
+
+
 def case_table(simulation: SteelSimulation, case: LoadCase, found: Weakest, design: Estimate) -> xr.Dataset:
     """One load case's arrays by age: β of the berth, its rows and piles, the governing place and the code check."""
     berth, piles, ages = simulation.berth, simulation.piles, simulation.ages

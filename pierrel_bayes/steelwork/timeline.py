@@ -1,28 +1,30 @@
 """β as it was known at each date: at design, after construction, and after each survey."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from pierrel_bayes.assessment.job import Job
+from pierrel_bayes.assessment.summary import end_stages
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.model import WORKS
 from pierrel_bayes.inference.belief import Health
 from pierrel_bayes.inference.corrosion.anodes import reduce_anode_records
-from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
+from pierrel_bayes.inference.corrosion.readings import reduce_readings
 from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from pierrel_bayes.reliability.estimate import Estimate
-from pierrel_bayes.steelwork.evidence import SteelEvidence
-from pierrel_bayes.steelwork.simulation import SteelSimulation
-from pierrel_bayes.steelwork.tables import estimate_arrays
+from pierrel_bayes.steelwork.tables import estimate_arrays, stored_estimate
 from pierrel_bayes.support.messages import Message
+
+if TYPE_CHECKING:
+    from pierrel_bayes.steelwork.result import SteelAssessment
 
 # Past states of knowledge are there to be looked at, and get less effort than the answer does.
 _LOOSER_ERROR, _POSTERIOR_DRAWS, _WALL_DRAWS = 3, 800, 256
-# From the berth as of a year, that year, and the posterior of its corrosion then, to its simulation.
-Simulate = Callable[[Berth, int, CorrosionBelief], SteelSimulation]
 
 
 @dataclass(frozen=True)
@@ -35,33 +37,32 @@ class Stage:
     health: tuple[Health, ...] = ()
 
 
-def stages_of(job: Job, evidence: SteelEvidence, simulate: Simulate, *, design: Estimate, now: Estimate) -> list[Stage]:
-    """The stages at design, at each earlier survey if the job asks for those, and now."""
-    built, surveys = job.berth.built, evidence.survey_years
-    stages = [Stage("design", built, design)]
+def all_stages(result: "SteelAssessment", job: Job) -> list[Stage]:
+    """The stages at design, after construction, and after each survey."""
+    design, now = (Stage(kind, year, stored_estimate(result.curves, name)) for kind, year, name in end_stages(result))
+    surveys = result.fact("survey_years")
     # The user's own model cannot be fitted again to fewer surveys.
-    if job.timeline and surveys and not evidence.corrosion.is_given:
-        job.step(Message("Going back over the earlier surveys"))
-        years = [built, *surveys[:-1]]
-        stages += [_earlier(job, evidence, simulate, n_surveys=count, year=year) for count, year in enumerate(years)]
-    return [*stages, Stage("survey" if surveys else "construction", max([built, *surveys]), now)]
+    if not surveys or result.evidence["corrosion"] == "given":
+        return [design, now]
+    visits = reduce_readings(job.berth, job.inputs.records.thickness).table
+    years = [job.berth.built, *surveys[:-1]]
+    earlier = [_earlier(result, job, visits[visits["survey"] < count], year) for count, year in enumerate(years)]
+    return [design, *earlier, now]
 
 
-def _earlier(job: Job, evidence: SteelEvidence, simulate: Simulate, *, n_surveys: int, year: int) -> Stage:
+def _earlier(result: "SteelAssessment", job: Job, visits: pd.DataFrame, year: int) -> Stage:
     """The stage after the first few surveys. Mill sheets and borings date from construction."""
-    assert evidence.rings is not None
     berth, records = _as_of(job.berth, year), job.inputs.records
     potentials, anodes, grades = (
         x[x["date"].dt.year <= year] for x in (records.potentials, records.anodes, records.grades)
     )
-    visits = evidence.rings.table[evidence.rings.table["survey"] < n_surveys]
     model = CorrosionModel(berth, visits, reduce_anode_records(berth, potentials, anodes), job.rates, grades)
-    corrosion = job.fits.update(model, job.seed, rough=True)
+    corrosion = job.memo.get(lambda: model.update(job.seed, rough=True), "rough fit", model.fingerprint, job.seed)
     name = Message("corrosion (as of {year})", year=year)
-    simulation = simulate(berth, year, corrosion)
+    simulation = result.simulation_then(job, berth, year, corrosion)
     [found], _ = simulation.follow([simulation.cases[berth.main_case]])
     health = tuple(replace(fit, name=name) for fit in corrosion.health)
-    return Stage("survey" if n_surveys else "construction", year, found.berth, health)
+    return Stage("survey" if len(visits) else "construction", year, found.berth, health)
 
 
 def _as_of(berth: Berth, year: int) -> Berth:

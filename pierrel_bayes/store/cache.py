@@ -40,8 +40,3 @@ class Cached:
 def cached(out: Path, stage: Stage, *inputs: Any) -> Cached:
     """Where a stage's outcome for these inputs, which are any JSON values, is kept."""
     return Cached(out / "cache" / f"{stage.name.lower()}-{key_of(code_key(stage), *inputs)}")
-
-
-def cached_fits(out: Path, berth_name: str, *, pooled: bool = False) -> Cached:
-    """Where a berth's fits are kept. Each fit within has a key of its own inputs."""
-    return cached(out, Stage.FIT, berth_name, pooled)

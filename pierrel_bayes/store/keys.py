@@ -15,12 +15,10 @@ _SOURCE_ENDINGS = (".py", ".toml", ".html")
 # A component keeps its pages and its Japanese in the first of these folders, and what the planner needs in the second.
 _CHAPTER, _UPKEEP = "chapter", "upkeep"
 
-_FIT = ("inference", "support/seeds.py", "store/fits.py", "models/priors/default.toml")
 _RESULT = (
-    *_FIT,
-    *("support", "core", "berth", "records", "loads", "reliability", "store", "assessment"),
+    *("support", "core", "berth", "records", "inference", "loads", "reliability", "store", "assessment"),
     *("steelwork", "components"),
-    *("version.py", "models/costs/methods.toml"),
+    *("version.py", "models/priors/default.toml", "models/costs/methods.toml"),
 )
 _ADVICE = (*_RESULT, "planning", "portfolio")
 _PAGE = (*_RESULT, "report", "locale")
@@ -29,7 +27,6 @@ _PAGE = (*_RESULT, "report", "locale")
 class Stage(Enum):
     """A step whose outcome is kept. Its value lists the folders and the files that it depends on."""
 
-    FIT = _FIT
     RESULT = _RESULT
     ADVICE = _ADVICE
     PAGE = _PAGE
@@ -48,7 +45,7 @@ def sources(stage: Stage) -> list[Path]:
 
 def code_key(stage: Stage) -> str:
     """A hash of those files, of the libraries that make the numbers, and of the components that are registered."""
-    return key_of(_source_key(stage), [] if stage is Stage.FIT else COMPONENTS)
+    return key_of(_source_key(stage), COMPONENTS)
 
 
 @cache

@@ -8,7 +8,6 @@ from typing import Any
 
 import xarray as xr
 
-from pierrel_bayes.store.netcdf import whole_tree
 from pierrel_bayes.store.result_formats import RESULT_FORMAT, up_to_date
 from pierrel_bayes.support import messages
 from pierrel_bayes.support.errors import InputError
@@ -16,7 +15,8 @@ from pierrel_bayes.support.files import os_reason, user_path
 from pierrel_bayes.support.messages import Message
 
 _TITLE = "Pierrel Bayes assessment"
-_ONE_WRITER = threading.Lock()  # Dask's settings belong to the whole process
+# The netCDF library is not safe for threads, and Dask's settings belong to the whole process.
+_ONE_AT_A_TIME = threading.Lock()
 _COMPRESS_FROM = 5000  # values; the small arrays are quicker left plain
 
 
@@ -45,8 +45,8 @@ def tree_bytes(tree: xr.DataTree) -> bytes:
         for node in tree.subtree
     }
     # On a Dask worker, xarray would otherwise ask the scheduler for a lock named after the buffer, which is refused.
-    with _ONE_WRITER, dask.config.set(scheduler="synchronous"):
-        return bytes(tree.to_netcdf(engine="h5netcdf", encoding=encoding))
+    with _ONE_AT_A_TIME, dask.config.set(scheduler="synchronous"):
+        return bytes(tree.to_netcdf(engine="netcdf4", encoding=encoding))
 
 
 def read_tree(path: str | PathLike[str]) -> xr.DataTree:
@@ -65,7 +65,8 @@ def read_tree(path: str | PathLike[str]) -> xr.DataTree:
 def tree_from_bytes(stored: bytes, path: str | PathLike[str] | None = None) -> xr.DataTree:
     """The result in a file's bytes. `path` is for errors."""
     try:
-        tree = whole_tree(stored)
+        with _ONE_AT_A_TIME:
+            tree = xr.load_datatree(stored, engine="netcdf4")
     except (OSError, ValueError, KeyError, RuntimeError) as error:
         cause = Message("is not a netCDF result, or is damaged ({error})", error=error)
         raise InputError(cause, file=path, remedy=Message("Assess the berth again.")) from None

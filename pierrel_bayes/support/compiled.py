@@ -35,6 +35,11 @@ def hot_kernel(function: Function) -> Function:
     return _on_disk(function, partial(numba.njit, nogil=True, no_cfunc_wrapper=True, **_HOT))
 
 
+def callback(signature: Any) -> Callable[[Callable[..., Any]], Any]:
+    """A kernel that a library calls by its address. It is compiled, or read from disk, as its module is imported."""
+    return partial(_on_disk, compiler=partial(numba.cfunc, signature, fastmath={"reassoc"}, **_PLAIN))
+
+
 def step(function: Function) -> Function:
     """A part of a kernel. It has no compiled entry from Python, which would take longer to compile than the part."""
     return _as_step(function, **_PLAIN)

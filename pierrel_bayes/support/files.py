@@ -14,6 +14,8 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
+from platformdirs import user_cache_path
+
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
 
@@ -125,6 +127,22 @@ def read_start(file: Path, most_bytes: int) -> bytes:
     except OSError as error:
         cause = Message("cannot be read ({reason})", reason=os_reason(error))
         raise InputError(cause, file=file, remedy=Message("Check the path.")) from None
+
+
+def file_checksum(file: Path) -> str | None:
+    """The SHA-256 of a file; None if it cannot be read, which whoever goes on to read it reports."""
+    try:
+        if not file.is_file():
+            return None
+        with file.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError:
+        return None
+
+
+def cache_folder() -> Path:
+    """`PIERREL_CACHE`, or else the system's place for a user's caches."""
+    return Path(os.environ.get("PIERREL_CACHE") or user_cache_path("pierrel-bayes", appauthor=False))
 
 
 def bundled(relative: str) -> Path:

@@ -55,7 +55,7 @@ def test_beta_as_it_was_known_at_each_date(result):
     timeline = result.timeline
     stages = list(zip(timeline["kind"].values, timeline["known_in"].values, strict=True))
     assert stages == [("design", 2000), ("construction", 2000), ("survey", 2012), ("survey", 2024)]
-    then = pb.assess(BERTH, timeline=False, **RECORDS | {"thickness": READINGS[READINGS["date"] < "2020"]})
+    then = pb.assess(BERTH, **RECORDS | {"thickness": READINGS[READINGS["date"] < "2020"]})
     assert timeline["beta"][:50, 2].values == pytest.approx(then.beta[:50].values, abs=0.2)
     assert timeline["beta"][0, 1] > timeline["beta"][0, 0] + 0.5  # the published steel is strong
     assert (timeline["beta"][:, -1] == result.beta.values).all()
@@ -64,7 +64,7 @@ def test_beta_as_it_was_known_at_each_date(result):
 @pytest.mark.fresh_fits
 def test_the_same_seed_gives_the_same_numbers_in_any_order_of_lines(result):
     shuffled = {kind: table.sample(frac=1, random_state=0) for kind, table in RECORDS.items()}
-    again = pb.assess(BERTH, year=2026, timeline=False, **shuffled)
+    again = pb.assess(BERTH, year=2026, **shuffled)
     xr.testing.assert_equal(again.curves, result.curves)
     assert (pb.assess(section_1(), seed=1).beta != pb.assess(section_1(), seed=2).beta).any()
 

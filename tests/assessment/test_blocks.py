@@ -15,7 +15,7 @@ QUICK = {"posterior_draws": 1000}
 
 
 def assessed(berth, **records):
-    return pb.assess(berth, year=2026, timeline=False, **records)
+    return pb.assess(berth, year=2026, **records)
 
 
 def by_block(result, key="beta"):

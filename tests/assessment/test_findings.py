@@ -22,7 +22,7 @@ PLATE = {"kind": "plate", "added_mm": 6, "zones": ["low_water"], "piles": ["B-2"
 
 @cache
 def assessed(name):
-    return pb.assess(CASES / name / "berth.toml", year=2026, timeline=False)
+    return pb.assess(CASES / name / "berth.toml", year=2026)
 
 
 def first_works(result, out):

@@ -59,7 +59,7 @@ def old_wharf(**changes):
 
 
 def assessed(berth, grades=None):
-    return pb.assess(berth, year=2026, timeline=False, grades=grades)
+    return pb.assess(berth, year=2026, grades=grades)
 
 
 @cache

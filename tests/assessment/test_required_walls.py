@@ -22,7 +22,7 @@ def stout(number):
     "berth", [stout(1), stout(5), pb.load_berth(ROOT / "models" / "raked-wharf.toml")], ids=["1", "5", "raked"]
 )
 def test_a_ring_at_its_required_wall_has_its_limits_beta(berth):
-    result = pb.assess(berth, year=berth.built + 20, timeline=False)
+    result = pb.assess(berth, year=berth.built + 20)
     variables = on_priors(berth)
     errors = []
     for wall in (wall for wall in result.required_walls if wall.check in result.cases):

@@ -24,7 +24,7 @@ def wharf(name):
 
 @cache
 def assessed(name):
-    return pb.assess(wharf(name), year=2026, timeline=False)
+    return pb.assess(wharf(name), year=2026)
 
 
 def width(result):
@@ -42,7 +42,7 @@ def test_the_range_from_a_sample_of_piles_holds_the_weakest_and_measuring_all_na
 
 def test_a_longer_berth_has_a_weaker_weakest_pile(tmp_path):
     short, long = (
-        pb.assess(wharf("sampled").replace(economics={"frames": frames}), year=2026, timeline=False, out=tmp_path)
+        pb.assess(wharf("sampled").replace(economics={"frames": frames}), year=2026, out=tmp_path)
         for frames in (4, 100)
     )
     assert long.now["beta"] <= short.now["beta"] - 0.2
@@ -84,7 +84,7 @@ def test_a_hole_and_an_old_survey_are_told_beside_the_verdict():
     readings = pb.read_records(berth).thickness[["date", "pile", "row", "level_m", "thickness_mm", "hole"]].copy()
     readings.loc[readings.index[-1], ["thickness_mm", "hole"]] = 0.0, True
     last, pile = readings["date"].max().year, readings["pile"].iloc[-1]
-    result = pb.assess(berth, year=last + 11, thickness=readings, timeline=False)
+    result = pb.assess(berth, year=last + 11, thickness=readings)
     assert f"Pile {pile} was found holed" in result.verdict.reason
     assert f"The last survey was in {last}" in result.verdict.reason
     assert "last survey" not in result.in_year(last + 10).verdict.reason

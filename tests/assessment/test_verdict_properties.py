@@ -25,7 +25,7 @@ def with_one_reading(seed, walls_mm):
     line = np.random.default_rng(seed).integers(len(readings))
     for wall_mm in walls_mm:
         readings.loc[line, "thickness_mm"] = wall_mm
-        yield pb.assess(berth, year=2026, thickness=readings, timeline=False)
+        yield pb.assess(berth, year=2026, thickness=readings)
 
 
 def first_action(result):
@@ -60,7 +60,7 @@ def test_a_future_work_changes_nothing_about_today(seed):
         ],
         "cathodic_protection": [{"year": years[2], "anode_life_years": 30}],
     }
-    without, with_works = (pb.assess(each, year=2026, timeline=False) for each in (berth, berth.replace(**works)))
+    without, with_works = (pb.assess(each, year=2026) for each in (berth, berth.replace(**works)))
     assert float(with_works.now["beta"]) == pytest.approx(float(without.now["beta"]), abs=1e-4)
     assert with_works.chance_under == pytest.approx(without.chance_under, abs=1e-4)
     assert (with_works.limit_year, with_works.findings) == (2026, without.findings)

@@ -20,7 +20,7 @@ QUICK = {"posterior_draws": 1200, "target_se": 0.03}
 
 @cache
 def assessed(name):
-    return pb.assess(FOLDER / f"{name}.toml", year=2026, timeline=False)
+    return pb.assess(FOLDER / f"{name}.toml", year=2026)
 
 
 def loss_mm(result, pile, zone, *years):
@@ -53,9 +53,7 @@ def test_a_ring_whose_coating_has_failed_rusts_at_the_bare_rate_and_not_at_a_mul
 def test_failed_rings_make_failure_likelier_for_the_others_and_intact_ones_less_so():
     berth = assessed("failed-lining").berth.replace(analysis=QUICK)
     readings = pd.read_csv(FOLDER / "failed-lining.csv")
-    intact = pb.assess(
-        berth, year=2026, timeline=False, thickness=readings[~readings["pile"].isin(["A-1", "B-2", "C-3"])]
-    )
+    intact = pb.assess(berth, year=2026, thickness=readings[~readings["pile"].isin(["A-1", "B-2", "C-3"])])
     [lining], [with_failures] = (each.to_dict()["failed_protection"] for each in (intact, assessed("failed-lining")))
     assert lining["failed"] == []
     # Before any survey, over half of the rings of a lining of 20 years have failed after 21.
@@ -86,7 +84,7 @@ TWELVE_MM = TWELVE_MM.replace(rows=[row | {"thickness_mm": 12} for row in TWELVE
 def test_a_pile_that_has_grown_thicker_is_named_and_starts_again_once_it_is_declared_replaced():
     new = {"year": 2024, "kind": "replacement", "piles": ["A-1"]}
     undeclared, declared = (
-        pb.assess(TWELVE_MM.replace(repairs=repairs), year=2026, thickness=FOLDER / "replaced-pile.csv", timeline=False)
+        pb.assess(TWELVE_MM.replace(repairs=repairs), year=2026, thickness=FOLDER / "replaced-pile.csv")
         for repairs in ([], [new])
     )
     assert "The wall of pile A-1 reads thicker" in " ".join(undeclared.warnings)

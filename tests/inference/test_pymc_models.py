@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from pierrel_bayes.store.fits import Fits
 from scipy import stats
 
 import pierrel_bayes as pb
@@ -20,7 +21,6 @@ from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.ships import ShipModel
 from pierrel_bayes.inference.steel import SteelModel
-from pierrel_bayes.store.fits import Fits
 from tests.builders import ROOT, on_priors, survey, uncertain
 
 MILL = pd.read_csv(ROOT / "data" / "published" / "mill-sheets.csv")[["yield_mpa"]]
@@ -190,7 +190,7 @@ def test_a_prior_of_the_corrosion_model_can_be_given_another_family():
 @pytest.fixture(scope="module")
 def result():
     records = {"thickness": survey(QUICK, piles_per_row=2)[0], "mill_sheets": MILL, "borings": BORINGS}
-    return pb.assess(QUICK, year=2026, timeline=False, **records), records
+    return pb.assess(QUICK, year=2026, **records), records
 
 
 def test_the_result_has_the_models_names_and_arvizs_groups(result):
@@ -311,7 +311,7 @@ def test_arviz_gets_whole_chains_and_the_likelihood_and_predictions_of_the_same_
 def test_a_short_posterior_of_the_users_does_not_thin_the_samplers_chains(result):
     result, records = result
     short = {"steel": result.posterior.isel(draw=slice(50))}
-    again = pb.assess(QUICK, year=2026, timeline=False, posterior=short, **records)
+    again = pb.assess(QUICK, year=2026, posterior=short, **records)
     np.testing.assert_array_equal(again.tree["sample_stats"]["energy"], result.tree["sample_stats"]["energy"])
 
 

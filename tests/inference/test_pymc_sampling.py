@@ -30,7 +30,7 @@ def test_pymcs_own_draws_give_the_default_beta(name):
         predicted = pm.sample_posterior_predictive(draws, random_seed=1, progressbar=False)
     observed = model.observed_RVs[0].name
     assert predicted["posterior_predictive"][observed].shape[2:] == draws["observed_data"][observed].shape
-    ours, theirs = (pb.assess(berth, timeline=False, posterior=given, **records) for given in (None, {name: draws}))
+    ours, theirs = (pb.assess(berth, posterior=given, **records) for given in (None, {name: draws}))
     loos = [az.loo(each, var_name=observed) for each in (ours.to_arviz(), draws)]
     elpds = [each.elpd if hasattr(each, "elpd") else each.elpd_loo for each in loos]
     assert elpds[0] == pytest.approx(elpds[1], abs=1.5)

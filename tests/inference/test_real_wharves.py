@@ -21,7 +21,7 @@ SMALL = uncertain("none", analysis={"posterior_draws": 1000, "target_se": 0.03})
 @cache
 def assessed(name):
     berth = pb.load_berth(FOLDER / f"{name}.toml").replace(analysis={"target_se": 0.02}, economics={"frames": 20})
-    return pb.assess(berth, year=2025, timeline=False)
+    return pb.assess(berth, year=2025)
 
 
 def rows(name):

@@ -32,7 +32,7 @@ def assert_pasting_gives_the_planned_beta(plan, folder, scratch):
         file = scratch / outcome["file"]
         lines = [work["berth_file_lines"] for work in works_at(plan, outcome["name"])]
         file.write_text("\n".join([file.read_text(encoding="utf-8"), *lines]), encoding="utf-8")
-        result = pb.assess(file, year=2026, timeline=False)
+        result = pb.assess(file, year=2026)
         for name, planned in outcome["beta"].items():
             assessed = result.cases[name].beta.sel(year=slice(2026, 2025 + len(planned))).values
             assert planned == pytest.approx(assessed, abs=0.01)

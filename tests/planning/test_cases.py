@@ -88,7 +88,7 @@ def test_a_listed_jacket_is_billed_and_not_bought_again_and_the_year_before_has_
     [line] = plan.restrictions
     assert (line.from_year, line.to_year, line.unmet_cases) == (2026, 2026, [])
     posted = pb.load_berth(folder / "berth.toml").replace(limits=[{"year": 2026, **line.notice}])
-    assert 0 <= pb.assess(posted, year=2026, timeline=False).cases["berthing"].margin < 0.1
+    assert 0 <= pb.assess(posted, year=2026).cases["berthing"].margin < 0.1
 
 
 @pytest.mark.parametrize(("built", "rate_mm_per_year"), [(1991, 0.1), (1992, 0.1), (1995, 0.1), (2003, 0.1455)])
@@ -101,14 +101,14 @@ def test_no_steel_comes_late_for_protection_that_is_not_bought_or_for_the_load_t
         economics={"frames": 12},
         corrosion={"fixed_rate_mm_per_year": rate_mm_per_year},
     )
-    result = pb.assess(quay, year=2026, timeline=False)
+    result = pb.assess(quay, year=2026)
     plan = pb.plan([result], budget=3e7, year=2026, out=tmp_path, jobs=1)
     assert plan.programme[0].year <= result.limit_year < 2036
     assert plan.totals.years_short == 0
 
 
 def test_a_survey_names_each_pile_once(tmp_path):
-    result = pb.assess(WHARVES / "survey-names" / "berth.toml", year=2026, timeline=False)
+    result = pb.assess(WHARVES / "survey-names" / "berth.toml", year=2026)
     piles = pb.survey(result, piles=30).table.drop_duplicates(["row", "frame"])["pile"]
     assert len(set(piles)) == len(piles) == 30
 

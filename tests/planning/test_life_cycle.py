@@ -71,7 +71,7 @@ def test_each_policys_beta_is_that_of_the_berth_with_its_works(compared, folder,
     for policy in compared.policies[1:]:
         lines = [work["berth_file_lines"] for work in policy["works"] if work["name"] == "Slight"]
         (file := tmp_path / "pasted.toml").write_text("\n".join([(folder / "Slight.toml").read_text(), *lines]))
-        assessed = pb.assess(file, year=2026, timeline=False).beta.sel(year=slice(2026, 2035)).values
+        assessed = pb.assess(file, year=2026).beta.sel(year=slice(2026, 2035)).values
         [berth] = (each for each in policy["berths"] if each["name"] == "Slight")
         assert berth["beta"]["berthing"] == pytest.approx(assessed, abs=0.005)
         assert berth["years_short"] == (assessed < 2.3).sum()

@@ -17,7 +17,7 @@ QUAY = uncertain(blocks=BLOCKS, analysis={"posterior_draws": 1000})
 def surveyed_in_its_stout_block():
     readings, _ = survey(QUAY, years=(2020,), piles_per_row=3)
     readings["pile"] = "1BL/" + readings["row"].map(dict(enumerate("ABC", 1))) + "-" + readings["pile"].str[-1]
-    return pb.assess(QUAY, year=2026, timeline=False, thickness=readings[readings["level_m"] < 0])
+    return pb.assess(QUAY, year=2026, thickness=readings[readings["level_m"] < 0])
 
 
 def test_the_order_goes_to_the_weak_block_reads_unread_zones_and_returns_to_some_piles():

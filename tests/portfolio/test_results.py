@@ -22,9 +22,9 @@ def test_results_give_the_plan_that_their_berth_files_do(tmp_path):
 def test_a_plan_follows_the_users_own_draws(tmp_path):
     berth = uncertain("none", economics={"frames": 5}, analysis={"posterior_draws": 1000})
     readings, _ = survey(berth, (0.02,) * 5)
-    ours = pb.assess(berth, year=2026, thickness=readings, timeline=False)
+    ours = pb.assess(berth, year=2026, thickness=readings)
     faster = ours.posterior.assign(rate_mm_per_year=3 * ours.posterior["rate_mm_per_year"])
-    theirs = pb.assess(berth, year=2026, thickness=readings, timeline=False, posterior={"corrosion": faster})
+    theirs = pb.assess(berth, year=2026, thickness=readings, posterior={"corrosion": faster})
     [outcome] = pb.plan([theirs], budget=0, out=tmp_path, **OPTIONS).outcomes
     assert outcome["beta"]["berthing"] == pytest.approx(theirs.beta.sel(year=slice(2026, 2035)).values, abs=0.002)
     assert outcome["beta"]["berthing"][-1] < ours.beta.sel(year=2035) - 0.2

@@ -109,7 +109,7 @@ def test_measured_walls_are_the_plain_means_and_rates_of_the_readings():
     lines.append(("2020-07-01", "B-1", 2, -0.5, "N", 12.2))
     readings = pd.DataFrame(lines, columns=["date", "pile", "row", "level_m", "position", "thickness_mm"])
     berth = uncertain("none", analysis={"posterior_draws": 1000, "target_se": 0.1})
-    twice, once = measured_walls(pb.assess(berth, thickness=readings, year=2026, timeline=False))
+    twice, once = measured_walls(pb.assess(berth, thickness=readings, year=2026))
     keys = "nominal_mm", "wall_mm", "least_wall_mm", "loss_mm", "rate_mm_per_year", "recent_mm_per_year"
     assert [twice[key] for key in keys] == approx([10.6, 8.9, 8.6, 1.7, 1.7 / 20, 1.0 / 10], rel=1e-3)
     assert (twice["pile"], twice["zone"], once["pile"], once["recent_mm_per_year"]) == ("A-1", "low_water", "B-1", None)

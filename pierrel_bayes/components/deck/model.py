@@ -157,7 +157,8 @@ class DeckModel(BerthModel):
         """Each core and each block adds variables, so it is by NUTS unless they are few."""
         if not self.coords["core"] and len(self.coords["deck_block"]) <= _MOST_BLOCKS_BY_IMPORTANCE:
             return super().sample(seed, count)
-        return self.sample_by_nuts(self.layout.centre, name=Message("deck"), seed=seed, draws=count, bent=True)
+        draws = self.berth.analysis.chain_draws
+        return self.sample_by_nuts(self.layout.centre, name=Message("deck"), seed=seed, draws=draws, bent=True)
 
     def update(self, seed: int) -> Fitted:
         draws, health = self.draw(seed)

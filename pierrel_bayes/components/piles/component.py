@@ -11,6 +11,8 @@ from pierrel_bayes.components.piles.motions.demand import SeismicDemand, seismic
 from pierrel_bayes.steelwork.component import SteelComponent
 
 if TYPE_CHECKING:
+    import xarray as xr
+
     from pierrel_bayes.assessment.inputs import Inputs
     from pierrel_bayes.assessment.job import Job
     from pierrel_bayes.assessment.result import Assessment
@@ -81,6 +83,12 @@ class PileFrame(SteelComponent):
         from pierrel_bayes.components.piles.result import WharfAssessment
 
         return WharfAssessment
+
+    def on_demand(self, result: "Assessment", case: str) -> "xr.Dataset":
+        from pierrel_bayes.components.piles.further_curves import further_curves
+        from pierrel_bayes.components.piles.result import as_wharf
+
+        return further_curves(as_wharf(result), case)
 
     def judge(self, result: "Assessment") -> Judgement:
         from pierrel_bayes.components.piles.judgement import judge_piles

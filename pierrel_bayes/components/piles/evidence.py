@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from pierrel_bayes.assessment.job import Job
-from pierrel_bayes.berth import LAST_AGE, Wharf
+from pierrel_bayes.berth import LAST_AGE, Berth, Wharf
 from pierrel_bayes.berth.ground_tests import LoadTest, PeriodTest
 from pierrel_bayes.berth.wharf import require_wharf
 from pierrel_bayes.components.piles.mechanics.frame import build_frame, solve
@@ -14,10 +14,11 @@ from pierrel_bayes.components.piles.mechanics.vibration import natural_period_s
 from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.inference.belief import Array
+from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
 from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.ground_tests import Measurement
 from pierrel_bayes.inference.posteriors import Posteriors
-from pierrel_bayes.inference.ships import ShipModel
+from pierrel_bayes.inference.ships import ShipModel, ship_prior
 from pierrel_bayes.loads.fender import force_curve
 from pierrel_bayes.steelwork.evidence import SteelEvidence, weigh_steel
 from pierrel_bayes.support.defaults import DEFAULT_SEED
@@ -43,6 +44,17 @@ def weigh_evidence(job: Job) -> Evidence:
     ground = job.posterior(_ground_model(job, variables))
     ships = job.posterior(ship_model(job))
     return Evidence(replace(variables, posteriors=replace(variables.posteriors, ground=ground, ships=ships)), steel)
+
+
+def as_known_then(job: Job, now: Variables, berth: Berth, year: int, corrosion: CorrosionBelief) -> Simulation:
+    """The simulation of an earlier year, before any berthing was logged or any later period was measured."""
+    period_tests = tuple(test for test in now.berth.period_tests if test.year <= year)
+    wharf = require_wharf(berth).model_copy(update={"period_tests": period_tests})
+    then = Variables(wharf, replace(now.posteriors, corrosion=corrosion, ships=ship_prior(wharf)), now.force_curve)
+    if period_tests != now.berth.period_tests:
+        ground = GroundModel(wharf, job.inputs.records.boring, ground_measurements(then)).update(job.seed)
+        then = replace(then, posteriors=replace(then.posteriors, ground=ground))
+    return Simulation.of(then, job.seed, job.last_age)
 
 
 def ship_model(job: Job) -> ShipModel:

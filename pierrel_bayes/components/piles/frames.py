@@ -1,7 +1,7 @@
 """Working on the frame of whichever block holds the weakest pile at each age."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,16 +19,36 @@ from pierrel_bayes.steelwork.weakest import Weakest
 Found = TypeVar("Found", np.ndarray, Estimate)
 
 
-def on_its_frame(fragilities: Fragilities, found: Weakest, by_age: Callable[[Variables], Found]) -> Found:
+@dataclass(frozen=True)
+class Governing:
+    """What a stored result says of one case's weakest pile by age. The fields are those of `Weakest`."""
+
+    berth: Estimate
+    block: np.ndarray
+    row: np.ndarray
+    pile: np.ndarray
+    loss_mm: Array
+
+
+def on_its_frame(fragilities: Fragilities, found: Weakest | Governing, by_age: Callable[[Variables], Found]) -> Found:
     """An array or an estimate by age, computed at each age on the frame of the block that then governs."""
     blocks = fragilities.variables.berth.all_blocks
-    frames = [fragilities.of_block(blocks[block].name).variables for block in found.block.tolist()]
-    distinct = {id(each): each for each in frames}
-    parts: list[Any] = [by_age(each) for each in distinct.values()]
-    chosen = [list(distinct).index(id(each)) for each in frames], np.arange(len(frames))
-    if isinstance(parts[0], Estimate):
-        return Estimate(*(np.array([vars(part)[name] for part in parts])[chosen] for name in vars(parts[0])))  # type: ignore[return-value]
-    return np.array(parts)[chosen]  # type: ignore[return-value]
+    frame_by_age = [fragilities.of_block(blocks[block].name) for block in found.block.tolist()]
+    frames = list(dict.fromkeys(frame_by_age))
+    parts: list[Any] = [by_age(frame.variables) for frame in frames]
+    chosen = [frames.index(frame) for frame in frame_by_age], np.arange(len(frame_by_age))
+
+    def picked(by_frame: list[np.ndarray]) -> Any:
+        return np.array(by_frame)[chosen]
+
+    if not isinstance(parts[0], Estimate):
+        return picked(parts)
+    estimate: Any = Estimate(
+        beta=picked([part.beta for part in parts]),
+        se=picked([part.se for part in parts]),
+        bound=picked([part.bound for part in parts]),
+    )
+    return estimate
 
 
 def code_ratios(

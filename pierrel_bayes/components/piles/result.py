@@ -7,15 +7,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pierrel_bayes.assessment.result import Assessment
-from pierrel_bayes.berth import Wharf
+from pierrel_bayes.berth import Berth, Wharf
 from pierrel_bayes.berth.cases import BERTHING
 from pierrel_bayes.components.piles.axial import greatest_axial
 from pierrel_bayes.steelwork.result import SteelAssessment
 from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
+    from pierrel_bayes.assessment.job import Job
     from pierrel_bayes.components.piles.forces import Forces
     from pierrel_bayes.components.piles.simulation import Simulation
+    from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
     from pierrel_bayes.steelwork.allowable import AllowedLoads
 
 
@@ -30,6 +32,11 @@ class WharfAssessment(SteelAssessment):
         from pierrel_bayes.components.piles.draws import stored_simulation
 
         return stored_simulation(self.tree, self.berth, last_age)
+
+    def simulation_then(self, job: "Job", berth: Berth, year: int, corrosion: "CorrosionBelief") -> "Simulation":
+        from pierrel_bayes.components.piles.evidence import as_known_then
+
+        return as_known_then(job, self.simulation(1).variables, berth, year, corrosion)
 
     def allowed_loads(self, ages: np.ndarray) -> "list[AllowedLoads]":
         from pierrel_bayes.components.piles.allowed_loads import allowed_loads

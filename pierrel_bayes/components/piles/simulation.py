@@ -12,6 +12,7 @@ from pierrel_bayes.berth.cases import LoadCase
 from pierrel_bayes.berth.history import use_at
 from pierrel_bayes.berth.model import Use
 from pierrel_bayes.components.piles import required
+from pierrel_bayes.components.piles.along_weakest import by_chosen_method
 from pierrel_bayes.components.piles.frames import code_ratios
 from pierrel_bayes.components.piles.reliability.fragility import Fragility
 from pierrel_bayes.components.piles.reliability.limit_state import LimitState
@@ -23,7 +24,7 @@ from pierrel_bayes.inference.corrosion.piles import draw_piles
 from pierrel_bayes.loads.fender import ForceCurve
 from pierrel_bayes.steelwork.simulation import SteelSimulation
 from pierrel_bayes.steelwork.walls import Pile, PileBetas, Walls
-from pierrel_bayes.steelwork.weakest import Weakest
+from pierrel_bayes.steelwork.weakest import Doubt, Weakest
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +77,11 @@ class Simulation(SteelSimulation):
 
     def betas(self, walls: Walls, cases: Sequence[LoadCase], use: Use) -> PileBetas:
         return pile_betas(self.fragilities, walls, cases, use)
+
+    def follow_every_case(self) -> tuple[dict[str, Weakest], Doubt]:
+        """β is by the method that `[analysis]` chooses."""
+        by_case, doubt = super().follow_every_case()
+        return {name: by_chosen_method(self, self.cases[name], found) for name, found in by_case.items()}, doubt
 
     def curves(self, block: str, case: LoadCase, use: Use) -> Fragility:
         return self.fragilities.of_block(block).of(case, use)

@@ -1,18 +1,14 @@
 """The arrays of a result that only a frame of piles has."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import xarray as xr
 
 from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.cases import LoadCase, shaken_weight_kn
-from pierrel_bayes.components.piles import along_weakest
 from pierrel_bayes.components.piles.frames import on_its_frame
 from pierrel_bayes.components.piles.mechanics.code_check import code_check
 from pierrel_bayes.components.piles.mechanics.frame import build_frame, characteristic_kh_kn_m3, solve
 from pierrel_bayes.components.piles.mechanics.vibration import period_of_weight_s
-from pierrel_bayes.components.piles.reliability.shares import SOURCES
 from pierrel_bayes.components.piles.simulation import Simulation
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.reliability.estimate import Estimate
@@ -25,16 +21,12 @@ _MEANINGS = {
     "push_kn": "the greatest compression at characteristic values, with the expected loss",
     "pull_kn": "the greatest tension, likewise",
     "period_s": "the natural period, likewise, with the weight that an earthquake moves",
-    "series": "beta of any pile yielding, in the frame that holds the weakest pile",
-    "annual": "beta for all the berthings of that year",
-    "cumulative": "beta for all berthings up to the end of that year",
     "seismic": "beta for a full plastic hinge in a pile, given the design motion",
-    "share": "share of the variance of the weakest pile's ln(stress / yield stress)",
 }
 
 
 def frame_table(simulation: Simulation, case: LoadCase, found: Weakest, losses: Losses) -> xr.Dataset:
-    """One load case's forces by age, and the β of the frame that holds the weakest pile."""
+    """One load case's forces by age."""
     phase = simulation.variables.phase(simulation.ages)
     load_kn_m = simulation.variables.line_load_kn_m(case)[phase]
     usual = [
@@ -42,7 +34,6 @@ def frame_table(simulation: Simulation, case: LoadCase, found: Weakest, losses: 
         for own in map(simulation.variables_of, simulation.berth.kinds_of_block())
     ]
     arrays = {
-        **estimate_arrays("series", "age", along_weakest.series_beta(simulation, case, found)),
         "force_kn": (
             "age",
             on_its_frame(simulation.fragilities, found, lambda own: own.characteristic_kn(case)[phase]),
@@ -53,18 +44,11 @@ def frame_table(simulation: Simulation, case: LoadCase, found: Weakest, losses: 
     return explained(xr.Dataset(arrays), _MEANINGS)
 
 
-def berthing_table(
-    simulation: Simulation, berthing: Weakest, others: Mapping[str, Estimate], losses: Losses
-) -> xr.Dataset:
-    """The shares of the variance and the natural period by age, with `others`, which are further curves of β."""
+def berthing_table(simulation: Simulation, berthing: Weakest, seismic: Estimate | None, losses: Losses) -> xr.Dataset:
+    """The natural period by age, with any β for recorded motions."""
     period_s = on_its_frame(simulation.fragilities, berthing, lambda own: _period_s(own.berth, losses.rows_mm))
-    arrays = {
-        "share": (("age", "source"), along_weakest.uncertainty_shares(simulation, berthing)),
-        "period_s": ("age", period_s),
-    }
-    for name, estimate in others.items():
-        arrays |= estimate_arrays(name, "age", estimate)
-    return explained(xr.Dataset(arrays, {"source": list(SOURCES)}), _MEANINGS)
+    arrays = {"period_s": ("age", period_s), **(estimate_arrays("seismic", "age", seismic) if seismic else {})}
+    return explained(xr.Dataset(arrays), _MEANINGS)
 
 
 def _period_s(berth: Wharf, loss_mm: Array) -> Array:

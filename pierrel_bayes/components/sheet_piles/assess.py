@@ -8,7 +8,6 @@ import xarray as xr
 from pierrel_bayes.assessment.case_result import case_group
 from pierrel_bayes.assessment.component import Part
 from pierrel_bayes.assessment.job import Job
-from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.cases import load_cases
 from pierrel_bayes.components.sheet_piles.cautions import wall_warnings
 from pierrel_bayes.components.sheet_piles.quay import require_quay
@@ -20,8 +19,7 @@ from pierrel_bayes.inference.steel import steel_prior
 from pierrel_bayes.steelwork.cautions import rough_medians
 from pierrel_bayes.steelwork.draws import beliefs_group
 from pierrel_bayes.steelwork.evidence import weigh_steel
-from pierrel_bayes.steelwork.part import Followed, steel_part
-from pierrel_bayes.steelwork.weakest import Doubt, Weakest
+from pierrel_bayes.steelwork.part import Followed, design_curves, steel_part
 from pierrel_bayes.support.messages import Message
 
 
@@ -29,30 +27,19 @@ def assess_wall(job: Job) -> Part:
     """Update the steel and the corrosion, and follow the weakest panel's β by age in each load case."""
     quay = require_quay(job.berth)
     evidence = weigh_steel(job)
-
-    def simulate(berth: Berth, _year: int, corrosion: CorrosionBelief) -> WallSimulation:
-        return WallSimulation.of(require_quay(berth), evidence.yields, corrosion, seed=job.seed, last_age=job.last_age)
-
+    draws = {"seed": job.seed, "last_age": job.last_age}
     job.step(Message("Simulating the loads, year by year"))
-    simulation = simulate(quay, quay.built, evidence.corrosion)
-    cases, doubt = _every_case(simulation)
+    simulation = WallSimulation.of(quay, evidence.yields, evidence.corrosion, **draws)
+    cases, doubt = simulation.follow_every_case()
     designed = quay.as_designed()
-    as_designed = WallSimulation.of(
-        designed, steel_prior(designed), CorrosionBelief(), seed=job.seed, last_age=job.last_age
-    )
-    design = {name: found.berth for name, found in _every_case(as_designed)[0].items()}
+    design = design_curves(job, lambda: WallSimulation.of(designed, steel_prior(designed), CorrosionBelief(), **draws))
     found = Followed(evidence=evidence, simulation=simulation, cases=cases, doubt=doubt, design=design)
-    part = steel_part(job, found, simulate, further_shares={})
+    part = steel_part(job, found, further_shares={})
     return replace(
         part,
-        groups={**part.groups, "beliefs": beliefs_group(evidence.yields, {}, quay.analysis.posterior_draws)},
+        groups={**part.groups, "beliefs": beliefs_group(evidence.yields, {}, quay.analysis.plain_fit_draws)},
         warnings=[*part.warnings, *wall_warnings(quay, job.inputs.records), *rough_medians(simulation, cases)],
     )
-
-
-def _every_case(simulation: WallSimulation) -> tuple[dict[str, Weakest], Doubt]:
-    by_case, doubt = simulation.follow(list(simulation.cases.values()))
-    return dict(zip(simulation.cases, by_case, strict=True)), doubt
 
 
 def assess_ties(job: Job) -> Part:

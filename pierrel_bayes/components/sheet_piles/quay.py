@@ -81,6 +81,7 @@ class Quay(Berth):
     """A berth whose fill is held by a wall of steel sheet piles, with one level of ties. Its β is the wall's."""
 
     marked_by = "sheet_piles"
+    surcharged = "sheet_piles"
     main_case = PERMANENT
     members = "panels"
     sketch = f"{__package__}.chapter.sketch:sketch_png"

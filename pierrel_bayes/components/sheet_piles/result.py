@@ -7,12 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pierrel_bayes.assessment.case_result import CaseResult, first_year
+from pierrel_bayes.assessment.job import Job
 from pierrel_bayes.assessment.result import Assessment
+from pierrel_bayes.berth import Berth
 from pierrel_bayes.components.sheet_piles.allowed_loads import allowed_loads
 from pierrel_bayes.components.sheet_piles.forces import WallForces, forces_with_loss
-from pierrel_bayes.components.sheet_piles.quay import PERMANENT, Quay
+from pierrel_bayes.components.sheet_piles.quay import PERMANENT, Quay, require_quay
 from pierrel_bayes.components.sheet_piles.simulation import WallSimulation
 from pierrel_bayes.components.sheet_piles.ties import TIES, TieDraws
+from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
 from pierrel_bayes.reliability.estimate import quantiles
 from pierrel_bayes.steelwork.allowable import AllowedLoads
 from pierrel_bayes.steelwork.draws import stored_corrosion, stored_yields
@@ -30,6 +33,10 @@ class QuayAssessment(SteelAssessment):
     def simulation(self, last_age: int) -> WallSimulation:
         yields, corrosion = stored_yields(self.berth, self.tree), stored_corrosion(self.berth, self.tree)
         return WallSimulation.of(self.berth, yields, corrosion, seed=int(self.tree.attrs["seed"]), last_age=last_age)
+
+    def simulation_then(self, job: Job, berth: Berth, year: int, corrosion: CorrosionBelief) -> WallSimulation:
+        yields = stored_yields(self.berth, self.tree)
+        return WallSimulation.of(require_quay(berth), yields, corrosion, seed=job.seed, last_age=job.last_age)
 
     @cached_property
     def tie_draws(self) -> TieDraws:

@@ -92,7 +92,7 @@ def _losses(berth: Berth, thickness: pd.DataFrame) -> pd.DataFrame:
     places["zone"] = [ZONES.index(own.zone_at(row, level_m)) for own, row, level_m in lines]
     places["wall_mm"] = [own.rows[row - 1].make_at(level_m)[0] for own, row, level_m in lines]
     readings = readings.merge(places).drop(columns="block")
-    readings["wall_mm"] = readings.pop("nominal_mm").fillna(readings["wall_mm"])
+    readings["wall_mm"] = readings["nominal_mm"].fillna(readings["wall_mm"])
     readings["driven"], added_mm = 0, pd.Series(0.0, readings.index)
     for repair in sorted(counted_repairs(berth), key=lambda repair: (repair.year, repair.kind != "replacement")):
         done = readings["date"] >= pd.Timestamp(repair.completed or date(repair.year, 1, 1))

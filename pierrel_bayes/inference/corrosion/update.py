@@ -102,6 +102,9 @@ class CorrosionModel(BerthModel):
 
         define_corrosion(model)
 
+    def other_inputs(self) -> Any:
+        return self.inputs.rings, self.inputs.holes, self.inputs.works, self.anodes, self.looks
+
     def _start(self) -> Array:
         """The search's start: the priors' centres, but losses as read. From far below, every ring may seem bad."""
         start = self.layout.centre.copy()
@@ -121,7 +124,7 @@ class CorrosionModel(BerthModel):
         """The posterior after the records, or the prior with none. `rough` loosens the limits of convergence."""
         if not self.observed:
             return self.given(self.draw(seed)[0], seed)
-        return self.fitted(self.sample(seed, self.berth.analysis.posterior_draws, rough=rough), seed)
+        return self.fitted(self.sample(seed, self.berth.analysis.chain_draws, rough=rough), seed)
 
     def fitted(self, sample: Sample, seed: int) -> CorrosionBelief:
         """The posterior that a sample of this model stands for, with its checks."""

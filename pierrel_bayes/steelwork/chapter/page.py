@@ -71,6 +71,6 @@ def _plots(result: SteelAssessment) -> Plots:
         plots["cases"] = reliability.plot_cases
     if len(result.piles) or result.blocks:
         plots["piles"] = plan_view.plot_piles
-    if result.timeline.sizes["stage"] > 2:
+    if result.holds("timeline") and result.timeline.sizes["stage"] > 2:
         plots["timeline"] = reliability.plot_timeline
     return plots

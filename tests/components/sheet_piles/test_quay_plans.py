@@ -45,7 +45,7 @@ def test_the_allowable_surcharge_is_the_greatest_that_keeps_the_limits():
 def surveyed():
     readings, _ = survey(bare(), piles_per_row=5)
     readings["pile"] = readings["pile"].str.replace("1-0", "")
-    return pb.assess(bare(), year=2026, thickness=readings, timeline=False)
+    return pb.assess(bare(), year=2026, thickness=readings)
 
 
 def test_the_divers_order_names_panels_of_the_wall(surveyed):

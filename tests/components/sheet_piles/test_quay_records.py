@@ -42,7 +42,7 @@ def test_a_name_that_fits_no_panel_is_warned_of(tmp_path):
 
 def with_rods(*diameters_mm):
     dug = [{"date": "2025-06-10", "name": f"T{n}", "diameter_mm": mm} for n, mm in enumerate(diameters_mm)]
-    return pb.assess(bare(ties={"readings": dug}), year=2026, timeline=False)
+    return pb.assess(bare(ties={"readings": dug}), year=2026)
 
 
 def test_dug_out_rods_replace_the_assumption_and_a_thin_one_is_taken_as_read():

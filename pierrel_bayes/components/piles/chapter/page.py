@@ -22,7 +22,9 @@ def pile_sections(result: Assessment, lang: str) -> str:
     """The sections, as HTML."""
     wharf = as_wharf(result)
     section = governing_section(wharf)
-    plots: dict[str, Callable[..., Figure]] = {"frame": frame_chart.plot_frame, "shares": reliability.plot_shares}
+    plots: dict[str, Callable[..., Figure]] = {"frame": frame_chart.plot_frame}
+    if wharf.holds("share"):
+        plots["shares"] = reliability.plot_shares
     if section:
         plots["fragility"] = partial(calculation_charts.plot_fragility, section=section)
     if wharf.seismic:

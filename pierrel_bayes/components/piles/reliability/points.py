@@ -9,6 +9,8 @@ from scipy.special import ndtri
 from pierrel_bayes.inference.belief import REPLICATES, Array
 
 GROUPS = ("steel", "ground", "ships")
+# With the walls, those are the sources of the variance.
+SOURCES = ("steel", "corrosion", "ground", "ships")
 # Importance sampling: half of the points are drawn this many times as wide as the variables' own distribution.
 # A plane limit state at β 6 is then passed by one in 120 of them, so no failure in FIRST_POINTS shows β over 6.
 _WIDTH, FIRST_POINTS = 2.5, 1024

@@ -9,12 +9,9 @@ from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.reliability.estimate import Estimate
 from pierrel_bayes.support.seeds import stream
 
-# The curves, in order. The last three are given that the pile has stood every berthing so far.
-REPEATED = ("annual", "cumulative", "survived", "annual_survived", "cumulative_survived")
-
 
 def repeated_beta(state: LimitState, seed: int) -> Estimate:
-    """Each row's β for the REPEATED curves, as age × curve × row. The state's case must hold a year's berthings."""
+    """Each row's β as age × curve × row, in the order of `REPEATED`. The state's case must hold a year's berthings."""
     berth = state.variables.berth
     survived_age = None if berth.analysis.survived_until is None else berth.analysis.survived_until - berth.built
 

@@ -6,13 +6,12 @@ import numpy as np
 
 from pierrel_bayes.components.piles.reliability.limit_state import LimitState
 from pierrel_bayes.components.piles.reliability.load import FORCE_NORMALS
-from pierrel_bayes.components.piles.reliability.points import GROUPS, random_points
+from pierrel_bayes.components.piles.reliability.points import GROUPS, SOURCES, random_points
 from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.steelwork.walls import Pile
 from pierrel_bayes.support.seeds import stream
 
-SOURCES = ("steel", "corrosion", "ground", "ships")
 _DRAWS = 1024
 # Assumed: beyond twice the yield stress a pile has simply failed. This also keeps a lost ring finite.
 _MOST_UTILISATION = 2.0

@@ -22,7 +22,7 @@ def alone(fenders, frames):
 
 @pytest.fixture(scope="module")
 def results():
-    return [pb.assess(berth, year=2026, timeline=False) for berth in (with_end_block(frames=4), alone(3, 4))]
+    return [pb.assess(berth, year=2026) for berth in (with_end_block(frames=4), alone(3, 4))]
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -1,0 +1,38 @@
+"""Outcomes kept under their inputs, so that a rerun repeats only the steps whose inputs have changed."""
+
+import pickle
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from pierrel_bayes.support.keys import key_of
+
+Outcome = TypeVar("Outcome")
+
+
+@dataclass
+class Memo:
+    """One berth's outcomes, as pickles. `earlier` has those of the run before, and `used` those that this run took."""
+
+    earlier: dict[str, bytes] = field(default_factory=dict)
+    used: dict[str, bytes] = field(default_factory=dict)
+
+    def get(self, make: Callable[[], Outcome], *inputs: Any) -> Outcome:
+        """What `make` gives, which must follow from `inputs` alone. The caller gets a copy of its own."""
+        key = key_of(*inputs)
+        kept = self.used.get(key) or self.earlier.get(key)
+        if kept is None:
+            outcome = make()
+            self.used[key] = pickle.dumps(outcome)
+            return outcome
+        self.used[key] = kept
+        return pickle.loads(kept)
+
+    def forget(self, *inputs: Any) -> None:
+        """Drop the outcome of these inputs."""
+        self.used.pop(key_of(*inputs), None)
+
+    @property
+    def changed(self) -> bool:
+        """Whether this run made anything that was not already kept."""
+        return bool(self.used.keys() - self.earlier.keys())
