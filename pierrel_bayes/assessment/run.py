@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import date
-from functools import lru_cache
 from importlib.metadata import version
 from os import PathLike
 from typing import Any
@@ -32,11 +31,12 @@ from pierrel_bayes.store.tables import table_variables
 from pierrel_bayes.support.defaults import DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import require_writable, user_path
-from pierrel_bayes.support.memo import Memo
+from pierrel_bayes.support.memo import Memo, Recent
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.version import LIBRARIES, __version__
 
-_REMEMBERED_BERTHS = 4
+# What this process last used for each of a few berths makes a what-if quick where there is no output folder.
+_latest_outcomes: Recent[dict[str, bytes]] = Recent(4)
 
 
 def assess(
@@ -106,7 +106,7 @@ def assess(
         berth = berth.without_tests().replace(inspections=dict.fromkeys(given, ()))
     if out is not None:
         require_writable(user_path(out))
-    latest = _latest_outcomes(berth.name)
+    latest = _latest_outcomes.get(dict, berth.name)
     memo = Memo(dict(latest)) if out is None else read_memo(user_path(out), berth.name)
     inputs = read_inputs(berth, memo, **({} if prior_only else given))
     result = assess_inputs(berth, inputs, year=year, seed=seed, posterior=posterior, memo=memo, progress=progress)
@@ -118,12 +118,6 @@ def assess(
     latest.clear()
     latest.update(memo.used)
     return result
-
-
-@lru_cache(_REMEMBERED_BERTHS)
-def _latest_outcomes(berth_name: str) -> dict[str, bytes]:
-    """What this process last used for a berth, which makes a what-if quick where there is no output folder."""
-    return {}
 
 
 def assess_inputs(

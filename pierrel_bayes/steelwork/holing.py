@@ -1,5 +1,7 @@
 """The check of holing: a ring that has lost most of its wall has a hole somewhere round it, whatever its stress."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 
@@ -7,6 +9,7 @@ from pierrel_bayes.berth import ZONES
 from pierrel_bayes.reliability.estimate import quantiles
 from pierrel_bayes.steelwork.simulation import SteelSimulation
 from pierrel_bayes.steelwork.walls import Walls
+from pierrel_bayes.support.compiled import map_in_threads
 
 # A hole below the seabed lets nothing in or out, so only the zones above it are checked.
 HOLING_ZONES = ZONES[: ZONES.index("buried")]
@@ -26,7 +29,7 @@ def shares_lost(simulation: SteelSimulation, walls: Walls) -> np.ndarray:
 
 def holing_table(simulation: SteelSimulation) -> xr.Dataset:
     """By age, the median share that the berth's thinnest ring has lost, with its place and each block's share."""
-    by_span = [_most_lost(simulation, ages) for ages in simulation.spans(simulation.ages)]
+    by_span = map_in_threads(partial(_most_lost, simulation), list(simulation.spans(simulation.ages)))
     table = xr.concat(by_span, "age")
     table["share_lost"].attrs["long_name"] = "median share of its wall that the thinnest ring above the ground has lost"
     return table

@@ -19,7 +19,7 @@ from pierrel_bayes.inference.corrosion.forecast import CorrosionDraws, OwnRings,
 from pierrel_bayes.inference.corrosion.piles import Piles
 from pierrel_bayes.steelwork.walls import Pile, PileBetas, PileGroup, Walls
 from pierrel_bayes.steelwork.weakest import Curves, Doubt, Weakest, doubt, weakest
-from pierrel_bayes.support.compiled import in_threads
+from pierrel_bayes.support.compiled import map_in_threads
 
 # Walls are made for so many rings, years and draws at a time, which bounds the memory that a large berth takes.
 _MOST_VALUES = 3_000_000
@@ -97,6 +97,10 @@ class SteelSimulation(ABC):
 
         The berth's use is the same at all of `ages`. The share is infinite where no wall would do.
         """
+
+    def prepare_curves(self, block: str, case: LoadCase, use: Use) -> None:
+        """Work out what every age needs of some curves, so that threads do not each do it."""
+        self.curves(block, case, use)
 
     @property
     def traced(self) -> set[tuple[int, str]]:
@@ -178,13 +182,10 @@ class SteelSimulation(ABC):
     def follow(self, cases: Sequence[LoadCase], ages: np.ndarray | None = None) -> tuple[list[Weakest], Doubt]:
         """Each case's weakest pile by age, and the chance and number of piles under the limit of any case."""
         spans = list(self.spans(self.ages if ages is None else ages))
-        parts: list = [None] * len(spans)
-
-        def work(begin: int, end: int) -> None:
-            parts[begin:end] = [self._follow_span(cases, span) for span in spans[begin:end]]
-
-        work(0, 1)  # alone, so that the threads find the curves computed
-        in_threads(lambda begin, end: work(1 + begin, 1 + end), len(spans) - 1, least=1)
+        first_use = use_at(self.berth, spans[0][0])
+        kinds = [(block, case) for block in self.berth.kinds_of_block() for case in cases]
+        map_in_threads(lambda kind: self.prepare_curves(*kind, first_use), kinds)
+        parts = map_in_threads(partial(self._follow_span, cases), spans)
         by_span, doubts = zip(*parts, strict=True)
         return [Weakest.joined(pieces) for pieces in zip(*by_span, strict=True)], Doubt(*np.hstack(doubts))
 
@@ -216,7 +217,8 @@ class SteelSimulation(ABC):
 
     def spans(self, ages: np.ndarray) -> Iterator[np.ndarray]:
         """The ages in runs that fit in memory, and in each of which the berth's use stays the same."""
-        uses, most = [use_at(self.berth, age) for age in ages.tolist()], _MOST_VALUES // self.piles.factors.size + 1
+        uses = [use_at(self.berth, age) for age in ages.tolist()]
+        most = _MOST_VALUES // self.piles.factors.size + 1
         for run in np.split(ages, [at for at in range(1, len(ages)) if uses[at] != uses[at - 1]]):
             yield from np.array_split(run, -(-len(run) // most))
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
+import netCDF4
 import xarray as xr
 
 from pierrel_bayes.store.result_formats import RESULT_FORMAT, up_to_date
@@ -15,9 +16,10 @@ from pierrel_bayes.support.files import os_reason, user_path
 from pierrel_bayes.support.messages import Message
 
 _TITLE = "Pierrel Bayes assessment"
-# The netCDF library is not safe for threads, and Dask's settings belong to the whole process.
+# The netCDF library is not safe for threads.
 _ONE_AT_A_TIME = threading.Lock()
 _COMPRESS_FROM = 5000  # values; the small arrays are quicker left plain
+_COMPRESSED = {"zlib": True, "complevel": 1, "shuffle": True}
 
 
 def new_tree(groups: Mapping[str, xr.Dataset], facts: Mapping[str, Any], numbers: Mapping[str, float]) -> xr.DataTree:
@@ -34,19 +36,15 @@ def fact_texts(facts: Mapping[str, Any]) -> dict[str, str]:
 
 def tree_bytes(tree: xr.DataTree) -> bytes:
     """A result as netCDF bytes. They are made in memory, as HDF5 crashes the process when a write to disk fails."""
-    import dask.config
-
-    encoding = {
-        node.path: {
-            name: {"zlib": True, "complevel": 1, "shuffle": True}
-            for name, values in node.data_vars.items()
-            if values.size >= _COMPRESS_FROM and values.dtype.kind in "fiub"
-        }
-        for node in tree.subtree
-    }
-    # On a Dask worker, xarray would otherwise ask the scheduler for a lock named after the buffer, which is refused.
-    with _ONE_AT_A_TIME, dask.config.set(scheduler="synchronous"):
-        return bytes(tree.to_netcdf(engine="netcdf4", encoding=encoding))
+    # `to_netcdf` would import Dask to choose a lock, and on a worker would ask the scheduler for one.
+    with _ONE_AT_A_TIME:
+        file = netCDF4.Dataset("result.nc", "w", memory=0)
+        for node in tree.subtree:
+            arrays = node.to_dataset(inherit=False)
+            large = [name for name, x in arrays.items() if x.size >= _COMPRESS_FROM and x.dtype.kind in "fiub"]
+            store = xr.backends.NetCDF4DataStore(file, group=node.path, mode="w")
+            arrays.dump_to_store(store, encoding=dict.fromkeys(large, _COMPRESSED))
+        return bytes(file.close())
 
 
 def read_tree(path: str | PathLike[str]) -> xr.DataTree:

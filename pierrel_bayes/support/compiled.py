@@ -2,10 +2,11 @@
 
 import hashlib
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any, TypeVar
@@ -17,6 +18,8 @@ from numba.extending import register_jitable
 
 from pierrel_bayes.support.threads import limit_threads, thread_count
 
+Item = TypeVar("Item")
+Found = TypeVar("Found")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PLAIN = {"error_model": "numpy"}
@@ -111,6 +114,19 @@ def _constant(value: Any) -> str | None:
     return repr(value) if isinstance(value, int | float | complex | str | np.generic) else None
 
 
+def map_in_threads(work: Callable[[Item], Found], items: Sequence[Item]) -> list[Found]:
+    """`work` for each item, on every allowed thread. A thread takes the next item as soon as it is free."""
+    if thread_count() == 1 or len(items) <= 1:
+        return [work(item) for item in items]
+
+    def alone(item: Item) -> Found:
+        with limit_threads(1):
+            return work(item)
+
+    with ThreadPoolExecutor(thread_count()) as pool:
+        return list(pool.map(alone, items))
+
+
 def in_threads(work: Callable[[int, int], None], count: int, *, least: int) -> None:
     """Call `work(start, stop)` over `range(count)` in pieces of at least `least`, on every allowed thread.
 
@@ -121,10 +137,4 @@ def in_threads(work: Callable[[int, int], None], count: int, *, least: int) -> N
         work(0, count)
         return
     edges = [count * index // threads for index in range(threads + 1)]
-
-    def piece(start: int, stop: int) -> None:
-        with limit_threads(1):
-            work(start, stop)
-
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(piece, edges, edges[1:]))
+    map_in_threads(lambda ends: work(*ends), list(pairwise(edges)))

@@ -1,9 +1,11 @@
 """Outcomes kept under their inputs, so that a rerun repeats only the steps whose inputs have changed."""
 
 import pickle
+import threading
+from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from pierrel_bayes.support.keys import key_of
 
@@ -36,3 +38,23 @@ class Memo:
     def changed(self) -> bool:
         """Whether this run made anything that was not already kept."""
         return bool(self.used.keys() - self.earlier.keys())
+
+
+@dataclass
+class Recent(Generic[Outcome]):
+    """The last few outcomes of this process by key, which threads may share."""
+
+    most: int
+    _kept: OrderedDict[str, Outcome] = field(default_factory=OrderedDict)
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def get(self, make: Callable[[], Outcome], key: str) -> Outcome:
+        """The outcome under a key, which `make` gives if it is not among them."""
+        with self._lock:
+            outcome = self._kept.pop(key, None)
+        outcome = make() if outcome is None else outcome
+        with self._lock:
+            self._kept[key] = outcome
+            while len(self._kept) > self.most:
+                self._kept.popitem(last=False)
+        return outcome

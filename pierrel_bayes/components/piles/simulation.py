@@ -86,6 +86,9 @@ class Simulation(SteelSimulation):
     def curves(self, block: str, case: LoadCase, use: Use) -> Fragility:
         return self.fragilities.of_block(block).of(case, use)
 
+    def prepare_curves(self, block: str, case: LoadCase, use: Use) -> None:
+        self.curves(block, case, use).prepare()
+
     def code_ratios(self, case: LoadCase, found: Weakest, ages: np.ndarray) -> np.ndarray:
         return code_ratios(self.fragilities, self, case, found=found, ages=ages)
 

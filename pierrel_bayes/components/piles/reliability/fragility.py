@@ -110,6 +110,12 @@ class Fragility:
             count *= 2
         self.draws = count
 
+    def prepare(self) -> None:
+        """Find now the design points and the overlaps of each row's untraced piles."""
+        for row in range(self.rings.frame.n_rows):
+            self._design_points(row, None)
+            self.overlaps(row)
+
     def traced(self, pile: Pile) -> Pile:
         """The pile if it is traced to a mill sheet, and so has curves of its own; otherwise None."""
         return pile if pile in self._traced_piles else None

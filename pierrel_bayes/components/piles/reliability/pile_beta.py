@@ -7,7 +7,7 @@ other ring's by a little. A pile's stress follows from those solutions, and its 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,8 @@ from pierrel_bayes.reliability.estimate import quantiles
 from pierrel_bayes.steelwork.walls import Pile, PileBetas, PileGroup, Walls
 from pierrel_bayes.steelwork.yielding import STEP
 from pierrel_bayes.support.compiled import hot_kernel, hot_step
+from pierrel_bayes.support.keys import key_of
+from pierrel_bayes.support.memo import Recent
 
 # The ship's deadweight in t and the surcharge in kPa.
 Use = tuple[float, float]
@@ -34,6 +36,8 @@ _LEAST_MEDIAN_WALL, _LEAST_WALL = 0.1, 1e-3
 # A ring that is many times as flexible as the median acts as a hinge, and moves no further load to other rings.
 _MOST_SOFTENING = 2.0
 _KEPT_CURVES = 32
+# The last curves of this process serve the report, the planner and a what-if, while their inputs stand.
+_recent_curves: Recent[Fragility] = Recent(8)
 
 
 class Fragilities:
@@ -45,11 +49,12 @@ class Fragilities:
         berth = variables.berth
         self._makes = {block.name: berth.make_of(block) for block in (Block("", None, berth.rows), *berth.all_blocks)}
         self._by_make = {self._makes[""]: self}
+        self._standing_key = variables.standing_key(seed)
 
     def of_block(self, name: str) -> "Fragilities":
         """The curves of one block's frame, which blocks of one make share."""
         if (make := self._makes.get(name, self._makes[""])) not in self._by_make:
-            self._by_make[make] = Fragilities(self.variables.of_block(name), self.seed)
+            self._by_make.setdefault(make, Fragilities(self.variables.of_block(name), self.seed))
         return self._by_make[make]
 
     def of(self, case: LoadCase, use: Use) -> Fragility:
@@ -57,7 +62,9 @@ class Fragilities:
         return self._kept(case, use[0] if case.scatter is None else self.variables.berth.ship.dwt, use[1])
 
     def _computed(self, case: LoadCase, dwt: float, surcharge_kpa: float) -> Fragility:
-        return Fragility(self.variables.in_use(dwt, surcharge_kpa), case, self.rings, self._strengths, self.seed)
+        variables = self.variables.in_use(dwt, surcharge_kpa)
+        key = key_of(self._standing_key, case, dwt, surcharge_kpa)
+        return _recent_curves.get(lambda: Fragility(variables, case, self.rings, self._strengths, self.seed), key)
 
 
 def pile_betas(fragilities: Fragilities, walls: Walls, cases: Sequence[LoadCase], use: Use) -> PileBetas:
@@ -67,12 +74,16 @@ def pile_betas(fragilities: Fragilities, walls: Walls, cases: Sequence[LoadCase]
     for block, rows_mm in walls.rows_mm.items():
         curves = fragilities.of_block(block)
         thinnest_mm = curves.variables.frame.thinnest_wall_mm
-        rows = _Departures(rows_mm, thinnest_mm, _median_wall(rows_mm, thinnest_mm))
+        rows_median = _median_wall(rows_mm, thinnest_mm)
+        rows_softening = _departures(rows_mm, thinnest_mm, rows_median).softening
         for group in _solved_together(curves.variables, [each for each in walls.groups if each.block == block]):
             own_mm = thinnest_mm[group.row - 1]
-            piles = _Departures(group.loss_mm, own_mm, _median_wall(group.typical_mm, own_mm)[:, None])
+            median = rows_median.copy()
+            median[:, group.row - 1] = _median_wall(group.typical_mm, own_mm)
+            piles = _departures(group.loss_mm, own_mm, median[:, [group.row - 1]])
+            own = _GroupWalls(median=median, piles=piles, spanned=_spanned(piles), rows_softening=rows_softening)
             for case, beta, ring in zip(cases, *found, strict=True):
-                beta[:, group.places], ring[:, group.places] = _group_betas(curves.of(case, use), group, rows, piles)
+                beta[:, group.places], ring[:, group.places] = _group_betas(curves.of(case, use), group, own)
     return found
 
 
@@ -99,66 +110,63 @@ def _median_wall(loss_mm: np.ndarray, thinnest_mm: np.ndarray) -> np.ndarray:
     return np.maximum(quantiles(_wall_share(loss_mm, thinnest_mm), (0.5,))[0], _LEAST_MEDIAN_WALL)
 
 
-@dataclass(frozen=True)
-class _Departures:
-    """How draws of some walls, as age × (row or pile) × zone × draw, depart from the `median` share of wall left."""
+class _Departures(NamedTuple):
+    """How draws of some walls, as age × (row or pile) × zone × draw, depart from the median share of wall left.
 
-    loss_mm: np.ndarray
-    thinnest_mm: np.ndarray
+    Attributes:
+        share: The share of the wall that is left.
+        steps: The departure in ln wall, in units of _WALL_STEP.
+        softening: The relative gain in flexibility over the median. A frame's forces are nearly linear in it.
+    """
+
+    share: np.ndarray
+    steps: np.ndarray
+    softening: np.ndarray
+
+
+def _departures(loss_mm: np.ndarray, thinnest_mm: np.ndarray, median: np.ndarray) -> _Departures:
+    share = _wall_share(loss_mm, thinnest_mm)
+    # The arrays are large, so each step writes over the one before.
+    ratio = np.maximum(share, _LEAST_WALL)
+    ratio *= (1 / median[..., None]).astype("f4")
+    steps = np.log(ratio)
+    steps *= 1 / _WALL_STEP
+    softening = np.reciprocal(ratio, out=ratio)
+    softening -= 1
+    return _Departures(share, steps, np.minimum(softening, _MOST_SOFTENING, out=softening))
+
+
+def _spanned(piles: _Departures) -> np.ndarray:
+    """Which _NODES span the departures, as age × zone × node. Solving the frame for no others changes no result."""
+    extremes = piles.steps.min(axis=(1, 3)), piles.steps.max(axis=(1, 3))
+    low, high = np.clip(np.floor(extremes), _NODES[0], _NODES[-2])[..., None]
+    return np.asarray((low <= _NODES) & (high + 1 >= _NODES))
+
+
+class _GroupWalls(NamedTuple):
+    """A group's piles, and the frame about them. `median` is the share of wall left, as age × row × zone."""
+
     median: np.ndarray
-
-    @cached_property
-    def share(self) -> np.ndarray:
-        return _wall_share(self.loss_mm, self.thinnest_mm)
-
-    @cached_property
-    def _ratio(self) -> np.ndarray:
-        ratio = np.maximum(self.share, _LEAST_WALL)
-        ratio *= (1 / self.median[..., None]).astype("f4")
-        return ratio
-
-    @cached_property
-    def steps(self) -> np.ndarray:
-        """The departure in ln wall, in units of _WALL_STEP."""
-        steps = np.log(self._ratio)
-        steps *= 1 / _WALL_STEP
-        return steps
-
-    @cached_property
-    def spanned(self) -> np.ndarray:
-        """Which _NODES span the departures, as age × zone × node. Solving the frame for no others changes no result."""
-        extremes = self.steps.min(axis=(1, 3)), self.steps.max(axis=(1, 3))
-        low, high = np.clip(np.floor(extremes), _NODES[0], _NODES[-2])[..., None]
-        return np.asarray((low <= _NODES) & (high + 1 >= _NODES))
-
-    @cached_property
-    def softening(self) -> np.ndarray:
-        """Each ring's relative gain in flexibility over the median. A frame's forces are nearly linear in it."""
-        softening = 1 / self._ratio
-        softening -= 1
-        return np.minimum(softening, _MOST_SOFTENING, out=softening)
+    piles: _Departures
+    spanned: np.ndarray
+    rows_softening: np.ndarray
 
 
-def _group_betas(
-    fragility: Fragility, group: PileGroup, rows: _Departures, piles: _Departures
-) -> tuple[np.ndarray, np.ndarray]:
+def _group_betas(fragility: Fragility, group: PileGroup, walls: _GroupWalls) -> tuple[np.ndarray, np.ndarray]:
     """β and the governing ring of a group's piles, each as age × pile × draw."""
     row, own = group.row - 1, fragility.rings.frame.members_of(group.row - 1)
     zones, grades = fragility.rings.zone[own], fragility.rings.member[own] - fragility.rings.member[own.start]
     steel = group.piles[0]  # the piles of a group have one kind of steel
-    median = rows.median.copy()
-    median[:, row] = piles.median[:, 0]
-    states = _States(fragility, row, steel, median)
-    by_own_wall, slopes = states.by_own_wall(piles.spanned[:, zones]), states.slopes()
+    states = _States(fragility, row, steel, walls.median)
+    by_own_wall, slopes = states.by_own_wall(walls.spanned[:, zones]), states.slopes()
     in_pile, slopes[:, :, row] = slopes[:, :, row].copy(), 0.0
-    n_ages, n_piles, _, n_draws = piles.share.shape
-    by_other_rows = slopes.reshape(n_ages, len(zones), -1) @ rows.softening.reshape(n_ages, -1, n_draws)
+    n_ages, n_piles, _, n_draws = walls.piles.share.shape
+    by_other_rows = slopes.reshape(n_ages, len(zones), -1) @ walls.rows_softening.reshape(n_ages, -1, n_draws)
     by_grade = np.full((grades.max() + 1, n_ages, n_piles, n_draws), _FAR_BETA, "f4")
     ring = np.zeros(by_grade.shape[1:], np.int16)
     stresses = _Stresses(by_own_wall, in_pile, by_other_rows, zones, grades)
     curves = _Curves(fragility.curves(row, steel), fragility.overlaps(row, steel))
-    walls = _Rings(piles.share, piles.steps, piles.softening)
-    _read_curves(stresses, walls, curves, PileBetas(by_grade, ring), np.empty((len(zones) + 2, n_draws), "f4"))
+    _read_curves(stresses, walls.piles, curves, PileBetas(by_grade, ring), np.empty((len(zones) + 2, n_draws), "f4"))
     return by_grade[0] if len(by_grade) == 1 else _either_grade(fragility.pairs[row], by_grade), ring + own.start
 
 
@@ -224,14 +232,6 @@ class _Stresses(NamedTuple):
     grades: np.ndarray  # by ring: 0, or 1 for a pile's second grade
 
 
-class _Rings(NamedTuple):
-    """The arrays of a group's `_Departures`."""
-
-    share: np.ndarray
-    steps: np.ndarray
-    softening: np.ndarray
-
-
 class _Curves(NamedTuple):
     """A row's `Fragility.curves` and `Fragility.overlaps`."""
 
@@ -245,7 +245,9 @@ _FAR_BETA, _LEAST_OVERLAP, _ZERO, _QUARTER, _HALF, _ONE = np.array([99, 1e-9, 0,
 
 
 @hot_kernel
-def _read_curves(stresses: _Stresses, walls: _Rings, curves: _Curves, found: PileBetas, scratch: np.ndarray) -> None:
+def _read_curves(
+    stresses: _Stresses, walls: _Departures, curves: _Curves, found: PileBetas, scratch: np.ndarray
+) -> None:
     """Lower each grade's β to that of any of its rings yielding, and note the weakest ring.
 
     Each inner loop runs over the draws and has no branch, so that the compiler can use the processor's vector units.

@@ -11,6 +11,7 @@ from pierrel_bayes.berth import Wharf
 from pierrel_bayes.berth.cases import LoadCase, load_cases
 from pierrel_bayes.berth.history import use_at
 from pierrel_bayes.berth.loading import Limit
+from pierrel_bayes.berth.model import WORKS
 from pierrel_bayes.components.piles.mechanics.frame import Frame, build_frame
 from pierrel_bayes.components.piles.reliability.points import GROUPS, Points
 from pierrel_bayes.inference.belief import Array
@@ -18,6 +19,7 @@ from pierrel_bayes.inference.posteriors import Posteriors
 from pierrel_bayes.inference.ships import ShipLaws, log_energy_law, ship_laws
 from pierrel_bayes.loads.fender import ForceCurve
 from pierrel_bayes.steelwork.walls import Pile
+from pierrel_bayes.support.keys import key_of
 
 _STEEL, _GROUND, _SHIPS = range(len(GROUPS))
 
@@ -66,6 +68,14 @@ class Variables:
     def phase(self, ages: np.ndarray) -> np.ndarray:
         """The phase that holds at each age."""
         return np.searchsorted(self.phase_ages, ages, "right") - 1
+
+    def standing_key(self, seed: int) -> str:
+        """A key of all that a fragility curve depends on, but its load case and the berth's use."""
+        berth = {table: keys for table, keys in self.berth.to_dict().items() if table not in WORKS}
+        steel, ships = self.posteriors.steel, self.posteriors.ships
+        traced_mpa = list(steel.traced_mpa.items())
+        ground = self.posteriors.ground.parameters
+        return key_of(berth, steel.deliveries, traced_mpa, ground, ships.parameters, self.force_curve, seed)
 
     def of_block(self, name: str) -> Self:
         """The same variables, on the frame of one block and under its share of the fenders' force."""
