@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from operator import call
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from pierrel_bayes.planning.budget import Budget
 from pierrel_bayes.planning.optimise import BRIEF_EFFORT, Solution, best_plan, least_budget, least_loss
 from pierrel_bayes.planning.policies import policies
 from pierrel_bayes.planning.schedule import Facility, Schedule
+from pierrel_bayes.support.threads import map_in_threads
 
 # The budgets that are tried for the chart, as shares of the one that is needed.
 _BUDGET_SHARES = (0.0, 0.25, 0.5, 0.75, 1.0)
@@ -25,11 +28,14 @@ class Compared:
 def compared(facilities: Sequence[Facility], schemes: Mapping[str, Sequence[Facility]], budget: Budget) -> Compared:
     """`schemes` has the berths as they are under each of the owner's. One that beats the plan becomes the plan."""
     rules = policies(keep_protection=budget.calendar.planning.keep_protection)
-    planned = best_plan(facilities, budget, rules["planned"])
+    searches = {"planned": partial(best_plan, facilities, budget, rules["planned"])}
+    searches |= {name: partial(best_plan, own, budget, rules["planned"]) for name, own in schemes.items()}
+    briefly = {name: rule for name, rule in rules.items() if name != "planned"}
+    searches |= {name: partial(best_plan, facilities, budget, rule, BRIEF_EFFORT) for name, rule in briefly.items()}
+    solved = dict(zip(searches, map_in_threads(call, list(searches.values())), strict=True))
+    planned = solved["planned"]
     found = {"none": Solution([Schedule.of_nothing(facility) for facility in facilities], is_proven=True)}
-    for name, rule in rules.items():
-        found[name] = planned if name == "planned" else best_plan(facilities, budget, rule, BRIEF_EFFORT)
-    found |= {name: best_plan(own, budget, rules["planned"]) for name, own in schemes.items()}
+    found |= {name: solved[name] for name in (*rules, *schemes)}
     is_overspent = budget.is_overspent(planned.spending)
     rivals = [each for each in found.values() if (budget.is_overspent(each.spending) <= is_overspent).all()]
     best = min([planned, *rivals], key=lambda solution: solution.aims(rules["planned"]))

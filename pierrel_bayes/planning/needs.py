@@ -158,7 +158,7 @@ class Draws:
         chance = np.zeros(self.terms.n_years)
         for year in range(min(self.terms.programme_years, self.terms.years_in_use)):
             waits = needs.is_counted & needs.can_be_mended & (years <= year) & (year < mended_by)
-            chance[year] = len(np.unique(needs.draw[waits])) / self.n_draws
+            chance[year] = np.count_nonzero(np.bincount(needs.draw[waits])) / self.n_draws
         return self.fails(chance)
 
     def chance_by_year(self, first_years: np.ndarray) -> np.ndarray:

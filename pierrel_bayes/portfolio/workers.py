@@ -1,5 +1,6 @@
 """Running one function over many jobs: here, in local processes, or on a Dask cluster."""
 
+import gc
 import os
 import threading
 import time
@@ -89,10 +90,10 @@ class Workers:
             return self._cluster.submit(_guarded, function, job, 1)
         threads = max(1, core_count() // self._size)
         try:
-            return self._started().submit(_guarded, function, job, threads)
+            return self._started().submit(_in_a_worker, function, job, threads)
         except BrokenExecutor:
             self._stop()
-            return self._started().submit(_guarded, function, job, threads)
+            return self._started().submit(_in_a_worker, function, job, threads)
 
     def _started(self) -> Executor:
         if self._executor is None:
@@ -122,6 +123,16 @@ def _guarded(function: Callable[[Any], Any], job: Any, threads: int) -> Any:
             return function(job)
     except Exception as error:  # one berth's fault, of any kind, must stop no other
         return error
+
+
+def _in_a_worker(function: Callable[[Any], Any], job: Any, threads: int) -> Any:
+    outcome = _guarded(function, job, threads)
+    # A berth's draws are held in cycles, and are too few objects to wake the collector, so a worker would grow.
+    gc.collect()
+    # What is left is the libraries, which the next collection need not walk again.
+    if not gc.get_freeze_count():
+        gc.freeze()
+    return outcome
 
 
 def _start_worker(parent_id: int) -> None:

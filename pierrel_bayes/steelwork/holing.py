@@ -9,7 +9,7 @@ from pierrel_bayes.berth import ZONES
 from pierrel_bayes.reliability.estimate import quantiles
 from pierrel_bayes.steelwork.simulation import SteelSimulation
 from pierrel_bayes.steelwork.walls import Walls
-from pierrel_bayes.support.compiled import map_in_threads
+from pierrel_bayes.support.threads import map_in_threads
 
 # A hole below the seabed lets nothing in or out, so only the zones above it are checked.
 HOLING_ZONES = ZONES[: ZONES.index("buried")]

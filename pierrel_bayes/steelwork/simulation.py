@@ -19,7 +19,7 @@ from pierrel_bayes.inference.corrosion.forecast import CorrosionDraws, OwnRings,
 from pierrel_bayes.inference.corrosion.piles import Piles
 from pierrel_bayes.steelwork.walls import Pile, PileBetas, PileGroup, Walls
 from pierrel_bayes.steelwork.weakest import Curves, Doubt, Weakest, doubt, weakest
-from pierrel_bayes.support.compiled import map_in_threads
+from pierrel_bayes.support.threads import map_in_threads
 
 # Walls are made for so many rings, years and draws at a time, which bounds the memory that a large berth takes.
 _MOST_VALUES = 3_000_000

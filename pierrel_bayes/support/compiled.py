@@ -2,8 +2,7 @@
 
 import hashlib
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import pairwise
@@ -16,10 +15,8 @@ import numpy as np
 from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
-from pierrel_bayes.support.threads import limit_threads, thread_count
+from pierrel_bayes.support.threads import map_in_threads, thread_count
 
-Item = TypeVar("Item")
-Found = TypeVar("Found")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PLAIN = {"error_model": "numpy"}
@@ -112,19 +109,6 @@ def _constant(value: Any) -> str | None:
     if isinstance(value, type) and issubclass(value, tuple):
         return repr(getattr(value, "_fields", ()))
     return repr(value) if isinstance(value, int | float | complex | str | np.generic) else None
-
-
-def map_in_threads(work: Callable[[Item], Found], items: Sequence[Item]) -> list[Found]:
-    """`work` for each item, on every allowed thread. A thread takes the next item as soon as it is free."""
-    if thread_count() == 1 or len(items) <= 1:
-        return [work(item) for item in items]
-
-    def alone(item: Item) -> Found:
-        with limit_threads(1):
-            return work(item)
-
-    with ThreadPoolExecutor(thread_count()) as pool:
-        return list(pool.map(alone, items))
 
 
 def in_threads(work: Callable[[int, int], None], count: int, *, least: int) -> None:

@@ -3,7 +3,7 @@
 import pickle
 import threading
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -45,16 +45,17 @@ class Recent(Generic[Outcome]):
     """The last few outcomes of this process by key, which threads may share."""
 
     most: int
-    _kept: OrderedDict[str, Outcome] = field(default_factory=OrderedDict)
+    _kept: OrderedDict[Hashable, Outcome] = field(default_factory=OrderedDict)
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
-    def get(self, make: Callable[[], Outcome], key: str) -> Outcome:
+    def get(self, make: Callable[[], Outcome], key: Hashable) -> Outcome:
         """The outcome under a key, which `make` gives if it is not among them."""
         with self._lock:
-            outcome = self._kept.pop(key, None)
+            outcome = self._kept.get(key)
         outcome = make() if outcome is None else outcome
         with self._lock:
             self._kept[key] = outcome
+            self._kept.move_to_end(key)
             while len(self._kept) > self.most:
                 self._kept.popitem(last=False)
         return outcome

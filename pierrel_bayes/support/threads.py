@@ -1,10 +1,14 @@
 """How many threads this process may use, so that workers and threads do not fight for cores."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
+Item = TypeVar("Item")
+Found = TypeVar("Found")
 _limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
 
 
@@ -26,3 +30,16 @@ def limit_threads(count: int) -> Iterator[None]:
         yield
     finally:
         _limit.reset(token)
+
+
+def map_in_threads(work: Callable[[Item], Found], items: Sequence[Item]) -> list[Found]:
+    """`work` for each item, on every allowed thread. A thread takes the next item as soon as it is free."""
+    if thread_count() == 1 or len(items) <= 1:
+        return [work(item) for item in items]
+
+    def alone(item: Item) -> Found:
+        with limit_threads(1):
+            return work(item)
+
+    with ThreadPoolExecutor(thread_count()) as pool:
+        return list(pool.map(alone, items))

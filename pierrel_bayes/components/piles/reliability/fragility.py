@@ -5,9 +5,10 @@ walls multiply that stress. The multiple is taken at the ring's design points, i
 Steel is independent of stress, so Pf for any multiple is a convolution of two tables.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from typing import Any, NamedTuple, Self
+from functools import cached_property
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -22,6 +23,7 @@ from pierrel_bayes.inference.belief import REPLICATES, Array
 from pierrel_bayes.reliability.estimate import PRECISE_UP_TO, Estimate, beta_of
 from pierrel_bayes.steelwork.walls import Pile
 from pierrel_bayes.steelwork.yielding import LOG_STRESS_MPA, STEP
+from pierrel_bayes.support.compiled import hot_kernel
 from pierrel_bayes.support.defaults import BETA_LIMIT
 from pierrel_bayes.support.seeds import stream
 
@@ -46,6 +48,8 @@ _ERROR_STEPS = 8  # the standard error is computed at every so many places along
 _HELD_BETAS = np.linspace(0, PRECISE_UP_TO, 451)  # and it is held to the target at these
 # These keep logarithms finite for a ring that has corroded through, or that a response surface gives no stress.
 _LEAST_MPA, _MOST_MPA = 1e-3, 1e6
+
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -96,8 +100,8 @@ class Fragility:
     def __init__(self, variables: Variables, case: LoadCase, rings: Rings, strengths: Strengths, seed: int) -> None:
         self.rings, self._variables, self._case, self._strengths = rings, variables, case, strengths
         self._load_kn_m = variables.line_load_kn_m(case)
-        self._curves, self._design_points = cache(self._convolved), cache(self._located)
-        self._overlaps = cache(self._overlapped)
+        # A cache of bound methods would be a cycle, and would hold the sample until the collector next ran.
+        self._found: dict[tuple[str, int, Pile], Any] = {}
         count, analysis = FIRST_POINTS, variables.berth.analysis
         while True:
             self._sample = self._sampled(count, seed)
@@ -113,7 +117,7 @@ class Fragility:
     def prepare(self) -> None:
         """Find now the design points and the overlaps of each row's untraced piles."""
         for row in range(self.rings.frame.n_rows):
-            self._design_points(row, None)
+            self._kept(self._located, row, None)
             self.overlaps(row)
 
     def traced(self, pile: Pile) -> Pile:
@@ -122,11 +126,11 @@ class Fragility:
 
     def curves(self, row: int, pile: Pile = None) -> np.ndarray:
         """β along CURVE_LOG_MPA for each ring of a pile in a row (from 0)."""
-        return self._curves(row, self.traced(pile))
+        return self._kept(self._convolved, row, self.traced(pile))
 
     def overlaps(self, row: int, pile: Pile = None) -> np.ndarray:
         """How far the β of either of two rings yielding is below theirs when theirs are equal, as ring × ring."""
-        return self._overlaps(row, self._traced_piles.get(pile))
+        return self._kept(self._overlapped, row, self._traced_piles.get(pile))
 
     def rough_beta(self, row: int, pile: Pile, rings: np.ndarray, loss_mm: Array) -> Array:
         """A first estimate of each state's β, to choose its design points. See `log_stress_mpa` for the arguments."""
@@ -142,7 +146,7 @@ class Fragility:
         `rings` gives each state's ring, counted within the pile, and `loss_mm` is state × row × zone. Each state is
         solved at that ring's design points for its `beta`.
         """
-        points = self._design_points(row, self._traced_piles.get(pile))
+        points = self._kept(self._located, row, self._traced_piles.get(pile))
         return self._at_design_points(row, points, (rings, np.searchsorted(_DESIGN_BETAS[:-1], beta)), loss_mm)
 
     def standard_error(self, row: int, beta: Array) -> Array:
@@ -158,7 +162,7 @@ class Fragility:
         """The level at which each of some rings is most stressed. Each has its own loss, as row × zone."""
         rows, first = self.rings.frame.member_rows.tolist(), self.rings.frame.head_members
         level = np.searchsorted(_DESIGN_BETAS, _FIRST_BETA)
-        points = [(self._design_points(rows[ring], None), (ring - first[rows[ring]], level)) for ring in rings]
+        points = [(self._kept(self._located, rows[ring], None), (ring - first[rows[ring]], level)) for ring in rings]
         force_kn = np.array([own.force_kn[at].mean() for own, at in points])
         kh_kn_m3 = np.exp([own.log_kh[at].mean(axis=0) for own, at in points])
         loading = Loading(self._load_kn_m, force_kn[:, None, None], 0, self._case.directions, self._case.point_loads)
@@ -176,6 +180,12 @@ class Fragility:
                 either = (upper @ weight)[:, None] + lower @ weight - (upper * weight) @ lower.T
                 tables[row] = np.minimum(beta_of(either), np.minimum.outer(PAIR_BETAS, PAIR_BETAS))
         return tables
+
+    def _kept(self, find: Callable[[int, Pile], Found], row: int, pile: Pile) -> Found:
+        key = find.__name__, row, pile
+        if key not in self._found:
+            self._found[key] = find(row, pile)
+        return self._found[key]
 
     def _solved(self, kh_kn_m3: Array, force_kn: Array, loss_mm: Any, only_row: int = -1, guide: int = -1) -> Array:
         """The stress over χ, as draw × state × ring × force. It is at least that under no horizontal force."""
@@ -252,7 +262,7 @@ class Fragility:
     def _places(self, ring: int, pile: Pile, betas: Array) -> Array:
         """The steps along a ring's curve at which it has these β."""
         row = int(self.rings.frame.member_rows[ring])
-        curve = self._curves(row, pile)[self._rings_of(row).index(ring)]
+        curve = self._kept(self._convolved, row, pile)[self._rings_of(row).index(ring)]
         return np.interp(-betas, -curve, np.arange(len(curve)))
 
     def _chances_at(self, ring: int, betas: Array, pile: Pile = None) -> Array:
@@ -293,13 +303,32 @@ class Fragility:
         places = self._places(ring, pile, _FOUND_AT_BETAS).round().astype(int)
         # The draws of the ground are shared out in the order of the stress that they give this ring.
         order = steps[:, sample.failing_node].argsort()
-        by_node = near.take(places[:, None, None] + steps[order].T.round().astype(int, order="C"))
-        by_node *= sample.weight[order].T.copy()
-        weight = by_node.sum(axis=1)
-        force_kn = np.einsum("bnd,nd->bd", by_node, sample.force_kn[order].T.copy()) / weight
+        weight, force_kn = np.zeros((2, len(places), len(steps)))
+        _weigh_draws(near, places, steps, (sample.weight, sample.force_kn), (weight, force_kn))
+        weight, force_kn = weight[:, order], force_kn[:, order]
         so_far = weight.cumsum(axis=1) * (_GROUNDS / weight.sum(axis=1, keepdims=True))
         shares = np.diff((so_far - np.arange(_GROUNDS)[:, None, None]).clip(0, 1), prepend=0)
         return np.dstack([np.einsum("gbd,bd->gb", shares, force_kn), shares @ sample.log_kh[order]])
+
+
+@hot_kernel
+def _weigh_draws(near: Array, places: np.ndarray, steps: Array, nodes: tuple, found: tuple) -> None:
+    """At each place, find each draw's weight of being on the point of failing, and its mean force there.
+
+    `nodes` has the weights and the forces as draw × node, and `found` gets those two as place × draw.
+    """
+    node_weight, node_force_kn = nodes
+    weight, force_kn = found
+    n_draws, n_nodes = steps.shape
+    for draw in range(n_draws):
+        for node in range(n_nodes):
+            step = int(steps[draw, node] + 0.5)
+            for index, place in enumerate(places):
+                own = near[place + step] * node_weight[draw, node]
+                weight[index, draw] += own
+                force_kn[index, draw] += own * node_force_kn[draw, node]
+        for index in range(len(places)):
+            force_kn[index, draw] /= weight[index, draw]
 
 
 def _histograms(sample: _Sample) -> Array:

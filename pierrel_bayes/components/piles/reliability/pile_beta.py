@@ -5,9 +5,8 @@ of a group of piles, and then with one ring's wall changed at a time: a ring's o
 other ring's by a little. A pile's stress follows from those solutions, and its β from the fragility curve.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +20,6 @@ from pierrel_bayes.reliability.estimate import quantiles
 from pierrel_bayes.steelwork.walls import Pile, PileBetas, PileGroup, Walls
 from pierrel_bayes.steelwork.yielding import STEP
 from pierrel_bayes.support.compiled import hot_kernel, hot_step
-from pierrel_bayes.support.keys import key_of
 from pierrel_bayes.support.memo import Recent
 
 # The ship's deadweight in t and the surcharge in kPa.
@@ -35,36 +33,45 @@ _NODES = np.arange(-_MOST_THINNER, _MOST_THICKER + 1)
 _LEAST_MEDIAN_WALL, _LEAST_WALL = 0.1, 1e-3
 # A ring that is many times as flexible as the median acts as a hinge, and moves no further load to other rings.
 _MOST_SOFTENING = 2.0
-_KEPT_CURVES = 32
+_SPARE_CURVES = 24
 # The last curves of this process serve the report, the planner and a what-if, while their inputs stand.
-_recent_curves: Recent[Fragility] = Recent(8)
+_recent_curves: Recent[Fragility] = Recent(24)
 
 
 class Fragilities:
     """A berth's fragility curves, for any load case and use. Each is computed when it is first needed."""
 
-    def __init__(self, variables: Variables, seed: int) -> None:
-        self.variables, self.seed, self.rings = variables, seed, Rings.of(variables.frame)
-        self._strengths, self._kept = Strengths(variables), lru_cache(_KEPT_CURVES)(self._computed)
+    def __init__(self, variables: Variables, seed: int, kept: Recent[Fragility] | None = None) -> None:
+        self.variables, self.seed = variables, seed
+        self.rings = Rings.of(variables.frame)
+        self._strengths = Strengths(variables)
+        self._standing_key = variables.standing_key(seed)
         berth = variables.berth
         self._makes = {block.name: berth.make_of(block) for block in (Block("", None, berth.rows), *berth.all_blocks)}
-        self._by_make = {self._makes[""]: self}
-        self._standing_key = variables.standing_key(seed)
+        self._by_make: dict[Hashable, Fragilities] = {}
+        # The blocks share one store. It has room for their curves in use, and for those of one trial of loads.
+        in_use = len(set(self._makes.values())) * len(variables.cases)
+        self._kept = kept or Recent(_SPARE_CURVES + 2 * in_use)
 
     def of_block(self, name: str) -> "Fragilities":
         """The curves of one block's frame, which blocks of one make share."""
-        if (make := self._makes.get(name, self._makes[""])) not in self._by_make:
-            self._by_make.setdefault(make, Fragilities(self.variables.of_block(name), self.seed))
+        make = self._makes.get(name, self._makes[""])
+        if make == self._makes[""]:
+            return self
+        if make not in self._by_make:
+            self._by_make.setdefault(make, Fragilities(self.variables.of_block(name), self.seed, self._kept))
         return self._by_make[make]
 
     def of(self, case: LoadCase, use: Use) -> Fragility:
         """The curves of a case under one use of the berth. The ship's size matters only if a ship gives the force."""
-        return self._kept(case, use[0] if case.scatter is None else self.variables.berth.ship.dwt, use[1])
+        dwt, surcharge_kpa = use
+        dwt = dwt if case.scatter is None else self.variables.berth.ship.dwt
+        key = self._standing_key, case, dwt, surcharge_kpa
 
-    def _computed(self, case: LoadCase, dwt: float, surcharge_kpa: float) -> Fragility:
-        variables = self.variables.in_use(dwt, surcharge_kpa)
-        key = key_of(self._standing_key, case, dwt, surcharge_kpa)
-        return _recent_curves.get(lambda: Fragility(variables, case, self.rings, self._strengths, self.seed), key)
+        def computed() -> Fragility:
+            return Fragility(self.variables.in_use(dwt, surcharge_kpa), case, self.rings, self._strengths, self.seed)
+
+        return self._kept.get(lambda: _recent_curves.get(computed, key), key)
 
 
 def pile_betas(fragilities: Fragilities, walls: Walls, cases: Sequence[LoadCase], use: Use) -> PileBetas:
