@@ -152,8 +152,8 @@ def _short_chain(density: Any, start: Any, spread: Any, *, name: str, seed: int,
     """Stands in for the product's sampler, which would take hours over the loop: one short chain, with no checks."""
     centre, axes = sampler.laplace_frame(density, start, spread)
     with patch.object(sampler, "CHAINS", 1):
-        trace = sampler._run(sampler._in_frame(density, centre, axes), name, draws=_CHAIN_DRAWS, tune=80, seed=seed)
-    positions = centre + np.asarray(trace["posterior"]["scores"])[0] @ axes.T
+        run = sampler._run(density, (centre, axes), name, stream(seed, name), draws=_CHAIN_DRAWS, tune=80)
+    positions = centre + run["scores"][0] @ axes.T
     return np.resize(positions, (draws, len(start))), Health(name, 1.0, draws, 0, 1, draws=draws), {}
 
 

@@ -10,6 +10,7 @@ import pytest
 import shared_fits
 
 from pierrel_bayes.support.garbage import collect_seldom
+from pierrel_bayes.support.memo import Recent
 
 TESTS = Path(__file__).parent
 # Their files each take seconds. They come last, and keep one worker busy while the other ends a long file.
@@ -50,4 +51,6 @@ def pytest_runtest_protocol(item):
     with pytest.MonkeyPatch.context() as patch:
         if item.get_closest_marker("fresh_fits") or "monkeypatch" in item.fixturenames:
             patch.delenv(shared_fits.FOLDER_VARIABLE)
+            # Nor does it take the fits that this process remembers, or leave its own behind.
+            patch.setattr("pierrel_bayes.assessment.run._latest_outcomes", Recent(0))
         return (yield)

@@ -18,7 +18,7 @@ from pierrel_bayes.support.messages import Message
 _TITLE = "Pierrel Bayes assessment"
 # The netCDF library is not safe for threads.
 _ONE_AT_A_TIME = threading.Lock()
-_COMPRESS_FROM = 5000  # values; the small arrays are quicker left plain
+_COMPRESS_FROM = 100_000  # values; the small arrays are quicker left plain
 _COMPRESSED = {"zlib": True, "complevel": 1, "shuffle": True}
 
 

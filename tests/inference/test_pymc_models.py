@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from pierrel_bayes.store.fits import Fits
 from scipy import stats
 
 import pierrel_bayes as pb
 from pierrel_bayes import synthetic
+from pierrel_bayes.assessment.job import Job
 from pierrel_bayes.components.piles.evidence import ground_measurements
 from pierrel_bayes.inference import sampler, tape
 from pierrel_bayes.inference.belief import Health
@@ -21,6 +21,7 @@ from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from pierrel_bayes.inference.ground import GroundModel
 from pierrel_bayes.inference.ships import ShipModel
 from pierrel_bayes.inference.steel import SteelModel
+from pierrel_bayes.support.memo import Memo
 from tests.builders import ROOT, on_priors, survey, uncertain
 
 MILL = pd.read_csv(ROOT / "data" / "published" / "mill-sheets.csv")[["yield_mpa"]]
@@ -96,7 +97,7 @@ def test_the_density_that_is_sampled_is_that_of_the_model_handed_out(kind):
     ]
     np.testing.assert_allclose(differences, differences[0], atol=1e-5)
     slopes = [(density(points[0] + step)[0] - density(points[0] - step)[0]) / 2e-6 for step in 1e-6 * np.eye(size)]
-    np.testing.assert_allclose(density(points[0])[1], slopes, rtol=1e-4, atol=1e-4)
+    np.testing.assert_allclose(density(points[0])[1:], slopes, rtol=1e-4, atol=1e-4)
 
 
 def test_the_corrosion_model_runs_on_the_tape_and_gives_the_same_without_it():
@@ -115,12 +116,13 @@ def test_a_fit_off_the_tape_is_announced_and_is_noted_even_once_it_is_kept(monke
     model = CorrosionModel(berth, reduce_readings(berth, survey(berth, piles_per_row=2)[0]).table)
     monkeypatch.setattr(sampler, "sample_density", from_the_centre)
     monkeypatch.setattr(tape, "_ELEMENTWISE", tuple(name for name in tape._ELEMENTWISE if name != "ArcSinh"))
-    fits, steps = Fits(), []
+    memo, steps = Memo(), []
     for _ in range(2):
-        [note] = fits.update(model, 1, progress=lambda step, *_: steps.append(step)).notes
+        job = Job(berth=berth, inputs=None, seed=1, last_age=1, memo=memo, progress=lambda step, *_: steps.append(step))
+        [note] = job.posterior(model).notes
         assert "ArcSinh" in note
-        fits = Fits.from_bytes(fits.to_bytes())
-    assert steps == ["Fitting the corrosion with an unusual prior, which takes minutes"]
+        memo = Memo(memo.used)
+    assert steps[1:] == ["Fitting the corrosion with an unusual prior, which takes minutes"]
 
 
 @pytest.mark.parametrize("mean_mm", [(0.02, 0.05), (0.3, 0.6), (2.0, 3.5)], ids=["coated", "slow", "fast"])
@@ -195,13 +197,14 @@ def result():
 
 def test_the_result_has_the_models_names_and_arvizs_groups(result):
     result, records = result
+    groups = result.to_arviz()
     for name in ("steel", "corrosion", "ground", "ships"):
         model = pb.pymc_model(QUICK, name, **records)
         for variable in model.unobserved_RVs:
             dims = ("chain", "draw", *model.named_vars_to_dims.get(variable.name, ()))
             assert result.posterior[variable.name].dims == result.prior[variable.name].dims == dims
         for variable in model.observed_RVs:
-            assert all(variable.name in result.tree[group] for group in ("observed_data", "posterior_predictive"))
+            assert all(variable.name in groups[group] for group in ("observed_data", "posterior_predictive"))
     assert result.tree["sample_stats"]["diverging"].shape == result.posterior["time_exponent"].shape
     # The prior that was fitted doubts the layer's N, which the design statistics do not.
     assert np.log(result.prior["kh_kn_m3"].sel(layer="sand")).std() > 0.9
@@ -291,7 +294,8 @@ def test_arviz_gets_whole_chains_and_the_likelihood_and_predictions_of_the_same_
     stored, ours = result[0].tree, result[0].to_arviz()
     for name in ("energy", "diverging"):
         np.testing.assert_array_equal(ours["sample_stats"][name], stored["sample_stats"][name])
-    assert ours["sample_stats"]["energy"].shape == ours["posterior"]["time_exponent"].shape == (4, 1000)
+    assert ours["sample_stats"]["energy"].shape == ours["posterior"]["time_exponent"].shape
+    assert ours["sample_stats"]["energy"].size == result[0].fact("sampler")[1]["draws"]
     likelihood, predicted = (ours[name]["heat_yield_mpa"] for name in ("log_likelihood", "posterior_predictive"))
     np.testing.assert_array_equal(likelihood["draw"], predicted["draw"])
     mean, sd = (

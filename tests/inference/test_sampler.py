@@ -6,7 +6,9 @@ from scipy import signal, stats
 from pierrel_bayes.inference import sampler
 from pierrel_bayes.inference.diagnostics import r_hat_and_ess
 from pierrel_bayes.inference.normal_sample import NormalSample
+from pierrel_bayes.inference.tape import taped
 from pierrel_bayes.support.errors import ConvergenceError
+from pierrel_bayes.support.threads import limit_threads
 
 
 def test_a_censored_sample_matches_quadrature():
@@ -36,7 +38,7 @@ COVARIANCE = np.array([[1.0, 0.19], [0.19, 0.04]])
 
 def gaussian(position):
     pull = np.linalg.solve(COVARIANCE, position - [1, -2])
-    return -(position - [1, -2]) @ pull / 2, -pull
+    return np.r_[-(position - [1, -2]) @ pull / 2, -pull]
 
 
 def sampled(**changes):
@@ -73,18 +75,37 @@ def test_a_poor_fit_is_retried_with_safer_settings(monkeypatch):
 
 def test_a_fit_that_stays_poor_is_flagged():
     positions, health = sampled(draws=40)
-    assert len(positions) == health.draws == 80  # the last attempt is twice as long, and none of it is dropped
+    assert len(positions) == health.draws == 120  # the last attempt is lengthened twice, and none of it is dropped
     assert (health.ok, health.attempts) == (False, 3)
     assert "test fit is poor" in health.warning
 
 
-def test_a_panic_in_nutpie_is_an_ordinary_error():
+def test_a_panic_in_nutpie_is_an_ordinary_error(monkeypatch):
     from nutpie.compiled_pyfunc import from_pyfunc
 
     def wrong_size(position):
         return -position @ position / 2, np.zeros(3)
 
     model = from_pyfunc(2, lambda: wrong_size, lambda *_: lambda x: {"x": x}, [np.dtype(float)], [(2,)], ["x"])
+    monkeypatch.setattr("pierrel_bayes.inference.nutpie_models.python_model", lambda *_: model)
     with pytest.raises(ConvergenceError, match="test model could not be sampled") as raised:
-        sampler._run(model, "test", draws=10, tune=10, seed=1)
+        sampler._run(gaussian, (np.zeros(2), np.eye(2)), "test", np.random.default_rng(1), draws=10, tune=10)
     assert type(raised.value.__cause__).__name__ == "PanicException"
+
+
+def test_a_tape_gives_the_known_law_and_the_same_draws_on_one_thread_as_on_two():
+    import pytensor
+    import pytensor.tensor as pt
+
+    position = pt.vector()
+    pull = (np.linalg.inv(COVARIANCE) * (position - np.array([1.0, -2.0]))).sum(axis=1)
+    outputs = [-((position - np.array([1.0, -2.0])) * pull).sum() / 2, -pull]
+    graph = pytensor.function([position], outputs, mode=pytensor.compile.mode.Mode("py", "merge")).maker.fgraph
+    found = []
+    for threads in (1, 2):
+        with limit_threads(threads):
+            tape = taped(graph, [np.arange(2)], [True], 2)
+            found.append(sampler.sample_density(tape, np.zeros(2), np.ones(2), name="test", seed=1, draws=2000)[0])
+    np.testing.assert_array_equal(*found)
+    np.testing.assert_allclose(found[0].mean(axis=0), [1, -2], atol=0.08)
+    np.testing.assert_allclose(np.cov(found[0].T), COVARIANCE, rtol=0.15)

@@ -26,7 +26,7 @@ def stages_of(name):
         ("pierrel_bayes/planning/prices.py", ["ADVICE"]),
         ("models/costs/methods.toml", ["RESULT", "ADVICE", "PAGE"]),
         ("pierrel_bayes/records/finding/headers.toml", ["RESULT", "ADVICE", "PAGE"]),
-        ("models/priors/default.toml", ["FIT", "RESULT", "ADVICE", "PAGE"]),
+        ("models/priors/default.toml", ["RESULT", "ADVICE", "PAGE"]),
     ],
 )
 def test_a_file_discards_only_the_stages_that_depend_on_it(name, stages):

@@ -3,8 +3,8 @@ import pytest
 from scipy.special import ndtr, ndtri
 
 import pierrel_bayes as pb
-from pierrel_bayes.components.piles.along_weakest import uncertainty_shares
 from pierrel_bayes.components.piles.mechanics.frame import solve
+from pierrel_bayes.components.piles.on_demand import uncertainty_shares
 from pierrel_bayes.components.piles.reliability import monte_carlo
 from pierrel_bayes.components.piles.reliability.kernel import normal_cdf
 from pierrel_bayes.support.threads import limit_threads
@@ -120,7 +120,9 @@ def test_the_governing_place_is_where_the_wall_goes():
 
 def test_shares_go_to_what_is_uncertain():
     variables = on_priors(with_yield(uncertain(), 300))
-    steel, corrosion, _, ships = uncertainty_shares(simulated(variables), weakest(variables)).T
+    steel, corrosion, _, ships = uncertainty_shares(
+        simulated(variables), variables.cases["berthing"], weakest(variables)
+    ).T
     assert (steel == 0).all()
     assert corrosion[0] == pytest.approx(0, abs=1e-12)
     assert ships[0] > 0.9
