@@ -8,10 +8,10 @@ from pathlib import Path
 from benchmarks import (
     coverage,
     decks,
-    fits,
     fragility,
     frames,
     load_cases,
+    peers,
     policies,
     ports,
     quays,
@@ -26,7 +26,7 @@ from pierrel_bayes.support.threads import core_count
 
 SPEED = {
     "waits": waits.run,
-    "fits": fits.run,
+    "peers": peers.run,
     "frames": frames.run,
     "readings": sizes.readings,
     "berths": sizes.berths,

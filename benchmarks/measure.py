@@ -88,6 +88,16 @@ def install_release(out: Path) -> Installation:
     return Installation(checkout, python)
 
 
+def new_machine(folder: Path) -> dict[str, str]:
+    """Empty caches for our models, Numba, PyTensor and Matplotlib."""
+    return {
+        "PIERREL_CACHE": str(folder / "models"),
+        "NUMBA_CACHE_DIR": str(folder / "numba"),
+        "PYTENSOR_FLAGS": f"base_compiledir={folder / 'pytensor'}",
+        "MPLCONFIGDIR": str(folder / "matplotlib"),
+    }
+
+
 def command(*arguments: Any, env: Mapping[str, str] | None = None, code: Installation = PRESENT) -> Cost:
     """Run `pierrel`."""
     start, peak, used_s = time.perf_counter(), 0, {}

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from pierrel_bayes.core.walls import RequiredWall
     from pierrel_bayes.portfolio.demo import demo_folder, run_demo
     from pierrel_bayes.portfolio.plan_result import Comparison, Plan
-    from pierrel_bayes.portfolio.port import assess_port, compare, plan, rank
+    from pierrel_bayes.portfolio.port import assess_port, compare, plan, plan_scenarios, rank
     from pierrel_bayes.portfolio.port_file import load_port_result
     from pierrel_bayes.portfolio.ranking import Ranking
     from pierrel_bayes.records.reading import Records, read_records, read_table
@@ -50,6 +50,7 @@ if TYPE_CHECKING:
     from pierrel_bayes.report.studies.bearing import plot_bearing
     from pierrel_bayes.report.studies.breakwater import plot_breakwater
     from pierrel_bayes.report.studies.seismic import plot_seismic
+    from pierrel_bayes.report.word.write import write_word_plans
     from pierrel_bayes.report.write import write_report
     from pierrel_bayes.steelwork.allowable import Allowable, allowable
     from pierrel_bayes.steelwork.chapter.evidence_charts import plot_thickness, plot_updates
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
     )
     from pierrel_bayes.studies.calibration.limits import derive_limits
     from pierrel_bayes.studies.validation import Validation, untraced_sheets, validate
+    from pierrel_bayes.web.server import serve
 
 registry.STRUCTURES += [f"{__name__}.berth.wharf:Wharf", f"{__name__}.components.sheet_piles.quay:Quay"]
 registry.COMPONENTS += [
@@ -123,7 +125,7 @@ _HOMES = {
     ),
     "portfolio.demo": ("demo_folder", "run_demo"),
     "portfolio.plan_result": ("Comparison", "Plan"),
-    "portfolio.port": ("assess_port", "compare", "plan", "rank"),
+    "portfolio.port": ("assess_port", "compare", "plan", "plan_scenarios", "rank"),
     "portfolio.port_file": ("load_port_result",),
     "portfolio.ranking": ("Ranking",),
     "records.reading": ("Records", "read_records", "read_table"),
@@ -137,6 +139,8 @@ _HOMES = {
     "report.studies.breakwater": ("plot_breakwater",),
     "report.studies.seismic": ("plot_seismic",),
     "report.write": ("write_report",),
+    "report.word.write": ("write_word_plans",),
+    "web.server": ("serve",),
     "studies.validation": ("Validation", "untraced_sheets", "validate"),
 }
 
@@ -192,6 +196,7 @@ __all__ = [
     "load_port_result",
     "load_result",
     "plan",
+    "plan_scenarios",
     "plot_bearing",
     "plot_beta",
     "plot_breakwater",
@@ -216,11 +221,13 @@ __all__ = [
     "read_records",
     "read_table",
     "run_demo",
+    "serve",
     "study_section",
     "survey",
     "untraced_sheets",
     "validate",
     "write_report",
+    "write_word_plans",
 ]
 
 

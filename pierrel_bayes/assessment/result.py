@@ -437,7 +437,11 @@ class Assessment:
 
 def description(berth: Berth, port: Port | None) -> dict[str, Any]:
     """The facts of a result that say what was assessed, and in which port."""
-    return {"berth": berth.to_dict(), "port": None if port in (None, Port()) else port.model_dump(mode="json")}
+    # A result owes nothing to the budget, so a new one must not make it be stored again.
+    settings = port and port.model_copy(update={"budget": None})
+    if settings is None or settings == Port():
+        return {"berth": berth.to_dict(), "port": None}
+    return {"berth": berth.to_dict(), "port": settings.model_dump(mode="json")}
 
 
 def result_of(tree: xr.DataTree) -> Assessment:

@@ -18,6 +18,27 @@ Share = Annotated[Number, Field(ge=0, le=1)]
 _EXPOSED: tuple[Zone, ...] = ("splash", "tidal", "low_water", "submerged")
 
 
+class RuledOut(Table):
+    """A kind of work that the plan may not date on this berth: up to the year `until`, or else at all."""
+
+    work: Literal[
+        "survey",
+        "survey_every_pile",
+        "cathodic_protection",
+        "lining",
+        "jacketing",
+        "new_pile",
+        "fenders",
+        "survey_ties",
+        "ties",
+        "survey_deck",
+        "deck_patch",
+        "deck_coating",
+        "deck_cathodic",
+    ]
+    until: Year | None = None
+
+
 class Economics(Table):
     """A berth's size and costs, in any one currency. Unit costs are per m² of pile surface treated.
 
@@ -45,6 +66,7 @@ class Economics(Table):
     survey_per_pile: Amount | None = None
     no_work_years: tuple[Year, ...] = ()
     retire_year: Year | None = None
+    ruled_out: tuple[RuledOut, ...] = ()
 
 
 class RankingSettings(Table):
@@ -121,11 +143,12 @@ class OtherWork(Table):
 
 
 class Port(Table):
-    """A folder's `port.toml`. `defaults` holds berth keys that its berths share."""
+    """A folder's `port.toml`. `budget` is the money for each year, and `defaults` the keys that its berths share."""
 
     format: Literal[1] = 1
     name: str = ""
     currency: Annotated[str, Field(min_length=1, max_length=20)] = "JPY"
+    budget: Amount | None = None
     berth_sheets: tuple[str, ...] = ()
     pooling: bool = False
     limits: CaseLimits = CaseLimits()

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from pierrel_bayes.berth import form
+from pierrel_bayes.berth.additions import additions_file, extended, is_named_as_additions, override_warnings
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.form.layout import PORT_MARK
 from pierrel_bayes.berth.methods import with_example_names
@@ -18,7 +19,7 @@ from pierrel_bayes.berth.port import Port
 from pierrel_bayes.berth.retired import without_retired
 from pierrel_bayes.berth.wharf import Wharf, require_wharf
 from pierrel_bayes.support.errors import MOST_ERRORS, InputError
-from pierrel_bayes.support.files import read_start, user_path
+from pierrel_bayes.support.files import file_checksum, read_start, user_path
 from pierrel_bayes.support.messages import Message
 
 PORT_FILE = "port.toml"
@@ -33,15 +34,26 @@ _MOST_QUOTED = 60  # characters of a faulty line
 def read_toml(path: str | PathLike[str]) -> dict[str, Any]:
     """The keys of a TOML file in UTF-8, UTF-16 or CP932, with any line ends and any kind of space."""
     file = user_path(path)
-    data = read_start(file, _LARGEST_BYTES + 1)
-    if len(data) > _LARGEST_BYTES:
-        raise InputError(Message("is over 5 MB, which is too large for a TOML file of settings"), file=file)
-    text = _decode(data, file).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
-    text = _QUOTED_OR_ODD_SPACE.sub(lambda found: found[1] or " ", text)
+    text = toml_text(file)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError):
         raise InputError.of(_syntax_errors(text.split("\n"), file)) from None
+
+
+def toml_text(file: Path) -> str:
+    """Such a file's text, with plain line ends and spaces."""
+    data = read_start(file, _LARGEST_BYTES + 1)
+    if len(data) > _LARGEST_BYTES:
+        raise InputError(Message("is over 5 MB, which is too large for a TOML file of settings"), file=file)
+    text = _decode(data, file).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    return _QUOTED_OR_ODD_SPACE.sub(lambda found: found[1] or " ", text)
+
+
+def read_additions(workbook: Path) -> dict[str, Any]:
+    """The keys that are kept beside a workbook; none if there is no such file."""
+    file = additions_file(workbook)
+    return read_toml(file) if file.is_file() else {}
 
 
 def _syntax_errors(lines: list[str], file: Path) -> Iterator[InputError]:
@@ -109,28 +121,38 @@ def load_berth(path: str | PathLike[str]) -> Berth:
     """
     file = user_path(path)
     if not form.is_workbook(file):
-        return _berth(read_toml(file), file)
-    filled = form.read_form(file)
+        keys = read_toml(file)
+        if is_named_as_additions(file) and "built" not in keys:
+            cause = Message("holds additions to {workbook}, and is no berth of its own", workbook=file.stem)
+            raise InputError(cause, file=file, remedy=Message("If the workbook was renamed, rename this to match."))
+        return berth_of(keys, file)
+    filled, additions = form.read_form(file), read_additions(file)
+    warnings = [*filled.warnings, *override_warnings(filled.keys, additions, additions_file(file))]
     with filled.naming_cells():
-        berth = _berth(filled.keys, file, filled.warnings)
+        berth = berth_of(filled.keys, file, warnings, additions=additions)
     filled.faults.raise_any()
     return berth
 
 
-def _berth(keys: dict[str, Any], file: Path, warnings: Sequence[str] = ()) -> Berth:
+def berth_of(
+    keys: Mapping[str, Any], file: Path, warnings: Sequence[str] = (), *, additions: Mapping[str, Any] | None = None
+) -> Berth:
+    """The berth that a file would describe with these keys, and with its port's defaults."""
     refuse_newer_format(keys, file)
-    return Berth.from_dict(with_example_names(with_defaults(load_port(file.parent).defaults, keys)), file, warnings)
+    whole = extended(with_defaults(load_port(file.parent).defaults, keys), additions or {})
+    return Berth.from_dict(with_example_names(whole), file, warnings)
 
 
 def berth_files(folder: Path) -> list[Path]:
     """The berth files and forms of a folder, by name."""
     # Editors, Excel and macOS leave hidden copies beside a file.
     files = [file for file in sorted(folder.iterdir()) if not file.name.startswith((".", "~$"))]
-    return [
-        file
-        for file in files
-        if (file.suffix.lower() == ".toml" and file.name.lower() != PORT_FILE) or form.is_form(file)
-    ]
+    return [file for file in files if _is_berth_file(file) or form.is_form(file)]
+
+
+def _is_berth_file(file: Path) -> bool:
+    is_additions = is_named_as_additions(file) and file.with_suffix("").is_file()
+    return file.suffix.lower() == ".toml" and file.name.lower() != PORT_FILE and not is_additions
 
 
 def port_forms(folder: Path) -> list[Path]:
@@ -145,8 +167,8 @@ def _is_port_form(file: Path, *_changed: int) -> bool:
     return form.is_form(file, PORT_MARK)
 
 
-def load_port(folder: Path) -> Port:
-    """The settings in a folder's `port.toml` or in its port's form, or the default ones if it has neither."""
+def port_file(folder: Path) -> Path | None:
+    """A folder's `port.toml` or its port's form, if it has either."""
     files = sorted(folder.glob("".join(f"[{letter}{letter.upper()}]" for letter in PORT_FILE)))
     if len(files) > 1:
         cause = Message("{names} are one file on Windows and macOS", names=[file.name for file in files])
@@ -155,23 +177,30 @@ def load_port(folder: Path) -> Port:
     if len(files) > 1:
         cause = Message("{names} each hold the port's settings", names=[file.name for file in files])
         raise InputError(cause, file=folder, remedy=Message("Keep one."))
-    if not files:
+    return files[0] if files else None
+
+
+def load_port(folder: Path) -> Port:
+    """The settings in that file, or else the default ones."""
+    file = port_file(folder)
+    if file is None:
         return Port()
-    if form.is_workbook(files[0]):
-        return _port_of_form(files[0], files[0].read_bytes())
-    return _port(read_toml(files[0]), files[0])
+    if not form.is_workbook(file):
+        return port_from(read_toml(file), file)
+    return _port_of_form(file, file_checksum(file), file_checksum(additions_file(file)))
 
 
 @lru_cache(8)
-def _port_of_form(file: Path, _content: bytes) -> Port:
+def _port_of_form(file: Path, *_checksums: str | None) -> Port:
     filled = form.read_port_form(file)
     with filled.naming_cells():
-        port = _port(filled.keys, file)
+        port = port_from(extended(filled.keys, read_additions(file)), file)
     filled.faults.raise_any()
     return port
 
 
-def _port(keys: dict[str, Any], file: Path) -> Port:
+def port_from(keys: dict[str, Any], file: Path) -> Port:
+    """The port that a file would describe with these keys."""
     refuse_newer_format(keys, file)
     if structure_of(keys).marked_by in keys and "built" in keys:
         cause = Message("describes a berth, but this name is kept for the port's settings")

@@ -102,8 +102,11 @@ def rank(
 def plan(
     folder: Folder,
     budget: Annotated[
-        str, typer.Option(metavar="AMOUNT", help="The money for each year: 400000000, or 4億円.", show_default=False)
-    ],
+        str | None,
+        typer.Option(
+            metavar="AMOUNT", help="The money for each year: 400000000, or 4億円.", show_default="the port's budget"
+        ),
+    ] = None,
     year: Year = None,
     by: By = None,
     pooling: Pooling = None,
@@ -122,7 +125,7 @@ def plan(
     with console.progress_bar() as progress:
         result = pb.plan(
             folder,
-            budget=_amount(budget),
+            budget=None if budget is None else _amount(budget),
             year=year,
             seed=seed,
             out=out,
@@ -139,7 +142,10 @@ def plan(
 def compare(
     folder: Folder,
     budget: Annotated[
-        str | None, typer.Option(metavar="AMOUNT", help="The plan's money for each year.", show_default="no limit")
+        str | None,
+        typer.Option(
+            metavar="AMOUNT", help="The plan's money for each year.", show_default="the port's budget, or no limit"
+        ),
     ] = None,
     year: Year = None,
     pooling: Pooling = None,
@@ -289,6 +295,7 @@ def _marked_name(berth: "RankedBerth") -> str:
 
 
 def _print_plan(planned: "Plan") -> None:
+    from pierrel_bayes.portfolio.scenarios import scenario_line
     from pierrel_bayes.report import policy_words, port_sentences, work_words
 
     money = partial(work_words.money_text, currency=planned.ranking.currency)
@@ -306,6 +313,11 @@ def _print_plan(planned: "Plan") -> None:
     _print_some([Message("Plan year"), Message("Berth"), Message("Restriction")], lines, 3)
     console.print_table(policy_words.HEADERS, policy_words.table_lines(planned), text_columns=1)
     console.say(*policy_words.findings(planned))
+    if planned.scenarios:
+        console.say()
+        lines = policy_words.scenario_lines([scenario_line(planned), *planned.scenarios], planned.ranking.currency)
+        console.print_table(policy_words.SCENARIO_HEADERS, lines, text_columns=1)
+        console.warn(line.error for line in planned.scenarios if line.error)
     console.say()
 
 

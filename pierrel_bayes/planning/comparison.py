@@ -56,8 +56,10 @@ def years_short_by_budget(facilities: Sequence[Facility], budget: Budget) -> dic
     """The berth-years short on some budgets, of which the last is the least that is needed, whatever `budget` has."""
     rule = policies(keep_protection=False)["planned"]
     needed = least_budget(facilities, budget, rule)
-    found = {}
-    for amount in sorted({share * needed for share in _BUDGET_SHARES}):
+
+    def years_short(amount: float) -> int:
         schedules = least_loss(facilities, replace(budget, amount=amount), rule).schedules
-        found[amount] = int(np.sum([schedule.short for schedule in schedules]))
-    return found
+        return int(np.sum([schedule.short for schedule in schedules]))
+
+    amounts = sorted({share * needed for share in _BUDGET_SHARES})
+    return dict(zip(amounts, map_in_threads(years_short, amounts), strict=True))

@@ -138,7 +138,7 @@ class _BerthModel:
         if not policy.allows(job):
             return []
         years = {*(step.start for step in terms.steps), job.earliest, job.due, *deadlines}
-        first = job.earliest
+        first = max(job.earliest, terms.first_allowed([work.work for work in job.units[0]]))
         if job.remedy != "survey":
             years -= {year - terms.first_year for year in terms.no_work_years}
             first = max(first, policy.first_year)

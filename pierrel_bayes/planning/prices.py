@@ -74,7 +74,7 @@ def _examples() -> dict[str, Any]:
 
 
 def _amounts(economics: Economics) -> dict[str, Any]:
-    return economics.model_dump(exclude_none=True, exclude={"no_work_years", "retire_year"})
+    return economics.model_dump(exclude_none=True, exclude={"no_work_years", "retire_year", "ruled_out"})
 
 
 def markup(planning: Planning, *, is_survey: bool) -> float:

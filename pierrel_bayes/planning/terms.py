@@ -1,11 +1,13 @@
 """The years of a plan, and what money is worth in each. Years count from the plan's first, which is 0."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from pierrel_bayes.berth.port import Planning
+from pierrel_bayes.berth.base import LAST_YEAR
+from pierrel_bayes.berth.port import Planning, RuledOut
 from pierrel_bayes.core.checks import Rule
 from pierrel_bayes.planning.prices import Prices
 
@@ -59,6 +61,12 @@ class Terms(Calendar):
     rule: Rule
     retire_year: int | None = None
     no_work_years: tuple[int, ...] = ()
+    ruled_out: tuple[RuledOut, ...] = ()
+
+    def first_allowed(self, kinds: Collection[str]) -> int:
+        """The first year in which the owner has ruled out none of these kinds of work."""
+        last_years = [rule.until or LAST_YEAR for rule in self.ruled_out if rule.work in kinds]
+        return max([0, *(year + 1 - self.first_year for year in last_years)])
 
     @property
     def years_in_use(self) -> int:

@@ -11,8 +11,6 @@ from pierrel_bayes.support.files import bundled
 if TYPE_CHECKING:
     from pierrel_bayes.portfolio.plan_result import Plan
 
-_BUDGET = 100_000_000.0  # yen a year; an example, as the demo's costs are
-
 
 def demo_folder() -> Path:
     """The folder of the demo port's berth files and records, to read or to copy.
@@ -28,7 +26,7 @@ def run_demo(out: str | PathLike[str] = DEFAULT_OUT, **options: Any) -> "Plan":
 
     Args:
         out: The folder for the results.
-        **options: Those of `plan`, but for the budget.
+        **options: Those of `plan`.
 
     Returns:
         The plan, with its ranking.
@@ -36,4 +34,4 @@ def run_demo(out: str | PathLike[str] = DEFAULT_OUT, **options: Any) -> "Plan":
     Raises:
         InputError: An option is at fault, or the results cannot be written.
     """
-    return plan(demo_folder(), budget=_BUDGET, out=out, **options)
+    return plan(demo_folder(), out=out, **options)

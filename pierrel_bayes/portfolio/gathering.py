@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 
@@ -44,9 +44,9 @@ class Offered:
         return {"name": self.entry.berth.name, "file": self.entry.file}
 
     @property
-    def key(self) -> tuple[str, str]:
-        """All that its offers depend on."""
-        return _key((self.berth, self.job))
+    def key(self) -> tuple[Any, ...]:
+        """All that its offers, and the years open to them, depend on."""
+        return *_key((self.berth, self.job)), [rule.model_dump() for rule in self.job.terms.ruled_out]
 
     @cached_property
     def facility(self) -> Facility:
@@ -80,6 +80,7 @@ def _job(batch: Batch, berth: Berth) -> PlanJob:
         rule=batch.port.ranking.rule,
         retire_year=berth.economics.retire_year,
         no_work_years=berth.economics.no_work_years,
+        ruled_out=berth.economics.ruled_out,
     )
     return PlanJob(code=code_key(Stage.ADVICE), terms=terms, schemes=berth.schemes)
 
@@ -113,7 +114,8 @@ def _key(task: Task) -> tuple[str, str]:
     """The settings that only say how much money there is, or how it is spent, bear on no berth's own figures."""
     berth, job = task
     of_the_budget = {"budgets", "carry_over", "level_spending", "keep_protection", "subsidy_share"}
-    return berth.entry.key, _AS_JSON.dump_json(job, exclude={"terms": {"planning": of_the_budget}}).decode()
+    of_the_dating: dict[str, Any] = {"terms": {"planning": of_the_budget, "ruled_out": True}}
+    return berth.entry.key, _AS_JSON.dump_json(job, exclude=of_the_dating).decode()
 
 
 def _computed(

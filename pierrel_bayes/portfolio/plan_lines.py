@@ -1,6 +1,6 @@
 """The lines of a plan. An attribute that an earlier format did not have keeps its default."""
 
-from pierrel_bayes.core.lines import Line
+from pierrel_bayes.core.lines import Line, Text
 
 
 class PolicyWork(Line):
@@ -208,3 +208,26 @@ class Policy(Line):
     by_year: PolicyYears
     berths: list[PolicyBerth]
     works: list[PolicyWork]
+
+
+class ScenarioBerth(Line):
+    """One berth in a scenario: when it is due with no works, and its short years and cost under the plan."""
+
+    name: str
+    due_year: int | None
+    years_short: int
+    programme_cost: float
+
+
+class ScenarioLine(Line):
+    """The plan in one kept scenario. One that cannot be planned has an `error`, and no figures."""
+
+    name: str
+    file: str
+    error: Text = ""
+    budget: float | None = None
+    programme_cost: float | None = None
+    present_cost: float | None = None
+    loss_of_use: float | None = None
+    years_short: int | None = None
+    berths: list[ScenarioBerth] = []

@@ -14,6 +14,7 @@ from pierrel_bayes.portfolio.plan_lines import (
     OtherWorkLine,
     PlannedWork,
     Policy,
+    ScenarioLine,
     Totals,
     YearSpending,
 )
@@ -43,7 +44,8 @@ class Plan:
         totals: The life-cycle cost with its range, the loss of use, and the berth-years and pile-years short.
         short: The berths that fail a check in some year.
         beyond_repair: Those that no work would keep from failing one in the programme.
-        least_budget: The least yearly budget with no more loss of use than works can help.
+        least_budget: The least yearly budget with no more loss of use than works can help; None if no other
+            budget was tried.
         proven_best: Whether the search showed that no other dating of the jobs is better by over 0.5 % in any aim.
         inspections: The programme's surveys, each with its cost and that of the steel that it is expected to spare.
         example_costs: The keys of `[economics]` for which examples stood in.
@@ -59,6 +61,7 @@ class Plan:
         budget_given: False if none was, so that `budget` is what the plan's dearest year needs.
         programme_years: The years whose works are dated. In a plan of format 1 to 3, they all are.
         orders: The first year's works, surveys first, each with its shares of design, overheads, tax and subsidy.
+        scenarios: In a comparison, what the plan would come to in each scenario that the port's folder keeps.
         retired: What a plan of an earlier format held under keys that have since been dropped.
     """
 
@@ -72,7 +75,7 @@ class Plan:
     totals: Totals
     short: Sequence[str]
     beyond_repair: Sequence[str]
-    least_budget: float
+    least_budget: float | None
     proven_best: bool
     inspections: Sequence[InspectionValue]
     example_costs: Sequence[str]
@@ -84,6 +87,7 @@ class Plan:
     policies: Sequence[Policy] = ()
     budget_given: bool = True
     orders: Sequence[Order] = ()
+    scenarios: Sequence[ScenarioLine] = ()
     retired: Mapping[str, Any] = field(default_factory=dict)
 
     @property

@@ -42,7 +42,13 @@ _RANGE_DRAWS = 4000
 
 
 def make_plan(
-    batch: Batch, ranking: Ranking, berths: Sequence[Offered], amount: float | None, kind: type[Plan]
+    batch: Batch,
+    ranking: Ranking,
+    berths: Sequence[Offered],
+    *,
+    amount: float | None,
+    kind: type[Plan],
+    other_budgets: bool,
 ) -> Plan:
     """Date the works under each policy, and follow the plan's. With no `amount`, money is no limit."""
     batch.progress(Message("Choosing the works"), 0, 1)
@@ -60,7 +66,8 @@ def make_plan(
     shown = replace(budget, amount=float(max(spending + budget.taken)) if amount is None else amount)
     outcomes = [_outcome_line(course) for course in planned]
     works = [work for course in planned for work in _planned_works(course)]
-    by_budget = _by_budget(batch, berths, budget)
+    by_budget = _by_budget(batch, berths, budget) if other_budgets else {}
+    on_this_budget = {shown.amount or 0.0: sum(line.years_short for line in outcomes)}
     restrictions = [line for course in planned for line in _restrictions(course)]
     examples = {key for x in planned for line in x.lines or [x.line(_NOTHING)] for key in x.example_prices(line.work)}
     return kind(
@@ -77,14 +84,14 @@ def make_plan(
         totals=_totals(planned, found.keeping_cost, batch.seed),
         short=sorted(line.name for line in outcomes if line.years_short),
         beyond_repair=sorted(course.berth.entry.berth.name for course in planned if _is_beyond_repair(course)),
-        least_budget=max(by_budget),
+        least_budget=max(by_budget, default=None),
         proven_best=found.solutions[PLANNED].is_proven,
         inspections=sorted(_inspections(planned), key=lambda line: (-line.net_value, line.name, line.inspection)),
         example_costs=sorted(examples),
         carry_over=calendar.planning.carry_over,
         outcomes=sorted(outcomes, key=lambda each: (each.name, each.file)),
         restrictions=sorted(restrictions, key=lambda each: (each.from_year, each.name, each.file)),
-        budget_curve=_budget_curve(by_budget | {shown.amount or 0.0: sum(line.years_short for line in outcomes)}),
+        budget_curve=_budget_curve(by_budget | on_this_budget),
         other_works=[OtherWorkLine(**work.model_dump()) for work in others],
         policies=[policy_line(name, own, budget) for name, own in courses.items()],
         budget_given=amount is not None,
@@ -114,6 +121,7 @@ def _by_budget(batch: Batch, berths: Sequence[Offered], budget: Budget) -> dict[
     settings = batch.port.model_dump(mode="json", include={"planning", "other_works"})
     kept = cached(batch.out, Stage.ADVICE, "budgets", [berth.key for berth in berths], settings)
     if (pairs := kept.read_data()) is None:
+        batch.progress(Message("Trying other budgets"), 0, 1)
         pairs = list(years_short_by_budget([berth.facility for berth in berths], budget).items())
         kept.write_data(pairs)
     return dict(pairs)

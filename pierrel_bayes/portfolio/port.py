@@ -5,21 +5,24 @@ import tempfile
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeGuard, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from pierrel_bayes.berth import Berth, Wharf
 from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.port import Order, Port, RankingSettings
 from pierrel_bayes.berth.toml import load_port
 from pierrel_bayes.portfolio.batch import Batch, Digested
+from pierrel_bayes.portfolio.plan_lines import ScenarioLine
 from pierrel_bayes.portfolio.plan_result import Comparison, Plan
 from pierrel_bayes.portfolio.port_file import store_port_result
 from pierrel_bayes.portfolio.ranking import Ranking, order_berths
+from pierrel_bayes.portfolio.scenarios import load_scenario, scenario_files, scenario_line
 from pierrel_bayes.portfolio.workers import Workers
-from pierrel_bayes.records.folder import list_berths
+from pierrel_bayes.records.folder import Listed, list_berths
 from pierrel_bayes.records.strays import unlisted_records
 from pierrel_bayes.support.defaults import DEFAULT_OUT, DEFAULT_SEED, Progress, no_progress
 from pierrel_bayes.support.errors import InputError
@@ -72,7 +75,7 @@ def assess_port(
     source = _source(folder)
     port = _settings(source, by, pooling)
     with _batch(port, year, seed, out, jobs, scheduler, progress) as batch:
-        ranking = _ranking(source, port, batch, _assess_all(source, port, batch))
+        ranking = _ranking(source, batch, _assess_all(source, batch))
         return store_port_result(ranking)
 
 
@@ -100,7 +103,8 @@ def rank(folder: Berths, *, out: Folder | None = None, **options: Any) -> "pd.Da
 def plan(
     folder: Berths,
     *,
-    budget: float,
+    budget: float | None = None,
+    other_budgets: bool = True,
     year: int | None = None,
     seed: int = DEFAULT_SEED,
     out: Folder = DEFAULT_OUT,
@@ -115,7 +119,8 @@ def plan(
     Args:
         folder: The folder of berth files, with or without a `port.toml`; or a list of results, which bring
             their own port's settings.
-        budget: The money for each year, in the port's currency.
+        budget: The money for each year, in the port's currency; by default, the `budget` of `port.toml`.
+        other_budgets: Also find the least budget that is needed, and what smaller ones would leave short.
         year: The plan's first year; by default, this one.
         seed: The same seed gives the same numbers.
         out: The folder for the results. Berths that are stored there unchanged are not assessed again.
@@ -129,9 +134,17 @@ def plan(
         The programme with its quantities, the forecast, the restrictions, the policies and the ranking.
 
     Raises:
-        InputError: The budget is not an amount, `port.toml` is at fault, or no berth can be planned for.
+        InputError: The budget is missing or no amount, `port.toml` is at fault, or no berth can be planned for.
     """
-    return _planned(_source(folder), budget, Plan, by, pooling, (year, seed, out, jobs, scheduler, progress))
+    source = _source(folder)
+    port = _settings(source, by, pooling)
+    amount = _amount(budget, port)
+    if amount is None:
+        remedy = Message("Give the money for each year with --budget, or as budget in port.toml.")
+        raise InputError(Message("is missing"), place="budget", remedy=remedy)
+    with _batch(port, year, seed, out, jobs, scheduler, progress) as batch:
+        assessed = _assess_all(source, batch)
+        return store_port_result(_planned(source, batch, assessed, amount=amount, other_budgets=other_budgets))
 
 
 def compare(
@@ -151,7 +164,7 @@ def compare(
     Args:
         folder: The folder of berth files, with or without a `port.toml`; or a list of results, which bring
             their own port's settings.
-        budget: The plan's money for each year. Without it, money is no limit.
+        budget: The plan's money for each year; by default that of `port.toml`. With neither, money is no limit.
         year: The first of the 50 years; by default, this one.
         seed: The same seed gives the same numbers.
         out: The folder for the results. Berths that are stored there unchanged are not assessed again.
@@ -161,34 +174,107 @@ def compare(
         progress: Called with each step's description, the steps done and the steps in all.
 
     Returns:
-        What `plan` gives, with each berth's β in the programme's years under every policy too.
+        What `plan` gives, with each berth's β in the programme's years under every policy too, and with the
+        `scenarios` that the folder keeps.
 
     Raises:
         InputError: The budget is not an amount, `port.toml` is at fault, or no berth can be planned for.
     """
-    running = year, seed, out, jobs, scheduler, progress
-    return cast(Comparison, _planned(_source(folder), budget, Comparison, None, pooling, running))
+    source = _source(folder)
+    port = _settings(source, None, pooling)
+    amount = _amount(budget, port)
+    with _batch(port, year, seed, out, jobs, scheduler, progress) as batch:
+        assessed = _assess_all(source, batch)
+        result = _planned(source, batch, assessed, amount=amount, kind=Comparison, other_budgets=True)
+        scenarios = _scenario_lines(source, batch, amount) if isinstance(source, Path) else []
+        return cast(Comparison, store_port_result(replace(result, scenarios=scenarios)))
+
+
+def plan_scenarios(
+    folder: Folder,
+    *,
+    budget: float | None = None,
+    year: int | None = None,
+    seed: int = DEFAULT_SEED,
+    out: Folder = DEFAULT_OUT,
+    jobs: int | None = None,
+    progress: Progress = no_progress,
+) -> list[ScenarioLine]:
+    """Plan the port in each scenario that its folder keeps under `scenarios`. The stored plan is left as it is.
+
+    Args:
+        folder: The folder of berth files.
+        budget: The money for each year in a scenario that sets none, as for `compare`.
+        year: The plan's first year; by default, this one.
+        seed: The same seed gives the same numbers.
+        out: The folder for the results. Only the berths that a scenario changes are assessed again.
+        jobs: The number of local processes; by default, one for each core.
+        progress: Called with each step's description, the steps done and the steps in all.
+
+    Returns:
+        The `scenarios` of `compare`: each one's costs, loss of use and short years, or its `error`.
+
+    Raises:
+        InputError: The budget is not an amount, or `port.toml` is at fault.
+    """
+    source = user_path(folder)
+    port = _settings(source, None, None)
+    with _batch(port, year, seed, out, jobs, None, progress) as batch:
+        return _scenario_lines(source, batch, _amount(budget, port))
+
+
+def _amount(budget: float | None, port: Port) -> float | None:
+    if budget is None:
+        return port.budget
+    if not (math.isfinite(budget) and budget >= 0):
+        remedy = Message("Give the money for each year, 0 or more.")
+        raise InputError(Message("{budget} is not an amount", budget=str(budget)), place="budget", remedy=remedy)
+    return float(budget)
 
 
 def _planned(
-    source: Source, budget: float | None, kind: type[Plan], by: Order | None, pooling: bool | None, running: Any
+    source: Source,
+    batch: Batch,
+    assessed: list[Digested],
+    *,
+    amount: float | None,
+    kind: type[Plan] = Plan,
+    other_budgets: bool,
 ) -> Plan:
     from pierrel_bayes.portfolio.gathering import gather_offers
     from pierrel_bayes.portfolio.planning import make_plan
 
-    if budget is not None and not (math.isfinite(budget) and budget >= 0):
-        remedy = Message("Give the money for each year, 0 or more.")
-        raise InputError(Message("{budget} is not an amount", budget=str(budget)), place="budget", remedy=remedy)
-    port = _settings(source, by, pooling)
-    with _batch(port, *running) as batch:
-        options = gather_offers(batch, _assess_all(source, port, batch))
-        if not options:
-            error = batch.failed[0].error if batch.failed else Message("None is built by {year}.", year=batch.year)
-            cause = Message("has no berth that can be planned for. {error}", error=error)
-            raise InputError(cause, file=source) if isinstance(source, Path) else InputError(cause, place="results")
-        ranking = _ranking(source, port, batch, [each.berth for each in options])
-        result = make_plan(batch, ranking, options, None if budget is None else float(budget), kind)
-        return store_port_result(result)
+    offered = gather_offers(batch, assessed)
+    if not offered:
+        error = batch.failed[0].error if batch.failed else Message("None is built by {year}.", year=batch.year)
+        cause = Message("has no berth that can be planned for. {error}", error=error)
+        raise InputError(cause, file=source) if isinstance(source, Path) else InputError(cause, place="results")
+    ranking = _ranking(source, batch, [each.berth for each in offered])
+    return make_plan(batch, ranking, offered, amount=amount, kind=kind, other_budgets=other_budgets)
+
+
+def _scenario_lines(folder: Path, batch: Batch, amount: float | None) -> list[ScenarioLine]:
+    lines = []
+    for file in scenario_files(folder):
+        relative = file.relative_to(folder).as_posix()
+        try:
+            lines.append(_scenario_line(folder, relative, batch, amount))
+        except InputError as error:
+            lines.append(ScenarioLine(name=file.stem, file=relative, error=error.message))
+    return lines
+
+
+def _scenario_line(folder: Path, file: str, of_the_port: Batch, amount: float | None) -> ScenarioLine:
+    scenario = load_scenario(folder / file)
+    batch = replace(of_the_port, failed=[], not_yet_built=[], unlisted=[])
+    berths = scenario.applied_to(_rankable(list_berths(folder), batch), folder / file)
+    budget = amount if scenario.budget is None else scenario.budget
+    planned = _planned(folder, batch, batch.assess(berths), amount=budget, other_budgets=False)
+    # A berth that dropped out would look like a saving.
+    changed_files = {described_in for described_in, berth in berths if berth.name in scenario.berths}
+    for failure in (failure for failure in batch.failed if failure.file in changed_files):
+        raise InputError(failure.error, file=folder / file)
+    return scenario_line(planned, scenario.name, file)
 
 
 @contextmanager
@@ -251,38 +337,45 @@ def _unfit_for_risk(berth: Berth, file: str) -> InputError | None:
     return InputError.of(errors) if errors else None
 
 
-def _assess_all(source: Source, port: Port, batch: Batch) -> list[Digested]:
-    def can_be_ranked(berth: Berth | InputError, file: str) -> TypeGuard[Berth]:
-        if not isinstance(berth, InputError) and port.ranking.by == "risk":
-            berth = _unfit_for_risk(berth, file) or berth
+def _rankable(listed: Iterable[Listed], batch: Batch) -> list[tuple[str, Berth]]:
+    """The berths that can be ranked. The others join the batch's failed or unbuilt ones."""
+    berths = []
+    for file, berth in listed:
         if isinstance(berth, InputError):
             batch.fail(file, berth)
-        return not isinstance(berth, InputError) and batch.admits(file, berth)
+        elif batch.port.ranking.by == "risk" and (error := _unfit_for_risk(berth, file)):
+            batch.fail(file, error)
+        elif batch.admits(file, berth):
+            berths.append((file, berth))
+    return berths
 
+
+def _assess_all(source: Source, batch: Batch) -> list[Digested]:
     if isinstance(source, Path):
         listed = list_berths(source)
         batch.unlisted.extend(unlisted_records(source, listed))
-        berths = [(file, berth) for file, berth in listed if can_be_ranked(berth, file)]
-        return batch.assess(berths)
-    results = [(f"results[{index}]", result) for index, result in enumerate(source)]
-    return batch.adopt([(file, result) for file, result in results if can_be_ranked(result.berth, file)])
+        return batch.assess(_rankable(listed, batch))
+    results = {f"results[{index}]": result for index, result in enumerate(source)}
+    rankable = _rankable(((file, result.berth) for file, result in results.items()), batch)
+    return batch.adopt([(file, results[file]) for file, _ in rankable])
 
 
-def _ranking(source: Source, port: Port, batch: Batch, entries: list[Digested]) -> Ranking:
+def _ranking(source: Source, batch: Batch, entries: list[Digested]) -> Ranking:
+    port = batch.port
     return Ranking(
-        port.name or (source.resolve().name if isinstance(source, Path) else "Port"),
-        batch.year,
-        batch.seed,
-        port.ranking.by,
-        port.ranking.worst,
-        list(port.ranking.priority_years),
-        port.pooling,
-        order_berths(entries, port.ranking, batch.year, batch.seed),
-        sorted(batch.failed, key=lambda failure: failure.file),
-        batch.out,
-        port.ranking.rule,
-        port.currency,
-        sorted(batch.not_yet_built, key=lambda berth: berth.file),
+        name=port.name or (source.resolve().name if isinstance(source, Path) else "Port"),
+        year=batch.year,
+        seed=batch.seed,
+        by=port.ranking.by,
+        worst=port.ranking.worst,
+        priority_years=list(port.ranking.priority_years),
+        pooling=port.pooling,
+        berths=order_berths(entries, port.ranking, batch.year, batch.seed),
+        failed=sorted(batch.failed, key=lambda failure: failure.file),
+        folder=batch.out,
+        rule=port.ranking.rule,
+        currency=port.currency,
+        not_yet_built=sorted(batch.not_yet_built, key=lambda berth: berth.file),
         by_weakest_pile=True,
         unlisted=batch.unlisted,
     )

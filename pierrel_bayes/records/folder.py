@@ -10,6 +10,7 @@ from pierrel_bayes.records.opening.text import plain
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
 
+SCENARIOS = "scenarios"  # the folder within a port's that keeps them
 Listed = tuple[str, Berth | InputError]
 
 

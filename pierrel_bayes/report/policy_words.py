@@ -1,8 +1,9 @@
 """The comparison of policies, as a table and in sentences. Each text is a Message."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from pierrel_bayes.portfolio.plan_lines import Policy
+from pierrel_bayes.portfolio.plan_lines import Policy, ScenarioLine
 from pierrel_bayes.report.work_words import money_text
 from pierrel_bayes.support.messages import Message
 
@@ -20,6 +21,30 @@ HEADERS = (
     *(Message("Policy"), Message("Life-cycle cost"), Message("Undiscounted"), Message("Dearest year's works")),
     *(Message("Loss of use"), Message("Berth-years short"), Message("Member-years short")),
 )
+SCENARIO_HEADERS = (
+    Message("Scenario"),
+    Message("Yearly budget"),
+    Message("Cost of the programme"),
+    Message("Life-cycle cost"),
+    Message("Loss of use"),
+    Message("Berth-years short"),
+)
+
+
+def scenario_title(scenario: ScenarioLine) -> str:
+    """Its name. The port as it stands has none."""
+    return scenario.name or Message("As it stands")
+
+
+def scenario_lines(scenarios: Sequence[ScenarioLine], currency: str) -> list[list[str]]:
+    """One line for each scenario, under SCENARIO_HEADERS."""
+    lines = []
+    for scenario in scenarios:
+        amounts = scenario.budget, scenario.programme_cost, scenario.present_cost, scenario.loss_of_use
+        money = ["–" if amount is None else money_text(amount, currency) for amount in amounts]
+        years_short = "–" if scenario.years_short is None else str(scenario.years_short)
+        lines.append([scenario_title(scenario), *money, years_short])
+    return lines
 
 
 def policy_title(policy: Policy) -> str:

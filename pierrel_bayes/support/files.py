@@ -16,6 +16,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from pierrel_bayes.support.confinement import may_read, outside_error
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
 
@@ -121,6 +122,8 @@ def remove(files: Iterable[Path]) -> None:
 
 def read_start(file: Path, most_bytes: int) -> bytes:
     """A file's bytes, up to so many."""
+    if not may_read(file):
+        raise outside_error(file)
     try:
         with file.open("rb") as stream:
             return stream.read(most_bytes)
@@ -132,7 +135,7 @@ def read_start(file: Path, most_bytes: int) -> bytes:
 def file_checksum(file: Path) -> str | None:
     """The SHA-256 of a file; None if it cannot be read, which whoever goes on to read it reports."""
     try:
-        if not file.is_file():
+        if not (may_read(file) and file.is_file()):
             return None
         with file.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from pierrel_bayes.berth import Berth
+from pierrel_bayes.berth.additions import additions_file, extended, override_warnings
 from pierrel_bayes.berth.model import BERTH_FORMAT, with_defaults
 from pierrel_bayes.berth.sources import Source
-from pierrel_bayes.berth.toml import read_keys
+from pierrel_bayes.berth.toml import read_additions, read_keys
 from pierrel_bayes.records.finding.dates import parse_date
 from pierrel_bayes.records.kinds.registry import LISTED
 from pierrel_bayes.records.opening import values
@@ -43,13 +44,23 @@ def sheet_berths(folder: Path, name: str, defaults: Mapping[str, Any]) -> Iterat
             file=path,
             remedy=Message("Head each column with a key of the berth file."),
         )
+    additions = read_additions(path)
+    unclaimed = set(additions)
     for grid, header in headed:
         for line in header + 1 + np.flatnonzero(grid.codes[header + 1 :].any(axis=1)):
             label = f"{name}, {grid.place(line)}"
             try:
-                yield label, Berth.from_dict(_keys(grid, header, line, path, defaults), path)
+                keys = _keys(grid, header, line, path, defaults)
+                own = additions.get(keys.get("name", ""), {})
+                unclaimed.discard(keys.get("name", ""))
+                warnings = override_warnings(keys, own, additions_file(path))
+                yield label, Berth.from_dict(extended(keys, own), path, warnings)
             except InputError as error:
                 yield label, InputError.of(_on_line(each, path, grid.place(line)) for each in error.errors)
+    if unclaimed:
+        cause = Message("has additions for {names}, which {sheet} does not list", names=sorted(unclaimed), sheet=name)
+        remedy = Message("If a berth was renamed, rename it here too.")
+        yield additions_file(path).name, InputError(cause, file=additions_file(path), remedy=remedy)
 
 
 def _on_line(error: InputError, path: Path, line: str) -> InputError:

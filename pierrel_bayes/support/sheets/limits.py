@@ -4,6 +4,7 @@ import re
 import zipfile
 from pathlib import Path
 
+from pierrel_bayes.support.confinement import may_read, outside_error
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
 
@@ -24,6 +25,8 @@ _DEEP_CELL = re.compile(_FILLED_CELL % rb"[A-Z]+(\d{5,})")
 def read_bytes(path: Path) -> bytes:
     """A file's bytes, if it is an ordinary file within the limit."""
     try:
+        if not may_read(path):
+            raise outside_error(path)
         if not path.is_file():
             cause = Message("is not a file") if path.exists() else Message("there is no such file")
             remedy = Message("Check the path; in a berth file it is relative to that file.")
