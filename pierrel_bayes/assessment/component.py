@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.support.registry import COMPONENTS
@@ -80,6 +80,9 @@ class Component:
     """A part of a berth. A new one overrides `judge`, and whichever of the other methods it needs."""
 
     name: ClassVar[str]
+    # What a maintenance plan calls it, and the level of maintenance that our way of planning for it comes to.
+    title: ClassVar[str] = ""
+    maintenance_level: ClassVar[Literal["I", "II", "III"]] = "II"
 
     def is_in(self, berth: Berth) -> bool:
         """Whether a berth has this component."""
@@ -150,6 +153,10 @@ class Component:
     def chapter(self, result: "Assessment", lang: str) -> str:
         """Its sections of the berth's chapter, as HTML."""
         return ""
+
+    def conditions(self, result: "Assessment", lang: str) -> str:
+        """Its drawing, design conditions and works, as HTML. Only the structure is asked for them."""
+        raise NotImplementedError
 
     def tables(self, result: "Assessment") -> Tables:
         """Its tables for a checker, which a port's workbook joins over the berths."""

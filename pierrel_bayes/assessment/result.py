@@ -311,6 +311,12 @@ class Assessment:
         unmended = [x.pile for x in self.findings if x.standing and x.kind.cause == GRADED]
         return facility_grades(self.berth, self.records("grades"), unmended)
 
+    def inspection_years(self, every_years: int, until: int) -> range:
+        """The years of its periodic inspections before `until`. They follow on from the last survey or grading."""
+        graded = [int(self.grades["date"][:4])] if self.grades else []
+        last_year = max([self.berth.built, *self.fact("survey_years"), *graded])
+        return range(max(last_year + every_years, self.year), until, every_years)
+
     @property
     def blocks(self) -> list[BlockVerdict]:
         """Each block's `name`, its `beta` in berthing in the year, and its `limit_year`; none without blocks."""

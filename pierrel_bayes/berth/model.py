@@ -70,6 +70,8 @@ class Berth(Table):
 
     # The table whose presence says that a file describes this structure.
     marked_by: ClassVar[str]
+    # What a reader calls it.
+    title: ClassVar[str]
     # The table that holds its surcharge.
     surcharged: ClassVar[str]
     # The load case whose β is the berth's own, and what its members are called in messages.
@@ -132,10 +134,14 @@ class Berth(Table):
         """A checked copy with keys changed. A table is merged (`ship={"dwt": 3000}`); a list is replaced."""
         return self.from_dict(overlay(self.to_dict(), changes), self.path, self._form_warnings)
 
+    def dated_works(self) -> dict[str, tuple[DatedWork, ...]]:
+        """Its works that can be planned and completed, by their table."""
+        lists = {name: entries for name, entries in self if isinstance(entries, tuple) and entries}
+        return {name: works for name, works in lists.items() if isinstance(works[0], DatedWork)}
+
     def as_of(self, year: int) -> Self:
         """The berth without the planned works whose year has passed with no date. A warning names each such year."""
-        tables = {name: works for name, works in self if isinstance(works, tuple) and works}
-        tables = {name: works for name, works in tables.items() if isinstance(works[0], DatedWork)}
+        tables = self.dated_works()
         overdue = [work for works in tables.values() for work in works if work.is_pending and work.year < year]
         if not overdue:
             return self

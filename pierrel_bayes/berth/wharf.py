@@ -28,6 +28,7 @@ class Wharf(Berth):
     main_case = BERTHING
     members = "piles"
     sketch = "pierrel_bayes.berth.form.sketch:sketch_png"
+    title = Message("open wharf")
     starter = "models/starter.toml"
 
     deck: Deck

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pierrel_bayes.cli import assess, bearing, breakwater, calibration, console, port, records, seismic, survey
+from pierrel_bayes.cli import assess, bearing, breakwater, calibration, console, port, records, seismic, serve, survey
 from pierrel_bayes.cli.options import Lang, Language
 from pierrel_bayes.cli.usage import asked_language, usage_message
 from pierrel_bayes.support.errors import ClusterError, ConvergenceError, InputError, message_of
@@ -41,7 +41,7 @@ def _with_language(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for _module in (records, assess, survey, port, calibration, seismic, bearing, breakwater):
+for _module in (serve, records, assess, survey, port, calibration, seismic, bearing, breakwater):
     for _command in _module.COMMANDS:
         app.command()(_with_language(_command))
 

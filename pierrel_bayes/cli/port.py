@@ -197,23 +197,33 @@ def report(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The folder to write to.", show_default="beside RESULTS")
     ] = None,
+    word: Annotated[bool, typer.Option("--word", help="Also write each berth's maintenance plan, in Word.")] = False,
+    template: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Your own Word file to start each plan from.", show_default=False),
+    ] = None,
     jobs: Jobs = None,
     lang: Lang = Language.en,
     as_json: Json = False,
 ) -> None:
     """Draw the report again from stored results."""
+    import pierrel_bayes as pb
     from pierrel_bayes.report.write import stored_results, write_report
 
     folder = out or (results if results.is_dir() else results.parent)
+    reports: list[Path] = []
+    plans: list[Path] = []
     with console.progress_bar() as progress:
-        files = [
-            write_report(each, folder, lang=lang.value, jobs=jobs, progress=progress)
-            for each in stored_results(results)
-        ]
+        options: dict[str, Any] = {"lang": lang.value, "jobs": jobs, "progress": progress}
+        for each in stored_results(results):
+            if word or template:
+                plans += pb.write_word_plans(each, folder, template=template, **options)
+            reports.append(write_report(each, folder, **options))
     if as_json:
-        console.print_json({"reports": [str(file) for file in files]})
+        console.print_json({"reports": list(map(str, reports)), "word_plans": list(map(str, plans))})
     else:
-        console.say(*(Message("Report: {file}", file=file) for file in files))
+        console.say(*(Message("Report: {file}", file=file) for file in reports))
+        console.say(*(Message("Maintenance plan: {file}", file=file) for file in plans))
 
 
 def _finish(

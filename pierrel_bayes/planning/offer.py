@@ -168,6 +168,7 @@ class Offer:
         unread_count: How many members have not been read lately.
         forecast_work: What the steel of the forecast is called.
         forecast_purpose: What it costs to put that off: the berth's `use`, or a `duty`.
+        priced_works: The kinds of work for which the component's own keys give the price.
     """
 
     jobs: list[Job]
@@ -178,6 +179,7 @@ class Offer:
     unread_count: int = 0
     forecast_work: str = "jacketing"
     forecast_purpose: Purpose = "use"
+    priced_works: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -66,6 +66,11 @@ class Prices:
     examples: tuple[str, ...]
     scaled: tuple[str, ...]
 
+    def examples_behind(self, key: str) -> list[str]:
+        """The example that a price is, or that it is a multiple of; none if it follows from the owner's figures."""
+        source = _SCALED[key][0] if key in self.scaled else key
+        return [source] if source in self.examples else []
+
 
 @cache
 def _examples() -> dict[str, Any]:

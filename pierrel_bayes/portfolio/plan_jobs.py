@@ -57,11 +57,8 @@ def offers_job(job: PlanJob) -> Offers:
 
 
 def _inspection_years(result: Assessment, terms: Terms) -> list[int]:
-    """They follow on from the last survey or grading."""
-    graded = [int(result.grades["date"][:4])] if result.grades else []
-    last_year = max([result.berth.built, *result.fact("survey_years"), *graded])
-    every_years = terms.planning.inspect_every_years
-    return list(range(max(last_year + every_years - terms.first_year, 0), terms.years_in_use, every_years))
+    years = result.inspection_years(terms.planning.inspect_every_years, terms.first_year + terms.years_in_use)
+    return [year - terms.first_year for year in years]
 
 
 def outcomes_job(job: PlanJob) -> dict[str, Outcome]:

@@ -44,11 +44,10 @@ class Plan:
         totals: The life-cycle cost with its range, the loss of use, and the berth-years and pile-years short.
         short: The berths that fail a check in some year.
         beyond_repair: Those that no work would keep from failing one in the programme.
-        least_budget: The least yearly budget with no more loss of use than works can help; None if no other
-            budget was tried.
+        least_budget: The least yearly budget with no more loss of use than works can help.
         proven_best: Whether the search showed that no other dating of the jobs is better by over 0.5 % in any aim.
         inspections: The programme's surveys, each with its cost and that of the steel that it is expected to spare.
-        example_costs: The keys of `[economics]` for which examples stood in.
+        example_costs: The keys of `[economics]` for which examples stood in, among those that the plan uses.
         carry_over: Whether unspent money joins the next year's.
         outcomes: For each berth, its `beta` by load case and year of the programme, its life-cycle cost with its
             range, and its `piles_to_measure` before its works go to tender. A plan of format 1 has none.
@@ -75,7 +74,7 @@ class Plan:
     totals: Totals
     short: Sequence[str]
     beyond_repair: Sequence[str]
-    least_budget: float | None
+    least_budget: float
     proven_best: bool
     inspections: Sequence[InspectionValue]
     example_costs: Sequence[str]

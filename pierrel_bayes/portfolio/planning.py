@@ -1,5 +1,6 @@
 """Making a port's plan: dating the berths' jobs, following the programme, and setting out what comes of it."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
@@ -50,7 +51,10 @@ def make_plan(
     kind: type[Plan],
     other_budgets: bool,
 ) -> Plan:
-    """Date the works under each policy, and follow the plan's. With no `amount`, money is no limit."""
+    """Date the works under each policy, and follow the plan's. With no `amount`, money is no limit.
+
+    A plan that tries no `other_budgets` has no least budget, and is only for a scenario's totals.
+    """
     batch.progress(Message("Choosing the works"), 0, 1)
     calendar = Calendar(batch.year, batch.port.planning)
     years = range(batch.year, batch.year + calendar.n_years)
@@ -69,7 +73,7 @@ def make_plan(
     by_budget = _by_budget(batch, berths, budget) if other_budgets else {}
     on_this_budget = {shown.amount or 0.0: sum(line.years_short for line in outcomes)}
     restrictions = [line for course in planned for line in _restrictions(course)]
-    examples = {key for x in planned for line in x.lines or [x.line(_NOTHING)] for key in x.example_prices(line.work)}
+    examples = {key for course in planned for key in course.example_keys}
     return kind(
         ranking=ranking,
         budget=shown.amount or 0.0,
@@ -84,7 +88,7 @@ def make_plan(
         totals=_totals(planned, found.keeping_cost, batch.seed),
         short=sorted(line.name for line in outcomes if line.years_short),
         beyond_repair=sorted(course.berth.entry.berth.name for course in planned if _is_beyond_repair(course)),
-        least_budget=max(by_budget, default=None),
+        least_budget=max(by_budget, default=math.nan),
         proven_best=found.solutions[PLANNED].is_proven,
         inspections=sorted(_inspections(planned), key=lambda line: (-line.net_value, line.name, line.inspection)),
         example_costs=sorted(examples),

@@ -13,14 +13,25 @@ from pierrel_bayes.planning.budget import Budget
 from pierrel_bayes.planning.offer import Outcome
 from pierrel_bayes.planning.schedule import Schedule
 from pierrel_bayes.planning.terms import Calendar
-from pierrel_bayes.planning.works import Work
+from pierrel_bayes.planning.works import SURVEYS, Work
 from pierrel_bayes.portfolio.digest import rounded_down
 from pierrel_bayes.portfolio.gathering import Offered
 from pierrel_bayes.portfolio.plan_lines import Policy, PolicyBerth, PolicyWork, PolicyYears
 
-# The price that each of these works is charged at.
-_PRICE_KEYS = {"new_pile": "pile_cost", "fenders": "fender_cost"}
-_PRICE_KEYS |= {work: f"{work}_per_m2" for work in ("deck_patch", "deck_coating", "deck_cathodic")}
+# The price that each kind of work is charged at, unless its method or its component has one.
+_PRICE_KEYS = {
+    "cathodic_protection": "cathodic_per_m2",
+    "lining": "lining_per_m2",
+    "jacketing": "jacket_per_m2",
+    "ties": "jacket_per_m2",
+    "new_pile": "pile_cost",
+    "fenders": "fender_cost",
+    "deck": "deck_patch_per_m2",
+    "deck_patch": "deck_patch_per_m2",
+    "deck_coating": "deck_coating_per_m2",
+    "deck_cathodic": "deck_cathodic_per_m2",
+    **dict.fromkeys(SURVEYS, "survey_cost"),
+}
 
 
 @dataclass(frozen=True)
@@ -66,7 +77,9 @@ class Course:
     def lines(self) -> list[PolicyWork]:
         """Its programme, and then its forecast."""
         sums = [
-            PolicyWork(**self.berth.named, **vars(each), forecast=True, example_costs=self._has_examples(each.work))
+            PolicyWork(
+                **self.berth.named, **vars(each), forecast=True, example_costs=bool(self.example_prices(each.work))
+            )
             for each in bill.forecast(self.schedule)
         ]
         return [*map(self.line, self.works), *sums]
@@ -80,17 +93,29 @@ class Course:
             **self.berth.named,
             **shown,
             present_cost=work.cost and work.cost * terms.discounts[work.year - terms.first_year],
-            example_costs=self._has_examples(work.work),
+            example_costs=bool(self.example_prices(work.work, work.method)),
             berth_file_lines=work.berth_file_lines,
         )
 
-    def example_prices(self, kind: str) -> list[str]:
-        """The examples among the prices, with the one that a new pile or fender is charged at if that is assumed."""
+    def example_prices(self, kind: str, method: str | None = None) -> list[str]:
+        """The price that a kind of work is charged at, if the owner did not give it."""
         prices = self.schedule.terms.prices
-        return [*prices.examples, *(key for key in prices.scaled if key == _PRICE_KEYS.get(kind))]
+        if kind not in _PRICE_KEYS or any(kind in offer.priced_works for offer in self.schedule.facility.offers):
+            return []
+        if method in prices.methods:
+            return prices.examples_behind(f"methods.{method}")
+        key = _PRICE_KEYS[kind]
+        return [key] if key in prices.scaled else prices.examples_behind(key)
 
-    def _has_examples(self, kind: str) -> bool:
-        return bool(self.example_prices(kind))
+    @property
+    def example_keys(self) -> set[str]:
+        """Every example that this berth's figures rest on."""
+        keys = {key for line in self.lines for key in self.example_prices(line.work, line.method)}
+        always = ["frames", "consequence", "inspection_cost"]
+        if any(line.setup_cost for line in self.lines):
+            always.append("setup_cost")
+        prices = self.schedule.terms.prices
+        return keys | {key for key in always if prices.examples_behind(key)}
 
 
 def evened(calendar: Calendar, by_year: np.ndarray) -> np.ndarray:

@@ -104,7 +104,6 @@ def plan(
     folder: Berths,
     *,
     budget: float | None = None,
-    other_budgets: bool = True,
     year: int | None = None,
     seed: int = DEFAULT_SEED,
     out: Folder = DEFAULT_OUT,
@@ -120,7 +119,6 @@ def plan(
         folder: The folder of berth files, with or without a `port.toml`; or a list of results, which bring
             their own port's settings.
         budget: The money for each year, in the port's currency; by default, the `budget` of `port.toml`.
-        other_budgets: Also find the least budget that is needed, and what smaller ones would leave short.
         year: The plan's first year; by default, this one.
         seed: The same seed gives the same numbers.
         out: The folder for the results. Berths that are stored there unchanged are not assessed again.
@@ -144,7 +142,7 @@ def plan(
         raise InputError(Message("is missing"), place="budget", remedy=remedy)
     with _batch(port, year, seed, out, jobs, scheduler, progress) as batch:
         assessed = _assess_all(source, batch)
-        return store_port_result(_planned(source, batch, assessed, amount=amount, other_budgets=other_budgets))
+        return store_port_result(_planned(source, batch, assessed, amount=amount))
 
 
 def compare(
@@ -185,7 +183,7 @@ def compare(
     amount = _amount(budget, port)
     with _batch(port, year, seed, out, jobs, scheduler, progress) as batch:
         assessed = _assess_all(source, batch)
-        result = _planned(source, batch, assessed, amount=amount, kind=Comparison, other_budgets=True)
+        result = _planned(source, batch, assessed, amount=amount, kind=Comparison)
         scenarios = _scenario_lines(source, batch, amount) if isinstance(source, Path) else []
         return cast(Comparison, store_port_result(replace(result, scenarios=scenarios)))
 
@@ -239,7 +237,7 @@ def _planned(
     *,
     amount: float | None,
     kind: type[Plan] = Plan,
-    other_budgets: bool,
+    other_budgets: bool = True,
 ) -> Plan:
     from pierrel_bayes.portfolio.gathering import gather_offers
     from pierrel_bayes.portfolio.planning import make_plan

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
@@ -22,6 +23,12 @@ _TRIES = 3  # for a job whose worker dies under it
 _KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 # Past its default of 300 MB, loky takes what later jobs import and keep for a leak, and restarts the worker.
 _ROOM_TO_GROW = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e9"}
+_most_jobs_here: ContextVar[int] = ContextVar("most_jobs_here", default=1)
+
+
+def keep_jobs_here(most: int) -> None:
+    """A process that stays warm does up to so many jobs itself, sooner than a new pool could start."""
+    _most_jobs_here.set(most)
 
 
 @dataclass
@@ -52,7 +59,7 @@ class Workers:
         Jobs are taken from `jobs` only a few at a time, so that memory does not grow with their `count`.
         If a cluster is lost, ClusterError is raised once all that had finished has been yielded.
         """
-        if self.scheduler is None and self._executor is None and min(self._size, count) <= 1:
+        if self.scheduler is None and self._executor is None and (self._size == 1 or count <= _most_jobs_here.get()):
             for label, job in jobs:
                 yield label, _guarded(function, job, core_count() if self.jobs is None else 1)
             return
@@ -103,7 +110,7 @@ class Workers:
             one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
             self._executor = ProcessPoolExecutor(
                 self._size,
-                initializer=_start_worker,
+                initializer=start_worker,
                 initargs=(os.getpid(),),
                 env=one_thread | _KEEP_FREED_MEMORY | _ROOM_TO_GROW,
             )
@@ -135,7 +142,8 @@ def _in_a_worker(function: Callable[[Any], Any], job: Any, threads: int) -> Any:
     return outcome
 
 
-def _start_worker(parent_id: int) -> None:
+def start_worker(parent_id: int) -> None:
+    """Set up a process that works for another."""
     collect_seldom()
     _die_with(parent_id)
 

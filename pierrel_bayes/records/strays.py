@@ -20,7 +20,8 @@ from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.sheets import limits
 from pierrel_bayes.support.unlisted import looks_like_ours
 
-_TABLES, _LOGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"), (".ags", ".xml")
+_LOGS = (".ags", ".xml")
+RECORD_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", *_LOGS)
 _LOG_MARKS = (b'"GROUP"', *("<ボーリング情報".encode(encoding) for encoding in ("cp932", "utf-8", "euc-jp")))
 
 
@@ -33,7 +34,7 @@ def unlisted_records(folder: Path, listed: Sequence[Listed]) -> list[str]:
     named += [folder / name for name in load_port(folder).berth_sheets]
     known = {file.resolve() for file in named}
     others = (file for file in _files_under(folder) if file.resolve() not in known)
-    return [file.relative_to(folder).as_posix() for file in others if _holds_records(file)]
+    return [file.relative_to(folder).as_posix() for file in others if kind_of_records(file)]
 
 
 def unlisted_warning(files: Sequence[str]) -> list[str]:
@@ -62,20 +63,22 @@ def _has_berths(folder: Path) -> bool:
         return False
 
 
-def _holds_records(file: Path) -> bool:
+def kind_of_records(file: Path) -> str | None:
+    """The list under `[inspections]` that a file seems to belong in; None if it holds no records."""
     suffix = file.suffix.lower()
-    if suffix not in (*_TABLES, *_LOGS) or is_form(file) or is_form(file, PORT_MARK) or looks_like_ours(file):
-        return False
+    if suffix not in RECORD_SUFFIXES or is_form(file) or is_form(file, PORT_MARK) or looks_like_ours(file):
+        return None
     vocabularies = [Vocabulary(kind.name, Source(file=file.name)) for kind in LISTED]
     try:
         data = limits.read_bytes(file)
         if suffix in _LOGS:
-            return any(mark in data for mark in _LOG_MARKS)
+            return "borings" if any(mark in data for mark in _LOG_MARKS) else None
         source = Source(file=file.name)
         grids = file_grids(data, str(file), source, Notes(), lambda cell: any(x.field(cell) for x in vocabularies))
     except InputError:  # It is no table.
-        return False
-    return any(_has_values(kind, words, grids) for kind, words in zip(LISTED, vocabularies, strict=True))
+        return None
+    kinds = (kind for kind, words in zip(LISTED, vocabularies, strict=True) if _has_values(kind, words, grids))
+    return next((kind.listed_as for kind in kinds), None)
 
 
 def _has_values(kind: Kind, words: Vocabulary, grids: list[Grid]) -> bool:

@@ -1,5 +1,7 @@
 """A berth's chapter: its verdict with its checks and findings, and then each component's own sections."""
 
+from typing import Any
+
 from markupsafe import Markup
 
 from pierrel_bayes.assessment.result import Assessment
@@ -12,15 +14,12 @@ from pierrel_bayes.report.pages import image, render
 def berth_article(result: Assessment, lang: str) -> str:
     """A berth's chapter, without the document round it."""
     sections = [Markup(component.chapter(result, lang)) for component in result.components]
-    return render(
-        "berth.html",
-        lang,
-        members=result.berth.members,
-        result=result,
-        sections=sections,
-        grade_text=grade_text,
-        item_titles=ITEM_TITLES,
-    )
+    return render("berth.html", lang, **verdict_values(result), sections=sections)
+
+
+def verdict_values(result: Assessment) -> dict[str, Any]:
+    """What `berth_verdict.html` is filled with."""
+    return {"members": result.berth.members, "result": result, "grade_text": grade_text, "item_titles": ITEM_TITLES}
 
 
 def notebook_html(result: Assessment) -> str:

@@ -1,8 +1,11 @@
 """What changed for a berth since the run before, in a few sentences."""
 
+import re
 from typing import Any
 
 from pierrel_bayes.assessment.changes import Change, PlanState
+from pierrel_bayes.berth.form import layout
+from pierrel_bayes.berth.form.naming import label_of
 from pierrel_bayes.report.work_words import money_text
 from pierrel_bayes.support.messages import Message, sentences
 from pierrel_bayes.support.phrases import beta_text
@@ -16,11 +19,11 @@ def change_text(change: Change, currency: str = "") -> str | None:
         return Message("It is new in this run.") if change.berth == "new" else Message("It is not in this run.")
     said = [] if change.comparable else [Message("The run before was of an earlier version, so its β may differ.")]
     if change.new:
-        said.append(Message("New: {names}.", names=change.new))
+        said.append(Message("New: {names}.", names=list(map(_input_title, change.new))))
     if change.changed:
-        said.append(Message("Changed: {names}.", names=change.changed))
+        said.append(Message("Changed: {names}.", names=list(map(_input_title, change.changed))))
     if change.removed:
-        said.append(Message("No longer used: {names}.", names=change.removed))
+        said.append(Message("No longer used: {names}.", names=list(map(_input_title, change.removed))))
     if change.year[0] != change.year[1]:
         said.append(Message("The year judged went from {before} to {now}.", before=change.year[0], now=change.year[1]))
     pairs: dict[str, list[Any]] = {
@@ -38,6 +41,15 @@ def change_text(change: Change, currency: str = "") -> str | None:
     if change.plan and (said or change.plan[0] != change.plan[1]):
         said.append(Message("Plan: {works}.", works=_moved(*(_plan_text(each, currency) for each in change.plan))))
     return sentences(said) if said else None
+
+
+def _input_title(name: str) -> str:
+    """A table or a key of the berth file, in the form's words. Any other input is a file, and keeps its name."""
+    if name == "seed":
+        return Message("the seed")
+    key = "economics.frames" if name == "frames" else name
+    is_of_the_form = any(re.match(rf"{re.escape(key)}($|[.\[])", line.key) for line in layout.lines())
+    return label_of(key) if is_of_the_form else name
 
 
 def _moved(before: Any, now: Any) -> str:

@@ -24,7 +24,7 @@ def write_marked_sheets(name: str, files: Sequence[Tidy], page: Path, lang: str)
         {
             "file": tidy.source.file,
             "errors": [error.message for error in tidy.notes.faults.errors],
-            "sheets": list(map(_sheet, tidy.sheets)),
+            "sheets": list(map(marked_sheet, tidy.sheets)),
         }
         for tidy in files
     ]
@@ -32,7 +32,8 @@ def write_marked_sheets(name: str, files: Sequence[Tidy], page: Path, lang: str)
     return write_bytes(page, pages.document(name, lang, [article]).encode())
 
 
-def _sheet(grid: Grid) -> dict[str, Any]:
+def marked_sheet(grid: Grid) -> dict[str, Any]:
+    """One sheet as `marked_sheet.html` shows it."""
     filled = grid.codes != 0
     is_odd = (filled & ~grid.marked(USED, Message("a column that is not used"))).any(axis=1) | grid.refused.any(axis=1)
     lines = np.flatnonzero(filled.any(axis=1) & (is_odd | (np.arange(len(filled)) < _FIRST_LINES)))

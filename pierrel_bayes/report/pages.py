@@ -1,6 +1,9 @@
 """HTML pages. They hold everything they show, and ask the network for nothing."""
 
-from collections.abc import Sequence
+import base64
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -21,6 +24,8 @@ if TYPE_CHECKING:
 
 
 BERTH_SUBJECT = Message("Assessment of a wharf on steel piles")
+PNG_ADDRESS = "data:image/png;base64,"
+_wants_png: ContextVar[bool] = ContextVar("wants_png", default=False)
 
 
 class Cover(NamedTuple):
@@ -34,8 +39,7 @@ class Cover(NamedTuple):
 
 @cache
 def _environment() -> Environment:
-    of_components = sorted(Path(__file__).parent.parent.glob("**/chapter/templates"))
-    loader = FileSystemLoader([Path(__file__).with_name("templates"), *of_components])
+    loader = FileSystemLoader(sorted(Path(__file__).parent.parent.glob("**/templates")))
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -46,14 +50,27 @@ def _environment() -> Environment:
 
 def render(template: str, lang: str, *, members: str = PILES, **values: Any) -> str:
     """A template of `templates/`, filled in. `_` is its words, which are about these `members`."""
-    return _environment().get_template(template).render(_=Words(lang, members), lang=lang, **values)
+    return _environment().get_template(template).render(_=Words(lang, members, with_eras=True), lang=lang, **values)
 
 
 def image(figure: "Figure") -> str:
     """A chart as the address of an image in a page."""
+    from pierrel_bayes.report.style import png_bytes
     from pierrel_bayes.report.svg import svg_address
 
+    if _wants_png.get():
+        return f"{PNG_ADDRESS}{base64.b64encode(png_bytes(figure)).decode()}"
     return Markup(svg_address(figure))  # it is percent-encoded, and escaping its apostrophes would swell it
+
+
+@contextmanager
+def charts_as_png() -> Iterator[None]:
+    """Within the block, `image` gives what a word processor can hold."""
+    token = _wants_png.set(True)
+    try:
+        yield
+    finally:
+        _wants_png.reset(token)
 
 
 def document(title: str, lang: str, articles: Sequence[str]) -> str:
@@ -61,10 +78,14 @@ def document(title: str, lang: str, articles: Sequence[str]) -> str:
     return render("document.html", lang, title=title, articles=articles, cover=None, back=None)
 
 
-def report(title: str, lang: str, chapters: Sequence[str], cover: Cover, *, back: str | None = None) -> str:
+def report(
+    title: str, lang: str, chapters: Sequence[str], cover: Cover, *, back: str | None = None, with_priors: bool = True
+) -> str:
     """A report with a cover, contents, numbered chapters and the appendix. `back` links to the port's page."""
     from pierrel_bayes.report.priors import default_priors
 
-    appendix = render("appendix.html", lang, by_weakest_pile=cover.by_weakest_pile, priors=default_priors())
+    appendix = render(
+        "appendix.html", lang, by_weakest_pile=cover.by_weakest_pile, priors=default_priors() if with_priors else {}
+    )
     articles, contents = numbered([*chapters, appendix], Words(lang))
     return render("document.html", lang, title=title, articles=articles, cover=cover, contents=contents, back=back)

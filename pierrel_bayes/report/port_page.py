@@ -32,11 +32,6 @@ class Spark(NamedTuple):
     height: int = _SPARK_HEIGHT
 
 
-def port_chapter_count(plan: "Plan | None") -> int:
-    """How many chapters come before those of the berths."""
-    return len(_CHAPTERS) - (plan is None)
-
-
 def write_port_part(
     ranking: "Ranking", plan: "Plan | None", links: Sequence[str], checks: Sequence[Tables], out: Path, lang: str
 ) -> list[str]:
@@ -47,7 +42,8 @@ def write_port_part(
     from pierrel_bayes.report.charts import policies, port
     from pierrel_bayes.report.style import save_figure
 
-    _, figures = Words(lang), {}
+    _ = Words(lang)
+    figures = {}
     if ranking.berths:
         figures["years"] = port.plot_threshold_years(ranking, lang=lang)
         save_figure(figures["years"], out / "port-threshold-years.png")
@@ -74,13 +70,13 @@ def write_port_part(
         changes=[(x.name, text) for x in ranking.changes if (text := change_text(x, ranking.currency))],
         spark=partial(_spark, ranking),
         money=lambda amount: _.message(work_words.money_text(amount, ranking.currency)),
-        say=_.message,
+        say=Words(lang, with_eras=True).message,
         port_sentences=port_sentences,
         policy_words=policy_words,
         class_words=class_words,
         work_words=work_words,
     )
-    return [render(name) for name in _CHAPTERS[: port_chapter_count(plan)]]
+    return [render(name) for name in (_CHAPTERS if plan else _CHAPTERS[:-1])]
 
 
 def _spark(ranking: "Ranking", berth: RankedBerth) -> Spark:

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
+from pierrel_bayes.berth.form.naming import label_of
+from pierrel_bayes.portfolio.plan_lines import Totals
 from pierrel_bayes.portfolio.ranked_berth import RankedBerth
 from pierrel_bayes.portfolio.ranking import urgency
 from pierrel_bayes.records.strays import unlisted_warning
 from pierrel_bayes.report.sentences import EARLIER_MEASURE
-from pierrel_bayes.report.work_words import money_text, restriction_text, years_text
+from pierrel_bayes.report.work_words import METHOD_TITLES, money_text, restriction_text, years_text
 from pierrel_bayes.support.defaults import BASIS
 from pierrel_bayes.support.messages import Message, labelled, sentences, term
 from pierrel_bayes.support.phrases import some_names
@@ -20,6 +22,9 @@ if TYPE_CHECKING:
 NEAR_YEARS = 5  # the span of the manager's table of works
 SUMMARY_LINES = 16  # in the tables and notices of the manager's page; the berths take half at most
 _MOST_CLOSURES = 3
+FIRST_YIELD = Message(
+    "β measures the chance that the steel first yields under a design load; it is not the chance of collapse."
+)
 
 
 def by_urgency(ranking: "Ranking") -> list[RankedBerth]:
@@ -293,8 +298,13 @@ def plan_cautions(plan: "Plan") -> list[str]:
         lines.append(
             Message("Other works take {cost} of the budget first: {names}.", cost=cost, names=some_names(names))
         )
-    if bills_example_prices(plan):
-        lines.append(Message("Some prices are examples, not this port's: replace them before budgeting."))
+    if keys := [key for key in plan.example_costs if key != "frames"]:
+        lines.append(
+            Message(
+                "These are examples, not this port's figures: {names}. Replace them before budgeting.",
+                names=list(map(_price_title, keys)),
+            )
+        )
     if "frames" in plan.example_costs:
         lines.append(
             Message("Where a berth's number of piles was not given, its β and its works are those of one block.")
@@ -312,9 +322,38 @@ def _overspent_years(plan: "Plan") -> list[int]:
     return [line.year for line in given if line.amount + others[line.year] > (line.budget or 0) * (1 + 1e-9)]
 
 
+def _price_title(key: str) -> str:
+    if not key.startswith("methods."):
+        return label_of(f"economics.{key}")
+    method = key.removeprefix("methods.")
+    return Message("the price of {method}", method=METHOD_TITLES.get(method, method))
+
+
 def bills_example_prices(plan: "Plan") -> bool:
-    """Whether an example stands in for a price that the works or the periodic inspections could be charged at."""
-    return bool(set(plan.example_costs) - {"frames", "consequence", "tracing_cost", "load_test_cost"})
+    """Whether an example stands in for the price of any of the plan's works."""
+    return any(work.example_costs for work in plan.works if work.cost)
+
+
+def cost_of_change(before: Totals, plan: "Plan") -> str:
+    """How a plan's totals differ from those of the plan before it."""
+
+    def moved(earlier: float | None, now: float | None) -> str:
+        amount = money_text(now or 0, plan.ranking.currency)
+        rise = (now or 0) - (earlier or 0)
+        if abs(rise) < 1:
+            return Message("still {now}", now=amount)
+        values = {"amount": amount, "change": money_text(abs(rise), plan.ranking.currency)}
+        return (
+            Message("{amount} ({change} more)", **values) if rise > 0 else Message("{amount} ({change} less)", **values)
+        )
+
+    return Message(
+        "Life-cycle cost: {cost}. Loss of use: {loss}. Berth-years short: {before} → {now}.",
+        cost=moved(before.life_cycle_cost, plan.totals.life_cycle_cost),
+        loss=moved(before.loss_of_use, plan.totals.loss_of_use),
+        before=before.years_short,
+        now=plan.totals.years_short,
+    )
 
 
 def outside_band(ranking: "Ranking") -> list[str]:

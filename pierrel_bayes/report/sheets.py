@@ -13,7 +13,7 @@ from pierrel_bayes.portfolio.plan_lines import BerthRestriction, Order, PolicyWo
 from pierrel_bayes.portfolio.plan_result import POLICY_COLUMNS
 from pierrel_bayes.report.class_words import due_text
 from pierrel_bayes.report.policy_words import policy_title
-from pierrel_bayes.report.port_sentences import beta_basis
+from pierrel_bayes.report.port_sentences import beta_basis, bills_example_prices
 from pierrel_bayes.report.sentences import EARLIER_MEASURE
 from pierrel_bayes.report.words import Words
 from pierrel_bayes.report.work_words import levels_text, restriction_text
@@ -114,7 +114,7 @@ def port_tables(ranking: "Ranking", plan: "Plan | None", checks: Sequence[Tables
     notes += [(berth.name, warning) for berth in ranking.berths for warning in berth.warnings]
     tables: Tables = {"ranking": _ranking_lines(ranking, _)}
     if plan is not None:
-        money = {"currency": ranking.currency, "example_costs": bool(plan.example_costs)}
+        money = {"currency": ranking.currency, "example_costs": bills_example_prices(plan)}
         tables["plan"] = [_bill_line(x, _) | {"currency": ranking.currency} for x in plan.works if not x.forecast]
         tables["orders"] = [_order_line(order, _) | {"currency": ranking.currency} for order in plan.orders]
         tables["forecast"] = [{key: line[key] for key in _OF_A_SUM} | money for line in plan.forecast]
@@ -129,7 +129,7 @@ def port_tables(ranking: "Ranking", plan: "Plan | None", checks: Sequence[Tables
 
 def _policy_tables(plan: "Plan", _: Words) -> Tables:
     """The policies side by side, their costs by year, and each berth's β by year where that was computed."""
-    money, by_year, beta = {"currency": plan.ranking.currency, "example_costs": bool(plan.example_costs)}, [], []
+    money, by_year, beta = {"currency": plan.ranking.currency, "example_costs": bills_example_prices(plan)}, [], []
     names = [{"policy": _.message(policy_title(x)) if _.lang == "ja" else x.name} for x in plan.policies]
     for name, policy in zip(names, plan.policies, strict=True):
         columns = dict(policy.by_year)

@@ -36,9 +36,14 @@ class Chart(Figure):
     """A Matplotlib figure that also shows in a notebook where pyplot has not been started."""
 
     def _repr_png_(self) -> bytes:
-        image = io.BytesIO()
-        self.savefig(image, format="png", dpi=110)
-        return image.getvalue()
+        return png_bytes(self, dpi=110)
+
+
+def png_bytes(figure: Figure, dpi: int = 150) -> bytes:
+    """A figure as the bytes of a PNG file."""
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=dpi)
+    return image.getvalue()
 
 
 def new_figure(width_in: float = 8.0, height_in: float = 4.5) -> Figure:

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from pierrel_bayes.support.eras import era_year
 from pierrel_bayes.support.errors import check_language
 from pierrel_bayes.support.messages import PILES, Message, about_members, fill, phrased, show, term
 
@@ -38,12 +39,14 @@ class Words:
 
     lang: str
     members: str = PILES
+    # A Japanese page gives each year in its era too. A chart or a sheet has no room for that.
+    with_eras: bool = False
 
     def __post_init__(self) -> None:
         check_language(self.lang)
 
     def __call__(self, phrase: str, /, **values: Any) -> str:
-        if self.members == PILES:
+        if self.members == PILES and not self.with_eras:
             return fill(phrase, values, self.lang)
         return self.message(phrased(phrase, values))
 
@@ -57,16 +60,31 @@ class Words:
         A field whose name starts with `part` is itself a message; the others are left as they are.
         """
         if isinstance(english, Message):
-            return show(about_members(english, self.members), self.lang)
+            dated = _in_both_calendars(english) if self.with_eras and self.lang == "ja" else english
+            return show(about_members(dated, self.members), self.lang)
         for pattern, text in _message_patterns() if self.lang == "ja" else ():
             if found := pattern.fullmatch(english):
                 fields = found.groupdict()
                 return text.format(**{k: self.message(v) if k.startswith("part") else v for k, v in fields.items()})
         return english
 
+    def era(self, year: int) -> str:
+        """A year in its era, in Japanese; in English, nothing."""
+        return era_year(year) if self.lang == "ja" else ""
+
     def year(self, year: int | None, last_year: int) -> str:
         """A year that may not come by the last one that was computed."""
         return self("not by {year}", year=last_year) if year is None else self("{year}", year=year)
+
+
+def _in_both_calendars(value: Any, name: str = "") -> Any:
+    """A message in which each year reads such as 2027（令和9）."""
+    if isinstance(value, Message):
+        return phrased(value.key, {key: _in_both_calendars(inner, key) for key, inner in value.values.items()})
+    if isinstance(value, list):
+        return [_in_both_calendars(inner) for inner in value]
+    is_a_year = name in ("year", "built") and isinstance(value, int) and era_year(value)
+    return f"{value}（{era_year(value)}）" if is_a_year else value
 
 
 def amount_text(amount: float, *, at_least: bool = False) -> str:

@@ -1,13 +1,14 @@
 """Writing a port's report: its own page, and each berth's."""
 
 from pathlib import Path
+from urllib.parse import quote
 
 from pierrel_bayes.assessment.component import Tables
 from pierrel_bayes.portfolio.plan_result import Plan
 from pierrel_bayes.portfolio.ranking import Ranking
 from pierrel_bayes.portfolio.workers import Workers
 from pierrel_bayes.report import pages
-from pierrel_bayes.report.port_page import port_chapter_count, write_port_part
+from pierrel_bayes.report.port_page import write_port_part
 from pierrel_bayes.report.sheets import checkers_tables
 from pierrel_bayes.report.words import Words
 from pierrel_bayes.report.workbook import with_formulas, without_formulas
@@ -15,11 +16,8 @@ from pierrel_bayes.store.cache import Cached, cached
 from pierrel_bayes.store.keys import Stage
 from pierrel_bayes.support.defaults import Progress
 from pierrel_bayes.support.files import write_bytes
-from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.messages import Message, about_members
 from pierrel_bayes.support.outputs import port_outputs, port_report_names
-
-# Beyond this many berths, each berth's page is a file of its own, so that the port's page opens quickly.
-_MOST_INLINE = 30
 
 
 def write_port(result: Ranking | Plan, out: Path, _: Words, jobs: int | None, progress: Progress) -> Path:
@@ -35,19 +33,17 @@ def _write_pages(ranking: Ranking, plan: Plan | None, *, files: list[Cached], ou
     """Write the port's page, tables and charts, with the berths' parts that are in `files`."""
     subject = Message("Maintenance plan for the berths") if plan else Message("Assessment and ranking of the berths")
     cover = pages.Cover(subject, ranking.year, any(x.synthetic for x in ranking.berths), ranking.by_weakest_pile)
-    links, chapters, checks = [], [], []
-    for number, (berth, file) in enumerate(zip(ranking.berths, files, strict=True), port_chapter_count(plan)):
+    links = []
+    checks = []
+    for berth, file in zip(ranking.berths, files, strict=True):
         article, tables = file.read_data()
         checks.append(with_formulas(tables))
-        if len(files) <= _MOST_INLINE:
-            links.append(f"#part-{number}")
-            chapters.append(article)
-            continue
-        links.append(f"berths/{Path(berth.result).stem}.html")
-        own = cover._replace(subject=pages.BERTH_SUBJECT, synthetic=berth.synthetic)
-        write_bytes(out / links[-1], pages.report(berth.name, _.lang, [article], own, back="../report.html").encode())
-    chapters = [*write_port_part(ranking, plan, links, checks, out, _.lang), *chapters]
-    write_bytes(out / "report.html", pages.report(ranking.name, _.lang, chapters, cover).encode())
+        name = f"berths/{Path(berth.result).stem}.html"
+        links.append(quote(name))
+        own = cover._replace(subject=about_members(pages.BERTH_SUBJECT, berth.members), synthetic=berth.synthetic)
+        write_bytes(out / name, pages.report(berth.name, _.lang, [article], own, back="../report.html").encode())
+    chapters = write_port_part(ranking, plan, links, checks, out, _.lang)
+    write_bytes(out / "report.html", pages.report(ranking.name, _.lang, chapters, cover, with_priors=False).encode())
 
 
 def _berth_parts(ranking: Ranking, out: Path, lang: str, jobs: int | None, progress: Progress) -> list[Cached]:

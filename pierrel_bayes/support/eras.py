@@ -22,3 +22,11 @@ def with_western_year(text: str) -> str:
     if not first <= year <= last + 5:
         raise ValueError(text)
     return f"{year}{text[found.end() :]}"
+
+
+def era_year(year: int) -> str:
+    """Such as 令和9. A year in which an era began goes by that era, and one before Taishō has none."""
+    for era, (first, _) in reversed(_ERAS.items()):
+        if year >= first:
+            return f"{era}{'元' if year == first else year - first + 1}"
+    return ""

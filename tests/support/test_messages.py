@@ -119,10 +119,10 @@ def test_every_key_is_written_out_and_has_its_japanese():
         for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call) and node.args):
             if ast.unparse(call.func) == "Message" and file.name != "messages.py":
                 assert isinstance(call.args[0], ast.Constant), f"{file}:{call.lineno}"
-            if ast.unparse(call.func) in ("Message", "_", "words") and isinstance(call.args[0], ast.Constant):
+            if name_of(call) in ("Message", "_", "words", "_words") and isinstance(call.args[0], ast.Constant):
                 keys.add(call.args[0].value)
     for template in PACKAGE.glob("**/templates/*.html"):
-        keys |= set(re.findall(r'\b_\("([^"]+)"', template.read_text(encoding="utf-8")))
+        keys |= {key for _, key in re.findall(r"""\b_\((["'])(.+?)\1""", template.read_text(encoding="utf-8"))}
     assert len(keys) > 500
     assert keys - set(catalogue.by_english()) == set()
 

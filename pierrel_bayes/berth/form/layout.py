@@ -189,3 +189,15 @@ def choice_text(choice: Any, lang: str) -> str:
 def record_headers(name: str, members: str) -> list[list[str]]:
     """A record sheet's headers in English and in Japanese, and a made-up line."""
     return list(wording()[own_part("headers", name, members)][name])
+
+
+def hint_for_a_screen(part: str, key: str, lang: str) -> str:
+    """The note, without any sentence about how a sheet is laid out."""
+    sentences = re.findall(r".+?(?:。|\.(?: |$)|$)", hint(part, key, lang))
+    return "".join(text for text in sentences if not re.search("[Cc]olumn|右へ|B列", text)).strip()
+
+
+def column_title(name: str, lang: str) -> str:
+    """The header that the form's own sheets give a column of records. Any other name stays as it is."""
+    headers = (own for own in wording()["headers"].values() if name in own[0])
+    return next((own[LANGUAGES.index(lang)][own[0].index(name)] for own in headers), name)

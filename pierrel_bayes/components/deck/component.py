@@ -22,6 +22,7 @@ class Deck(Component):
     """A wharf's reinforced concrete. It is assessed if it is described, cored or graded."""
 
     name = "deck"
+    title = Message("the deck")
 
     def is_in(self, berth: Berth) -> bool:
         return isinstance(berth, Wharf)

@@ -30,6 +30,8 @@ class Fenders(Component):
     """β takes the fender's force to have a ceiling. That holds only while few berthings overrun the fender."""
 
     name = "fenders"
+    title = Message("fenders")
+    maintenance_level = "III"
 
     def is_in(self, berth: Berth) -> bool:
         return isinstance(berth, Wharf)

@@ -9,6 +9,7 @@ from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.wharf import Wharf, require_wharf
 from pierrel_bayes.components.piles.motions.demand import SeismicDemand, seismic_files
 from pierrel_bayes.steelwork.component import SteelComponent
+from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -25,6 +26,7 @@ class PileFrame(SteelComponent):
     """One transverse frame of an open wharf, on steel pipe piles."""
 
     name = "piles"
+    title = Message("steel pipe piles")
 
     def is_in(self, berth: Berth) -> bool:
         return isinstance(berth, Wharf)
@@ -132,6 +134,11 @@ class PileFrame(SteelComponent):
         from pierrel_bayes.components.piles.chapter.page import pile_sections
 
         return pile_sections(result, lang)
+
+    def conditions(self, result: "Assessment", lang: str) -> str:
+        from pierrel_bayes.components.piles.chapter.page import pile_conditions
+
+        return pile_conditions(result, lang)
 
     def draw(self, berth: Berth, inputs: "Inputs", lang: str) -> Any:
         from pierrel_bayes.components.piles.chapter.section import plot_understood

@@ -8,6 +8,7 @@ from pierrel_bayes.assessment.component import Component, Judgement, Part, Table
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.components.sheet_piles.quay import Quay, require_quay
 from pierrel_bayes.steelwork.component import SteelComponent
+from pierrel_bayes.support.messages import Message
 
 if TYPE_CHECKING:
     from pierrel_bayes.assessment.inputs import Inputs
@@ -22,6 +23,7 @@ class Wall(SteelComponent):
     """The steel sheet piles of a quay, panel by panel."""
 
     name = "sheet_piles"
+    title = Message("steel sheet piles")
 
     def is_in(self, berth: Berth) -> bool:
         return isinstance(berth, Quay)
@@ -71,6 +73,11 @@ class Wall(SteelComponent):
 
         return {"wall_check": wall_check_lines(result), **super().tables(result)}
 
+    def conditions(self, result: "Assessment", lang: str) -> str:
+        from pierrel_bayes.components.sheet_piles.chapter.page import quay_conditions
+
+        return quay_conditions(result, lang)
+
     def draw(self, berth: Berth, inputs: "Inputs", lang: str) -> Any:
         from pierrel_bayes.components.sheet_piles.chapter.section import plot_quay
 
@@ -81,6 +88,7 @@ class Ties(Component):
     """The rods or cables that hold the wall back. The wall's chapter shows them."""
 
     name = "ties"
+    title = Message("ties")
 
     def is_in(self, berth: Berth) -> bool:
         return isinstance(berth, Quay)

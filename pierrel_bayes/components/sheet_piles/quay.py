@@ -85,6 +85,7 @@ class Quay(Berth):
     main_case = PERMANENT
     members = "panels"
     sketch = f"{__package__}.chapter.sketch:sketch_png"
+    title = Message("sheet-pile quay")
     starter = "models/quays/starter.toml"
     unused_keys = (
         *("loads.crane", "loads.mooring.frames_sharing", "loads.mooring.limit_beta", "limits[].dwt"),

@@ -7,7 +7,9 @@ for (const table of document.querySelectorAll("table.sortable")) {
     const compare = (a, b) => "value" in a.dataset
       ? a.dataset.value - b.dataset.value
       : a.textContent.trim().localeCompare(b.textContent.trim(), undefined, { numeric: true });
-    const body = table.tBodies[0];
-    body.append(...[...body.rows].sort((a, b) => sign * compare(a.cells[column], b.cells[column])));
+    // A berth whose reason has a line of its own is a body of the table, and moves as one.
+    const lines = table.querySelector("tbody.whole") ? [...table.tBodies] : [...table.tBodies[0].rows];
+    const cell = (line) => (line.rows?.[0] ?? line).cells[column];
+    lines[0]?.parentNode.append(...lines.sort((a, b) => sign * compare(cell(a), cell(b))));
   }));
 }

@@ -1,6 +1,6 @@
 """What the sections that all steel structures have are filled with."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
@@ -43,8 +43,9 @@ def _required_lines(result: SteelAssessment, walls: list[MeasuredWall]) -> list[
     return lines
 
 
-def page_values(result: SteelAssessment, lang: str, own_plots: Plots) -> dict[str, Any]:
-    """The values of the shared templates. `charts` has those of `own_plots` too."""
+def page_values(result: SteelAssessment, lang: str, own_plots: Plots, *, only: Collection[str] = ()) -> dict[str, Any]:
+    """The values of the shared templates. `charts` has those of `own_plots` too; or `only` some, if any are named."""
+    plots = {name: plot for name, plot in {**_plots(result), **own_plots}.items() if name in only or not only}
     walls = measured_walls(result)
     return {
         "members": result.berth.members,
@@ -54,7 +55,7 @@ def page_values(result: SteelAssessment, lang: str, own_plots: Plots) -> dict[st
         "required": _required_lines(result, walls),
         "bad_piles": bad_piles(result.tree, int(result.now["age"])),
         "check_titles": {check.name: check.title for check in result.checks},
-        "charts": {name: image(plot(result, lang=lang)) for name, plot in {**_plots(result), **own_plots}.items()},
+        "charts": {name: image(plot(result, lang=lang)) for name, plot in plots.items()},
         "conditions": conditions,
         "pile_sentences": sentences,
     }

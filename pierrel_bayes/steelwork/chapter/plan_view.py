@@ -12,13 +12,13 @@ from pierrel_bayes.report import style
 from pierrel_bayes.report.charts.reliability import heading
 from pierrel_bayes.report.style import GREY, INK, PALE, chart, new_figure
 from pierrel_bayes.report.words import Words
+from pierrel_bayes.steelwork.pile_states import SOON_YEARS, URGENCY_TITLES, pile_states
 from pierrel_bayes.steelwork.places import PilePlace, piles_of
 
 if TYPE_CHECKING:
     from pierrel_bayes.steelwork.result import SteelAssessment
     from pierrel_bayes.steelwork.survey_order import SurveyOrder
 
-_SOON_YEARS, _LATER_YEARS = 15, 30
 # Shape as well as colour tells the states apart.
 _LOOKS = ((style.RED, "X"), (style.ORANGE, "^"), (style.SKY, "s"), (style.GREEN, "o"))
 _MOST_LABELS, _MOST_NUMBERED_FRAMES = 12, 45
@@ -96,23 +96,16 @@ def plot_piles(result: "SteelAssessment", *, lang: str = "en") -> Figure:
     Returns:
         The figure. Measured piles are filled; the others are hollow, in the state of their block and row.
     """
-    _, blocks = Words(lang, result.berth.members), [block.name for block in result.berth.all_blocks]
+    _ = Words(lang, result.berth.members)
     view = _PlanView(result, _("the piles from above, in {year}", year=result.year), _)
-    ordinary_left, piles_left = _years_left(result)
-    rows, names = (np.asarray(result.curves.get(key, [])).tolist() for key in ("pile_row", "pile_name"))
-    own = dict(zip(zip(rows, names, strict=True), piles_left, strict=True))
-    due_now = [x.location for x in result.findings if x.standing and x.kind.calls_for == "repair"]
-    own |= {(place.row, place.pile): 0 for place in due_now}
-    left = {x: own.get((x.row, x.name), ordinary_left[blocks.index(x.block), x.row - 1]) for x in view.piles}
-    states = {pile: np.searchsorted([0, _SOON_YEARS, _LATER_YEARS], years) for pile, years in left.items()}
+    states = pile_states(result)
     for state, (colour, marker) in enumerate(_LOOKS):
         for filled in (False, True):
-            alike = [x for x in view.piles if states[x] == state and ((x.row, x.name) in own) == filled]
+            alike = [x.place for x in states if x.urgency == state and x.is_measured == filled]
             view.mark(alike, marker, colour, filled=filled)
-    soon = [pile for pile in view.piles if (pile.row, pile.name) in own and left[pile] <= _SOON_YEARS]
-    view.name(sorted(soon, key=left.__getitem__)[:_MOST_LABELS])
-    labels = [_("Due now"), *(_("within {count} years", count=x) for x in (_SOON_YEARS, _LATER_YEARS))]
-    labels.append(_("not within {count} years", count=_LATER_YEARS))
+    soon = sorted((x for x in states if x.is_measured and x.years_left <= SOON_YEARS), key=lambda x: x.years_left)
+    view.name([x.place for x in soon[:_MOST_LABELS]])
+    labels = map(_.message, URGENCY_TITLES)
     entries = {label: (*look, True) for label, look in zip(labels, _LOOKS, strict=True)}
     return view.legend(entries | {_("Hollow: not measured"): (GREY, "o", False)})
 
@@ -127,20 +120,3 @@ def plot_order(order: "SurveyOrder", *, lang: str = "en") -> Figure:
     view.mark(chosen, "o", style.RED, filled=True)
     view.name(chosen)
     return view.legend({_("To be measured"): (style.RED, "o", True), _("Other piles"): (GREY, "o", False)})
-
-
-def _years_left(result: "SteelAssessment") -> tuple[np.ndarray, np.ndarray]:
-    """The years until any case is under its limit: for an unmeasured pile, as block × row; and for each named pile.
-
-    They are infinite where that does not come within the curves.
-    """
-    age = result.year - result.berth.built
-
-    def years_left(name: str) -> np.ndarray:
-        under = np.any([case.curves[name].to_numpy()[age:] < case.limit_beta for case in result.cases.values()], axis=0)
-        return np.where(under.any(axis=0), under.argmax(axis=0), np.inf)
-
-    named = years_left("piles") if "piles" in result.curves else np.empty(0)
-    if "ordinary" in result.curves:
-        return years_left("ordinary"), named
-    return years_left("unmeasured")[None], named

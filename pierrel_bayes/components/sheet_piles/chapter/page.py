@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from pierrel_bayes.assessment.result import Assessment
@@ -10,27 +11,42 @@ from pierrel_bayes.components.sheet_piles.chapter import charts, workings
 from pierrel_bayes.components.sheet_piles.pressures import residual_water_level_m
 from pierrel_bayes.components.sheet_piles.quay import Quay
 from pierrel_bayes.components.sheet_piles.result import as_quay
-from pierrel_bayes.report.pages import render
+from pierrel_bayes.report.pages import image, render
 from pierrel_bayes.report.words import Words
-from pierrel_bayes.steelwork.chapter.conditions import Conditions, conditions_table, list_table
+from pierrel_bayes.steelwork.chapter.conditions import Conditions, conditions_table, list_table, works_history
 from pierrel_bayes.steelwork.chapter.page import page_values
 
 
 def quay_sections(result: Assessment, lang: str) -> str:
     """The sections, as HTML."""
     own = as_quay(result)
-    quay, _ = own.berth, Words(lang, own.berth.members)
-    plots: dict[str, Callable[..., Figure]] = {"section": charts.plot_section, "ties": charts.plot_ties}
+    quay = own.berth
+    plots: dict[str, Callable[..., Figure]] = {"ties": charts.plot_ties}
     plots |= {name: partial(charts.plot_wall, case=name) for name in own.cases_of_members}
     return render(
         "quay.html",
         lang,
         **page_values(own, lang, plots),
-        singles=_single_tables(quay, _),
-        lists=list(_list_tables(quay, _)),
+        design_conditions=Markup(quay_conditions(own, lang)),
         forces={name: own.forces(name) for name in own.cases},
         residual_m=residual_water_level_m(quay.site.hwl_m, quay.site.lwl_m),
         workings=workings,
+    )
+
+
+def quay_conditions(result: Assessment, lang: str) -> str:
+    """The first of them: the cross-section, the design conditions and the works."""
+    own = as_quay(result)
+    _ = Words(lang, own.berth.members)
+    return render(
+        "quay_conditions.html",
+        lang,
+        members=own.berth.members,
+        result=own,
+        drawing=image(charts.plot_section(own, lang=lang)),
+        singles=_single_tables(own.berth, _),
+        lists=list(_list_tables(own.berth, _)),
+        history=works_history(own.berth),
     )
 
 

@@ -51,6 +51,11 @@ class TieUpkeep(NoWorks):
         return self.failing.index(True) if any(self.failing) else self.terms.n_years
 
     @property
+    def _priced_works(self) -> list[str]:
+        ties = self.result.berth.ties
+        return [work for work, cost in {TIES: ties.cost, TIE_SURVEY: ties.digging_cost}.items() if cost is not None]
+
+    @property
     def _tie_cost(self) -> float:
         if (cost := self.result.berth.ties.cost) is None:
             return _TIE_IN_M2 * self.terms.prices.jacket_per_m2
@@ -101,7 +106,9 @@ class TieUpkeep(NoWorks):
             families = dict.fromkeys(job.family for job in jobs)
             choices.append(draws.choice(needs.only(~is_found), years[~is_found], families, extra))
         until_works = [replace(notice, until_works=True) for notice in self._notices(self.failing[:1])]
-        return Offer(jobs=jobs, choices=choices, notices=until_works, forecast_work=TIES)
+        return Offer(
+            jobs=jobs, choices=choices, notices=until_works, forecast_work=TIES, priced_works=self._priced_works
+        )
 
     def _survey(self) -> list[Job]:
         """The survey that the ties call for within the programme, if there is one."""
