@@ -97,7 +97,7 @@ class Draft:
         if value is not None:
             holder[steps[-1]] = value
             return
-        if isinstance(holder, list) or steps[-1] in holder:
+        if isinstance(steps[-1], int) or steps[-1] in holder:
             del holder[steps[-1]]
         table = key_of(steps[:-1])
         stays = table.endswith("[]") or table in self._switches or table in self._needed_tables

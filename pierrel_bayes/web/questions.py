@@ -54,7 +54,7 @@ def questions_of(tidy: Tidy, listed_as: str, row_count: int) -> list[Question]:
     """Each once, from the file's errors and warnings."""
     lines = setting_lines(listed_as)
     errors = [each for error in tidy.notes.faults.errors for each in error.errors]
-    found = []
+    found: list[Question] = []
     for text in (*(error.remedy for error in errors), *tidy.notes.warnings):
         found += _plain_questions(text, lines)
         found += _named_questions(text, lines, tidy)
