@@ -220,7 +220,7 @@ def _show_blocks_and_grades(result: "Assessment", words: Words) -> None:
 
 
 def _show_berthing(result: "Assessment", words: Words) -> None:
-    curve = {name: values.to_numpy() for name, values in result.curves.variables.items() if result.holds(name)}
+    curve = {name: values.to_numpy() for name, values in result.curves.variables.items() if result.holds(str(name))}
     span = result.threshold_year_range
     notes = {
         Message("Threshold year, 5 to 95 %"): Message(

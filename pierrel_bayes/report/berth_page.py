@@ -9,6 +9,7 @@ from pierrel_bayes.berth.grading import ITEM_TITLES
 from pierrel_bayes.report.charts.reliability import plot_beta
 from pierrel_bayes.report.class_words import grade_text
 from pierrel_bayes.report.pages import image, render
+from pierrel_bayes.report.warnings import about_what_decides
 
 
 def berth_article(result: Assessment, lang: str) -> str:
@@ -19,7 +20,13 @@ def berth_article(result: Assessment, lang: str) -> str:
 
 def verdict_values(result: Assessment) -> dict[str, Any]:
     """What `berth_verdict.html` is filled with."""
-    return {"members": result.berth.members, "result": result, "grade_text": grade_text, "item_titles": ITEM_TITLES}
+    return {
+        "members": result.berth.members,
+        "result": result,
+        "grade_text": grade_text,
+        "item_titles": ITEM_TITLES,
+        "warnings": about_what_decides(result),
+    }
 
 
 def notebook_html(result: Assessment) -> str:

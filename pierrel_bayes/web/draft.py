@@ -1,7 +1,7 @@
 """A description as it is being typed. Its entries are the lines of the Excel form."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -84,7 +84,7 @@ class Draft:
         inner = (line.table.removeprefix(prefix) for line in self.lines if line.table.startswith(prefix))
         return list(dict.fromkeys(prefix + rest.partition(".")[0] for rest in inner if rest))
 
-    def with_needed_tables(self, inherited: Mapping[str, Any]) -> None:
+    def start_needed_tables(self, inherited: Collection[str]) -> None:
         """Start each table that is needed, so that an error names its missing entries and not the whole of it."""
         for table in self.tables_in(""):
             name = table.removesuffix("[]")
@@ -129,6 +129,8 @@ class Draft:
 
 def field_label(line: Line, members: str, lang: str) -> str:
     """A field's label, with its unit."""
-    label = layout.label(layout.own_part("keys", line.key, members), line.key, lang)
+    # The port's own label for `name` is not for the names within its tables.
+    part = "keys" if members == "port" and line.table else layout.own_part("keys", line.key, members)
+    label = layout.label(part, line.key, lang)
     unit = layout.unit(line, lang)
     return f"{label} [{unit}]" if unit else label

@@ -10,9 +10,11 @@ from typing import Any
 
 from pierrel_bayes.berth.form import layout
 from pierrel_bayes.berth.form.layout import Line
+from pierrel_bayes.berth.form.naming import with_labels
 from pierrel_bayes.records.kinds.tidy import Tidy
 from pierrel_bayes.records.opening import values
 from pierrel_bayes.support.errors import InputError
+from pierrel_bayes.support.messages import Message
 
 _NAMED_SETTING = re.compile(r'(columns|units) = \{ (\w+) = (\[?)"([^"]*)"')
 _BLANK = "…"
@@ -53,7 +55,7 @@ def setting_lines(listed_as: str) -> dict[str, Line]:
 def questions_of(tidy: Tidy, listed_as: str, row_count: int) -> list[Question]:
     """Each once, from the file's errors and warnings."""
     lines = setting_lines(listed_as)
-    errors = [each for error in tidy.notes.faults.errors for each in error.errors]
+    errors = errors_of(tidy)
     found: list[Question] = []
     for text in (*(error.remedy for error in errors), *tidy.notes.warnings):
         found += _plain_questions(text, lines)
@@ -61,6 +63,27 @@ def questions_of(tidy: Tidy, listed_as: str, row_count: int) -> list[Question]:
     rows = tuple(range(1, row_count + 1))
     found += [Question(lines["rows"], pattern, rows) for pattern in _row_patterns(tidy, errors)[:_MOST_CHOICES]]
     return list(dict.fromkeys(found))
+
+
+def errors_of(tidy: Tidy) -> list[InputError]:
+    """Each of a file's errors on its own."""
+    return [each for error in tidy.notes.faults.errors for each in error.errors]
+
+
+def errors_to_show(tidy: Tidy, listed_as: str) -> list[str]:
+    """Errors that share a remedy take one line. A remedy that a question carries out is left to the question."""
+    by_remedy: dict[str, list[InputError]] = {}
+    for error in errors_of(tidy):
+        by_remedy.setdefault(error.remedy, []).append(error)
+    lines = setting_lines(listed_as)
+    shown = []
+    for remedy, (first, *rest) in by_remedy.items():
+        questions = [*_plain_questions(remedy, lines), *_named_questions(remedy, lines, tidy)]
+        is_answered = _asks_for_a_row(first) or any(len(question.choices) > 1 for question in questions)
+        cause = Message("{cause} (and {count} more)", cause=first.cause, count=len(rest)) if rest else first.cause
+        text = InputError(cause, place=first.place, remedy="" if is_answered else remedy).message
+        shown.append(with_labels(text, f"inspections.{listed_as}[].file"))
+    return shown
 
 
 def _plain_questions(text: str, lines: dict[str, Line]) -> Iterator[Question]:

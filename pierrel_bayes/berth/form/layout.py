@@ -7,7 +7,7 @@ each entry, running to the right. A list within a list starts with a line that s
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -201,3 +201,25 @@ def column_title(name: str, lang: str) -> str:
     """The header that the form's own sheets give a column of records. Any other name stays as it is."""
     headers = (own for own in wording()["headers"].values() if name in own[0])
     return next((own[LANGUAGES.index(lang)][own[0].index(name)] for own in headers), name)
+
+
+def top_table(line: Line) -> str:
+    return (line.key if line.named else line.table).partition(".")[0].removesuffix("[]")
+
+
+def home_sheet(line: Line) -> str:
+    """The sheet that a line is on."""
+    listed = (name for name, tables in wording()["homes"].items() if top_table(line) in tables)
+    return wording()["own_homes"].get(top_table(line)) or next(listed, "settings")
+
+
+def place_on_its_sheet(line: Line) -> int:
+    """A component's tables come after the first two of their sheet, which on the first are the berth and its site."""
+    tables = wording()["homes"].get(home_sheet(line), [])
+    return tables.index(top_table(line)) if top_table(line) in tables else min(len(tables), 2)
+
+
+def in_form_order(lines: Iterable[Line]) -> list[Line]:
+    """The lines, sheet by sheet as the form has them."""
+    sheets = list(wording()["sheets"])
+    return sorted(lines, key=lambda line: (sheets.index(home_sheet(line)), place_on_its_sheet(line)))

@@ -73,12 +73,12 @@ def _new_book(data: io.BytesIO, lang: str, mark: str = MARK, members: str = PILE
 def form_bytes(keys: Mapping[str, Any], lang: str) -> bytes:
     """A berth's form as an xlsx file, filled in with the keys of a berth file."""
     structure = structure_of(keys)
-    lines = sorted(layout.lines_of(structure), key=_place_on_its_sheet)
+    lines = sorted(layout.lines_of(structure), key=layout.place_on_its_sheet)
     records = [name for name in layout.record_lists() if f"inspections.{name}" not in structure.unused_keys]
     with _new_book(data := io.BytesIO(), lang, members=structure.members) as book:
         _write_guide(book, resolve_name(structure.sketch)(lang), records)
         homes = [name for name in layout.wording()["sheets"] if name != "guide"]
-        by_home = {name: [line for line in lines if _home(line) == name] for name in homes}
+        by_home = {name: [line for line in lines if layout.home_sheet(line) == name] for name in homes}
         for name in homes[:-2]:
             _write_keys(book, _new_sheet(book, "sheets", name), by_home[name], keys)
         for name in sorted(records, key=lambda name: name != "thickness"):
@@ -152,22 +152,6 @@ def rule_record_sheet(workbook: Any, sheet: Any, headers: list[str], fields: lis
         sheet.set_column(column, column, 18, workbook.add_format(_STYLES["text"]) if field in _TEXT_COLUMNS else None)
     sheet.write_row(0, 0, headers, workbook.add_format(_STYLES["header"]))
     sheet.freeze_panes(1, 0)
-
-
-def _top(line: Line) -> str:
-    return (line.key if line.named else line.table).partition(".")[0].removesuffix("[]")
-
-
-def _home(line: Line) -> str:
-    """The sheet that a line is on."""
-    listed = (name for name, tables in layout.wording()["homes"].items() if _top(line) in tables)
-    return layout.wording()["own_homes"].get(_top(line)) or next(listed, "settings")
-
-
-def _place_on_its_sheet(line: Line) -> int:
-    """A component's tables come after the first two of their sheet, which on the first are the berth and its site."""
-    tables = layout.wording()["homes"].get(_home(line), [])
-    return tables.index(_top(line)) if _top(line) in tables else min(len(tables), 2)
 
 
 def _folded(line: Line) -> bool:

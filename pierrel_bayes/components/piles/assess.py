@@ -50,7 +50,7 @@ def assess_piles(job: Job, demand: SeismicDemand | None) -> Part:
     for name, case in simulation.cases.items():
         part.groups[case_group(berth, name)].update(frame_table(simulation, case, cases[name], found.losses))
     main = part.groups[case_group(berth, BERTHING)]
-    main.update(berthing_table(simulation, cases[BERTHING], seismic and seismic.beta, found.losses))
+    main.update(berthing_table(simulation, cases[BERTHING], seismic.beta if seismic else None, found.losses))
     return replace(
         part,
         groups={**part.groups, "beliefs": pack_posteriors(variables.posteriors, berth.analysis.plain_fit_draws)},

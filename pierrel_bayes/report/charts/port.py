@@ -46,7 +46,9 @@ def heading(ranking: "Ranking", subject: str, _: Words, priced: "Plan | None" = 
     """A chart's title, with the marks of what weakens it."""
     marks = [_("synthetic")] * any(berth.synthetic for berth in ranking.berths)
     marks += [_("POOR FIT: do not rely on it")] * any(berth.flagged for berth in ranking.berths)
-    marks += [_("example costs")] * bool(priced and bills_example_prices(priced))
+    if priced and bills_example_prices(priced):
+        are_all = all(work.example_costs for work in priced.works if work.cost)
+        marks.append(_("example costs") if are_all else _("some prices are examples"))
     return f"{style.shorten(ranking.name, 40)}{_(': ')}{subject}" + (f" ({', '.join(marks)})" if marks else "")
 
 

@@ -6,6 +6,7 @@ from itertools import groupby
 from pathlib import Path
 
 from markupsafe import Markup
+from nicegui import ui
 
 from pierrel_bayes.assessment.result import load_result
 from pierrel_bayes.report import pages
@@ -26,7 +27,9 @@ async def show(screen: Screen, file: str) -> None:
 
     async def condition() -> None:
         if stored := result_file(screen, file):
+            waiting = ui.label(screen.words("Drawing the charts")).classes("note")
             html = await asyncio.to_thread(_condition, stored, screen.port.year, screen.desk.lang)
+            waiting.delete()
             screen.show(html, lambda data: _show_pile(screen, stored, int(data["pile"])))
 
     await screen.live(condition, depends_on=lambda: screen.port.ranked(file))

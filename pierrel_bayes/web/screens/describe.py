@@ -47,7 +47,7 @@ async def show_new(screen: Screen, marked_by: str) -> None:
     structure = next((each for each in structures() if each.marked_by == marked_by), structures()[0])
     heading(screen.words("A new {kind}", kind=structure.title), level=1)
     ui.label(screen.words("Type the figures from its drawings. Those marked * are needed.")).classes("note")
-    await BerthEditor(screen, {"format": BERTH_FORMAT, structure.marked_by: {}}).show()
+    await BerthEditor(screen, structure, {"format": BERTH_FORMAT}).show()
 
 
 async def show_copy(screen: Screen, file: str) -> None:
@@ -61,7 +61,7 @@ async def show_copy(screen: Screen, file: str) -> None:
     keys = bare.model_dump(mode="json", exclude_defaults=True, exclude=_NOT_COPIED | bare.dated_works().keys())
     for key in ("ruled_out", "retire_year", "no_work_years"):
         keys.get("economics", {}).pop(key, None)
-    await BerthEditor(screen, keys, is_a_copy=True).show()
+    await BerthEditor(screen, type(original), keys, is_a_copy=True).show()
 
 
 async def show_berth(screen: Screen, file: str) -> None:
@@ -75,7 +75,7 @@ async def show_berth(screen: Screen, file: str) -> None:
         except InputError:
             screen.html("app_berth_state.html", file=file)
             return
-        await BerthEditor(screen, keys, description=description, seen=seen).show()
+        await BerthEditor(screen, structure_of(keys), keys, description=description, seen=seen).show()
         return
 
     async def as_saved() -> None:
@@ -156,6 +156,7 @@ class BerthEditor:
     def __init__(
         self,
         screen: Screen,
+        structure: type[Berth],
         keys: Mapping[str, Any],
         *,
         description: Description | None = None,
@@ -166,13 +167,13 @@ class BerthEditor:
         self._description = description
         self._seen = seen
         self._is_a_copy = is_a_copy
-        self._structure = structure_of(keys)
+        self._structure = structure
         self._example = tomllib.loads(bundled(self._structure.starter).read_text(encoding="utf-8"))
-        self._inherited = with_defaults(screen.port.contents.port.defaults, {self._structure.marked_by: {}})
+        self._inherited = with_defaults(screen.port.contents.port.defaults, {structure.marked_by: {}})
         lines = [x for x in layout.lines_of(self._structure) if x.key != "format" and "inspections." not in x.key]
         usual = {key for key in filled_keys(self._example) if not key.startswith("methods")} | _ALSO_USUAL
-        self._draft = Draft(keys, lines, usual)
-        self._draft.with_needed_tables(self._inherited)
+        self._draft = Draft(keys, layout.in_form_order(lines), usual)
+        self._draft.start_needed_tables(self._inherited.keys() - {structure.marked_by})
         self._edits = 0
         self._shows_blanks = description is not None
 
@@ -272,6 +273,6 @@ def _preview(berth: Berth, lang: str) -> str:
         lang,
         members=berth.members,
         section=pages.image(structure.draw(berth, inputs, lang)),
-        checks={case.title: forces(berth, case=name) for name, case in load_cases(berth).items()},
+        checks={case.title: forces(berth, case=name).console_table() for name, case in load_cases(berth).items()},
         warnings=structure.input_warnings(berth, inputs),
     )

@@ -28,7 +28,7 @@ from pierrel_bayes.web import choices
 from pierrel_bayes.web.description import Description
 from pierrel_bayes.web.draft import field_label, shown_text, typed_value
 from pierrel_bayes.web.journal import Edit
-from pierrel_bayes.web.questions import Question, questions_of, setting_lines
+from pierrel_bayes.web.questions import Question, errors_to_show, questions_of, setting_lines
 from pierrel_bayes.web.screens.berth import result_file, stored_result
 from pierrel_bayes.web.screens.frame import Screen, choice_field, heading, text_field
 
@@ -159,11 +159,10 @@ class RecordsScreen:
             return
         self._decisions(shown, tidy)
         key = f"inspections.{shown.listed_as}[].file"
-        errors = [each for error in tidy.notes.faults.errors for each in error.errors]
         screen.html(
             "app_reading.html",
             report=tidy.report,
-            errors=[labelled(x.place, with_labels(_cause_and_remedy(x), key)) for x in errors],
+            errors=errors_to_show(tidy, shown.listed_as),
             warnings=[with_labels(text, key) for text in tidy.notes.warnings],
         )
         for question in questions_of(tidy, shown.listed_as, len(self._berth.rows)):
@@ -246,10 +245,6 @@ class RecordsScreen:
         edits = choices.unlist_file(self._description, shown.listed_as, shown.source)
         self._screen.port.change(Message("no longer using {file}", file=shown.source["file"]), edits, self._description)
         self._shown = None
-
-
-def _cause_and_remedy(error: InputError) -> str:
-    return InputError(error.cause, remedy=error.remedy).message
 
 
 def _name_title(question: Question, lang: str) -> str:

@@ -18,7 +18,7 @@ from pierrel_bayes.support.files import file_checksum, safe_stem
 from pierrel_bayes.support.messages import Message, labelled, listed
 from pierrel_bayes.web import choices
 from pierrel_bayes.web.description import Description
-from pierrel_bayes.web.draft import field_label, shown_text, typed_value, value_at
+from pierrel_bayes.web.draft import field_label, typed_value, value_at
 from pierrel_bayes.web.journal import Edit
 from pierrel_bayes.web.screens.frame import Screen, amount_in, choice_field, heading, text_field
 
@@ -127,13 +127,13 @@ def _changes_text(file: Path, lang: str) -> list[str]:
     lines = {line.key: line for line in layout.lines()}
     found = []
     for name, keys in berths.items():
-        values = [(f"limits[].{key}", value) for limit in keys.get("limits", ()) for key, value in limit.items()]
-        values.append((_RETIRED, value_at(keys, ("economics", "retire_year"))))
-        said = [
-            f"{field_label(lines[key], 'piles', lang)} {shown_text(x)}"
-            for key, x in values
-            if key in lines and x is not None
-        ]
+        said = []
+        for limit in keys.get("limits", ()):
+            values = {key: limit.get(key.rpartition(".")[2]) for key in _LIMITS}
+            said += [f"{field_label(lines[key], 'piles', lang)} {x}" for key, x in values.items() if x is not None]
+            said.append(Message("from {year} on", year=limit.get("year")))
+        if year := value_at(keys, ("economics", "retire_year")):
+            said.append(Message("retired in {year}", year=year))
         found.append(labelled(name, listed(*said)))
     return found
 
