@@ -3,13 +3,24 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint docs benchmark
+.PHONY: demo serve test test-lowest lint docs benchmark
 
 demo: $(VENV)/.installed
 	$(BIN)/pierrel demo
 
+serve: $(VENV)/.installed
+	$(BIN)/pierrel serve
+
 test: $(VENV)/.installed-test
 	$(BIN)/python -m pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
+
+# The quick tests, on the lowest version of each library that pyproject.toml allows.
+test-lowest:
+	$(MAKE) VENV=.venv-lowest .venv-lowest/bin/python
+	.venv-lowest/bin/python -m pip install --quiet uv
+	.venv-lowest/bin/uv pip install --quiet --python .venv-lowest --resolution lowest-direct --compile-bytecode -e '.[test]'
+	touch .venv-lowest/.installed-test
+	$(MAKE) VENV=.venv-lowest test
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
@@ -18,7 +29,7 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/lint-imports
 
 docs: $(VENV)/.installed-docs
-	$(BIN)/mkdocs build
+	$(BIN)/python -m mkdocs build
 
 benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -6,6 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks import (
+    app,
     coverage,
     decks,
     fragility,
@@ -29,13 +30,15 @@ SPEED = {
     "peers": peers.run,
     "frames": frames.run,
     "readings": sizes.readings,
-    "berths": sizes.berths,
+    "growth": sizes.growth,
+    "app": app.run,
     "cases": load_cases.cost,
     "reading": reading.run,
     "quay-time": quays.cost,
     "deck-time": decks.cost,
 }
 BENCHMARKS = SPEED | {
+    "app-200": app.many_berths,
     "port": ports.run,
     "fragility": fragility.run,
     "weakest": weakest.run,

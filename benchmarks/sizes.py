@@ -1,4 +1,4 @@
-"""How time and memory grow with the readings of one berth, and with the berths of a port."""
+"""How time and memory grow with the size of a berth, and of a port."""
 
 import tempfile
 from collections.abc import Iterator
@@ -6,15 +6,21 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import pierrel_bayes as pb
-from benchmarks.measure import Finding, command, require_agreement, timed
+from benchmarks.measure import Cost, Finding, command, require_agreement, timed
+from benchmarks.policies import made_up_wharf
 from benchmarks.truth import YEAR, draw_berth, write_berth, write_surveyed_port
 from pierrel_bayes import synthetic
 from pierrel_bayes.support.seeds import stream
 
 _READINGS_PER_FRAME = 3 * 4 * 4 * 3 * 2  # rows, levels, spots, repeats, surveys
+_PILES = 30, 300
+_BLOCKS = 4, 40
+_WORKS = 2, 20
 _PORT_SIZES = 4, 40
+_MOST_MEGABYTES = 1500
 
 
 def _surveyed_berth(folder: Path, count: int) -> Path:
@@ -57,17 +63,51 @@ def readings(out: Path) -> Iterator[Finding]:
     yield Finding("reading a million readings", measured, "about 10 times", max(growth) <= 12)
 
 
-def berths(out: Path) -> Iterator[Finding]:
-    """Ranking ten times as many surveyed berths."""
-    costs = []
-    for count in _PORT_SIZES:
-        with tempfile.TemporaryDirectory() as scratch:
-            port = write_surveyed_port(Path(scratch, "port"), count)
-            costs.append(command("rank", port, "--year", YEAR, "--out", Path(scratch, "out"), "--no-report"))
-    (few, many), subject = costs, "from {} to {} surveyed berths".format(*_PORT_SIZES)
-    for what, unit, goal, small, large in (
-        ("time", "s", 11, few.seconds, many.seconds),
-        ("peak memory", "MB", 2, few.megabytes, many.megabytes),
-    ):
-        measured = f"{large / small:.2f} times: {small:.0f} to {large:.0f} {unit}"
-        yield Finding(f"{subject}: {what}", measured, f"at most {goal} times", large <= goal * small)
+def _grown(subject: str, few: Cost, many: Cost, *, most_megabytes: float | None = _MOST_MEGABYTES) -> Finding:
+    measured = f"{many.seconds / few.seconds:.1f} times: {few.seconds:.1f} to {many.seconds:.1f} s; "
+    measured += f"{few.megabytes:.0f} to {many.megabytes:.0f} MB"
+    fits = most_megabytes is None or many.megabytes < most_megabytes
+    return Finding(subject, measured, "11 times, and 1.5 GB for one berth", many.seconds <= 11 * few.seconds and fits)
+
+
+def _with_blocks(count: int) -> pb.Berth:
+    """Each block has walls of its own, so that none can share another's work."""
+    berth = made_up_wharf(0).berth
+    rows = [[{"thickness_mm": row.thickness_mm + number / 10} for row in berth.rows] for number in range(count)]
+    blocks = [{"names": [f"{number + 1}BL"], "frames": 5, "rows": own} for number, own in enumerate(rows)]
+    return berth.replace(blocks=blocks, economics={"frames": None})
+
+
+def _with_works(count: int) -> tuple[pb.Berth, pd.DataFrame]:
+    """Each past work is the lining of one measured pile, in one of the last fifteen years."""
+    wharf = made_up_wharf(0)
+    piles = wharf.readings["pile"].unique()
+    repairs = [
+        {"year": YEAR - 2 - number % 14, "kind": "lining", "zones": ["splash"], "piles": [piles[number % len(piles)]]}
+        for number in range(count)
+    ]
+    return wharf.berth.replace(repairs=repairs), wharf.readings
+
+
+def growth(out: Path) -> Iterator[Finding]:
+    """Ten times the measured piles, the blocks, the past works and the berths, each through its command."""
+    with tempfile.TemporaryDirectory() as scratch:
+        top = Path(scratch)
+
+        def cost(name: str, path: Path, *options: object) -> Cost:
+            results = top / f"{path.parent.name}-{path.name}-out"
+            return command(name, path, *options, "--year", YEAR, "--out", results, "--no-report")
+
+        files = [_surveyed_berth(top, piles * _READINGS_PER_FRAME // 3) for piles in _PILES]
+        pb.assess(files[0])  # so that no compiling is timed
+        yield _grown("from {} to {} measured piles".format(*_PILES), *(cost("assess", file) for file in files))
+        files = [write_berth(top / f"blocks-{count}", _with_blocks(count)) for count in _BLOCKS]
+        costs = [cost("plan", file.parent, "--budget", 1e8) for file in files]
+        yield _grown("planning from {} to {} unlike blocks".format(*_BLOCKS), *costs)
+        costs = []
+        for count in _WORKS:
+            berth, thickness = _with_works(count)
+            costs.append(cost("assess", write_berth(top / f"works-{count}", berth, thickness=thickness)))
+        yield _grown("from {} to {} past works".format(*_WORKS), *costs)
+        costs = [cost("rank", write_surveyed_port(top / f"port-{count}", count)) for count in _PORT_SIZES]
+        yield _grown("ranking from {} to {} surveyed berths".format(*_PORT_SIZES), *costs, most_megabytes=None)

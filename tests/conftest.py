@@ -54,3 +54,13 @@ def pytest_runtest_protocol(item):
             # Nor does it take the fits that this process remembers, or leave its own behind.
             patch.setattr("pierrel_bayes.assessment.run._latest_outcomes", Recent(0))
         return (yield)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from tests.web.driving import chromium
+
+    if not (shutil.which("chromedriver") and shutil.which("chromium")):
+        pytest.skip("Chromium and its driver are not installed")
+    with chromium() as opened:
+        yield opened

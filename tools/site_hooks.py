@@ -9,6 +9,8 @@ from typing import Any
 from latex2mathml.converter import convert
 from mkdocs.structure.files import File, Files
 
+from tools import reference
+
 ROOT = Path(__file__).parents[1]
 _LINK = re.compile(r"(?<=\]\()(?![a-z]+:)[^)#\s]+")
 # What the arithmatex extension leaves for a script to typeset.
@@ -18,9 +20,11 @@ _HOME = "index.md"
 
 
 def on_files(files: Files, config: Any) -> Files:
-    """The README is the home page. A file outside `docs` that a page links to is copied in under `files`."""
+    """The README is the home page, and the references are generated. A file outside `docs` that a page links to is copied in under `files`."""
     files.append(File.generated(config, _HOME, abs_src_path=str(ROOT / "README.md")))
     pages = [Path(page.abs_src_path or "") for page in files.documentation_pages()]
+    for name, text in reference.pages().items():
+        files.append(File.generated(config, name, content=text))
     targets = {(page.parent / link).resolve() for page in pages for link in _LINK.findall(page.read_text("utf-8"))}
     for target in sorted(targets):
         if target.is_file() and _on_site(target).startswith("files/"):
@@ -38,7 +42,8 @@ def _on_site(file: Path) -> str:
 
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
     """Links lead to where their files are on the site, and fenced equations become displayed ones."""
-    folder, here = Path(page.file.abs_src_path).parent, posixpath.dirname(page.file.src_uri)
+    folder = Path(page.file.abs_src_path).parent if page.file.abs_src_path else ROOT / "docs"
+    here = posixpath.dirname(page.file.src_uri)
     markdown = _LINK.sub(lambda link: posixpath.relpath(_on_site((folder / link[0]).resolve()), here or "."), markdown)
     return _MATH_FENCE.sub(lambda fence: f"\n$$\n{fence[1]}\n$$\n", markdown)
 

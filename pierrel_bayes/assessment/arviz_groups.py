@@ -13,9 +13,11 @@ from pierrel_bayes.support.seeds import stream
 
 _PRIOR_DRAWS = 1000
 # The prior's predictions have up to so many draws, and fewer where that would take more than so many values.
-_PREDICTIVE_DRAWS, _PREDICTIVE_VALUES = 100, 200_000
+_PREDICTIVE_DRAWS = 100
+_PREDICTIVE_VALUES = 200_000
 # The log likelihood and the posterior's predictions are limited in the same way. LOO needs both at the same draws.
-_LIKELIHOOD_DRAWS, _LIKELIHOOD_VALUES = 1000, 1_000_000
+_LIKELIHOOD_DRAWS = 1000
+_LIKELIHOOD_VALUES = 1_000_000
 
 
 def stored_groups(job: Job) -> dict[str, xr.Dataset]:
@@ -76,7 +78,8 @@ def _thinned(draws: Draws, count: int) -> Draws:
 
 
 def _dataset(by_model: Mapping[BerthModel, Draws], *, by_draw: bool = True) -> xr.Dataset:
-    variables, labels = {}, {dim: names for model in by_model for dim, names in model.coords.items()}
+    variables = {}
+    labels = {dim: names for model in by_model for dim, names in model.coords.items()}
     for model, arrays in by_model.items():
         for name, values in arrays.items():
             if by_draw:

@@ -57,7 +57,8 @@ def facility_grades(berth: Berth, grades: pd.DataFrame, unmended: Sequence[str |
     by_engineer: list[str] = []
     for item in (*ITEMS, FACILITY):
         own = last[last["item"] == item]
-        members, whole = own[own["grade"].str.islower()], own[own["grade"].str.isupper()]
+        members = own[own["grade"].str.islower()]
+        whole = own[own["grade"].str.isupper()]
         if len(members):
             counts[item] = dict.fromkeys("abcd", 0) | Counter(members["grade"])
             found[item] = berth.grading.grade_of(item, counts[item])  # type: ignore[arg-type]

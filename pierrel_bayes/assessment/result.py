@@ -437,7 +437,7 @@ class Assessment:
     def __repr__(self) -> str:
         return (
             f"<Assessment of {self.name!r}: β {float(self.now['beta']):.2f} in {self.year}, threshold "
-            f"{self.threshold_beta:.2f}, crossed {self.threshold_year or 'never'}{', POOR FIT' * self.flagged}>"
+            f"{self.threshold_beta:.2f}, crossed {self.threshold_year or 'never'}{', POOR FIT' if self.flagged else ''}>"
         )
 
 

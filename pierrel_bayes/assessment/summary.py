@@ -94,13 +94,15 @@ def _stages(result: "Assessment") -> list[dict[str, Any]]:
 
 def end_stages(result: "Assessment") -> list[tuple[str, int, str]]:
     """The kind and the year of the timeline's first stage and of its last, each with the name of its curve."""
-    built, surveys = result.berth.built, result.fact("survey_years")
+    built = result.berth.built
+    surveys = result.fact("survey_years")
     return [("design", built, "design"), ("survey" if surveys else "construction", max([built, *surveys]), "beta")]
 
 
 def summary(result: "Assessment") -> dict[str, Any]:
     """The verdict in the year that is judged, with the curves, as `pierrel assess --json` prints them."""
-    curves, now = result.curves, result.now
+    curves = result.curves
+    now = result.now
     by_age = ["age", "year", "beta", "beta_se", "beta_low", "beta_high", "beta_bound"]
     by_age += [f"{name}{end}" for name in FURTHER_CURVES if name in curves for end in ("", "_se", "_bound")]
     curve = {name: curves[name].to_numpy().tolist() for name in by_age}

@@ -24,7 +24,9 @@ LEAST_ESS = 400
 # Assumed. The usual draws may have none; a longer run must not fail only for being longer.
 DRAWS_PER_DIVERGENCE = 5000
 # Assumed: looser limits, for a short fit that is only drawn beside the answer.
-ROUGH_R_HAT, ROUGH_ESS, ROUGH_DIVERGENCES = 1.1, 50, 5
+ROUGH_R_HAT = 1.1
+ROUGH_ESS = 50
+ROUGH_DIVERGENCES = 5
 # Assumed: evidence this unlikely under the prior or the model is worth a warning.
 SURPRISE = 0.01
 

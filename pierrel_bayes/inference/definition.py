@@ -38,7 +38,8 @@ class Definition:
     """
 
     def __init__(self, model: "Model", *, whole: bool) -> None:
-        self._model, self._whole = model, whole
+        self._model = model
+        self._whole = whole
         as_tensor = pytensor.shared if whole else pt.constant
         self.data = SimpleNamespace(**{name: as_tensor(values, name) for name, values in model.arrays.items()})
         self.replaced = frozenset(model.priors)
@@ -104,7 +105,8 @@ def look_up(name: str, prior: Mapping[str, Any]) -> Any:
 
 def check_prior(name: str, prior: Mapping[str, Any], shape: tuple[int, ...], ends: tuple[float, float]) -> None:
     """Raise InputError unless PyMC can draw a prior, has a density for it, and keeps it between the ends."""
-    distribution, place = look_up(name, prior), f"priors.variables.{name}"
+    distribution = look_up(name, prior)
+    place = f"priors.variables.{name}"
     parameters = {key: np.asarray(value, float) for key, value in prior.items() if key != "dist"}
     known = [key for key in inspect.signature(distribution.dist).parameters if key not in ("args", "kwargs")]
     for key in parameters.keys() - known:

@@ -29,7 +29,8 @@ def r_hat_and_ess(draws: Array) -> tuple[Array, Array]:
 def _normal_scores(values: Array) -> Array:
     """The normal quantile of each value's rank in its column. Equal values share the lowest of their ranks."""
     flat = values.reshape(len(values), -1)
-    order, count = flat.argsort(axis=1), flat.shape[1]
+    order = flat.argsort(axis=1)
+    count = flat.shape[1]
     rises = np.diff(np.take_along_axis(flat, order, axis=1), axis=1, prepend=-np.inf) > 0
     ranks = np.maximum.accumulate(rises * np.arange(count), axis=1)
     scores = np.empty_like(flat)
@@ -39,7 +40,8 @@ def _normal_scores(values: Array) -> Array:
 
 def _variances(values: Array) -> tuple[Array, Array]:
     """The within-chain variance and the total variance of each column of column × chain × draw."""
-    within, length = values.var(axis=2, ddof=1).mean(axis=1), values.shape[2]
+    within = values.var(axis=2, ddof=1).mean(axis=1)
+    length = values.shape[2]
     return within, within * (length - 1) / length + values.mean(axis=2).var(axis=1, ddof=1)
 
 
@@ -50,7 +52,8 @@ def _r_hat(values: Array) -> Array:
 
 def _ess(values: Array) -> Array:
     """The effective sample size of each column of column × chain × draw, by Geyer's initial monotone sequence."""
-    (_, chains, length), (within, total) = values.shape, _variances(values)
+    (_, chains, length) = values.shape
+    (within, total) = _variances(values)
     power = np.abs(np.fft.rfft(values - values.mean(axis=2, keepdims=True), 2 * length)) ** 2
     covariance = np.fft.irfft(power.mean(axis=1))[:, : length // 2 * 2] / length
     correlation = 1 - (within[:, None] - covariance) / total[:, None]

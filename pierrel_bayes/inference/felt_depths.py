@@ -20,7 +20,8 @@ _PASSES = 4  # the shape goes only as the fourth root of kh, and so soon settles
 def felt_weights(berth: Wharf, tests: Mapping[int, pd.DataFrame]) -> dict[int, Array]:
     """The weight of each test, by layer. A layer's add up to the number of equal tests that would say as much."""
     given_kh = np.array([layer.characteristic_kh_kn_m3 for layer in berth.layers], float)
-    kh_kn_m3, weights = given_kh.copy(), {}
+    kh_kn_m3 = given_kh.copy()
+    weights = {}
     for _ in range(_PASSES):
         for index, own in tests.items():
             level_m = own["level_m"].to_numpy(float)
@@ -35,7 +36,8 @@ def felt_weights(berth: Wharf, tests: Mapping[int, pd.DataFrame]) -> dict[int, A
 def _squared_deflection(berth: Wharf, index: int, kh_kn_m3: Array, level_m: Array) -> Array:
     """The square of one row's deflection at some levels, for a unit sway of the deck. It is 0 above the ground."""
     row = berth.rows[index]
-    diameter_m, wall_m = row.diameter_mm / 1000, row.make_at(row.ground_level_m)[0] / 1000
+    diameter_m = row.diameter_mm / 1000
+    wall_m = row.make_at(row.ground_level_m)[0] / 1000
     ei_knm2 = _E_KPA * np.pi / 64 * (diameter_m**4 - (diameter_m - 2 * wall_m) ** 4)
     decay_per_m = (kh_kn_m3 * diameter_m / (4 * ei_knm2)) ** 0.25
     bottoms_m = np.minimum([layer.bottom_level_m for layer in berth.layers], row.ground_level_m)

@@ -69,7 +69,8 @@ def _unconstrained(model: Any) -> dict[Any, str]:
 
 def prior(definition: Definition) -> Function:
     """A function for `count` prior draws of each unobserved variable, and of each free one unconstrained too."""
-    model, count = definition.pymc, pt.lscalar("count")
+    model = definition.pymc
+    count = pt.lscalar("count")
     outputs = {variable.name: variable for variable in model.unobserved_RVs}
     for variable in model.free_RVs:
         transform = model.rvs_to_transforms[variable]

@@ -31,10 +31,8 @@ def belief_from(model: BerthModel, trace: Any, seed: int) -> Fitted:
                 by_chain[name] = posterior[name].to_numpy().astype(float)
     statistics = _group(trace, "sample_stats")
     divergences = int(statistics["diverging"].sum()) if statistics is not None and "diverging" in statistics else 0
-    mixing, count = (
-        _judged({name: by_chain[name] for name in needs}),
-        posterior.sizes["chain"] * posterior.sizes["draw"],
-    )
+    mixing = _judged({name: by_chain[name] for name in needs})
+    count = posterior.sizes["chain"] * posterior.sizes["draw"]
     health = Health(term(model.name), *mixing, divergences, 1, "given", draws=count)
     draws = {name: values.reshape(-1, *values.shape[2:]) for name, values in by_chain.items()}
     return replace(model.given(draws, seed), health=(health,))
@@ -53,11 +51,13 @@ def _checked(model: BerthModel, posterior: xr.Dataset, name: str) -> Array:
     """One variable's draws as chain × draw × …, or an InputError if their dims, number or values are wrong."""
     if name not in posterior:
         raise _refusal(model, Message("has no variable {name}", name=name))
-    values, dims = posterior[name], ("chain", "draw", *model.dims[name])
+    values = posterior[name]
+    dims = ("chain", "draw", *model.dims[name])
     if set(values.dims) != set(dims):
         raise _refusal(model, Message("{name} has the dims ({dims})", name=name, dims=list(values.dims)))
     for dim in dims[2:]:
-        labels, wanted = values[dim].to_numpy().tolist(), model.coords[dim]
+        labels = values[dim].to_numpy().tolist()
+        wanted = model.coords[dim]
         if len(labels) == len(wanted) and set(labels) == set(wanted):
             values = values.sel({dim: wanted}) if dim in values.coords else values
         elif labels != list(range(len(wanted))):  # with no labels of its own, it is taken in order

@@ -68,8 +68,11 @@ class GroundModel(BerthModel):
     needs = ("kh_kn_m3",)
 
     def __init__(self, berth: Wharf, boring: pd.DataFrame, measurements: Sequence[Measurement] = ()) -> None:
-        self.berth, self.measurements, self.start = berth, measurements, ground_prior(berth).parameters
-        prior, by_layer = berth.prior("ground"), boring.groupby(layer_of_tests(berth, boring)) if len(boring) else ()
+        self.berth = berth
+        self.measurements = measurements
+        self.start = ground_prior(berth).parameters
+        prior = berth.prior("ground")
+        by_layer = boring.groupby(layer_of_tests(berth, boring)) if len(boring) else ()
         used = {int(i): tests for i, tests in by_layer if i >= 0 and berth.layers[i].spt_n is not None}
         # The weights are sums, whose last digits would otherwise depend on the order of the lines.
         used = {index: tests.sort_values(["level_m", "n"]) for index, tests in used.items()}
@@ -148,7 +151,9 @@ class GroundModel(BerthModel):
                 given=layer.spt_n,
             )
             chance = float(self.prior_p_value("log_n_mean", draws)[index])
-            yield Check(Message("layer '{name}'", name=layer.name), "prior", chance, finding)
+            yield Check(
+                subject=Message("layer '{name}'", name=layer.name), kind="prior", p_value=chance, finding=finding
+            )
         if self.measurements:
             before = replace(self.start, centres=log_median).sample(len(log_median), stream(seed, "ground"))
             yield from measurement_checks(self.measurements, before, np.log(draws["kh_kn_m3"]))
@@ -170,7 +175,8 @@ def _log_n(tests: pd.DataFrame, weight: Array) -> Array:
 
     A refusal shows only that N is at least the blows struck, and a count of 0 that it is under one half.
     """
-    n, refusal = tests["n"].to_numpy(float), tests["refusal"].to_numpy(bool)
+    n = tests["n"].to_numpy(float)
+    refusal = tests["refusal"].to_numpy(bool)
     struck = tests.get("blows", tests["n"]).astype(float).fillna(tests["n"]).to_numpy()
     log_n = np.log(np.maximum(np.where(refusal, struck, n), _BELOW_ONE_BLOW))
     table = np.array(

@@ -49,7 +49,7 @@ def measurement_checks(measurements: Sequence[Measurement], before: Array, after
         finding = Message(
             "the ground comes out far from what was expected. Check the value ({value:g}).", value=each.value
         )
-        checks.append(Check(each.name, "prior", float(2 * min(below, 1 - below)), finding))
+        checks.append(Check(subject=each.name, kind="prior", p_value=float(2 * min(below, 1 - below)), finding=finding))
     agreement = float(special.chdtrc(len(measurements), (misfit_after**2).sum(axis=1)).mean())
     finding = Message("no one stiffness fits all the measurements.")
-    return [*checks, Check(Message("the ground"), "posterior", agreement, finding)]
+    return [*checks, Check(subject=Message("the ground"), kind="posterior", p_value=agreement, finding=finding)]

@@ -12,7 +12,10 @@ from pierrel_bayes.support.messages import Message
 
 # These set the effort, not the answer: the trials in each round, and the most rounds that adapt the proposal and that
 # then collect draws. A proposal will do once this share of its trials is effective.
-_TRIALS, _ADAPTING_ROUNDS, _MOST_ROUNDS, _GOOD_SHARE = 2048, 6, 32, 0.3
+_TRIALS = 2048
+_ADAPTING_ROUNDS = 6
+_MOST_ROUNDS = 32
+_GOOD_SHARE = 0.3
 _LEAST_EFFECTIVE = 200
 # A normal value z is proposed as sinh(t·z)/t, whose tails are heavier than any exponential's. This is t for one
 # variable. It is less for more, or too many trials would lie in some tail.
@@ -26,7 +29,8 @@ def sample_by_importance(
     """About `count` equally weighted posterior positions, and their diagnostics. `log_density` takes a batch."""
     from scipy.stats import qmc
 
-    size, count = len(layout.centre), whole_chains(count)
+    size = len(layout.centre)
+    count = whole_chains(count)
     tails = _TAILS / size**0.25
 
     def with_gradient(position: Array) -> Array:
@@ -55,7 +59,9 @@ def sample_by_importance(
         rounds.append(trials(*frame))
     positions, log_weight = map(np.concatenate, zip(*rounds, strict=True))
     chosen = np.searchsorted(special.softmax(log_weight).cumsum(), (np.arange(count) + 0.5) / count)
-    return positions[rng.permutation(chosen)], Health(name, 1.0, min(effective, float(count)), 0, 1, "importance")
+    return positions[rng.permutation(chosen)], Health(
+        name=name, r_hat=1.0, ess=min(effective, float(count)), divergences=0, attempts=1, method="importance"
+    )
 
 
 def _effective(log_weight: Array) -> float:

@@ -29,7 +29,9 @@ if TYPE_CHECKING:
 # The prior sd, on a log scale, that holds a quantity at its design value where no record bears on it.
 HELD = 1e-3
 # The values that a variable can take.
-ANY, POSITIVE, SHARE = (-np.inf, np.inf), (0.0, np.inf), (0.0, 1.0)
+ANY = (-np.inf, np.inf)
+POSITIVE = (0.0, np.inf)
+SHARE = (0.0, 1.0)
 _REFERENCE_DRAWS = 2000
 # Draws are evaluated in runs of about so many values, which bounds the memory that many records take.
 _MOST_VALUES = 500_000
@@ -126,8 +128,10 @@ class Model(ABC):
         self, function: "Function", draws: Draws, rng: np.random.Generator | None = None, /, **changed: np.ndarray
     ) -> dict[str, Array]:
         """A function's outputs at many draws. `changed` replaces some of the data."""
-        count, size = len(next(iter(draws.values()))), max(values.size for values in self.data.values())
-        step, draws = _MOST_VALUES // size + 1, self._with_empty_variables(draws, (count,))
+        count = len(next(iter(draws.values())))
+        size = max(values.size for values in self.data.values())
+        step = _MOST_VALUES // size + 1
+        draws = self._with_empty_variables(draws, (count,))
         with using_pymc():
             parts = [
                 function(
@@ -185,12 +189,11 @@ class Model(ABC):
     def _taped(self) -> Density:
         from pierrel_bayes.inference.tape import taped
 
-        function, size = self.function("gradient"), len(self.layout.centre)
+        function = self.function("gradient")
+        size = len(self.layout.centre)
         indices = self.layout.split(np.arange(size))
-        inputs, moves = (
-            [(self.arrays | indices)[str(x)] for x in function.inputs],
-            [x in indices for x in function.inputs],
-        )
+        inputs = [(self.arrays | indices)[str(x)] for x in function.inputs]
+        moves = [x in indices for x in function.inputs]
         return taped(function.function.maker.fgraph, inputs, moves, size)
 
     def lacking_operation(self) -> str:

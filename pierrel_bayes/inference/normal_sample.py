@@ -26,7 +26,8 @@ class NormalSample(Model):
     def __init__(
         self, values: ArrayLike, *, above: ArrayLike = (), mean: tuple[float, float], log_sd: tuple[float, float]
     ) -> None:
-        exact, bounds = np.asarray(values, float), np.asarray(above, float)
+        exact = np.asarray(values, float)
+        bounds = np.asarray(above, float)
         data: dict[str, Any] = {"values": np.r_[exact, bounds], "upper": np.r_[exact + np.inf, bounds]}
         data |= {"mean_prior": np.array(mean, float), "log_sd_prior": np.array(log_sd, float)}
         super().__init__({"observation": range(len(data["values"]))}, data, {})

@@ -17,7 +17,8 @@ from pierrel_bayes.support.compiled import callback
 _HEADER_WORDS = 6
 # The status by which nutpie learns that a density is not finite there, and so ends the trajectory.
 _NOT_FINITE = 3
-_DOUBLES, _COUNT = numba.types.CPointer(numba.float64), numba.uint64
+_DOUBLES = numba.types.CPointer(numba.float64)
+_COUNT = numba.uint64
 
 
 @callback(numba.int64(_COUNT, _DOUBLES, _DOUBLES, _DOUBLES, numba.types.voidptr))

@@ -18,7 +18,8 @@ class Prediction(Op):
     """An operation from ln kh of each layer to ln of each measurement; with `slopes`, to its Jacobian."""
 
     def __init__(self, measurements: Sequence[Measurement], *, slopes: bool = False) -> None:
-        self.measurements, self.slopes = measurements, slopes
+        self.measurements = measurements
+        self.slopes = slopes
 
     def make_node(self, log_kh: Any) -> Any:
         shape = (*log_kh.type.shape[: None if self.slopes else -1], len(self.measurements))

@@ -102,7 +102,8 @@ def _run(density: Density, frame: tuple[Array, Array], name: str, rng: np.random
 
     is_side_by_side = isinstance(density, Tape) and thread_count() > 1
     settings |= {"chains": 1, "cores": 1, "progress_bar": False, "save_warmup": False}
-    running, traces = [], []
+    running = []
+    traces = []
     try:
         for seed in rng.integers(2**31, size=CHAINS).tolist():
             model = tape_model(density, *frame) if isinstance(density, Tape) else python_model(density, *frame)

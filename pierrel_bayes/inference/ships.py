@@ -40,7 +40,8 @@ def ship_laws(ship: Ship, dwt: Any) -> ShipLaws:
     A figure that the user sets holds at the design ship's size, and scales with size as a cargo ship's does.
     """
     size = dwt / ship.dwt
-    cm, ce = ship.cm_mean or 1.776 - 3.403e-7 * dwt, ship.ce_mean or 0.616 + 1.840e-7 * dwt
+    cm = ship.cm_mean or 1.776 - 3.403e-7 * dwt
+    ce = ship.ce_mean or 0.616 + 1.840e-7 * dwt
     return ShipLaws(
         mass_t=((ship.mass_t or 1.139 * ship.dwt) * size, _either(ship.mass_cov, 0.052 / 1.139)),
         speed_median_m_s=(ship.speed_median_m_s or 0.563 * ship.dwt**_SPEED_EXPONENT) * size**_SPEED_EXPONENT,
@@ -98,8 +99,11 @@ class ShipModel(BerthModel):
     ranges = dict.fromkeys(needs, POSITIVE)
 
     def __init__(self, berth: Wharf, log: pd.DataFrame) -> None:
-        self.berth, prior, (start,) = berth, berth.prior("ship"), ship_prior(berth).parameters.centres
-        own, design = ship_laws(berth.ship, log["dwt"].fillna(berth.ship.dwt)), ship_laws(berth.ship, berth.ship.dwt)
+        self.berth = berth
+        prior = berth.prior("ship")
+        (start,) = ship_prior(berth).parameters.centres
+        own = ship_laws(berth.ship, log["dwt"].fillna(berth.ship.dwt))
+        design = ship_laws(berth.ship, berth.ship.dwt)
         self.designs = np.array([design.speed_median_m_s, 1.0, design.mass_t[0], 1.0])
         # A light ship of unknown size may just be a small one, which says nothing of the design ship.
         displacement_t = log["displacement_t"].where(log["dwt"].notna()).astype(float)
@@ -146,6 +150,13 @@ class ShipModel(BerthModel):
                     "the log gives {ratio:.2f} times the law's value. Check its unit and its ships.",
                     ratio=np.exp(logs.mean()) / design,
                 )
-                yield Check(subject, "prior", float(self.prior_p_value(centre, draws)), shifted)
+                yield Check(
+                    subject=subject, kind="prior", p_value=float(self.prior_p_value(centre, draws)), finding=shifted
+                )
                 chance = extreme_p_value(np.log(draws[centre]), draws[scatter], logs)
-                yield Check(subject, "posterior", chance, Message("one line lies far from the rest."))
+                yield Check(
+                    subject=subject,
+                    kind="posterior",
+                    p_value=chance,
+                    finding=Message("one line lies far from the rest."),
+                )

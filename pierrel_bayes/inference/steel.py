@@ -41,7 +41,8 @@ def split_scatter(berth: Berth, grade: str) -> tuple[float, float, float, float]
     mean_mpa = prior["mean_ratio"] * CHARACTERISTIC_YIELD_MPA[grade]
     total_mpa = prior["cov"] * mean_mpa
     within_mpa = prior["within_heat_share"] * total_mpa
-    rest, share = total_mpa**2 - within_mpa**2, prior["delivery_variance_share"]
+    rest = total_mpa**2 - within_mpa**2
+    share = prior["delivery_variance_share"]
     return mean_mpa, (share * rest) ** 0.5, ((1 - share) * rest) ** 0.5, within_mpa
 
 
@@ -73,7 +74,8 @@ class SteelModel(BerthModel):
     needs = tuple(ranges)
 
     def __init__(self, berth: Berth, mill: pd.DataFrame) -> None:
-        self.berth, self.mill = berth, mill
+        self.berth = berth
+        self.mill = mill
         self.heats_mpa = [_heats_mpa(mill[mill["steel"] == grade]) for grade in berth.grades]
         mean_mpa, delivery_mpa, heat_mpa, within_mpa = np.transpose([split_scatter(berth, g) for g in berth.grades])
         log_sd, doubt = np.transpose([heat_scatter_prior(berth, grade) for grade in berth.grades])
@@ -110,7 +112,8 @@ class SteelModel(BerthModel):
         if not self.observed and not self.priors:
             return prior
         draws, health = self.draw(seed)
-        found, tested = self.given(draws, seed), [index for index, each in enumerate(self.heats_mpa) if each.size]
+        found = self.given(draws, seed)
+        tested = [index for index, each in enumerate(self.heats_mpa) if each.size]
         # A grade that nothing bears on keeps the design statistics exactly.
         drawn = self.berth.grades if self.priors else [self.berth.grades[index] for index in tested]
         deliveries: dict[str, Delivery] = {
@@ -141,7 +144,8 @@ class SteelModel(BerthModel):
         return rng.normal(heat_mpa - self.data["mill_offset_mpa"], self.data["within_heat_sd_mpa"])
 
     def _checks(self, index: int, draws: Draws) -> tuple[Check, Check]:
-        subject, heats_mpa = Message("{grade}'s yield stress", grade=self.berth.grades[index]), self.heats_mpa[index]
+        subject = Message("{grade}'s yield stress", grade=self.berth.grades[index])
+        heats_mpa = self.heats_mpa[index]
         shifted = Message(
             "the sheets average {mean:.0f} MPa where {usual:.0f} is usual. "
             "Check the grade, and that the column is not the tensile strength.",
@@ -155,8 +159,15 @@ class SteelModel(BerthModel):
         )
         mean_mpa, sd_mpa = (draws[name][:, index] for name in self.needs)
         return (
-            Check(subject, "prior", float(self.prior_p_value("delivery_mean_mpa", draws)[index]), shifted),
-            Check(subject, "posterior", extreme_p_value(mean_mpa, sd_mpa, heats_mpa), stray),
+            Check(
+                subject=subject,
+                kind="prior",
+                p_value=float(self.prior_p_value("delivery_mean_mpa", draws)[index]),
+                finding=shifted,
+            ),
+            Check(
+                subject=subject, kind="posterior", p_value=extreme_p_value(mean_mpa, sd_mpa, heats_mpa), finding=stray
+            ),
         )
 
 

@@ -24,7 +24,8 @@ _ELEMENTWISE = (
     *("Erfc", "Sigmoid", "Softplus", "Abs", "Sign", "Maximum", "Minimum", "LT", "LE", "EQ", "IsNan", "IsInf"),
 )
 _ADD, _SUB, _MUL, _DIVIDE, _SWITCH = range(5)
-_GATHER, _ADD_PRODUCTS = -1, -2
+_GATHER = -1
+_ADD_PRODUCTS = -2
 # The tape computes in double precision. These round nothing and cannot overflow, so they are right for any type.
 _EXACT = ("Switch", "Second", "Identity", "Clip", "Maximum", "Minimum")
 _EXACT_TESTS = ("LT", "LE", "GT", "GE", "EQ", "NEQ", "IsNan", "IsInf")
@@ -110,11 +111,15 @@ def run_steps(memory: Array, steps: np.ndarray, places: np.ndarray) -> None:
                 out[i] = memory[sources[i]]
             continue
         if code == _ADD_PRODUCTS:
-            targets, left, right = places[a:], places[b:], places[c:]
+            targets = places[a:]
+            left = places[b:]
+            right = places[c:]
             for i in range(count):
                 out[targets[i]] += memory[left[i]] * memory[right[i]]
             continue
-        x, y, z = memory[a:], memory[b:], memory[c:]
+        x = memory[a:]
+        y = memory[b:]
+        z = memory[c:]
         if code == _ADD:
             for i in range(count):
                 out[i] = x[i] + y[i]
@@ -169,7 +174,8 @@ class _Recorder:
 
     def gathered(self, places: np.ndarray) -> np.ndarray:
         """Add a step that copies some places into new, consecutive ones, and return those."""
-        first, new = self.size, self.stored(np.zeros(places.shape))
+        first = self.size
+        new = self.stored(np.zeros(places.shape))
         self.steps.append((_GATHER, first, places.size, self._listed(places), 0, 0))
         return new
 
@@ -203,7 +209,8 @@ class _Recorder:
             kept = kept if isinstance(each, _Moving) else kept & (np.asarray(each) != 0)
         kept, *lists = np.broadcast_arrays(kept, targets, self.stored(left), self.stored(right))
         starts = self.stored(start)
-        first, result = self.size, self.gathered(starts)
+        first = self.size
+        result = self.gathered(starts)
         self.steps.append((_ADD_PRODUCTS, first, int(kept.sum()), *(self._listed(each[kept]) for each in lists)))
         return _Moving(result)
 
@@ -219,7 +226,8 @@ class _Recorder:
         return [values[each] for each in graph.outputs]
 
     def _apply(self, node: Any, inputs: Sequence[Any]) -> Any:
-        op, name = node.op, type(node.op).__name__
+        op = node.op
+        name = type(node.op).__name__
         if not any(isinstance(each, _Moving) for each in inputs):
             return _performed(node, inputs)
         if name in ("Shape", "Shape_i"):

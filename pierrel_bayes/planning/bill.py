@@ -90,7 +90,8 @@ def forecast(schedule: Schedule) -> list[ExpectedSum]:
 
 def _spending_by_kind(schedule: Schedule) -> Iterator[tuple[str, bool, np.ndarray]]:
     """A campaign of steel is one sum, with the survey before it."""
-    terms, facility = schedule.terms, schedule.facility
+    terms = schedule.terms
+    facility = schedule.facility
     set_up = set()
     for work in facility.committed:
         cost = work.cost if work.year in set_up else work.cost + terms.prices.setup_cost

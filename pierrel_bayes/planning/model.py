@@ -68,7 +68,8 @@ class _BerthModel:
     """Adds one berth to a port's model."""
 
     def __init__(self, port: PortModel, facility: Facility, weight: float) -> None:
-        self.port, self.facility = port, facility
+        self.port = port
+        self.facility = facility
         self.problem = port.problem
         self.terms = facility.terms
         self.in_use = np.arange(self.terms.n_years) < self.terms.years_in_use
@@ -86,7 +87,7 @@ class _BerthModel:
                 done[index, list(by_year)] = values[list(by_year.values())]
             choice, _ = max(unknowns.choices, key=lambda pair: values[pair[1]])
             backlog = np.where(values[unknowns.backlog] > NOTHING, values[unknowns.backlog] * unknowns.unit, 0.0)
-            datings.append(Dating(unknowns.offer, choice, done, backlog))
+            datings.append(Dating(offer=unknowns.offer, choice=choice, done=done, backlog=backlog))
         return Schedule(self.facility, datings)
 
     def _add_offer(self, offer: Offer) -> _Unknowns:
@@ -134,7 +135,8 @@ class _BerthModel:
 
     def _years_for(self, job: Job, deadlines: Sequence[int]) -> list[int]:
         """Every year of the programme; and in the forecast, each period's first and those that matter to the job."""
-        terms, policy = self.terms, self.port.policy
+        terms = self.terms
+        policy = self.port.policy
         if not policy.allows(job):
             return []
         years = {*(step.start for step in terms.steps), job.earliest, job.due, *deadlines}
@@ -148,7 +150,8 @@ class _BerthModel:
 
     def _add_job(self, job: Job, family: _Family) -> dict[int, int]:
         """The unknown for the units that are done in each year."""
-        terms, port = self.terms, self.port
+        terms = self.terms
+        port = self.port
         counted_on = {max(deadline, job.earliest): is_so for deadline, is_so in family.counted_on.items()}
         done = {}
         for year in self._years_for(job, list(counted_on)):
@@ -198,7 +201,8 @@ class _BerthModel:
 
     def _add_backlog(self, offer: Offer, choices: Sequence[tuple[Choice, int]], unit: float) -> list[int]:
         """The forecast's steel may be put off from period to period, at a cost to its purpose."""
-        terms, port = self.terms, self.port
+        terms = self.terms
+        port = self.port
         needed = terms.by_step(np.array([port.spending[taken] for _, taken in choices])) / unit
         values = terms.net_values(STEEL_LIFE_YEARS)
         backlog: list[int] = []

@@ -23,7 +23,8 @@ FULL_EFFORT = Effort(gap=5e-3, most_nodes=100)
 BRIEF_EFFORT = Effort(gap=2e-2, most_nodes=1)
 # An earlier aim may slip by the first of these; and a budget that the solver's rounding would overspend is cut by the
 # second, as a share of the greatest year's. Both must lie well over the solver's own tolerance.
-_SLIP, _CUT = 1e-5, 1e-4
+_SLIP = 1e-5
+_CUT = 1e-4
 _COST_SCALE = 1e3
 
 

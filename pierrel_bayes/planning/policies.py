@@ -82,7 +82,8 @@ def open_choices(facility: Facility, offer: Offer, policy: Policy) -> list[Choic
     """Those that a policy allows. Protection that it does not want for its own sake must pay for itself."""
     terms = facility.terms
     present_costs: dict[tuple[int, int], float] = {}
-    choices, own_costs = [], []
+    choices = []
+    own_costs = []
     for choice in offer.choices:
         # To leave the steel of another choice undone is no worse than to have none.
         if any(choice.unmended) and choice is not offer.choices[0]:

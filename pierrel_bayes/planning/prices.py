@@ -121,7 +121,8 @@ def _priced_methods(berth: Berth, first_year: int, factor: float) -> dict[str, P
     found = {}
     for name, method in known_methods(berth.methods).items():
         if name in listed and method.price_per_m2 is None:
-            place, remedy = f"methods[{listed.index(name) + 1}].price_per_m2", Message("Fill it in.")
+            place = f"methods[{listed.index(name) + 1}].price_per_m2"
+            remedy = Message("Fill it in.")
             raise InputError(Message("is missing"), file=berth.path, place=place, remedy=remedy)
         if name in (*listed, *used):
             keys = method.model_dump(exclude_none=True)

@@ -70,7 +70,8 @@ class Facility:
 
         If all of it is put off, the berth is out of use as often as the draws of the first choice need steel.
         """
-        terms, first = self.terms, offer.choices[0]
+        terms = self.terms
+        first = offer.choices[0]
         needed = np.cumsum(np.add(first.repairs, first.surveys))
         shares = np.zeros(len(terms.periods))
         for index, period in enumerate(terms.periods):
@@ -143,12 +144,15 @@ class Schedule:
     @classmethod
     def of_nothing(cls, facility: Facility) -> "Schedule":
         """No work but what is committed."""
-        terms, datings = facility.terms, []
+        terms = facility.terms
+        datings = []
         for offer in facility.offers:
             first = offer.choices[0]
             needed = np.cumsum(np.add(first.repairs, first.surveys))
             backlog = needed[[period[-1] for period in terms.periods]]
-            datings.append(Dating(offer, first, np.zeros((len(offer.jobs), terms.n_years)), backlog))
+            datings.append(
+                Dating(offer=offer, choice=first, done=np.zeros((len(offer.jobs), terms.n_years)), backlog=backlog)
+            )
         return cls(facility, datings)
 
     @property

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-TIE_SURVEY, DECK_SURVEY = "survey_ties", "survey_deck"
+TIE_SURVEY = "survey_ties"
+DECK_SURVEY = "survey_deck"
 SURVEYS = ("survey", "survey_every_pile", TIE_SURVEY, DECK_SURVEY)
 # Assumed: the years over which the value of new steel is written off.
 STEEL_LIFE_YEARS = 50.0

@@ -27,7 +27,8 @@ class Cluster:
         # The client logs a traceback for a lost scheduler, of which the user is told once, plainly.
         logging.getLogger("distributed.client").addFilter(self._while_connected)
         logging.getLogger("distributed.batched").setLevel(logging.WARNING)
-        self.threads, self._sound_at = 0, time.monotonic()
+        self.threads = 0
+        self._sound_at = time.monotonic()
         self._look()
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:

@@ -124,7 +124,8 @@ def _computed(
     """Each task's outcome by its place, from the cache or from a worker. One whose job fails is listed as failed."""
     adapter = TypeAdapter(kind)
     files = [cached(batch.out, Stage.ADVICE, job.__name__, _key(task)) for task in tasks]
-    found, missing = {}, []
+    found = {}
+    missing = []
     for index, file in enumerate(files):
         try:
             found[index] = adapter.validate_json(file.read())

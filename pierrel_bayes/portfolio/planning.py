@@ -113,7 +113,7 @@ def _courses(
     outcomes = follow(batch, berths, by_berth)
     return {
         name: [
-            Course(berth, schedule, works, own.get(name), is_the_plan=name == PLANNED)
+            Course(berth=berth, schedule=schedule, works=works, outcome=own.get(name), is_the_plan=name == PLANNED)
             for berth, schedule, works, own in zip(berths, solution.schedules, programmes[name], outcomes, strict=True)
         ]
         for name, solution in solutions.items()
@@ -206,7 +206,8 @@ def _planned_works(course: Course) -> Iterator[PlannedWork]:
 def _restrictions(course: Course) -> Iterator[BerthRestriction]:
     """Those of the short years; and first, those of the berth as it is until that year's works are finished."""
     assert course.outcome
-    terms, posted = course.schedule.terms, course.outcome.restrictions
+    terms = course.schedule.terms
+    posted = course.outcome.restrictions
     lasting = [
         (line.case, line.notice, line.unmet_cases, line.piles) for line in posted if line.from_year == terms.first_year
     ]
@@ -264,7 +265,8 @@ def _orders(courses: Sequence[Course], calendar: Calendar) -> list[Order]:
 
 
 def _order(line: PolicyWork, calendar: Calendar) -> Order:
-    planning, is_survey = calendar.planning, line.work in SURVEYS
+    planning = calendar.planning
+    is_survey = line.work in SURVEYS
     net_cost = line.cost / markup(planning, is_survey=is_survey)
     design_cost = 0.0 if is_survey else net_cost * planning.design_share
     overhead_cost = (net_cost + design_cost) * planning.overhead_share

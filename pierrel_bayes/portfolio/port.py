@@ -280,7 +280,8 @@ def _batch(
     port: Port, year: int | None, seed: int, out: Folder, jobs: int | None, scheduler: str | None, progress: Progress
 ) -> Iterator[Batch]:
     """One run at a time writes into a folder."""
-    folder, year = user_path(out), date.today().year if year is None else year
+    folder = user_path(out)
+    year = date.today().year if year is None else year
     with port_outputs(folder).reserved([PORT_RESULT], progress), Workers(jobs, scheduler) as workers:
         yield Batch(out=folder, port=port, year=year, seed=seed, workers=workers, progress=progress)
 

@@ -33,7 +33,8 @@ TABLE_COLUMNS = (
     *("rests_on", "survey_year", "chance_under", "piles_under", "code_ratio", "code_case", "fender_overrun"),
     *("governing_block", "grades_facility", "grades_provisional", "governing_check"),
 )
-_SIMULATED_PORTS, _PORTS_AT_ONCE = 4000, 200
+_SIMULATED_PORTS = 4000
+_PORTS_AT_ONCE = 200
 
 
 @dataclass(frozen=True, repr=False)
@@ -196,11 +197,13 @@ def _chance_of_worst(entries: Sequence[Digested], settings: RankingSettings, see
     if len(entries) <= settings.worst:
         return np.ones(len(entries))
     draws = np.array([_draws_of_badness(berth, settings) for berth in entries], float)
-    rng, hits = stream(seed, "order"), np.zeros(len(entries))
+    rng = stream(seed, "order")
+    hits = np.zeros(len(entries))
     for _ in range(_SIMULATED_PORTS // _PORTS_AT_ONCE):
         picks = rng.integers(draws.shape[1], size=(len(entries), _PORTS_AT_ONCE))
         ports = np.take_along_axis(draws, picks, axis=1)
         last = np.partition(ports, settings.worst - 1, axis=0)[settings.worst - 1]
-        within, tied = ports < last, ports == last
+        within = ports < last
+        tied = ports == last
         hits += (within + tied * (settings.worst - within.sum(axis=0)) / tied.sum(axis=0)).sum(axis=1)
     return hits / _SIMULATED_PORTS

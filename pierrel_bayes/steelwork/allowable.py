@@ -126,7 +126,9 @@ def allowable(
     with threadpool_limits(1):
         years = result.allowed_loads(ages)
     limits = {name: case.limit_beta for name, case in result.cases.items()}
-    return Allowable(result.name, limits, years, [*_cautions(result, years), *result.warnings])
+    return Allowable(
+        name=result.name, limits=limits, years=years, warnings=[*_cautions(result, years), *result.warnings]
+    )
 
 
 def _cautions(result: SteelAssessment, years: Sequence[AllowedLoads]) -> list[str]:

@@ -10,12 +10,14 @@ from pierrel_bayes.steelwork.weakest import Weakest
 from pierrel_bayes.support.messages import Message
 
 # Assumed: an error of β this many times the target, and this near a limit, could move the due year by years.
-_ROUGH_TIMES_TARGET, _NEAR_LIMIT = 8.0, 0.3
+_ROUGH_TIMES_TARGET = 8.0
+_NEAR_LIMIT = 0.3
 
 
 def rough_medians(simulation: SteelSimulation, cases: Mapping[str, Weakest]) -> Iterator[str]:
     """A warning if the standard error of β is large in a year in which β is near its limit."""
-    berth, limits = simulation.berth, simulation.cases
+    berth = simulation.berth
+    limits = simulation.cases
     errors = {name: _errors_that_matter(found, limits[name].limit_beta) for name, found in cases.items()}
     name = max(errors, key=lambda name: errors[name].max())
     if berth.analysis.method != "plain" and errors[name].max() > _ROUGH_TIMES_TARGET * berth.analysis.target_se:
@@ -41,5 +43,6 @@ def threshold_warnings(threshold: float) -> Iterator[str]:
 
 def _errors_that_matter(found: Weakest, limit_beta: float) -> np.ndarray:
     """By age, β's error where β is near its limit and falls by less than that error in a year; elsewhere 0."""
-    beta, se = found.berth.beta, found.berth.se
+    beta = found.berth.beta
+    se = found.berth.se
     return np.asarray(se * (np.abs(beta - limit_beta) < _NEAR_LIMIT) * (se > np.abs(np.gradient(beta))))

@@ -17,7 +17,8 @@ from pierrel_bayes.support.phrases import beta_text
 
 UNFOUND_PILES = "unfound_piles"
 # Assumed: a berth's trouble is a few piles if under this share of them is under a limit, so many years after the first.
-_FEW_SHARE, _YEARS_ON = 0.25, 10
+_FEW_SHARE = 0.25
+_YEARS_ON = 10
 
 
 def steel_checks(result: SteelAssessment, further: Sequence[Check]) -> Iterator[Check]:

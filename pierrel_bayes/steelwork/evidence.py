@@ -8,7 +8,7 @@ from pierrel_bayes.assessment.job import Job
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.inference.corrosion.anodes import AnodeRecords, reduce_anode_records
 from pierrel_bayes.inference.corrosion.forecast import CorrosionBelief
-from pierrel_bayes.inference.corrosion.readings import Rings, reduce_readings
+from pierrel_bayes.inference.corrosion.readings import ReducedReadings, reduce_readings
 from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from pierrel_bayes.inference.steel import SteelBelief, SteelModel
 from pierrel_bayes.records.reading import Records
@@ -25,7 +25,7 @@ class SteelEvidence:
 
     yields: SteelBelief
     corrosion: CorrosionBelief
-    rings: Rings | None
+    rings: ReducedReadings | None
     anodes: AnodeRecords
 
     @property
@@ -50,12 +50,15 @@ def steel_model(job: Job) -> SteelModel:
     return SteelModel(job.berth, job.inputs.records.mill)
 
 
-def corrosion_model(job: Job) -> tuple[CorrosionModel, Rings | None]:
+def corrosion_model(job: Job) -> tuple[CorrosionModel, ReducedReadings | None]:
     """The model of corrosion with its records, and the surveys as they were reduced for it."""
-    berth, records = job.berth, job.inputs.records
+    berth = job.berth
+    records = job.inputs.records
     rings = reduce_readings(berth, records.thickness) if len(records.thickness) else None
     anodes = reduce_anode_records(berth, records.potentials, records.anodes)
-    return CorrosionModel(berth, rings and rings.table, anodes, job.rates, records.grades), rings
+    return CorrosionModel(
+        berth=berth, visits=rings and rings.table, anodes=anodes, rates=job.rates, grades=records.grades
+    ), rings
 
 
 def evidence_used(job: Job, evidence: SteelEvidence) -> dict[str, str]:

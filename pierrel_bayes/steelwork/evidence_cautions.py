@@ -6,7 +6,7 @@ import pandas as pd
 
 from pierrel_bayes.berth import ZONES, Berth
 from pierrel_bayes.berth.history import protections
-from pierrel_bayes.inference.corrosion.readings import Rings, piles_that_grew
+from pierrel_bayes.inference.corrosion.readings import ReducedReadings, piles_that_grew
 from pierrel_bayes.records.reading import Records
 from pierrel_bayes.steelwork.evidence import SteelEvidence
 from pierrel_bayes.steelwork.losses import PLAINLY_FAILED
@@ -79,7 +79,7 @@ def _reading_warnings(readings: pd.DataFrame, records: Records) -> Iterator[str]
         )
 
 
-def _ring_warnings(berth: Berth, rings: Rings) -> Iterator[str]:
+def _ring_warnings(berth: Berth, rings: ReducedReadings) -> Iterator[str]:
     if grown := piles_that_grew(berth, rings.table):
         yield Message(
             "The wall of pile {piles} reads thicker than in the survey before, so the earlier loss is kept. Check the "
@@ -96,7 +96,8 @@ def _ring_warnings(berth: Berth, rings: Rings) -> Iterator[str]:
 
 
 def _lining_warnings(simulation: SteelSimulation) -> Iterator[str]:
-    berth, rings = simulation.berth, simulation.corrosion.posterior.rings
+    berth = simulation.berth
+    rings = simulation.corrosion.posterior.rings
     for number, repair in enumerate(berth.repairs, 1):
         if repair.kind == "lining" and repair.life_years is None:
             yield Message(
@@ -125,7 +126,8 @@ def _protection_warnings(berth: Berth, evidence: SteelEvidence, records: Records
     is_kept_up = berth.corrosion.protection == "protected" and not evidence.anodes.contradict
     if is_kept_up and berth.corrosion.fixed_rate_mm_per_year is None:
         yield Message("β assumes that the protection is always renewed in time. A plan costs those renewals.")
-    inspected, anodes = len(records.potentials) + len(records.anodes), evidence.anodes
+    inspected = len(records.potentials) + len(records.anodes)
+    anodes = evidence.anodes
     if inspected and berth.corrosion.fixed_rate_mm_per_year:
         yield Message("The potentials and anode masses are not used, because the berth file fixes the corrosion rate.")
     elif anodes.unplaced:

@@ -21,19 +21,27 @@ from pierrel_bayes.steelwork.required_walls import required_at_level_mm
 from pierrel_bayes.steelwork.result import SteelAssessment
 from pierrel_bayes.support.messages import Message
 
-HOLE = FindingKind("hole", Message("a hole"), "repair", "hole")
-GRADED_A = FindingKind("graded_a", Message("steel graded a"), "repair", GRADED)
-THIN_READING = FindingKind("thin_reading", Message("a reading under the required wall"), "survey", "thin_reading")
-HOLE_REMARK = FindingKind("hole_remark", Message("a remark of a hole"), "survey", "hole_remark")
-LAPSED_ANODES = FindingKind("lapsed_anodes", Message("lapsed cathodic protection"), "protection", "lapsed_anodes")
+HOLE = FindingKind(name="hole", title=Message("a hole"), calls_for="repair", cause="hole")
+GRADED_A = FindingKind(name="graded_a", title=Message("steel graded a"), calls_for="repair", cause=GRADED)
+THIN_READING = FindingKind(
+    name="thin_reading", title=Message("a reading under the required wall"), calls_for="survey", cause="thin_reading"
+)
+HOLE_REMARK = FindingKind(
+    name="hole_remark", title=Message("a remark of a hole"), calls_for="survey", cause="hole_remark"
+)
+LAPSED_ANODES = FindingKind(
+    name="lapsed_anodes", title=Message("lapsed cathodic protection"), calls_for="protection", cause="lapsed_anodes"
+)
 
 # Assumed: a later survey has read the same place if it is this near in level, and has read the same spot or so many.
-_SAME_LEVEL_M, _SPOTS_ROUND_A_PILE = 0.25, 4
+_SAME_LEVEL_M = 0.25
+_SPOTS_ROUND_A_PILE = 4
 
 
 def pile_findings(result: SteelAssessment, required: Sequence[RequiredWall]) -> list[Finding]:
     """Every finding up to the year that is judged."""
-    berth, year = result.berth, result.year
+    berth = result.berth
+    year = result.year
     readings = _up_to(result.records("thickness"), year)
     surveys = _Surveys(berth, readings, year)
     return [
@@ -119,7 +127,8 @@ class _Surveys:
         return Location(row=line["row"], pile=line["pile"], zone=zone, level_m=line["level_m"], block=block or None)
 
     def _finding(self, kind: FindingKind, line: pd.Series, text: str) -> Finding:
-        place, seen = self._location(line), line["date"].date()
+        place = self._location(line)
+        seen = line["date"].date()
         repairs = [x for x in counted_repairs(self.berth) if x.mends(line["row"], line["pile"], RowZone.at(place).zone)]
         by_works = clearance(seen, _dated(repairs), self.year)
         return Finding(

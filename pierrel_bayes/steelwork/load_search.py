@@ -28,7 +28,8 @@ def greatest_load(loads: Sequence[float], present: float, step: float, margins_a
     if first_failing == len(loads):
         return _rounded_down(loads[-1], step)
     low, high = loads[first_failing - 1 : first_failing + 1]
-    at_low, at_high = margins_at(low), margins_at(high)
+    at_low = margins_at(low)
+    at_high = margins_at(high)
     shares = at_low[at_high < 0] / (at_low - at_high)[at_high < 0]
     return _rounded_down(low + (high - low) * float(shares.min()), step)
 

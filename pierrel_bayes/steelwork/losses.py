@@ -43,7 +43,8 @@ def mean_loss_mm(corrosion: CorrosionDraws, ages: np.ndarray) -> np.ndarray:
     berth = corrosion.berth
 
     def of_block(block: str) -> np.ndarray:
-        loss_mm, name = np.empty((len(ages), len(berth.rows), len(ZONES), corrosion.count), "f4"), any_pile_of(block)
+        loss_mm = np.empty((len(ages), len(berth.rows), len(ZONES), corrosion.count), "f4")
+        name = any_pile_of(block)
         for row in range(1, len(berth.rows) + 1):
             for driven, stands in standing_piles(berth, row, name, ages):
                 loss_mm[stands, row - 1] = corrosion.loss_mm(row, name, driven, protections(berth), ages[stands])[:, 0]
@@ -72,7 +73,8 @@ class Losses:
     @classmethod
     def of(cls, simulation: SteelSimulation) -> Self:
         """Summarise the wall loss in a simulation's draws."""
-        piles, ages = simulation.piles, simulation.ages
+        piles = simulation.piles
+        ages = simulation.ages
         by_row_mm = mean_loss_mm(simulation.corrosion, ages)
         by_row, whole = (np.array([mm.mean(axis=-1), *quantiles(mm, RANGE)]) for mm in (by_row_mm, by_row_mm.mean(1)))
         piles_mm = np.empty((len(ages), len(piles.named), len(ZONES)))
@@ -84,7 +86,9 @@ class Losses:
 
 def loss_table(simulation: SteelSimulation, losses: Losses) -> xr.Dataset:
     """The result's `losses` group. The counts of piles are there only where the berth's `frames` is known."""
-    berth, piles, shares = simulation.berth, simulation.piles, simulation.corrosion.values["bad_pile_share"]
+    berth = simulation.berth
+    piles = simulation.piles
+    shares = simulation.corrosion.values["bad_pile_share"]
     arrays: dict[str, Any] = {
         "row_loss_mm": (("statistic", "age", "row", "zone"), losses.row_statistics_mm.astype("f4")),
         "bad_chance": ("zone", shares.mean() * bad_ring_zones(berth)),

@@ -65,7 +65,8 @@ def measured_walls(result: SteelAssessment) -> list[MeasuredWall]:
     visits["wall_mm"] = visits["summed_mm"] / visits["readings"]
     visits["loss_mm"] = visits["nominal_mm"] - visits["wall_mm"]
     since = visits.groupby(level)[["loss_mm", "years"]].diff()
-    visits["rate_mm_per_year"], visits["recent_mm_per_year"] = _rate(visits), _rate(since)
+    visits["rate_mm_per_year"] = _rate(visits)
+    visits["recent_mm_per_year"] = _rate(since)
     last = visits.sort_values("survey").drop_duplicates(["row", "pile", "level_m"], keep="last")
     last = last.assign(zone=np.array(ZONES)[last["zone"]], date=last["date"].dt.strftime("%Y-%m-%d"))
     last = last.loc[(-last["loss_mm"] / last["nominal_mm"]).sort_index().sort_values(kind="stable").index]

@@ -74,7 +74,9 @@ class Followed:
 
 def steel_part(job: Job, found: Followed, further_shares: Mapping[str, Array]) -> Part:
     """The arrays, facts and warnings. `further_shares` is for `required_table`."""
-    berth, records, simulation = job.berth, job.inputs.records, found.simulation
+    berth = job.berth
+    records = job.inputs.records
+    simulation = found.simulation
     main = found.cases[berth.main_case]
     job.step(Message("Summing up"))
     groups = {

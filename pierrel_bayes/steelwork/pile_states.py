@@ -54,7 +54,8 @@ def named_piles(result: SteelAssessment) -> list[tuple[int, str]]:
 
 def pile_beta(result: SteelAssessment, place: PilePlace, case: str) -> np.ndarray:
     """One pile's β by age; that of an ordinary pile of its block and row, if it has none of its own."""
-    curves, named = result.cases[case].curves, named_piles(result)
+    curves = result.cases[case].curves
+    named = named_piles(result)
     if (place.row, place.name) in named:
         return curves["piles"].to_numpy()[:, named.index((place.row, place.name))]
     if "ordinary" not in curves:

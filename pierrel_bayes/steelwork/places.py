@@ -84,7 +84,8 @@ def every_pile(berth: Berth, named: Iterable[tuple[int, str]]) -> list[PilePlace
     runs_on = within < sum(
         0 < (number or 0) - before[block] <= frames[block] for (block, *_), number in numbers.items()
     )
-    found, first = [], 0
+    found = []
+    first = 0
     for block, count in frames.items():
         for row, pattern in for_unnamed.items():
             in_row = {name: number for (its, at, name), number in numbers.items() if (its, at) == (block, row)}
@@ -93,7 +94,9 @@ def every_pile(berth: Berth, named: Iterable[tuple[int, str]]) -> list[PilePlace
             for frame in range(1, max(count, len(in_row)) + 1):
                 sure = frame in placed or not astray
                 name = placed.get(frame, pattern.name(first + frame)) if sure else astray.pop(0)
-                found.append(PilePlace(block, row, frame, f"{any_pile_of(block) or ''}{name}", sure))
+                found.append(
+                    PilePlace(block=block, row=row, frame=frame, name=f"{any_pile_of(block) or ''}{name}", sure=sure)
+                )
         first += count * runs_on
     return found
 

@@ -56,7 +56,8 @@ def unprotected_piles(result: SteelAssessment) -> list[tuple[int, str]]:
     """The piles whose latest coating or lining a survey or a grade found failed, and that were not lined since."""
     if result.losses is None:
         return []
-    works, age = protections(result.berth), result.year - result.berth.built
+    works = protections(result.berth)
+    age = result.year - result.berth.built
     laid = {work.name: work.age for work in works}
     return sorted(
         {*piles_with_failed_coating(result.berth, result.records("grades"), result.year)}

@@ -10,7 +10,8 @@ from pierrel_bayes.core.walls import RequiredWall
 
 REQUIRED = "required"
 # The names of the checks that set a wall, beside those of the load cases.
-HOLING, MOTIONS = "holing", "motions"
+HOLING = "holing"
+MOTIONS = "motions"
 
 
 def required_walls(result: Assessment) -> list[RequiredWall]:

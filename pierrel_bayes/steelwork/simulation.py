@@ -29,7 +29,8 @@ UNUSUAL_FACTOR = 2.0
 
 def over_the_blocks(berth: Berth, of_block: Callable[[str], np.ndarray]) -> np.ndarray:
     """The mean of `of_block` over a berth's blocks, weighted by their frames. Like blocks share one call."""
-    frames, groups = {block.name: block.frames or 1 for block in berth.all_blocks}, berth.like_blocks()
+    frames = {block.name: block.frames or 1 for block in berth.all_blocks}
+    groups = berth.like_blocks()
     if len(groups) == 1:
         return of_block(groups[0][0])
     return np.asarray(sum(sum(map(frames.__getitem__, x)) / sum(frames.values()) * of_block(x[0]) for x in groups))
@@ -156,7 +157,8 @@ class SteelSimulation(ABC):
         """The walls of the piles at some places in `piles`; by default, of all that enter the berth's β."""
         places = np.arange(self.piles.n_counted) if places is None else places
         alike = self._alike(places)
-        rows_mm, groups = {block: self.rows_mm(ages, block) for block in dict.fromkeys(x[0] for x in alike)}, []
+        rows_mm = {block: self.rows_mm(ages, block) for block in dict.fromkeys(x[0] for x in alike)}
+        groups = []
         for (block, row, covered, _, unusual), members in alike.items():
             piles = [self.piles.pile(place) for place in places[members].tolist()]
             name = self.piles.name(places[members[0]]) if any(covered) else any_pile_of(block)
@@ -165,7 +167,16 @@ class SteelSimulation(ABC):
             else:
                 typical_mm = rows_mm[block][:, [row - 1]]
             loss_mm = self._loss_mm(row, name, ages, places[members])
-            groups.append(PileGroup(row, np.array(members), piles, typical_mm[:, 0], loss_mm, block))
+            groups.append(
+                PileGroup(
+                    row=row,
+                    places=np.array(members),
+                    piles=piles,
+                    typical_mm=typical_mm[:, 0],
+                    loss_mm=loss_mm,
+                    block=block,
+                )
+            )
         return Walls(rows_mm, groups)
 
     def beta(self, ages: np.ndarray, cases: Sequence[LoadCase], places: np.ndarray | None = None) -> np.ndarray:
@@ -195,7 +206,8 @@ class SteelSimulation(ABC):
         return dict(zip(self.cases, by_case, strict=True)), found_doubt
 
     def _follow_span(self, cases: Sequence[LoadCase], ages: np.ndarray) -> tuple[list[Weakest], Doubt]:
-        walls, use = self.walls(ages, np.arange(len(self.piles.rows))), use_at(self.berth, ages[0])
+        walls = self.walls(ages, np.arange(len(self.piles.rows)))
+        use = use_at(self.berth, ages[0])
         found = self.betas(walls, cases, use)
 
         by_case = [
@@ -229,11 +241,13 @@ class SteelSimulation(ABC):
     @cached_property
     def _kinds(self) -> list[tuple[str, int, tuple[bool, ...], bool, int | None]]:
         """Each pile's frame, row, works and tracing. Like piles are solved together, and an unusual one alone."""
-        own_works, kinds = [repair for repair in self.berth.repairs if repair.piles], []
+        own_works = [repair for repair in self.berth.repairs if repair.piles]
+        kinds = []
         unusual = self.piles.median_factors.max(axis=1) > UNUSUAL_FACTOR
         frames = {name: alike[0] for alike in self.berth.like_blocks() for name in alike}
         for place, row in enumerate(self.piles.rows.tolist()):
-            pile, frame = self.piles.pile(place), frames[self.piles.block(place)]
+            pile = self.piles.pile(place)
+            frame = frames[self.piles.block(place)]
             covered = tuple(bool(pile and repair.covers(*pile)) for repair in own_works)
             kinds.append((frame, row, covered, pile in self.traced, place if pile and unusual[place] else None))
         return kinds

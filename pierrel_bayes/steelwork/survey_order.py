@@ -101,7 +101,8 @@ def survey(
     else:
         result = as_steel(assess(berth, year=year, seed=seed, progress=progress))
     if result.berth.corrosion.fixed_rate_mm_per_year is not None:
-        cause, remedy = Message("is set, so no survey would be used"), Message("Remove it to learn the rate.")
+        cause = Message("is set, so no survey would be used")
+        remedy = Message("Remove it to learn the rate.")
         raise InputError(
             cause, file=getattr(berth, "path", None), place="corrosion.fixed_rate_mm_per_year", remedy=remedy
         )

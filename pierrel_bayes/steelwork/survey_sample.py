@@ -15,11 +15,13 @@ from pierrel_bayes.steelwork.result import SteelAssessment
 from pierrel_bayes.steelwork.simulation import SteelSimulation
 
 # Assumed: the share of a survey that goes to piles that were read before, and the most that goes to suspect coatings.
-_AGAIN_SHARE, _SUSPECT_SHARE = 0.25, 0.25
+_AGAIN_SHARE = 0.25
+_SUSPECT_SHARE = 0.25
 # The weakest pile is sought in the year that is judged, and in the due year if that comes within so many years.
 _YEARS_AHEAD = 30
 # A diver's probe keeps this far from the edge of a zone; and reads this far under low water's zone, unless told.
-_CLEAR_M, _UNDER_LOW_WATER_M = 0.1, 1.0
+_CLEAR_M = 0.1
+_UNDER_LOW_WATER_M = 1.0
 
 
 class Chosen(NamedTuple):
@@ -40,7 +42,8 @@ def choose_piles(result: SteelAssessment, simulation: SteelSimulation, count: in
     First come those with a finding, some that were read before, suspect coatings, and one of each unread row.
     The rest go where the weakest pile is likeliest to be, since only a reading of that pile settles the berth's β.
     """
-    readings, places = result.records("thickness"), piles_of(result)
+    readings = result.records("thickness")
+    places = piles_of(result)
     read = set(zip(readings["row"], readings["pile"], strict=True)) if len(readings) else set()
     ranked = _ranked(result, simulation, places)
 
@@ -69,7 +72,8 @@ def _ranked(result: SteelAssessment, simulation: SteelSimulation, places: list[P
 
     A stratum is one named pile, or the unnamed piles of one row in like blocks. Its sample spreads along the berth.
     """
-    piles, kind = simulation.piles, {name: alike for alike in result.berth.like_blocks() for name in alike}
+    piles = simulation.piles
+    kind = {name: alike for alike in result.berth.like_blocks() for name in alike}
     chance: Counter = Counter()
     for place, share in enumerate(_chance_of_being_weakest(result, simulation).tolist()):
         chance[piles.pile(place) or (int(piles.rows[place]), kind[piles.block(place)])] += share
@@ -89,7 +93,8 @@ def _ranked(result: SteelAssessment, simulation: SteelSimulation, places: list[P
 
 def _spread(places: list[PilePlace]) -> list[PilePlace]:
     """The middle one first, then the middle of each half, and so on."""
-    found, stretches = [], [places]
+    found = []
+    stretches = [places]
     for stretch in stretches:
         middle = len(stretch) // 2
         found.append(stretch[middle])
@@ -110,7 +115,8 @@ def _chance_of_being_weakest(result: SteelAssessment, simulation: SteelSimulatio
 
 def _levels_m(result: SteelAssessment, place: PilePlace) -> dict[Zone, float]:
     """One level in every zone above the ground: where the pile was read before, or else where it is most stressed."""
-    readings, governing = result.records("thickness"), result.when_due.governing
+    readings = result.records("thickness")
+    governing = result.when_due.governing
     levels_m: dict[Zone, float] = {}
     before = readings[(readings["row"] == place.row) & (readings["pile"] == place.name)] if len(readings) else None
     for zone, (top_m, bottom_m) in result.berth.of_block(place.block).bare_steel_m(place.row).items():

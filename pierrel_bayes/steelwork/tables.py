@@ -54,7 +54,9 @@ def stored_estimate(curves: xr.Dataset, name: str) -> Estimate:
 
 def case_table(simulation: SteelSimulation, case: LoadCase, found: Weakest, design: Estimate) -> xr.Dataset:
     """One load case's arrays by age: β of the berth, its rows and piles, the governing place and the code check."""
-    berth, piles, ages = simulation.berth, simulation.piles, simulation.ages
+    berth = simulation.berth
+    piles = simulation.piles
+    ages = simulation.ages
     low, high = quantiles(found.draws, RANGE)
     ratio = simulation.code_ratios(case, found, ages)
     arrays = {

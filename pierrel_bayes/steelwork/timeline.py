@@ -24,7 +24,9 @@ if TYPE_CHECKING:
     from pierrel_bayes.steelwork.result import SteelAssessment
 
 # Past states of knowledge are there to be looked at, and get less effort than the answer does.
-_LOOSER_ERROR, _POSTERIOR_DRAWS, _WALL_DRAWS = 3, 800, 256
+_LOOSER_ERROR = 3
+_POSTERIOR_DRAWS = 800
+_WALL_DRAWS = 256
 
 
 @dataclass(frozen=True)
@@ -52,22 +54,30 @@ def all_stages(result: "SteelAssessment", job: Job) -> list[Stage]:
 
 def _earlier(result: "SteelAssessment", job: Job, visits: pd.DataFrame, year: int) -> Stage:
     """The stage after the first few surveys. Mill sheets and borings date from construction."""
-    berth, records = _as_of(job.berth, year), job.inputs.records
+    berth = _as_of(job.berth, year)
+    records = job.inputs.records
     potentials, anodes, grades = (
         x[x["date"].dt.year <= year] for x in (records.potentials, records.anodes, records.grades)
     )
-    model = CorrosionModel(berth, visits, reduce_anode_records(berth, potentials, anodes), job.rates, grades)
+    model = CorrosionModel(
+        berth=berth,
+        visits=visits,
+        anodes=reduce_anode_records(berth, potentials, anodes),
+        rates=job.rates,
+        grades=grades,
+    )
     corrosion = job.memo.get(lambda: model.update(job.seed, rough=True), "rough fit", model.fingerprint, job.seed)
     name = Message("corrosion (as of {year})", year=year)
     simulation = result.simulation_then(job, berth, year, corrosion)
     [found], _ = simulation.follow([simulation.cases[berth.main_case]])
     health = tuple(replace(fit, name=name) for fit in corrosion.health)
-    return Stage("survey" if len(visits) else "construction", year, found.berth, health)
+    return Stage(kind="survey" if len(visits) else "construction", year=year, beta=found.berth, health=health)
 
 
 def _as_of(berth: Berth, year: int) -> Berth:
     """The berth with only the works up to a year, and with less effort of sampling."""
-    keys, analysis = berth.to_dict(), berth.analysis
+    keys = berth.to_dict()
+    analysis = berth.analysis
     past = {table: [event for event in keys[table] if event["year"] <= year] for table in WORKS}
     effort = {
         "target_se": min(_LOOSER_ERROR * analysis.target_se, 0.5),

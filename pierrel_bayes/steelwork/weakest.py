@@ -111,34 +111,39 @@ def weakest(
 
     `fragility_of` gives a block's curves. `blamable` (pile × zone) marks the rings for which a pile may be named.
     """
-    counted, rows, blocks = beta[:, : piles.n_counted], piles.rows[: piles.n_counted] - 1, piles.blocks
+    counted = beta[:, : piles.n_counted]
+    rows = piles.rows[: piles.n_counted] - 1
+    blocks = piles.blocks
     by_place = np.full((len(beta), len(piles.block_names), walls.shape[1], beta.shape[-1]), np.inf, "f4")
     for place, row in enumerate(rows):
         np.minimum(by_place[:, blocks[place], row], counted[:, place], out=by_place[:, blocks[place], row])
-    by_row, by_block = by_place.min(axis=1), by_place.min(axis=2)
-    draws, ordinary = by_row.min(axis=1), by_place
+    by_row = by_place.min(axis=1)
+    by_block = by_place.min(axis=2)
+    draws = by_row.min(axis=1)
+    ordinary = by_place
     for place in range(piles.first_named):
         ordinary[:, blocks[place], rows[place]] = counted[:, place]
-    ordinary_beta, every_row = median_beta(ordinary), np.arange(walls.shape[1])
+    ordinary_beta = median_beta(ordinary)
+    every_row = np.arange(walls.shape[1])
     least_ordinary = np.take_along_axis(ordinary, ordinary_beta.argmin(axis=1)[:, None, :, None], axis=1)[:, 0]
     place = (counted == draws[:, None]).argmax(axis=1)
     block, row, pile, zone, level_m, loss_mm = _governing(draws, place, ring, walls, piles, fragility_of, blamable)
     fragility = fragility_of(piles.block_names[np.bincount(block).argmax()])
     return Weakest(
-        draws.clip(-BETA_LIMIT, BETA_LIMIT),
-        _median(draws, row, fragility),
-        _median(by_row, every_row, fragility),
-        _median(least_ordinary, every_row, fragility),
-        _median(counted[:, piles.first_named :], rows[piles.first_named :], fragility),
-        median_beta(by_block),
-        ordinary_beta,
-        _predictive(beta, piles),
-        block,
-        row + 1,
-        pile,
-        zone,
-        level_m,
-        loss_mm,
+        draws=draws.clip(-BETA_LIMIT, BETA_LIMIT),
+        berth=_median(draws, row, fragility),
+        rows=_median(by_row, every_row, fragility),
+        unmeasured=_median(least_ordinary, every_row, fragility),
+        piles=_median(counted[:, piles.first_named :], rows[piles.first_named :], fragility),
+        blocks=median_beta(by_block),
+        ordinary=ordinary_beta,
+        predictive=_predictive(beta, piles),
+        block=block,
+        row=row + 1,
+        pile=pile,
+        zone=zone,
+        level_m=level_m,
+        loss_mm=loss_mm,
     )
 
 
@@ -159,7 +164,8 @@ def _median(draws: np.ndarray, rows: np.ndarray, fragility: Curves) -> Estimate:
     The replicates differ in their share of draws under the median. The draws' density turns that into an error of β.
     """
     low, middle, high = quantiles(draws, (0.4, 0.5, 0.6))
-    se, rows = np.zeros(middle.shape), np.broadcast_to(rows, middle.shape)
+    se = np.zeros(middle.shape)
+    rows = np.broadcast_to(rows, middle.shape)
     if draws.shape[-1] > 1:
         under = draws < middle[..., None].astype("f4")
         shares = under.reshape(*middle.shape, REPLICATES, draws.shape[-1] // REPLICATES).mean(axis=-1)
@@ -191,11 +197,14 @@ def _governing(
     blamable: np.ndarray,
 ) -> tuple[np.ndarray, ...]:
     """The block, row, named pile, zone, level and median walls at each age. `place` is the weakest, as age × draw."""
-    n_draws, frames_mm, frames = draws.shape[-1], walls.frames_mm(place), list(walls.rows_mm)
+    n_draws = draws.shape[-1]
+    frames_mm = walls.frames_mm(place)
+    frames = list(walls.rows_mm)
     frame_of = np.zeros(walls.n_piles, int)
     for group in walls.groups:
         frame_of[group.places] = frames.index(group.block)
-    middles, found = draws.argsort(axis=-1)[:, n_draws // 4 : n_draws - n_draws // 4], []
+    middles = draws.argsort(axis=-1)[:, n_draws // 4 : n_draws - n_draws // 4]
+    found = []
     for age, middle in enumerate(middles):
         codes = ring[age, place[age, middle], middle] * len(frames) + frame_of[place[age, middle]]
         usual, frame = divmod(int(np.bincount(codes).argmax()), len(frames))

@@ -15,7 +15,8 @@ STEP = 0.005
 LOG_STRESS_MPA = np.arange(round(np.log(2) / STEP), round(np.log(15_000) / STEP)) * STEP
 
 # No steel yields under the first, and none stands the second. The tables are computed only between them.
-_LEAST_MPA, _MOST_MPA = 40.0, 1200.0
+_LEAST_MPA = 40.0
+_MOST_MPA = 1200.0
 
 
 def midway(stress_mpa: float) -> float:

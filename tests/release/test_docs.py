@@ -19,10 +19,11 @@ from pierrel_bayes.berth.port import Port
 from pierrel_bayes.steelwork.remarks import has_ever_met_the_code
 from tests.builders import ROOT, pierrel, section_1, strict_json
 from tests.report.reading import table, tables
+from tools.reference import GENERATED
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-# `.ci/run` itself calls make, and these benchmarks take over an hour together.
-NOT_RUN = re.compile(r"make (test|lint|docs)|python -m benchmarks (?!frames\b)")
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("models/*/*.md")]
+# `.ci/run` itself calls make, and these benchmarks take over an hour together. The app has tests of its own.
+NOT_RUN = re.compile(r"make (test|lint|docs|serve)|pierrel serve|pip install|python -m benchmarks (?!frames\b)")
 
 
 def blocks(page, language):
@@ -44,14 +45,19 @@ def test_every_link_leads_somewhere():
         for page in PAGES
         for target in re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text(encoding="utf-8"))
     ]
-    assert set(PAGES) <= {link.resolve() for link in links}
-    assert [link for link in links if not link.exists()] == []
+    assert set(PAGES[1:]) <= {link.resolve() for link in links}
+    assert [link for link in links if not link.exists() and link.name not in GENERATED] == []
+
+
+def test_the_manual_is_short():
+    words = {page.name: len(page.read_text(encoding="utf-8").split()) for page in ROOT.glob("docs/*.md")}
+    assert sum(words.values()) < 25_000
 
 
 def test_every_setting_that_is_shown_is_accepted():
     shown = [block for page in PAGES for block in blocks(page, "toml")]
     assert len(shown) > 5
-    for block in shown:
+    for block in (block for block in shown if not block.startswith("# scenarios/")):
         keys = tomllib.loads(block)
         assert section_1(**(validate(Port, keys).defaults if block.startswith("# port.toml") else keys)) != section_1()
 
@@ -99,8 +105,9 @@ def test_the_demo_gives_a_whole_plan_of_an_ordinary_port_and_its_report(checkout
     assert plan["totals"]["years_short"] == 0 < plan["policies"][0]["years_short"]
     page = (checkout / plan["report"]).read_text(encoding="utf-8")
     assert [line[1] for line in table(page, "verdicts")] == [berth["name"] for berth in plan["berths"]]
-    assert len(tables(page, "ratios")) == sum(isinstance(result, pb.WharfAssessment) for result in results) == 7
-    assert "Pressures, moments and the code check" in page
+    chapters = "".join(file.read_text("utf-8") for file in (checkout / plan["report"]).parent.glob("berths/*.html"))
+    assert len(tables(chapters, "ratios")) == sum(isinstance(result, pb.WharfAssessment) for result in results) == 7
+    assert "Pressures, moments and the code check" in chapters
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""The reference is whole, true and up to date."""
+"""The reference is whole and true."""
 
 import dataclasses
 import doctest
@@ -10,7 +10,7 @@ import pytest
 import pierrel_bayes as pb
 from pierrel_bayes.berth.form import layout
 from tools import reference
-from tools.reference.calls import own_members, public, sections
+from tools.reference.calls import INTERNAL, own_members, public, sections
 
 WITH_EXAMPLES = ["Berth", "assess", "forces", "load_cases", "pymc_model", "read_table", "study_section"]
 
@@ -23,7 +23,7 @@ def function_faults(function):
     arguments = list(inspect.signature(function).parameters)
     if [each.name.lstrip("*") for each in described(function, "parameters") if each.description] != arguments:
         yield "Args"
-    if not described(function, "returns"):
+    if not described(function, "returns") and inspect.signature(function).return_annotation is not None:
         yield "Returns"
     listed = {str(each.annotation) for each in described(function, "raises")}
     raised = set(re.findall(r"\braise (\w+Error)", inspect.getsource(function)))
@@ -82,16 +82,19 @@ def test_the_example_in_a_docstring_gives_what_it_shows(name):
     assert attempted and not failed
 
 
-def test_the_committed_pages_are_those_that_the_code_gives():
-    stale = [path.name for path, text in reference.pages().items() if path.read_text(encoding="utf-8") != text]
-    assert stale == [], "run `python -m tools.reference`"
-
-
 def test_every_key_of_the_form_is_on_the_page_of_keys():
-    page = reference.pages()[reference.DOCS / "keys.md"]
+    page = reference.keys_page()
     keys = [
         line.key.replace("[]", "").rpartition(".") for line in layout.lines() if line.kind not in ("owner", "switch")
     ]
     assert [
         name for table, _, name in keys if f"| `{name}` |" not in page or (table and f"[{table}]" not in page)
     ] == []
+
+
+def test_the_page_of_calls_has_every_public_name_and_nothing_internal():
+    page = reference.calls_page()
+    assert [name for name in public() if f"`{name}`\n" not in page] == []
+    assert [name for name in INTERNAL if re.search(rf"^\| `{name}[`(]", page, re.MULTILINE)] == []
+    members = {name for kind in public().values() if inspect.isclass(kind) for name in own_members(kind)}
+    assert INTERNAL - members == set()

@@ -2,7 +2,11 @@
 
 import html
 import re
+import shutil
+import subprocess
 from urllib.parse import unquote
+
+import pytest
 
 
 def text_of(markup):
@@ -32,3 +36,20 @@ def chart_texts(page):
 
 def number(text):
     return float(text.replace(",", "").replace("−", "-"))
+
+
+def pdf_pages(file):
+    if not shutil.which("pdftotext"):
+        pytest.skip("Poppler is not installed")
+    return subprocess.check_output(["pdftotext", "-layout", file, "-"], encoding="utf-8").split("\f")[:-1]
+
+
+def sections_off_their_pages(pages):
+    """The sections in the contents, on the second page, that do not start on the page that it gives."""
+    listed = re.findall(r"^\s*(\d\.\d+)\s+(\S\S).*?(\d+)$", pages[1], re.MULTILINE)
+    assert len(listed) >= 8
+    return [
+        number
+        for number, start, page in listed
+        if not re.search(rf"^\s*{re.escape(number)}\s+{re.escape(start)}", pages[int(page) - 1], re.MULTILINE)
+    ]

@@ -1,5 +1,6 @@
 """The report, in a real browser, for berths with hostile names."""
 
+import base64
 import csv
 import json
 import re
@@ -12,9 +13,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import pierrel_bayes as pb
-from pierrel_bayes.report import write_port
 from tests.builders import pierrel, rusting, write_berth
-from tests.report.reading import table, text_of
+from tests.report.reading import pdf_pages, sections_off_their_pages, table, text_of
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "[bold]x", "$x_$", "../x"]
 
@@ -33,29 +33,12 @@ def run(tmp_path_factory):
     return top / "out", done.stdout
 
 
-@pytest.fixture(scope="module")
-def browser():
-    from selenium import webdriver
-
-    if not (driver := shutil.which("chromedriver")) or not shutil.which("chromium"):
-        pytest.skip("Chromium and its driver are not installed")
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    for flag in ("--headless=new", "--no-sandbox", "--disable-dev-shm-usage", "--host-resolver-rules=MAP * ~NOTFOUND"):
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
-        opened.set_window_size(1200, 900)
-        yield opened
-
-
 def texts(browser, selector):
     return [element.text for element in browser.find_elements("css selector", selector)]
 
 
-@pytest.mark.parametrize(("lang", "most_inline"), [("en", 30), ("ja", 2)])
-def test_sorting_and_following_a_link_with_no_error_and_no_network(run, browser, monkeypatch, lang, most_inline):
-    monkeypatch.setattr(write_port, "_MOST_INLINE", most_inline)
+@pytest.mark.parametrize("lang", ["en", "ja"])
+def test_sorting_and_following_a_link_with_no_error_and_no_network(run, browser, lang):
     page = pb.write_report(pb.load_port_result(run[0]), run[0], lang=lang, jobs=1)
     browser.get("about:blank")
     browser.get_log("performance")
@@ -154,10 +137,29 @@ def test_the_managers_page_fits_one_sheet_however_long_the_plan_and_says_nothing
 
 def test_chapters_and_figures_are_numbered_in_order_and_the_contents_lead_to_them(run, tmp_path):
     page = pb.write_report(pb.load_port_result(run[0]), tmp_path, jobs=1).read_text(encoding="utf-8")
-    assert re.findall(r'<h1 data-number="(\d+)"', page) == [str(x) for x in range(1, 3 + len(NAMES) + 2)]
+    assert re.findall(r'<h1 data-number="(\d+)"', page) == [str(x) for x in range(1, 5)]
     figures = re.findall(r"<figcaption><b>Figure (\d+\.\d+)", page)
-    assert len(set(figures)) == len(figures) == page.count("<figure>") > 5 * len(NAMES)
+    assert len(set(figures)) == len(figures) == page.count("<figure>") >= 3
     assert set(re.findall(r'href="#([^"]+)"', page)) <= set(re.findall(r' id="([^"]+)"', page))
     summary = page.partition('<article id="part-0"')[2].partition("</article>")[0]
     assert [line[1] for line in table(summary, "verdicts")] == NAMES
     assert "hreshold" not in text_of(page.partition('<article id="part-0"')[2].partition('<article id="part-3"')[0])
+
+
+def printed_pages(browser, page, folder):
+    browser.get(page.as_uri())
+    pdf = browser.execute_cdp_cmd("Page.printToPDF", {"preferCSSPageSize": True})["data"]
+    (folder / "printed.pdf").write_bytes(base64.b64decode(pdf))
+    return pdf_pages(folder / "printed.pdf")
+
+
+@pytest.mark.parametrize("lang", ["en", "ja"])
+def test_the_printed_contents_give_the_page_on_which_each_section_starts(run, browser, tmp_path, lang):
+    report = pb.write_report(pb.load_port_result(run[0]), tmp_path, lang=lang, jobs=1)
+    for page in (min(tmp_path.glob("berths/*.html")), report):
+        pages = printed_pages(browser, page, tmp_path)
+        assert sections_off_their_pages(pages) == []
+    assert len(pages) <= 12
+    assert not re.search(r"pierrel \w|--[a-z]", "".join(pages))
+    assert {"en": "not the chance of collapse", "ja": "倒壊する確率ではありません"}[lang] in pages[2]
+    assert ("2026（令和8）年" in pages[2].replace(" ", "")) == (lang == "ja")

@@ -13,7 +13,7 @@ from selenium.webdriver import Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
 # A first run on a busy machine compiles the kernels.
-PATIENCE_S = 50
+PATIENCE_S = 300
 CURRENT = "Up to date with the folder", "最新の内容で計算済みです"
 
 

@@ -1,14 +1,27 @@
-"""The reference pages, which are generated from the code: `python -m tools.reference` writes them."""
-
-from pathlib import Path
+"""The reference pages, which are generated from the code whenever the site is built."""
 
 from tools.reference import calls, keys
 
-DOCS = Path(__file__).parents[2] / "docs"
-_NOTICE = "<!-- Generated from the code by `python -m tools.reference`. Change the code, and run that again. -->"
+GENERATED = "python.md", "keys.md", "validation-figures.md"
 
 
-def pages() -> dict[Path, str]:
-    """Each page's path and text."""
-    blocks = {"python.md": calls.page(), "keys.md": keys.page()}
-    return {DOCS / name: "\n\n".join([*page, _NOTICE]) + "\n" for name, page in blocks.items()}
+def calls_page() -> str:
+    """The public calls."""
+    return "\n\n".join(calls.page()) + "\n"
+
+
+def keys_page() -> str:
+    """The keys of the berth file and the port file, and the priors."""
+    return "\n\n".join(keys.page()) + "\n"
+
+
+def figures_page() -> str:
+    """Every published figure beside ours. Recomputing them takes about a minute."""
+    from pierrel_bayes.studies.validation import to_markdown, validate
+
+    return to_markdown(validate())
+
+
+def pages() -> dict[str, str]:
+    """Each page's text, by its name on the site."""
+    return dict(zip(GENERATED, (calls_page(), keys_page(), figures_page()), strict=True))

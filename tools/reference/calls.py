@@ -18,7 +18,7 @@ _HEADINGS = {
         *("assessment", "core", "components.piles.result", "components.piles.forces"),
         *("components.sheet_piles.result", "components.sheet_piles.forces"),
     ),
-    "Ranking and planning a port": ("portfolio", "planning"),
+    "Ranking and planning a port": ("portfolio", "planning", "web"),
     "Reports and charts": ("report", "components.piles.chapter", "components.sheet_piles.chapter"),
     "Studies": ("studies", "steelwork", "components.piles"),
     "Errors": ("support",),
@@ -27,6 +27,14 @@ _INTRODUCTION = """\
 Every name here is in `pierrel_bayes`, which the manual imports as `pb`. Start with [`load_berth`](#load_berth),
 [`assess`](#assess) and [`plan`](#plan). A name carries its unit: `_mm`, `_m`, `_kn`, `_kpa`, `_mpa`.
 Ages are in years."""
+# Members of public classes that only the package's own parts call.
+INTERNAL = {
+    *("standing_keys", "dated_works", "keys_as_designed", "without_tests", "faults", "block_faults", "member_along"),
+    *("sheet_width_m", "make_of", "worded", "like_blocks", "kinds_of_block", "form_warnings", "locate", "as_of"),
+    *("described_as", "holds", "checks_of", "is_fit_sound", "components", "simulation", "simulation_then"),
+    *("allowed_loads", "members_verdict", "coverage", "console_table", "console_notes", "console_loading"),
+    *("inspection_years", "cases_of_members", "when_due", "until", "lines", "distributions", "design_use"),
+}
 _WIDTH = 100
 _ONE_RETURN: dict[str, Any] = {"returns_multiple_items": False, "returns_named_value": False}
 
@@ -98,7 +106,7 @@ def own_members(kind: type) -> dict[str, Any]:
 def _members(kind: type) -> Iterator[tuple[str, str]]:
     """Each public property and method, with the first paragraph of its docstring."""
     for name, member in own_members(kind).items():
-        if name.startswith(("_", "model_")):
+        if name.startswith(("_", "model_")) or name in INTERNAL:
             continue
         if isinstance(member, property | cached_property):
             shown = name

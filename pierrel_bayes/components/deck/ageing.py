@@ -29,7 +29,8 @@ class Ageing:
     """
 
     def __init__(self, berth: Wharf, traits: Traits) -> None:
-        self._built, self._traits = berth.built, traits
+        self._built = berth.built
+        self._traits = traits
         waits = np.r_[0.0, waits_years(berth.prior(DECK))]
         self._from_new = traits.rust_years + waits[:, None, None] * traits.pace
         # As step × draw × member. Step 0 is the start of rust.

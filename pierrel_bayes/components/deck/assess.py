@@ -33,7 +33,8 @@ class _Typical(NamedTuple):
 
 def assess_deck(job: Job) -> Part:
     """The group `deck` has each member's `Traits`, and the years to rust of a typical member of its block and item."""
-    berth, records = require_wharf(job.berth), job.inputs.records
+    berth = require_wharf(job.berth)
+    records = job.inputs.records
     if not (is_assessed(berth, records) or DECK in job.given):
         return Part()
     warnings = deck_warnings(berth, records)

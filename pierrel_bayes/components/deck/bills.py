@@ -41,10 +41,12 @@ class DeckBills:
     @cached_property
     def _lots(self) -> list[tuple[dict[str, Any], np.ndarray]]:
         """The place and the members of each block; or, on a deck with none, of each run of frames."""
-        blocks, frame = self.members["block"], self.members["frame"]
+        blocks = self.members["block"]
+        frame = self.members["frame"]
         if (blocks != "").all():
             return [({"blocks": (name,)}, (blocks == name).to_numpy()) for name in blocks.unique()]
-        step, last = self.berth.frames_per_block, self.prices.frames
+        step = self.berth.frames_per_block
+        last = self.prices.frames
         runs = [(first, min(first + step - 1, last)) for first in range(1, last + 1, step)]
         return [({"frames": run, "berth_frames": last}, frame.between(*run).to_numpy()) for run in runs]
 

@@ -18,7 +18,8 @@ def is_assessed(berth: Wharf, records: Records) -> bool:
 
 def deck_warnings(berth: Wharf, records: Records) -> list[str]:
     """Warnings of an assumed cover, and of records that are not fitted. A work on no member is an InputError."""
-    members, slices = members_of(berth, records.grades), slices_of(berth, records.chloride)
+    members = members_of(berth, records.grades)
+    slices = slices_of(berth, records.chloride)
     require_known_members(berth, members)
     warnings: list[str] = []
     if berth.concrete is None and len(slices):

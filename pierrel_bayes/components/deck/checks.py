@@ -17,12 +17,15 @@ from pierrel_bayes.core.findings import Finding, FindingKind
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.phrases import some_names
 
-GRADED_A = FindingKind("deck_grade", Message("deck graded A"), "repair", DECK, is_of_safety=False)
+GRADED_A = FindingKind(
+    name="deck_grade", title=Message("deck graded A"), calls_for="repair", cause=DECK, is_of_safety=False
+)
 
 
 def judge_deck(deck: DeckForecast) -> Judgement:
     """The forecast's check, the items that were graded A, and a remark that names the members at a."""
-    check, findings = _check(deck), list(_findings(deck))
+    check = _check(deck)
+    findings = list(_findings(deck))
     if any(finding.standing for finding in findings):
         check = replace(check, reason="")
     return Judgement(checks=[check], findings=findings, remarks=list(_remarks(deck)))
@@ -46,7 +49,8 @@ def grounds_of(deck: DeckForecast) -> Grounds:
 
 
 def _check(deck: DeckForecast) -> Check:
-    result, margin = deck.result, deck.margin_by_age()
+    result = deck.result
+    margin = deck.margin_by_age()
     due_year = first_failing_year(margin, result.berth.built, result.year)
     by_item = deck.item_margins(deck.grades[(due_year or result.year) - result.berth.built])
     item = min(by_item, key=lambda name: by_item[name].mean())
@@ -117,7 +121,8 @@ def engineers_grades(deck: DeckForecast) -> pd.DataFrame:
 
 
 def _findings(deck: DeckForecast) -> Iterator[Finding]:
-    members, by_engineer = deck.members, engineers_grades(deck)
+    members = deck.members
+    by_engineer = engineers_grades(deck)
     for line in by_engineer[by_engineer["grade"] == "A"].itertuples():
         is_mended = any(is_after(work, line.date) for work in _mending_works(deck))
         yield _finding(line.item, line.date, standing=not is_mended)

@@ -9,7 +9,9 @@ from scipy.special import erfc, erfcinv
 from pierrel_bayes.inference.belief import Array
 
 # PARI Report 44-3-2: the salt at the surface at high water, its fall with each metre, and the heights that it is for.
-_SURFACE_KG_M3, _FALL_KG_M3_PER_M, _HEIGHTS_M = 15.166, 5.9829, (0.0, 2.0)
+_SURFACE_KG_M3 = 15.166
+_FALL_KG_M3_PER_M = 5.9829
+_HEIGHTS_M = (0.0, 2.0)
 # Stands for the years of a member that never rusts.
 NEVER_YEARS = 1e4
 # Keeps the salt that a member still needs above zero, where it was cast with more than the threshold.

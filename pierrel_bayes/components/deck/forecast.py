@@ -121,7 +121,8 @@ class DeckForecast:
 
     def to_dict(self, chosen: np.ndarray | slice = slice(None)) -> dict[str, Any]:
         """The forecast of some members, as plain data."""
-        px, years = self.px(chosen), {"year": self.years.tolist()}
+        px = self.px(chosen)
+        years = {"year": self.years.tolist()}
         by_px = None if px is None else markov_shares(px, self.years - self.berth.built).T.tolist()
         return {
             "start_year": self.start_year(chosen),

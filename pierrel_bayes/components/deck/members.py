@@ -15,7 +15,9 @@ from pierrel_bayes.support.messages import Message
 
 # A grade's place here is the number of steps that a member has taken. One that was never graded has UNGRADED.
 GRADES = "dcba"
-GRADE_B, GRADE_A, UNGRADED = 2, 3, -1
+GRADE_B = 2
+GRADE_A = 3
+UNGRADED = -1
 # Assumed: how far the slabs' underside lies above that of the beams.
 _BEAM_DEPTH_M = 0.8
 

@@ -84,7 +84,8 @@ class DeckModel(BerthModel):
         self.berth: Wharf = berth
         self.members = members_of(berth, records.grades)
         self.slices = slices_of(berth, records.chloride)
-        slices, groups = self.slices[self.slices["is_fitted"]], graded_groups(berth, self.members)
+        slices = self.slices[self.slices["is_fitted"]]
+        groups = graded_groups(berth, self.members)
         cores = slices.drop_duplicates("label")
         blocks, items = (pd.Index(self.members[key].unique()) for key in ("block", "item"))
         of_groups = groups.index.to_frame(index=False)
@@ -116,7 +117,8 @@ class DeckModel(BerthModel):
     def define(self, model: "Definition") -> None:
         import pymc as pm
 
-        data, math = model.data, pm.math
+        data = model.data
+        math = pm.math
         diffusion = model.free("diffusion_cm2_year", pm.LogNormal, data.log_diffusion, data.diffusion_log_sd)
         diffusion_scatter = model.free("diffusion_scatter", pm.LogNormal, data.log_scatter, data.scatter_log_sd)
         surface_factor = model.free("surface_factor", pm.LogNormal, 0, data.surface_log_sd)
@@ -170,7 +172,13 @@ class DeckModel(BerthModel):
             "wait_factor": Message("its grades have fallen far faster, or far more slowly, than is usual."),
         }
         checks = (
-            Check(Message("the deck"), "prior", float(self.prior_p_value(x, draws)), findings[x]) for x in findings
+            Check(
+                subject=Message("the deck"),
+                kind="prior",
+                p_value=float(self.prior_p_value(x, draws)),
+                finding=findings[x],
+            )
+            for x in findings
         )
         return Fitted(draws=draws, health=health, checks=tuple(checks))
 
@@ -186,7 +194,8 @@ def _squared_depth(ratio: Any, math: Any) -> Any:
 
 
 def _prior_figures(berth: Wharf, *, n_blocks: int, n_items: int) -> dict[str, Any]:
-    prior, concrete = berth.prior(DECK), berth.concrete or Concrete()
+    prior = berth.prior(DECK)
+    concrete = berth.concrete or Concrete()
     low = prior["least_diffusion_cm2_year"]
     high = prior["most_slag_diffusion_cm2_year" if concrete.cement == "slag" else "most_diffusion_cm2_year"]
     # No grade is quite impossible, however it was come by.

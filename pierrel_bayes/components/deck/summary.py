@@ -31,7 +31,9 @@ def deck_summary(deck: DeckForecast) -> dict[str, Any]:
 
 def deck_sentences(deck: DeckForecast) -> list[str]:
     """When rust starts, and when the deck is due."""
-    start_year, year, grounds = deck.start_year()["median"], due_year(deck), grounds_of(deck).text
+    start_year = deck.start_year()["median"]
+    year = due_year(deck)
+    grounds = grounds_of(deck).text
     if start_year is None:
         rusting = Message("In a typical member of the deck, the salt never starts rust.")
     else:

@@ -19,7 +19,8 @@ from pierrel_bayes.planning.needs import Draws, Needs
 from pierrel_bayes.planning.offer import Choice, Job, Offer, Outcome, gathered
 from pierrel_bayes.planning.works import DECK_SURVEY, Work
 
-_FIRST, _WHEN_DUE = "deck members at a", "deck when due"
+_FIRST = "deck members at a"
+_WHEN_DUE = "deck when due"
 # Assumed: a year's wait counts so many times as much for a member at a as for one at b.
 _URGENCY_AT_A = 3.0
 # Assumed: fewer graded members than these do not show that a whole block is A.
@@ -148,7 +149,8 @@ class DeckUpkeep(NoWorks):
 
     def _committed(self) -> list[Work]:
         """Each is billed for what it would find, had none of the others that are still to come been done."""
-        berth, first_year = self.deck.berth, self.terms.first_year
+        berth = self.deck.berth
+        first_year = self.terms.first_year
         to_come = [
             x for x in berth.deck_repairs if first_year <= x.year <= self.deck.result.last_year and not x.completed
         ]
@@ -157,7 +159,8 @@ class DeckUpkeep(NoWorks):
         as_it_stands = berth.model_copy(
             update={"deck_repairs": tuple(x for x in berth.deck_repairs if x not in to_come)}
         )
-        ageing, works = self.deck.as_new(), []
+        ageing = self.deck.as_new()
+        works = []
         for age in course(as_it_stands, self.deck.members, ageing, max(x.year for x in to_come) - berth.built):
             for work in (work for work in to_come if work.year == berth.built + age):
                 reached = reached_by(work, self.deck.members)
@@ -169,7 +172,8 @@ class DeckUpkeep(NoWorks):
 
     def _choice(self, deadlines: dict[str, int | None], *protection: DeckRepair) -> Choice:
         """After the programme, each draw's members at b and a are patched whenever an item is A."""
-        terms, deck = self.terms, self.deck
+        terms = self.terms
+        deck = self.deck
         ageing = deck.as_new()
         costs = np.zeros((terms.years_in_use, deck.grades.shape[1]))
         for age in course(deck.berth, deck.members, ageing, self._first_age + terms.years_in_use - 1, protection):
@@ -184,10 +188,12 @@ class DeckUpkeep(NoWorks):
                 costs[year] = is_patched @ self._bills.costs("patch")
                 ageing.restart(age, is_patched)
         years, draw = np.nonzero(costs)
-        every, none = np.ones(len(draw), bool), np.zeros(len(draw), int)
+        every = np.ones(len(draw), bool)
+        none = np.zeros(len(draw), int)
         needs = Needs(
             draw=draw, member=none, count=0.0 * none, cost=costs[years, draw], is_counted=every, can_be_mended=every
         )
-        n_draws, never = costs.shape[1], np.zeros(terms.n_years, bool)
+        n_draws = costs.shape[1]
+        never = np.zeros(terms.n_years, bool)
         draws = Draws(terms=terms, n_draws=n_draws, survey_cost=0.0, not_before=0, waiting=never)
         return draws.choice(needs, years.astype(np.int8), deadlines, np.zeros(n_draws))

@@ -41,7 +41,8 @@ class FenderUpkeep(NoWorks):
 
     def _new_fenders(self) -> Work | None:
         """None if no fender is large enough. A maker's curve is rated at its last point."""
-        berth, terms = require_wharf(self.result.berth), self.terms
+        berth = require_wharf(self.result.berth)
+        terms = self.terms
         fender = berth.fender
         present = stored_force_curve(self.result.tree, berth)
         ages = terms.first_year - berth.built + np.arange(terms.n_years)

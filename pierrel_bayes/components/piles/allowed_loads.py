@@ -26,7 +26,8 @@ _SHARES = (0.1, 0.25, 0.5, 0.75, 1.0)
 # Assumed: the surcharge is lowered before a case's own load is brought under this share of its full size.
 _LEAST_POSTED_SHARE = 0.5
 # Loads are rounded down to these steps.
-_STEP_DWT, _STEP_KN = 10.0, 10.0
+_STEP_DWT = 10.0
+_STEP_KN = 10.0
 OF_A_SHIP = [0, -1]  # the columns of `margins` for berthing and for the fender
 
 
@@ -50,7 +51,9 @@ class LoadTrials:
     """
 
     def __init__(self, simulation: Simulation, ages: np.ndarray, rule: Rule, *, only_less: bool) -> None:
-        self.simulation, self.ages, self.rule = simulation, ages, rule
+        self.simulation = simulation
+        self.ages = ages
+        self.rule = rule
         self.dwt, self.surcharge_kpa = use_at(simulation.berth, int(ages[0]))
         self._cases = list(simulation.variables.cases.values())
         self._of_case = cache(self._case_margins)

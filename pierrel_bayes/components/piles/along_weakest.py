@@ -42,14 +42,16 @@ def by_chosen_method(simulation: "Simulation", case: LoadCase, found: Weakest) -
         return monte_carlo.of_piles(state, members, lambda own: sample(own, simulation.seed))
 
     if not simulation.corrosion.certain or simulation.berth.blocks:
-        members, ages = governing_piles(simulation, found), simulation.ages
+        members = governing_piles(simulation, found)
+        ages = simulation.ages
         own = on_its_frame(simulation.fragilities, found, lambda variables: of_piles(variables, members)[ages, ages])
         return replace(found, berth=Estimate(own.beta, np.hypot(own.se, found.berth.se) * (own.bound == 0), own.bound))
     piles = simulation.piles
     rows = piles.rows[: piles.n_counted]
     members = [piles.pile(place) or (row, None) for place, row in enumerate(rows.tolist())]
     by_pile = of_piles(simulation.variables, members)
-    in_row, berth = rows == np.unique(rows)[:, None], by_pile.least()
+    in_row = rows == np.unique(rows)[:, None]
+    berth = by_pile.least()
     by_row = Estimate.stacked([by_pile.least(among) for among in in_row])
     return replace(
         found,

@@ -60,17 +60,22 @@ def governing_section(result: WharfAssessment) -> GoverningSection | None:
     """The section that governs in the year judged. There is none if the pile has rusted through, or before format 3."""
     if not result.by_weakest_pile:
         return None
-    own, age = result.cases[result.governing_case], int(result.now["age"])
-    case, place, loss_mm = own.case, own.governing, own.now["weakest_loss_mm"].to_numpy().astype(float)
+    own = result.cases[result.governing_case]
+    age = int(result.now["age"])
+    case = own.case
+    place = own.governing
+    loss_mm = own.now["weakest_loss_mm"].to_numpy().astype(float)
     assert place.row and place.zone
     block = place.block or ""
     berth = result.berth.of_block(block)
     row = place.row - 1
     fragilities = stored_simulation(result.tree, result.berth, max(age, 1)).fragilities.of_block(block)
-    fragility, frame = fragilities.of(case, use_at(berth, age)), fragilities.rings.frame
+    fragility = fragilities.of(case, use_at(berth, age))
+    frame = fragilities.rings.frame
     if (loss_mm[row] >= frame.thinnest_wall_mm[row]).any():
         return None
-    rings, pile = frame.members_of(row), (place.row, place.pile) if place.pile else None
+    rings = frame.members_of(row)
+    pile = (place.row, place.pile) if place.pile else None
     in_pile = np.arange(rings.stop - rings.start)
     states = row, pile, in_pile, np.broadcast_to(loss_mm, (len(in_pile), *loss_mm.shape))
     log_mpa = fragility.log_stress_mpa(*states, beta=fragility.rough_beta(*states))
@@ -84,13 +89,22 @@ def governing_section(result: WharfAssessment) -> GoverningSection | None:
     terms = stress_terms(frame, worst, loss_mm[row])
     curve_mpa = terms.stress_mpa / terms.chi * np.exp(CURVE_LOG_MPA - log_mpa[ring])
     curve_beta = curves[ring].clip(-BETA_LIMIT, BETA_LIMIT)
-    return GoverningSection(case, place, terms, float(worst["axial_kn"]), curve_mpa, curve_beta)
+    return GoverningSection(
+        case=case,
+        place=place,
+        terms=terms,
+        axial_kn=float(worst["axial_kn"]),
+        curve_mpa=curve_mpa,
+        curve_beta=curve_beta,
+    )
 
 
 def forces_along_piles(result: WharfAssessment, name: str) -> tuple[int, list[PileForces]]:
     """A load case's worse direction (1 is landward), and each row's forces then, on the walls of its stress check."""
-    own, age = result.cases[name], int(result.now["age"])
-    case, berth = own.case, result.berth.of_block(own.governing.block or "")
+    own = result.cases[name]
+    age = int(result.now["age"])
+    case = own.case
+    berth = result.berth.of_block(own.governing.block or "")
     loss_mm = own.now["weakest_loss_mm"]
     force_kn = result.forces(name).force_kn
     loaded = build_frame(berth), characteristic_kh_kn_m3(berth), loss_mm.to_numpy(), case.line_load_kn_m(berth, age)

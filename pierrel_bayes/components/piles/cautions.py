@@ -35,12 +35,12 @@ def result_warnings(
 
 def _thinnings(simulation: Simulation, losses: Losses, block: str) -> Iterator[str]:
     """Warnings of when the expected wall first passes the limit of D/t, and is first gone, in one kind of block."""
-    frame, named = simulation.variables_of(block), simulation.piles.named
-    segments, alike = (
-        frame.frame.segments,
-        [simulation.variables_of(simulation.berth.block_of(x)) is frame for _, x in named],
-    )
-    rows, zones = segments.row, segments.zone
+    frame = simulation.variables_of(block)
+    named = simulation.piles.named
+    segments = frame.frame.segments
+    alike = [simulation.variables_of(simulation.berth.block_of(x)) is frame for _, x in named]
+    rows = segments.row
+    zones = segments.zone
     # As age × (the rows' average piles, and then each named pile) × segment.
     loss_mm = np.concatenate([losses.rows_mm[:, None, rows, zones], losses.piles_mm[..., zones].swapaxes(0, 1)], axis=1)
     own = np.array([np.ones(len(rows), bool), *(rows == row - 1 for row, _ in named)]) & ~segments.encased
@@ -49,7 +49,8 @@ def _thinnings(simulation: Simulation, losses: Losses, block: str) -> Iterator[s
 
     def first(thin: np.ndarray) -> Iterator[tuple[int, str]]:
         for age, pile, segment in np.argwhere(thin & own)[:1].tolist():
-            row, zone = rows[segment] + 1, ZONE_TITLES[ZONES[zones[segment]]]
+            row = rows[segment] + 1
+            zone = ZONE_TITLES[ZONES[zones[segment]]]
             place = Message("row {row}, {zone} zone", row=row, zone=zone)
             place = Message("{block}, {place}", block=block, place=place) if block else place
             if pile:

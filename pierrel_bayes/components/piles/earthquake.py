@@ -53,7 +53,8 @@ class SeismicResult:
 
     def to_dict(self) -> dict[str, Any]:
         """What `pierrel seismic --json` prints."""
-        family, result = self.motions.family, self.assessment
+        family = self.motions.family
+        result = self.assessment
         three = zip(CASES, family.three_motions.values(), family.three_ssfa_m2_s3, family.three_positions, strict=True)
         names = {"age": "age", "year": "year", **{f"beta{end}": f"seismic{end}" for end in ("", "_se", "_bound")}}
         return {

@@ -83,13 +83,14 @@ def _ground_model(job: Job, variables: Variables) -> GroundModel:
 def ground_measurements(variables: Variables) -> list[Measurement]:
     """The berth's direct measurements of the ground, each with the function that predicts it."""
     berth = variables.berth
-    prior, layers = berth.prior("ground"), [layer.name for layer in berth.layers]
+    prior = berth.prior("ground")
+    layers = [layer.name for layer in berth.layers]
     measurements = [
         Measurement(
-            f"kh_tests[{number}]",
-            test.kh_kn_m3,
-            test.cov or prior["kh_test_cov"],
-            partial(np.take, indices=layers.index(test.layer), axis=1),
+            name=f"kh_tests[{number}]",
+            value=test.kh_kn_m3,
+            cov=test.cov or prior["kh_test_cov"],
+            predict_log=partial(np.take, indices=layers.index(test.layer), axis=1),
         )
         for number, test in enumerate(berth.kh_tests, 1)
     ]
@@ -114,7 +115,7 @@ def load_test_measurement(berth: Wharf, test: LoadTest, name: str, cov: float) -
     def predict_log(log_kh: Array) -> Array:
         return np.log(1000 * test.load_kn * solve(frame, np.exp(log_kh), 0, 0, 1).sway_m_per_kn[:, 0, 0])
 
-    return Measurement(name, test.deflection_mm, test.cov or cov, predict_log)
+    return Measurement(name=name, value=test.deflection_mm, cov=test.cov or cov, predict_log=predict_log)
 
 
 def _period_test(variables: Variables, test: PeriodTest, name: str, cov: float) -> Measurement:
@@ -129,7 +130,7 @@ def _period_test(variables: Variables, test: PeriodTest, name: str, cov: float) 
         sway_m_per_kn = solve(frame, np.exp(log_kh), loss_mm, 0, 1).sway_m_per_kn[:, 0, 0]
         return np.log(natural_period_s(berth.deck, test.surcharge_kpa, sway_m_per_kn))
 
-    return Measurement(name, test.period_s, test.cov or cov, predict_log)
+    return Measurement(name=name, value=test.period_s, cov=test.cov or cov, predict_log=predict_log)
 
 
 def _as_frame(berth: Wharf) -> Wharf:

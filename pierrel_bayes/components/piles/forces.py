@@ -165,7 +165,8 @@ def berth_force_curve(berth: Wharf) -> ForceCurve:
 
 def frame_forces(berth: Wharf, *, age: int, case: str, block: str | None) -> Forces:
     """Solve the frame at characteristic values: that of one block, or else the one whose check is worst."""
-    curve, fixed = berth_force_curve(berth), berth.corrosion.fixed_rate_mm_per_year
+    curve = berth_force_curve(berth)
+    fixed = berth.corrosion.fixed_rate_mm_per_year
     basis = Message("the fixed rates") if fixed else Message("the prior mean rates, without the surveys")
 
     def of_block(name: str) -> Forces:
@@ -219,12 +220,14 @@ def forces_with_loss(
 
 
 def _row_forces(check: CodeCheck, index: int, row: Row, loss_mm: Any) -> RowForces:
-    member, ratio = check.member[0, index], float(check.ratio[0, index])
+    member = check.member[0, index]
+    ratio = float(check.ratio[0, index])
     yield_mpa = CHARACTERISTIC_YIELD_MPA[check.frame.members[member][1]]
     if np.isinf(ratio):
         return RowForces(index + 1, yield_mpa, passes=False, rusted_through=True)
     worst = check.solution.details[0, 0, member]
-    push_kn, pull_kn = float(check.push_kn[0, index]), float(check.pull_kn[0, index])
+    push_kn = float(check.push_kn[0, index])
+    pull_kn = float(check.pull_kn[0, index])
     in_ground = row.capacity_ratio(push_kn, pull_kn)
     return RowForces(
         index + 1,

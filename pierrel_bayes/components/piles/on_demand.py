@@ -22,13 +22,16 @@ from pierrel_bayes.steelwork.weakest import NO_PILE
 from pierrel_bayes.support.defaults import BETA_LIMIT
 
 # These set the effort.
-_LOOSER_ERROR, _FEWER_DRAWS, _EVERY_YEARS = 3, 8, 10
+_LOOSER_ERROR = 3
+_FEWER_DRAWS = 8
+_EVERY_YEARS = 10
 
 
 def stored_case(result: WharfAssessment, name: str) -> tuple[Simulation, LoadCase, Governing]:
     """A result's simulation, with one of its cases and that case's weakest pile."""
     simulation = result.simulation(result.last_year - result.berth.built)
-    curves, piles = result.tree[case_group(result.berth, name)].to_dataset(), simulation.piles
+    curves = result.tree[case_group(result.berth, name)].to_dataset()
+    piles = simulation.piles
     places = {pile: place for place, pile in enumerate(piles.named, piles.first_named)}
     rows = curves["governing_row"].to_numpy()
     named = zip(rows.tolist(), curves["governing_pile"].to_numpy().tolist(), strict=True)
@@ -76,10 +79,13 @@ def uncertainty_shares(simulation: Simulation, case: LoadCase, berthing: Governi
 
     They are computed every ten years, and interpolated.
     """
-    ages, piles, effects = simulation.ages, governing_piles(simulation, berthing), []
+    ages = simulation.ages
+    piles = governing_piles(simulation, berthing)
+    effects = []
     knots = np.unique([*ages[::_EVERY_YEARS], ages[-1]])
     for age in knots.tolist():
-        (row, name), at = piles[age], np.array([age])
+        (row, name) = piles[age]
+        at = np.array([age])
         block = simulation.piles.block_names[berthing.block[age]]
         [alike] = (names for names in simulation.berth.like_blocks() if block in names)
         in_row = np.flatnonzero(simulation.piles.rows[: simulation.piles.n_counted] == row)

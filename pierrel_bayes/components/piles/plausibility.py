@@ -20,7 +20,8 @@ def unit_warnings(berth: Wharf) -> Iterator[str]:
     """Warnings of likely slips: tonnes typed for kN, counts of frames that disagree, and ground with N = 0."""
     from pierrel_bayes.inference.ships import ship_laws  # here, so that `forces` needs no statistics
 
-    fender, laws = berth.fender, ship_laws(berth.ship, berth.ship.dwt)
+    fender = berth.fender
+    laws = ship_laws(berth.ship, berth.ship.dwt)
     if berth.deck.self_weight_kpa < _LIGHTEST_DECK_KPA:
         yield Message(
             "A self weight of {value:g} kPa is very light. Check that it is not in t/m².",

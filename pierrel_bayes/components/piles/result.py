@@ -97,9 +97,11 @@ class WharfAssessment(SteelAssessment):
         """
         from pierrel_bayes.components.piles.forces import forces_with_loss
 
-        loss_mm, basis = self.now["expected_loss_mm"], Message("the expected loss")
+        loss_mm = self.now["expected_loss_mm"]
+        basis = Message("the expected loss")
         if weakest and self.by_weakest_pile and case in self.cases:
-            loss_mm, basis = self.cases[case].now["weakest_loss_mm"], Message("the weakest pile's median walls")
+            loss_mm = self.cases[case].now["weakest_loss_mm"]
+            basis = Message("the weakest pile's median walls")
         fender_kn = float(self.tree.attrs["berthing_force_kn"])
         block = (self.cases[case].governing.block or "") if case in self.cases else ""
         return forces_with_loss(self.berth, int(self.now["age"]), fender_kn, loss_mm.to_numpy(), basis, case, block)

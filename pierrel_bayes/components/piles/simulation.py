@@ -37,7 +37,9 @@ class Simulation(SteelSimulation):
     @classmethod
     def of(cls, variables: Variables, seed: int, last_age: int) -> Self:
         """A berth's draws, from age 0 to `last_age`."""
-        corrosion = CorrosionDraws(variables.berth, variables.posteriors.corrosion, seed, last_age)
+        corrosion = CorrosionDraws(
+            berth=variables.berth, posterior=variables.posteriors.corrosion, seed=seed, last_age=last_age
+        )
         traced = [(row, pile) for row, pile, _ in variables.posteriors.steel.traced_mpa]
         return cls(
             berth=variables.berth,

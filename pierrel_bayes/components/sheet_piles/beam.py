@@ -13,7 +13,8 @@ _YOUNG_MN_M2 = 200_000.0
 # The standard shares a bollard's pull among four ties.
 BOLLARD_SHARE = 0.25
 _TIE_FACTORS = Factors(gamma_s=1.29, gamma_r=0.64)
-_EMBEDMENT_IN_SAND, _EMBEDMENT_WITH_CLAY = Factors(gamma_s=1.09, gamma_r=0.72), Factors(gamma_s=1.11, gamma_r=0.77)
+_EMBEDMENT_IN_SAND = Factors(gamma_s=1.09, gamma_r=0.72)
+_EMBEDMENT_WITH_CLAY = Factors(gamma_s=1.11, gamma_r=0.77)
 _EMBEDMENT_IN_AN_EARTHQUAKE = Factors(gamma_s=1.2)
 
 
@@ -50,7 +51,8 @@ class Beam:
 def virtual_beam(quay: Quay, ground: Ground) -> Beam:
     """A simple beam on the tie and the seabed, with its overhang, under all that pushes above the seabed."""
     profile = profile_of(quay, ground, quay.seabed_level_m)
-    levels_m, tie_m = profile.edges_m, quay.ties.level_m
+    levels_m = profile.edges_m
+    tie_m = quay.ties.level_m
     forces_kn = profile.active_kpa * -np.diff(levels_m)
     above_kn = np.cumsum(forces_kn, axis=-1)
     of_loads_knm = np.cumsum(forces_kn * profile.levels_m, axis=-1) - above_kn * levels_m[1:]

@@ -29,7 +29,9 @@ def quay_faults(quay: "Quay") -> Iterator[KeyFault]:
 
 
 def _level_faults(quay: "Quay") -> Iterator[KeyFault]:
-    wall, tie_m, seabed_m = quay.sheet_piles, quay.ties.level_m, quay.seabed_level_m
+    wall = quay.sheet_piles
+    tie_m = quay.ties.level_m
+    seabed_m = quay.seabed_level_m
     if wall.ground_level_m <= quay.site.hwl_m:
         cause = Message("the apron ({level} m) is not above high water", level=wall.ground_level_m)
         yield KeyFault("sheet_piles.ground_level_m", cause, Message("Give the level of the ground behind the wall."))

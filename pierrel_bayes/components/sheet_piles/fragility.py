@@ -18,11 +18,13 @@ from pierrel_bayes.inference.belief import Array
 from pierrel_bayes.steelwork.yielding import LOG_STRESS_MPA, STEP
 
 # These set the effort: the grid's step and its reach, in standard deviations.
-_GRID_STEP, _GRID_REACH = 0.5, 7.0
+_GRID_STEP = 0.5
+_GRID_REACH = 7.0
 # The curves run so far to each side of the steel as built, in ln stress.
 LOG_MULTIPLES = np.arange(-600, 1401) * STEP
 # Pf is held within this of 0 and of 1. Beyond, β goes on along a line, which only keeps the members in order.
-_LEAST_CHANCE, _BETA_PER_LOG_BEYOND = 1e-13, 1.0
+_LEAST_CHANCE = 1e-13
+_BETA_PER_LOG_BEYOND = 1.0
 
 
 class States(NamedTuple):

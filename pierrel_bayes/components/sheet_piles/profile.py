@@ -158,7 +158,8 @@ def active_kpa(
     stratum: Stratum, ground: Ground, levels_m: np.ndarray, *, behind: Sequence[Stratum], seabed_m: float
 ) -> Any:
     """The active earth pressure at some levels of one of the strata `behind` the wall."""
-    overburden_kpa, surcharge_kpa = stratum.overburden_at_kpa(levels_m), ground.surcharge_kpa
+    overburden_kpa = stratum.overburden_at_kpa(levels_m)
+    surcharge_kpa = ground.surcharge_kpa
     angle = seismic_angle(stratum, ground)
     if stratum.soil.cohesion_kpa is None:
         return pressures.active_coefficient(friction_of(stratum.soil, ground), angle) * (overburden_kpa + surcharge_kpa)

@@ -31,7 +31,8 @@ class QuayAssessment(SteelAssessment):
         berth: Quay
 
     def simulation(self, last_age: int) -> WallSimulation:
-        yields, corrosion = stored_yields(self.berth, self.tree), stored_corrosion(self.berth, self.tree)
+        yields = stored_yields(self.berth, self.tree)
+        corrosion = stored_corrosion(self.berth, self.tree)
         return WallSimulation.of(self.berth, yields, corrosion, seed=int(self.tree.attrs["seed"]), last_age=last_age)
 
     def simulation_then(self, job: Job, berth: Berth, year: int, corrosion: CorrosionBelief) -> WallSimulation:

@@ -41,11 +41,11 @@ class WallSimulation(SteelSimulation):
         """A quay's draws, from age 0 to `last_age`. A panel is many sheets, so none is traced to one mill sheet."""
         wall = quay.sheet_piles
         chances = with_method_error(quay, yield_chances(quay, yields.deliveries[wall.steel], wall.yield_mpa, None))
-        corrosion = CorrosionDraws(quay, posterior, seed, last_age)
+        corrosion = CorrosionDraws(berth=quay, posterior=posterior, seed=seed, last_age=last_age)
 
         @cache
         def curves_under(case: LoadCase, surcharge_kpa: float) -> WallCurves:
-            return WallCurves(quay, case, surcharge_kpa, chances)
+            return WallCurves(quay=quay, case=case, surcharge_kpa=surcharge_kpa, yield_chances=chances)
 
         return cls(berth=quay, curves_under=curves_under, corrosion=corrosion, piles=draw_piles(corrosion, ()))
 

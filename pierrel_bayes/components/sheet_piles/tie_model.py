@@ -67,7 +67,8 @@ class TieModel(BerthModel):
 
     def __init__(self, quay: Quay) -> None:
         self.berth: Quay = quay
-        prior, rates = quay.prior("corrosion"), bare_rate_prior(quay)
+        prior = quay.prior("corrosion")
+        rates = bare_rate_prior(quay)
         loss_mm, years = read_losses(quay)
         data = {
             "log_rate": rates.mean[_BURIED],
@@ -105,7 +106,11 @@ class TieModel(BerthModel):
             "the rods have lost far more, or far less, than steel in the ground does. Check the readings."
         )
         p_value = float(self.prior_p_value("tie_rate_mm_per_year", draws))
-        return replace(found, health=health, checks=(Check(Message("the tie rods"), "prior", p_value, finding),))
+        return replace(
+            found,
+            health=health,
+            checks=(Check(subject=Message("the tie rods"), kind="prior", p_value=p_value, finding=finding),),
+        )
 
     def given(self, draws: Draws, seed: int) -> TiePosterior:
         count = wall_draw_count(self.berth)

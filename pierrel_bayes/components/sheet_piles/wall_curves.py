@@ -14,7 +14,8 @@ from pierrel_bayes.components.sheet_piles.quay import Quay
 from pierrel_bayes.inference.belief import REPLICATES, Array
 
 # A zone's β is tabled in steps of this much loss, from so much added steel to the whole wall.
-_STEP_MM, _MOST_ADDED_MM = 0.002, 70.0
+_STEP_MM = 0.002
+_MOST_ADDED_MM = 70.0
 # Stands for the β of a zone that has no moment, and less it for that of one that has rusted through.
 FAR_BETA = 99.0
 
@@ -132,7 +133,8 @@ def stretches_of(quay: Quay, case: LoadCase, surcharge_kpa: float) -> list[Stret
     for zone, (top_m, bottom_m) in bounds_m.items():
         moments_knm_m = np.where(_within(beam, top_m, bottom_m), np.abs(beam.moments_knm_m), -1.0)
         worst = moments_knm_m.argmax()
-        level_m, moment_knm_m = float(beam.levels_m[worst]), float(factor * moments_knm_m[worst])
+        level_m = float(beam.levels_m[worst])
+        moment_knm_m = float(factor * moments_knm_m[worst])
         stretches.append(
             Stretch(zone=zone, top_m=top_m, bottom_m=bottom_m, level_m=round(level_m, 3), moment_knm_m=moment_knm_m)
         )

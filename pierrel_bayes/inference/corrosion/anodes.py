@@ -14,7 +14,8 @@ from pierrel_bayes.inference.corrosion.readings import age_at
 # Assumed: an anode that has lost more than this share is spent, and so dates the lapse and no more.
 _SPENT_SHARE = 0.95
 # The name of the anodes of a berth that is only called protected, and their assumed life if they are seen to lapse.
-UNLISTED, _UNLISTED_LIFE_YEARS = "corrosion.protection", 30.0
+UNLISTED = "corrosion.protection"
+_UNLISTED_LIFE_YEARS = 30.0
 # Protection that is always renewed is given a life that no forecast reaches.
 _FOR_EVER_YEARS = 1000.0
 
@@ -60,7 +61,8 @@ class AnodeRecords:
         """`rates`, with bare steel's where the potentials contradict the protection. Neither informs the other."""
         if not self.contradict:
             return rates
-        bare, bared = bare_rate_prior(berth), self._bared_zones
+        bare = bare_rate_prior(berth)
+        bared = self._bared_zones
         covariance = bare.covariance * np.outer(bared, bared) + rates.covariance * np.outer(~bared, ~bared)
         return RatePrior(np.where(bared, bare.mean, rates.mean), covariance)
 
@@ -83,7 +85,8 @@ def _last_days(berth: Berth, dates: pd.Series) -> pd.Series:
     """The last day of each reading's round. Rounds are counted back from the latest reading, whose round is whole."""
     days = pd.to_datetime(dates).rename("date")
     span = pd.Timedelta(days=berth.prior("corrosion")["round_days"])
-    last_days, last_day = {}, days.max()
+    last_days = {}
+    last_day = days.max()
     for day in days.drop_duplicates().sort_values(ascending=False):
         if last_day - day > span:
             last_day = day
@@ -131,7 +134,7 @@ def _before_the_listed(berth: Berth, listed: list[Protection], lapse_year: int) 
         return ()
     is_their_lapse = all(berth.built + work.age >= lapse_year for work in listed)
     life_years = _UNLISTED_LIFE_YEARS if is_their_lapse else _FOR_EVER_YEARS
-    return (Protection(UNLISTED, 0, life_years, CATHODIC_ZONES, cathodic=True),)
+    return (Protection(name=UNLISTED, age=0, life_years=life_years, zones=CATHODIC_ZONES, cathodic=True),)
 
 
 def _lapsed_in_part(records: AnodeRecords, work: Protection, share: float) -> AnodeRecords:
@@ -155,7 +158,8 @@ def _joined(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
 
 def _inspections(berth: Berth, sets: list[Protection], by_date: pd.Series) -> pd.DataFrame:
     """Each round's value, with the set that was in service and its age, under the round's last day."""
-    lines, sets = {}, sorted(sets, key=lambda work: work.age)
+    lines = {}
+    sets = sorted(sets, key=lambda work: work.age)
     dates = by_date.index.to_series()
     for date, age, value in zip(dates, age_at(berth, dates), by_date, strict=True):
         # Only the year of a renewal is known, so an inspection in that year may be of the old set or of the new.

@@ -27,7 +27,9 @@ def _rates_and_lives(model: Model, draws: Draws) -> Iterator[Check]:
             unit=unit,
             median=np.median(model.reference[name], axis=0)[index],
         )
-        return Check(subject, "prior", float(model.prior_p_value(name, draws)[index]), finding)
+        return Check(
+            subject=subject, kind="prior", p_value=float(model.prior_p_value(name, draws)[index]), finding=finding
+        )
 
     for zone in np.flatnonzero(
         model.data["zone_of_ring"].any(axis=1) | model.data["zone_of_hole"].any(axis=1)
@@ -55,7 +57,9 @@ def _gauges(model: Model, draws: Draws) -> Iterator[Check]:
     # Only more noise than was expected is a fault.
     tail = model.prior_p_value("gauge_noise_mm", draws)[worst] / 2
     tail = tail if noise_mm[worst] > np.median(model.reference["gauge_noise_mm"]) else 1 - tail
-    yield Check(Message("the gauge's noise"), "prior", float(min(1.0, count * tail)), noisy)
+    yield Check(
+        subject=Message("the gauge's noise"), kind="prior", p_value=float(min(1.0, count * tail)), finding=noisy
+    )
     worst = np.abs(bias_mm).argmax()
     biased = Message(
         "survey {number} fits only if its gauge was off by {bias:+.2f} mm or more. Check it against the others.",
@@ -63,16 +67,17 @@ def _gauges(model: Model, draws: Draws) -> Iterator[Check]:
         bias=bias_mm[worst],
     )
     chance = min(1.0, count * model.prior_p_value("gauge_bias_mm", draws)[worst])
-    yield Check(Message("the gauge's bias"), "prior", float(chance), biased)
+    yield Check(subject=Message("the gauge's bias"), kind="prior", p_value=float(chance), finding=biased)
 
 
 def _scatter(model: Model, draws: Draws) -> Iterator[Check]:
     if "variance_mm2" not in model.observed:
         return
-    few, shape = {name: evenly(values, _DRAWS) for name, values in draws.items()}, model.data["variance_shape"]
+    few = {name: evenly(values, _DRAWS) for name, values in draws.items()}
+    shape = model.data["variance_shape"]
     expected_mm2 = model.evaluate("parts", few, ["expected_variance_mm2"])["expected_variance_mm2"]
     below = special.gammainc(shape, shape * model.observed["variance_mm2"] / expected_mm2)
     squares = (special.ndtri(below.clip(1e-12, 1 - 1e-12)) ** 2).sum(axis=1)
     finding = Message("they scatter more, or less, than the model allows. Look for pitting or mixed-up piles.")
     chance = float(special.chdtrc(len(shape), squares).mean())
-    yield Check(Message("the scatter of the readings"), "posterior", chance, finding)
+    yield Check(subject=Message("the scatter of the readings"), kind="posterior", p_value=chance, finding=finding)

@@ -20,7 +20,8 @@ from pierrel_bayes.inference.corrosion import law
 from pierrel_bayes.support.seeds import stream
 
 # Each table takes up to 2 MB. The steps on the way to a growth are kept only for the zones and works that share them.
-_KEPT_GROWTHS, _KEPT_STEPS = 256, 32
+_KEPT_GROWTHS = 256
+_KEPT_STEPS = 32
 _ROUNDING = 1e-5  # of a slope, in a table that is kept in single precision
 Ages = tuple[int, ...] | None  # None stands for every age
 
@@ -71,7 +72,8 @@ def wall_draw_count(berth: Berth) -> int:
 
 def uniforms(seed: int, count: int, purpose: str, *shape: int) -> Array:
     """Uniform random values, as `shape` × draw. The draws of each replicate are a Latin hypercube."""
-    rng, size = stream(seed, purpose), count // REPLICATES
+    rng = stream(seed, purpose)
+    size = count // REPLICATES
     strata = rng.permuted(np.tile(np.arange(size), (*shape, REPLICATES, 1)), axis=-1)
     return ((strata + rng.uniform(1e-9, 1 - 1e-9, strata.shape)) / size).reshape(*shape, count)
 
@@ -87,8 +89,12 @@ class CorrosionDraws:
     """Equally likely draws of one berth's corrosion, from age 0 to `last_age`. A fixed rate has only one."""
 
     def __init__(self, berth: Berth, posterior: CorrosionBelief, seed: int, last_age: int) -> None:
-        self.berth, self.posterior, self.last_age, self.seed = berth, posterior, last_age, seed
-        self.figures, self.certain = berth.prior("corrosion"), berth.corrosion.fixed_rate_mm_per_year is not None
+        self.berth = berth
+        self.posterior = posterior
+        self.last_age = last_age
+        self.seed = seed
+        self.figures = berth.prior("corrosion")
+        self.certain = berth.corrosion.fixed_rate_mm_per_year is not None
         self.values = self._at_fixed_rates() if self.certain else posterior.values
         self.count, self.thin_delivery_mm = len(self.values["speed"]), self.values["thin_delivery_mm"].astype("f4")
         self.classes = law.life_classes(float(self.values.get("lapsed_share", np.ones(1))[0]))
@@ -119,10 +125,12 @@ class CorrosionDraws:
         loss_mm = np.empty((len(ages), 1 if rings is None else len(rings.factors), law.N_ZONES, self.count), "f4")
         for zone, name in enumerate(ZONES):
             own = works_on((*self.posterior.unlisted, *works), name, row, pile, driven)
-            rate, factors = self._rates_mm_per_year[row - 1, zone], 1 if rings is None else rings.factors[:, zone]
+            rate = self._rates_mm_per_year[row - 1, zone]
+            factors = 1 if rings is None else rings.factors[:, zone]
             grown = partial(self._ring_growth_years, zone=zone, driven=driven, ages=ages, rings=rings)
             slowing = law.slowing(own, is_protected=self._protected[zone])
-            growth, ring_rate = grown(slowing), rate * factors
+            growth = grown(slowing)
+            ring_rate = rate * factors
             np.multiply(growth, ring_rate, out=loss_mm[:, :, zone])
             # Protection that the readings do not show yet is no second one. It stops only what protected steel
             # would not lose.
@@ -160,7 +168,8 @@ class CorrosionDraws:
     @cached_property
     def _read_under(self) -> set[tuple[str, str]]:
         """The name and zone of each work under which some ring was read."""
-        rings, works = self.posterior.rings.to_dict("records"), protections(self.berth)
+        rings = self.posterior.rings.to_dict("records")
+        works = protections(self.berth)
         return {
             (work.name, ZONES[ring["zone"]])
             for ring in rings
@@ -197,7 +206,7 @@ class CorrosionDraws:
 
     def new_let_through(self, life_years: float, *, cathodic: bool) -> np.ndarray:
         """The share of the bare rate that a new work lets through in each year of its life, as year × class × draw."""
-        work = Protection("", self.last_age, life_years, (), cathodic)
+        work = Protection(name="", age=self.last_age, life_years=life_years, zones=(), cathodic=cathodic)
         shares = self._share_let_through(work, tuple(np.arange(int(life_years)) + 0.5))
         return np.broadcast_to(shares, (len(shares), len(self.classes.shares), self.count))
 
@@ -230,7 +239,13 @@ class CorrosionDraws:
 
     def _alike(self, work: Protection) -> Protection:
         """A work without what does not bear on its effect, so that works of one kind and year share their growth."""
-        return Protection(work.name * (work.name in self.posterior.works), work.age, work.life_years, (), work.cathodic)
+        return Protection(
+            name=work.name * (work.name in self.posterior.works),
+            age=work.age,
+            life_years=work.life_years,
+            zones=(),
+            cathodic=work.cathodic,
+        )
 
     def _life_years(self, work: Protection) -> Array:
         """A work's life as class × draw: fitted, or else drawn about the stated life, once for a kind and year."""
@@ -253,7 +268,8 @@ class CorrosionDraws:
     def _share_let_through(self, work: Protection, in_service_years: tuple[float, ...]) -> np.ndarray:
         """The share of the bare rate of corrosion that one work lets through, as year × class × draw."""
         efficiency = self.values["cathodic_efficiency"] if work.cathodic else np.ones(1)
-        years, life_years = np.array(in_service_years, "f4").reshape(-1, 1, 1), self._life_years(work).astype("f4")
+        years = np.array(in_service_years, "f4").reshape(-1, 1, 1)
+        life_years = self._life_years(work).astype("f4")
         return law.share_let_through(np, years, life_years, efficiency.astype("f4"), self.figures["breakdown_share"])
 
     def _steady_yearly_growth(self, works: tuple[Protection, ...], driven: int, only_at: Ages) -> np.ndarray:
@@ -266,7 +282,8 @@ class CorrosionDraws:
 
     def _growth_after(self, exposure_years: np.ndarray) -> np.ndarray:
         """As `law.growth_after`, but passing over the knots at which the table runs straight, as a power law does."""
-        dtype, knots = float if self.certain else "f4", np.log(law.EXPOSURE_YEARS)
+        dtype = float if self.certain else "f4"
+        knots = np.log(law.EXPOSURE_YEARS)
         log_table = np.log(self.values["growth_years"].T, dtype=float)
         slopes = np.diff(log_table, axis=0) / np.diff(knots)[:, None]
         log_years = np.log(exposure_years + law.LEAST_EXPOSURE_YEARS, dtype=dtype)
@@ -278,7 +295,8 @@ class CorrosionDraws:
 
     def _growth(self, zone: int, works: tuple[Protection, ...], driven: int, only_at: Ages) -> np.ndarray:
         """The loss for a unit rate, as age × class × draw. The last period of drift runs on."""
-        speed, steady = self.values["speed"][:, zone].T.astype("f4"), self._steady_years(works, driven, only_at)
+        speed = self.values["speed"][:, zone].T.astype("f4")
+        steady = self._steady_years(works, driven, only_at)
         period = np.minimum(np.arange(self.last_age) // law.PERIOD_YEARS, len(speed) - 1)
         return _summed_by_year(steady * speed[period, None])
 

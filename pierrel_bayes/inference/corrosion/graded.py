@@ -22,13 +22,16 @@ class Graded:
     """The corrosion model's terms for the visual grades, evaluated at some posterior draws."""
 
     def __init__(self, model: Model, looks: Looks, draws: Draws) -> None:
-        self.looks, self.data, self.terms = looks, model.data, model.evaluate("parts", draws, _PARTS)
+        self.looks = looks
+        self.data = model.data
+        self.terms = model.evaluate("parts", draws, _PARTS)
 
     def defective_rings(
         self, known: pd.DataFrame, uniforms: Callable[..., Array]
     ) -> tuple[pd.DataFrame, list[RingDraws]]:
         """A table of the rings of piles graded as defective, and their draws. Rings `known` by reading are omitted."""
-        found, taken = {}, set(known[RING].itertuples(index=False, name=None))
+        found = {}
+        taken = set(known[RING].itertuples(index=False, name=None))
         for looks, draw in ((self.looks.coating, self._with_a_failed_coating), (self.looks.steel, self._with_a_hole)):
             for look in (look for look in looks if look.is_defective):
                 chances = uniforms(f"graded {look.row} {look.pile} {draw.__name__}", 3, N_ZONES)
@@ -53,7 +56,8 @@ class Graded:
         by_zone = joint.sum(axis=1) + 1e-300
         of_a_hole = 1 - self.data["deformed_share"] / self.terms["graded_holed_chance"][:, look.group]
         passed = by_zone.cumsum(axis=1) / by_zone.sum(axis=1, keepdims=True) * of_a_hole[:, None]
-        holed, rings = (passed < chances[0, 0, :, None]).sum(axis=1), {}
+        holed = (passed < chances[0, 0, :, None]).sum(axis=1)
+        rings = {}
         for zone in look.zones:
             here = (holed == zone)[:, None]
             weight = np.where(here, joint[..., zone], self.terms["zone_chance"][..., zone])
@@ -63,7 +67,8 @@ class Graded:
     def _with_a_failed_coating(self, look: Look, chances: Array) -> dict[int, RingDraws]:
         """Draw, by zone, the rings under a coating graded a or b. It has failed on one, unless the grade is false."""
         of_failure = 1 - self.data["false_failure_share"] / self.terms["graded_unprotected_chance"][:, look.group]
-        which, rings = np.floor(chances[0, 0] / np.maximum(of_failure, 1e-12) * len(look.zones)), {}
+        which = np.floor(chances[0, 0] / np.maximum(of_failure, 1e-12) * len(look.zones))
+        rings = {}
         failed = np.pad(self.terms["class_failed"][..., look.group], ((0, 0), (0, 1)))
         for index, zone in enumerate(look.zones):
             weight = self.terms["zone_chance"][..., zone] * np.where((which == index)[:, None], failed, 1)
@@ -75,7 +80,8 @@ class Graded:
 
         The grades of steel, and those of coatings, each count by the share of the piles that they cover.
         """
-        values, seen = {}, 1 - self.data["missed_share"]
+        values = {}
+        seen = 1 - self.data["missed_share"]
         frames = berth.frames or berth.frames_per_block
         if sound := [look for look in self.looks.coating if not look.is_defective]:
             failed = self.terms["class_failed"][..., np.bincount([look.group for look in sound]).argmax()]

@@ -35,7 +35,10 @@ _VARIANCE_MISFIT = 0.1
 _ROUNDING_MM2 = 0.1**2 / 12
 # These set the sampler's effort, not the answer. Above its knee a loss is moved on a straight scale, and below it on
 # a log one. Where a work or the lack of a reading leaves the rate to its prior, the knee is high.
-_LEAST_START_MM, _KNEE_SHARE, _KNEE_UNDER_WORKS_MM, _KNEE_UNREAD_MM = 0.1, 1 / 3, 1.0, 100.0
+_LEAST_START_MM = 0.1
+_KNEE_SHARE = 1 / 3
+_KNEE_UNDER_WORKS_MM = 1.0
+_KNEE_UNREAD_MM = 100.0
 
 
 @dataclass(frozen=True)
@@ -86,8 +89,10 @@ def corrosion_inputs(
     classes = law.life_classes(anodes.lapsed_share)
     cells, of_place = _cells(places, works=works, lives=lives, classes=classes, edges=edges)
     cell_of_visit, look_cell = np.split(of_place, [len(visits)], axis=1)
-    read, holed = visits[~visits["censored"]], visits[visits["censored"]]
-    variances, (anchors, start) = _variances(berth, read), _anchors(visits, cell_of_visit, cells, reached, works)
+    read = visits[~visits["censored"]]
+    holed = visits[visits["censored"]]
+    variances = _variances(berth, read)
+    (anchors, start) = _anchors(visits, cell_of_visit, cells, reached, works)
     potentials, weighings = (_by_work(table, lives) for table in (anodes.potentials, anodes.weighings))
     data = {
         **_prior_figures(berth, rates, lives),
@@ -131,11 +136,12 @@ def corrosion_inputs(
         "steel_group": range(len(looks.steel_groups)),
         "coating_group": range(len(looks.coating_groups)),
     }
-    return CorrosionInputs(coords, data, works, rings, holed, start)
+    return CorrosionInputs(coords=coords, data=data, works=works, rings=rings, holes=holed, start=start)
 
 
 def _prior_figures(berth: Berth, rates: law.RatePrior, works: Sequence[Protection]) -> dict[str, Any]:
-    prior, root = berth.prior("corrosion"), np.linalg.cholesky(rates.covariance)
+    prior = berth.prior("corrosion")
+    root = np.linalg.cholesky(rates.covariance)
     shared = prior["scatter_zone_correlation"]
     positive = {name: prior[name] for name in _AS_THEY_ARE} | {
         "row_scale": law.LOGISTIC_SCALE * prior["row_log_sd"],
@@ -189,15 +195,18 @@ def _cells(
     of_visit = np.zeros((len(shares), len(places)), np.int64)
     for visit, (row, zone, driven, span, reached) in enumerate(places):
         for life in range(len(shares)):
-            own = (spell_of(work, life) for work in reached if work.name in place)
-            past = driven, tuple(spells.setdefault(spell, len(spells)) for spell in own)
+            own = [spell_of(work, life) for work in reached if work.name in place]
+            for spell in own:
+                spells.setdefault(spell, len(spells))
+            past = driven, tuple(spells[spell] for spell in own)
             cell = row - 1, zone, histories.setdefault(past, len(histories)), span
             of_visit[life, visit] = cells.setdefault(cell, len(cells))
     of_visit = np.vstack([of_visit, of_visit[min(law.MEDIAN_LIFE, len(shares) - 1)]])
     work, life_of_spell = np.array([spell[:2] for spell in spells], np.int64).reshape(-1, 2).T
     years = np.arange(int(np.ceil(edges[-1])))
     row, zone, history, span = np.array(list(cells), np.int64).reshape(-1, 4).T
-    periods, driven = edges[:-1] // law.PERIOD_YEARS, np.array([age for age, _ in histories])
+    periods = edges[:-1] // law.PERIOD_YEARS
+    driven = np.array([age for age, _ in histories])
     acting = [[spell in own for spell in range(len(spells))] for _, own in histories]
     matrices = {
         "state_life_share": [*shares, 0],
@@ -227,7 +236,8 @@ def _anchors(
 ) -> tuple[dict[str, Array], Array]:
     """Each zone's cell in which the most loss was read, with its knee; and the sampler's start, at that loss."""
     weights = np.zeros((law.N_ZONES, len(cells["cell_zone"])))
-    knee_mm, start = np.full(law.N_ZONES, _KNEE_UNREAD_MM), np.full(law.N_ZONES, np.nan)
+    knee_mm = np.full(law.N_ZONES, _KNEE_UNREAD_MM)
+    start = np.full(law.N_ZONES, np.nan)
     loss_mm = visits["loss_mm"].clip(lower=_LEAST_START_MM)
     for zone, own in visits.groupby("zone").groups.items():
         alike = max((each for _, each in loss_mm[own].groupby(cell_of_visit[0, own])), key=sum)
@@ -250,19 +260,24 @@ def _in_zone(rings: pd.DataFrame) -> Array:
 
 
 def _ring_names(berth: Berth, rings: pd.DataFrame) -> list[str]:
-    return [
-        f"row {row}, {pile}{f' of {berth.built + driven}' * bool(driven)}, {ZONES[zone]}"
-        for row, pile, zone, driven in rings[RING].itertuples(index=False)
-    ]
+    names = []
+    for row, pile, zone, driven in rings[RING].itertuples(index=False):
+        dated = f"{pile} of {berth.built + driven}" if driven else pile
+        names.append(f"row {row}, {dated}, {ZONES[zone]}")
+    return names
 
 
 def _rings(berth: Berth, visits: pd.DataFrame, cells: np.ndarray) -> dict[str, np.ndarray]:
     """The model's data of the readings, mostly as visit × ring. Missing visits repeat the first, marked as unseen."""
-    lasting, per_spot = berth.prior("corrosion")["spot_persistence"], 1 / visits["n_spots"].to_numpy(float)
-    ring, visit = visits.groupby(RING).ngroup().to_numpy(np.int64), visits.groupby(RING).cumcount().to_numpy(np.int64)
+    lasting = berth.prior("corrosion")["spot_persistence"]
+    per_spot = 1 / visits["n_spots"].to_numpy(float)
+    ring = visits.groupby(RING).ngroup().to_numpy(np.int64)
+    visit = visits.groupby(RING).cumcount().to_numpy(np.int64)
     first = np.unique(ring, return_index=True)[1]
-    line, seen = np.tile(first, (visit.max(initial=0) + 1, 1)), np.zeros((visit.max(initial=0) + 1, len(first)))
-    line[visit, ring], seen[visit, ring] = np.arange(len(visits)), 1.0
+    line = np.tile(first, (visit.max(initial=0) + 1, 1))
+    seen = np.zeros((visit.max(initial=0) + 1, len(first)))
+    line[visit, ring] = np.arange(len(visits))
+    seen[visit, ring] = 1.0
     by_visit = _columns(visits, "visit", ["survey", "zone"], ["noise_share"])
     by_visit["visit_noise_share"] = by_visit["visit_noise_share"] * per_spot
     return {name: values[line] for name, values in by_visit.items()} | {
@@ -288,8 +303,10 @@ def _variances(berth: Berth, visits: pd.DataFrame) -> pd.DataFrame:
     # A spot keeps its departure from survey to survey, so only a ring's last visit is new evidence of scatter.
     spotted = visits[visits["spot_dof"] > 0].groupby(RING).tail(1)
     for (survey, zone), rings in spotted.groupby(["survey", "zone"]):
-        dof, loss_mm = rings["spot_dof"].to_numpy(float), rings["loss_mm"].to_numpy(float)
-        mean_mm, variance_mm2 = np.average(loss_mm, weights=dof), rings["spot_squares"].sum() / dof.sum()
+        dof = rings["spot_dof"].to_numpy(float)
+        loss_mm = rings["loss_mm"].to_numpy(float)
+        mean_mm = np.average(loss_mm, weights=dof)
+        variance_mm2 = rings["spot_squares"].sum() / dof.sum()
         # Rings with more loss weigh more (Satterthwaite), and a lognormal's excess kurtosis is near 16 σ².
         size_mm2 = (prior["spot_scatter"] * loss_mm) ** 2 + prior["gauge_noise_mm"] ** 2
         cov2 = (2 + 12 * prior["spot_scatter"] ** 2) * (dof * size_mm2**2).sum() / (dof @ size_mm2) ** 2

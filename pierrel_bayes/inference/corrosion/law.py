@@ -24,7 +24,8 @@ DRIFTING_ZONES = ZONES[:-1]
 LOGISTIC_SCALE = np.sqrt(3) / np.pi
 # Assumed: a step of the drift is Student's t with these degrees of freedom, so that the rate now and then changes by a
 # lot. In a period to come it rises no more than so many times, which keeps the mean loss finite.
-DRIFT_NU, MOST_RISE = 4, 3.0
+DRIFT_NU = 4
+MOST_RISE = 3.0
 DRIFT_SCALE = np.sqrt(1 - 2 / DRIFT_NU)
 LEAST_AGE_YEARS = 0.01  # so that a survey of new piles has a mean loss above zero
 # The years of exposure at which the growth is tabled.
@@ -160,11 +161,13 @@ def growth_after(xp: Any, growth_years: Any, exposure_years: Any) -> Any:
 
     The table is joined, and carried on past its ends, by straight lines on log scales. That is exact for a power law.
     """
-    knots, dtype = np.log(EXPOSURE_YEARS), exposure_years.dtype
+    knots = np.log(EXPOSURE_YEARS)
+    dtype = exposure_years.dtype
     # The first term is the table's first value. Each other is a piece's rise, times how much of that piece is passed.
     rises = (np.eye(len(knots)) - np.eye(len(knots), k=-1)).astype(dtype) @ xp.log(growth_years)
     terms = np.array([np.r_[0, knots[:-1]], np.r_[1, 1 / np.diff(knots)], np.zeros(len(knots)), np.ones(len(knots))])
-    terms[2, :2], terms[3, -1] = (1, -np.inf), np.inf
+    terms[2, :2] = (1, -np.inf)
+    terms[3, -1] = np.inf
     start, per_width, least, most = terms.astype(dtype).reshape(4, -1, *[1] * exposure_years.ndim)
     passed = xp.clip((xp.log(exposure_years + LEAST_EXPOSURE_YEARS) - start) * per_width, least, most)
     return xp.exp((passed * rises[:, None, None]).sum(axis=0))

@@ -27,7 +27,8 @@ def at_the_thinnest_level(berth: Berth, levels: pd.DataFrame, ring: list[str]) -
 
     `levels` has a line for each level in each survey, and `ring` names the columns that say which ring it is of.
     """
-    prior, visit = berth.prior("corrosion"), [*ring, "survey"]
+    prior = berth.prior("corrosion")
+    visit = [*ring, "survey"]
     shows_scatter = (levels["spot_dof"] > 0) & (levels["spot_dof"] == levels["n_spots"] - 1)
     design = pd.Series(list(zip(levels["n_spots"], shows_scatter, strict=True)), levels.index)
     by_visit = design.groupby([levels[name] for name in visit])

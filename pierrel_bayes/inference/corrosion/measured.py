@@ -31,11 +31,14 @@ class RingDraws(NamedTuple):
 
 def measured_rings(model: Model, rings: pd.DataFrame, draws: Draws, uniforms: Callable[..., Array]) -> RingDraws:
     """Draw the rings that were read, whose last visits are `rings`, and then those that are holed all round."""
-    count, n_holed = len(draws["growth_years"]), len(model.coords["holed_ring"])
+    count = len(draws["growth_years"])
+    n_holed = len(model.coords["holed_ring"])
     chances = uniforms("measured rings", 2, len(rings) + n_holed).transpose(2, 0, 1)
-    found, step = [], _MOST_VALUES // (model.data["visit_cell"].size + 1) + 1
+    found = []
+    step = _MOST_VALUES // (model.data["visit_cell"].size + 1) + 1
     for start in range(0, count, step):
-        some, own = {name: each[start : start + step] for name, each in draws.items()}, chances[start : start + step]
+        some = {name: each[start : start + step] for name, each in draws.items()}
+        own = chances[start : start + step]
         parts = [_read(model, rings, some, own[..., : len(rings)])] if len(rings) else []
         parts += [_holed(model, some, own[..., len(rings) :])] if n_holed else []
         found.append([np.hstack(each) for each in zip(*parts, strict=True)])
@@ -47,10 +50,12 @@ def _read(model: Model, rings: pd.DataFrame, draws: Draws, chances: Array) -> Ri
     weight = special.softmax(terms["log_joint"], axis=1)
     if weight.shape[1] > 2 and len(model.coords["visit"]) > 1:
         weight = special.softmax(model.evaluate("parts", draws, _OF_READ[:1])["log_joint"], axis=1)
-    state, lasting = chosen_state(weight, chances[:, 0]), terms["lasting_variance"]
+    state = chosen_state(weight, chances[:, 0])
+    lasting = terms["lasting_variance"]
     log_median, variance, read, read_variance = (in_state(terms[name], state) for name in _OF_READ[1:-1])
     # The readings show the ring's factor times its spots' departure from it.
-    centre, total = log_median - lasting / 2, variance + lasting
+    centre = log_median - lasting / 2
+    total = variance + lasting
     shown, shown_variance = _log_given_reading(centre, total, read, read_variance)
     share = variance / total
     sd = np.sqrt(share * lasting + share**2 * shown_variance)
@@ -59,7 +64,8 @@ def _read(model: Model, rings: pd.DataFrame, draws: Draws, chances: Array) -> Ri
 
 def _last_visit_alone(model: Model, rings: pd.DataFrame) -> dict[str, np.ndarray]:
     """The model's data cut to each ring's last visit, with the most loss of any visit, as no wall grows back."""
-    data, ring = model.data, np.arange(len(rings))
+    data = model.data
+    ring = np.arange(len(rings))
     last = data["visit_seen"].sum(axis=0).astype(int) - 1
     alone = {name: each[..., None, last, ring] for name, each in data.items() if name.startswith("visit_")}
     most_mm = np.where(data["visit_seen"].T, data["ring_loss_mm"], -np.inf).max(axis=1, keepdims=True)

@@ -80,7 +80,8 @@ def _scatter(model: Definition, name: str) -> Any:
 def _ring_states(model: Definition, pile_scatter: Any, bad_share: Any) -> tuple[Any, Any, Any]:
     """As state × zone: a ring's chance of each state, and the median and the variance of ln of its factor in it."""
     data = model.data
-    is_bad, bad_chance = data.state_is_bad[:, None], bad_share * data.bad_ring_zones
+    is_bad = data.state_is_bad[:, None]
+    bad_chance = bad_share * data.bad_ring_zones
     chance = is_bad * bad_chance + data.state_life_share[:, None] * (1 - bad_chance)
     variance = is_bad * data.bad_log_sd**2 + (1 - is_bad) * pile_scatter**2
     return chance, is_bad * pt.log(data.bad_factor) - (1 - is_bad) * variance / 2, variance
@@ -112,7 +113,8 @@ def _observe_holes(model: Definition, mean_mm: Any, by_state: Any, spots: Any) -
     data = model.data
     chance, log_median, variance = (each @ data.zone_of_hole for each in by_state)
     of_spots = spots**2 @ data.zone_of_hole / data.hole_spots
-    log_median, sd = log_median - of_spots / 2, pt.sqrt(variance + of_spots)
+    log_median = log_median - of_spots / 2
+    sd = pt.sqrt(variance + of_spots)
     short = (pt.log(data.hole_bound_mm / mean_mm[data.hole_cell]) - log_median) / sd
     joint = chance * pt.erfc(short / 2**0.5) / 2
     model.observe("ring_holed", pm.Bernoulli, joint.sum(axis=0))
@@ -145,7 +147,9 @@ def _observe_coating_grades(model: Definition, life: Any, life_scatter: Any) -> 
 
 def _observe_variances(model: Definition, offset: Any, noise_mm2: Any, spot_scatter: Any) -> None:
     """Observe the variances between a ring's spots, and between repeats at a spot (`variance_of_spots` is 0)."""
-    data, survey, zone = model.data, model.data.variance_survey, model.data.variance_zone
+    data = model.data
+    survey = model.data.variance_survey
+    zone = model.data.variance_zone
     loss_mm2 = (data.variance_loss_mm - offset[survey, zone]) ** 2 + data.variance_between_rings_mm2
     expected_mm2 = data.variance_of_spots * loss_mm2 * pt.expm1(spot_scatter[zone] ** 2)
     expected_mm2 += data.variance_of_noise * noise_mm2[survey]

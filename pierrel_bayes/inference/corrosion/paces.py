@@ -32,9 +32,11 @@ class _Visits(NamedTuple):
 
 def ring_paces(berth: Berth, model: Model, *, draws: Draws, life_class: np.ndarray, chances: Array) -> Array:
     """Draw the pace of each ring that was read. `life_class` and the uniform `chances` are draw × ring, as it is."""
-    prior, visits = berth.prior("corrosion"), _visits(berth, model, draws, life_class)
+    prior = berth.prior("corrosion")
+    visits = _visits(berth, model, draws, life_class)
     rises = np.exp(prior["speed_up_log_sd"] * _RISE_SDS)[:, None]
-    log_weights, paces = [_log_fit(visits, visits.course)[None]], [np.ones((1, chances.shape[1]))]
+    log_weights = [_log_fit(visits, visits.course)[None]]
+    paces = [np.ones((1, chances.shape[1]))]
     between_years = np.diff(visits.exposure_years, axis=0).clip(min=0) * visits.seen[1:]
     for course_then, years in zip(visits.course[:-1], between_years, strict=True):
         gained = np.maximum(visits.course - course_then, 0)
@@ -50,10 +52,12 @@ def ring_paces(berth: Berth, model: Model, *, draws: Draws, life_class: np.ndarr
 
 def _visits(berth: Berth, model: Model, draws: Draws, life_class: np.ndarray) -> _Visits:
     few = {name: evenly(each, _DRAWS) for name, each in draws.items()}
-    terms, seen = model.evaluate("parts", few, _PARTS), model.data["visit_seen"]
+    terms = model.evaluate("parts", few, _PARTS)
+    seen = model.data["visit_seen"]
     state = np.minimum(evenly(life_class, _DRAWS), terms["mean_mm"].shape[1] - 1)
     mean_mm = np.take_along_axis(terms["mean_mm"], state[:, None, None], axis=1)[:, 0]
-    last, ring = seen.sum(axis=0).astype(int) - 1, np.arange(seen.shape[1])
+    last = seen.sum(axis=0).astype(int) - 1
+    ring = np.arange(seen.shape[1])
     course = mean_mm / mean_mm[:, None, last, ring]
     loss_mm = model.data["ring_loss_mm"].T - terms["offset_mm"]
     # The date at which a lining failed is uncertain, and with it the loss that the ring should have shown.

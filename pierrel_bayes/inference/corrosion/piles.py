@@ -127,7 +127,8 @@ class Piles:
         read = [(at, ring) for at, place in enumerate(places.tolist()) for ring in self.paces.get((place, driven), ())]
         if not read:
             return own
-        paces, read_ages = np.ones_like(own.factors), np.zeros(own.factors.shape[:2], int)
+        paces = np.ones_like(own.factors)
+        read_ages = np.zeros(own.factors.shape[:2], int)
         for index, ring in read:
             paces[index, ring.zone] = ring.draws
             read_ages[index, ring.zone] = ring.read_age
@@ -151,7 +152,8 @@ def mean_factor(prior: Mapping[str, float], bad_chance: Array) -> Array:
 
 def draw_piles(corrosion: CorrosionDraws, traced: Iterable[tuple[int, str]]) -> Piles:
     """Draw every pile of a berth, with the `traced` ones named. A row's stand-ins in like blocks are consecutive."""
-    berth, rings = corrosion.berth, corrosion.posterior.rings.to_dict("records")
+    berth = corrosion.berth
+    rings = corrosion.posterior.rings.to_dict("records")
     measured: dict[tuple[int, str], dict[int, dict]] = {}
     for index, ring in enumerate(rings):
         measured.setdefault((int(ring["row"]), str(ring["pile"])), {})[index] = ring
@@ -165,8 +167,10 @@ def draw_piles(corrosion: CorrosionDraws, traced: Iterable[tuple[int, str]]) -> 
                 own.lives[ring["zone"]] = corrosion.values["ring_life_class"][:, index]
         return own
 
-    named, last_read = sorted({*traced, *measured}), max((ring["age"] for ring in rings), default=0)
-    unnamed, read = unnamed_piles(berth, named), np.zeros((len(named), N_ZONES), bool)
+    named = sorted({*traced, *measured})
+    last_read = max((ring["age"] for ring in rings), default=0)
+    unnamed = unnamed_piles(berth, named)
+    read = np.zeros((len(named), N_ZONES), bool)
     bad_chance = np.tile(corrosion.values["bad_pile_share"].mean() * bad_ring_zones(berth), (len(named), 1))
     for index, pile in enumerate(named):
         standing = max(age for age in driving_ages(berth, *pile) if age <= round(last_read))
@@ -174,7 +178,9 @@ def draw_piles(corrosion: CorrosionDraws, traced: Iterable[tuple[int, str]]) -> 
             read[index, ring["zone"]] = True
             if ring["driven"] == standing:
                 bad_chance[index, ring["zone"]] = ring["bad_chance"]
-    sound, bad, unread = [], [], np.zeros((len(berth.rows), N_ZONES), int)
+    sound = []
+    bad = []
+    unread = np.zeros((len(berth.rows), N_ZONES), int)
     for alike, row in product(berth.like_blocks(), range(1, len(berth.rows) + 1)):
         in_row = sum(count for (_, own), count in unnamed.items() if own == row)
         sound += [pile for block in alike for pile in _unmeasured(corrosion, block, row, unnamed[block, row], in_row)]
@@ -273,7 +279,8 @@ def _unmeasured(corrosion: CorrosionDraws, block: str, row: int, count: int, in_
 
     The last stands for all that are not the worst. If there are only a few piles, each is drawn for itself.
     """
-    classes, where = len(LIFE_SHARES), f"row {row}{block}"
+    classes = len(LIFE_SHARES)
+    where = f"row {row}{block}"
     if corrosion.certain:
         return [_Pile(block, row, *_ordinary(corrosion, row, "")[:2], count, share=count / max(in_row, 1))][:count]
     if count <= classes + 1:
@@ -290,7 +297,8 @@ def _unmeasured(corrosion: CorrosionDraws, block: str, row: int, count: int, in_
     quantiles *= np.take_along_axis(worst, lives, axis=0)
     for life, zone in np.ndindex(classes, N_ZONES):
         place = (life + zone) % classes, zone, in_class[life, zone] > 0  # so that early failures lie on several piles
-        quantiles[place], lives[place] = worst[life, zone, place[-1]], life
+        quantiles[place] = worst[life, zone, place[-1]]
+        lives[place] = life
     stand_ins = zip(_sound_factors(corrosion, row, quantiles), lives, [1] * classes + [count - classes], strict=True)
     *thin, rest = (_Pile(block, row, factors, own, number, share=number / in_row) for factors, own, number in stand_ins)
     return [*thin, *_worst_alone(thin, rest), rest]
@@ -301,14 +309,13 @@ def _worst_alone(thin: list[_Pile], rest: _Pile) -> Iterator[_Pile]:
 
     A stand-in that has a thin ring in every zone is softer than a real pile, and sheds load from its worst one.
     """
-    factors, lives = np.array([pile.factors for pile in thin]), np.array([pile.lives for pile in thin])
+    factors = np.array([pile.factors for pile in thin])
+    lives = np.array([pile.lives for pile in thin])
     holder = factors.argmax(axis=0)[None]
     worst_factors, worst_lives = (np.take_along_axis(each, holder, axis=0)[0] for each in (factors, lives))
     for is_own in np.eye(N_ZONES, dtype=bool)[..., None]:
-        own_factors, own_lives = (
-            np.where(is_own, worst_factors, rest.factors),
-            np.where(is_own, worst_lives, rest.lives),
-        )
+        own_factors = np.where(is_own, worst_factors, rest.factors)
+        own_lives = np.where(is_own, worst_lives, rest.lives)
         yield rest._replace(factors=own_factors, lives=own_lives, count=0.0, share=0.0)
 
 
@@ -320,8 +327,10 @@ def _unfound(corrosion: CorrosionDraws, block: str, row: int, zone: int, count: 
     shape = np.log(corrosion.figures["bad_factor"]), corrosion.figures["bad_log_sd"]
     holed, unseen = _unholed(corrosion, row, *shape)
     each = corrosion.values["bad_pile_share"] * bad_ring_zones(corrosion.berth)[zone] * (1 - holed[zone] * (1 - unseen))
-    each, purpose = each.clip(_TINY, 1 - _TINY), f"bad ring in row {row}{block}, {zone}"
-    any_bad, (first, second) = -np.expm1(count * np.log1p(-each)), corrosion.uniforms(purpose, 2)
+    each = each.clip(_TINY, 1 - _TINY)
+    purpose = f"bad ring in row {row}{block}, {zone}"
+    any_bad = -np.expm1(count * np.log1p(-each))
+    (first, second) = corrosion.uniforms(purpose, 2)
     worst = -np.expm1(np.log1p(-first * any_bad) / count) / each
     others = any_bad * (count - 1) * each * (1 - worst) / (1 - each * worst)
     ordinary = _ordinary(corrosion, row, f"pile with a {purpose}")

@@ -31,10 +31,12 @@ def survey_summary(log_rates: Array, zones: Sequence[int], surveys: Sequence[str
 
 def _message(berth: Berth, summary: Mapping[str, Any] | None) -> tuple[Array, Array]:
     """The precision, and the precision times the mean, of a berth's evidence on the port's effect."""
-    precision, pull = np.zeros((law.N_ZONES, law.N_ZONES)), np.zeros(law.N_ZONES)
+    precision = np.zeros((law.N_ZONES, law.N_ZONES))
+    pull = np.zeros(law.N_ZONES)
     if summary is None:
         return precision, pull
-    prior, zones = law.rate_prior(berth), summary["zones"]
+    prior = law.rate_prior(berth)
+    zones = summary["zones"]
     # Dividing the posterior by the prior leaves the likelihood. In these axes both are diagonal, and a
     # direction in which the surveys narrowed nothing is dropped.
     root = np.linalg.cholesky(prior.covariance[np.ix_(zones, zones)])
@@ -68,7 +70,8 @@ def pooled_priors(berths: Sequence[Berth], summaries: Sequence[Mapping[str, Any]
         if not others.any() or berth.corrosion.fixed_rate_mm_per_year:
             priors.append(None)
             continue
-        alone, port = law.rate_prior(berth), law.port_covariance(berth)
+        alone = law.rate_prior(berth)
+        port = law.port_covariance(berth)
         port_after = np.linalg.solve(np.eye(law.N_ZONES) + port @ precisions[others].sum(axis=0), port)
         covariance = alone.covariance - port + (port_after + port_after.T) / 2
         priors.append(law.RatePrior(alone.mean + port_after @ pulls[others].sum(axis=0), covariance))

@@ -27,7 +27,7 @@ _MOST_REPEATS = 5  # beyond the usual five readings, a spot is known no better
 
 
 @dataclass(frozen=True)
-class Rings:
+class ReducedReadings:
     """Thickness records reduced for the model.
 
     `table` has a line for each ring (one pile's zone) in each survey. `readings` has every distinct
@@ -43,14 +43,14 @@ def age_at(berth: Berth, dates: pd.Series) -> pd.Series:
     return ((dates - pd.Timestamp(berth.built, 7, 1)).dt.days / 365.25).clip(lower=0.0)
 
 
-def reduce_readings(berth: Berth, thickness: pd.DataFrame) -> Rings:
+def reduce_readings(berth: Berth, thickness: pd.DataFrame) -> ReducedReadings:
     """Screen the readings, and reduce them to the loss of each ring."""
     readings = _losses(berth, thickness)
     prior = berth.prior("corrosion")
     # Below this loss a reading scatters as the gauge does; above it, in proportion to the loss.
     knee_mm = prior["gauge_noise_mm"] / prior["spot_scatter"]
     readings = _screen(readings, knee_mm, prior["spot_scatter"], prior["pile_scatter"])
-    return Rings(_rings(berth, readings[readings["status"].isin(_USED)]), readings)
+    return ReducedReadings(_rings(berth, readings[readings["status"].isin(_USED)]), readings)
 
 
 def stored_rings(berth: Berth, readings: pd.DataFrame, last_visits: pd.DataFrame) -> pd.DataFrame:
@@ -108,11 +108,16 @@ def _losses(berth: Berth, thickness: pd.DataFrame) -> pd.DataFrame:
 
 
 def _survey_numbers(ages: np.ndarray) -> dict[float, int]:
-    numbers, number, first, last = {}, 0, ages[0], ages[0]
+    numbers = {}
+    number = 0
+    first = ages[0]
+    last = ages[0]
     for age in ages:
         if age - last > _SURVEY_GAP_YEARS or age - first > _SURVEY_SPAN_YEARS:
-            number, first = number + 1, age
-        numbers[age], last = number, age
+            number = number + 1
+            first = age
+        numbers[age] = number
+        last = age
     return numbers
 
 
@@ -222,7 +227,8 @@ def _since_the_visit_before(visits: pd.DataFrame) -> pd.DataFrame:
 
 def piles_that_grew(berth: Berth, visits: pd.DataFrame) -> list[str]:
     """Piles whose every ring reads thicker than before, and clearly so on average, as one that was replaced does."""
-    last, prior = _since_the_visit_before(visits), berth.prior("corrosion")
+    last = _since_the_visit_before(visits)
+    prior = berth.prior("corrosion")
     gain_mm = last["before_mm"] - last["loss_mm"]
     # A gain that all the piles of a survey share is put down to the gauge.
     gain_mm -= gain_mm.groupby([last["survey"], last["since"]]).transform("median").clip(lower=0)

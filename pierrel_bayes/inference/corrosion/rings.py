@@ -54,7 +54,8 @@ def simulate(*parameters: Any, rng: np.random.Generator, size: Any = None) -> np
 
 
 def _simulate_once(law: RingLaw, rng: np.random.Generator) -> np.ndarray:
-    rings, visits = np.arange(law.seen.shape[1]), law.seen.shape
+    rings = np.arange(law.seen.shape[1])
+    visits = law.seen.shape
     state = (law.chance.cumsum(axis=0)[:-1] < rng.random(len(rings))).sum(axis=0)
     mean_mm = law.mean_mm[state, :, rings].T
     ring_factor = rng.lognormal(law.log_median[state, rings], np.sqrt(law.log_variance[state, rings]))
@@ -71,7 +72,8 @@ def log_density(loss_mm: Any, *parameters: Any) -> Any:
 
 def states(loss_mm: Any, law: RingLaw) -> States:
     """Each ring's joint log density and estimated factor in each state, from its losses as visit × ring."""
-    log_median, variance = law.log_median - law.lasting_variance / 2, law.log_variance + law.lasting_variance
+    log_median = law.log_median - law.lasting_variance / 2
+    variance = law.log_variance + law.lasting_variance
     factor, factor_variance, log_course = _read_factor(loss_mm, law, pt.exp(2 * log_median + 2 * variance))
     log_level = _log_lognormal_plus_normal(factor, log_median, variance, factor_variance)
     return States(pt.log(law.chance) + log_level + log_course, factor, factor_variance)
@@ -83,9 +85,12 @@ def _read_factor(loss_mm: Any, law: RingLaw, mean_square: Any) -> tuple[Any, Any
     The errors' covariance is a diagonal plus the ring's own plate, so its inverse is Sherman and Morrison's.
     """
     error_mm2 = law.noise_mm2 + mean_square[:, None] * law.passing_variance * law.mean_mm**2
-    weight, mean_mm, read_mm = law.seen / error_mm2, law.mean_mm, loss_mm - law.offset_mm
+    weight = law.seen / error_mm2
+    mean_mm = law.mean_mm
+    read_mm = loss_mm - law.offset_mm
     of_plate = weight.sum(-2) + law.plate_mm**-2
-    of_mean, of_read = (weight * mean_mm).sum(-2), (weight * read_mm).sum(-2)
+    of_mean = (weight * mean_mm).sum(-2)
+    of_read = (weight * read_mm).sum(-2)
     precision = (weight * mean_mm**2).sum(-2) - of_mean**2 / of_plate
     factor = ((weight * mean_mm * read_mm).sum(-2) - of_mean * of_read / of_plate) / precision
     deviance = (weight * read_mm**2 + law.seen * (pt.log(error_mm2) + _LOG_TWO_PI)).sum(-2)

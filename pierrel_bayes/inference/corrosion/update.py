@@ -88,7 +88,9 @@ class CorrosionModel(BerthModel):
         rates: law.RatePrior | None = None,
         grades: pd.DataFrame | None = None,
     ) -> None:
-        self.berth, self.visits, self.anodes = berth, no_rings() if visits is None else visits, anodes or AnodeRecords()
+        self.berth = berth
+        self.visits = no_rings() if visits is None else visits
+        self.anodes = anodes or AnodeRecords()
         works = [*protections(berth), *self.anodes.unlisted]
         rates = self.anodes.rate_prior(berth, rates or law.rate_prior(berth))
         self.looks = reduce_grades(berth, works, grades, self.visits)
@@ -128,7 +130,8 @@ class CorrosionModel(BerthModel):
 
     def fitted(self, sample: Sample, seed: int) -> CorrosionBelief:
         """The posterior that a sample of this model stands for, with its checks."""
-        found, checks = self.given(sample.draws, seed), corrosion_checks(self, sample.draws)
+        found = self.given(sample.draws, seed)
+        checks = corrosion_checks(self, sample.draws)
         slow = Message(
             "The corrosion fit was slow, because its density needs PyTensor's {operation}. The figures are unaffected. "
             "A more usual distribution under [priors.variables] is fitted in seconds.",
@@ -151,11 +154,13 @@ class CorrosionModel(BerthModel):
         """Whether a table of growth only repeats a result's time exponent, which the user may have changed since."""
         if not growth.attrs.get("of_time_exponent") or growth.sizes.get("exposure_years") != len(law.EXPOSURE_YEARS):
             return False
-        table, years = growth.transpose(..., "exposure_years").to_numpy(), self.data["reference_years"]
+        table = growth.transpose(..., "exposure_years").to_numpy()
+        years = self.data["reference_years"]
         return np.allclose(table, law.power_law(1 - np.log(table[..., :1]) / np.log(years), years), rtol=1e-4)
 
     def given(self, draws: Draws, seed: int) -> CorrosionBelief:
-        count, draws = wall_draw_count(self.berth), self._with_defaults(draws)
+        count = wall_draw_count(self.berth)
+        draws = self._with_defaults(draws)
         own = {name: evenly(draws[name], count) for name in self.needs}
         effect = own["row_effect"][..., None] + own["row_zone_effect"]
         values = {name: own[name] for name in _FORECAST_AS_THEY_ARE if name in own} | {
@@ -172,7 +177,8 @@ class CorrosionModel(BerthModel):
         if self.looks.steel or self.looks.coating:
             graded = Graded(self, self.looks, own)
             more, defective = graded.defective_rings(rings, chances)
-            rings, found = pd.concat([rings, more.assign(was_read=False)] if defective else [rings]), found + defective
+            rings = pd.concat([rings, more.assign(was_read=False)] if defective else [rings])
+            found = found + defective
             values |= graded.of_the_rest(self.berth)
         if found:
             factor, life_class, bad_chance = map(np.hstack, zip(*found, strict=True))
@@ -183,12 +189,16 @@ class CorrosionModel(BerthModel):
         rings = rings.reset_index(drop=True)
         # A result keeps these in single precision, and must give the same walls when it is opened again.
         values = {name: each.astype("f4" if each.dtype.kind == "f" else "i1") for name, each in values.items()}
-        works, anodes = tuple(self.coords["work"]), self.anodes
-        return CorrosionBelief(values, works, anodes.unlisted, rings, anodes.contradict, draws=draws)
+        works = tuple(self.coords["work"])
+        anodes = self.anodes
+        return CorrosionBelief(
+            values=values, works=works, unlisted=anodes.unlisted, rings=rings, has_lapsed=anodes.contradict, draws=draws
+        )
 
     def _paces(self, draws: Draws, life_class: np.ndarray, chances: Array) -> Array:
         """Each ring's pace, as draw × ring. Those that are holed or only graded come last, and keep their own."""
-        paces, read = np.ones(life_class.shape), slice(len(self.inputs.rings))
+        paces = np.ones(life_class.shape)
+        read = slice(len(self.inputs.rings))
         paces[:, read] = ring_paces(self.berth, self, draws=draws, life_class=life_class[:, read], chances=chances)
         return paces
 
@@ -208,7 +218,8 @@ class CorrosionModel(BerthModel):
 
     def _failures(self, rings: pd.DataFrame, values: Draws) -> dict[str, list[Any]]:
         """Each ring's latest coating or lining, and the chance that it had failed there by the ring's last visit."""
-        found, works = [], self.inputs.works
+        found = []
+        works = self.inputs.works
         for index, (row, pile, zone, driven, age) in enumerate(rings.itertuples(index=False)):
             laid = [work for work in works_on(works, ZONES[zone], row, pile, driven) if not work.cathodic]
             own = law.slowing(laid, is_protected=values["protected_zones"][0, zone])

@@ -13,7 +13,7 @@ from pierrel_bayes.records.opening.grid import Grid
 _MOST_HEADER_LINES = 4
 _UNUSED = Meaning("unused")
 _UNITS_LINE = ("単位", "unit", "units")
-Place = tuple[int, int]
+CellPosition = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Column:
     index: int
     label: str
     meaning: Meaning
-    date: Place | None = None
+    date: CellPosition | None = None
     # It has only a side or a number, and no header above that says what was measured.
     bare: bool = False
     # Those of its labels that were not understood.
@@ -127,7 +127,7 @@ class HeaderReader:
         taken = {column.meaning.field for column in named}
         return [replace(c, meaning=_UNUSED) if c.meaning.field in taken and c not in named else c for c in columns]
 
-    def _column(self, index: int, stack: list[Place], angles: set[Place]) -> Column:
+    def _column(self, index: int, stack: list[CellPosition], angles: set[CellPosition]) -> Column:
         words, meaning, date = self.words, Meaning(), None
         labels: list[str] = []
         unread: list[str] = []
@@ -171,7 +171,7 @@ class HeaderReader:
         return meaning
 
 
-def label_stacks(grid: Grid, lines: range) -> list[list[Place]]:
+def label_stacks(grid: Grid, lines: range) -> list[list[CellPosition]]:
     """Each column's labels from the top down. A label over a group reaches across the blanks to its right."""
     stacks, owner = [], dict.fromkeys(lines, -1)
     for index in range(grid.codes.shape[1]):

@@ -29,18 +29,24 @@ def list_table(key: str, entries: Sequence[Mapping[str, Any]], headers: list[str
         yield conditions_table(key, entries[first : first + _MOST_COLUMNS], headers[first : first + _MOST_COLUMNS], _)
 
 
+def named_list_table(key: str, entries: Sequence[Mapping[str, Any]], _: Words) -> Iterator[Conditions]:
+    """The same, with each entry's name as its header."""
+    unnamed = [{name: value for name, value in entry.items() if name != "name"} for entry in entries]
+    return list_table(key, unnamed, [entry["name"] for entry in entries], _)
+
+
 def conditions_table(key: str, entries: Sequence[Mapping[str, Any]], headers: list[str], _: Words) -> Conditions:
     """The keys of one table of the berth file, with a column for each of `entries`."""
-    form, lines = {line.key: line for line in layout.lines()}, []
+    form = {line.key: line for line in layout.lines()}
+    lines = []
     for name in dict.fromkeys(name for entry in entries for name in entry):
-        path, values = f"{key}.{name}".lstrip("."), [entry.get(name) for entry in entries]
+        path = f"{key}.{name}".lstrip(".")
+        values = [entry.get(name) for entry in entries]
         if all(value in (None, "") or isinstance(value, list | dict) for value in values):
             continue
         line = form.get(path)
-        label, unit = (
-            layout.label(layout.own_part("keys" if line else "tables", path, _.members), path, _.lang),
-            layout.unit(line, _.lang) if line else "",
-        )
+        label = layout.label(layout.own_part("keys" if line else "tables", path, _.members), path, _.lang)
+        unit = layout.unit(line, _.lang) if line else ""
         lines.append((label, unit, [_shown(value, line, _) for value in values]))
     return Conditions(layout.label("tables", key, _.lang), headers, lines)
 
@@ -92,7 +98,8 @@ def _place_text(work: DatedWork) -> str:
 
 def protection_titles(berth: Berth) -> dict[str, str]:
     """What a reader calls each coating, lining and set of anodes, by its name in a result."""
-    anodes, lining = WORK_TITLES["cathodic_protection"], Message("Coating or lining")
+    anodes = WORK_TITLES["cathodic_protection"]
+    lining = Message("Coating or lining")
     return {
         x.name: Message("{work}, {year}", work=anodes if x.cathodic else lining, year=berth.built + x.age)
         for x in protections(berth)

@@ -48,15 +48,14 @@ def plot_thickness(result: "SteelAssessment", *, lang: str = "en") -> Figure:
     Returns:
         A Matplotlib figure.
     """
-    _, block, readings = (
-        Words(lang, result.berth.members),
-        result.when_due.governing.block or "",
-        result.records("thickness"),
-    )
+    _ = Words(lang, result.berth.members)
+    block = result.when_due.governing.block or ""
+    readings = result.records("thickness")
     berth = result.berth.of_block(block)
     alike = [each.name for each in result.berth.all_blocks if each.rows == berth.rows]
     readings = readings[readings["pile"].map(result.berth.block_of).isin(alike)] if len(readings) else readings
-    n_rows, years = len(berth.rows), result.fact("survey_years")
+    n_rows = len(berth.rows)
+    years = result.fact("survey_years")
     n_columns = n_rows if n_rows <= 4 else (n_rows + 1) // 2
     figure = new_figure(8, 1.6 + 3 * -(-n_rows // n_columns))
     grid = figure.subplots(-(-n_rows // n_columns), n_columns, sharey=True, squeeze=False)
@@ -71,10 +70,8 @@ def plot_thickness(result: "SteelAssessment", *, lang: str = "en") -> Figure:
         nominal_mm = np.array([row.make_at(level)[0] for level in level_m])
         axes.plot(nominal_mm, level_m, color=INK, linewidth=1, linestyle=":", label=_("Nominal wall"))
         for order, (survey, year) in enumerate(reversed(shown)):
-            then, colour = (
-                result.curves.isel(age=min(year - berth.built, -1 + len(result.beta))),
-                style.PALETTE[order],
-            )
+            then = result.curves.isel(age=min(year - berth.built, -1 + len(result.beta)))
+            colour = style.PALETTE[order]
             wall_mm = nominal_mm - then["expected_loss_mm"].to_numpy()[number - 1, zone]
             by_zone_mm = then["loss_mm"]
             if result.losses is not None:  # format 1 has only the whole berth's
@@ -152,12 +149,10 @@ def plot_updates(result: "SteelAssessment", *, lang: str = "en") -> Figure:
     Returns:
         A Matplotlib figure.
     """
-    _, posterior, prior, evidence = (
-        Words(lang, result.berth.members),
-        result.posterior,
-        result.prior,
-        result.fact("evidence"),
-    )
+    _ = Words(lang, result.berth.members)
+    posterior = result.posterior
+    prior = result.prior
+    evidence = result.fact("evidence")
     names = [name for name in _QUANTITIES if name in posterior and _worth_showing(name, result)]
     works = protection_titles(result.berth)
     counts = [int(posterior[name][0, 0].size) for name in names]

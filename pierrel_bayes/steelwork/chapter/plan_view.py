@@ -21,14 +21,16 @@ if TYPE_CHECKING:
 
 # Shape as well as colour tells the states apart.
 _LOOKS = ((style.RED, "X"), (style.ORANGE, "^"), (style.SKY, "s"), (style.GREEN, "o"))
-_MOST_LABELS, _MOST_NUMBERED_FRAMES = 12, 45
+_MOST_LABELS = 12
+_MOST_NUMBERED_FRAMES = 45
 
 
 class _PlanView:
     """The blocks side by side, with a joint between them. `x` is each pile's place along the berth."""
 
     def __init__(self, result: "SteelAssessment", subject: str, _: Words) -> None:
-        self.piles, self.n_rows = piles_of(result), len(result.berth.rows)
+        self.piles = piles_of(result)
+        self.n_rows = len(result.berth.rows)
         frames = {block: max(x.frame for x in own) for block, own in groupby(self.piles, lambda pile: pile.block)}
         starts = dict(zip(frames, accumulate((count + 1 for count in frames.values()), initial=0), strict=False))
         self.x = {pile: starts[pile.block] + pile.frame for pile in self.piles}
@@ -37,7 +39,8 @@ class _PlanView:
         self.axes: Axes = self.figure.subplots()
         self.size = float(np.clip(330 / self.length, 2, 10))
         for block, start in starts.items():
-            middle, top = start + (frames[block] + 1) / 2, self.n_rows + 0.75
+            middle = start + (frames[block] + 1) / 2
+            top = self.n_rows + 0.75
             self.axes.bar(middle, top - 0.5, frames[block] + 0.6, 0.5, facecolor="none", edgecolor=GREY, linewidth=0.8)
             self.axes.text(middle, top + 0.05, style.shorten(block, 10), ha="center", va="bottom", size=9)
         numbered = {self.x[pile]: pile.frame for pile in self.piles}
@@ -113,7 +116,8 @@ def plot_piles(result: "SteelAssessment", *, lang: str = "en") -> Figure:
 @chart
 def plot_order(order: "SurveyOrder", *, lang: str = "en") -> Figure:
     """The plan view for the divers, with the piles to measure filled and named."""
-    _, wanted = Words(lang, order.result.berth.members), {(spot.row, spot.pile) for spot in order.spots}
+    _ = Words(lang, order.result.berth.members)
+    wanted = {(spot.row, spot.pile) for spot in order.spots}
     view = _PlanView(order.result, _("the piles to measure"), _)
     chosen = [pile for pile in view.piles if (pile.row, pile.name) in wanted]
     view.mark([pile for pile in view.piles if pile not in chosen], "o", GREY, filled=False)

@@ -69,7 +69,7 @@ def bad_piles_answer(bad: BadPiles) -> list[str]:
     """The piles that were found to rust several times faster than their row, and how many more are likely."""
     lines: list[str] = []
     if found := [place_text(place) for place in bad.found]:
-        shown = clauses([*found[:_MOST_NAMED], *["…"] * (len(found) > _MOST_NAMED)])
+        shown = clauses([*found[:_MOST_NAMED], "…"] if len(found) > _MOST_NAMED else found)
         lines.append(Message("Rusting several times faster than the rest of its row: {places}.", places=shown))
     if bad.unmeasured is None:
         lines.append(

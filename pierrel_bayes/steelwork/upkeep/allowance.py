@@ -115,7 +115,8 @@ def _steel_mm(simulation: SteelSimulation, block: str) -> np.ndarray:
 
 
 def _more_if_traced_mm(simulation: SteelSimulation, pile: tuple[int, str], age: int) -> np.ndarray:
-    block, row = simulation.berth.block_of(pile[1]), pile[0] - 1
+    block = simulation.berth.block_of(pile[1])
+    row = pile[0] - 1
     walls_mm = np.zeros((2, len(ZONES)))
     for index, steel in enumerate((pile, None)):
         shares = np.max([own for _, own in required_shares(simulation, block, np.array([age]), pile=steel)], axis=0)

@@ -88,7 +88,8 @@ class Catalogue:
     @cached_property
     def _extents(self) -> list[frozenset[Surface]]:
         """What a lining may cover: every surface; those that have had one; and the blocks that need most steel."""
-        linings, piles = self.forecast.protections.linings, self.forecast.simulation.piles
+        linings = self.forecast.protections.linings
+        piles = self.forecast.simulation.piles
         estimator = self.forecast.estimator
         by_block = np.bincount(piles.blocks[self.needs.member], self.needs.cost, len(piles.block_names))
         costs = dict.fromkeys((unit.group for unit in estimator.units), 0.0)
@@ -107,7 +108,8 @@ class Catalogue:
     @cached_property
     def _is_in_extent(self) -> list[np.ndarray]:
         """Whether each need's ring is in each extent."""
-        piles, estimator = self.forecast.simulation.piles, self.forecast.estimator
+        piles = self.forecast.simulation.piles
+        estimator = self.forecast.estimator
         groups = [estimator.unit_of(name).group for name in piles.block_names]
         found = []
         for extent in self._extents:
@@ -168,7 +170,8 @@ class Catalogue:
             kept = worthwhile([choice(protected) for protected in row], self._jobs, self.draws.terms)
             return [protected for protected in row if any(found[protected] is each for each in kept)]
 
-        lining_dates, anode_dates = self._dates(linings), self._dates(anodes)
+        lining_dates = self._dates(linings)
+        anode_dates = self._dates(anodes)
         if any(choice(_Protected(lining_dates[-1], anode_dates[-1])).unmended):
             yield choice(_Protected(None, None))
             return
@@ -231,7 +234,8 @@ class Catalogue:
     @cached_property
     def _year_to_dig(self) -> int | None:
         """When to survey the buried steel, if its assumed loss alone would fail a check in the programme."""
-        result, terms = self.designer.result, self.draws.terms
+        result = self.designer.result
+        terms = self.draws.terms
         is_unread = self.surveys.is_of_use and all("buried" in zones for zones in result.unread_zones.values())
         if not is_unread or result.members_verdict.governing.cause == "as_built":
             return None

@@ -19,7 +19,8 @@ def committed_works(estimator: Estimator, listed: Berth, named: Named) -> list[W
 
     `named` gives piles their rows.
     """
-    berth, first_year = estimator.berth, estimator.terms.first_year
+    berth = estimator.berth
+    first_year = estimator.terms.first_year
     coatings = [Repair(year=x.year, kind="lining", zones=x.zones, life_years=x.life_years) for x in berth.coatings]
     repairs = [repair for repair in (*coatings, *berth.repairs) if repair.year >= first_year]
     priced: list[tuple[DatedWork, Work]] = [
@@ -60,7 +61,12 @@ def _priced(estimator: Estimator, repair: Repair, others: Sequence[Repair], name
             yield estimator.jacket(unit, row, repair.zones, method=method, piles=piles)
         else:
             price = prices.methods[repair.method].price_per_m2 if repair.method else prices.lining_per_m2
-            method = PricedMethod(repair.method or "", "lining", price, life_years_of(estimator.berth, repair))
+            method = PricedMethod(
+                name=repair.method or "",
+                kind="lining",
+                price_per_m2=price,
+                life_years=life_years_of(estimator.berth, repair),
+            )
             steel = [x for x in others if x.year == repair.year and x.kind != "lining" and _is_on(x, unit, row, piles)]
             bare = [zone for zone in repair.zones if not any(zone in (x.zones or [zone]) for x in steel)]
             yield estimator.lining(unit, row, bare, method=method, piles=piles)

@@ -67,7 +67,8 @@ class Protections:
     @cached_property
     def linings(self) -> dict[Surface, list[Service]]:
         """Every surface that is lined or could be, with its coatings and linings. Those of named piles do not count."""
-        estimator, berth = self.estimator, self.estimator.berth
+        estimator = self.estimator
+        berth = self.estimator.berth
         found: dict[Surface, list[Service]] = {}
         for unit in estimator.units:
             for row in estimator.rows:
@@ -176,7 +177,8 @@ class Protections:
 
     def anode_jobs(self) -> Iterator[Job]:
         """A job for each unit, unless it has never had anodes and its steel under water is lined."""
-        estimator, planning = self.estimator, self.estimator.terms.planning
+        estimator = self.estimator
+        planning = self.estimator.terms.planning
         for unit, own in self.anodes.items():
             wet = [
                 Surface(unit, row, x) for row in estimator.rows for x in estimator.zones_of(unit, row, CATHODIC_ZONES)
@@ -205,7 +207,8 @@ class Protections:
 
         A jacket brings its own first lining, so what is under one is left out until the first renewal.
         """
-        estimator, planning = self.estimator, self.estimator.terms.planning
+        estimator = self.estimator
+        planning = self.estimator.terms.planning
         alike: dict[tuple[Unit, Service | None], list[Surface]] = defaultdict(list)
         for surface in surfaces:
             last = max(self.linings[surface], key=lambda service: service.stop, default=None)

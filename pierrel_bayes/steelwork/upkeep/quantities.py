@@ -18,7 +18,8 @@ _STEEL_T_M3 = 7.85
 _PLATES_MM = (9.0, 12.0, 16.0, 22.0)  # common thicknesses of plate
 # Assumed, after usual Japanese practice: the current that bare steel first draws in the sea, and the share of that
 # which steel in the ground draws.
-_CURRENT_A_M2, _BURIED_CURRENT_SHARE = 0.1, 0.2
+_CURRENT_A_M2 = 0.1
+_BURIED_CURRENT_SHARE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,9 @@ class Estimator:
             years = sum((1 + self.terms.planning.discount_rate) ** -year for year in range(int(method.life_years)))
             return (method.price_per_m2 * area_m2 + prices.setup_cost) / years
 
-        general = PricedMethod("", "lining", prices.lining_per_m2, self.terms.planning.lining_life_years)
+        general = PricedMethod(
+            name="", kind="lining", price_per_m2=prices.lining_per_m2, life_years=self.terms.planning.lining_life_years
+        )
         return min(offered, key=yearly_cost, default=general)
 
     def lining_like(self, name: str | None) -> PricedMethod:
@@ -78,7 +81,13 @@ class Estimator:
         """A jacket of steel plate. The price of the thinnest holds its first lining; a thicker one adds its steel."""
         prices = self.terms.prices
         more_t_m2 = max(plate_mm - self.terms.planning.jacket_mm, 0) / 1000 * _STEEL_T_M3
-        return PricedMethod("", "jacket", prices.jacket_per_m2 + more_t_m2 * prices.steel_per_t, 0.0, plate_mm)
+        return PricedMethod(
+            name="",
+            kind="jacket",
+            price_per_m2=prices.jacket_per_m2 + more_t_m2 * prices.steel_per_t,
+            life_years=0.0,
+            equivalent_mm=plate_mm,
+        )
 
     @cached_property
     def jackets(self) -> list[PricedMethod]:

@@ -18,7 +18,8 @@ from pierrel_bayes.steelwork.upkeep.protection import Protections, spent_in
 from pierrel_bayes.steelwork.upkeep.quantities import Estimator
 
 # A berth with more piles and draws between them is costed on fewer draws, but on no fewer than these.
-_MOST_PILE_DRAWS, _LEAST_DRAWS = 120_000, 128
+_MOST_PILE_DRAWS = 120_000
+_LEAST_DRAWS = 128
 _PROTECTED = ("lined", "with_anodes")
 
 
@@ -125,7 +126,8 @@ class RingForecast:
         return counts[..., : len(self.draws)]
 
     def _of_rings(self, ring: _Ring, loss_mm: np.ndarray, stoppable_mm: np.ndarray) -> tuple[Needs, RingNeeds]:
-        piles, n_years = self.simulation.piles, len(self.ages)
+        piles = self.simulation.piles
+        n_years = len(self.ages)
         most_mm = np.array([self._most_loss_mm[place][:, ring.zone] for place in ring.places.tolist()], "f4")
         is_over = (loss_mm > most_mm.T[..., None]).any(axis=0) & (self._counts[ring.places, ring.zone] > 0)
         index, draw = np.nonzero(is_over)
@@ -138,7 +140,8 @@ class RingForecast:
         bare = _first_year(room_mm < 0)
         jacket, can_be_mended = self._remedies(ring, place, room_mm, bare)
         count = self._counts[place, ring.zone, draw].astype(float)
-        unit, row = self.estimator.unit_of(piles.block(ring.places[0])), int(piles.rows[ring.places[0]])
+        unit = self.estimator.unit_of(piles.block(ring.places[0]))
+        row = int(piles.rows[ring.places[0]])
         area_m2 = self.estimator.ring_area_m2(unit, row, ZONES[ring.zone], least_m=self._least_jacket_m)
         prices = [
             *(area_m2 * each.price_per_m2 for each in self.estimator.jackets),
@@ -179,7 +182,8 @@ class RingForecast:
 
     def _committed_year(self, place: int, zone: int) -> int:
         """The programme's year in which the berth file gives a ring steel, which is not bought again; or else 0."""
-        terms, piles = self.estimator.terms, self.simulation.piles
+        terms = self.estimator.terms
+        piles = self.simulation.piles
         own = (
             x for x in self._repairs_to_come if x.mends(int(piles.rows[place]), piles.name(place) or "", ZONES[zone])
         )
@@ -198,8 +202,10 @@ class RingForecast:
 
         A plate makes up what is missing by the end of its campaign's years, and what is lost once its lining is spent.
         """
-        estimator, piles = self.estimator, self.simulation.piles
-        block, row = piles.block(ring.places[0]), piles.rows[ring.places[0]] - 1
+        estimator = self.estimator
+        piles = self.simulation.piles
+        block = piles.block(ring.places[0])
+        row = piles.rows[ring.places[0]] - 1
         last_year = room_mm.shape[1] - 1
 
         def room_after(years: float) -> np.ndarray:
@@ -220,8 +226,10 @@ class RingForecast:
 
     def _protections_of(self, ring: _Ring) -> dict[str, tuple[int | None, np.ndarray]]:
         """For a lining and for anodes: the first year in which one could reach a ring, and what it lets through."""
-        piles, zone = self.simulation.piles, ZONES[ring.zone]
-        group, row = self.estimator.unit_of(piles.block(ring.places[0])).group, piles.rows[ring.places[0]]
+        piles = self.simulation.piles
+        zone = ZONES[ring.zone]
+        group = self.estimator.unit_of(piles.block(ring.places[0])).group
+        row = piles.rows[ring.places[0]]
         linings = [
             own for x, own in self.protections.linings.items() if (x.unit.group, x.row, x.zone) == (group, row, zone)
         ]
@@ -235,7 +243,8 @@ class RingForecast:
 
     @cached_property
     def _let_through(self) -> tuple[np.ndarray, np.ndarray]:
-        corrosion, estimator = self.simulation.corrosion, self.estimator
+        corrosion = self.simulation.corrosion
+        estimator = self.estimator
         return (
             corrosion.new_let_through(estimator.usual_lining.life_years, cathodic=False),
             corrosion.new_let_through(estimator.terms.planning.anode_life_years, cathodic=True),

@@ -128,7 +128,11 @@ class Designer:
     @cached_property
     def _defect_parts(self) -> list[Part]:
         groups = {pile: self._unit_of(pile[1]).group for pile in self._defects}
-        return [Part(groups[pile], pile[0], zone, pile[1]) for pile, zones in self._defects.items() for zone in zones]
+        return [
+            Part(group=groups[pile], row=pile[0], zone=zone, pile=pile[1])
+            for pile, zones in self._defects.items()
+            for zone in zones
+        ]
 
     def _unit_of(self, pile: str) -> Unit:
         return self.estimator.unit_of(self.estimator.berth.block_of(pile))

@@ -14,7 +14,8 @@ from pierrel_bayes.steelwork.simulation import SteelSimulation
 from pierrel_bayes.steelwork.survey_sample import choose_piles
 
 # Assumed: the piles of a routine survey; and the cost of reading the steel below the seabed, in routine surveys.
-_SURVEYED_PILES, _DIGGING_FACTOR = 12, 3
+_SURVEYED_PILES = 12
+_DIGGING_FACTOR = 3
 # Assumed: over fewer years than these the loss is within the gauge's error, so that a survey shows nothing new.
 _SHOWS_YEARS = 5
 

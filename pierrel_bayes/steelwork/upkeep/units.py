@@ -24,11 +24,17 @@ def units_of(berth: Berth, frames: int) -> list[Unit]:
     if berth.blocks:
         groups = {name: alike[0] for alike in berth.like_blocks() for name in alike}
         counts = {block.name: block.frames or 1 for block in berth.all_blocks}
-        return [Unit(name, range(1, count + 1), groups[name], count / frames) for name, count in counts.items()]
+        return [
+            Unit(block=name, frames=range(1, count + 1), group=groups[name], share=count / frames)
+            for name, count in counts.items()
+        ]
     length = max(berth.frames_per_block, math.ceil(frames / _MOST_RUNS))
     # The last run takes what is left over.
     ends = {0, *range(length, frames - length + 1, length), frames}
     for work in (*berth.repairs, *berth.cathodic_protection):
         if work.frames:
             ends |= {work.frames[0] - 1, work.frames[1]}
-    return [Unit("", range(start + 1, stop + 1), "", (stop - start) / frames) for start, stop in pairwise(sorted(ends))]
+    return [
+        Unit(block="", frames=range(start + 1, stop + 1), group="", share=(stop - start) / frames)
+        for start, stop in pairwise(sorted(ends))
+    ]

@@ -146,7 +146,8 @@ class SteelUpkeep(Upkeep):
 
     def _failures(self, simulation: SteelSimulation, designer: Designer) -> Iterator[tuple[SteelSimulation, int]]:
         """The berth under each sizing of the steel that does not pass, with the age at which it is furthest short."""
-        rings, end = designer.rings, self.terms.programme_years
+        rings = designer.rings
+        end = self.terms.programme_years
         protected = np.maximum(rings.lined[0], rings.with_anodes[0])
         for years in (rings.bare, protected):
             if not (due := designer.parts_due(years)):
@@ -175,7 +176,9 @@ class SteelUpkeep(Upkeep):
         spent = map(spent_in, (*protections.linings.values(), *protections.anodes.values()))
         years = {*(step.start for step in terms.steps), *spent} - {x - terms.first_year for x in terms.no_work_years}
         deadlines = sorted(year for year in years if year < terms.years_in_use) or [0]
-        forecast = RingForecast(simulation, allowance, protections, deadlines)
+        forecast = RingForecast(
+            simulation=simulation, allowance=allowance, protections=protections, deadlines=deadlines
+        )
         needs, rings = forecast.needs()
         n_draws = len(forecast.draws)
         # The verdict takes a protected berth's protection to be kept up, so it holds only until a lapse.
@@ -187,7 +190,7 @@ class SteelUpkeep(Upkeep):
             waiting[year] = len(np.unique(needs.draw[waits])) / n_draws > MEDIAN
         survey_cost = self._surveys.campaign_cost
         draws = Draws(terms=terms, n_draws=n_draws, survey_cost=survey_cost, not_before=not_before, waiting=waiting)
-        return Designer(self.result, forecast, needs, rings, draws)
+        return Designer(result=self.result, forecast=forecast, needs=needs, rings=rings, draws=draws)
 
     @cached_property
     def _notices_as_it_stands(self) -> list[Restriction]:
@@ -234,7 +237,8 @@ class SteelUpkeep(Upkeep):
 
     def _sifted(self, works: Sequence[Work]) -> list[Sifted]:
         """A provisional sum counts from the year in which the last unit of its like blocks has had its share."""
-        built, found = self.result.berth.built, []
+        built = self.result.berth.built
+        found = []
         sums = [work for work in works if work.sifting]
         for alike in self.result.berth.like_blocks():
             own = [work for work in sums if not work.blocks or set(work.blocks) & set(alike)]

@@ -44,11 +44,7 @@ def to_markdown(result: Validation) -> str:
     lines = [
         "# Every figure of the validation",
         "",
-        "Each published figure that we have, beside ours. This page is made, and not edited:",
-        "",
-        "```sh",
-        f"pierrel validate --seed {result.seed} --markdown > docs/validation-figures.md",
-        "```",
+        f"Each published figure that we have, beside ours, from `pierrel validate --seed {result.seed} --markdown`.",
         "",
         "[Validation](validation.md) has the rule behind each verdict, the fitted inputs and the main disagreements.",
         "The difference is ours less the published figure. A tolerance only guards against a change in the code.",

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 # Counted from 0, as (line, column).
-Place = tuple[int, int]
+SheetPosition = tuple[int, int]
 RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MARK = "[⁰¹²³⁴-⁹₀-₉①-⑳]"
 _MARK_BY_A_DIGIT = re.compile(rf"\d[.,]?{_MARK}|{_MARK}\d")
@@ -24,14 +24,14 @@ class Style:
 class Appearance:
     """How one sheet is shown."""
 
-    styled: dict[Style, list[Place]] = field(default_factory=dict)
-    errors: dict[Place, str] = field(default_factory=dict)
+    styled: dict[Style, list[SheetPosition]] = field(default_factory=dict)
+    errors: dict[SheetPosition, str] = field(default_factory=dict)
     # Formulas with no saved value.
-    uncalculated: dict[Place, str] = field(default_factory=dict)
+    uncalculated: dict[SheetPosition, str] = field(default_factory=dict)
     # What is left of each text that has struck-out parts.
-    corrected: dict[Place, str] = field(default_factory=dict)
+    corrected: dict[SheetPosition, str] = field(default_factory=dict)
     # Each text that has raised digits, written with ¹ and the like.
-    raised: dict[Place, str] = field(default_factory=dict)
+    raised: dict[SheetPosition, str] = field(default_factory=dict)
     # The words that are in no cell: text boxes, comments, and the header and footer of the printed page.
     asides: list[str] = field(default_factory=list)
     hidden_lines: list[int] = field(default_factory=list)

@@ -14,7 +14,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.support.sheets import limits, ods
-from pierrel_bayes.support.sheets.appearance import Appearance, Place
+from pierrel_bayes.support.sheets.appearance import Appearance, SheetPosition
 from pierrel_bayes.support.sheets.xlsx import Package
 
 # What the libraries raise for a damaged archive, or for damaged XML in it.
@@ -29,15 +29,15 @@ class Sheet:
 
     name: str
     lines: list[list[Any]]
-    merged: list[tuple[Place, Place]]
+    merged: list[tuple[SheetPosition, SheetPosition]]
     look: Appearance
 
-    def at(self, place: Place) -> Any:
+    def at(self, place: SheetPosition) -> Any:
         """One value."""
         line, column = place
         return self.lines[line][column] if line < len(self.lines) and column < len(self.lines[line]) else ""
 
-    def put(self, place: Place, value: Any) -> None:
+    def put(self, place: SheetPosition, value: Any) -> None:
         """Set one value, which may lie beyond the others."""
         line, column = place
         self.lines += [[] for _ in range(line + 1 - len(self.lines))]

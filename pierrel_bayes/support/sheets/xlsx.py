@@ -19,7 +19,7 @@ from openpyxl.styles.numbers import builtin_format_code, is_date_format
 from openpyxl.utils import column_index_from_string, get_column_letter
 
 from pierrel_bayes.support.sheets import limits
-from pierrel_bayes.support.sheets.appearance import RAISED, Appearance, Place, Style
+from pierrel_bayes.support.sheets.appearance import RAISED, Appearance, SheetPosition, Style
 
 # ECMA-376, part 1, 18.8.30: the built-in formats that are dates in East Asian editions of Excel.
 _EAST_ASIAN_DATES = {*range(27, 32), *range(34, 37), *range(50, 59)}
@@ -107,15 +107,15 @@ class Package:
                 notable[b"%d" % number] = style
         return notable
 
-    def _styled(self, xml: bytes) -> dict[Style, list[Place]]:
-        styled: dict[Style, list[Place]] = {}
+    def _styled(self, xml: bytes) -> dict[Style, list[SheetPosition]]:
+        styled: dict[Style, list[SheetPosition]] = {}
         if notable := self._notable_styles:
             by_number = {number: styled.setdefault(style, []) for number, style in notable.items()}
             for letters, line, number in re.findall(_CELL + rb'[^>]*? s="(%s)"' % b"|".join(notable), xml):
                 by_number[number].append(_place(letters, line))
         return styled
 
-    def _uncalculated(self, xml: bytes) -> Iterator[tuple[Place, str]]:
+    def _uncalculated(self, xml: bytes) -> Iterator[tuple[SheetPosition, str]]:
         """A program that writes formulas saves no value, or saves 0 and asks for a calculation on opening."""
         asks = any(each.get("fullCalcOnLoad") in _TRUE for each in self._book.findall("{*}calcPr"))
         for letters, line, attributes, formula, value in _FORMULA.findall(xml) if re.search(b"<f[ >]", xml) else ():
@@ -130,7 +130,9 @@ class Package:
     def _shared_texts(self) -> Any:
         return self._tree("xl/sharedStrings.xml")
 
-    def _rich_texts(self, xml: bytes, tag: bytes, rewrite: Callable[[Any], str | None]) -> Iterator[tuple[Place, str]]:
+    def _rich_texts(
+        self, xml: bytes, tag: bytes, rewrite: Callable[[Any], str | None]
+    ) -> Iterator[tuple[SheetPosition, str]]:
         """The texts with a run that has some tag, as `rewrite` gives them."""
         has_tag = re.compile(rb"[<:]%s\b" % tag).search
         texts = map(rewrite, self._shared_texts) if has_tag(self._shared_xml) else ()
@@ -160,7 +162,7 @@ class Package:
         )
 
 
-def _place(letters: bytes, line: bytes) -> Place:
+def _place(letters: bytes, line: bytes) -> SheetPosition:
     return int(line) - 1, column_index_from_string(letters.decode()) - 1
 
 

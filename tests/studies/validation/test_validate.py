@@ -48,12 +48,11 @@ def test_each_figure_that_has_a_tolerance_is_within_it(validation):
 
 
 def test_the_docs_give_the_counts_that_the_code_does(validation):
-    """If this fails, remake docs/validation-figures.md by the command at its top, and look at what moved."""
+    """If this fails, look at what moved with `pierrel validate`."""
     stated = re.findall(r"^\| (?:Reproduced|Disagrees)[^|]*\| (\d+) \|", page("validation.md"), re.MULTILINE)
     assert list(map(int, stated)) == list(validation.counts.values())
     assert sum(validation.counts.values()) == len(validation.comparisons)
-    summary = re.compile(r"## Summary.*?\| All \|.*?$", re.DOTALL | re.MULTILINE)
-    assert summary.findall(page("validation-figures.md")) == summary.findall(to_markdown(validation)) != []
+    assert f"| All | {' | '.join(stated)} |" in to_markdown(validation)
 
 
 def test_no_figure_of_a_wharf_whose_drawing_was_inferred_counts_as_independent(validation):

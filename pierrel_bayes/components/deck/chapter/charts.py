@@ -56,7 +56,8 @@ def plot_cores(deck: DeckForecast, cores: Sequence[CoreFit], *, lang: str) -> Fi
     """The chloride by depth, with the bar and the threshold."""
     n_columns = min(len(cores), 3)
     n_lines = math.ceil(len(cores) / n_columns)
-    _, figure = Words(lang), new_figure(8, 1.4 + 1.9 * n_lines)
+    _ = Words(lang)
+    figure = new_figure(8, 1.4 + 1.9 * n_lines)
     grid = figure.subplots(n_lines, n_columns, sharex=True, sharey=True, squeeze=False)
     cover_mm = (deck.berth.concrete or Concrete()).cover_mm
     depths_mm = np.linspace(0, 1.1 * max(cover_mm, *(core.slices["depth_mm"].max() for core in cores)), 60)
@@ -94,7 +95,8 @@ def _draw_core(axes: Axes, core: CoreFit, depths_mm: Array, _: Words) -> None:
 def plot_grades(deck: DeckForecast, *, lang: str) -> Figure:
     """Each item's shares of a to d by year, with the practice's forecast."""
     items = deck.members["item"].unique()
-    _, figure = Words(lang), new_figure(8, 4.0)
+    _ = Words(lang)
+    figure = new_figure(8, 4.0)
     for axes, item in zip(figure.subplots(1, len(items), sharey=True, squeeze=False)[0], items, strict=True):
         chosen = (deck.members["item"] == item).to_numpy()
         percents = {name: 100 * shares for name, shares in deck.shares(chosen).items()}

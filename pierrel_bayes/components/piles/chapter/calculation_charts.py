@@ -18,18 +18,21 @@ from pierrel_bayes.report.words import Words
 from pierrel_bayes.support.phrases import beta_text
 
 # The greatest moment, and the greatest axial force, are drawn this share of a row's room wide.
-_MOMENT_SHARE, _AXIAL_SHARE = 0.42, 0.25
+_MOMENT_SHARE = 0.42
+_AXIAL_SHARE = 0.25
 _BACKED: dict[str, Any] = {"fontsize": 8, "bbox": {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.6}}
 
 
 @chart
 def plot_forces(result: WharfAssessment, *, lang: str = "en") -> Figure:
     """The diagrams of bending moment and axial force, with a line of panels for each load case."""
-    _, figure = Words(lang), new_figure(8, 0.5 + 2.35 * len(result.cases))
+    _ = Words(lang)
+    figure = new_figure(8, 0.5 + 2.35 * len(result.cases))
     grid = figure.subplots(len(result.cases), 2, sharey=True, squeeze=False)
     for (moment_axes, axial_axes), (name, own) in zip(grid, result.cases.items(), strict=True):
         block = own.governing.block or ""
-        berth, (direction, piles) = result.berth.of_block(block), forces_along_piles(result, name)
+        berth = result.berth.of_block(block)
+        (direction, piles) = forces_along_piles(result, name)
         for axes in (moment_axes, axial_axes):
             _draw_frame(axes, berth, direction)
         _draw_moments(moment_axes, berth, piles)
@@ -51,7 +54,8 @@ def _room_m(berth: Wharf) -> float:
 
 
 def _draw_frame(axes: Axes, berth: Wharf, direction: int) -> None:
-    soffit_m, width_m = berth.deck.soffit_level_m, berth.deck.width_m
+    soffit_m = berth.deck.soffit_level_m
+    width_m = berth.deck.width_m
     axes.plot([0, width_m], [soffit_m] * 2, color=INK, linewidth=2.5)
     for number, row in enumerate(berth.rows, 1):
         levels_m = np.array([soffit_m, row.ground_level_m, row.tip_level_m])
@@ -72,7 +76,8 @@ def _draw_moments(axes: Axes, berth: Wharf, piles: list[PileForces]) -> None:
     scale = _MOMENT_SHARE * _room_m(berth) / max(np.abs(pile.moments_knm).max() for pile in piles)
     heads = [row.x_m for row in berth.rows]
     for number, pile in enumerate(piles, 1):
-        axis_m, moments_knm = _axis_m(berth, number, pile.levels_m), pile.moments_knm
+        axis_m = _axis_m(berth, number, pile.levels_m)
+        moments_knm = pile.moments_knm
         drawn_m = axis_m + scale * moments_knm
         axes.fill_betweenx(pile.levels_m, axis_m, drawn_m, facecolor=BLUE, edgecolor=BLUE, alpha=0.3)
         up = 4 + 9 * heads[: number - 1].count(heads[number - 1])  # coupled piles share a head
@@ -87,7 +92,8 @@ def _draw_axial_forces(axes: Axes, berth: Wharf, piles: list[PileForces]) -> Non
     scale = _AXIAL_SHARE * _room_m(berth) / (max(abs(pile.axial_kn) for pile in piles) or 1)
     for number, pile in enumerate(piles, 1):
         levels_m = pile.levels_m[[0, -1]]
-        axis_m, colour = _axis_m(berth, number, levels_m), BLUE if pile.axial_kn > 0 else ORANGE
+        axis_m = _axis_m(berth, number, levels_m)
+        colour = BLUE if pile.axial_kn > 0 else ORANGE
         axes.fill_betweenx(levels_m, axis_m, axis_m + scale * pile.axial_kn, color=colour, alpha=0.3)
         down = (0.85, 0.5, 0.68)[number % 3]  # raked piles cross, so neighbours' labels stand at other levels
         x_m, level_m = (float(np.dot([1 - down, down], each)) for each in (axis_m, levels_m))
@@ -97,10 +103,15 @@ def _draw_axial_forces(axes: Axes, berth: Wharf, piles: list[PileForces]) -> Non
 @chart
 def plot_fragility(result: WharfAssessment, section: GoverningSection, *, lang: str = "en") -> Figure:
     """The governing section's β against its stress, with the pile and the limit marked."""
-    _, figure, limit = Words(lang), new_figure(8, 3.6), section.case.limit_beta
-    axes, stress_mpa, beta = figure.subplots(), section.effective_mpa, section.beta
+    _ = Words(lang)
+    figure = new_figure(8, 3.6)
+    limit = section.case.limit_beta
+    axes = figure.subplots()
+    stress_mpa = section.effective_mpa
+    beta = section.beta
     shown = section.curve_mpa[(section.curve_beta > -1) & (section.curve_beta < 5)]
-    left, right = 0.9 * min(shown.min(), stress_mpa), 1.05 * max(shown.max(), stress_mpa)
+    left = 0.9 * min(shown.min(), stress_mpa)
+    right = 1.05 * max(shown.max(), stress_mpa)
     bottom = min(beta, -1) - 0.4
     axes.plot(section.curve_mpa, section.curve_beta, color=BLUE, linewidth=2.4, label=_("Fragility curve"))
     axes.axhline(limit, color=INK, linewidth=1.2, label=_("Limit {beta}", beta=beta_text(limit)))

@@ -5,7 +5,7 @@ from typing import Any
 
 from pierrel_bayes.berth import Wharf
 from pierrel_bayes.report.words import Words
-from pierrel_bayes.steelwork.chapter.conditions import Conditions, conditions_table, list_table
+from pierrel_bayes.steelwork.chapter.conditions import Conditions, conditions_table, list_table, named_list_table
 
 
 def single_tables(berth: Wharf, _: Words) -> list[Conditions]:
@@ -27,7 +27,7 @@ def list_tables(berth: Wharf, _: Words) -> Iterator[Conditions]:
             yield table._replace(title=_(": ").join(filter(None, (table.title, _(", ").join(names)))))
     keys = berth.to_dict()
     layers = [x | {"kh_kn_m3": y.characteristic_kh_kn_m3} for x, y in zip(keys["layers"], berth.layers, strict=True)]
-    yield from list_table("layers[]", layers, [layer.pop("name") for layer in layers], _)
+    yield from named_list_table("layers[]", layers, _)
     lists = {"loads.crane.rails": keys["loads"].get("crane", {}).get("rails", ())}
     for key, entries in (lists | {x: keys[x] for x in ("limits", "load_tests", "kh_tests", "period_tests")}).items():
         yield from list_table(f"{key}[]", entries, [str(x) for x in range(1, len(entries) + 1)], _)

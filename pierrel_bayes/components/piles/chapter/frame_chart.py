@@ -30,8 +30,11 @@ def plot_frame(result: "WharfAssessment", *, lang: str = "en") -> Figure:
     Returns:
         A Matplotlib figure.
     """
-    _, figure, governing = Words(lang), new_figure(8, 4.8), result.cases[result.governing_case]
-    axes, block = figure.subplots(), governing.governing.block or ""
+    _ = Words(lang)
+    figure = new_figure(8, 4.8)
+    governing = result.cases[result.governing_case]
+    axes = figure.subplots()
+    block = governing.governing.block or ""
     berth = result.berth.of_block(block)
     draw_section(axes, berth, _, result.year)
     force_kn = result.forces(result.governing_case).force_kn
@@ -52,8 +55,10 @@ def plot_frame(result: "WharfAssessment", *, lang: str = "en") -> Figure:
 
 
 def _draw_loads(axes: Axes, berth: Wharf, case: LoadCase, label: str) -> None:
-    left_m, top_m = axes.get_xlim()[0], berth.deck.soffit_level_m + DECK_DEPTH_M
-    middle_m, line = top_m - DECK_DEPTH_M / 2, {"color": INK, "lw": 2}
+    left_m = axes.get_xlim()[0]
+    top_m = berth.deck.soffit_level_m + DECK_DEPTH_M
+    middle_m = top_m - DECK_DEPTH_M / 2
+    line = {"color": INK, "lw": 2}
     axes.annotate(
         "", (0, middle_m), (0.8 * left_m, middle_m), arrowprops={"arrowstyle": _ARROWS[case.directions], **line}
     )

@@ -29,16 +29,20 @@ def pile_x_m(berth: Wharf, row: int, level_m: float) -> float:
 
 def draw_section(axes: Axes, berth: Wharf, _: Words, year: float = np.inf) -> None:
     """Water, layers, deck, piles and the works done by a year, with legend labels and room on the left for a force."""
-    rows, site, deck = berth.rows, berth.site, berth.deck
+    rows = berth.rows
+    site = berth.site
+    deck = berth.deck
     tips_x_m = [pile_x_m(berth, number, row.tip_level_m) for number, row in enumerate(rows, 1)]
-    left_m, right_m = min(-0.3 * deck.width_m, min(tips_x_m) - 1), max(1.08 * deck.width_m, max(tips_x_m) + 1)
+    left_m = min(-0.3 * deck.width_m, min(tips_x_m) - 1)
+    right_m = max(1.08 * deck.width_m, max(tips_x_m) + 1)
     bottom_m = min(row.tip_level_m for row in rows) - 1.5
     _draw_ground(axes, berth, np.linspace(left_m, right_m, 200), bottom_m)
     axes.axhline(site.hwl_m, color=BLUE, linewidth=1, label=f" H.W.L. {site.hwl_m:+.2f} m")
     axes.axhline(site.lwl_m, color=BLUE, linewidth=1, linestyle="--", label=f" L.W.L. {site.lwl_m:+.2f} m")
     axes.bar(0, DECK_DEPTH_M, deck.width_m, deck.soffit_level_m, align="edge", color="#B8BEC7", edgecolor=INK, zorder=3)
     for row, tip_x_m in zip(rows, tips_x_m, strict=True):
-        axis_m, radius_m = np.array([row.x_m, tip_x_m]), row.diameter_mm / 2000
+        axis_m = np.array([row.x_m, tip_x_m])
+        radius_m = row.diameter_mm / 2000
         levels_m = deck.soffit_level_m, row.tip_level_m
         axes.fill_betweenx(levels_m, axis_m - radius_m, axis_m + radius_m, color="#4B5563", linewidth=0, zorder=3)
     _draw_sleeves(axes, berth)
@@ -63,7 +67,8 @@ def _draw_sleeves(axes: Axes, berth: Wharf) -> None:
     """The concrete round a pile's head."""
     for number, row in enumerate(berth.rows, 1):
         if row.encased_to_level_m is not None:
-            levels_m, radius_m = (berth.deck.soffit_level_m, row.encased_to_level_m), row.diameter_mm / 1200
+            levels_m = (berth.deck.soffit_level_m, row.encased_to_level_m)
+            radius_m = row.diameter_mm / 1200
             axis_m = np.array([pile_x_m(berth, number, level_m) for level_m in levels_m])
             axes.fill_betweenx(levels_m, axis_m - radius_m, axis_m + radius_m, fc="#B8BEC7", ec=INK, zorder=3)
 
@@ -112,14 +117,16 @@ def _draw_ground(axes: Axes, berth: Wharf, x_m: np.ndarray, bottom_m: float) -> 
     levels_m = pairwise([np.inf, *(layer.bottom_level_m for layer in berth.layers[:-1]), bottom_m])
     for index, (layer, (high_m, low_m)) in enumerate(zip(berth.layers, levels_m, strict=True)):
         label = f" {style.shorten(layer.name, 18)}, kh {layer.characteristic_kh_kn_m3:,.0f} kN/m³"
-        tops_m, colour = np.clip(ground_m, low_m, max(high_m, low_m)), _SOILS[index % len(_SOILS)]
+        tops_m = np.clip(ground_m, low_m, max(high_m, low_m))
+        colour = _SOILS[index % len(_SOILS)]
         axes.fill_between(x_m, low_m, tops_m, facecolor=colour, edgecolor="#9C8C68", linewidth=0.5, label=label)
 
 
 @chart
 def plot_understood(berth: Wharf, thickness: "pd.DataFrame", *, lang: str = "en") -> Figure:
     """The cross-section, with a mark beside a pile at each level that a year's survey measured in that row."""
-    _, figure = Words(lang), new_figure(9, 6)
+    _ = Words(lang)
+    figure = new_figure(9, 6)
     axes = figure.subplots()
     draw_section(axes, berth, _)
     surveys = list(thickness.groupby(thickness["date"].dt.year))

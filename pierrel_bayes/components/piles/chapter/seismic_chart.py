@@ -40,7 +40,8 @@ def plot_seismic_beta(result: WharfAssessment, *, lang: str = "en") -> Figure:
     Raises:
         InputError: The berth has no `[seismic]`.
     """
-    _, figure = Words(lang), new_figure(8, 3.6)
+    _ = Words(lang)
+    figure = new_figure(8, 3.6)
     draw_seismic_beta(figure.subplots(), result, _)
     figure.suptitle(heading(result, _("Seismic β"), _), x=0.01, ha="left")
     return figure

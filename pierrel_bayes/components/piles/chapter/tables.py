@@ -28,8 +28,10 @@ def _stress_line(check: Forces, row: RowForces) -> dict[str, Any]:
     line |= {key: at[key] for key in ("zone", "level_m", "steel", "diameter_mm", "nominal_wall_mm", "wall_mm")}
     line |= {"buckling_length_m": at["buckling_length_m"], "axial_kn": row.axial_kn, "moment_knm": at["moment_knm"]}
     line |= {"yield_mpa": row.yield_mpa, "gamma_s": check.gamma_s, "gamma_r": check.gamma_r}
-    curve, outer_mm = COLUMN_CURVES[at["steel"]], at["diameter_mm"] - 2 * (at["nominal_wall_mm"] - at["wall_mm"])
-    inner, thinness = "([outer_mm]-2*[wall_mm])", f"[yield_mpa]*[outer_mm]/(0.6*{YOUNG_KPA / 1000:g}*[wall_mm])"
+    curve = COLUMN_CURVES[at["steel"]]
+    outer_mm = at["diameter_mm"] - 2 * (at["nominal_wall_mm"] - at["wall_mm"])
+    inner = "([outer_mm]-2*[wall_mm])"
+    thinness = f"[yield_mpa]*[outer_mm]/(0.6*{YOUNG_KPA / 1000:g}*[wall_mm])"
     column = f"{curve.scale}/({curve.offset}+[slenderness]^2),1-{curve.slope}*MAX([slenderness]-{curve.full},0)"
     radius_mm = math.sqrt(at["modulus_mm3"] * outer_mm / 2 / at["area_mm2"])
     formulas = {

@@ -12,14 +12,19 @@ from pierrel_bayes.loads.fender import berthing_energy_kj
 from pierrel_bayes.steelwork.chapter.working import Working, figure_text
 from pierrel_bayes.support.messages import Message
 
-_CONDITIONS, _GEOMETRY, _FRAME = Message("design conditions"), Message("geometry"), Message("the frame's analysis")
-_NOTE_931, _NOTE_1216 = Message("NILIM Technical Note 931"), Message("NILIM Technical Note 1216")
+_CONDITIONS = Message("design conditions")
+_GEOMETRY = Message("geometry")
+_FRAME = Message("the frame's analysis")
+_NOTE_931 = Message("NILIM Technical Note 931")
+_NOTE_1216 = Message("NILIM Technical Note 1216")
 _HORIZONTAL = Message("Horizontal force")
 
 
 def load_workings(berth: Wharf, case: LoadCase, age: int, fender_kn: float) -> list[Working]:
     """The vertical and the horizontal load on one frame. `fender_kn` is what the fenders put on it."""
-    deck, load_kn_m, weight_kn = berth.deck, case.line_load_kn_m(berth, age), case.weight_kn(berth, age)
+    deck = berth.deck
+    load_kn_m = case.line_load_kn_m(berth, age)
+    weight_kn = case.weight_kn(berth, age)
     force = figure_text(case.force_kn(berth, age, fender_kn), 1)
     surcharge_kpa = case.surcharge_kpa(berth, age)
     halved = case.own_surcharge_kpa is None and case.surcharge_share != 1
@@ -35,7 +40,7 @@ def load_workings(berth: Wharf, case: LoadCase, age: int, fender_kn: float) -> l
         ),
         Working(
             Message("Vertical load, with the crane's") if rails else Message("Vertical load"),
-            "W = w · B" + " + ΣP" * bool(rails),
+            "W = w · B + ΣP" if rails else "W = w · B",
             f"{figure_text(load_kn_m, 2)} × {deck.width_m:g}{rails}",
             figure_text(weight_kn, 1),
             "kN",
@@ -56,7 +61,8 @@ def load_workings(berth: Wharf, case: LoadCase, age: int, fender_kn: float) -> l
 
 
 def _berthing_workings(berth: Wharf, age: int, fender_kn: float) -> list[Working]:
-    fender, ship = berth.fender, ship_laws(berth.ship, use_at(berth, age)[0])
+    fender = berth.fender
+    ship = ship_laws(berth.ship, use_at(berth, age)[0])
     terms = ship.mass_t[0], ship.speed_median_m_s, ship.cm[0], ship.ce[0]
     reaction_kn = fender_kn * fender.frames_per_block / (fender.tolerance * fender.fenders_per_block)
     return [
@@ -81,9 +87,12 @@ def _berthing_workings(berth: Wharf, age: int, fender_kn: float) -> list[Working
 
 def section_workings(section: GoverningSection) -> list[Working]:
     """From the governing section's wall to its ratio in the code check, in N and mm."""
-    at, (gamma_s, gamma_r) = section.terms, section.case.factors
-    loss_mm, yield_mpa = at.nominal_wall_mm - at.wall_mm, CHARACTERISTIC_YIELD_MPA[at.steel]
-    outer_mm, inner_mm = at.diameter_mm - 2 * loss_mm, at.diameter_mm - 2 * at.nominal_wall_mm
+    at = section.terms
+    (gamma_s, gamma_r) = section.case.factors
+    loss_mm = at.nominal_wall_mm - at.wall_mm
+    yield_mpa = CHARACTERISTIC_YIELD_MPA[at.steel]
+    outer_mm = at.diameter_mm - 2 * loss_mm
+    inner_mm = at.diameter_mm - 2 * at.nominal_wall_mm
     inertia_mm4 = at.modulus_mm3 * outer_mm / 2
     slenderness = 1000 * at.buckling_length_m / sqrt(inertia_mm4 / at.area_mm2)
     thinness = yield_mpa * outer_mm / (0.6 * YOUNG_KPA / 1000 * at.wall_mm)

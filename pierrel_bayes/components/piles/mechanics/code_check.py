@@ -39,7 +39,13 @@ class CodeCheck:
 def characteristic_loading(case: LoadCase, force_kn: ArrayLike, load_kn_m: ArrayLike) -> Loading:
     """A case under one force and one even load, either of which may be by year."""
     by_phase_kn = np.reshape(force_kn, (1, -1, 1))
-    return Loading(load_kn_m, by_phase_kn, np.arange(by_phase_kn.size), case.directions, case.point_loads)
+    return Loading(
+        load_kn_m=load_kn_m,
+        force_kn=by_phase_kn,
+        phase=np.arange(by_phase_kn.size),
+        directions=case.directions,
+        point_loads=case.point_loads,
+    )
 
 
 def code_check(
@@ -54,7 +60,8 @@ def code_check(
 
     `loss_mm` broadcasts to year × row × zone. `factors` replaces the case's own.
     """
-    frame, case = build_frame(berth), case or load_cases(berth)[BERTHING]
+    frame = build_frame(berth)
+    case = case or load_cases(berth)[BERTHING]
     used = Factors(*factors) if factors else case.factors
     loading = characteristic_loading(case, force_kn, load_kn_m)
     [solution] = solve_together(frame, characteristic_kh_kn_m3(berth), loss_mm, [loading])

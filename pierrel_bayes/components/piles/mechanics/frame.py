@@ -109,7 +109,8 @@ def solve_together(
     `only_row`, from 0, saves the work on the other rows' stresses, and `detailed=False` that on all but stress.
     """
     kh = np.array(kh_kn_m3, float, ndmin=2, order="C")
-    n_draws, n_years = len(kh), np.shape(loss_mm)[-3] if np.ndim(loss_mm) >= 3 else 1
+    n_draws = len(kh)
+    n_years = np.shape(loss_mm)[-3] if np.ndim(loss_mm) >= 3 else 1
     loss = _spread(loss_mm, (n_draws, n_years, frame.n_rows, len(ZONES)))
     loadings = [_filled_out(loading, n_draws, n_years) for loading in loadings]
     if kh.shape[1] <= frame.segments["layer"].max():  # the kernel checks no bounds
@@ -117,18 +118,17 @@ def solve_together(
     if frame.surface:
         return [_on_surface(frame, frame.surface.loads(kh), loss, loading) for loading in loadings]
     inputs = _inputs(frame, kh, loss, loadings, only_row)
-    n_forces, n_members, n_frames = (
-        [np.shape(each.force_kn)[2] for each in loadings],
-        len(frame.members),
-        n_draws * n_years,
-    )
+    n_forces = [np.shape(each.force_kn)[2] for each in loadings]
+    n_members = len(frame.members)
+    n_frames = n_draws * n_years
     outputs = layout.Outputs(
         np.zeros((sum(n_forces), n_members, n_frames)),
         np.zeros((len(loadings), n_members, n_frames * detailed), layout.DETAIL),
     )
 
     def work(start: int, stop: int) -> None:
-        begin, end = start * layout.LANES, min(stop * layout.LANES, n_frames)
+        begin = start * layout.LANES
+        end = min(stop * layout.LANES, n_frames)
         kernel.solve_frames(inputs, outputs, layout.new_scratch(inputs, outputs), begin, end)
 
     # Threads take whole blocks of lanes, so that no number depends on how many threads there are.
@@ -140,10 +140,8 @@ def solve_together(
 
 def _filled_out(loading: Loading, n_draws: int, n_years: int) -> Loading:
     """The loading with its arrays at their full shapes."""
-    force_kn, phase = (
-        np.array(loading.force_kn, float, ndmin=3, copy=None),
-        _spread(loading.phase, (n_years,), np.int64),
-    )
+    force_kn = np.array(loading.force_kn, float, ndmin=3, copy=None)
+    phase = _spread(loading.phase, (n_years,), np.int64)
     if not 0 <= phase.min() <= phase.max() < force_kn.shape[1]:
         raise IndexError("phase must index force_kn")
     return replace(
@@ -174,7 +172,10 @@ def _inputs(frame: Frame, kh_kn_m3: Array, loss_mm: Array, loadings: list[Loadin
 
 def _actions(loadings: list[Loading]) -> Records:
     """Each loading in each of its directions, with where its forces and stresses lie."""
-    actions, first_force, first_stress, points = [], 0, 0, layout.UNIT_FORCE
+    actions = []
+    first_force = 0
+    first_stress = 0
+    points = layout.UNIT_FORCE
     for index, loading in enumerate(loadings):
         _, n_phases, n_forces = np.shape(loading.force_kn)
         points += bool(loading.point_loads)
@@ -183,17 +184,20 @@ def _actions(loadings: list[Loading]) -> Records:
             actions.append(
                 (index, direction, turn == 0, own_points, n_forces, first_force, first_stress, loading.guide)
             )
-        first_force, first_stress = first_force + n_phases * n_forces, first_stress + n_forces
+        first_force = first_force + n_phases * n_forces
+        first_stress = first_stress + n_forces
     return np.array(actions, layout.ACTION)
 
 
 def _on_surface(frame: Frame, terms: Array, loss_mm: Array, loading: Loading) -> Solution:
     """The papers' way: the stress at each head, from the forces that a response surface gives."""
     tops = frame.piles["first_segment"]
-    heads, segments = frame.segments[tops], frame.segments
+    heads = frame.segments[tops]
+    segments = frame.segments
     force_kn = np.asarray(loading.force_kn)[:, np.asarray(loading.phase)].transpose(2, 0, 1)[..., None]
     axial_dead, axial_live, moment_dead, moment_live = np.moveaxis(terms, -1, 0)[:, :, None]
-    axial_kn, moment_knm = axial_dead + force_kn * axial_live, np.abs(moment_dead + force_kn * moment_live)
+    axial_kn = axial_dead + force_kn * axial_live
+    moment_knm = np.abs(moment_dead + force_kn * moment_live)
     section = corroded(heads, loss_mm[:, :, heads["row"], heads["zone"]])
     gone = remaining_wall_mm(segments, loss_mm[:, :, segments["row"], segments["zone"]]) <= 0
     by_row = np.where(
@@ -201,7 +205,9 @@ def _on_surface(frame: Frame, terms: Array, loss_mm: Array, loading: Loading) ->
     )
     details = np.zeros(by_row.shape[1:], layout.DETAIL)
     details["head_moment_knm"] = details["moment_knm"] = moment_knm[loading.guide]
-    details["axial_kn"], details["level_m"], details["segment"] = axial_kn[loading.guide], heads["top_m"], tops
+    details["axial_kn"] = axial_kn[loading.guide]
+    details["level_m"] = heads["top_m"]
+    details["segment"] = tops
     at_head = np.isin(np.arange(len(frame.members)), frame.head_members)
     stress_mpa = np.where(at_head, by_row[..., frame.member_rows], 0.0)
     return Solution(np.moveaxis(stress_mpa, 0, -1), details[..., frame.member_rows])

@@ -53,7 +53,8 @@ class Frame:
     @cached_property
     def thinnest_wall_mm(self) -> Array:
         """The thinnest nominal wall that can rust, as row × zone; infinite where a pile has none in a zone."""
-        walls_mm, bare = np.full((self.n_rows, len(ZONES)), np.inf), self.segments[~self.segments.encased]
+        walls_mm = np.full((self.n_rows, len(ZONES)), np.inf)
+        bare = self.segments[~self.segments.encased]
         np.minimum.at(walls_mm, (bare.row, bare.zone), bare.wall_mm)
         return walls_mm
 
@@ -70,9 +71,12 @@ class Frame:
         The unknowns are each head's rise and turn, and last the sway.
         """
         sway = 2 * len(self.heads_m)
-        stiffness, line_load, force = np.zeros((sway + 1, sway + 1)), np.zeros(sway + 1), np.eye(sway + 1)[sway]
+        stiffness = np.zeros((sway + 1, sway + 1))
+        line_load = np.zeros(sway + 1)
+        force = np.eye(sway + 1)[sway]
         for index, span in enumerate(np.diff(self.heads_m)):
-            ends, arms = slice(2 * index, 2 * index + 4), np.array([1, span, 1, span])
+            ends = slice(2 * index, 2 * index + 4)
+            arms = np.array([1, span, 1, span])
             unit = np.array([[12, 6, -12, 6], [6, 4, -6, 2], [-12, -6, 12, -6], [6, 2, -6, 4]])
             stiffness[ends, ends] += self.deck.beam_ei_knm2 / span**3 * unit * np.outer(arms, arms)
             line_load[ends] -= span / 2, span**2 / 12, span / 2, -(span**2) / 12
@@ -82,13 +86,15 @@ class Frame:
 
     def load_vector(self, point_loads: Sequence[PointLoad]) -> Array:
         """The forces and moments at the heads that stand for point loads on the beam."""
-        heads_m, vector = self.heads_m, np.zeros(2 * len(self.heads_m) + 1)
+        heads_m = self.heads_m
+        vector = np.zeros(2 * len(self.heads_m) + 1)
         for x_m, load_kn in point_loads:
             head = max(int(np.searchsorted(heads_m, x_m)) - 1, 0)
             near_m = x_m - heads_m[head]
             if heads_m[0] < x_m <= heads_m[-1]:  # the reactions of a span fixed at both ends
                 span_m = heads_m[head + 1] - heads_m[head]
-                a, b = near_m / span_m, 1 - near_m / span_m
+                a = near_m / span_m
+                b = 1 - near_m / span_m
                 shares = b * b * (1 + 2 * a), a * b * b * span_m, a * a * (1 + 2 * b), -a * a * b * span_m
                 vector[2 * head : 2 * head + 4] -= load_kn * np.array(shares)
             else:
@@ -103,13 +109,19 @@ def build_frame(berth: Wharf) -> Frame:
     segments: list[dict[str, Any]] = []
     piles = []
     for index, row in enumerate(berth.rows):
-        first, rake = len(segments), np.radians(row.rake_deg)
+        first = len(segments)
+        rake = np.radians(row.rake_deg)
         segments += _segments(berth, index, members)
         piles.append((first, len(segments), heads[index], np.sin(rake), np.cos(rake)))
     table = np.array([tuple(segment[name] for name in SEGMENT.names or ()) for segment in segments], SEGMENT)
     surface = published_surface(berth) if berth.analysis.structure == "response_surface" else None
     return Frame(
-        table.view(np.recarray), np.array(piles, PILE).view(np.recarray), members, berth.deck, heads_m, surface
+        segments=table.view(np.recarray),
+        piles=np.array(piles, PILE).view(np.recarray),
+        members=members,
+        deck=berth.deck,
+        heads_m=heads_m,
+        surface=surface,
     )
 
 
@@ -129,7 +141,8 @@ def _segments(berth: Wharf, index: int, members: Sequence[tuple[int, str]]) -> I
     row = berth.rows[index]
     for top_m, bottom_m in pairwise(_cut_levels_m(berth, row)):
         middle_m = (top_m + bottom_m) / 2
-        (wall_mm, grade), zone = row.make_at(middle_m), berth.zone_at(index + 1, middle_m)
+        (wall_mm, grade) = row.make_at(middle_m)
+        zone = berth.zone_at(index + 1, middle_m)
         yield {
             "row": index,
             "member": members.index((index, grade)),

@@ -21,14 +21,16 @@ LONGEST_PIECE = 1.5
 DEEPEST = 7.5
 MOST_PIECES = 6
 # The deck is solved for a unit line load, a unit landward force, and then each set of point loads.
-LINE_LOAD, UNIT_FORCE = 0, 1
+LINE_LOAD = 0
+UNIT_FORCE = 1
 
 
 def _record(**fields: Any) -> np.dtype:
     return np.dtype(list(fields.items()), align=True)
 
 
-_EACH, _FOUR_EACH = (float, (LANES,)), (float, (4, LANES))
+_EACH = (float, (LANES,))
+_FOUR_EACH = (float, (4, LANES))
 
 # A length of pile with one zone, layer, wall and grade. Rows, members, zones and layers count from 0.
 SEGMENT = _record(

@@ -55,12 +55,14 @@ def solve_plainly(
     """Each row's forces under a landward force. `loss_mm` is row × zone."""
     nodes_m = sorted({0.0, frame.deck.width_m, *frame.heads_m, *(load.x_m for load in point_loads)})
     rise = {x_m: 1 + 2 * index for index, x_m in enumerate(nodes_m)}  # the node's turn is the next unknown
-    loads, elements = np.zeros(1 + 2 * len(nodes_m)), []
+    loads = np.zeros(1 + 2 * len(nodes_m))
+    elements = []
     loads[_SWAY] = force_kn
     for x_m, load_kn in point_loads:
         loads[rise[x_m]] -= load_kn
     for left_m, right_m in pairwise(nodes_m):
-        span_m, ends = right_m - left_m, list(range(rise[left_m], rise[left_m] + 4))
+        span_m = right_m - left_m
+        ends = list(range(rise[left_m], rise[left_m] + 4))
         elements.append(_Element(ends, np.eye(4), _beam(span_m, frame.deck.beam_ei_knm2, 0.0)))
         loads[ends] -= load_kn_m * np.array([span_m / 2, span_m**2 / 12, span_m / 2, -(span_m**2) / 12])
 
@@ -84,13 +86,17 @@ def _pile(
     frame: Frame, row: int, head: int, first_free: int, kh_kn_m3: Array, loss_mm: Array
 ) -> tuple[_Element, list[tuple[_Element, Section]], Array]:
     """A strut along the pile's axis to its held tip, a chain of beams across it, and the level of each beam's top."""
-    sin, cos = frame.piles[row]["sin_rake"], frame.piles[row]["cos_rake"]
-    above, to_local = [_SWAY, head, head + 1], np.eye(4, 5, 1)
+    sin = frame.piles[row]["sin_rake"]
+    cos = frame.piles[row]["cos_rake"]
+    above = [_SWAY, head, head + 1]
+    to_local = np.eye(4, 5, 1)
     to_local[0, :2] = cos, sin
     beams: list[tuple[_Element, Section]] = []
-    shortening_m_kn, tops_m = 0.0, []
+    shortening_m_kn = 0.0
+    tops_m = []
     for segment in frame.segments[frame.segments["row"] == row]:
-        section, buried = corroded(segment, loss_mm[segment["zone"]]), segment["layer"] >= 0
+        section = corroded(segment, loss_mm[segment["zone"]])
+        buried = segment["layer"] >= 0
         spring_kn_m2 = kh_kn_m3[segment["layer"]] * segment["spring_width_m"] if buried else 0.0
         count = int(np.ceil(segment["length_m"] / _MESH_M)) if buried else 1
         stiffness = _beam(segment["length_m"] / count, YOUNG_KPA * section.inertia_m4, spring_kn_m2)
@@ -99,7 +105,8 @@ def _pile(
         for _ in range(count):
             below = [first_free + 2 * len(beams), first_free + 2 * len(beams) + 1]
             beams.append((_Element(above + below, to_local, stiffness), section))
-            above, to_local = below, np.eye(4)
+            above = below
+            to_local = np.eye(4)
     strut = _Element([_SWAY, head], np.array([[sin, -cos]]), np.array([[1 / shortening_m_kn]]))
     return strut, beams, np.concatenate(tops_m)
 
@@ -119,4 +126,10 @@ def _pile_forces(strut: _Element, beams: list[tuple[_Element, Section]], levels_
         for moments_knm, (_, section) in zip(end_moments_knm, beams, strict=True)
     )
     moments_knm = np.array(end_moments_knm)[:, 0]
-    return PileForces(abs(float(moments_knm[0])), axial_kn, float(stress_mpa), levels_m, moments_knm)
+    return PileForces(
+        head_moment_knm=abs(float(moments_knm[0])),
+        axial_kn=axial_kn,
+        stress_mpa=float(stress_mpa),
+        levels_m=levels_m,
+        moments_knm=moments_knm,
+    )

@@ -79,4 +79,12 @@ def corroded(segment: Records, loss_mm: Any) -> Section:
     )
     thinness = 2 * outer_m / wall_m
     chi = local_buckling(thinness, segment["yield_mpa"])
-    return Section(wall_mm, thinness, area_m2, inertia_m4, inertia_m4 / outer_m, red, chi)
+    return Section(
+        wall_mm=wall_mm,
+        diameter_over_wall=thinness,
+        area_m2=area_m2,
+        inertia_m4=inertia_m4,
+        modulus_m3=inertia_m4 / outer_m,
+        red=red,
+        chi=chi,
+    )

@@ -41,7 +41,8 @@ class Surface:
 
         Xi = a(2i−1)·k2^b(2i−1) · k1^(a(2i)·k2^b(2i)).
         """
-        k1, k2 = kh_kn_m3[:, 0, None, None], kh_kn_m3[:, -1, None, None]
+        k1 = kh_kn_m3[:, 0, None, None]
+        k2 = kh_kn_m3[:, -1, None, None]
         powers = self.coefficients[:, :8] * k2 ** self.coefficients[:, 8:]
         return powers[..., 0::2] * k1 ** powers[..., 1::2]
 

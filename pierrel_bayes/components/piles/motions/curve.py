@@ -16,7 +16,8 @@ from pierrel_bayes.support.defaults import BETA_LIMIT
 from pierrel_bayes.support.messages import Message
 
 # These set the effort. The law of the moment is far less sure than the berthing force, and gets fewer draws.
-_LOOSER_ERROR, _FEWER_DRAWS = 3, 16
+_LOOSER_ERROR = 3
+_FEWER_DRAWS = 16
 # Assumed: under this, the design itself fails too often for its β to be worth keeping to.
 _LOW_THRESHOLD = 1.0
 
@@ -54,8 +55,10 @@ def seismic_curve(frame: ShakenFrame, demand: SeismicDemand, seed: int, design: 
 
     `design` is the berth on design assumptions alone, which sets the threshold unless the user has.
     """
-    by_pile, berth = hinge_beta(frame, demand, seed), frame.variables.berth
-    beta, (threshold, warnings) = by_pile.least(), _threshold(demand, design, seed)
+    by_pile = hinge_beta(frame, demand, seed)
+    berth = frame.variables.berth
+    beta = by_pile.least()
+    (threshold, warnings) = _threshold(demand, design, seed)
     if (rough := beta.misses(2 * _LOOSER_ERROR * berth.analysis.target_se)).any():
         warnings.append(
             Message(
@@ -66,7 +69,9 @@ def seismic_curve(frame: ShakenFrame, demand: SeismicDemand, seed: int, design: 
             )
         )
     governing = [frame.piles[place] for place in by_pile.beta.argmin(axis=1)]
-    return SeismicCurve(demand, beta, governing, threshold, (*demand.warnings, *warnings))
+    return SeismicCurve(
+        demand=demand, beta=beta, governing=governing, threshold_beta=threshold, warnings=(*demand.warnings, *warnings)
+    )
 
 
 def hinge_beta(frame: ShakenFrame, demand: SeismicDemand, seed: int, ages: np.ndarray | None = None) -> Estimate:
@@ -89,7 +94,8 @@ def _threshold(demand: SeismicDemand, design: ShakenFrame, seed: int) -> tuple[f
     beta = float(hinge_beta(design, demand, seed, life).beta.min())
     if _LOW_THRESHOLD <= beta < BETA_LIMIT:
         return beta, []
-    weak, rare = Message("the berth as designed is weak"), Message("failure is too rare to resolve")
+    weak = Message("the berth as designed is weak")
+    rare = Message("failure is too rare to resolve")
     warning = Message(
         "The seismic threshold by the design-life rule is {beta:.2f}: under this motion {cause}, so the "
         "threshold year says little. Set threshold_beta under [seismic].",

@@ -35,7 +35,8 @@ class Spectrum:
         """The mean and sd of the logarithm. Beyond the periods listed, those of the nearest hold."""
         import numpy as np
 
-        where, listed = np.log(np.maximum(period_s, self.period_s[0])), np.log(self.period_s)
+        where = np.log(np.maximum(period_s, self.period_s[0]))
+        listed = np.log(self.period_s)
         return np.interp(where, listed, self.log_mean), np.interp(where, listed, self.log_sd)
 
 

@@ -102,7 +102,8 @@ class Family:
         return float(inside_hz[0]), float(inside_hz[-1])
 
     def _ssfa(self, amplifications: Array) -> Array:
-        step_s, step_hz = self.design.step_s, self._spectrum[0][1]
+        step_s = self.design.step_s
+        step_hz = self._spectrum[0][1]
         return np.array(
             [spectra.ssfa_m2_s3(step_s * np.abs(self._scaled(g)), self._band, step_hz) for g in amplifications]
         )
@@ -129,4 +130,10 @@ class Family:
 
 def family_about_mean(design: Motion, frequency_hz: Array, ratios: Array, smoothing_hz: float) -> Family:
     """The family when the design motion holds the events' own mean amplification; the reference's then cancels."""
-    return Family(design, frequency_hz, ratios, np.exp(np.log(ratios).mean(axis=0)), smoothing_hz)
+    return Family(
+        design=design,
+        frequency_hz=frequency_hz,
+        amplification=ratios,
+        design_amplification=np.exp(np.log(ratios).mean(axis=0)),
+        smoothing_hz=smoothing_hz,
+    )

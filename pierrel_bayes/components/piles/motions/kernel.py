@@ -10,7 +10,8 @@ from pierrel_bayes.support.compiled import hot_kernel
 
 # Beyond this many standard deviations of the motion, Φ is 0 or 1 to within 1e-17.
 _FAR = 8.5
-_MOST_STEPS, _TOLERANCE = 30, 1e-5
+_MOST_STEPS = 30
+_TOLERANCE = 1e-5
 
 
 @hot_kernel
@@ -60,9 +61,11 @@ def motion_margins(
             for index in range(out.shape[2]):
                 out[draw, age, index] = _FAR
             for check in range(len(member)):
-                at, least = (draw, age, check), out[draw, age, output[check]]
+                at = (draw, age, check)
+                least = out[draw, age, output[check]]
                 stress = yield_mpa[draw, age, member[check]]
-                holds_kn, holds_knm = stress * squash[at], stress * plastic[at]
+                holds_kn = stress * squash[at]
+                holds_knm = stress * plastic[at]
                 per_kn = math.pi / 2 / holds_kn
                 turn = axial[at] * per_kn
                 if abs(axial[at]) >= holds_kn or abs(moment[at]) >= holds_knm * math.cos(turn):

@@ -47,11 +47,14 @@ class HingeState(LimitState):
 
     def _loading(self, points: Points, ages: np.ndarray, loss_mm: Array) -> list[Array]:
         """Moment and axial force, each at no load and per unit of it; then the mean and sd of ln load."""
-        variables, demand, (segment, entry) = self.variables, self.demand, self._checks
+        variables = self.variables
+        demand = self.demand
+        (segment, entry) = self._checks
         in_use_kn_m = variables.line_load_kn_m(variables.cases[BERTHING])[variables.phase(ages)]
         load_kn_m = sections.seismic_load_kn_m(variables.berth, in_use_kn_m)
         forces = sections.segment_forces(variables.frame, variables.kh_kn_m3(points), loss_mm, load_kn_m)
-        axial_kn, axial_per_kn = forces.axial_kn[..., segment], forces.axial_per_kn[..., segment]
+        axial_kn = forces.axial_kn[..., segment]
+        axial_per_kn = forces.axial_per_kn[..., segment]
         if demand.spectrum is not None:
             mass_t, period_s = sections.mass_and_period(variables.berth, load_kn_m, forces.flexibility_m_kn)
             new = sections.segment_forces(variables.frame, variables.kh_kn_m3(points), 0.0, load_kn_m[0])
@@ -62,7 +65,8 @@ class HingeState(LimitState):
             moments = forces.moment_knm[..., segment], forces.moment_per_kn[..., segment]
             return [*moments, axial_kn, axial_per_kn, (log_mean + np.log(mass_t))[..., None], log_sd[..., None]]
         # With no axial force given, take that of the sway that would put this peak moment in the pile.
-        frame, laws = variables.frame, [demand.moments[index] for index in entry]
+        frame = variables.frame
+        laws = [demand.moments[index] for index in entry]
         peak_per_kn = np.maximum.reduceat(forces.moment_per_kn, frame.piles.first_segment, axis=-1)
         per_knm = axial_per_kn / np.maximum(peak_per_kn[..., frame.segments.row[segment]], 1e-12)
         given = np.array([each.axial_kn is not None for each in laws])
@@ -83,7 +87,8 @@ class HingeState(LimitState):
         return by_row
 
     def _checked_pf(self, points: Points, ages: np.ndarray) -> Array:
-        frame, segment = self.variables.frame, self._checks[0]
+        frame = self.variables.frame
+        segment = self._checks[0]
         segment_rows = frame.segments.row
         loss_mm = self.loss_mm[None, ages]
         by_segment_mm = loss_mm[:, :, segment_rows, frame.segments.zone]

@@ -33,7 +33,13 @@ def read_family(berth: Wharf, table: Seismic) -> Family:
         _amplification(berth, name, frequency_hz)
         for name in (table.reference_amplification, table.design_amplification)
     )
-    return Family(design, frequency_hz, reference * ratios, in_design, table.smoothing_hz)
+    return Family(
+        design=design,
+        frequency_hz=frequency_hz,
+        amplification=reference * ratios,
+        design_amplification=in_design,
+        smoothing_hz=table.smoothing_hz,
+    )
 
 
 def _motion(berth: Wharf, table: Seismic, settings: MotionFile) -> tuple[Motion, MotionRecord]:
@@ -50,7 +56,10 @@ def _motion(berth: Wharf, table: Seismic, settings: MotionFile) -> tuple[Motion,
 
 
 def _pair(berth: Wharf, table: Seismic, index: int) -> Pair:
-    entry, motions, records, distances_km = table.pairs[index], [], [], []
+    entry = table.pairs[index]
+    motions = []
+    records = []
+    distances_km = []
     for site in ("target", "reference"):
         motion, record = _motion(berth, table, getattr(entry, site))
         distance_km = getattr(entry, f"{site}_distance_km") or record.distance_km
@@ -66,7 +75,7 @@ def _pair(berth: Wharf, table: Seismic, index: int) -> Pair:
         records.append(record)
         distances_km.append(distance_km)
     require_a_pair(records[0], records[1], berth.path, f"seismic.pairs[{index + 1}]")
-    return Pair(motions[0], motions[1], distances_km[0], distances_km[1])
+    return Pair(target=motions[0], reference=motions[1], target_km=distances_km[0], reference_km=distances_km[1])
 
 
 def _amplification(berth: Wharf, name: str, frequency_hz: Array) -> Array:

@@ -16,8 +16,11 @@ def _step_weights(period_s: Array, damping_ratio: float, step_s: float) -> Array
     """The next sway and speed from sway, speed, this acceleration and the next; as 2 × 4 × period."""
     omega = 2 * np.pi / period_s
     system = np.zeros((len(omega), 4, 4))
-    system[:, 0, 1], system[:, 1, 2], system[:, 2, 3] = 1.0, -1.0, 1 / step_s
-    system[:, 1, 0], system[:, 1, 1] = -(omega**2), -2 * damping_ratio * omega
+    system[:, 0, 1] = 1.0
+    system[:, 1, 2] = -1.0
+    system[:, 2, 3] = 1 / step_s
+    system[:, 1, 0] = -(omega**2)
+    system[:, 1, 1] = -2 * damping_ratio * omega
     weights = expm(system * step_s)[:, :2]
     weights[:, :, 2] -= weights[:, :, 3]
     return np.ascontiguousarray(weights.transpose(1, 2, 0))
@@ -26,11 +29,15 @@ def _step_weights(period_s: Array, damping_ratio: float, step_s: float) -> Array
 @kernel
 def _march(ground: Array, w: Array, history: Array) -> Array:
     """Each period's peak sway. `history` takes the first period's sway at every step."""
-    sway, speed, peak = np.zeros(w.shape[2]), np.zeros(w.shape[2]), np.zeros(w.shape[2])
+    sway = np.zeros(w.shape[2])
+    speed = np.zeros(w.shape[2])
+    peak = np.zeros(w.shape[2])
     for step in range(1, len(ground)):
-        before, now = ground[step - 1], ground[step]
+        before = ground[step - 1]
+        now = ground[step]
         for i in range(len(sway)):
-            u, v = sway[i], speed[i]
+            u = sway[i]
+            v = speed[i]
             sway[i] = w[0, 0, i] * u + w[0, 1, i] * v + w[0, 2, i] * before + w[0, 3, i] * now
             speed[i] = w[1, 0, i] * u + w[1, 1, i] * v + w[1, 2, i] * before + w[1, 3, i] * now
             peak[i] = max(peak[i], abs(sway[i]))
@@ -52,7 +59,8 @@ def peak_accelerations_m_s2(motions: Iterable[Motion], period_s: Array, damping_
     peaks_m = []
     for motion in motions:
         parts = int(np.ceil(motion.step_s / _LONGEST_STEP_S - 1e-6))
-        count, step_s = len(motion.acceleration_m_s2), motion.step_s / parts
+        count = len(motion.acceleration_m_s2)
+        step_s = motion.step_s / parts
         ground = np.interp(np.arange(count * parts) / parts, np.arange(count), motion.acceleration_m_s2)
         if step_s not in weights:
             weights[step_s] = _step_weights(period_s, damping_ratio, step_s)

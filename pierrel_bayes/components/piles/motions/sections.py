@@ -48,11 +48,11 @@ def segment_forces(frame: Frame, kh_kn_m3: ArrayLike, loss_mm: ArrayLike, load_k
     each_way = [Loading(load_kn_m, force_kn) for force_kn in (_PROBE_KN, -_PROBE_KN)]
     land, sea = solve_together(apart, kh_kn_m3, loss_mm, each_way)
     return SegmentForces(
-        (land.moment_knm - sea.moment_knm) / 2,
-        (land.moment_knm + sea.moment_knm) / (2 * _PROBE_KN),
-        (land.axial_kn + sea.axial_kn) / 2,
-        (land.axial_kn - sea.axial_kn) / (2 * _PROBE_KN),
-        land.sway_m_per_kn[..., frame.piles.first_segment].max(axis=-1),
+        moment_knm=(land.moment_knm - sea.moment_knm) / 2,
+        moment_per_kn=(land.moment_knm + sea.moment_knm) / (2 * _PROBE_KN),
+        axial_kn=(land.axial_kn + sea.axial_kn) / 2,
+        axial_per_kn=(land.axial_kn - sea.axial_kn) / (2 * _PROBE_KN),
+        flexibility_m_kn=land.sway_m_per_kn[..., frame.piles.first_segment].max(axis=-1),
     )
 
 
@@ -66,7 +66,8 @@ def plastic_section(segments: Records, loss_mm: Any) -> tuple[Any, Any]:
 
 def seismic_load_kn_m(berth: Wharf, load_kn_m: Any) -> Any:
     """The beam's line load in the earthquake: the one in force, with no more surcharge than `[seismic]` sets."""
-    deck, surcharge_kpa = berth.deck, berth.seismic.surcharge_kpa if berth.seismic else None
+    deck = berth.deck
+    surcharge_kpa = berth.seismic.surcharge_kpa if berth.seismic else None
     if surcharge_kpa is None:
         return load_kn_m
     full_kn_m, set_kn_m = (

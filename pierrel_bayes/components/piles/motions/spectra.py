@@ -37,7 +37,8 @@ def smoothed_amplitude_m_s(motion: Motion, frequency_hz: Array, bandwidth_hz: fl
 
     The window is applied to the autocorrelation, so records of any length and step are smoothed alike.
     """
-    values, step_s = motion.acceleration_m_s2 - motion.acceleration_m_s2.mean(), motion.step_s
+    values = motion.acceleration_m_s2 - motion.acceleration_m_s2.mean()
+    step_s = motion.step_s
     size = fft.next_fast_len(max(2 * len(values), int(_NODES_PER_BANDWIDTH / (bandwidth_hz * step_s))), True)
     correlation = fft.irfft(np.abs(step_s * fft.rfft(values, size)) ** 2, size)
     index = np.arange(size)

@@ -23,7 +23,10 @@ from pierrel_bayes.support.messages import Message
 # Steps of 3 %, from all but rigid to softer than any frame that still stands.
 _PERIODS_S = np.geomspace(0.05, 12, 184)
 # Assumed limits, beyond which the user is warned.
-_FEW_MOTIONS, _SHORT_SCATTER, _NEAR_PLASTIC, _FAR_FROM_LINEAR = 30, 0.8, 0.95, 4.0
+_FEW_MOTIONS = 30
+_SHORT_SCATTER = 0.8
+_NEAR_PLASTIC = 0.95
+_FAR_FROM_LINEAR = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +105,11 @@ def study_family(berth: Wharf, family: Family) -> MotionStudy:
     if table.moments:
         laws = tuple(_moment_law(berth, frame, family, index) for index in range(len(table.moments)))
         warnings += tuple(_analysis_warnings(berth, frame, linear))
-        return MotionStudy(family, linear, SeismicDemand(laws, None, table.threshold_beta, warnings))
+        return MotionStudy(
+            family,
+            linear,
+            SeismicDemand(moments=laws, spectrum=None, threshold_beta=table.threshold_beta, warnings=warnings),
+        )
     logs = np.log(peak_accelerations_m_s2(family.motions(), _PERIODS_S, table.damping_ratio))
     spectrum = Spectrum(*(tuple(each.tolist()) for each in (_PERIODS_S, logs.mean(0), logs.std(0, ddof=1))))
     warnings += (
@@ -111,7 +118,11 @@ def study_family(berth: Wharf, family: Family) -> MotionStudy:
             "bend a pile more than the deck's inertia does."
         ),
     )
-    return MotionStudy(family, linear, SeismicDemand((), spectrum, table.threshold_beta, warnings))
+    return MotionStudy(
+        family,
+        linear,
+        SeismicDemand(moments=(), spectrum=spectrum, threshold_beta=table.threshold_beta, warnings=warnings),
+    )
 
 
 def linear_check(berth: Wharf, frame: Frame, family: Family, damping_ratio: float) -> LinearCheck:
@@ -125,11 +136,12 @@ def linear_check(berth: Wharf, frame: Frame, family: Family, damping_ratio: floa
     )
     row = int(frame.segments.row[forces.moment_per_kn.argmax()]) + 1
     law = three_point_law(family.three_positions, three_knm.tolist())
-    return LinearCheck(float(period_s[0]), row, every_knm, three_knm, law)
+    return LinearCheck(period_s=float(period_s[0]), row=row, every_knm=every_knm, three_knm=three_knm, three_point=law)
 
 
 def _moment_law(berth: Wharf, frame: Frame, family: Family, index: int) -> MomentLaw:
-    entry, place = seismic_table(berth).moments[index], f"seismic.moments[{index + 1}]"
+    entry = seismic_table(berth).moments[index]
+    place = f"seismic.moments[{index + 1}]"
     if entry.row is not None and entry.row > frame.n_rows:
         cause = Message("there is no row {row}: the berth has {count}", row=entry.row, count=frame.n_rows)
         raise InputError(cause, file=berth.path, place=f"{place}.row")
@@ -149,7 +161,7 @@ def _moment_law(berth: Wharf, frame: Frame, family: Family, index: int) -> Momen
             place=place,
             remedy=Message("Check that they are of the low, mean and high motions that `pierrel seismic` writes."),
         )
-    return MomentLaw(law, entry.row, entry.level_m, entry.axial_kn)
+    return MomentLaw(law=law, row=entry.row, level_m=entry.level_m, axial_kn=entry.axial_kn)
 
 
 def _analysis_warnings(berth: Wharf, frame: Frame, linear: LinearCheck) -> Iterator[str]:

@@ -28,11 +28,13 @@ from pierrel_bayes.support.defaults import BETA_LIMIT
 from pierrel_bayes.support.seeds import stream
 
 # A ring's stress is counted in so many steps below and above its mean under the force at which piles fail.
-_BELOW, _ABOVE = 500, 300
+_BELOW = 500
+_ABOVE = 300
 # That mean, as ln MPa, at each place along a curve.
 CURVE_LOG_MPA = LOG_STRESS_MPA[_BELOW:-_ABOVE]
 # A design point moves with β. It is found at the first of these sets of β, and interpolated to the second.
-_FOUND_AT_BETAS, _DESIGN_BETAS = np.linspace(-0.5, 5.5, 13), np.linspace(-0.5, 5.5, 121)
+_FOUND_AT_BETAS = np.linspace(-0.5, 5.5, 13)
+_DESIGN_BETAS = np.linspace(-0.5, 5.5, 121)
 _TO_DESIGN_BETAS = np.transpose(
     [np.interp(_DESIGN_BETAS, _FOUND_AT_BETAS, 1.0 * (x == _FOUND_AT_BETAS)) for x in _FOUND_AT_BETAS]
 )
@@ -47,13 +49,14 @@ _SLOPE_BEYOND = 0.05  # of β, for each step
 _ERROR_STEPS = 8  # the standard error is computed at every so many places along a curve
 _HELD_BETAS = np.linspace(0, PRECISE_UP_TO, 451)  # and it is held to the target at these
 # These keep logarithms finite for a ring that has corroded through, or that a response surface gives no stress.
-_LEAST_MPA, _MOST_MPA = 1e-3, 1e6
+_LEAST_MPA = 1e-3
+_MOST_MPA = 1e6
 
 Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
-class Rings:
+class RingedFrame:
     """A frame whose members are its rings: each zone of each row, cut in two where the grade of steel changes.
 
     `zone` gives each ring's zone, and `member` the member of the uncut frame that it lies in.
@@ -68,7 +71,8 @@ class Rings:
         """The rings of a berth's frame."""
         segments = frame.segments.copy()
         starts = np.r_[True, (np.diff(segments.zone) != 0) | (np.diff(segments.member) != 0)]
-        zone, member = segments.zone[starts], segments.member[starts]
+        zone = segments.zone[starts]
+        member = segments.member[starts]
         segments.member = starts.cumsum() - 1
         return cls(
             replace(frame, segments=segments, members=tuple(frame.members[each] for each in member)), zone, member
@@ -97,12 +101,18 @@ class _DesignPoints(NamedTuple):
 class Fragility:
     """The fragility curves of one load case. The berth of `variables` must have one phase of use."""
 
-    def __init__(self, variables: Variables, case: LoadCase, rings: Rings, strengths: Strengths, seed: int) -> None:
-        self.rings, self._variables, self._case, self._strengths = rings, variables, case, strengths
+    def __init__(
+        self, variables: Variables, case: LoadCase, rings: RingedFrame, strengths: Strengths, seed: int
+    ) -> None:
+        self.rings = rings
+        self._variables = variables
+        self._case = case
+        self._strengths = strengths
         self._load_kn_m = variables.line_load_kn_m(case)
         # A cache of bound methods would be a cycle, and would hold the sample until the collector next ran.
         self._found: dict[tuple[str, int, Pile], Any] = {}
-        count, analysis = FIRST_POINTS, variables.berth.analysis
+        count = FIRST_POINTS
+        analysis = variables.berth.analysis
         while True:
             self._sample = self._sampled(count, seed)
             self._demand = _histograms(self._sample)
@@ -136,8 +146,10 @@ class Fragility:
         """A first estimate of each state's β, to choose its design points. See `log_stress_mpa` for the arguments."""
         log_mpa = self.log_stress_mpa(row, pile, rings, loss_mm, beta=np.full(len(rings), _FIRST_BETA))
         places = ((log_mpa - CURVE_LOG_MPA[0]) / STEP).clip(0, len(CURVE_LOG_MPA) - 1)
-        curves, below = self.curves(row, pile), places.astype(int).clip(max=len(CURVE_LOG_MPA) - 2)
-        low, high = curves[rings, below], curves[rings, below + 1]
+        curves = self.curves(row, pile)
+        below = places.astype(int).clip(max=len(CURVE_LOG_MPA) - 2)
+        low = curves[rings, below]
+        high = curves[rings, below + 1]
         return np.asarray(low + (places - below) * (high - low))
 
     def log_stress_mpa(self, row: int, pile: Pile, rings: np.ndarray, loss_mm: Array, *, beta: Array) -> Array:
@@ -160,19 +172,27 @@ class Fragility:
 
     def levels_m(self, rings: np.ndarray, loss_mm: Array) -> Array:
         """The level at which each of some rings is most stressed. Each has its own loss, as row × zone."""
-        rows, first = self.rings.frame.member_rows.tolist(), self.rings.frame.head_members
+        rows = self.rings.frame.member_rows.tolist()
+        first = self.rings.frame.head_members
         level = np.searchsorted(_DESIGN_BETAS, _FIRST_BETA)
         points = [(self._kept(self._located, rows[ring], None), (ring - first[rows[ring]], level)) for ring in rings]
         force_kn = np.array([own.force_kn[at].mean() for own, at in points])
         kh_kn_m3 = np.exp([own.log_kh[at].mean(axis=0) for own, at in points])
-        loading = Loading(self._load_kn_m, force_kn[:, None, None], 0, self._case.directions, self._case.point_loads)
+        loading = Loading(
+            load_kn_m=self._load_kn_m,
+            force_kn=force_kn[:, None, None],
+            phase=0,
+            directions=self._case.directions,
+            point_loads=self._case.point_loads,
+        )
         [found] = solve_together(self.rings.frame, kh_kn_m3, loss_mm[:, None], [loading])
         return np.asarray(found.level_m[np.arange(len(rings)), 0, rings])
 
     @cached_property
     def pairs(self) -> dict[int, Array]:
         """For each row of two grades, its β for each pair of their PAIR_BETAS. Given stress, they are independent."""
-        tables, leading = {}, self._weakest_rings()
+        tables = {}
+        leading = self._weakest_rings()
         for row in range(self.rings.frame.n_rows):
             if len(pair := [ring for ring in leading if self.rings.frame.member_rows[ring] == row]) == 2:
                 upper, lower = (self._chances_at(ring, PAIR_BETAS) for ring in pair)
@@ -189,8 +209,16 @@ class Fragility:
 
     def _solved(self, kh_kn_m3: Array, force_kn: Array, loss_mm: Any, only_row: int = -1, guide: int = -1) -> Array:
         """The stress over χ, as draw × state × ring × force. It is at least that under no horizontal force."""
-        case, forces_kn = self._case, np.concatenate([np.zeros((len(force_kn), 1)), force_kn], axis=1)[:, None]
-        loading = Loading(self._load_kn_m, forces_kn, 0, case.directions, case.point_loads, guide)
+        case = self._case
+        forces_kn = np.concatenate([np.zeros((len(force_kn), 1)), force_kn], axis=1)[:, None]
+        loading = Loading(
+            load_kn_m=self._load_kn_m,
+            force_kn=forces_kn,
+            phase=0,
+            directions=case.directions,
+            point_loads=case.point_loads,
+            guide=guide,
+        )
         [found] = solve_together(self.rings.frame, kh_kn_m3, loss_mm, [loading], only_row=only_row, detailed=False)
         return np.maximum(found.stress_mpa[..., :1], found.stress_mpa[..., 1:]).clip(_LEAST_MPA, _MOST_MPA)
 
@@ -204,9 +232,11 @@ class Fragility:
         return np.asarray(np.log(own_mpa).mean(axis=1) + points.log_scale[at])
 
     def _sampled(self, count: int, seed: int) -> _Sample:
-        variables, force = self._variables, horizontal_force(self._variables, self._case)
+        variables = self._variables
+        force = horizontal_force(self._variables, self._case)
         points = sobol_points(variables.columns["ground"].stop, count, stream(seed, "fragility"))
-        kh_kn_m3, (force_kn, weight) = variables.kh_kn_m3(points), (each[:, 0] for each in force.nodes(points))
+        kh_kn_m3 = variables.kh_kn_m3(points)
+        (force_kn, weight) = (each[:, 0] for each in force.nodes(points))
         log_mpa = np.log(
             self._solved(kh_kn_m3, force_kn, 0.0, guide=force.failing_node)[:, 0].swapaxes(0, 1), order="C"
         )
@@ -242,7 +272,10 @@ class Fragility:
         for row, name, grade in self._variables.posteriors.steel.traced_mpa:
             grades.setdefault((row, name), set()).add(grade)
         first: dict[tuple, Pile] = {}
-        return {pile: first.setdefault((pile[0], frozenset(own)), pile) for pile, own in grades.items()}
+        kinds = {pile: (pile[0], frozenset(own)) for pile, own in grades.items()}
+        for pile, kind in kinds.items():
+            first.setdefault(kind, pile)
+        return {pile: first[kind] for pile, kind in kinds.items()}
 
     def _convolved(self, row: int, pile: Pile) -> np.ndarray:
         """Compute `curves`. Past ±BETA_LIMIT each is given a slope, only so that the weakest ring is still known."""
@@ -255,7 +288,8 @@ class Fragility:
         """A ring's curve with its standard error, at every few steps; for a traced pile if any, as that errs most."""
         member = self.rings.member[ring]
         pile = next((pile for pile in self._traced_piles if self._variables.sheet_mpa(member, pile)), None)
-        demand, strength = self._demand[ring], self._strengths.of(member, pile)
+        demand = self._demand[ring]
+        strength = self._strengths.of(member, pile)
         windows = sliding_window_view(strength, demand.shape[1], axis=1)[:, ::_ERROR_STEPS]
         return Estimate.from_sums(np.einsum("rps,rs->rp", windows, demand), demand.sum(axis=1, keepdims=True))
 
@@ -297,7 +331,8 @@ class Fragility:
 
         The values are the force, and then ln kh of each layer.
         """
-        sample, steps = self._sample, self._sample.steps[ring]
+        sample = self._sample
+        steps = self._sample.steps[ring]
         chance = np.pad(self._yield_chance(ring, pile), _ON_THE_POINT_STEPS, "edge")
         near = chance[2 * _ON_THE_POINT_STEPS :] - chance[: -2 * _ON_THE_POINT_STEPS] + 1e-30
         places = self._places(ring, pile, _FOUND_AT_BETAS).round().astype(int)
@@ -305,7 +340,8 @@ class Fragility:
         order = steps[:, sample.failing_node].argsort()
         weight, force_kn = np.zeros((2, len(places), len(steps)))
         _weigh_draws(near, places, steps, (sample.weight, sample.force_kn), (weight, force_kn))
-        weight, force_kn = weight[:, order], force_kn[:, order]
+        weight = weight[:, order]
+        force_kn = force_kn[:, order]
         so_far = weight.cumsum(axis=1) * (_GROUNDS / weight.sum(axis=1, keepdims=True))
         shares = np.diff((so_far - np.arange(_GROUNDS)[:, None, None]).clip(0, 1), prepend=0)
         return np.dstack([np.einsum("gbd,bd->gb", shares, force_kn), shares @ sample.log_kh[order]])
@@ -333,11 +369,13 @@ def _weigh_draws(near: Array, places: np.ndarray, steps: Array, nodes: tuple, fo
 
 def _histograms(sample: _Sample) -> Array:
     """The distribution of each ring's stress, as ring × replicate × step. A stress is shared by its two steps."""
-    size, tables = _BELOW + _ABOVE + 1, []
+    size = _BELOW + _ABOVE + 1
+    tables = []
     first = (np.arange(len(sample.weight)) % REPLICATES * size)[:, None]
     for steps in sample.steps:
         below = steps.astype(int)
-        places, upper = (first + below).ravel(), (sample.weight * (steps - below)).ravel()
+        places = (first + below).ravel()
+        upper = (sample.weight * (steps - below)).ravel()
         table = np.bincount(places, sample.weight.ravel() - upper, REPLICATES * size)
         tables.append(table + np.bincount(places + 1, upper, REPLICATES * size))
     return np.reshape(tables, (len(tables), REPLICATES, size))

@@ -28,7 +28,8 @@ _ROOT = Chebyshev.interpolate(np.vectorize(_tail_root), 14).convert(kind=Polynom
 @inline_step
 def normal_cdf(z: float) -> float:
     """Φ(z), with the smaller of Φ and 1 − Φ good to one part in a million."""
-    unit, tail = min(abs(z), _CERTAIN_SDS) * (2 / _CERTAIN_SDS) - 1, 0.0
+    unit = min(abs(z), _CERTAIN_SDS) * (2 / _CERTAIN_SDS) - 1
+    tail = 0.0
     for index in range(len(_ROOT)):
         tail = tail * unit + _ROOT[index]
     for _ in range(5):
@@ -114,10 +115,15 @@ def _gather(terms: _Terms, block: _Block, first: int, n: int) -> None:
 @hot_step
 def _add_node(terms: _Terms, block: _Block, node: int, chances: Array, first: int, n: int) -> None:
     """Add one force's chances of yield. Given it, members are independent: P(a or b) = P(a) + P(b)·(1 − P(a))."""
-    rows, weight, in_row, in_frame = terms.member_rows, block.weight[node], block.in_row, block.in_frame
+    rows = terms.member_rows
+    weight = block.weight[node]
+    in_row = block.in_row
+    in_frame = block.in_frame
     for member in range(len(rows)):
-        stress, floor = terms.stress_mpa[node, member, first:], terms.floor_mpa[member, first:]
-        mean, per_sd = block.mean_mpa[member], block.per_sd[member]
+        stress = terms.stress_mpa[node, member, first:]
+        floor = terms.floor_mpa[member, first:]
+        mean = block.mean_mpa[member]
+        per_sd = block.per_sd[member]
         for i in range(n):
             in_row[i] += normal_cdf((max(stress[i], floor[i]) - mean[i]) * per_sd[i]) * (1 - in_row[i])
         if member == len(rows) - 1 or rows[member + 1] != rows[member]:

@@ -58,7 +58,8 @@ class LimitState:
         """
         nodes = [force.nodes(points) for force in self.forces]
         solutions = self.solve(points, ages, [each.force_kn for each in nodes])
-        strength, phase = self.yield_stress(points), self.variables.phase(ages)
+        strength = self.yield_stress(points)
+        phase = self.variables.phase(ages)
         by_case = [
             # A force passes through every value up to its greatest, so the vertical load alone counts too.
             self.chance_of_yield(strength, stress[..., 1:], stress[..., 0], each.weight, phase)
@@ -71,7 +72,8 @@ class LimitState:
 
         `force_normals` is draw × FORCE_NORMALS, and `yield_normals` is draw × member.
         """
-        frame, strength = self.variables.frame, self.yield_stress(points)
+        frame = self.variables.frame
+        strength = self.yield_stress(points)
         yield_mpa = np.maximum(strength.mean_mpa + strength.sd_mpa * yield_normals, 1e-9)[:, None]
         forces_kn = [force.simulated_kn(points, force_normals)[..., None] for force in self.forces]
         by_case = []
@@ -87,14 +89,15 @@ class LimitState:
 
         `phase` picks each age's forces, in place of the berth's own phases.
         """
-        variables, own_phase = self.variables, self.variables.phase(ages)
+        variables = self.variables
+        own_phase = self.variables.phase(ages)
         loadings = [
             Loading(
-                variables.line_load_kn_m(case)[own_phase],
-                np.concatenate([np.zeros((*force_kn.shape[:2], 1)), force_kn], axis=-1),
-                own_phase if phase is None else phase,
-                case.directions,
-                case.point_loads,
+                load_kn_m=variables.line_load_kn_m(case)[own_phase],
+                force_kn=np.concatenate([np.zeros((*force_kn.shape[:2], 1)), force_kn], axis=-1),
+                phase=own_phase if phase is None else phase,
+                directions=case.directions,
+                point_loads=case.point_loads,
                 guide=max(force.failing_node, -force_kn.shape[2]),
             )
             for case, force, force_kn in zip(self.cases, self.forces, forces_kn, strict=True)

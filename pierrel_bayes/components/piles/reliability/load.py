@@ -25,10 +25,13 @@ from pierrel_bayes.reliability.estimate import density
 FORCE_NORMALS = 4
 # These set the effort, not the answer: the most that a stratum of the fender's curve spans of the greatest
 # force, and of the upper tail of ln energy in standard deviations.
-_FORCE_STEP, _TAIL_STEP = 0.25, 1.0
+_FORCE_STEP = 0.25
+_TAIL_STEP = 1.0
 _TAIL_SDS = 6.0
 # A lognormal force's nodes, in standard deviations: the lowest place, the step, and how many there are.
-_LOWEST_SD, _NODE_STEP, _N_NODES = -3.0, 1.2, 8
+_LOWEST_SD = -3.0
+_NODE_STEP = 1.2
+_N_NODES = 8
 
 
 class Nodes(NamedTuple):
@@ -121,7 +124,8 @@ def strata_edges_kj(curve: ForceCurve, log_mean: float, log_sd: float) -> Array:
     tail_kj = np.exp(log_mean + log_sd * np.arange(0, _TAIL_SDS, _TAIL_STEP))
     edges_kj = [0.0, np.inf]
     for first, last in list(pairwise(turns))[::2]:
-        energy_kj, force_kn = curve.energy_kj[first : last + 1], curve.force_kn[first : last + 1]
+        energy_kj = curve.energy_kj[first : last + 1]
+        force_kn = curve.force_kn[first : last + 1]
         steps = int(np.ceil((force_kn[-1] - force_kn[0]) / (_FORCE_STEP * curve.force_kn[-1])))
         cuts_kn = np.linspace(force_kn[0], force_kn[-1], steps + 1)
         edges_kj += [*np.interp(cuts_kn**2, force_kn**2, energy_kj)]

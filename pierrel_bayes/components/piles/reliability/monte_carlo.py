@@ -23,15 +23,18 @@ CHUNK = 128  # draws whose stresses, at every age, fit in a core's cache
 
 def run(state: LimitState, seed: int, ages: np.ndarray | None = None, measure: Measure | None = None) -> Estimate:
     """β by importance sampling, as age × output. An age's sample doubles until `target_se` or `max_draws` is met."""
-    variables, ages = state.variables, state.ages if ages is None else ages
+    variables = state.variables
+    ages = state.ages if ages is None else ages
     chosen: Measure = measure or (lambda points, ages, _: (state.pf(points, ages), None))
 
     def sums(start: int, stop: int, ages: np.ndarray) -> Array:
         points = sobol_points(variables.n_normals, stop, stream(seed, "limit state"))
         return _sums(chosen, points[start:], ages, start)
 
-    count, analysis = FIRST_POINTS, variables.berth.analysis
-    totals, rough = sums(0, count, ages), np.ones(len(ages), bool)
+    count = FIRST_POINTS
+    analysis = variables.berth.analysis
+    totals = sums(0, count, ages)
+    rough = np.ones(len(ages), bool)
     while 2 * count <= analysis.max_draws:
         rough &= Estimate.from_sums(*totals).misses(analysis.target_se).reshape(len(ages), -1).any(axis=1)
         if not rough.any():
@@ -43,7 +46,8 @@ def run(state: LimitState, seed: int, ages: np.ndarray | None = None, measure: M
 
 def plain(state: LimitState, seed: int, ages: np.ndarray | None = None) -> Estimate:
     """β by drawing every variable and counting failures, as the papers do. With none, the rule of three bounds it."""
-    variables, ages = state.variables, state.ages if ages is None else ages
+    variables = state.variables
+    ages = state.ages if ages is None else ages
     count = -(-variables.berth.analysis.plain_draws // REPLICATES) * REPLICATES
 
     def measure(points: Points, ages: np.ndarray, first: int) -> tuple[Array, None]:
@@ -52,7 +56,8 @@ def plain(state: LimitState, seed: int, ages: np.ndarray | None = None) -> Estim
         )
         return (state.utilisation(points, ages, *np.split(normals, [FORCE_NORMALS], axis=1)) > 1).astype(float), None
 
-    rng, batch = stream(seed, "plain"), 256 * CHUNK
+    rng = stream(seed, "plain")
+    batch = 256 * CHUNK
     by_batch = [
         _sums(measure, random_points(variables.n_normals, min(batch, count - first), rng), ages, first)
         for first in range(0, count, batch)

@@ -13,7 +13,7 @@ import numpy as np
 
 from pierrel_bayes.berth.blocks import Block
 from pierrel_bayes.berth.cases import LoadCase
-from pierrel_bayes.components.piles.reliability.fragility import CURVE_LOG_MPA, PAIR_BETAS, Fragility, Rings
+from pierrel_bayes.components.piles.reliability.fragility import CURVE_LOG_MPA, PAIR_BETAS, Fragility, RingedFrame
 from pierrel_bayes.components.piles.reliability.strength import Strengths
 from pierrel_bayes.components.piles.reliability.variables import Variables
 from pierrel_bayes.reliability.estimate import quantiles
@@ -27,10 +27,14 @@ Use = tuple[float, float]
 
 # These set the effort. A ring's own wall is changed in steps of this much in ln wall, up to so many steps each way;
 # beyond them its ln stress is taken to go on in a straight line. Another ring's wall is changed by this share.
-_WALL_STEP, _MOST_THINNER, _MOST_THICKER, _NUDGE = 0.15, 12, 6, 0.02
+_WALL_STEP = 0.15
+_MOST_THINNER = 12
+_MOST_THICKER = 6
+_NUDGE = 0.02
 _NODES = np.arange(-_MOST_THINNER, _MOST_THICKER + 1)
 # The frame is solved on no less than the first share of any wall. A ring with the second share left is all but gone.
-_LEAST_MEDIAN_WALL, _LEAST_WALL = 0.1, 1e-3
+_LEAST_MEDIAN_WALL = 0.1
+_LEAST_WALL = 1e-3
 # A ring that is many times as flexible as the median acts as a hinge, and moves no further load to other rings.
 _MOST_SOFTENING = 2.0
 _SPARE_CURVES = 24
@@ -42,8 +46,9 @@ class Fragilities:
     """A berth's fragility curves, for any load case and use. Each is computed when it is first needed."""
 
     def __init__(self, variables: Variables, seed: int, kept: Recent[Fragility] | None = None) -> None:
-        self.variables, self.seed = variables, seed
-        self.rings = Rings.of(variables.frame)
+        self.variables = variables
+        self.seed = seed
+        self.rings = RingedFrame.of(variables.frame)
         self._strengths = Strengths(variables)
         self._standing_key = variables.standing_key(seed)
         berth = variables.berth
@@ -69,7 +74,13 @@ class Fragilities:
         key = self._standing_key, case, dwt, surcharge_kpa
 
         def computed() -> Fragility:
-            return Fragility(self.variables.in_use(dwt, surcharge_kpa), case, self.rings, self._strengths, self.seed)
+            return Fragility(
+                variables=self.variables.in_use(dwt, surcharge_kpa),
+                case=case,
+                rings=self.rings,
+                strengths=self._strengths,
+                seed=self.seed,
+            )
 
         return self._kept.get(lambda: _recent_curves.get(computed, key), key)
 
@@ -161,12 +172,16 @@ class _GroupWalls(NamedTuple):
 
 def _group_betas(fragility: Fragility, group: PileGroup, walls: _GroupWalls) -> tuple[np.ndarray, np.ndarray]:
     """β and the governing ring of a group's piles, each as age × pile × draw."""
-    row, own = group.row - 1, fragility.rings.frame.members_of(group.row - 1)
-    zones, grades = fragility.rings.zone[own], fragility.rings.member[own] - fragility.rings.member[own.start]
+    row = group.row - 1
+    own = fragility.rings.frame.members_of(group.row - 1)
+    zones = fragility.rings.zone[own]
+    grades = fragility.rings.member[own] - fragility.rings.member[own.start]
     steel = group.piles[0]  # the piles of a group have one kind of steel
     states = _States(fragility, row, steel, walls.median)
-    by_own_wall, slopes = states.by_own_wall(walls.spanned[:, zones]), states.slopes()
-    in_pile, slopes[:, :, row] = slopes[:, :, row].copy(), 0.0
+    by_own_wall = states.by_own_wall(walls.spanned[:, zones])
+    slopes = states.slopes()
+    in_pile = slopes[:, :, row].copy()
+    slopes[:, :, row] = 0.0
     n_ages, n_piles, _, n_draws = walls.piles.share.shape
     by_other_rows = slopes.reshape(n_ages, len(zones), -1) @ walls.rows_softening.reshape(n_ages, -1, n_draws)
     by_grade = np.full((grades.max() + 1, n_ages, n_piles, n_draws), _FAR_BETA, "f4")
@@ -209,13 +224,15 @@ class _States:
 
     def slopes(self) -> np.ndarray:
         """The change of each ring's ln stress with the softening of every other ring, as age × ring × row × zone."""
-        (n_ages, n_rows, n_zones), n_rings = self.median.shape, len(self._zones)
+        (n_ages, n_rows, n_zones) = self.median.shape
+        n_rings = len(self._zones)
         ages, rings = np.indices((n_ages, n_rings)).reshape(2, -1)
         beta = self.fragility.rough_beta(self.row, self.steel, rings, self._loss_mm(self.median[ages]))
         # The median walls come first, and then a nudge of each ring in turn.
         nudges = _NUDGE * np.eye(1 + n_rows * n_zones)[:, 1:].reshape(-1, n_rows, n_zones)
         loss_mm = self._loss_mm(self.median[:, None] / (1 + nudges))[ages].reshape(-1, n_rows, n_zones)
-        rings, beta = rings.repeat(len(nudges)), beta.repeat(len(nudges))
+        rings = rings.repeat(len(nudges))
+        beta = beta.repeat(len(nudges))
         found = self.fragility.log_stress_mpa(self.row, self.steel, rings, loss_mm, beta=beta).reshape(len(ages), -1)
         slopes = ((found[:, 1:] - found[:, :1]) / _NUDGE).reshape(n_ages, n_rings, n_rows, n_zones)
         slopes[:, np.arange(n_rings), self.row, self._zones] = 0.0
@@ -260,12 +277,15 @@ def _read_curves(
     Each inner loop runs over the draws and has no branch, so that the compiler can use the processor's vector units.
     """
     n_ages, n_piles, n_zones, n_draws = walls.share.shape
-    shed, least = scratch[-2], scratch[-1]
+    shed = scratch[-2]
+    least = scratch[-1]
     for age in range(n_ages):
         for pile in range(n_piles):
             least[:] = _FAR_BETA
             for ring in range(len(stresses.zones)):
-                zone, grade, values = stresses.zones[ring], stresses.grades[ring], scratch[ring]
+                zone = stresses.zones[ring]
+                grade = stresses.grades[ring]
+                values = scratch[ring]
                 shed[:] = 0
                 for each in range(n_zones):
                     _add(shed, stresses.in_pile[age, ring, each], walls.softening[age, pile, each])
@@ -296,7 +316,8 @@ def _interpolate(table: np.ndarray, places: np.ndarray, first: np.float32, value
     for draw in range(len(places)):
         place = places[draw] - first
         below = np.floor(min(max(place, _ZERO), last))
-        low, high = table[np.uint32(below)], table[np.uint32(below) + np.uint32(1)]
+        low = table[np.uint32(below)]
+        high = table[np.uint32(below) + np.uint32(1)]
         values[draw] = low + (place - below) * (high - low)
 
 

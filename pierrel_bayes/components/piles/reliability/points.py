@@ -13,7 +13,8 @@ GROUPS = ("steel", "ground", "ships")
 SOURCES = ("steel", "corrosion", "ground", "ships")
 # Importance sampling: half of the points are drawn this many times as wide as the variables' own distribution.
 # A plane limit state at β 6 is then passed by one in 120 of them, so no failure in FIRST_POINTS shows β over 6.
-_WIDTH, FIRST_POINTS = 2.5, 1024
+_WIDTH = 2.5
+FIRST_POINTS = 1024
 _BITS = 30
 
 
@@ -46,13 +47,17 @@ def sobol_points(n_normals: int, count: int, rng: np.random.Generator) -> Points
     uniform = ((digits[:, None] ^ shifts).reshape(count, -1) + 0.5) / 2**_BITS
     normals = ndtri(uniform[:, 1:-2]) * np.where(uniform[:, :1] < 0.5, 1.0, _WIDTH)
     wide_over_own = _WIDTH**-n_normals * np.exp((normals**2).sum(axis=1) * (1 - _WIDTH**-2) / 2)
-    return Points(normals, _places(uniform[:, -1:]), uniform[:, -2], 2 / (1 + wide_over_own))
+    return Points(
+        normals=normals, place=_places(uniform[:, -1:]), jitter=uniform[:, -2], weight=2 / (1 + wide_over_own)
+    )
 
 
 def random_points(n_normals: int, count: int, rng: np.random.Generator) -> Points:
     """Independent points from the variables' own distribution."""
     place = _places(rng.random((count, 1)))
-    return Points(rng.standard_normal((count, n_normals)), place, rng.random(count), np.ones(count))
+    return Points(
+        normals=rng.standard_normal((count, n_normals)), place=place, jitter=rng.random(count), weight=np.ones(count)
+    )
 
 
 def _places(uniform: Array) -> Array:

@@ -28,8 +28,10 @@ def repeated_beta(state: LimitState, seed: int) -> Estimate:
 
 def _greatest_before_mpa(state: LimitState, points: Points, last_age: int, year_chances: Array) -> Array:
     """The greatest stress before each age, as draw × age × member. `year_chances` picks each year's worst ship."""
-    variables, past = state.variables, np.arange(max(last_age, 1))
-    by_phase, berthings = variables.log_energy(variables.ship_parameters(points)), state.cases[0].berthings
+    variables = state.variables
+    past = np.arange(max(last_age, 1))
+    by_phase = variables.log_energy(variables.ship_parameters(points))
+    berthings = state.cases[0].berthings
     log_mean, log_sd = (each[:, variables.phase(past)] for each in by_phase)
     hardest_kn = load.force_exceeded_kn(variables.force_curve, year_chances[:, past], log_mean, log_sd, berthings)
     past_mpa = state.solve(points, past, [hardest_kn[..., None]], phase=past)[0].stress_mpa
@@ -50,16 +52,19 @@ def _chances(
     nodes = [load.ShipForce(state.variables, count).nodes(points) for count in counts]
     stress_mpa = state.solve(points, ages, [np.concatenate([each.force_kn for each in nodes], axis=-1)])[0].stress_mpa
     under_nodes_mpa = np.split(stress_mpa[..., 1:], len(nodes), axis=-1)
-    phase, strength = state.variables.phase(ages), state.yield_stress(points)
+    phase = state.variables.phase(ages)
+    strength = state.yield_stress(points)
 
     def fails(stood_mpa: Array | float, one_berthing: bool = False) -> Array:
-        floor_mpa, weight = np.maximum(stress_mpa[..., 0], stood_mpa), nodes[one_berthing].weight
+        floor_mpa = np.maximum(stress_mpa[..., 0], stood_mpa)
+        weight = nodes[one_berthing].weight
         return state.chance_of_yield(strength, under_nodes_mpa[one_berthing], floor_mpa, weight, phase)[..., :-1]
 
     curves = [fails(-np.inf), ever := fails(before_mpa[:, ages])]
     if survived_age is None:
         return np.stack(curves, axis=-2), np.ones((len(points), 1, 1, 1))
-    proven_mpa, certain = before_mpa[:, np.minimum(ages, survived_age + 1)], np.ones((len(points), 1, 1))
+    proven_mpa = before_mpa[:, np.minimum(ages, survived_age + 1)]
+    certain = np.ones((len(points), 1, 1))
     lost = state.chance_of_yield(strength, proven_mpa[..., None], proven_mpa, certain, 0 * phase)[..., :-1]
     curves += [np.maximum(pf - lost, 0.0) for pf in (fails(proven_mpa, True), fails(proven_mpa), ever)]
     return np.stack(curves, axis=-2), np.stack([np.ones_like(lost)] * 2 + [1 - lost] * 3, axis=-2)

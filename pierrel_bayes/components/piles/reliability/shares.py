@@ -30,7 +30,8 @@ def total_effects(variables: Variables, age: int, frames_mm: np.ndarray, row: in
     walls_mm = np.moveaxis(frames_mm, -1, 0)[rng.integers(frames_mm.shape[-1], size=(2, _DRAWS))]
 
     def margin(redrawn: str | None) -> Array:
-        normals, place = first.normals.copy(), first.place.copy()
+        normals = first.normals.copy()
+        place = first.place.copy()
         for name, columns in variables.columns.items():
             if name.partition(".")[0] == redrawn:
                 normals[:, columns] = second.normals[:, columns]
@@ -38,7 +39,9 @@ def total_effects(variables: Variables, age: int, frames_mm: np.ndarray, row: in
             place[:, GROUPS.index(redrawn)] = second.place[:, 0]
         own_mm = walls_mm[int(redrawn == "corrosion"), :, None]
         state = LimitState(variables, np.broadcast_to(own_mm, (_DRAWS, age + 1, *own_mm.shape[2:])), pile)
-        points, ships, steel = replace(first, normals=normals, place=place), redrawn == "ships", redrawn == "steel"
+        points = replace(first, normals=normals, place=place)
+        ships = redrawn == "ships"
+        steel = redrawn == "steel"
         utilisation = state.utilisation(points, np.array([age]), ship_normals[int(ships)], yield_normals[int(steel)])
         return np.log(np.minimum(utilisation[:, 0, row - 1], _MOST_UTILISATION))
 

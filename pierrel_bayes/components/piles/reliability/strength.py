@@ -13,7 +13,8 @@ class Strengths:
     """For each kind of steel in a berth, the chance that it yields under each stress of LOG_STRESS_MPA."""
 
     def __init__(self, variables: Variables) -> None:
-        self._variables, self._table = variables, cache(self._tabulated)
+        self._variables = variables
+        self._table = cache(self._tabulated)
 
     def of(self, member: int, pile: Pile = None) -> Array:
         """The chance that one member of a pile yields, as replicate × stress."""

@@ -72,7 +72,8 @@ class Variables:
     def standing_key(self, seed: int) -> str:
         """A key of all that a fragility curve depends on, but its load case and the berth's use."""
         berth = {table: keys for table, keys in self.berth.to_dict().items() if table not in WORKS}
-        steel, ships = self.posteriors.steel, self.posteriors.ships
+        steel = self.posteriors.steel
+        ships = self.posteriors.ships
         traced_mpa = list(steel.traced_mpa.items())
         ground = self.posteriors.ground.parameters
         return key_of(berth, steel.deliveries, traced_mpa, ground, ships.parameters, self.force_curve, seed)
@@ -131,7 +132,8 @@ class Variables:
         """The mean and sd of each member's normal yield stress given each draw, both as draw × member."""
         mean, sd = np.zeros((2, len(points), len(self.frame.members)))
         for member, (row, grade) in enumerate(self.frame.members):
-            delivery, known_mpa = self.posteriors.steel.deliveries[grade], self.berth.rows[row].yield_mpa
+            delivery = self.posteriors.steel.deliveries[grade]
+            known_mpa = self.berth.rows[row].yield_mpa
             if known_mpa is not None:
                 mean[:, member] = known_mpa
                 continue

@@ -41,7 +41,9 @@ def plot_wall(result: "QuayAssessment", case: str = "permanent", *, lang: str = 
     Returns:
         A Matplotlib figure.
     """
-    _, quay, forces = Words(lang), result.berth, result.forces(case)
+    _ = Words(lang)
+    quay = result.berth
+    forces = result.forces(case)
     figure = new_figure(8, 5.2)
     of_pressure, of_moment = figure.subplots(1, 2, sharey=True)
     _draw_pressures(of_pressure, quay, result.cases[case].case, forces, _)
@@ -118,7 +120,8 @@ def plot_ties(result: "QuayAssessment", *, lang: str = "en") -> Figure:
     Returns:
         A Matplotlib figure, with a panel for each case.
     """
-    _, figure = Words(lang), new_figure(8, 3.4)
+    _ = Words(lang)
+    figure = new_figure(8, 3.4)
     for axes, case in zip(
         figure.subplots(1, len(result.cases), sharey=True, squeeze=False)[0], result.cases.values(), strict=True
     ):

@@ -13,7 +13,13 @@ from pierrel_bayes.components.sheet_piles.quay import Quay
 from pierrel_bayes.components.sheet_piles.result import as_quay
 from pierrel_bayes.report.pages import image, render
 from pierrel_bayes.report.words import Words
-from pierrel_bayes.steelwork.chapter.conditions import Conditions, conditions_table, list_table, works_history
+from pierrel_bayes.steelwork.chapter.conditions import (
+    Conditions,
+    conditions_table,
+    list_table,
+    named_list_table,
+    works_history,
+)
 from pierrel_bayes.steelwork.chapter.page import page_values
 
 
@@ -66,5 +72,5 @@ def _single_tables(quay: Quay, _: Words) -> list[Conditions]:
 def _list_tables(quay: Quay, _: Words) -> Iterator[Conditions]:
     keys = quay.to_dict()
     for key, entries in (("layers[]", keys["layers"]), ("ties.readings[]", keys["ties"]["readings"])):
-        yield from list_table(key, entries, [entry.pop("name") for entry in entries], _)
+        yield from named_list_table(key, entries, _)
     yield from list_table("limits[]", keys["limits"], [str(x) for x in range(1, len(quay.limits) + 1)], _)

@@ -22,9 +22,12 @@ def level_text(level_m: float) -> str:
 @chart
 def plot_quay(quay: Quay, readings: pd.DataFrame, *, lang: str = "en") -> Figure:
     """The wall, its tie, the water and the layers, with the levels that surveys have read."""
-    _, wall = Words(lang), quay.sheet_piles
+    _ = Words(lang)
+    wall = quay.sheet_piles
     height_m = wall.ground_level_m - wall.tip_level_m
-    left_m, right_m, bottom_m = -0.65 * height_m, 0.95 * height_m, wall.tip_level_m - 0.06 * height_m
+    left_m = -0.65 * height_m
+    right_m = 0.95 * height_m
+    bottom_m = wall.tip_level_m - 0.06 * height_m
     figure = new_figure(8, 5.6)
     axes = figure.subplots()
     _draw_ground(axes, quay, (left_m, right_m), bottom_m, _)
@@ -56,7 +59,8 @@ def plot_quay(quay: Quay, readings: pd.DataFrame, *, lang: str = "en") -> Figure
 
 def _draw_ground(axes: Axes, quay: Quay, span_m: tuple[float, float], bottom_m: float, _: Words) -> None:
     left_m, right_m = span_m
-    site, seabed_m = quay.site, quay.seabed_level_m
+    site = quay.site
+    seabed_m = quay.seabed_level_m
     axes.fill_between((left_m, 0), seabed_m, site.hwl_m, color="#E3F1FA", linewidth=0)
     for name, level_m, line in (("H.W.L.", site.hwl_m, "-"), ("L.W.L.", site.lwl_m, "--")):
         axes.plot((left_m, 0), [level_m] * 2, line, color=BLUE, linewidth=1)
@@ -68,7 +72,8 @@ def _draw_ground(axes: Axes, quay: Quay, span_m: tuple[float, float], bottom_m: 
     axes.text(left_m, seabed_m, f" {level_text(seabed_m)}", color=GREY, va="bottom", size=8)
     top_m = quay.sheet_piles.ground_level_m
     for index, layer in enumerate(quay.layers):
-        low_m, colour = max(layer.bottom_level_m, bottom_m), _SOILS[index % len(_SOILS)]
+        low_m = max(layer.bottom_level_m, bottom_m)
+        colour = _SOILS[index % len(_SOILS)]
         if top_m <= low_m:
             break
         axes.fill_between((0, right_m), low_m, top_m, color=colour, linewidth=0)

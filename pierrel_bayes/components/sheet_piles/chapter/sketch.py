@@ -7,8 +7,16 @@ from pierrel_bayes.berth.form.sketch import named, point, sketched, span
 from pierrel_bayes.report.style import BLUE, INK
 from pierrel_bayes.support.messages import Message, show
 
-_LEFT, _RIGHT = -13.0, 17.5
-_APRON, _TIE, _SOFFIT, _HWL, _LWL, _SEABED, _LAYER, _TOE = 5.5, 2.6, 1.0, 1.9, -0.6, -7.5, -5.0, -14.0
+_LEFT = -13.0
+_RIGHT = 17.5
+_APRON = 5.5
+_TIE = 2.6
+_SOFFIT = 1.0
+_HWL = 1.9
+_LWL = -0.6
+_SEABED = -7.5
+_LAYER = -5.0
+_TOE = -14.0
 
 
 def sketch_png(lang: str) -> bytes:

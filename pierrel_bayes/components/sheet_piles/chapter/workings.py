@@ -14,7 +14,9 @@ from pierrel_bayes.components.sheet_piles.quay import Quay
 from pierrel_bayes.steelwork.chapter.working import Working, figure_text
 from pierrel_bayes.support.messages import Message
 
-_STANDARD, _BEAM, _GEOMETRY = Message("the port standard"), Message("the virtual beam"), Message("geometry")
+_STANDARD = Message("the port standard")
+_BEAM = Message("the virtual beam")
+_GEOMETRY = Message("geometry")
 _RATIO = Message("Code check ratio")
 
 
@@ -52,12 +54,15 @@ def stratum_lines(quay: Quay, case: LoadCase, forces: WallForces) -> list[Stratu
 
 def wall_workings(quay: Quay, case: LoadCase, forces: WallForces) -> list[Working]:
     """From the beam's moment to the check of the level that governs."""
-    wall, at, section = forces.wall, forces.wall.at, quay.sheet_piles.figures
+    wall = forces.wall
+    at = forces.wall.at
+    section = quay.sheet_piles.figures
     span_m = quay.ties.level_m - quay.seabed_level_m
     stiffness = f"200,000 × {figure_text(section.built_inertia_cm4_m, 0)} × 10⁻⁸"
     x = figure_text(wall.rowe_x, 4)
     slope, offset = ("4.5647", "0.1329") if case.coefficient else ("3.8625", "0.2255")
-    moment, modulus = figure_text(at.moment_knm_m, 1), figure_text(at.modulus_cm3_m, 0)
+    moment = figure_text(at.moment_knm_m, 1)
+    modulus = figure_text(at.modulus_cm3_m, 0)
     lines = [
         Working(
             Message("Greatest moment of the beam"), "M₀", "", figure_text(wall.beam_moment_knm_m, 1), "kN·m/m", _BEAM
@@ -111,16 +116,18 @@ def _modulus_formula(quay: Quay, loss_mm: float) -> tuple[str, str]:
 
 def tie_workings(quay: Quay, case: LoadCase, forces: WallForces) -> list[Working]:
     """From the beam's pull to the check of the weakest tie."""
-    tie, ties = forces.tie, quay.ties
+    tie = forces.tie
+    ties = quay.ties
     slope, offset = ("2.3174", "0.5514") if case.coefficient else ("1.8259", "0.6232")
-    pull, factor = figure_text(tie.beam_pull_kn_m, 1), figure_text(tie.rowe_factor, 3)
-    force, capacity = figure_text(tie.force_kn, 1), figure_text(tie.capacity_kn, 1)
-    formula, figures = "T = τ·A·s", f"{factor} × {pull} × {ties.spacing_m:g}"
+    pull = figure_text(tie.beam_pull_kn_m, 1)
+    factor = figure_text(tie.rowe_factor, 3)
+    force = figure_text(tie.force_kn, 1)
+    capacity = figure_text(tie.capacity_kn, 1)
+    formula = "T = τ·A·s"
+    figures = f"{factor} × {pull} × {ties.spacing_m:g}"
     if case.horizontal_kn:
-        formula, figures = (
-            f"{formula} + P/{1 / BOLLARD_SHARE:g}",
-            f"{figures} + {case.horizontal_kn:g} / {1 / BOLLARD_SHARE:g}",
-        )
+        formula = f"{formula} + P/{1 / BOLLARD_SHARE:g}"
+        figures = f"{figures} + {case.horizontal_kn:g} / {1 / BOLLARD_SHARE:g}"
     of_capacity = "R", ""
     if ties.diameter_mm:
         left = f"({ties.diameter_mm:g} − 2 × {figure_text(tie.loss_mm, 2)})²"
@@ -145,7 +152,8 @@ def tie_workings(quay: Quay, case: LoadCase, forces: WallForces) -> list[Working
 def toe_workings(forces: WallForces) -> list[Working]:
     """The check of the embedment."""
     toe = forces.embedment
-    active, passive = figure_text(toe.active_knm_m, 0), figure_text(toe.passive_knm_m, 0)
+    active = figure_text(toe.active_knm_m, 0)
+    passive = figure_text(toe.passive_knm_m, 0)
     figures = f"{toe.gamma_s:g} × {active} / ({toe.gamma_r:g} × {passive})"
     lines = [
         Working(

@@ -23,7 +23,9 @@ from pierrel_bayes.steelwork.upkeep.notices import notices_by_run
 
 # Assumed: a survey digs out so many rods, and costs so many thickness surveys; and one new tie, with its trench and
 # its paving, costs as much as so many m² of plate.
-_DUG_RODS, _DIGGING_IN_SURVEYS, _TIE_IN_M2 = 3, 3, 10
+_DUG_RODS = 3
+_DIGGING_IN_SURVEYS = 3
+_TIE_IN_M2 = 10
 # Assumed: over fewer years than these, another rod shows nothing new.
 _SHOWS_YEARS = 10
 # The ties other than the weakest are costed in so many equal classes of loss.
@@ -70,7 +72,8 @@ class TieUpkeep(NoWorks):
     @cached_property
     def _needs(self) -> tuple[Needs, np.ndarray]:
         """The weakest tie and each class of the rest, in each draw; with the year in which each needs replacing."""
-        quay, ties = self.result.berth, self.result.tie_draws
+        quay = self.result.berth
+        ties = self.result.tie_draws
         rate, scatter, worst_rate = (ties.values[name] for name in ("rate", "scatter", "worst_rate"))
         scores = ndtri((np.arange(_CLASSES) + 0.5) / _CLASSES)[:, None]
         rates = np.vstack([worst_rate, np.minimum(rate * np.exp(scatter * scores - scatter**2 / 2), worst_rate)])
@@ -87,7 +90,8 @@ class TieUpkeep(NoWorks):
         return needs, is_under.argmax(axis=0)[member, draw].astype(np.int8)
 
     def offer(self, scheme: Scheme | None) -> Offer:
-        terms, (needs, years) = self.terms, self._needs
+        terms = self.terms
+        (needs, years) = self._needs
         n_draws = len(self.result.tie_draws.values["rate"])
         draws = Draws(
             terms=terms,
@@ -112,7 +116,8 @@ class TieUpkeep(NoWorks):
 
     def _survey(self) -> list[Job]:
         """The survey that the ties call for within the programme, if there is one."""
-        terms, quay = self.terms, self.result.berth
+        terms = self.terms
+        quay = self.result.berth
         called_for = [check.failing_year for check in self.checks if check.calls_for == "survey" and check.failing_year]
         if not called_for:
             return []

@@ -32,19 +32,18 @@ def solve_frames(inputs: Inputs, outputs: Outputs, scratch: Scratch, begin: int,
 
 @hot_step
 def _gather_loads(inputs: Inputs, scratch: Scratch, first: int, n: int) -> None:
-    work, n_years = scratch.work[0], inputs.phase.shape[1]
+    work = scratch.work[0]
+    n_years = inputs.phase.shape[1]
     draw, year = divmod(first, n_years)
     for i in range(n):
         work.draw[i], work.year[i] = draw, year
         draw, year = (draw + 1, 0) if year == n_years - 1 else (draw, year + 1)
     for index in range(len(inputs.actions)):
         action = inputs.actions[index]
-        loading, n_forces, first_force, first_stress = (
-            action.loading,
-            action.n_forces,
-            action.first_force,
-            action.first_stress,
-        )
+        loading = action.loading
+        n_forces = action.n_forces
+        first_force = action.first_force
+        first_stress = action.first_stress
         for i in range(n if action.is_first else 0):
             scratch.load_kn_m[loading, i] = inputs.load_kn_m[loading, work.year[i]]
             forces_kn = inputs.force_kn[work.draw[i], first_force + inputs.phase[loading, work.year[i]] * n_forces :]

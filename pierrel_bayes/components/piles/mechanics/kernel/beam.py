@@ -46,7 +46,8 @@ def krylov_at(x: float, spring_over_ei: float) -> Four:
 @inline_step
 def carry(state: State, krylov: Four, spring: float, per_ei: float) -> State:
     """The state at the far end of a piece with these Krylov functions."""
-    (y, slope, m, v), (k0, k1, k2, k3) = state, krylov
+    (y, slope, m, v) = state
+    (k0, k1, k2, k3) = krylov
     return State(
         k0 * y + k1 * slope + (k2 * m + k3 * v) * per_ei,
         k0 * slope + (k1 * m + k2 * v - spring * k3 * y) * per_ei,

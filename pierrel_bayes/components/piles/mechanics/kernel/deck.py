@@ -11,19 +11,27 @@ from pierrel_bayes.support.compiled import hot_step, inline_step
 @hot_step
 def assemble_deck(inputs: Inputs, scratch: Scratch, n: int) -> None:
     """Add each pile to the beam. Across the pile y = sway·cos + rise·sin; it shortens by sway·sin − rise·cos."""
-    system, sway = scratch.system, len(inputs.beam) - 1
+    system = scratch.system
+    sway = len(inputs.beam) - 1
     for j in range(sway + 1):
         for k in range(j, inputs.beam.shape[1]):
             system[j, k, :n] = inputs.beam[j, k]
     for row in range(len(inputs.piles)):
-        pile, head = inputs.piles[row], scratch.heads[row]
-        rise, turn, sin, cos = 2 * pile.head, 2 * pile.head + 1, pile.sin_rake, pile.cos_rake
+        pile = inputs.piles[row]
+        head = scratch.heads[row]
+        rise = 2 * pile.head
+        turn = 2 * pile.head + 1
+        sin = pile.sin_rake
+        cos = pile.cos_rake
         _add(system[rise, turn], sin, head.v_slope, n)
         _add(system[turn, turn], -1.0, head.m_slope, n)
         _add(system[turn, sway], cos, head.v_slope, n)
-        rise_rise, rise_sway, sway_sway = system[rise, rise], system[rise, sway], system[sway, sway]
+        rise_rise = system[rise, rise]
+        rise_sway = system[rise, sway]
+        sway_sway = system[sway, sway]
         for i in range(n):
-            along, across = 1 / head.shortening_m_kn[i], head.v_y[i]
+            along = 1 / head.shortening_m_kn[i]
+            across = head.v_y[i]
             rise_rise[i] += along * cos * cos + across * sin * sin
             rise_sway[i] += (across - along) * sin * cos
             sway_sway[i] += along * sin * sin + across * cos * cos
@@ -50,7 +58,8 @@ def _coupled(unknown: int, later: int, sway: int) -> bool:
 @hot_step
 def solve_deck(system: Array, n: int) -> None:
     """Gaussian elimination, which leaves the displacements in place of the load columns."""
-    sway, n_columns = len(system) - 1, system.shape[1]
+    sway = len(system) - 1
+    n_columns = system.shape[1]
     for pivot in range(sway + 1):
         line = system[pivot]
         for i in range(n):
@@ -62,7 +71,8 @@ def solve_deck(system: Array, n: int) -> None:
     for k in range(sway + 1, n_columns):
         for j in range(sway, -1, -1):
             line = system[j]
-            moved, per_pivot = line[k], line[j]
+            moved = line[k]
+            per_pivot = line[j]
             for i in range(n):
                 moved[i] *= per_pivot[i]
             for later in range(j + 1, sway + 1):

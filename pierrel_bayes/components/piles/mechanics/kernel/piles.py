@@ -19,12 +19,14 @@ from pierrel_bayes.support.compiled import hot_step
 @hot_step
 def condense_pile(inputs: Inputs, scratch: Scratch, row: int, first: int, n: int) -> None:
     """Leave the pile's stiffness in its head. The tip is free across the axis, so m and v start at zero."""
-    pile, head = inputs.piles[row], scratch.heads[row]
+    pile = inputs.piles[row]
+    head = scratch.heads[row]
     for i in range(n):
         head.m_y[i] = head.v_y[i] = head.m_slope[i] = head.v_slope[i] = 0.0
         head.shortening_m_kn[i], head.depth[i], head.rusted_segment[i] = 0.0, 0.0, -1.0
     for index in range(pile.first_segment, pile.stop_segment):
-        segment, cut = inputs.segments[index], scratch.cuts[index]
+        segment = inputs.segments[index]
+        cut = scratch.cuts[index]
         _corrode(segment, index, inputs.loss_mm[first:, row, segment.zone], cut, head, n)
         if segment.layer < 0:
             _leave_whole(segment.length_m, cut, n)
@@ -38,23 +40,27 @@ def condense_pile(inputs: Inputs, scratch: Scratch, row: int, first: int, n: int
 @hot_step
 def _corrode(segment: Records, index: int, loss_mm: Array, cut: Records, head: Records, n: int) -> None:
     """The section that the loss leaves, as in `section.corroded`."""
-    wall_mm, length_m, free_m, encased = segment.wall_mm, segment.length_m, segment.buckling_length_m, segment.encased
-    full, slope, knee, offset, scale = (
-        segment.red_full,
-        segment.red_slope,
-        segment.red_knee,
-        segment.red_offset,
-        segment.red_scale,
-    )
-    inner, elastic_share = segment.diameter_m / 2 - wall_mm / 1000, segment.yield_mpa / (0.6 * YOUNG_KPA / 1000)
+    wall_mm = segment.wall_mm
+    length_m = segment.length_m
+    free_m = segment.buckling_length_m
+    encased = segment.encased
+    full = segment.red_full
+    slope = segment.red_slope
+    knee = segment.red_knee
+    offset = segment.red_offset
+    scale = segment.red_scale
+    inner = segment.diameter_m / 2 - wall_mm / 1000
+    elastic_share = segment.yield_mpa / (0.6 * YOUNG_KPA / 1000)
     for i in range(n):
         cut.loss_mm[i] = 0.0 if encased else loss_mm[i]
     for i in range(n):
         wall = max((wall_mm - cut.loss_mm[i]) / 1000, LEAST_WALL_M)
         outer = inner + wall
-        area, gyration2 = math.pi * wall * (outer + inner), (outer * outer + inner * inner) / 4
+        area = math.pi * wall * (outer + inner)
+        gyration2 = (outer * outer + inner * inner) / 4
         per_inertia = 1 / (area * gyration2)
-        per_area, slenderness = per_inertia * gyration2, free_m * math.sqrt(per_inertia * area)
+        per_area = per_inertia * gyration2
+        slenderness = free_m * math.sqrt(per_inertia * area)
         # Column buckling, NILIM Technical Note 931; then local buckling, NORSOK N-004.
         stocky = 1 / (1 - slope * max(slenderness - full, 0.0))
         per_red = (offset + slenderness * slenderness) / scale if slenderness > knee else stocky
@@ -80,7 +86,8 @@ def _leave_whole(length_m: float, cut: Records, n: int) -> None:
 @hot_step
 def _cut_into_pieces(segment: Records, kh_kn_m3: Array, work: Records, cut: Records, head: Records, n: int) -> None:
     """Equal pieces of a buried segment, down to where the ground no longer matters. β = (k/4EI)^¼."""
-    length_m, n_pieces = segment.length_m, 0
+    length_m = segment.length_m
+    n_pieces = 0
     for i in range(n):
         cut.spring[i] = kh_kn_m3[work.draw[i]] * segment.spring_width_m
     for i in range(n):
@@ -100,7 +107,9 @@ def _condense_piece(cut: Records, head: Records, n: int) -> None:
     """Carry two states up through a piece, and combine them to a unit deflection and a unit slope at its top."""
     for i in range(n):
         k0, k1, k2, k3 = get(cut.krylov, i)
-        upward, spring, per_ei = (k0, -k1, k2, -k3), cut.spring[i], cut.per_ei[i]
+        upward = (k0, -k1, k2, -k3)
+        spring = cut.spring[i]
+        per_ei = cut.per_ei[i]
         a = carry(State(1.0, 0.0, head.m_y[i], head.v_y[i]), upward, spring, per_ei)
         b = carry(State(0.0, 1.0, head.m_slope[i], head.v_slope[i]), upward, spring, per_ei)
         scale = 1 / (a.y * b.slope - a.slope * b.y)
@@ -116,7 +125,8 @@ def follow_down(pile: Records, head: Records, scratch: Scratch, n: int) -> None:
         put(above.for_y, i, (1.0, 0.0, head.m_y[i], head.v_y[i]))
         put(above.for_slope, i, (0.0, 1.0, head.m_slope[i], head.v_slope[i]))
     for index in range(pile.first_segment, pile.stop_segment):
-        cut, top = scratch.cuts[index], scratch.stations[index, 0]
+        cut = scratch.cuts[index]
+        top = scratch.stations[index, 0]
         for i in range(n if index > pile.first_segment else 0):
             put(top.for_y, i, get(above.for_y, i))
             put(top.for_slope, i, get(above.for_slope, i))
@@ -128,6 +138,8 @@ def follow_down(pile: Records, head: Records, scratch: Scratch, n: int) -> None:
 @hot_step
 def _carry_station(cut: Records, top: Records, bottom: Records, n: int) -> None:
     for i in range(n):
-        krylov, spring, per_ei = get(cut.krylov, i), cut.spring[i], cut.per_ei[i]
+        krylov = get(cut.krylov, i)
+        spring = cut.spring[i]
+        per_ei = cut.per_ei[i]
         put(bottom.for_y, i, carry(get(top.for_y, i), krylov, spring, per_ei))
         put(bottom.for_slope, i, carry(get(top.for_slope, i), krylov, spring, per_ei))

@@ -1,7 +1,0 @@
-"""Write the reference pages."""
-
-from tools.reference import pages
-
-for path, text in pages().items():
-    path.write_text(text, encoding="utf-8", newline="\n")
-    print(path)
