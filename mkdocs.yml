@@ -21,10 +21,11 @@ markdown_extensions:
 nav:
   - Home: index.md
   - Start:
-      - first-assessment.md
-      - quick-start-ja.md
+      - guide.md
+      - guide-ja.md
       - report.md
   - Use:
+      - app.md
       - records.md
       - inspections.md
       - planning.md
@@ -45,10 +46,10 @@ nav:
   - Other studies:
       - calibration.md
       - seismic.md
-      - bearing.md
-      - breakwater.md
+      - files/models/bearing/README.md
+      - files/models/breakwater/README.md
   - Reference:
       - words.md
       - python.md
       - keys.md
-      - architecture.md
+      - files/CONTRIBUTING.md

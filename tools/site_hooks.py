@@ -20,14 +20,15 @@ _HOME = "index.md"
 
 
 def on_files(files: Files, config: Any) -> Files:
-    """The README is the home page, and the references are generated. A file outside `docs` that a page links to is copied in under `files`."""
-    files.append(File.generated(config, _HOME, abs_src_path=str(ROOT / "README.md")))
+    """Add the pages that lie outside `docs`, and the references. Any other file that is linked goes under `files`."""
+    for page in (ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("models/*/README.md"))):
+        files.append(File.generated(config, _on_site(page), abs_src_path=str(page)))
     pages = [Path(page.abs_src_path or "") for page in files.documentation_pages()]
     for name, text in reference.pages().items():
         files.append(File.generated(config, name, content=text))
     targets = {(page.parent / link).resolve() for page in pages for link in _LINK.findall(page.read_text("utf-8"))}
     for target in sorted(targets):
-        if target.is_file() and _on_site(target).startswith("files/"):
+        if target.is_file() and _on_site(target) not in files.src_uris:
             files.append(File.generated(config, _on_site(target), abs_src_path=str(target)))
     return files
 

@@ -435,9 +435,10 @@ class Assessment:
         return show_as("notebook", self)
 
     def __repr__(self) -> str:
+        flag = ", POOR FIT" if self.flagged else ""
         return (
             f"<Assessment of {self.name!r}: β {float(self.now['beta']):.2f} in {self.year}, threshold "
-            f"{self.threshold_beta:.2f}, crossed {self.threshold_year or 'never'}{', POOR FIT' if self.flagged else ''}>"
+            f"{self.threshold_beta:.2f}, crossed {self.threshold_year or 'never'}{flag}>"
         )
 
 

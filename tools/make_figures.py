@@ -1,6 +1,6 @@
 """Draw the figures of the method's pages. The models' graphs need Graphviz.
 
-Run: python docs/make_figures.py
+Run: python -m tools.make_figures
 """
 
 from pathlib import Path
@@ -13,7 +13,7 @@ from matplotlib.patches import Polygon, Rectangle
 
 import pierrel_bayes as pb
 
-DOCS = Path(__file__).parent
+DOCS = Path(__file__).parents[1] / "docs"
 # Levels are not to scale, so that the thin zones can be seen.
 ZONES = {
     "splash: above high water": (3.0, 1.5, "#e69f00"),
