@@ -11,11 +11,12 @@ import xarray as xr
 import pierrel_bayes as pb
 from pierrel_bayes.berth.retired import without_retired
 from pierrel_bayes.components.piles.draws import stored_posteriors, stored_simulation
+from pierrel_bayes.portfolio.scenarios import load_scenario
 from pierrel_bayes.report.sentences import EARLIER_MEASURE
 from pierrel_bayes.support.messages import restored
 from tests.builders import average_loss_mm
 
-FOLDERS = {number: Path(__file__).with_name(f"format-{number}") for number in (1, 2, 3)}
+FOLDERS = {number: Path(__file__).with_name(f"format-{number}") for number in (1, 2, 3, 4)}
 every_format = pytest.mark.parametrize("number", FOLDERS)
 
 
@@ -24,7 +25,8 @@ def stored_plan(number):
 
 
 def result_file(number):
-    return FOLDERS[number] / "out" / stored_plan(number)["berths"][0]["result"]
+    [berth] = [berth for berth in stored_plan(number)["berths"] if berth["file"] == "berth.toml"]
+    return FOLDERS[number] / "out" / berth["result"]
 
 
 def holds(now, then):
@@ -49,7 +51,8 @@ def test_the_berth_file_keeps_every_key_and_its_records_are_read(number):
 def test_the_result_opens_whole(number):
     result = pb.load_result(result_file(number))
     printed = json.loads((FOLDERS[number] / "assess.json").read_text(encoding="utf-8"))
-    printed["predictive_checks"] = printed.pop("checks")
+    if number < 4:
+        printed["predictive_checks"] = printed.pop("checks")
     assert holds(result.to_dict(), printed)
     with xr.open_datatree(result_file(number)) as plain:
         for node in plain.subtree:
@@ -73,7 +76,7 @@ def test_a_result_of_format_2_gives_its_own_losses_again():
 def test_a_page_says_which_measure_its_beta_is(number, tmp_path):
     page = pb.write_report(pb.load_result(result_file(number)), tmp_path).read_text(encoding="utf-8")
     assert (EARLIER_MEASURE in page) == (number < 3)
-    assert ("that of its weakest pile, measured or not" in page) == (number == 3)
+    assert ("that of its weakest pile, measured or not" in page) == (number >= 3)
 
 
 @every_format
@@ -83,6 +86,18 @@ def test_the_plan_opens_whole_and_its_report_is_drawn(number, tmp_path):
         plan.to_dict() | {"format_version": number, "compared": isinstance(plan, pb.Comparison)}, stored_plan(number)
     )
     assert f"第{number}形式" in pb.write_report(plan, tmp_path, lang="ja").read_text(encoding="utf-8")
+
+
+def test_the_form_of_a_quay_opens_with_its_additions_and_its_scenario_and_its_result():
+    quay = pb.load_berth(FOLDERS[4] / "quay.xlsx")
+    assert [(anodes.year, anodes.planned) for anodes in quay.cathodic_protection] == [(2028, True)]
+    file = FOLDERS[4] / "scenarios" / "lighter.toml"
+    [(_, lighter)] = load_scenario(file).applied_to([("quay.xlsx", quay)], file)
+    assert lighter.limits[0].surcharge_kpa == 10
+    ranking = pb.load_port_result(FOLDERS[4] / "out").ranking
+    [line] = [berth for berth in ranking.berths if berth.name == quay.name]
+    result = ranking.result(quay.name)
+    assert (result.berth.to_dict(), result.limit_year) == (quay.to_dict(), line.limit_year)
 
 
 @pytest.mark.parametrize(
