@@ -1,12 +1,14 @@
 """A berth's works and limits, laid out by age."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
+from itertools import product
 from typing import Any, TypeVar
 
 from pierrel_bayes.berth.methods import known_methods
 from pierrel_bayes.berth.model import Berth, Use
-from pierrel_bayes.berth.structure import Zone
+from pierrel_bayes.berth.structure import ZONES, Zone
 from pierrel_bayes.berth.works import CathodicProtection, Repair
 
 # Anodes work only where the steel stays wet.
@@ -36,8 +38,46 @@ class Protection:
 
 
 def counted_repairs(berth: Berth) -> list[Repair]:
-    """The berth's repairs. Where like ones on runs of frames cover a whole row, the last stands for them all."""
-    return _joined(berth, berth.repairs, ("frames",))
+    """The berth's repairs, in which one that still has `frames` counts for nothing; and then the steel of those.
+
+    Where like linings on runs of frames cover a whole row, the last stands for them all. So does a jacket that has a
+    method, as a lining.
+    """
+    linings = [_without_its_steel(repair) if repair.frames else repair for repair in berth.repairs]
+    return [*_joined(berth, linings, ("frames",)), *_steel_of_runs(berth)]
+
+
+def _without_its_steel(repair: Repair) -> Repair:
+    return repair.model_copy(update={"kind": "lining", "added_mm": None}) if repair.method else repair
+
+
+def _steel_by_frame(berth: Berth, row: int, zone: Zone) -> Iterator[tuple[Repair, list[float]]]:
+    """Each jacket or plate on a run of frames, by date, with the steel in mm that each frame then has from those."""
+    on_runs = (x for x in berth.repairs if x.frames and x.added_mm and zone in x.zones and row in (x.rows or [row]))
+    added_mm = [0.0] * (berth.frames or berth.frames_per_block)
+    for repair in sorted(on_runs, key=lambda x: (x.year, x.is_pending, x.completed or date.min)):
+        first, last = repair.frames
+        added_mm = [mm + (repair.added_mm or 0) if first <= at <= last else mm for at, mm in enumerate(added_mm, 1)]
+        yield repair, added_mm
+
+
+def _steel_of_runs(berth: Berth) -> Iterator[Repair]:
+    """The weakest pile may be anywhere, so a row has as much of that steel as its frame with the least."""
+    if not any(repair.frames and repair.added_mm for repair in berth.repairs):
+        return
+    for row, zone in product(range(1, len(berth.rows) + 1), ZONES):
+        counted_mm = 0.0
+        for repair, added_mm in _steel_by_frame(berth, row, zone):
+            if min(added_mm) > counted_mm:
+                whole = {"frames": (), "rows": (row,), "zones": (zone,), "method": None}
+                yield repair.model_copy(update=whole | {"added_mm": min(added_mm) - counted_mm})
+                counted_mm = min(added_mm)
+
+
+def uncounted_steel_mm(berth: Berth, row: int, zone: Zone, frames: range) -> float:
+    """The steel that some frames have, or are to get, and that counts only once the rest of their row has it too."""
+    by_frame = [added_mm for _, added_mm in _steel_by_frame(berth, row, zone)]
+    return min(by_frame[-1][frames[0] - 1 : frames[-1]]) - min(by_frame[-1]) if by_frame else 0.0
 
 
 def counted_anodes(berth: Berth) -> list[CathodicProtection]:
@@ -48,11 +88,12 @@ def counted_anodes(berth: Berth) -> list[CathodicProtection]:
 def _joined(berth: Berth, works: Sequence[Work], narrowing: Sequence[str]) -> list[Work]:
     """The weakest pile may be anywhere, so parts count from the year of the last, until the first one's life ends."""
     joined = list(works)
-    parts = [index for index, work in enumerate(works) if any(getattr(work, key) for key in narrowing)]
+    narrowed = [index for index, work in enumerate(works) if any(getattr(work, key) for key in narrowing)]
+    parts = [index for index in narrowed if not getattr(works[index], "added_mm", None)]
     begun: dict[str, list[Work]] = {}
     for index in sorted(parts, key=lambda index: works[index].year):
         work = works[index]
-        kind = work.model_dump_json(include={"kind", "zones", "rows", "added_mm"})
+        kind = work.model_dump_json(include={"zones", "rows"})
         begun.setdefault(kind, []).append(work)
         if not _cover_the_berth(berth, begun[kind]):
             continue

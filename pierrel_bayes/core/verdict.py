@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from pierrel_bayes.core.checks import Check, Remedy, RestsOn, first_failing_year
-from pierrel_bayes.support.messages import sentences
+from pierrel_bayes.support.messages import distinct_sentences
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ class Verdict:
         failing_now = [check.reason for check in others if check.failing_year == check.year and check.reason]
         leading = min(self._setting_the_margin, key=_precedence)
         on_the_scale = [] if leading is self.governing else [leading.reason]
-        return sentences([self.governing.reason, *failing_now, *on_the_scale, *self.remarks])
+        return distinct_sentences([self.governing.reason, *failing_now, *on_the_scale, *self.remarks])
 
     def block_year(self, block: str) -> int | None:
         """The year in which one block is due."""

@@ -1,5 +1,6 @@
 """What a component offers the planner: jobs that can be dated, and what each choice of protection leads to."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -153,6 +154,13 @@ class Restriction:
     piles: list[str] = field(default_factory=list)
     open_ended: bool = False
     until_works: bool = False
+
+    def is_as_strict_as(self, other: "Restriction") -> bool:
+        """Whether posting this notice makes the other needless."""
+        if not other.notice and not other.unmet_cases:
+            return self.case == other.case and set(other.piles) <= set(self.piles)
+        is_as_light = all(self.notice.get(load, math.inf) <= most for load, most in other.notice.items())
+        return is_as_light and set(other.unmet_cases) <= set(self.unmet_cases)
 
 
 @dataclass(frozen=True, kw_only=True)

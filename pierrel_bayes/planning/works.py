@@ -59,6 +59,7 @@ class Work:
     assumed: bool = False
     assumed_date: bool = False
     committed: bool = False
+    done: bool = False
     anode_count: int = 0
     fender_count: int = 0
     energy_knm: float | None = None

@@ -7,6 +7,7 @@ class PolicyWork(Line):
     """One line of a bill, with the attributes of `planning.works.Work`. A berth with no work has one with no `year`.
 
     A `forecast` line is an expected sum for the years up to `to_year`, with its 5 to 95 % range from `low` to `high`.
+    A committed work that is `done` still takes its year's money.
     """
 
     name: str
@@ -31,6 +32,7 @@ class PolicyWork(Line):
     assumed: bool = False
     assumed_date: bool = False
     committed: bool = False
+    done: bool = False
     frames: list[int] | None = None
     anode_count: int = 0
     fender_count: int = 0

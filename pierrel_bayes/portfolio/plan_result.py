@@ -95,6 +95,11 @@ class Plan:
         return [work for work in self.works if work.year is not None and not work.forecast]
 
     @property
+    def to_do(self) -> list[PlannedWork]:
+        """Those of them that are not yet done."""
+        return [work for work in self.programme if not work.done]
+
+    @property
     def forecast(self) -> list[PlannedWork]:
         """The expected sums that follow them."""
         return [work for work in self.works if work.forecast]

@@ -208,11 +208,9 @@ def _restrictions(course: Course) -> Iterator[BerthRestriction]:
     assert course.outcome
     terms = course.schedule.terms
     posted = course.outcome.restrictions
-    lasting = [
-        (line.case, line.notice, line.unmet_cases, line.piles) for line in posted if line.from_year == terms.first_year
-    ]
+    lasting = [line for line in posted if line.from_year == terms.first_year]
     as_it_stands = [line for offer in course.schedule.facility.offers for line in offer.notices]
-    lifted = [line for line in as_it_stands if (line.case, line.notice, line.unmet_cases, line.piles) not in lasting]
+    lifted = [line for line in as_it_stands if not any(other.is_as_strict_as(line) for other in lasting)]
     has_works = any(work.year == terms.first_year and work.work not in SURVEYS for work in course.works)
     for line in (*lifted, *posted) if has_works else posted:
         is_open_ended = not line.until_works and line.to_year == terms.first_year + terms.programme_years - 1
@@ -259,7 +257,7 @@ def _inspections(courses: Sequence[Course]) -> Iterator[InspectionValue]:
 
 
 def _orders(courses: Sequence[Course], calendar: Calendar) -> list[Order]:
-    lines = [line for course in courses for line in course.lines if line.year == calendar.first_year]
+    lines = [line for course in courses for line in course.lines if line.year == calendar.first_year and not line.done]
     lines.sort(key=lambda line: (line.work not in SURVEYS, line.name, line.file))
     return [_order(line, calendar) for line in lines]
 

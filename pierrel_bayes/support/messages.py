@@ -138,6 +138,17 @@ def sentences(parts: Iterable[str]) -> str:
     return Message("{first} {rest}", first=first, rest=sentences(rest)) if rest else first
 
 
+def distinct_sentences(parts: Iterable[str]) -> str:
+    """The same, where a sentence that several of them have is said only once."""
+    return sentences(dict.fromkeys(sentence for part in parts for sentence in _sentences_in(part)))
+
+
+def _sentences_in(text: str) -> list[str]:
+    if isinstance(text, Message) and text.key == "{first} {rest}":
+        return [*_sentences_in(text.values["first"]), *_sentences_in(text.values["rest"])]
+    return [text]
+
+
 def lines(parts: Iterable[str]) -> str:
     """Messages on a line each, as one."""
     first, *rest = parts

@@ -1,6 +1,7 @@
 """A description as it is being typed. Its entries are the lines of the Excel form."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import deepcopy
 from typing import Any
@@ -49,6 +50,9 @@ def typed_value(text: str, line: Line) -> Any:
     """What a field says, read as a cell of the form is. A text that cannot be read is left for the model to refuse."""
     if not text.strip():
         return None
+    _, slash, per = layout.unit(line, "ja").partition("円/")
+    if slash:  # A price may be typed with what it is for, as in 9万円/m2.
+        text = unicodedata.normalize("NFKC", text).strip().removesuffix(unicodedata.normalize("NFKC", f"/{per}"))
     try:
         return parse_date(text.strip()).isoformat()[:10] if line.kind == "date" else value_of(Cell(text), line)
     except (InputError, BadValue):

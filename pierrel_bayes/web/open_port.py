@@ -164,6 +164,9 @@ class OpenPort:
     def _changed(self) -> None:
         self._must_look.set()
         self.version += 1
+        if self.ranking and not all((self.folder / name).exists() for name in self.ranking.unlisted):
+            self._planned_for = None  # The report would still warn of a file that is gone.
+            self.run_again()
 
     async def settled(self) -> None:
         """Wait until the contents show the latest change."""

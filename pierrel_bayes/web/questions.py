@@ -14,7 +14,7 @@ from pierrel_bayes.berth.form.naming import with_labels
 from pierrel_bayes.records.kinds.tidy import Tidy
 from pierrel_bayes.records.opening import values
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.messages import Message
+from pierrel_bayes.support.messages import Message, phrased
 
 _NAMED_SETTING = re.compile(r'(columns|units) = \{ (\w+) = (\[?)"([^"]*)"')
 _BLANK = "…"
@@ -70,7 +70,7 @@ def errors_of(tidy: Tidy) -> list[InputError]:
     return [each for error in tidy.notes.faults.errors for each in error.errors]
 
 
-def errors_to_show(tidy: Tidy, listed_as: str) -> list[str]:
+def errors_to_show(tidy: Tidy, listed_as: str, lang: str) -> list[str]:
     """Errors that share a remedy take one line. A remedy that a question carries out is left to the question."""
     by_remedy: dict[str, list[InputError]] = {}
     for error in errors_of(tidy):
@@ -80,10 +80,17 @@ def errors_to_show(tidy: Tidy, listed_as: str) -> list[str]:
     for remedy, (first, *rest) in by_remedy.items():
         questions = [*_plain_questions(remedy, lines), *_named_questions(remedy, lines, tidy)]
         is_answered = _asks_for_a_row(first) or any(len(question.choices) > 1 for question in questions)
-        cause = Message("{cause} (and {count} more)", cause=first.cause, count=len(rest)) if rest else first.cause
+        cause = _with_column_title(first.cause, lang)
+        cause = Message("{cause} (and {count} more)", cause=cause, count=len(rest)) if rest else cause
         text = InputError(cause, place=first.place, remedy="" if is_answered else remedy).message
         shown.append(with_labels(text, f"inspections.{listed_as}[].file"))
     return shown
+
+
+def _with_column_title(cause: str, lang: str) -> str:
+    if not (isinstance(cause, Message) and "field" in cause.values):
+        return cause
+    return phrased(cause.key, cause.values | {"field": layout.column_title(cause.values["field"], lang)})
 
 
 def _plain_questions(text: str, lines: dict[str, Line]) -> Iterator[Question]:
@@ -107,8 +114,9 @@ def _named_questions(text: str, lines: dict[str, Line], tidy: Tidy) -> Iterator[
 
 def _possible_headers(tidy: Tidy) -> tuple[str, ...]:
     lines = (grid.line(line) for grid in tidy.sheets for line in range(min(len(grid.codes), _HEADER_LINES)))
-    texts = (cell for line in lines for cell in line if isinstance(cell, str) and not values.looks_like_value(cell))
-    return tuple(dict.fromkeys(filter(None, texts)))[:_MOST_CHOICES]
+    filled = [[values.shown(cell) for cell in line if cell != ""] for line in lines]
+    wordy = [line for line in filled if len(line) > 1 and not any(map(values.looks_like_value, line))]
+    return tuple(dict.fromkeys(text for line in wordy or filled for text in line))[:_MOST_CHOICES]
 
 
 def _row_patterns(tidy: Tidy, errors: list[InputError]) -> list[str]:

@@ -1,12 +1,16 @@
 """A port's own budget, its ruled-out works and its kept scenarios."""
 
+import tomllib
+from collections import Counter
+
 import pytest
 
 import pierrel_bayes as pb
+from pierrel_bayes.berth.history import added_steel, uncounted_steel_mm
 from pierrel_bayes.report.change_words import change_text
 from pierrel_bayes.support.messages import show
 from tests.builders import write_berth
-from tests.planning.ports import OPTIONS, lined, planned
+from tests.planning.ports import OPTIONS, lined, planned, wharf
 
 
 @pytest.fixture(scope="module")
@@ -54,3 +58,41 @@ def test_a_scenario_gives_what_the_changed_port_would_and_a_bad_one_stops_no_oth
     assert "Did you mean Lined?" in misspelt.error
     assert ("berths.Lined.limits[1].dwt" in wrong.error, wrong.present_cost) == (True, None)
     assert "利用制限" in show(change_text(comparison.ranking.changes[0]), "ja")
+
+
+def jacketed(plan):
+    """How often each frame's ring gets steel in the programme."""
+    works = [work for work in plan.programme if work.work == "jacketing"]
+    frames = ((work, range(work.frames[0], work.frames[1] + 1) if work.frames else range(1, 21)) for work in works)
+    return Counter(
+        (frame, row, zone) for work, run in frames for frame in run for row in work.rows for zone in work.zones
+    )
+
+
+@pytest.mark.parametrize(
+    "change", [{}, {"year": 2027}, {"completed": "2026-09-30"}], ids=["committed", "moved", "done"]
+)
+def test_steel_that_is_listed_for_some_frames_is_not_ordered_again(tmp_path, change):
+    berth = wharf(built=1990, more_mm=3, economics={"frames": 20})
+    free = planned(tmp_path, [berth], budget=1e9)
+    budget = 0.6 * sum(work.cost for work in free.programme if work.year == 2026)
+    spread = planned(tmp_path, [berth], budget=budget)
+    first = [work for work in spread.programme if (work.year, work.work) == (2026, "jacketing")]
+    assert first and all(work.frames for work in first)
+    entries = tomllib.loads("\n".join(work.berth_file_lines for work in first))["repairs"]
+    again = planned(tmp_path, [berth.replace(repairs=[entry | change for entry in entries])], budget=budget)
+    assert jacketed(again) == jacketed(spread)
+    assert again.totals.years_short <= spread.totals.years_short + ("year" in change)
+    assert [order for order in again.orders if order.committed and "completed" in change] == []
+
+
+def test_runs_of_unlike_steel_give_a_row_as_much_as_its_frame_with_the_least():
+    runs = [
+        {"year": 2020, "added_mm": 9, "frames": [1, 4], "zones": ["splash", "tidal"]},
+        {"year": 2022, "added_mm": 6, "frames": [5, 10], "zones": ["splash"], "rows": [2]},
+        {"year": 2030, "added_mm": 6, "frames": [5, 10], "zones": ["splash"], "rows": [2]},
+    ]
+    berth = wharf(repairs=[run | {"kind": "jacket"} for run in runs])
+    assert added_steel(berth, "splash", 2) == [(12, 6), (20, 3)]
+    assert added_steel(berth, "tidal", 2) == added_steel(berth, "splash", 1) == []
+    assert [uncounted_steel_mm(berth, 2, "splash", frames) for frames in (range(1, 5), range(5, 11))] == [0, 3]

@@ -15,7 +15,7 @@ from pierrel_bayes.records.reading import marked_files
 from pierrel_bayes.support.files import file_checksum
 from pierrel_bayes.web import choices
 from pierrel_bayes.web.description import Description
-from pierrel_bayes.web.draft import Draft, value_at
+from pierrel_bayes.web.draft import Draft, typed_value, value_at
 from pierrel_bayes.web.journal import Edit, Journal
 from pierrel_bayes.web.new_port import launcher
 from pierrel_bayes.web.questions import questions_of
@@ -160,7 +160,7 @@ HEADER = "date,pile,row,level_m,thickness_mm\n"
         ("date,pile,level_m,thickness_mm\n2024-04-03,A-1,-0.5,9.8\n", "rows", 1),
         ("Levels from T.P.\n" + HEADER + "2024-04-03,A-1,1,-0.5,9.8\n", "datum_offset_m", 0.2),
         ("date,pile,row,level_m,UTx\n2024-04-03,A-1,1,-0.5,9.8\n", "columns", "UTx"),
-        ("date,pile,row,level_m,thickness (bananas)\n2024-04-03,A-1,1,-0.5,9.8\n", "units", "mm"),
+        ("date,pile,row,level_m,thickness\n2024-04-03,A-1,1,-0.5,0.98\n", "units", "cm"),
     ],
 )
 def test_each_question_of_the_reader_is_asked_and_its_answer_settles_the_file(tmp_path, text, setting, answer):
@@ -177,3 +177,15 @@ def test_the_launcher_for_windows_quotes_its_python_and_serves_its_own_folder():
     suffix, text = launcher("win32", r"C:\港 100%\python.exe", "ja")
     assert suffix == ".bat"
     assert '"C:\\港 100%%\\python.exe" -P -m pierrel_bayes serve --lang ja "%~dp0."' in text
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "value"),
+    [
+        ("rows[].diameter_mm", "φ700", 700),
+        ("deck.beam_ei_knm2", "3.0×10^6", 3e6),
+        ("deck.beam_ei_knm2", "3×10⁶", "3×10⁶"),
+    ],
+)
+def test_a_figure_is_read_as_a_drawing_gives_it_or_left_to_be_refused(key, text, value):
+    assert typed_value(text, next(line for line in lines_of(pb.Wharf) if line.key == key)) == value

@@ -156,6 +156,8 @@ def test_a_file_is_dropped_in_answered_and_used_and_its_pile_is_looked_into(plan
     readings["pile"] = readings["pile"].str.replace(r"P(\d)", lambda row: "ABC"[int(row[1]) - 1], regex=True)
     readings.assign(date="03/04/2024").drop(columns="row").to_csv(tmp_path / "divers.csv", index=False)
     planner.go("records", "surveyed.toml")
+    right = (tmp_path / "divers.csv").read_text("utf-8")
+    (tmp_path / "divers.csv").write_text(right + "03/04/2024,A-99,-0.5,98,,,\n", encoding="utf-8")
     planner.upload(tmp_path / "divers.csv")
     planner.sees("03/04/2024", "#faults")
     planner.press("day, month, year")
@@ -163,6 +165,9 @@ def test_a_file_is_dropped_in_answered_and_used_and_its_pile_is_looked_into(plan
     for row, letter in enumerate("ABC", 1):
         planner.press(str(row), within=f'//*[contains(@class, "question")][contains(., "{letter}-*")]')
         planner.sees(f"{letter}-* → {row}")
+    planner.sees("98", "#faults")
+    (tmp_path / "divers.csv").write_text(right, encoding="utf-8")
+    planner.upload(tmp_path / "divers.csv")
     planner.sees(f"{len(readings)} records were read")
     planner.find("td.used")
     planner.find("figure img")
@@ -240,6 +245,17 @@ def test_a_copy_is_saved_only_once_its_figures_are_confirmed(planner, folder):
     planner.sees("Files in use")
     twin = pb.load_berth(folder / "Twin.toml")
     assert (twin.built, twin.rows, twin.coatings) == (2010, lined().rows, ())
+
+
+def test_a_price_is_read_with_its_unit_and_a_bad_one_is_not_saved(planner, folder):
+    planner.go("settings")
+    planner.type("defaults.economics.lining_per_m2", "dear")
+    planner.sees("is not an amount of money", ".q-field--error")
+    planner.type("defaults.economics.lining_per_m2", "9万円/m2")
+    planner.until(lambda: not planner.text(".q-field--error"))
+    planner.press("Save")
+    planner.settles("the port's settings")
+    assert pb.load_berth(folder / "lined.toml").economics.lining_per_m2 == 90_000
 
 
 def test_a_file_that_changed_on_disk_is_followed_and_never_overwritten(planner, folder):

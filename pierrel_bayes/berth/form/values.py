@@ -20,6 +20,8 @@ _HARMLESS = re.compile(
 )
 _MINUS = re.compile(r"^[−–—ー‐▲△]\s*")
 _CHART_DATUM = re.compile(r"^(?:C\.?)?D\.?L\.? *|^C\.?D\.? *", re.IGNORECASE)
+_SIZE_MARK = re.compile(r"^(?:[φΦøØ]|t *=?) *")
+_POWER_OF_TEN = re.compile(r"(\d+(?:\.\d+)?) *(?:[×xX*] *10 *\^|[eE])\+?(\d{1,2})")
 _NUMBER = re.compile(r"([-+±]?) *([1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?|\d*\.?\d+) *([^\d\s.,].*)?")
 
 
@@ -115,6 +117,9 @@ def _one(value: Any, line: Line) -> Any:
     text = unicodedata.normalize("NFKC", value).strip()
     with suppress(ValueError):  # a year that its era never had is left for the model to refuse
         text = with_western_year(text) if unit(line, "en") == "year" else text
+    text = _SIZE_MARK.sub("", text) if line.key.endswith("_mm") else text
+    if power := _POWER_OF_TEN.fullmatch(text):
+        return float(f"{power[1]}e{power[2]}")
     found = _NUMBER.fullmatch(_MINUS.sub("-", _CHART_DATUM.sub("", text) if line.key.endswith("_m") else text))
     if (
         not found

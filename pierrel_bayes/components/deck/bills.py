@@ -92,5 +92,6 @@ class DeckBills:
             piles=repair.members or None,
             life_years=repair.life_years or work.life_years,
             committed=True,
+            done=repair.completed is not None,
             entries=(),
         )

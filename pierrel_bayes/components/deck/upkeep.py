@@ -151,9 +151,7 @@ class DeckUpkeep(NoWorks):
         """Each is billed for what it would find, had none of the others that are still to come been done."""
         berth = self.deck.berth
         first_year = self.terms.first_year
-        to_come = [
-            x for x in berth.deck_repairs if first_year <= x.year <= self.deck.result.last_year and not x.completed
-        ]
+        to_come = [x for x in berth.deck_repairs if first_year <= x.year <= self.deck.result.last_year]
         if not to_come:
             return []
         as_it_stands = berth.model_copy(

@@ -26,7 +26,7 @@ def read_tidy(kind: Kind, given: Path | pd.DataFrame, source: Source, berth: Ber
     tidy = Tidy(kind.name, file, source, "", kind.joined([]), Notes())
     with tidy.notes.faults.caught():
         tidy.table = kind.joined(_frames(kind, given, tidy, berth))
-    if tidy.table.empty and not tidy.notes.warnings:
+    if tidy.table.empty and not (tidy.notes.warnings or tidy.notes.faults.errors):
         is_blank = tidy.notes.skipped.keys() <= {NOT_CHOSEN}
         (tidy.notes.assume if is_blank else tidy.notes.warn)(Message("It has a header, but no records."))
     return tidy

@@ -11,7 +11,7 @@ from pierrel_bayes.records.opening.number_format import as_shown, changes_meanin
 from pierrel_bayes.records.opening.text import plain
 from pierrel_bayes.support.errors import InputError, suggest
 from pierrel_bayes.support.messages import Message
-from pierrel_bayes.support.sheets.appearance import Place, Style
+from pierrel_bayes.support.sheets.appearance import SheetPosition, Style
 from pierrel_bayes.support.sheets.book import Book, Sheet, refusing_damage
 
 
@@ -65,7 +65,7 @@ def _as_shown(sheet: Sheet, notes: Notes) -> Sheet:
     return sheet
 
 
-def _apply_style(sheet: Sheet, style: Style, places: list[Place]) -> None:
+def _apply_style(sheet: Sheet, style: Style, places: list[SheetPosition]) -> None:
     @cache
     def styled(value: Any) -> Any:
         if style.struck:

@@ -32,7 +32,7 @@ def committed_works(estimator: Estimator, listed: Berth, named: Named) -> list[W
     works = []
     for entry, work in priced:
         if entry in (*coatings, *listed.repairs, *listed.cathodic_protection):
-            work = replace(work, committed=True, entries=())
+            work = replace(work, committed=True, done=entry.completed is not None, entries=())
         if work.cost:
             works.append(replace(work, year=entry.year))
     return joined(works)

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from pierrel_bayes.berth import ZONES, Berth
-from pierrel_bayes.berth.history import CATHODIC_ZONES
+from pierrel_bayes.berth.history import CATHODIC_ZONES, uncounted_steel_mm
 from pierrel_bayes.berth.structure import UPPER_BAND, Members, Zone
 from pierrel_bayes.planning.prices import PricedMethod
 from pierrel_bayes.planning.terms import Terms
@@ -51,6 +51,10 @@ class Estimator:
     def zones_of(self, unit: Unit, row: int, zones: Collection[str] = ZONES) -> tuple[Zone, ...]:
         """Those of some zones in which the piles of one row have bare steel, from the top."""
         return tuple(zone for zone in self._makes[unit.block, row][1] if zone in zones)
+
+    def uncounted_steel_mm(self, unit: Unit, row: int, zone: Zone) -> float:
+        """The steel that the berth file gives a run of frames, and that β does not count until the rest have it."""
+        return uncounted_steel_mm(self.berth, row, zone, unit.frames)
 
     def band(self, unit: Unit, row: int) -> tuple[Zone, ...]:
         """The zones that a new lining covers. Anodes protect the steel below them for less."""

@@ -14,6 +14,7 @@ from pierrel_bayes.berth.structure import Zone
 from pierrel_bayes.core.checks import GUESSES
 from pierrel_bayes.planning.needs import CAMPAIGN_YEARS, Draws, Needs
 from pierrel_bayes.planning.offer import Job
+from pierrel_bayes.planning.prices import PricedMethod
 from pierrel_bayes.planning.works import STEEL_LIFE_YEARS, Sifting, Work
 from pierrel_bayes.steelwork.coverage import RowZone
 from pierrel_bayes.steelwork.findings import band_to_mend
@@ -240,6 +241,8 @@ class Designer:
         """A unit's share of what the rings that are found in its like blocks are expected to cost."""
         every, of_needs = self._parts
         own = is_found & np.array([part.group == unit.group for part in every])[of_needs]
+        has_steel = [self.estimator.uncounted_steel_mm(unit, part.row, part.zone) > 0 for part in every]
+        own &= ~np.array(has_steel)[of_needs]
         share = unit.share / sum(x.share for x in self.estimator.units if x.group == unit.group) / self.draws.n_draws
         cost = self.needs.cost[own].sum()
         rows = self.forecast.simulation.piles.rows[self.needs.member[own]]
@@ -304,12 +307,22 @@ class Designer:
         if strength == len(self.estimator.jackets):
             return self.estimator.new_piles(unit, row, piles)
         zones = {part.zone for part in parts}
+        method = self.estimator.jackets[strength]
+        if not pile:
+            zones, method = self._still_needed(unit, row, zones, method)
         mended = [
             x for x in self._defect_parts if x.row == row and x.zone in zones and self._unit_of(x.pile or "") == unit
         ]
         less_m2 = 0.0 if pile else sum(self.estimator.ring_area_m2(unit, row, part.zone) for part in mended)
-        method = self.estimator.jackets[strength]
         return self.estimator.jacket(unit, row, zones, method=method, piles=piles, less_m2=less_m2)
+
+    def _still_needed(
+        self, unit: Unit, row: int, zones: set[Zone], jacket: PricedMethod
+    ) -> tuple[set[Zone], PricedMethod]:
+        """The zones and the jacket that are left to buy, where a run of frames has had its steel before the rest."""
+        lacking_mm = {zone: jacket.equivalent_mm - self.estimator.uncounted_steel_mm(unit, row, zone) for zone in zones}
+        enough = (each for each in self.estimator.jackets if each.equivalent_mm >= max(lacking_mm.values()))
+        return {zone for zone, mm in lacking_mm.items() if mm > 0}, next(enough)
 
     def _jacketed(self, parts: Sequence[Part]) -> Jacketed:
         units = self.estimator.units

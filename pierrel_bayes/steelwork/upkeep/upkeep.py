@@ -240,11 +240,14 @@ class SteelUpkeep(Upkeep):
         built = self.result.berth.built
         found = []
         sums = [work for work in works if work.sifting]
+        # A run that the berth file gives steel needs no share of a sum.
+        plated_runs = [x.frames for x in self.result.berth.repairs if x.frames and x.added_mm]
         for alike in self.result.berth.like_blocks():
             own = [work for work in sums if not work.blocks or set(work.blocks) & set(alike)]
             in_blocks = {block for work in own for block in work.blocks} >= set(alike)
-            frames = sum(work.frames[1] - work.frames[0] + 1 for work in own if work.frames)
-            if own and own[0].sifting and (in_blocks or frames == self.terms.prices.frames):
+            runs = [*(work.frames for work in own if work.frames), *plated_runs]
+            frames = {frame for first, last in runs for frame in range(first, last + 1)}
+            if own and own[0].sifting and (in_blocks or len(frames) == self.terms.prices.frames):
                 sifted = Sifted(
                     blocks=alike,
                     age=max(work.year for work in own) - built,

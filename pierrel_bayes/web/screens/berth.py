@@ -12,6 +12,7 @@ from pierrel_bayes.assessment.result import load_result
 from pierrel_bayes.report import pages
 from pierrel_bayes.report.berth_page import verdict_values
 from pierrel_bayes.report.charts.reliability import plot_beta, plot_cases
+from pierrel_bayes.report.work_words import zones_text
 from pierrel_bayes.steelwork.chapter.evidence_charts import plot_thickness, plot_updates
 from pierrel_bayes.steelwork.chapter.pile_charts import plot_pile
 from pierrel_bayes.steelwork.measured import measured_walls
@@ -88,6 +89,7 @@ async def _show_pile(screen: Screen, stored: Path, number: int) -> None:
             members=result.berth.members,
             result=result,
             state=state,
+            zone_titles=zones_text,
             walls=[wall for wall in measured_walls(result) if (wall.row, wall.pile) == (place.row, place.name)],
             findings=[x for x in result.findings if (x.location.row, x.location.pile) == (place.row, place.name)],
             chart=pages.image(plot_pile(result, place, lang=screen.desk.lang)),

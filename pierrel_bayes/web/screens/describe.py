@@ -17,9 +17,11 @@ from pierrel_bayes.assessment.forces import forces
 from pierrel_bayes.assessment.inputs import Inputs
 from pierrel_bayes.berth import Berth
 from pierrel_bayes.berth.additions import is_named_as_additions
+from pierrel_bayes.berth.base import validate
 from pierrel_bayes.berth.cases import load_cases
 from pierrel_bayes.berth.form import layout
 from pierrel_bayes.berth.model import BERTH_FORMAT, WORKS, structure_of, structures, with_defaults
+from pierrel_bayes.berth.port import Economics
 from pierrel_bayes.berth.toml import PORT_FILE, berth_of, port_from
 from pierrel_bayes.records.opening.text import plain
 from pierrel_bayes.records.reading import read_records
@@ -36,6 +38,7 @@ from pierrel_bayes.web.screens.frame import Screen, address, heading, in_labels
 
 # Beside the starter's keys, a first description should ask for the berth's size and its history.
 _ALSO_USUAL = {"economics.frames", "economics.consequence", "coatings[]", "cathodic_protection[]", "repairs[]"}
+_ALSO_USUAL |= {"layers[].qu_kpa", "layers[].cohesion_kpa"}
 # What is one berth's own is never copied to another.
 _NOT_COPIED = {"name", "built", "note", "inspections", "schemes", "grading", *WORKS}
 _PRICES = "cathodic_per_m2", "lining_per_m2", "jacket_per_m2", "setup_cost", "survey_cost", "consequence"
@@ -119,10 +122,10 @@ async def show_port(screen: Screen, _of: str) -> None:
     draft = Draft(keys, lines, _USUAL_OF_A_PORT)
 
     def check(*, blanks_too: bool = False) -> None:
-        error = _error_of(lambda: port_from(draft.keys, description.path))
-        others = form.mark(error, blanks_too=blanks_too)
+        error = _error_of(lambda: _checked_port(draft.keys, description.path))
+        form.mark(error, blanks_too=blanks_too)
         if error and blanks_too:
-            raise InputError.of(others or [error])
+            raise error
 
     def save() -> None:
         check(blanks_too=True)
@@ -133,6 +136,18 @@ async def show_port(screen: Screen, _of: str) -> None:
     form = Form(draft, Words(_.lang, "port"), example={}, inherited={}, on_change=check)
     with ui.element().classes("actions"):
         screen.button(_("Save"), save, is_main=True)
+
+
+def _checked_port(keys: dict[str, Any], file: Path) -> None:
+    """The port's own model takes its defaults on trust, and a bad price among them would stop every berth."""
+    port = port_from(keys, file)
+    try:
+        validate(Economics, port.defaults.get("economics", {}))
+    except InputError as error:
+        raise InputError.of(
+            InputError(each.cause, place=f"defaults.economics.{each.place}", remedy=each.remedy)
+            for each in error.errors
+        ) from None
 
 
 def _error_of(check: Callable[[], Any]) -> InputError | None:

@@ -129,8 +129,12 @@ class Form:
     def _placeholder(self, line: Line, steps: Steps) -> str:
         _ = self._words
         fallback = value_at(self._inherited, steps)
-        if text := shown_text(line.default if fallback is None else fallback):
-            return _("if blank, {value}", value=text)
+        fallback = line.default if fallback is None else fallback
+        if text := shown_text(fallback):
+            return _(
+                "if blank, {value}",
+                value=layout.choice_text(fallback, _.lang) if line.choices and not line.several else text,
+            )
         example = value_at(self._example, steps)
         return _("such as {value}", value=shown_text(example)) if isinstance(example, int | float) else ""
 

@@ -62,6 +62,21 @@ def heading(text: str, level: int = 2) -> None:
         ui.label(text)
 
 
+def money_field(_: Words, label: str, currency: str, amount: float | None = None) -> ui.input:
+    """A field that says how it has read its text, since a plan shows thousands of yen and this takes yen."""
+    unit = _("yen") if currency == "JPY" else currency
+    field = text_field(_("{title} ({unit})", title=label, unit=unit), "" if amount is None else f"{amount:,.15g}")
+
+    def echo() -> None:
+        typed = read_amount(field.value or "")
+        is_an_amount = typed is not None and 0 <= typed < float("inf")
+        field.props["hint"] = "= " + _.message(work_words.money_text(typed or 0, currency)) if is_an_amount else " "
+        field.update()
+
+    echo()
+    return field.on_value_change(echo)
+
+
 def amount_in(field: ui.input) -> float | None:
     """The money in a field; None if it is blank."""
     text = (field.value or "").strip()

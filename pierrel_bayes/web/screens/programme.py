@@ -17,7 +17,7 @@ from pierrel_bayes.web import choices
 from pierrel_bayes.web.choices import Edits, Rewrite
 from pierrel_bayes.web.description import Description
 from pierrel_bayes.web.draft import shown_text
-from pierrel_bayes.web.screens.frame import Screen, amount_in, choice_field, heading, text_field
+from pierrel_bayes.web.screens.frame import Screen, amount_in, choice_field, heading, money_field, text_field
 
 
 async def show(screen: Screen, _of: str) -> None:
@@ -26,24 +26,15 @@ async def show(screen: Screen, _of: str) -> None:
     heading(_("Plan"), level=1)
 
     def usual_budget() -> None:
-        with ui.element().classes("buttons"):
-            field = text_field(_budget_label(screen), _amount_text(port.contents.port.budget))
+        with ui.element().classes("buttons budget"):
+            settings = port.contents.port
+            field = money_field(_, _("Budget for each year"), settings.currency, settings.budget)
             replan = partial(_set_budget, screen, field, None)
             field.on("keydown.enter", lambda: screen.guarded(replan)())
             screen.button(_("Plan on this budget"), replan, is_main=True)
 
     await screen.live(usual_budget, depends_on=lambda: port.contents.port.budget)
     await screen.live(partial(_grid, screen))
-
-
-def _budget_label(screen: Screen) -> str:
-    currency = screen.port.contents.port.currency
-    _ = screen.words
-    return _("Budget for each year (yen)") if currency == "JPY" else _("Budget for each year ({unit})", unit=currency)
-
-
-def _amount_text(amount: float | None) -> str:
-    return "" if amount is None else f"{amount:,.15g}"
 
 
 def _set_budget(screen: Screen, field: ui.input, year: int | None) -> None:
@@ -109,8 +100,8 @@ def _year_dialog(screen: Screen, year: int) -> None:
         dialog.close()
 
     with screen.dialog(_("The budget of {year}", year=year)) as dialog:
-        field = text_field(_("This year's budget"), _amount_text(own)).props("autofocus")
-        field.props["hint"] = _("Leave it blank for the usual budget.")
+        field = money_field(_, _("This year's budget"), screen.port.contents.port.currency, own).props("autofocus")
+        field.props["placeholder"] = _("Leave it blank for the usual budget.")
         screen.button(_("Plan on this budget"), replan, is_main=True)
 
 
@@ -154,6 +145,13 @@ class WorksDialog:
         can_be_committed = all(work.berth_file_lines for work in works)
         commit = partial(choices.commit, self._description, works)
         rule_out = partial(choices.rule_out, self._description, kind)
+        if not can_be_committed:
+            ui.label(
+                _(
+                    "This can only be put off or ruled out. Once a survey is done, drop in its file; "
+                    "for new fenders or ties, change the berth's description."
+                )
+            ).classes("note")
         with ui.element().classes("buttons"):
             if can_be_committed:
                 said = Message("committing {work} at {name}", **values)

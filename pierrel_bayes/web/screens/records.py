@@ -21,7 +21,7 @@ from pierrel_bayes.report import pages
 from pierrel_bayes.report.marked_sheets import marked_sheet
 from pierrel_bayes.steelwork.chapter.pile_charts import plot_readings
 from pierrel_bayes.support.errors import InputError
-from pierrel_bayes.support.files import read_cached, safe_stem
+from pierrel_bayes.support.files import file_checksum, read_cached, safe_stem
 from pierrel_bayes.support.messages import Message, labelled
 from pierrel_bayes.support.sheets.limits import FILE_BYTES
 from pierrel_bayes.web import choices
@@ -52,8 +52,8 @@ async def show(screen: Screen, file: str) -> None:
         await RecordsScreen(screen, file).show()
 
 
-def kept_name(folder: Path, sent_name: str, data: bytes) -> Path:
-    """Where an upload goes. Its name gives only a safe stem and a known suffix, and replaces no other file."""
+def kept_name(folder: Path, sent_name: str, data: bytes, spare: Path | None = None) -> Path:
+    """Where an upload goes. Its name gives only a safe stem and a known suffix, and replaces no file but `spare`."""
     sent = PureWindowsPath(sent_name)
     suffix, stem = sent.suffix.lower(), safe_stem(sent.stem)
     if suffix not in RECORD_SUFFIXES:
@@ -63,7 +63,7 @@ def kept_name(folder: Path, sent_name: str, data: bytes) -> Path:
         raise InputError(Message("is over the limit of {most} MB", most=FILE_BYTES // 10**6), file=sent.name)
     stems = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
     files = (folder / _RECORDS_FOLDER / f"{each}{suffix}" for each in stems)
-    return next(file for file in files if not file.exists() or read_cached(file) == data)
+    return next(file for file in files if file == spare or not file.exists() or read_cached(file) == data)
 
 
 class RecordsScreen:
@@ -73,6 +73,7 @@ class RecordsScreen:
         self._screen = screen
         self._file = file
         self._shown: Shown | None = None
+        self._uploads = 0
 
     @property
     def _berth(self) -> Berth:
@@ -90,14 +91,19 @@ class RecordsScreen:
         with ui.element().classes("split"):
             await screen.live(self._list)
             too_large = _("A file may have at most {most} MB.", most=FILE_BYTES // 10**6)
-            ui.upload(
-                label=_("Drop a surveyor's file here, or choose one with +"),
-                auto_upload=True,
-                max_file_size=FILE_BYTES,
-                on_upload=lambda event: screen.guarded(self._receive)(event),
-                on_rejected=lambda: ui.notify(too_large, type="negative"),
-            ).props("flat bordered").classes("drop")
-        await screen.live(self._read, depends_on=lambda: self._shown)
+            with ui.element():
+                upload = ui.upload(
+                    label=_("Drop a surveyor's file here"),
+                    auto_upload=True,
+                    max_file_size=FILE_BYTES,
+                    on_upload=lambda event: screen.guarded(self._receive)(event),
+                    on_rejected=lambda: ui.notify(too_large, type="negative"),
+                )
+                upload.props("flat bordered").classes("drop")
+                # A browser opens its chooser only within the click itself.
+                choose = ui.button(_("Choose a file")).props("no-caps outline")
+                choose.on("click", js_handler=f"() => getHtmlElement({upload.id}).querySelector('input').click()")
+        await screen.live(self._read, depends_on=lambda: (self._shown, self._uploads))
 
     def _listed(self) -> list[Shown]:
         return [
@@ -111,7 +117,11 @@ class RecordsScreen:
             return
         ranking, listed = self._screen.port.ranking, self._listed()
         known = {each.source["file"] for each in listed}
-        unlisted = [name for name in (ranking.unlisted if ranking else ()) if name not in known]
+        unlisted = [
+            name
+            for name in (ranking.unlisted if ranking else ())
+            if name not in known and (self._screen.port.folder / name).is_file()
+        ]
 
         async def look(data: dict[str, str]) -> None:
             if "listed" in data:
@@ -124,10 +134,16 @@ class RecordsScreen:
     async def _receive(self, event: events.UploadEventArguments) -> None:
         data = await event.file.read()
         event.sender.run_method("reset")
-        file = kept_name(self._screen.port.folder, event.file.name, data)
-        if not file.exists():
-            self._screen.port.change(Message("copying in {file}", file=file.name), {file: Edit(data)})
-        await self._stage(file)
+        port, shown = self._screen.port, self._shown
+        # A corrected file takes the place of the one that is being looked at, and keeps the answers.
+        staged = port.folder / shown.source["file"] if shown and not shown.is_listed else None
+        spare = None if staged in port.contents.record_files else staged
+        file = kept_name(port.folder, event.file.name, data, spare)
+        if read_cached(file) != data or not file.exists():
+            port.change(Message("copying in {file}", file=file.name), {file: Edit(data, file_checksum(file))})
+        self._uploads += 1
+        if file != staged:
+            await self._stage(file)
 
     async def _stage(self, file: Path) -> None:
         name = file.relative_to(self._screen.port.folder).as_posix()
@@ -162,7 +178,7 @@ class RecordsScreen:
         screen.html(
             "app_reading.html",
             report=tidy.report,
-            errors=errors_to_show(tidy, shown.listed_as),
+            errors=errors_to_show(tidy, shown.listed_as, _.lang),
             warnings=[with_labels(text, key) for text in tidy.notes.warnings],
         )
         for question in questions_of(tidy, shown.listed_as, len(self._berth.rows)):
@@ -181,6 +197,14 @@ class RecordsScreen:
             take = screen.button(_("Use this file"), partial(self._list_file, shown), is_main=True)
             take.enabled = not tidy.notes.faults.errors
             ui.label(_("It does not count until you press this.")).classes("note")
+            if screen.port.folder / shown.source["file"] not in screen.port.contents.record_files:
+                screen.button(_("Delete this file"), partial(self._delete, shown)).props("flat")
+
+    def _delete(self, shown: Shown) -> None:
+        port = self._screen.port
+        file = port.folder / shown.source["file"]
+        port.change(Message("deleting {file}", file=file.name), {file: Edit(None, file_checksum(file))})
+        self._shown = None
 
     def _reconsider(self, shown: Shown) -> None:
         self._shown = shown
@@ -197,7 +221,7 @@ class RecordsScreen:
         screen, _ = self._screen, self._screen.words
         title = field_label(question.line, self._berth.members, _.lang)
         with ui.element().classes("question buttons"):
-            ui.label(_.message(labelled(title, question.name and _name_title(question, _.lang))))
+            ui.label(_.message(_asked(question, title, _.lang)))
             answer = partial(self._answer, shown, question)
             if question.takes_several:
                 several = ui.select(list(question.choices), multiple=True).props("outlined dense")
@@ -247,10 +271,12 @@ class RecordsScreen:
         self._shown = None
 
 
-def _name_title(question: Question, lang: str) -> str:
+def _asked(question: Question, title: str, lang: str) -> str:
+    if question.setting == "rows":
+        return Message("Counted from the sea, in which row is {name}?", name=question.name)
     if question.name == "unused":
-        return Message("a column that is not used")
-    return layout.column_title(question.name or "", lang)
+        return labelled(title, Message("a column that is not used"))
+    return labelled(title, layout.column_title(question.name or "", lang))
 
 
 def _setting_text(value: Any, lang: str) -> str:

@@ -13,7 +13,7 @@ from pierrel_bayes.support.files import safe_stem, user_path
 from pierrel_bayes.support.messages import Message
 from pierrel_bayes.web.desk import Desk
 from pierrel_bayes.web.new_port import copy_demo, is_a_port, start_port
-from pierrel_bayes.web.screens.frame import amount_in, button, guarded, heading, text_field, top_bar
+from pierrel_bayes.web.screens.frame import amount_in, button, guarded, heading, money_field, text_field, top_bar
 
 _DEMO_FOLDER = "pierrel-demo"
 _MOST_FOLDERS = 60
@@ -54,8 +54,8 @@ def show(desk: Desk) -> None:
         with ui.element().classes("card"):
             heading(_("A new port"))
             name = text_field(_("Name of the port"))
-            budget = text_field(_("Budget for each year (yen)"))
-            budget.props["hint"] = _("Such as 150,000,000. It can wait.")
+            budget = money_field(_, _("Budget for each year"), "JPY")
+            budget.props["placeholder"] = _("Such as 150,000,000. It can wait.")
             button(_("Start this port"), guarded(_, start_new), is_main=True)
         with ui.element().classes("card"):
             heading(_("The demo"))

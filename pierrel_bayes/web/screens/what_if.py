@@ -20,7 +20,7 @@ from pierrel_bayes.web import choices
 from pierrel_bayes.web.description import Description
 from pierrel_bayes.web.draft import field_label, typed_value, value_at
 from pierrel_bayes.web.journal import Edit
-from pierrel_bayes.web.screens.frame import Screen, amount_in, choice_field, heading, text_field
+from pierrel_bayes.web.screens.frame import Screen, amount_in, choice_field, heading, money_field, text_field
 
 _LIMITS = "limits[].surcharge_kpa", "limits[].dwt"
 _RETIRED = "economics.retire_year"
@@ -59,7 +59,7 @@ def _question(screen: Screen) -> None:
     with ui.element().classes("card"):
         with ui.element().classes("fields"):
             name = text_field(_("Name of the scenario"))
-            budget = text_field(_("Yearly budget"))
+            budget = money_field(_, _("Yearly budget"), port.contents.port.currency)
         with ui.element().classes("fields"):
             berth = choice_field(_("Berth"), {each.name: each.name for each in port.sound_berths.values()})
             fields = {key: text_field(field_label(lines[key], "piles", _.lang)) for key in _LIMITS}
@@ -121,12 +121,12 @@ def _name_of(file: Path) -> str:
 def _changes_text(file: Path, lang: str) -> list[str]:
     """What a scenario does to each berth, as far as this screen can ask it."""
     try:
-        berths = load_scenario(file).berths
+        scenario = load_scenario(file)
     except InputError:
         return []
     lines = {line.key: line for line in layout.lines()}
-    found = []
-    for name, keys in berths.items():
+    found: list[str] = [] if scenario.budget is None else [Message("the budget")]
+    for name, keys in scenario.berths.items():
         said = []
         for limit in keys.get("limits", ()):
             values = {key: limit.get(key.rpartition(".")[2]) for key in _LIMITS}
@@ -163,3 +163,4 @@ def _adopt(screen: Screen, file: Path) -> None:
         changes[Description.of_port(port.folder)] = {"budget": scenario.budget}
     edits = choices.adopt(changes) | {file: Edit(None, seen)}
     port.change(Message("adopting {name}", name=scenario.name), edits, *changes)
+    ui.navigate.to("plan")
