@@ -96,3 +96,12 @@ def test_runs_of_unlike_steel_give_a_row_as_much_as_its_frame_with_the_least():
     assert added_steel(berth, "splash", 2) == [(12, 6), (20, 3)]
     assert added_steel(berth, "tidal", 2) == added_steel(berth, "splash", 1) == []
     assert [uncounted_steel_mm(berth, 2, "splash", frames) for frames in (range(1, 5), range(5, 11))] == [0, 3]
+
+
+def test_steel_that_is_due_later_does_not_lessen_the_loss_while_the_first_waits(tmp_path):
+    ruled_out = [{"work": "jacketing", "until": 2026}, {"work": "lining"}, {"work": "cathodic_protection"}]
+    berth = wharf(built=1990, more_mm=3, economics={"frames": 10, "consequence": 1e8, "ruled_out": ruled_out})
+    stronger, *others = berth.to_dict()["rows"]
+    stronger["thickness_mm"] += 4.6  # so that it is due a year after the others
+    plan = planned(tmp_path, [berth.replace(rows=[stronger, *others])], budget=1e10)
+    assert (plan.totals.years_short, plan.totals.loss_of_use) == (1, pytest.approx(1e8, rel=1e-4))

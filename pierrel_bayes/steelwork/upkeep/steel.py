@@ -336,15 +336,17 @@ class Designer:
         together: dict[tuple[Unit, bool, bool], list[_Dated]] = defaultdict(list)
         for dated in works:
             together[dated.unit, dated.work.provisional, dated.due == first_year].append(dated)
-        jobs_in = Counter(unit for unit, *_ in together)
+        # A unit is out of use until its first steel is on, whatever it needs later, so only jobs of one time share it.
+        jobs_at_once = Counter((unit, is_first) for unit, _, is_first in together)
+        unit_count = len({unit for unit, _ in jobs_at_once})
         rest = 1 - _FINDINGS_SHARE if self._defects else 1.0
         jobs: dict[bool, list[Job]] = {False: [], True: []}
-        for (unit, is_provisional, _), own in together.items():
+        for (unit, is_provisional, is_first), own in together.items():
             job = self._job(
                 [dated.work for dated in own],
                 due=min(dated.due for dated in own),
-                weight=rest * unit.share / jobs_in[unit],
-                setup_share=1 / len(jobs_in),
+                weight=rest * unit.share / jobs_at_once[unit, is_first],
+                setup_share=1 / unit_count,
             )
             jobs[is_provisional].append(job)
         return jobs[False], jobs[True]
