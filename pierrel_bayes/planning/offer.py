@@ -32,7 +32,7 @@ class Job:
         awaits: The family of a survey that must come at least a year before it.
         renewal_cost: What one unit costs again at the end of each life; None if it is done once.
         spares: For a survey, the expected cost of the steel that its readings show not to be needed.
-        mends_a_finding: Whether it is for something that an inspection saw.
+        mends_a_finding: Whether it is for a member that an inspection found holed, or graded a.
     """
 
     family: str

@@ -99,7 +99,7 @@ class DeckUpkeep(NoWorks):
     def _patching_first(self) -> list[Job]:
         at_a = [self._job(_FIRST, work, 0, _URGENCY_AT_A) for work in self._bills.of_members(self._is_left_at_a)]
         at_b = [self._job(_FIRST, work, 0) for work in self._bills.of_members(self._is_in_a_poor_block)]
-        return [replace(job, mends_a_finding=True) for job in (*at_a, *at_b)]
+        return [*at_a, *at_b]
 
     def _patching_when_due(self) -> list[Job]:
         """The members that will then be at b or a. Where nobody has seen which those are, a survey comes first."""

@@ -7,6 +7,7 @@ that the model knows of them are counted together, as a *group*.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -96,39 +97,20 @@ def reduce_grades(
         driven = max(x for x in driving_ages(berth, row, pile) if x <= age)
         zones = [zone for zone in EXPOSED if ZONES[zone] in own.bare_steel_m(row)]
         on = tuple(tuple(works_on(works, ZONES[zone], row, pile, driven)) for zone in EXPOSED)
+        look = partial(Look, row=row, pile=pile, driven=driven, age=age, is_defective=grade in _DEFECTIVE[item])
         if item == "pile_steel":
             zones = [zone for zone in zones if (row, pile, zone, driven) not in last_read]
             walls_mm = tuple(_wall_mm(own, row, pile, z, driven, age) if z in zones else _NO_WALL_MM for z in EXPOSED)
             group = steel_groups.setdefault(
                 SteelGroup(row=row, driven=driven, age=age, walls_mm=walls_mm, works=on), len(steel_groups)
             )
-            steel.append(
-                Look(
-                    row=row,
-                    pile=pile,
-                    driven=driven,
-                    age=age,
-                    is_defective=grade in _DEFECTIVE[item],
-                    group=group,
-                    zones=tuple(zones),
-                )
-            )
+            steel.append(look(group=group, zones=tuple(zones)))
         elif laid := [work for zone in zones for work in on[zone] if work.age + 0.5 < age and not work.cathodic]:
             work = max(laid, key=lambda work: work.age)
             zones = [z for z in zones if work in on[z] and last_read.get((row, pile, z, driven), 0) <= work.age]
             if zones:
                 group = coating_groups.setdefault(CoatingGroup(work, age, len(zones)), len(coating_groups))
-                coating.append(
-                    Look(
-                        row=row,
-                        pile=pile,
-                        driven=driven,
-                        age=age,
-                        is_defective=grade in _DEFECTIVE[item],
-                        group=group,
-                        zones=tuple(zones),
-                    )
-                )
+                coating.append(look(group=group, zones=tuple(zones)))
     return Looks(steel=steel, steel_groups=list(steel_groups), coating=coating, coating_groups=list(coating_groups))
 
 

@@ -62,3 +62,8 @@ def test_a_block_that_was_graded_a_is_patched_though_the_deck_is_not_yet_due(tmp
     sheet.to_csv(tmp_path / "grades.csv", index=False)
     names = {name for work in patches(planned(tmp_path, [berth])) for name in work.piles or ()}
     assert names == {f"1BL/G{number}" for number in range(1, 6)}
+
+
+def test_a_deck_that_waits_for_money_is_not_said_to_have_holed_piles(tmp_path):
+    plan = planned(tmp_path, [with_grades(tmp_path)], budget=0)
+    assert [outcome.years_unmended for outcome in plan.outcomes] == [0]
