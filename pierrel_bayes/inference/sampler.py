@@ -114,7 +114,7 @@ def _run(density: Density, frame: tuple[Array, Array], name: str, rng: np.random
         traces += [chain.wait() for chain in running[len(traces) :]]
     except BaseException as error:
         for chain in running[len(traces) :]:
-            with suppress(Exception):  # the chain that failed has ended already
+            with suppress(BaseException):  # the chain that failed has ended already, and may panic again
                 chain.cancel()
         # A panic in nutpie's Rust is no Exception, and would pass every handler on its way up.
         if isinstance(error, RuntimeError) or type(error).__name__ == "PanicException":

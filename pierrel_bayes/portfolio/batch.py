@@ -84,7 +84,7 @@ class Batch:
         return berth.built <= self.year
 
     def assess(self, berths: Sequence[tuple[str, Berth]]) -> list[Digested]:
-        """The berths that could be assessed, in an order that depends only on their content."""
+        """The berths that could be assessed, in the order of their names."""
         entries = []
         for file, described in berths:
             berth = described.as_of(self.year)
@@ -96,7 +96,8 @@ class Batch:
                 entries.append(Entry(file, berth, key, file_keys=files))
             except InputError as error:
                 self.fail(file, error)
-        entries.sort(key=lambda entry: (entry.key, entry.file))
+        # A search that stops short depends on the berths' order, so no edit but one of a name may change it.
+        entries.sort(key=lambda entry: (entry.berth.name, entry.key, entry.file))
         alone = self._complete(entries, Message("Assessing the berths"))
         if not (self.port.pooling and alone):
             return alone

@@ -27,5 +27,6 @@ def test_a_toy_component_is_ranked_and_reported(tmp_path):
     page = pb.write_report(ranking, tmp_path, jobs=1).read_text(encoding="utf-8")
     assert "Due now, for the ladder: Worn." in page
     assert "Its ladder runs out of rungs." in page
-    assert page.count(">Rungs</h2>") == 1
+    chapters = "".join(file.read_text(encoding="utf-8") for file in tmp_path.glob("berths/*.html"))
+    assert chapters.count(">Rungs</h2>") == 1
     assert "Worn,-0.5" in (tmp_path / "port-rungs.csv").read_text(encoding="utf-8-sig")

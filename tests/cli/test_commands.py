@@ -26,7 +26,7 @@ def test_assess_prints_one_json_value_with_equally_long_curves(tmp_path):
     assert [len(values) for values in (*by_age, *curve["rows"])] == [101] * 9
     assert facts["beta"] == curve["beta"][50] == min(row[50] for row in curve["rows"]) == facts["threshold_beta"]
     assert facts["loss_mm"]["tidal"] == pytest.approx({"mean": 1.5, "q05": 1.5, "q95": 1.5})
-    assert [file.name for file in tmp_path.glob("[!.]*")] == ["Section-1.nc"]
+    assert sorted(file.name for file in tmp_path.glob("[!.]*")) == ["Section-1.nc", "cache"]
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_every_command_takes_a_language():
         (["check", SECTION_1], 0, "エラーはありません"),
         (["check", "none.toml"], 2, "エラー：none.toml：読み込めません"),
         (["check", "none.toml", "--lang", "en"], 2, "Error: none.toml: cannot be read"),
-        (["plan", "."], 2, "--budget の指定が必要です"),
+        (["plan", "."], 2, "予算を --budget で指定する"),
         (["check", SECTION_1, "--json"], 0, '"on_priors": ["steel"'),
     ],
 )

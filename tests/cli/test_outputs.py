@@ -249,9 +249,9 @@ def test_a_file_that_is_saved_during_a_run_does_not_poison_the_cache(port, tmp_p
     write_berth(port / "a.toml", rusting("Quay", 0.07, analysis=ROUGH, inspections={"mill_sheets": ["m.csv"]}))
     first, read = write_csv(port / "m.csv", [["yield_mpa"], [300], [310]]).read_bytes(), inputs.read_inputs
 
-    def saved_meanwhile(berth):
+    def saved_meanwhile(berth, memo):
         write_csv(port / "m.csv", [["yield_mpa"], [240], [245]])
-        found = read(berth)
+        found = read(berth, memo)
         (port / "m.csv").write_bytes(first)
         return found
 

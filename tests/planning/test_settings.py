@@ -43,7 +43,8 @@ def test_the_owners_methods_are_chosen_by_their_yearly_cost_and_an_example_stays
         8,
         pytest.approx(9e4 * jacket["area_m2"]),
     )
-    assert [key for key in plan.example_costs if key.startswith("methods")] == ["methods.paint"]
+    assert [key for key in plan.example_costs if key.startswith("methods")] == []
+    assert "methods.paint" in planned(tmp_path, [lined()], '[[methods]]\nname = "paint"\n').example_costs
 
 
 def test_a_concrete_jacket_is_its_equivalent_steel_under_a_lining_of_its_life():

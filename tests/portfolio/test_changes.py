@@ -25,7 +25,7 @@ def test_a_port_says_which_berths_and_inputs_are_new_and_how_the_verdict_and_the
     betas = [run.ranking.table.set_index("name").loc["Faster", "beta"] for run in (first, second)]
     assert found["Faster"]["beta"] == pytest.approx(betas)
     assert found["Faster"]["plan"][1]["cost"] > found["Faster"]["plan"][0]["cost"]
-    assert "Changed: corrosion." in pb.write_report(second, tmp_path / "out").read_text(encoding="utf-8")
+    assert "Changed: Corrosion." in pb.write_report(second, tmp_path / "out").read_text(encoding="utf-8")
 
 
 def test_assess_names_a_new_survey(tmp_path):

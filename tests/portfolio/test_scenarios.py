@@ -7,9 +7,10 @@ import pytest
 
 import pierrel_bayes as pb
 from pierrel_bayes.berth.history import added_steel, uncounted_steel_mm
+from pierrel_bayes.portfolio.gathering import gather_offers
 from pierrel_bayes.report.change_words import change_text
 from pierrel_bayes.support.messages import show
-from tests.builders import write_berth
+from tests.builders import rusting, write_berth
 from tests.planning.ports import OPTIONS, lined, planned, wharf
 
 
@@ -105,3 +106,16 @@ def test_steel_that_is_due_later_does_not_lessen_the_loss_while_the_first_waits(
     stronger["thickness_mm"] += 4.6  # so that it is due a year after the others
     plan = planned(tmp_path, [berth.replace(rows=[stronger, *others])], budget=1e10)
     assert (plan.totals.years_short, plan.totals.loss_of_use) == (1, pytest.approx(1e8, rel=1e-4))
+
+
+def test_no_edit_changes_the_order_in_which_the_berths_are_planned(tmp_path, monkeypatch):
+    orders = []
+
+    def gather(batch, berths):
+        orders.append([berth.entry.berth.name for berth in berths])
+        return gather_offers(batch, berths)
+
+    monkeypatch.setattr("pierrel_bayes.portfolio.gathering.gather_offers", gather)
+    for note in ("", "An edit."):
+        planned(tmp_path, [rusting(name, 0.01, note=note, analysis={"target_se": 0.03}) for name in "CAB"])
+    assert orders == [["A", "B", "C"]] * 2

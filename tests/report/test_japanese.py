@@ -49,7 +49,7 @@ def report(tmp_path_factory):
 
 
 def test_no_key_and_no_english_word_is_in_a_sentence_or_a_chart(report):
-    page = report.read_text(encoding="utf-8")
+    page = "".join(file.read_text(encoding="utf-8") for file in (report, *report.parent.glob("berths/*.html")))
     # What is to be pasted into a berth file, and the libraries' names, are not prose.
     prose = re.sub(r'<(style|script|pre)\b.*?</\1>|<span class="versions">.*?</span>', "", page, flags=re.DOTALL)
     assert len(chart_texts(page)) > 200

@@ -11,7 +11,7 @@ from docx.shared import Mm, Pt
 import pierrel_bayes as pb
 from pierrel_bayes.report.word.calendar import inspection_calendar
 from tests.builders import pierrel, strict_json
-from tests.planning.ports import lined, planned
+from tests.planning.ports import lined, planned, wharf
 from tests.report.reading import pdf_pages, sections_off_their_pages
 
 NAME = "=A<b>&amp;{{7*7}}"
@@ -63,6 +63,14 @@ def test_inspections_are_at_most_five_years_apart_with_the_plans_surveys_among_t
     years = [line.year for line in calendar if line.title == "Periodic inspection"]
     assert (years[0], {later - earlier for earlier, later in pairwise(years)}) == (2026, {5})
     assert [line.year for line in calendar if "A-1" in line.scope] == [2029]
+
+
+def test_a_survey_that_is_called_for_now_is_in_the_calendar_though_the_plan_has_none():
+    result = pb.assess(
+        wharf(built=1960, more_mm=0, corrosion={"fixed_rate_mm_per_year": None, "protection": "none"}), year=2026
+    )
+    assert result.survey_year == 2026
+    assert [line.year for line in inspection_calendar(result, []) if line.title == "Survey"] == [2026]
 
 
 def test_a_template_keeps_its_own_look_and_text_and_an_edited_plan_is_not_written_over(plan, tmp_path):

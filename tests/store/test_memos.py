@@ -23,7 +23,7 @@ WHAT_IFS = {
     "load": {"deck": {"surcharge_kpa": 5}},
     "ship": {"ship": {"dwt": 3000}},
     "works": {"repairs": [{"year": 2030, "kind": "lining", "zones": ["splash", "tidal"]}]},
-    "earlier works": {"repairs": [{"year": 2015, "kind": "lining", "zones": ["splash", "tidal"]}]},
+    "earlier works": {"repairs": [{"year": 2025, "kind": "jacket", "added_mm": 6, "zones": ["splash", "tidal"]}]},
     "frames": {"economics": {"frames": 60}},
 }
 

@@ -104,7 +104,7 @@ class Planner:
         self.until(lambda: after in (status := self.text(".status")) and any(each in status for each in CURRENT))
 
     def undo(self):
-        before = self.text(".undo")
+        before = self.find(".undo").get_attribute("data-version")
         self.click(".undo")
-        self.until(lambda: self.text(".undo") != before or not self.find(".undo").is_displayed())
+        self.until(lambda: self.find(".undo").get_attribute("data-version") != before)
         self.settles()

@@ -102,7 +102,7 @@ class Quay(Berth):
     @model_validator(mode="before")
     @classmethod
     def _is_anchored(cls, keys: Any) -> Any:
-        if isinstance(keys, dict) and "ties" not in keys:
+        if isinstance(keys, dict) and keys.get("ties") is None:
             cause = Message("is missing, and a wall with no tie is not covered by the method")
             raise KeyFault(
                 "ties", cause, Message("Describe the ties, or list its works under [[other_works]] in port.toml.")

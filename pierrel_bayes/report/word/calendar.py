@@ -33,6 +33,11 @@ def inspection_calendar(result: Assessment, works: Sequence[PolicyWork] | None) 
     lines = [Inspection(year, *periodic) for year in years]
     if works is None and result.survey_year is not None:
         lines.append(Inspection(result.survey_year, Message("Survey"), Message("thickness survey")))
-    for campaign in campaigns([work for work in works or () if work.work in SURVEYS]):
+    surveys = [work for work in works or () if work.work in SURVEYS]
+    if works is not None and not surveys and result.survey_year == result.year:
+        lines.append(
+            Inspection(result.year, Message("Survey"), Message("thickness survey, which the plan does not price"))
+        )
+    for campaign in campaigns(surveys):
         lines += [Inspection(campaign.year, Message("Survey"), text) for text in campaign.texts]
     return sorted(lines, key=lambda line: line.year)

@@ -13,6 +13,8 @@ from pierrel_bayes.report.word.text import add_text
 _HEADER_FILL = "E8EDF2"
 # A column is as wide as its longest text, between these numbers of letters. A header may wrap.
 _NARROWEST, _WIDEST = 7, 36
+# The letters that a line holds, and those that a cell's margins take.
+_LINE, _MARGINS = 105, 3
 
 
 class _Placed(NamedTuple):
@@ -67,8 +69,12 @@ def _width_shares(cells: list[_Placed], count: int) -> list[float]:
         parts = text.split() if is_header else [x.text_content() for x in cell.element.findall("div")] or [text]
         needed = max(map(_columns_of, parts), default=0)
         letters[cell.columns[0]] = max(letters[cell.columns[0]], min(needed, 2 * _NARROWEST if is_header else _WIDEST))
-    # The margins of a cell take about three letters.
-    return [(own + 3) / (sum(letters) + 3 * count) for own in letters]
+    # Long texts wrap before a short one is squeezed.
+    for widest in range(_WIDEST, 2 * _NARROWEST - 1, -1):
+        widths = [min(own, widest) + _MARGINS for own in letters]
+        if sum(widths) <= _LINE:
+            break
+    return [own / sum(widths) for own in widths]
 
 
 def _columns_of(text: str) -> int:

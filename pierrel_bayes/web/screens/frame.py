@@ -47,13 +47,14 @@ def button(text: str, action: Callable[[], Any], *, is_main: bool = False) -> ui
 
 
 def text_field(label: str, value: str = "") -> ui.input:
-    """A field in the house style."""
-    return ui.input(label, value=value).props("outlined dense stack-label")
+    """A field in the house style. The framework's own validation would wipe the error that we stand at it."""
+    return ui.input(label, value=value).without_auto_validation().props("outlined dense stack-label")
 
 
 def choice_field(label: str, options: dict[Any, str], value: Any = None) -> ui.select:
     """A drop-down list in the house style."""
-    return ui.select(options, label=label, value=value).props("outlined dense stack-label options-dense")
+    field = ui.select(options, label=label, value=value).without_auto_validation()
+    return field.props("outlined dense stack-label options-dense")
 
 
 def heading(text: str, level: int = 2) -> None:
@@ -184,6 +185,7 @@ class Screen:
                 seen_version = port.version
                 title = port.journal.last_title()
                 undo.visible = title is not None
+                undo.props["data-version"] = port.version
                 undo.text = _("Undo: {change}", change=title or "")
 
         update()
