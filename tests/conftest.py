@@ -38,9 +38,13 @@ def pytest_configure(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The long tests start first. A file's quick tests go to one worker, so that its fixtures are made once."""
+    """The long tests start first. A file goes to one worker, so that its fixtures are made once.
+
+    A test that is itself marked as slow is long enough to go alone.
+    """
     for item in items:
-        if not item.get_closest_marker("slow") and not item.get_closest_marker("xdist_group"):
+        goes_alone = any(marker.name == "slow" for marker in item.own_markers)
+        if not goes_alone and not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group(item.path.relative_to(TESTS).as_posix()))
     items.sort(key=lambda item: (not item.get_closest_marker("slow"), item.path.parent.name in BRIEF_FOLDERS))
 

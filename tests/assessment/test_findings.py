@@ -15,6 +15,7 @@ from pierrel_bayes.cli.app import app
 from pierrel_bayes.core.findings import Clearance, DoneWork, clearance
 from tests.builders import write_berth
 
+pytestmark = pytest.mark.slow
 CASES = Path(__file__).with_name("findings")
 FIXED = {"fixed_rate_mm_per_year": 0.015}
 PLATE = {"kind": "plate", "added_mm": 6, "zones": ["low_water"], "piles": ["B-2"]}

@@ -10,6 +10,7 @@ from pierrel_bayes.berth.grading import Grading
 from pierrel_bayes.berth.structure import UPPER_BAND
 from tests.builders import rusting, uncertain, write_berth
 
+pytestmark = pytest.mark.slow
 FRAMES = 10
 PILES = [(f"{letter}-{frame}", row) for row, letter in enumerate("ABC", 1) for frame in range(1, FRAMES + 1)]
 

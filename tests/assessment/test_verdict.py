@@ -14,6 +14,7 @@ import pierrel_bayes as pb
 from pierrel_bayes.inference.corrosion.update import CorrosionModel
 from tests.builders import rusting, write_berth
 
+pytestmark = pytest.mark.slow
 WHARVES = Path(__file__).with_name("wharves")
 TRUE_BETA = 1.98  # of the weakest pile of `sampled` and `all-measured`
 

@@ -14,6 +14,7 @@ import pierrel_bayes as pb
 from pierrel_bayes.cli.app import app
 from tests.builders import rusting, write_berth
 
+pytestmark = pytest.mark.slow
 WHARF = Path(__file__).with_name("findings") / "thin-one-of-four"
 ROUGH = {"posterior_draws": 1000, "wall_draws": 512}
 

@@ -27,6 +27,7 @@ from pierrel_bayes.support.files import alone_in, write_bytes
 from tests.builders import ROOT, SECTION_1, pierrel, rusting, write_berth
 from tests.records.sheets import HEADER, line, write_csv, write_xlsx
 
+pytestmark = pytest.mark.slow
 OPTIONS = {"year": 2026, "jobs": 1}
 ROUGH = {"target_se": 0.05}
 

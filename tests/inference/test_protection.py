@@ -14,6 +14,7 @@ from pierrel_bayes.inference.corrosion.forecast import OwnRings
 from pierrel_bayes.steelwork.remarks import unprotected_piles
 from tests.builders import pile_loss_mm, rusting, simulated, survey, uncertain, updated
 
+pytestmark = pytest.mark.slow
 FOLDER = Path(__file__).with_name("surveyed")
 QUICK = {"posterior_draws": 1200, "target_se": 0.03}
 

@@ -14,6 +14,7 @@ import pierrel_bayes as pb
 from pierrel_bayes import synthetic
 from tests.builders import average_loss_mm, simulated, survey, uncertain, updated, weakest
 
+pytestmark = pytest.mark.slow
 FOLDER = Path(__file__).with_name("surveyed")
 SMALL = uncertain("none", analysis={"posterior_draws": 1000, "target_se": 0.03})
 

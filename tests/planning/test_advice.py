@@ -15,6 +15,7 @@ from pierrel_bayes.berth import ZONES
 from pierrel_bayes.report.work_words import restriction_text
 from tests.builders import pierrel, strict_json, write_berth
 
+pytestmark = pytest.mark.slow
 # Made-up wharves, with synthetic surveys.
 WHARVES = Path(__file__).with_name("wharves")
 SLIGHT = WHARVES / "two-berths" / "slight.toml"

@@ -11,6 +11,7 @@ import pytest
 
 import pierrel_bayes as pb
 
+pytestmark = pytest.mark.slow
 WHARVES = Path(__file__).with_name("wharves")
 
 
@@ -113,7 +114,6 @@ def test_a_survey_names_each_pile_once(tmp_path):
     assert len(set(piles)) == len(piles) == 30
 
 
-@pytest.mark.slow
 @pytest.mark.xfail(reason="The due year falls either side of a new year, and the costs then span 4.5 %.", strict=False)
 def test_the_seed_hardly_moves_the_life_cycle_cost(tmp_path):
     plans = [pb.plan(WHARVES / "seeds", budget=5e7, year=2026, seed=seed, out=tmp_path, jobs=1) for seed in range(1, 7)]

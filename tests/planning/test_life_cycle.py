@@ -12,6 +12,8 @@ from pierrel_bayes.report.work_words import Campaign
 from tests.builders import pierrel, strict_json
 from tests.planning.ports import BAND, OPTIONS, RELINE, by_name, dated, lined, planned, wharf
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):

@@ -11,6 +11,8 @@ from pierrel_bayes.report.work_words import restriction_text, years_text
 from tests.builders import uncertain
 from tests.planning.ports import BAND, OPTIONS, RELINE, by_name, dated, lined, planned, wharf
 
+pytestmark = pytest.mark.slow
+
 
 def test_levelling_lowers_the_dearest_year_and_leaves_no_berth_shorter(tmp_path):
     berths = [wharf("A", 3.5), wharf("B", 3.5)]

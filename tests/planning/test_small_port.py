@@ -8,6 +8,7 @@ import pytest
 
 import pierrel_bayes as pb
 
+pytestmark = pytest.mark.slow
 WHARVES = Path(__file__).with_name("wharves")
 
 

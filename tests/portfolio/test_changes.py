@@ -5,6 +5,8 @@ import pytest
 import pierrel_bayes as pb
 from tests.builders import pierrel, rusting, strict_json, survey, uncertain, write_berth
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_port_says_which_berths_and_inputs_are_new_and_how_the_verdict_and_the_plan_moved(tmp_path):
     def planned():

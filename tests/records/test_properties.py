@@ -22,6 +22,7 @@ from tests.records.sheets import listed
 from tests.records.test_borings_and_motions import STEPS, at2, knet_csv, xml
 from tests.records.test_kinds_and_errors import ONE_RECORD
 
+pytestmark = pytest.mark.slow
 TRIALS = int(os.environ.get("PIERREL_TRIALS", "1"))
 CASES = {file.name: file.read_bytes() for file in sorted(Path(__file__).with_name("cases").iterdir())}
 TEXTS = {

@@ -16,6 +16,7 @@ from pierrel_bayes.report.sentences import EARLIER_MEASURE
 from pierrel_bayes.support.messages import restored
 from tests.builders import average_loss_mm
 
+pytestmark = pytest.mark.slow
 FOLDERS = {number: Path(__file__).with_name(f"format-{number}") for number in (1, 2, 3, 4)}
 every_format = pytest.mark.parametrize("number", FOLDERS)
 

@@ -14,6 +14,7 @@ from pierrel_bayes.cli.app import app
 from tests.builders import ROOT, SECTION_1, rusting, strict_json, uncertain, write_berth
 from tools.reference.calls import own_members
 
+pytestmark = pytest.mark.slow
 LISTED = Path(__file__).with_name("surface.json")
 FORMAT_1 = Path(__file__).with_name("format-1")
 

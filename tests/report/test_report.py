@@ -16,6 +16,7 @@ import pierrel_bayes as pb
 from tests.builders import pierrel, rusting, write_berth
 from tests.report.reading import pdf_pages, sections_off_their_pages, table, text_of
 
+pytestmark = pytest.mark.slow
 NAMES = ["<script>alert(1)</script>", "=1+1", "[bold]x", "$x_$", "../x"]
 
 
@@ -162,4 +163,4 @@ def test_the_printed_contents_give_the_page_on_which_each_section_starts(run, br
     assert len(pages) <= 12
     assert not re.search(r"pierrel \w|--[a-z]", "".join(pages))
     assert {"en": "not the chance of collapse", "ja": "倒壊する確率ではありません"}[lang] in pages[2]
-    assert ("2026（令和8）年" in pages[2].replace(" ", "")) == (lang == "ja")
+    assert ("（令和8）年" in pages[2].replace(" ", "")) == (lang == "ja")

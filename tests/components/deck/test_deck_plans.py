@@ -6,6 +6,7 @@ import pierrel_bayes as pb
 from tests.components.deck.decks import GRADED_A, graded
 from tests.planning.ports import planned, wharf
 
+pytestmark = pytest.mark.slow
 SOUND_PILES = {"corrosion": {"fixed_rate_mm_per_year": 0}, "built": 1980}
 
 

@@ -14,6 +14,7 @@ from pierrel_bayes.studies.bearing.validation import comparisons
 from pierrel_bayes.support.errors import InputError
 from pierrel_bayes.support.files import bundled
 
+pytestmark = pytest.mark.slow
 TEXT = bundled(EXAMPLE).read_text(encoding="utf-8")
 
 

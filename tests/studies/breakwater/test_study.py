@@ -16,6 +16,7 @@ from pierrel_bayes.studies.breakwater.model import EXAMPLE
 from pierrel_bayes.support.errors import ConvergenceError, InputError
 from pierrel_bayes.support.files import bundled
 
+pytestmark = pytest.mark.slow
 TEXT = bundled(EXAMPLE).read_text(encoding="utf-8")
 
 

@@ -9,6 +9,8 @@ from pierrel_bayes.studies.calibration.failure_point import failure_points
 from pierrel_bayes.studies.calibration.walls import walls_of, with_walls
 from tests.builders import on_priors, section_1
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def calibration():

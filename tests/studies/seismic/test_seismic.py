@@ -16,6 +16,7 @@ from pierrel_bayes.components.piles.motions.spectra import Motion
 from pierrel_bayes.studies.seismic import synthetic
 from tests.builders import ROOT, on_priors, rusting, section_1, simulated, write_berth
 
+pytestmark = pytest.mark.slow
 EXAMPLE = ROOT / "models" / "seismic" / "wharf.toml"
 MOTION = synthetic.motion(np.random.default_rng(0), 2.0)
 

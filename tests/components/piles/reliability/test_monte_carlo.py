@@ -10,6 +10,7 @@ from pierrel_bayes.components.piles.reliability.kernel import normal_cdf
 from pierrel_bayes.support.threads import limit_threads
 from tests.builders import on_priors, section_1, simulated, uncertain, weakest, with_yield
 
+pytestmark = pytest.mark.slow
 AGES = np.array([0, 20, 50])
 TWO_GRADES = [
     row | {"steel": "SKK490", "sections": [{"top_level_m": -1.0, "thickness_mm": 11.0, "steel": "SKK400"}]}
