@@ -63,7 +63,7 @@ def _on_the_demo(planner: Planner, folder: Path, release_s: float) -> Iterator[F
         planner.type("Surcharge", "10")
         start = time.perf_counter()
         planner.press("Keep and compare")
-        planner.sees("years short", "#scenarios")
+        planner.sees("years short: ", "#scenarios")  # as only a berth that has been planned says
         yield faster(f"a what-if on {name}", time.perf_counter() - start, release_s, "the release's plan", 4)
         planner.undo()
 
