@@ -1,5 +1,6 @@
 """A density as a model for nutpie, in the coordinates `scores`, where position = centre + axes @ scores."""
 
+from dataclasses import fields
 from typing import Any
 
 import numba
@@ -68,12 +69,13 @@ def _start(seed: int, size: int) -> Array:
 def tape_model(tape: Tape, centre: Array, axes: Array) -> Any:
     """A model for one chain, with a memory of its own. It never takes Python's lock, so chains run side by side."""
     size = len(centre)
+    # The nutpie that goes with PyMC 6 has a second table of shared variables, of which a tape has none.
+    shared: dict[str, Any] = {each.name: {} for each in fields(CompiledPyMCModel) if each.name.startswith("shared_")}
     return CompiledPyMCModel(
         dims={},
         compiled_logp_func=_log_density,
         compiled_expand_func=_keep_scores,
         initial_point_func=lambda seed: _start(seed, size),
-        shared_data={},
         user_data=_block(tape, centre, axes),
         n_expanded=size,
         shape_info=(["scores"], [slice(0, size)], [(size,)]),
@@ -82,6 +84,7 @@ def tape_model(tape: Tape, centre: Array, axes: Array) -> Any:
         _n_dim=size,
         _shapes={"scores": (size,)},
         _coords={},
+        **shared,
     )
 
 
