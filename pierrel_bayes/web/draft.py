@@ -54,7 +54,10 @@ def typed_value(text: str, line: Line) -> Any:
     if slash:  # A price may be typed with what it is for, as in 9万円/m2.
         text = unicodedata.normalize("NFKC", text).strip().removesuffix(unicodedata.normalize("NFKC", f"/{per}"))
     try:
-        return parse_date(text.strip()).isoformat()[:10] if line.kind == "date" else value_of(Cell(text), line)
+        if line.kind == "date":
+            day = parse_date(text.strip())
+            return day.isoformat()[:10]
+        return value_of(Cell(text), line)
     except (InputError, BadValue):
         return text
 

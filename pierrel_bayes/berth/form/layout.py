@@ -216,7 +216,10 @@ def home_sheet(line: Line) -> str:
 def place_on_its_sheet(line: Line) -> int:
     """A component's tables come after the first two of their sheet, which on the first are the berth and its site."""
     tables = wording()["homes"].get(home_sheet(line), [])
-    return tables.index(top_table(line)) if top_table(line) in tables else min(len(tables), 2)
+    table = top_table(line)
+    if table in tables:
+        return tables.index(table)
+    return min(len(tables), 2)
 
 
 def in_form_order(lines: Iterable[Line]) -> list[Line]:

@@ -117,8 +117,10 @@ async def show_port(screen: Screen, _of: str) -> None:
         ui.link(_("The budget can also be changed on the plan."), "plan")
         return
     ui.label(_("Where a price is left blank, an example stands in, and the plan marks it as one.")).classes("note")
-    shared = {*filled_keys(keys), *(x.key for x in layout.port_lines() if x.table == "defaults.economics")}
-    lines = [x for x in layout.port_lines() if x.key != "format" and (x.key in shared or "defaults." not in x.key)]
+    editable = [line for line in layout.port_lines() if line.key != "format"]
+    price_keys = {line.key for line in editable if line.table == "defaults.economics"}
+    shown_defaults = price_keys | set(filled_keys(keys))
+    lines = [line for line in editable if line.key in shown_defaults or "defaults." not in line.key]
     draft = Draft(keys, lines, _USUAL_OF_A_PORT)
 
     def check(*, blanks_too: bool = False) -> None:

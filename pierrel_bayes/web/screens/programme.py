@@ -183,7 +183,12 @@ class WorksDialog:
         screen.button(_("Move"), lambda: self._apply(moved, edits_of(choices.in_year(year.value))))
         day = text_field(_("Finished on"), shown_text(date.today())).props("type=date")
         done = Message("finishing {work} at {name}", **values)
-        screen.button(_("Mark as done"), lambda: self._apply(done, edits_of(choices.done_on(_day_in(day)))))
+
+        def mark_as_done() -> None:
+            finishing = choices.done_on(_day_in(day))
+            self._apply(done, edits_of(finishing))
+
+        screen.button(_("Mark as done"), mark_as_done)
 
     def _years_field(self, label: str, *, first_year: int) -> ui.select:
         port = self._screen.port

@@ -61,9 +61,15 @@ def kept_name(folder: Path, sent_name: str, data: bytes, spare: Path | None = No
         raise InputError(Message("is not a kind of file that can be read"), file=sent.name, remedy=remedy)
     if len(data) > FILE_BYTES:
         raise InputError(Message("is over the limit of {most} MB", most=FILE_BYTES // 10**6), file=sent.name)
+
+    def can_be_taken(file: Path) -> bool:
+        if file == spare or not file.exists():
+            return True
+        return read_cached(file) == data
+
     stems = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
     files = (folder / _RECORDS_FOLDER / f"{each}{suffix}" for each in stems)
-    return next(file for file in files if file == spare or not file.exists() or read_cached(file) == data)
+    return next(filter(can_be_taken, files))
 
 
 class RecordsScreen:

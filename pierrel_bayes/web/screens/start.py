@@ -74,7 +74,8 @@ def _folder_chooser(desk: Desk) -> Callable[[], Path]:
         ui.label(_("The port will be kept in {folder}.", folder=given))
         return lambda: given
     documents = user_documents_path()
-    field = text_field(_("Folder"), str(documents if documents.is_dir() else Path.home())).props("debounce=300")
+    first_folder = documents if documents.is_dir() else Path.home()
+    field = text_field(_("Folder"), str(first_folder)).props("debounce=300")
     field.props["hint"] = _("A new port, or the demo, gets a folder of its own within this one.")
 
     def chosen() -> Path:
